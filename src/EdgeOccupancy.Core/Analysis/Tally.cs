@@ -1,0 +1,103 @@
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Core.Analysis;
+
+/// <summary>One channel over any stretch of time. Figures that nothing supports are NaN.</summary>
+internal struct Tally
+{
+    private double _levelMaxDb, _thresholdDbS, _noiseDbS, _noiseS, _revisitS, _revisits;
+
+    /// <summary>Whether any record lists the channel, observed or not.</summary>
+    public bool Listed { get; private set; }
+
+    public long Observations { get; private set; }
+
+    public long Busy { get; private set; }
+
+    public long Transmissions { get; private set; }
+
+    public Occupancy Occupancy { get; private set; }
+
+    public Quality Flags { get; private set; }
+
+    public double RevisitLongestS { get; private set; }
+
+    public readonly double LevelMaxDb => Observations > 0 ? _levelMaxDb : double.NaN;
+
+    public readonly double ThresholdDb => _thresholdDbS / Occupancy.CoveredS;
+
+    public readonly double NoiseDb => _noiseDbS / _noiseS;
+
+    public readonly double RevisitS => _revisitS / _revisits;
+
+    /// <summary>Known only at the threshold that was in force.</summary>
+    public readonly double MeanTransmissionS => Transmissions > 0 && Occupancy.BlindS == 0 ? Occupancy.BusyS / Transmissions : double.NaN;
+
+    /// <param name="thresholdDb">Replaces the threshold that was in force.</param>
+    /// <param name="wasBusy">The channel's state just before the record, when the record follows on without a gap.</param>
+    public static Tally Of(HopRecord hop, in ChannelRecord channel, Quality recordFlags, int? thresholdDb, bool? wasBusy)
+    {
+        Tally tally = new() { Listed = true, Flags = recordFlags | hop.Flags | channel.Flags };
+        int observations = channel.Observations;
+        if (observations == 0)
+        {
+            return tally;
+        }
+        if (thresholdDb is { } otherDb && !(double.IsNaN(hop.MarginDb) && hop.ThresholdDb == otherDb))
+        {
+            int busy = channel.Levels.CountAbove(otherDb);
+            tally.Busy = busy;
+            tally.Occupancy = Occupancy.FromCounts(hop, observations, busy);
+            tally.Flags &= ~(Quality.FloorCrowded | Quality.FloorUnsteady);
+        }
+        else
+        {
+            int falls = channel.Rises + (channel.FirstBusy ? 1 : 0) - (channel.LastBusy ? 1 : 0);
+            int edges = channel.Rises + falls + (wasBusy == !channel.FirstBusy ? 1 : 0);
+            tally.Busy = channel.Busy;
+            tally.Transmissions = channel.Rises + (channel.FirstBusy && wasBusy != true ? 1 : 0);
+            tally.Occupancy = Occupancy.FromRuns(hop, observations, channel.Busy, edges, channel.Singles);
+        }
+        double coveredS = tally.Occupancy.CoveredS;
+        tally.Observations = observations;
+        tally._levelMaxDb = channel.LevelMaxDb;
+        tally._thresholdDbS = (thresholdDb ?? hop.ThresholdDb) * coveredS;
+        if (!double.IsNaN(hop.NoiseDb))
+        {
+            (tally._noiseDbS, tally._noiseS) = (hop.NoiseDb * coveredS, coveredS);
+        }
+        if (!double.IsNaN(hop.RevisitMeanS))
+        {
+            (tally._revisitS, tally._revisits) = (hop.RevisitMeanS * hop.Visits, observations);
+            tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
+        }
+        return tally;
+    }
+
+    public void Add(in Tally other)
+    {
+        if (other.Observations > 0)
+        {
+            _levelMaxDb = Observations > 0 ? Math.Max(_levelMaxDb, other._levelMaxDb) : other._levelMaxDb;
+        }
+        Listed |= other.Listed;
+        Observations += other.Observations;
+        Busy += other.Busy;
+        Transmissions += other.Transmissions;
+        Occupancy += other.Occupancy;
+        Flags |= other.Flags;
+        RevisitLongestS = Math.Max(RevisitLongestS, other.RevisitLongestS);
+        _thresholdDbS += other._thresholdDbS;
+        _noiseDbS += other._noiseDbS;
+        _noiseS += other._noiseS;
+        _revisitS += other._revisitS;
+        _revisits += other._revisits;
+    }
+
+    /// <summary>The flags for a row of <paramref name="durationS"/>. Two halves of an interval may add up to a whole one.</summary>
+    public readonly Quality FlagsOver(double durationS)
+    {
+        double slackS = Math.Max(0.01 * durationS, double.IsNaN(RevisitS) ? 0 : Math.Min(RevisitS, durationS / 2));
+        return (Flags & ~Quality.Partial) | (Observations == 0 ? Quality.Gap : Occupancy.CoveredS < durationS - slackS ? Quality.Partial : 0);
+    }
+}

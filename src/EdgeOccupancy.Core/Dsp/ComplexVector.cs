@@ -1,0 +1,65 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace EdgeOccupancy.Core.Dsp;
+
+/// <summary>One complex number per lane.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
+{
+    public readonly Vector<float> Re = re;
+    public readonly Vector<float> Im = im;
+
+    public static ComplexVector FromLanes(Func<int, Complex> lane)
+    {
+        Complex[] values = [.. Enumerable.Range(0, Lanes.Count).Select(lane)];
+        return new(new([.. values.Select(z => (float)z.Real)]), new([.. values.Select(z => (float)z.Imaginary)]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector operator +(ComplexVector a, ComplexVector b) => new(a.Re + b.Re, a.Im + b.Im);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector operator -(ComplexVector a, ComplexVector b) => new(a.Re - b.Re, a.Im - b.Im);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector operator *(ComplexVector a, Vector<float> gain) => new(a.Re * gain, a.Im * gain);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector operator *(ComplexVector a, ComplexVector b) =>
+        new(Vector.MultiplyAddEstimate(-a.Im, b.Im, a.Re * b.Re), Vector.MultiplyAddEstimate(a.Im, b.Re, a.Re * b.Im));
+
+    /// <summary>A four-point DFT in place. The results come in bit-reversed order: 0, 2, 1, 3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dft4(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
+    {
+        ComplexVector evenSum = a + c, evenDifference = a - c, oddSum = b + d, oddDifference = b - d;
+        a = evenSum + oddSum;
+        b = evenSum - oddSum;
+        c = new(evenDifference.Re + oddDifference.Im, evenDifference.Im - oddDifference.Re);
+        d = new(evenDifference.Re - oddDifference.Im, evenDifference.Im + oddDifference.Re);
+    }
+
+    /// <summary>Transposes each four-by-four block of lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Transpose(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
+    {
+        ComplexVector acLow = ZipLow(a, c), acHigh = ZipHigh(a, c), bdLow = ZipLow(b, d), bdHigh = ZipHigh(b, d);
+        a = ZipLow(acLow, bdLow);
+        b = ZipHigh(acLow, bdLow);
+        c = ZipLow(acHigh, bdHigh);
+        d = ZipHigh(acHigh, bdHigh);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ComplexVector FoldHalves() => new(Lanes.FoldHalves(Re), Lanes.FoldHalves(Im));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector<float> AddPowerTo(Vector<float> sum) => Vector.MultiplyAddEstimate(Re, Re, Vector.MultiplyAddEstimate(Im, Im, sum));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexVector ZipLow(ComplexVector a, ComplexVector b) => new(Lanes.ZipLow(a.Re, b.Re), Lanes.ZipLow(a.Im, b.Im));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexVector ZipHigh(ComplexVector a, ComplexVector b) => new(Lanes.ZipHigh(a.Re, b.Re), Lanes.ZipHigh(a.Im, b.Im));
+}

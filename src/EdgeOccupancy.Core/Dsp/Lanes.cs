@@ -1,0 +1,61 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace EdgeOccupancy.Core.Dsp;
+
+/// <summary>
+/// The few moves between lanes that <see cref="Vector{T}"/> lacks, for 256-bit AVX2 and for 128-bit NEON or SSE.
+/// Every other line of the kernels is the same on all processors.
+/// </summary>
+internal static unsafe class Lanes
+{
+    public static int Count => Vector<float>.Count;
+
+    /// <summary>The length that a buffer of <paramref name="count"/> values needs, so that kernels have no tail to handle.</summary>
+    public static int Padded(int count) => (count + Count - 1) / Count * Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<int> LoadWidened(ushort* source) => Count == 8
+        ? Avx2.ConvertToVector256Int32(source).AsVector()
+        : Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<ulong>(source)).AsUInt16()).AsInt32().AsVector();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector LoadInterleaved(float* source)
+    {
+        if (Count == 8)
+        {
+            Vector256<float> low = Vector256.Create(Vector128.Load(source), Vector128.Load(source + 8));
+            Vector256<float> high = Vector256.Create(Vector128.Load(source + 4), Vector128.Load(source + 12));
+            return new(Avx.Shuffle(low, high, 0x88).AsVector(), Avx.Shuffle(low, high, 0xDD).AsVector());
+        }
+        Vector128<float> a = Vector128.Load(source), b = Vector128.Load(source + 4);
+        return AdvSimd.Arm64.IsSupported
+            ? new(AdvSimd.Arm64.UnzipEven(a, b).AsVector(), AdvSimd.Arm64.UnzipOdd(a, b).AsVector())
+            : new(Sse.Shuffle(a, b, 0x88).AsVector(), Sse.Shuffle(a, b, 0xDD).AsVector());
+    }
+
+    /// <summary>Alternates the first two lanes of each operand, within each 128 bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> ZipLow(Vector<float> a, Vector<float> b) =>
+        Count == 8 ? Avx.UnpackLow(a.AsVector256(), b.AsVector256()).AsVector()
+        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipLow(a.AsVector128(), b.AsVector128()).AsVector()
+        : Sse.UnpackLow(a.AsVector128(), b.AsVector128()).AsVector();
+
+    /// <summary>Alternates the last two lanes of each operand, within each 128 bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> ZipHigh(Vector<float> a, Vector<float> b) =>
+        Count == 8 ? Avx.UnpackHigh(a.AsVector256(), b.AsVector256()).AsVector()
+        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipHigh(a.AsVector128(), b.AsVector128()).AsVector()
+        : Sse.UnpackHigh(a.AsVector128(), b.AsVector128()).AsVector();
+
+    /// <summary>For eight lanes only: the sum of the two halves, then their difference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> FoldHalves(Vector<float> value)
+    {
+        Vector256<float> halves = value.AsVector256();
+        return Vector256.MultiplyAddEstimate(halves, Vector256.Create(1f, 1, 1, 1, -1, -1, -1, -1), Avx.Permute2x128(halves, halves, 1)).AsVector();
+    }
+}

@@ -1,0 +1,58 @@
+namespace EdgeOccupancy.Core.Dsp;
+
+/// <summary>The noise in one observation, judged across frequency alone, so that no constant carrier can ever become part of it.</summary>
+/// <param name="Power">Per cell.</param>
+/// <param name="Crowded">Too little of the span lies at this level for it to be the noise.</param>
+internal readonly record struct NoiseFloor(double Power, bool Crowded)
+{
+    public const int FewestCells = 16;
+
+    /// <param name="cells">Powers in equal slices of the span. They are reordered.</param>
+    /// <param name="averages">Independent values averaged in each cell.</param>
+    public static NoiseFloor Estimate(Span<float> cells, double averages) => Estimate(cells, averages, static power => power);
+
+    public static NoiseFloor EstimateFromDb(Span<float> cellsDb, double averages) => Estimate(cellsDb, averages, Decibels.ToPower);
+
+    private static NoiseFloor Estimate(Span<float> cells, double averages, Func<double, double> toPower)
+    {
+        int fifth = Math.Max(1, (cells.Length + 2) / 5), third = Math.Max(fifth, cells.Length / 3);
+        MoveToSortedPlace(cells, third);
+        MoveToSortedPlace(cells[..third], fifth - 1);
+        double sum = 0;
+        foreach (float cell in cells[..fifth])
+        {
+            sum += toPower(cell);
+        }
+        double floor = sum / fifth / NoiseStatistics.QuietestFifthBias(averages);
+        return new(floor, Crowded: toPower(cells[third]) > 2 * floor);
+    }
+
+    /// <summary>Quickselect: afterwards nothing before <paramref name="rank"/> is greater than the value there.</summary>
+    private static void MoveToSortedPlace(Span<float> values, int rank)
+    {
+        for (int low = 0, high = values.Length - 1; low < high;)
+        {
+            float pivot = values[rank];
+            int i = low, j = high;
+            while (i <= j)
+            {
+                while (values[i] < pivot)
+                {
+                    i++;
+                }
+                while (pivot < values[j])
+                {
+                    j--;
+                }
+                if (i <= j)
+                {
+                    (values[i], values[j]) = (values[j], values[i]);
+                    i++;
+                    j--;
+                }
+            }
+            low = j < rank ? i : low;
+            high = rank < i ? j : high;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using System.Numerics;
+
+namespace EdgeOccupancy.Core.Dsp;
+
+/// <summary>What a block of samples looks like before any FFT, in units of full scale.</summary>
+internal readonly record struct BlockSurvey(Complex Mean, double Power, double ClippedShare);
+
+/// <summary>
+/// Turns the samples of one observation into a power spectrum, in which a full-scale tone sums to 1.
+/// Hann frames are spread evenly over the block, overlapping only as much as it takes to leave no sample out.
+/// </summary>
+internal sealed unsafe class Spectrometer
+{
+    private const float ClippingLevel = 0.99f;
+    private readonly IqFormat _format;
+    private readonly PowerFft _fft;
+    private readonly AlignedBuffer<float> _window;
+    private readonly float[] _bins;
+
+    public Spectrometer(IqFormat format, int fftSize)
+    {
+        _format = format;
+        FftSize = fftSize;
+        _fft = new(fftSize);
+        _window = new(fftSize);
+        _bins = new float[fftSize + Lanes.Count];
+        for (int n = 0; n < fftSize; n++)
+        {
+            _window.Span[n] = (float)(0.5 - (0.5 * Math.Cos(2 * Math.PI * n / fftSize)));
+        }
+    }
+
+    public int FftSize { get; }
+
+    /// <summary>
+    /// The mean is weighted by the window. A plain mean would pick up a strong neighbour at about -35 dB,
+    /// and subtracting that would plant a false signal at the centre.
+    /// </summary>
+    public BlockSurvey Survey(ReadOnlySpan<byte> iq) => _format switch
+    {
+        IqFormat.Cu8 => Survey<Cu8Layout>(iq),
+        IqFormat.Cs8 => Survey<Cs8Layout>(iq),
+        IqFormat.Cs16 => Survey<Cs16Layout>(iq),
+        _ => Survey<Cf32Layout>(iq),
+    };
+
+    /// <summary>Power per bin, the centre at <see cref="FftSize"/> / 2, followed by one vector of zeros. Valid until the next call.</summary>
+    public ReadOnlySpan<float> Measure(ReadOnlySpan<byte> iq, Complex dcOffset) => _format switch
+    {
+        IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),
+        IqFormat.Cs8 => Measure<Cs8Layout>(iq, dcOffset),
+        IqFormat.Cs16 => Measure<Cs16Layout>(iq, dcOffset),
+        _ => Measure<Cf32Layout>(iq, dcOffset),
+    };
+
+    private BlockSurvey Survey<T>(ReadOnlySpan<byte> iq) where T : struct, IIqLayout
+    {
+        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples), rows = FftSize / Lanes.Count;
+        var window = (Vector<float>*)_window.Start;
+        var limit = new Vector<float>(ClippingLevel * T.FullScale);
+        Complex sum = 0;
+        double power = 0, clipped = 0;
+        fixed (byte* block = iq)
+        {
+            for (int frame = 0; frame < frames; frame++)
+            {
+                byte* next = block + (FrameStart(frame, frames, samples) * T.BytesPerSample);
+                ComplexVector frameSum = default;
+                Vector<float> framePower = default;
+                Vector<int> frameClipped = default;
+                for (int row = 0; row < rows; row++, next += Lanes.Count * T.BytesPerSample)
+                {
+                    ComplexVector value = T.Load(next);
+                    frameSum += value * window[row];
+                    framePower += value.AddPowerTo(default);
+                    frameClipped -= Vector.GreaterThan(Vector.MaxNative(Vector.Abs(value.Re), Vector.Abs(value.Im)), limit);
+                }
+                sum += new Complex(Vector.Sum(frameSum.Re), Vector.Sum(frameSum.Im));
+                power += Vector.Sum(framePower);
+                clipped += Vector.Sum(frameClipped);
+            }
+        }
+        double count = (double)frames * FftSize;
+        return new(sum / (0.5 * count * T.FullScale), power / (count * T.FullScale * T.FullScale), clipped / count);
+    }
+
+    private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex dcOffset) where T : struct, IIqLayout
+    {
+        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples);
+        var window = (Vector<float>*)_window.Start;
+        var offset = new ComplexVector(new((float)dcOffset.Real * T.FullScale), new((float)dcOffset.Imaginary * T.FullScale));
+        // By Parseval the bins of one frame sum to N times the windowed energy, and Hann keeps 3/8 of the energy.
+        var gain = new Vector<float>((float)(1 / (Math.Sqrt(0.375 * frames) * FftSize * T.FullScale)));
+        Span<ComplexVector> rows = _fft.Frame;
+        fixed (byte* block = iq)
+        {
+            for (int frame = 0; frame < frames; frame++)
+            {
+                byte* next = block + (FrameStart(frame, frames, samples) * T.BytesPerSample);
+                for (int row = 0; row < rows.Length; row++, next += Lanes.Count * T.BytesPerSample)
+                {
+                    rows[row] = (T.Load(next) - offset) * (window[row] * gain);
+                }
+                _fft.AddFrame();
+            }
+        }
+        _fft.TakePower(_bins);
+        return _bins;
+    }
+
+    private int FrameCount(int samples)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(samples, FftSize);
+        return (samples + FftSize - 1) / FftSize;
+    }
+
+    private long FrameStart(int frame, int frames, int samples) => frame == 0 ? 0 : (long)frame * (samples - FftSize) / (frames - 1);
+}

@@ -1,0 +1,19 @@
+namespace EdgeOccupancy.Core.Measuring;
+
+/// <summary>The frequency steps of one row of a sweep log.</summary>
+/// <param name="FirstHz">The centre of the first step.</param>
+/// <param name="RolledOffSteps">Steps at each end that the tuner's filter attenuates.</param>
+/// <param name="Averages">Spectra averaged into each level.</param>
+internal sealed record SweepRow(double FirstHz, double StepHz, int Steps, int RolledOffSteps, double Averages)
+{
+    public double StepCenterHz(int step) => FirstHz + (step * StepHz);
+}
+
+/// <summary>One pass over a log's rows. Readers reuse it: use it before asking for the next.</summary>
+internal sealed class Sweep
+{
+    public DateTime Time { get; set; }
+
+    /// <summary>Levels in dB, NaN where unreadable. A reader gives the same <see cref="SweepRow"/> object for the same row in every sweep.</summary>
+    public List<(SweepRow Row, float[] LevelsDb)> Rows { get; } = [];
+}

@@ -1,0 +1,62 @@
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Core.Plans;
+
+internal readonly record struct Channel(long FrequencyHz, double BandwidthHz, string Name = "")
+{
+    public double LowHz => FrequencyHz - (BandwidthHz / 2);
+
+    public double HighHz => FrequencyHz + (BandwidthHz / 2);
+}
+
+/// <summary>What the engineer knows of a band. It travels in every record, so that a report needs nothing else.</summary>
+/// <param name="ShortestTransmissionS">The shortest transmission expected (SM.1793 2.4.2).</param>
+/// <param name="Beacon">Its channels are steady transmitters, whose level shows the propagation (SM.1793 2.8.4).</param>
+internal sealed record BandInfo(string Name, string? UserType = null, double? ShortestTransmissionS = null, bool Beacon = false);
+
+/// <summary>Channels that share a threshold rule and are stored in one record per interval.</summary>
+internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, ThresholdRule Threshold)
+{
+    public const int MostChannels = 200_000;
+    private const double AirbandStepHz = 25_000 / 3.0;
+
+    /// <summary>Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.</summary>
+    public static Channel[] Raster(double firstHz, double lastHz, double stepHz, double? bandwidthHz = null)
+    {
+        if (lastHz < firstHz)
+        {
+            throw new InputException($"The last channel, {Quantity.Hz(lastHz)}, is below the first, {Quantity.Hz(firstHz)}. Swap them.");
+        }
+        stepHz = stepHz is >= 8330 and <= 8334 ? AirbandStepHz : stepHz;
+        // The slack lets a last channel that was rounded when typed still count.
+        double count = Math.Floor(((lastHz - firstHz) / stepHz) + 0.1) + 1;
+        return count > MostChannels
+            ? throw new InputException($"A step of {Quantity.Hz(stepHz)} gives {count:N0} channels, and the limit is {MostChannels:N0}. For kilohertz write it like 12.5k.")
+            : [.. Enumerable.Range(0, (int)count).Select(k => new Channel((long)Math.Round(firstHz + (k * stepHz)), bandwidthHz ?? stepHz))];
+    }
+
+    /// <summary>Reads a preset's name, or FIRST:LAST:STEP.</summary>
+    public static Band Parse(string text, ThresholdRule threshold)
+    {
+        if (!text.Contains(':'))
+        {
+            Preset preset = Preset.Find(text);
+            return new(preset.Info, preset.Channels(), threshold);
+        }
+        return text.Split(':') is [var first, var last, var step]
+            ? new(new(text), Raster(Quantity.ParseRadioHz(first), Quantity.ParseRadioHz(last), Quantity.ParseHz(step)), threshold)
+            : throw new InputException($"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, or a preset's name.");
+    }
+
+    /// <summary>Leaves a channel that two bands list in the smaller, more specific one, so that it is never counted twice.</summary>
+    public static Band[] WithoutRepeats(IReadOnlyList<Band> bands)
+    {
+        HashSet<(long, double)> taken = [];
+        var kept = new Band[bands.Count];
+        foreach (var (index, band) in bands.Index().OrderBy(each => each.Item.Channels.Count))
+        {
+            kept[index] = band with { Channels = [.. band.Channels.Where(channel => taken.Add((channel.FrequencyHz, channel.BandwidthHz)))] };
+        }
+        return [.. kept.Where(band => band.Channels.Count > 0)];
+    }
+}

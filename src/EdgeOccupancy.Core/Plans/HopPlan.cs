@@ -1,0 +1,46 @@
+using System.IO.Hashing;
+using System.Text;
+
+namespace EdgeOccupancy.Core.Plans;
+
+/// <summary>Channels of one band and one width within a hop. They share a noise level and a threshold.</summary>
+internal sealed record ChannelGroup(Band Band, Channel[] Channels)
+{
+    public double BandwidthHz => Channels[0].BandwidthHz;
+}
+
+/// <summary>One of the consecutive parts in which a channel wider than the usable span is measured.</summary>
+internal readonly record struct ChannelSlice(int Index, int Count, double WidthHz);
+
+/// <summary>One tuning of the receiver.</summary>
+internal sealed record Hop(long CenterHz, ChannelGroup[] Groups, int FftSize, int ObservationSamples, ChannelSlice? Slice = null)
+{
+    public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
+}
+
+internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hops, double SampleRateHz)
+{
+    /// <summary>The outer fifth of the sampled span rolls off and aliases.</summary>
+    public const double UsableShare = 0.8;
+
+    /// <summary>With one hop the receiver never retunes, and every sample is used.</summary>
+    public bool IsContinuous => Hops.Count == 1;
+
+    public int ChannelCount => Bands.Sum(band => band.Channels.Count);
+
+    /// <summary>Changes whenever the channels, hops, observation times or thresholds do.</summary>
+    public string Version
+    {
+        get
+        {
+            IEnumerable<string> parts = Hops.SelectMany(hop => hop.Groups.Select(group =>
+                $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} {group.BandwidthHz} {string.Join(' ', group.Channels.Select(c => c.FrequencyHz))}"));
+            return $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(string.Join('\n', parts))):x8}";
+        }
+    }
+
+    /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>
+    /// <param name="hopOverheadS">Retuning and settling.</param>
+    public double RevisitS(double hopOverheadS) =>
+        Hops.Sum(hop => (hop.ObservationSamples / SampleRateHz) + (IsContinuous ? 0 : hopOverheadS));
+}

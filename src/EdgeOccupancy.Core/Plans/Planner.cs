@@ -1,0 +1,86 @@
+using System.Numerics;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Core.Plans;
+
+/// <summary>Turns bands into hops, and chooses each hop's FFT size and observation time.</summary>
+internal static class Planner
+{
+    /// <summary>Enough for a Hann window to keep a centred carrier some 50 dB out of the next channel.</summary>
+    private const int FewestBinsPerChannel = 8;
+    private const int SmallestFft = 256, LargestFft = 1 << 20, MostObservationSamples = 1 << 24;
+    private const double ContinuousObservationS = 0.004, HoppingObservationS = 0.0025;
+
+    /// <param name="observationS">Null chooses it.</param>
+    public static HopPlan ForReceiver(IReadOnlyList<Band> bands, double sampleRateHz, double? observationS)
+    {
+        bands = Band.WithoutRepeats(bands);
+        double spanHz = HopPlan.UsableShare * sampleRateHz;
+        var channels = bands.SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel))).ToLookup(each => each.Channel.BandwidthHz > spanHz);
+        List<Tuning> tunings = [.. HopPlacement.Place(channels[false], spanHz), .. channels[true].SelectMany(wide => Slices(wide, spanHz))];
+        double usualS = tunings.Count == 1 ? ContinuousObservationS : HoppingObservationS;
+        return new(bands, [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, usualS))], sampleRateHz);
+    }
+
+    /// <summary>One hop at the recording's own centre. Channels outside the recording stay in their bands, unobserved.</summary>
+    public static HopPlan ForRecording(IReadOnlyList<Band> bands, long centerHz, double sampleRateHz, double? observationS)
+    {
+        bands = Band.WithoutRepeats(bands);
+        double lowHz = centerHz - (sampleRateHz / 2), highHz = centerHz + (sampleRateHz / 2);
+        BandChannel[] inside =
+        [
+            .. bands.SelectMany(band => band.Channels.Where(c => c.LowHz >= lowHz && c.HighHz <= highHz).Select(c => new BandChannel(band, c))),
+        ];
+        return inside.Length == 0
+            ? throw new InputException($"No channel lies within the recording, which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Check --band, --center and --rate.")
+            : new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, ContinuousObservationS)], sampleRateHz);
+    }
+
+    private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
+    {
+        var (band, channel) = wide;
+        if (band.Threshold.OverNoise)
+        {
+            throw new InputException(
+                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} is wider than the {Quantity.Hz(spanHz)} that the receiver sees at once, " +
+                "so no noise floor can be found beside it. Give the band a threshold_db.");
+        }
+        // An even count keeps the tuned centres off the channel's own centre, where a carrier would be taken for DC offset.
+        int count = 2 * (int)Math.Ceiling(channel.BandwidthHz / spanHz / 2);
+        double widthHz = channel.BandwidthHz / count;
+        return Enumerable.Range(0, count).Select(k => new Tuning((long)Math.Round(channel.LowHz + ((k + 0.5) * widthHz)), [wide], new(k, count, widthHz)));
+    }
+
+    private static Hop Resolve(Tuning tuning, double sampleRateHz, double? observationS, double usualS)
+    {
+        ChannelGroup[] groups =
+        [
+            .. tuning.Channels
+                .GroupBy(each => (each.Band, each.Channel.BandwidthHz))
+                .Select(group => new ChannelGroup(group.Key.Band, [.. group.Select(each => each.Channel).OrderBy(channel => channel.FrequencyHz)])),
+        ];
+        double narrowestHz = groups.Min(group => group.BandwidthHz), binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
+        if (binsNeeded > LargestFft)
+        {
+            throw new InputException($"Channels of {Quantity.Hz(narrowestHz)} are too narrow for a sample rate of {Quantity.Hz(sampleRateHz)}. Widen them (for kilohertz write 12.5k) or lower the rate.");
+        }
+        int fftSize = Math.Max(SmallestFft, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(binsNeeded)));
+        double fewestSamples = Math.Ceiling(fftSize * groups.Max(group => FramesNeeded(group, fftSize / sampleRateHz)));
+        double samples = observationS is { } seconds ? Math.Round(seconds * sampleRateHz) : Math.Max(Math.Round(usualS * sampleRateHz), fewestSamples);
+        if (samples < fewestSamples)
+        {
+            string harm = samples < fftSize ? "they cannot be told apart" : "noise alone would read as busy";
+            throw new InputException(
+                $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too short for channels of {Quantity.Hz(narrowestHz)}: {harm}. " +
+                $"Use {Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10}ms or more, or leave it unset.");
+        }
+        return samples > MostObservationSamples
+            ? throw new InputException($"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. Shorten it, or raise the margin.")
+            : new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
+    }
+
+    private static double FramesNeeded(ChannelGroup group, double binsPerHz) => group.Band.Threshold.OverNoise
+        ? Math.Max(1, NoiseStatistics.AveragesNeeded(group.Band.Threshold.Db) / NoiseStatistics.Averages(group.BandwidthHz * binsPerHz, frames: 1))
+        : 1;
+}

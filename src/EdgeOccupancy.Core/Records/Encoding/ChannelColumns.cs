@@ -1,0 +1,90 @@
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Records.Encoding;
+
+/// <summary>A hop's channels, one column of varints per property: like values side by side deflate best.</summary>
+internal static class ChannelColumns
+{
+    private const int Frequency = 1, Busy = 2, Rises = 3, Singles = 4, States = 5, FirstClass = 6, ClassCount = 7, Counts = 8, PeakDepth = 9, Names = 10;
+
+    public static void Write(FieldWriter fields, ChannelRecord[] channels)
+    {
+        Differences(fields, Frequency, channels, channel => channel.FrequencyHz);
+        Column(fields, Busy, channels.Select(channel => channel.Busy));
+        Column(fields, Rises, channels.Select(channel => channel.Rises));
+        Column(fields, Singles, channels.Select(channel => channel.Singles));
+        Column(fields, States, channels.Select(channel => (channel.FirstBusy ? 1 : 0) | (channel.LastBusy ? 2 : 0) | ((int)channel.Flags << 2)));
+        Differences(fields, FirstClass, channels, channel => channel.Levels.FirstClassDb);
+        Column(fields, ClassCount, channels.Select(channel => channel.Levels.Counts.Length));
+        Column(fields, Counts, channels.SelectMany(channel => channel.Levels.Counts.ToArray()));
+        Column(fields, PeakDepth, channels.Select(channel =>
+            channel.Levels.Counts.IsEmpty ? 0 : Math.Max(0, (int)Math.Round(100.0 * (channel.Levels.LastClassDb - (double)channel.LevelMaxDb)))));
+        if (channels.Any(channel => channel.Name != ""))
+        {
+            fields.Text(Names, string.Join('\n', channels.Select(channel => channel.Name.ReplaceLineEndings(" "))));
+        }
+    }
+
+    public static ChannelRecord[] Read(Fields fields)
+    {
+        VarintReader frequency = new(fields.Bytes(Frequency)), busy = new(fields.Bytes(Busy)), rises = new(fields.Bytes(Rises));
+        VarintReader singles = new(fields.Bytes(Singles)), states = new(fields.Bytes(States)), peakDepth = new(fields.Bytes(PeakDepth));
+        VarintReader firstClass = new(fields.Bytes(FirstClass)), classCount = new(fields.Bytes(ClassCount)), counts = new(fields.Bytes(Counts));
+        string[] names = fields.Text(Names)?.Split('\n') ?? [];
+        int[] allCounts = new int[CountOf(fields.Bytes(Counts))];
+        for (int k = 0; k < allCounts.Length; k++)
+        {
+            allCounts[k] = counts.NextInt();
+        }
+
+        int channelCount = CountOf(fields.Bytes(Frequency)), used = 0;
+        var channels = channelCount <= Band.MostChannels ? new ChannelRecord[channelCount] : throw new InvalidDataException("a hop has too many channels");
+        long frequencyHz = 0, firstClassDb = 0;
+        for (int k = 0; k < channels.Length; k++)
+        {
+            frequencyHz += frequency.NextSigned();
+            firstClassDb += firstClass.NextSigned();
+            LevelHistogram levels = new(checked((int)firstClassDb), allCounts.AsMemory(used, classCount.NextInt()));
+            used += levels.Counts.Length;
+            int state = states.NextInt(), depth = peakDepth.NextInt();
+            channels[k] = new(
+                frequencyHz, k < names.Length ? names[k] : "", busy.NextInt(), rises.NextInt(), singles.NextInt(), (state & 1) != 0, (state & 2) != 0,
+                levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)), (Quality)(state >> 2), levels);
+            if (firstClassDb < LevelHistogram.LowestClassDb || levels.LastClassDb > LevelHistogram.HighestClassDb || channels[k].Busy > channels[k].Observations)
+            {
+                throw new InvalidDataException("a channel's counts are impossible");
+            }
+        }
+        return channels;
+    }
+
+    private static int CountOf(ReadOnlySpan<byte> varints)
+    {
+        int count = 0;
+        foreach (byte part in varints)
+        {
+            count += 1 - (part >> 7);
+        }
+        return count;
+    }
+
+    private static void Column(FieldWriter fields, int tag, IEnumerable<int> values)
+    {
+        VarintWriter column = new();
+        foreach (int value in values)
+        {
+            column.Add(value);
+        }
+        fields.Bytes(tag, column.Written);
+    }
+
+    private static void Differences(FieldWriter fields, int tag, ChannelRecord[] channels, Func<ChannelRecord, long> value)
+    {
+        VarintWriter column = new();
+        for (int k = 0; k < channels.Length; k++)
+        {
+            column.AddSigned(value(channels[k]) - (k == 0 ? 0 : value(channels[k - 1])));
+        }
+        fields.Bytes(tag, column.Written);
+    }
+}

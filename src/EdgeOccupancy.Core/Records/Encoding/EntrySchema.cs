@@ -1,0 +1,160 @@
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Core.Records.Encoding;
+
+/// <summary>The tag of every field. Tags are added, never reused or changed; docs/records.md lists them for other readers.</summary>
+internal static class EntrySchema
+{
+    private const int RecordKind = 1, CorrectionKind = 2;
+
+    public static void Write(FieldWriter fields, Entry entry)
+    {
+        fields.Whole(1, entry is IntervalRecord ? RecordKind : CorrectionKind);
+        fields.Text(2, entry.Id.Node);
+        fields.Text(3, entry.Id.Stream);
+        fields.Whole(4, entry.Id.Sequence);
+        if (entry is IntervalRecord record)
+        {
+            fields.Whole(5, UtcTime.UnixS(record.StartUtc));
+            fields.Whole(6, record.DurationS);
+            fields.Map(7, band => Write(band, record.Band));
+            fields.Map(8, source => Write(source, record.Source));
+            fields.Map(9, site => Write(site, record.Site));
+            fields.Map(10, clock => Write(clock, record.Clock));
+            fields.Maps(11, record.Hops, Write);
+        }
+        else if (entry is ClockCorrection correction)
+        {
+            fields.Text(12, correction.BootId);
+            fields.Whole(13, (long)(correction.MonotonicZeroUtc - DateTime.UnixEpoch).TotalMilliseconds);
+        }
+    }
+
+    public static Entry Read(Fields fields)
+    {
+        EntryId id = new(fields.Text(2) ?? "", fields.Text(3) ?? "", fields.Whole(4));
+        return fields.Whole(1) switch
+        {
+            RecordKind when fields.Whole(6) is > 0 and var durationS && 3600 % durationS == 0 => new IntervalRecord(
+                ReadBand(fields.Map(7)), UtcTime.FromUnixS(fields.Whole(5)), (int)durationS,
+                ReadSource(fields.Map(8)), ReadSite(fields.Map(9)), ReadClock(fields.Map(10)), fields.Maps(11, ReadHop))
+            { Id = id },
+            CorrectionKind => new ClockCorrection(fields.Text(12) ?? "", DateTime.UnixEpoch.AddMilliseconds(fields.Whole(13))) { Id = id },
+            _ => throw new InvalidDataException("it is of a kind that this release does not know"),
+        };
+    }
+
+    private static void Write(FieldWriter fields, BandInfo band)
+    {
+        fields.Text(1, band.Name);
+        fields.Text(2, band.UserType);
+        fields.Real(3, band.ShortestTransmissionS);
+        fields.Whole(4, band.Beacon ? 1 : 0);
+    }
+
+    private static BandInfo ReadBand(Fields fields) => new(fields.Text(1) ?? "", fields.Text(2), fields.Real(3), fields.Whole(4) != 0);
+
+    private static void Write(FieldWriter fields, Source source)
+    {
+        fields.Whole(1, (int)source.Kind);
+        fields.Text(2, source.LevelUnit);
+        fields.Text(3, source.Calibration);
+        fields.Text(4, source.Receiver);
+        fields.Real(5, source.SampleRateHz);
+        fields.Real(6, source.GainDb);
+        fields.Real(7, source.Ppm);
+        fields.Whole(8, source.BiasTee ? 1 : 0);
+        fields.Real(9, source.SettleS);
+        fields.Text(10, source.PlanVersion);
+        fields.Text(11, source.OriginName);
+        fields.Text(12, source.OriginHash);
+        fields.Text(13, source.Software);
+    }
+
+    private static Source ReadSource(Fields fields) => new((SourceKind)fields.Whole(1), fields.Text(2) ?? "")
+    {
+        Calibration = fields.Text(3),
+        Receiver = fields.Text(4),
+        SampleRateHz = fields.Real(5),
+        GainDb = fields.Real(6),
+        Ppm = fields.Real(7),
+        BiasTee = fields.Whole(8) != 0,
+        SettleS = fields.Real(9),
+        PlanVersion = fields.Text(10),
+        OriginName = fields.Text(11),
+        OriginHash = fields.Text(12),
+        Software = fields.Text(13),
+    };
+
+    private static void Write(FieldWriter fields, Site site)
+    {
+        fields.Text(1, site.Name);
+        fields.Real(2, site.LatitudeDeg);
+        fields.Real(3, site.LongitudeDeg);
+        fields.Text(4, site.Antenna);
+        fields.Text(5, site.AntennaPosition);
+        fields.Text(6, site.Obstructions);
+        fields.Text(7, site.TimeZone);
+    }
+
+    private static Site ReadSite(Fields fields) => new()
+    {
+        Name = fields.Text(1),
+        LatitudeDeg = fields.Real(2),
+        LongitudeDeg = fields.Real(3),
+        Antenna = fields.Text(4),
+        AntennaPosition = fields.Text(5),
+        Obstructions = fields.Text(6),
+        TimeZone = fields.Text(7),
+    };
+
+    private static void Write(FieldWriter fields, ClockStamp clock)
+    {
+        fields.Whole(1, (int)clock.Source);
+        fields.Text(2, clock.BootId);
+        fields.Real(3, clock.MonotonicStartS);
+    }
+
+    private static ClockStamp ReadClock(Fields fields) => new((ClockSource)fields.Whole(1), fields.Text(2), fields.Real(3) ?? 0);
+
+    private static void Write(FieldWriter fields, HopRecord hop)
+    {
+        fields.Whole(1, hop.CenterHz);
+        fields.Real(2, hop.BandwidthHz);
+        fields.Whole(3, hop.Visits);
+        fields.Whole(4, hop.OverloadedVisits);
+        fields.Real(5, hop.NoiseDb);
+        fields.Real(6, hop.ThresholdDb);
+        fields.Real(7, hop.MarginDb);
+        fields.Real(8, hop.RevisitMeanS);
+        fields.Real(9, hop.RevisitDeviationS);
+        fields.Real(10, hop.RevisitLongestS);
+        fields.Real(11, hop.CoveredS);
+        fields.Real(12, hop.DwellS);
+        fields.Real(13, hop.FirstVisitS);
+        fields.Real(14, hop.LastVisitS);
+        fields.Whole(15, (int)hop.Flags);
+        fields.Map(16, columns => ChannelColumns.Write(columns, hop.Channels));
+    }
+
+    private static HopRecord ReadHop(Fields fields) => new()
+    {
+        CenterHz = fields.Whole(1),
+        BandwidthHz = fields.Real(2) ?? 0,
+        Visits = checked((int)fields.Whole(3)),
+        OverloadedVisits = checked((int)fields.Whole(4)),
+        NoiseDb = fields.Real(5) ?? double.NaN,
+        ThresholdDb = fields.Real(6) ?? double.NaN,
+        MarginDb = fields.Real(7) ?? double.NaN,
+        RevisitMeanS = fields.Real(8) ?? double.NaN,
+        RevisitDeviationS = fields.Real(9) ?? double.NaN,
+        RevisitLongestS = fields.Real(10) ?? double.NaN,
+        CoveredS = fields.Real(11) ?? 0,
+        DwellS = fields.Real(12) ?? 0,
+        FirstVisitS = fields.Real(13) ?? 0,
+        LastVisitS = fields.Real(14) ?? 0,
+        Flags = (Quality)fields.Whole(15),
+        Channels = ChannelColumns.Read(fields.Map(16)),
+    };
+}

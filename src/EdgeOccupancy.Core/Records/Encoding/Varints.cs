@@ -1,0 +1,60 @@
+using System.Buffers;
+
+namespace EdgeOccupancy.Core.Records.Encoding;
+
+/// <summary>Integers in LEB128: seven bits a byte, lowest first. Signed ones are zigzagged.</summary>
+internal sealed class VarintWriter
+{
+    private const int LongestBytes = 10;
+    private readonly ArrayBufferWriter<byte> _bytes = new();
+
+    public ReadOnlySpan<byte> Written => _bytes.WrittenSpan;
+
+    public void Add(long value)
+    {
+        Span<byte> room = _bytes.GetSpan(LongestBytes);
+        int length = 0;
+        ulong rest = (ulong)value;
+        for (; rest >= 0x80; rest >>= 7)
+        {
+            room[length++] = (byte)(rest | 0x80);
+        }
+        room[length] = (byte)rest;
+        _bytes.Advance(length + 1);
+    }
+
+    public void AddSigned(long value) => Add((value << 1) ^ (value >> 63));
+
+    public void Clear() => _bytes.ResetWrittenCount();
+}
+
+internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
+{
+    private readonly ReadOnlySpan<byte> _bytes = bytes;
+    private int _next;
+
+    public readonly bool AtEnd => _next == _bytes.Length;
+
+    public int NextInt() => checked((int)Next());
+
+    public long NextSigned()
+    {
+        ulong value = Next();
+        return (long)(value >> 1) ^ -(long)(value & 1);
+    }
+
+    private ulong Next()
+    {
+        ulong value = 0;
+        for (int shift = 0; shift < 64 && !AtEnd; shift += 7)
+        {
+            byte part = _bytes[_next++];
+            value |= (ulong)(part & 0x7F) << shift;
+            if (part < 0x80)
+            {
+                return value;
+            }
+        }
+        throw new InvalidDataException("a column of numbers ends early");
+    }
+}

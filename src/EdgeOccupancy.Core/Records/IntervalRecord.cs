@@ -1,0 +1,106 @@
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Records;
+
+/// <summary>Never used twice: a new random stream starts whenever the sequence cannot be trusted.</summary>
+internal readonly record struct EntryId(string Node, string Stream, long Sequence);
+
+/// <summary>What is stored and sent. The store gives it its identity.</summary>
+internal abstract record Entry
+{
+    public EntryId Id { get; init; } = new("", "", 0);
+}
+
+/// <summary>The true time of a boot's monotonic zero, learned after records of that boot were stamped by a doubtful clock.</summary>
+internal sealed record ClockCorrection(string BootId, DateTime MonotonicZeroUtc) : Entry;
+
+/// <summary>One band over one interval.</summary>
+internal sealed record IntervalRecord(
+    BandInfo Band, DateTime StartUtc, int DurationS, Source Source, Site Site, ClockStamp Clock, IReadOnlyList<HopRecord> Hops) : Entry
+{
+    /// <summary>The flags that follow from where the record came from, rather than from one hop.</summary>
+    public Quality Flags =>
+        (Source.Kind == SourceKind.AveragedLog ? Quality.Averaged : 0)
+        | (Source.Kind == SourceKind.Simulator ? Quality.Simulated : 0)
+        | (Clock.Source is ClockSource.Unsynchronised or ClockSource.FileTime ? Quality.ClockDoubtful : 0)
+        | (Clock.Source == ClockSource.Corrected ? Quality.ClockCorrected : 0);
+
+    /// <summary>Places a record of a doubtful clock in the interval that holds its true midpoint.</summary>
+    public IntervalRecord CorrectedBy(ClockCorrection correction) => this with
+    {
+        StartUtc = Text.UtcTime.Floor(correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0)), DurationS),
+        Clock = Clock with { Source = ClockSource.Corrected },
+    };
+}
+
+/// <summary>The channels of one width that one tuning saw. Levels that were never known are NaN.</summary>
+internal sealed record HopRecord
+{
+    public long CenterHz { get; init; }
+
+    public double BandwidthHz { get; init; }
+
+    /// <summary>Observations of the hop. A channel has fewer where its level was unreadable.</summary>
+    public int Visits { get; init; }
+
+    public int OverloadedVisits { get; init; }
+
+    /// <summary>The mean noise floor, in one channel's bandwidth.</summary>
+    public double NoiseDb { get; init; } = double.NaN;
+
+    /// <summary>The fixed threshold, or the mean of one that followed the noise.</summary>
+    public double ThresholdDb { get; init; } = double.NaN;
+
+    /// <summary>NaN when the threshold was fixed.</summary>
+    public double MarginDb { get; init; } = double.NaN;
+
+    public double RevisitMeanS { get; init; } = double.NaN;
+
+    public double RevisitDeviationS { get; init; } = double.NaN;
+
+    public double RevisitLongestS { get; init; } = double.NaN;
+
+    /// <summary>How long the hop was being revisited normally.</summary>
+    public double CoveredS { get; init; }
+
+    /// <summary>The sum of the observations' integration times.</summary>
+    public double DwellS { get; init; }
+
+    /// <summary>When the first observation began, counted from the interval's start.</summary>
+    public double FirstVisitS { get; init; }
+
+    public double LastVisitS { get; init; }
+
+    public Quality Flags { get; init; }
+
+    public ChannelRecord[] Channels { get; init; } = [];
+}
+
+/// <param name="Rises">Changes from idle to busy within the record, at the threshold in force.</param>
+/// <param name="Singles">Runs, busy or idle, that lasted one observation. They tell pulses from long transmissions.</param>
+internal readonly record struct ChannelRecord(
+    long FrequencyHz, string Name, int Busy, int Rises, int Singles, bool FirstBusy, bool LastBusy, float LevelMaxDb, Quality Flags, LevelHistogram Levels)
+{
+    public int Observations => Levels.CountAbove(LevelHistogram.LowestClassDb - 1);
+}
+
+/// <summary>Observations per 1 dB class. Class k holds (k - 1, k], so the count strictly above any whole dB is exact.</summary>
+internal readonly record struct LevelHistogram(int FirstClassDb, ReadOnlyMemory<int> Counts)
+{
+    /// <summary>Levels beyond these two classes count in them.</summary>
+    public const int LowestClassDb = -200, HighestClassDb = 183;
+
+    public const int ClassCount = HighestClassDb - LowestClassDb + 1;
+
+    public int LastClassDb => FirstClassDb + Counts.Length - 1;
+
+    public int CountAbove(int thresholdDb)
+    {
+        int sum = 0;
+        foreach (int count in Counts.Span[Math.Clamp(thresholdDb + 1 - FirstClassDb, 0, Counts.Length)..])
+        {
+            sum += count;
+        }
+        return sum;
+    }
+}

@@ -1,0 +1,31 @@
+namespace EdgeOccupancy.Core.Text;
+
+internal static class Spelling
+{
+    /// <summary>The known word that was probably meant, or null when none is close.</summary>
+    public static string? Nearest(string typed, IEnumerable<string> known)
+    {
+        string lower = typed.ToLowerInvariant();
+        return known
+            .Select(word => (Word: word, Edits: Edits(lower, word.ToLowerInvariant())))
+            .Where(near => near.Edits <= Math.Max(2, lower.Length / 3) || (lower.Length >= 3 && near.Word.Contains(lower, StringComparison.Ordinal)))
+            .OrderBy(near => near.Edits)
+            .Select(near => near.Word)
+            .FirstOrDefault();
+    }
+
+    private static int Edits(string from, string to)
+    {
+        int[] row = [.. Enumerable.Range(0, to.Length + 1)];
+        foreach (char letter in from)
+        {
+            int diagonal = row[0]++;
+            for (int j = 1; j <= to.Length; j++)
+            {
+                int best = Math.Min(diagonal + (letter == to[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1);
+                (diagonal, row[j]) = (row[j], best);
+            }
+        }
+        return row[^1];
+    }
+}

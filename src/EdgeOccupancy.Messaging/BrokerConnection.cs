@@ -1,0 +1,118 @@
+using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet;
+using MQTTnet.Formatter;
+using MQTTnet.Protocol;
+
+namespace EdgeOccupancy.Messaging;
+
+/// <summary>The broker cannot be reached, or refused something. The message says which.</summary>
+internal sealed class LinkException(string message) : Exception(message);
+
+/// <summary>
+/// One MQTT 5 session, thrown away after any failure. MQTTnet may never report a dead connection, and drops its own
+/// timeout when given a token, so every call has a deadline. Version 5 is needed: 3.1.1 acknowledges a denied publish.
+/// </summary>
+internal sealed class BrokerConnection : IDisposable
+{
+    private static readonly TimeSpan ConnectDeadline = TimeSpan.FromSeconds(10);
+
+    /// <summary>Time enough for a large record on a 2G link.</summary>
+    private static readonly TimeSpan PublishDeadline = TimeSpan.FromSeconds(45);
+
+    private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
+    private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private string? _certificateProblem;
+
+    public Task Closed => _closed.Task;
+
+    public async Task ConnectAsync(BrokerSettings broker, string clientId, string willTopic, byte[] will, CancellationToken cancel)
+    {
+        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+            .WithTcpServer(broker.Host, broker.Port)
+            .WithProtocolVersion(MqttProtocolVersion.V500)
+            .WithClientId(clientId)
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60))
+            .WithWillTopic(willTopic)
+            .WithWillPayload(will)
+            .WithWillRetain()
+            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        if (broker.Username is not null)
+        {
+            options.WithCredentials(broker.Username, broker.Password);
+        }
+        if (broker.UsesTls)
+        {
+            options.WithTlsOptions(tls => Secure(tls, broker));
+        }
+        _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
+        MqttClientConnectResult result = await WithinAsync(ConnectDeadline, token => _client.ConnectAsync(options.Build(), token), cancel);
+        if (result.ResultCode != MqttClientConnectResultCode.Success)
+        {
+            bool login = result.ResultCode is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword;
+            throw new LinkException(login
+                ? "the broker refused the login; check username and password under [mqtt]"
+                : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
+        }
+    }
+
+    /// <summary>Returns only when the broker has accepted the message.</summary>
+    public async Task PublishAsync(string topic, byte[] payload, bool retain, CancellationToken cancel)
+    {
+        MqttApplicationMessage message = new MqttApplicationMessageBuilder()
+            .WithTopic(topic).WithPayload(payload).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+        MqttClientPublishResult result = await WithinAsync(PublishDeadline, token => _client.PublishAsync(message, token), cancel);
+        if (!result.IsSuccess)
+        {
+            throw new LinkException($"the broker refused a message to {topic} ({result.ReasonCode}); check its access rules");
+        }
+    }
+
+    /// <summary>Leaves without setting off the last will.</summary>
+    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(ConnectDeadline, async token =>
+    {
+        await _client.DisconnectAsync(new MqttClientDisconnectOptions(), token);
+        return true;
+    }, cancel);
+
+    public void Dispose() => _client.Dispose();
+
+    private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)
+    {
+        // Private authorities rarely publish revocation lists, and a node may reach nothing but its broker.
+        tls.UseTls().WithTargetHost(broker.Host).WithRevocationMode(X509RevocationMode.NoCheck).WithCertificateValidationHandler(check =>
+        {
+            _certificateProblem = check.SslPolicyErrors switch
+            {
+                SslPolicyErrors.None => null,
+                SslPolicyErrors.RemoteCertificateNameMismatch => $"the broker's certificate is not for \"{broker.Host}\"; use the name that it was issued for",
+                _ => $"the broker's certificate is not trusted ({string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? [])}); check ca_file and this machine's clock",
+            };
+            return _certificateProblem is null;
+        });
+        if (broker.Authorities is not null)
+        {
+            tls.WithTrustChain(broker.Authorities);
+        }
+        if (broker.ClientCertificate is not null)
+        {
+            tls.WithClientCertificates([broker.ClientCertificate]);
+        }
+    }
+
+    private async Task<T> WithinAsync<T>(TimeSpan deadline, Func<CancellationToken, Task<T>> call, CancellationToken cancel)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        limit.CancelAfter(deadline);
+        try
+        {
+            return await call(limit.Token).WaitAsync(limit.Token);
+        }
+        catch (Exception error)
+        {
+            cancel.ThrowIfCancellationRequested();
+            throw new LinkException(_certificateProblem
+                ?? (limit.IsCancellationRequested ? $"no answer within {deadline.TotalSeconds} s" : error.GetBaseException().Message.TrimEnd('.')));
+        }
+    }
+}

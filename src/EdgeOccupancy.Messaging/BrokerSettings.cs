@@ -1,0 +1,36 @@
+using System.Security.Cryptography.X509Certificates;
+using EdgeOccupancy.Core;
+
+namespace EdgeOccupancy.Messaging;
+
+/// <summary>How to reach a broker. A class rather than a record, so that the password is never printed with it.</summary>
+internal sealed class BrokerSettings(Uri url)
+{
+    public string Host => url.IdnHost;
+
+    public int Port => url.Port > 0 ? url.Port : UsesTls ? 8883 : 1883;
+
+    public bool UsesTls => url.Scheme == "mqtts";
+
+    public string? Username { get; init; }
+
+    public string? Password { get; init; }
+
+    /// <summary>When null, the system's authorities are trusted.</summary>
+    public X509Certificate2Collection? Authorities { get; init; }
+
+    public X509Certificate2? ClientCertificate { get; init; }
+
+    public bool SendsSummaries { get; init; } = true;
+
+    public static Uri ParseUrl(string text)
+    {
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Scheme is not ("mqtt" or "mqtts") || url.Host == "" || url.PathAndQuery is not ("" or "/"))
+        {
+            throw new InputException("This is not a broker's address. Write mqtt://host:1883, or mqtts://host:8883 for TLS.");
+        }
+        return url.UserInfo == "" ? url : throw new InputException("The address holds a login. Move it to the keys username and password.");
+    }
+
+    public override string ToString() => $"{url.Scheme}://{url.Host}:{Port}";
+}

@@ -1,0 +1,39 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Messaging;
+
+/// <summary>One record in plain JSON. A channel that was not observed has null.</summary>
+internal sealed record SummaryPayload(
+    string Node, string Stream, long Sequence, string StartUtc, int DurationS, string Band, long[] FrequencyHz, double?[] OccupancyPct, string[] Flags)
+{
+    public static SummaryPayload Of(IntervalRecord record)
+    {
+        ChannelRecord[] channels = [.. record.Hops.SelectMany(hop => hop.Channels).OrderBy(channel => channel.FrequencyHz)];
+        return new(
+            record.Id.Node, record.Id.Stream, record.Id.Sequence, UtcTime.Iso(record.StartUtc), record.DurationS, record.Band.Name,
+            [.. channels.Select(channel => channel.FrequencyHz)],
+            [.. channels.Select(channel => channel.Observations == 0 ? (double?)null : Math.Round(100.0 * channel.Busy / channel.Observations, 4))],
+            record.Hops.Aggregate(record.Flags, (flags, hop) => flags | hop.Flags).Names());
+    }
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.SummaryPayload);
+}
+
+/// <summary>A node's health. The last will, which the broker sends for it, holds only the first two fields.</summary>
+/// <param name="Receiver">"ok", or what is wrong.</param>
+/// <param name="Store">"ok", or what is wrong.</param>
+/// <param name="Backlog">Stored entries that the broker has not accepted.</param>
+internal sealed record StatusPayload(
+    string Node, bool Online, string? TimeUtc = null, string? Version = null, string? Stream = null, long? Sequence = null, long? Backlog = null,
+    string? PlanVersion = null, string? Receiver = null, string? Store = null, string? Clock = null)
+{
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSerializable(typeof(SummaryPayload))]
+[JsonSerializable(typeof(StatusPayload))]
+internal sealed partial class PayloadJson : JsonSerializerContext;

@@ -1,0 +1,28 @@
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Receivers;
+
+/// <summary>A receiver at fixed gain. One thread uses it.</summary>
+internal interface IIqReceiver : IDisposable
+{
+    IqFormat Format { get; }
+
+    /// <summary>The device, and the settings that it really applied.</summary>
+    Source Source { get; }
+
+    /// <summary>Once this returns true, no sample from before the retune is ever delivered. False: this frequency cannot be tuned.</summary>
+    /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
+    bool Tune(long centerHz);
+
+    /// <summary>Fills <paramref name="iq"/> with consecutive samples.</summary>
+    /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
+    Capture Read(Span<byte> iq);
+}
+
+/// <param name="Monotonic">When the first sample was taken.</param>
+/// <param name="SamplesLost">Samples went missing since the last read.</param>
+internal readonly record struct Capture(TimeSpan Monotonic, bool SamplesLost = false);
+
+/// <summary>The device is absent or has failed. Opening it again may work.</summary>
+internal sealed class ReceiverException(string message) : Exception(message);

@@ -1,0 +1,45 @@
+namespace EdgeOccupancy.Receivers;
+
+/// <summary>
+/// Works out when each sample was taken, for a stream that carries no timestamps. No sample arrives before it was taken,
+/// so the promptest recent arrival ties the sample count to the monotonic clock, however late the others were.
+/// </summary>
+internal sealed class SampleClock(double sampleRateHz)
+{
+    /// <summary>Longer than a driver can hold samples back without losing them.</summary>
+    private const double WindowS = 0.05;
+
+    /// <summary>A slip this large is no drift or scheduling delay.</summary>
+    private const double LossS = 0.02;
+
+    private double _zeroS = double.MaxValue, _earlierBestS = double.MaxValue, _bestS = double.MaxValue;
+    private long _windowStart;
+    private bool _slipped;
+
+    public long Samples { get; private set; }
+
+    /// <summary>When the next sample to be read was taken.</summary>
+    public TimeSpan Next => TimeSpan.FromSeconds(_zeroS + (Samples / sampleRateHz));
+
+    /// <param name="waited">The reader had to wait for them, so no backlog lay behind them.</param>
+    public void Arrived(int samples, TimeSpan monotonic, bool waited)
+    {
+        Samples += samples;
+        _bestS = Math.Min(_bestS, monotonic.TotalSeconds - (Samples / sampleRateHz));
+        _zeroS = Math.Min(_zeroS, _bestS);
+        if (waited && Samples - _windowStart >= WindowS * sampleRateHz)
+        {
+            // Only here may the clock move later: for a slow crystal, or for samples lost without notice.
+            double zeroS = Math.Min(_earlierBestS, _bestS);
+            _slipped |= zeroS - _zeroS > LossS;
+            (_zeroS, _earlierBestS, _bestS, _windowStart) = (zeroS, _bestS, double.MaxValue, Samples);
+        }
+    }
+
+    /// <summary>Whether the count has fallen behind real time since this was last asked.</summary>
+    public bool TakeSlip()
+    {
+        (bool slipped, _slipped) = (_slipped, false);
+        return slipped;
+    }
+}

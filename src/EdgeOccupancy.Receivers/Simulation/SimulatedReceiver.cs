@@ -1,0 +1,81 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Receivers.Simulation;
+
+/// <summary>Makes IQ samples of emitters in noise. Time passes only through <c>wait</c>, so days can be simulated in seconds.</summary>
+internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double sampleRateHz, TimeProvider time, double retuneS, Action<TimeSpan> wait) : IIqReceiver
+{
+    /// <summary>About what a dongle shows at middling gain: -59 dBFS in 12.5 kHz.</summary>
+    public const double NoiseDbfsPerHz = -100;
+
+    private const int NoiseValues = 1 << 18;
+    private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(0.5);
+    private readonly Random _random = new(1793);
+    private readonly float[] _noise = Noise(Math.Sqrt(Decibels.ToPower(NoiseDbfsPerHz) * sampleRateHz / 2));
+    private long _centerHz;
+    private TimeSpan _next;
+
+    public IqFormat Format => IqFormat.Cf32;
+
+    public Source Source { get; } = new(SourceKind.Simulator, "dBFS") { Receiver = "simulator", SampleRateHz = sampleRateHz };
+
+    public bool Tune(long centerHz)
+    {
+        _centerHz = centerHz;
+        wait(TimeSpan.FromSeconds(retuneS));
+        _next = time.Monotonic();
+        return true;
+    }
+
+    public Capture Read(Span<byte> iq)
+    {
+        Span<float> values = MemoryMarshal.Cast<byte, float>(iq);
+        bool lost = time.Monotonic() - _next > LongestCatchUp;
+        TimeSpan start = lost ? time.Monotonic() : _next;
+        DateTime utc = time.GetUtcNow().UtcDateTime;
+        for (Span<float> rest = values; !rest.IsEmpty;)
+        {
+            int count = Math.Min(rest.Length, NoiseValues / 2);
+            _noise.AsSpan(_random.Next(NoiseValues / 2), count).CopyTo(rest);
+            rest = rest[count..];
+        }
+        for (int k = 0; k < emitters.Count; k++)
+        {
+            double cyclesPerSample = (emitters[k].FrequencyHz - _centerHz) / sampleRateHz;
+            if (Math.Abs(cyclesPerSample) < 0.5 && emitters[k].LevelAt(utc) is { } levelDbfs)
+            {
+                AddTone(values, Math.Sqrt(Decibels.ToPower(levelDbfs)), cyclesPerSample);
+            }
+        }
+        _next = start + TimeSpan.FromSeconds(values.Length / 2 / sampleRateHz);
+        if (_next - time.Monotonic() is { Ticks: > 0 } early)
+        {
+            wait(early);
+        }
+        return new(start, lost);
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private static float[] Noise(double deviation)
+    {
+        Random random = new(2007);
+        return [.. Enumerable.Range(0, NoiseValues).Select(_ => (float)(deviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble())))];
+    }
+
+    private void AddTone(Span<float> values, double amplitude, double cyclesPerSample)
+    {
+        Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble()), turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
+        foreach (ref Vector2 sample in MemoryMarshal.Cast<float, Vector2>(values))
+        {
+            sample += new Vector2((float)phasor.Real, (float)phasor.Imaginary);
+            phasor *= turn;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using System.Runtime.InteropServices;
+using EdgeOccupancy.Core;
+
+namespace EdgeOccupancy.Receivers.Soapy;
+
+/// <param name="Source">What to write in the configuration to select it.</param>
+internal sealed record SoapyDevice(string Source, string Label, string? Tuner);
+
+/// <summary>Loads SoapySDR, routes its log, and lists what it finds.</summary>
+internal static unsafe class SoapyLibrary
+{
+    private static Action<string>? s_warn;
+
+    public static void Load(Action<string> warn)
+    {
+        if (!NativeLibrary.TryLoad(SoapyNative.Library, out _))
+        {
+            throw new InputException("SoapySDR 0.8 is not installed. Install it with the module for your receiver: sudo apt install soapysdr0.8-module-rtlsdr");
+        }
+        s_warn = warn;
+        SoapyNative.RegisterLogHandler(&OnLog);
+    }
+
+    public static List<SoapyDevice> Devices(string arguments = "")
+    {
+        SoapyNative.Kwargs* list = SoapyNative.Enumerate(arguments, out nuint count);
+        List<SoapyDevice> devices = [];
+        for (SoapyNative.Kwargs* found = list; found < list + count; found++)
+        {
+            Dictionary<string, string> facts = [];
+            for (nuint k = 0; k < found->Size; k++)
+            {
+                facts[SoapyNative.Text(found->Keys[k])] = SoapyNative.Text(found->Values[k]);
+            }
+            string driver = facts.GetValueOrDefault("driver", "");
+            string serial = facts.GetValueOrDefault("serial") is { Length: > 0 } known ? $",serial={known}" : "";
+            devices.Add(new($"soapy:driver={driver}{serial}", facts.GetValueOrDefault("label", driver), facts.GetValueOrDefault("tuner")));
+        }
+        SoapyNative.KwargsListClear(list, count);
+        return devices;
+    }
+
+    [UnmanagedCallersOnly]
+    private static void OnLog(int level, byte* message)
+    {
+        try
+        {
+            if (level <= SoapyNative.LogWarning)
+            {
+                s_warn?.Invoke($"SoapySDR: {SoapyNative.Text(message)}");
+            }
+        }
+        catch (Exception)
+        {
+            // An exception that crossed into C++ would end the process, and a lost log line does not justify that.
+        }
+    }
+}

@@ -1,0 +1,163 @@
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using static EdgeOccupancy.Receivers.Soapy.SoapyNative;
+
+namespace EdgeOccupancy.Receivers.Soapy;
+
+/// <summary>Any SoapySDR device. The stream runs on across retunes, because restarting it takes about a second.</summary>
+internal sealed unsafe class SoapyReceiver : IIqReceiver
+{
+    // By default SoapyRTLSDR queues 0.8 s in buffers of 55 ms. Hopping needs buffers shorter than the settling time.
+    private const string RtlHoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32", RtlContinuousBuffers = "bufflen=32768,buffers=64";
+    private const int ReadTimeoutUs = 200_000;
+    private static readonly TimeSpan StalledAfter = TimeSpan.FromSeconds(2);
+
+    private readonly DeviceHandle _device;
+    private readonly TimeProvider _time;
+    private readonly byte[] _discarded = new byte[1 << 17];
+    private readonly double _sampleRateHz, _tuningFactor, _tuningToleranceHz;
+    private readonly TimeSpan _settle;
+    private readonly nint _stream;
+    private Kwargs _tuneArguments;
+    private SampleClock _clock;
+    private bool _overflowed;
+
+    public SoapyReceiver(string arguments, ReceiverSettings settings, HopPlan plan, TimeProvider time, Action<string> warn)
+    {
+        SoapyLibrary.Load(warn);
+        _time = time;
+        _sampleRateHz = plan.SampleRateHz;
+        _clock = new(_sampleRateHz);
+        _device = SoapySetup.Open(arguments);
+        try
+        {
+            string driver = TakeText(GetDriverKey(_device));
+            bool isRtlSdr = driver == "RTLSDR";
+            SoapySetup.ApplySampleRate(_device, _sampleRateHz);
+            SoapySetup.RequireTunable(_device, plan);
+            // SoapyRTLSDR drops the fraction, but reports it back.
+            double gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
+            _tuningFactor = 1 / (1 + (SoapySetup.ApplyPpm(_device, settings.Ppm) * 1e-6));
+            // SoapySDR adds the ppm figure into the frequency that it reports.
+            _tuningToleranceHz = (plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz) / 20) + Math.Abs(settings.Ppm);
+            SoapySetup.ApplyBiasTee(_device, settings.BiasTee);
+            _settle = TimeSpan.FromSeconds(settings.SettleS ?? ReceiverSettings.DefaultSettleS(isRtlSdr));
+            Source = new(SourceKind.IqReceiver, "dBFS")
+            {
+                Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",
+                SampleRateHz = _sampleRateHz,
+                GainDb = gainDb,
+                Ppm = settings.Ppm,
+                BiasTee = settings.BiasTee,
+                SettleS = _settle.TotalSeconds,
+            };
+
+            // Left alone, SoapySDR hands what remains of the frequency to the CORR stage, which wipes the ppm correction.
+            _tuneArguments = KwargsFromString("CORR=IGNORE");
+            // Drivers scale their 16-bit samples in different ways; 8-bit and float ones mean the same everywhere.
+            Format = TakeText(GetNativeStreamFormat(_device, Rx, 0, out _)) == "CS8" ? IqFormat.Cs8 : IqFormat.Cf32;
+            Kwargs buffers = KwargsFromString(!isRtlSdr ? "" : plan.IsContinuous ? RtlContinuousBuffers : RtlHoppingBuffers);
+            _stream = SetupStream(_device, Rx, Format == IqFormat.Cs8 ? "CS8" : "CF32", 0, 1, buffers);
+            KwargsClear(ref buffers);
+            SoapySetup.Check(_stream == 0 ? -1 : ActivateStream(_device, _stream, 0, 0, 0), "start its stream");
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public IqFormat Format { get; }
+
+    public Source Source { get; }
+
+    public bool Tune(long centerHz)
+    {
+        double askedHz = Math.Round(centerHz * _tuningFactor);
+        if (SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0 || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz)
+        {
+            return false;
+        }
+
+        // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked empty.
+        // So samples go by when they were taken, not by when they arrive.
+        TimeSpan tuned = _time.Monotonic(), settled = tuned + _settle;
+        bool caughtUp = false;
+        do
+        {
+            caughtUp |= Receive(_discarded).Waited || _time.Monotonic() - tuned > StalledAfter;
+        }
+        while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
+        _overflowed = false;
+        _clock.TakeSlip();
+        return true;
+    }
+
+    public Capture Read(Span<byte> iq)
+    {
+        bool lost = false;
+        TimeSpan began = _time.Monotonic();
+        for (int filled = 0; filled < iq.Length;)
+        {
+            filled += Receive(iq[filled..]).Bytes;
+            if (_overflowed)
+            {
+                // An observation must not span a hole, so it starts over.
+                (filled, lost, _overflowed) = (0, true, false);
+                if (_time.Monotonic() - began > StalledAfter + TimeSpan.FromSeconds(iq.Length / _sampleRateHz))
+                {
+                    throw new ReceiverException("The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply.");
+                }
+            }
+        }
+        return new(_clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz), lost | _clock.TakeSlip());
+    }
+
+    public void Dispose()
+    {
+        if (_stream != 0)
+        {
+            _ = DeactivateStream(_device, _stream, 0, 0);
+            _ = CloseStream(_device, _stream);
+        }
+        SoapySetup.ApplyBiasTee(_device, on: false);
+        KwargsClear(ref _tuneArguments);
+        _device.Dispose();
+    }
+
+    private (int Bytes, bool Waited) Receive(Span<byte> into)
+    {
+        TimeSpan asked = _time.Monotonic();
+        while (true)
+        {
+            int flags = 0, result;
+            long timeNs;
+            fixed (byte* start = into)
+            {
+                byte* buffer = start;
+                result = ReadStream(_device, _stream, &buffer, (nuint)(into.Length / Format.BytesPerSample()), &flags, &timeNs, ReadTimeoutUs);
+            }
+            TimeSpan now = _time.Monotonic();
+            if (result > 0)
+            {
+                // Copying from a backlog takes a far smaller share of the samples' own duration than this.
+                bool waited = (now - asked).TotalSeconds > 50e-6 + (0.1 * result / _sampleRateHz);
+                _clock.Arrived(result, now, waited);
+                return (result * Format.BytesPerSample(), waited);
+            }
+            if (result is Overflow or Corruption)
+            {
+                (_overflowed, _clock) = (true, new(_sampleRateHz));
+                return (0, false);
+            }
+            // An unplugged dongle shows only as endless timeouts.
+            if (result is not (0 or SoapyNative.Timeout) || now - asked > StalledAfter)
+            {
+                throw new ReceiverException("The receiver has stopped delivering samples. Check its cable and the power supply.");
+            }
+        }
+    }
+}

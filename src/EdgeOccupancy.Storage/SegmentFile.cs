@@ -1,0 +1,78 @@
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Encoding;
+using EdgeOccupancy.Core.Text;
+using LiteDB;
+using LiteDB.Engine;
+
+namespace EdgeOccupancy.Storage;
+
+/// <summary>An entry's bytes, and beside them what readers select by. A correction has no start or duration.</summary>
+internal sealed record StoredEntry(long Sequence, DateTime StartUtc, int DurationS, byte[] Bytes)
+{
+    public static StoredEntry Of(Entry entry) => entry is IntervalRecord record
+        ? new(entry.Id.Sequence, record.StartUtc, record.DurationS, EntryCodec.Encode(entry))
+        : new(entry.Id.Sequence, DateTime.UnixEpoch, 0, EntryCodec.Encode(entry));
+}
+
+/// <summary>
+/// One small LiteDB database. LiteDB syncs no commit and checks no page, so it never touches the disk itself: it works on
+/// a copy in memory, which then replaces the file in one rename. Readers therefore need no lock.
+/// </summary>
+internal static class SegmentFile
+{
+    private const string Collection = "entries";
+
+    /// <returns>The whole database with the entries added.</returns>
+    public static byte[] With(byte[] database, IEnumerable<StoredEntry> entries)
+    {
+        using MemoryStream data = new();
+        data.Write(database);
+        using (LiteEngine engine = Open(data))
+        {
+            // The object mapper needs reflection that AOT removes, and only integer keys sort the same everywhere.
+            engine.Insert(Collection, entries.Select(entry => new BsonDocument
+            {
+                ["_id"] = entry.Sequence,
+                ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
+                ["duration_s"] = entry.DurationS,
+                ["entry"] = entry.Bytes,
+            }), BsonAutoId.Int64);
+            engine.Checkpoint();
+        }
+        return data.ToArray();
+    }
+
+    /// <summary>The entries that are intact, in order of sequence, and whether those were all of them.</summary>
+    public static (List<StoredEntry> Entries, bool Whole) Read(byte[] database)
+    {
+        List<StoredEntry> entries = [];
+        bool whole = true;
+        try
+        {
+            using LiteEngine engine = Open(new(database));
+            using IBsonDataReader reader = engine.Query(Collection, new Query());
+            while (reader.Read())
+            {
+                BsonValue found = reader.Current;
+                StoredEntry entry = new(found["_id"].AsInt64, UtcTime.FromUnixS(found["start_unix_s"].AsInt64), found["duration_s"].AsInt32, found["entry"].AsBinary);
+                if (EntryCodec.IsIntact(entry.Bytes) && (entry.DurationS == 0 || 3600 % entry.DurationS == 0))
+                {
+                    entries.Add(entry);
+                }
+                else
+                {
+                    whole = false;
+                }
+            }
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // Given damaged pages, LiteDB throws almost anything.
+            whole = false;
+        }
+        return (entries, whole && entries.Count > 0);
+    }
+
+    private static LiteEngine Open(MemoryStream data) =>
+        new(new EngineSettings { DataStream = data, LogStream = new MemoryStream(), TempStream = new MemoryStream(), Collation = Collation.Binary });
+}

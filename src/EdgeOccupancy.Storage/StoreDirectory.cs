@@ -1,0 +1,53 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using EdgeOccupancy.Core;
+
+namespace EdgeOccupancy.Storage;
+
+/// <summary>The content of store.json.</summary>
+/// <param name="Stream">The stream that <paramref name="Node"/> last wrote, and may continue.</param>
+internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null);
+
+/// <summary>The layout of a data directory, as docs/records.md describes it.</summary>
+internal sealed class StoreDirectory(string path)
+{
+    public const int Format = 1;
+
+    public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+
+    public string LockPath => Path.Combine(Root, "lock");
+
+    public bool HoldsStore => File.Exists(ManifestPath) || Directory.Exists(StreamsPath);
+
+    public IEnumerable<string> Streams => Directory.Exists(StreamsPath) ? new DirectoryInfo(StreamsPath).EnumerateDirectories().Select(each => each.Name).Order() : [];
+
+    private string ManifestPath => Path.Combine(Root, "store.json");
+
+    private string StreamsPath => Path.Combine(Root, "streams");
+
+    public string StreamPath(string stream) => Path.Combine(StreamsPath, stream);
+
+    /// <summary>Null when it is missing or unreadable; the records themselves do not depend on it.</summary>
+    /// <exception cref="InputException">A later release wrote the store.</exception>
+    public StoreManifest? ReadManifest()
+    {
+        StoreManifest? manifest;
+        try
+        {
+            manifest = File.Exists(ManifestPath) ? JsonSerializer.Deserialize(File.ReadAllBytes(ManifestPath), StoreJson.Default.StoreManifest) : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+        return manifest?.Format > Format
+            ? throw new InputException($"{Root} has store format {manifest.Format}, and this release reads up to {Format}. Upgrade edgeocc; nothing was changed.")
+            : manifest;
+    }
+
+    public void Write(StoreManifest manifest) => DurableFile.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSerializable(typeof(StoreManifest))]
+internal sealed partial class StoreJson : JsonSerializerContext;
