@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Receivers.Soapy;
@@ -27,9 +28,10 @@ internal sealed record ReceiverSettings(
     public double ExpectedRevisitS(HopPlan plan) => plan.RevisitS(AssumedRetuneS + ExpectedSettleS);
 
     /// <param name="warn">Takes the driver's own warnings, from any thread.</param>
-    /// <exception cref="InputException">The device cannot do what the settings ask.</exception>
-    /// <exception cref="ReceiverException">The device is absent or busy.</exception>
-    public IIqReceiver Open(HopPlan plan, TimeProvider time, Action<string> warn) => Source == Simulator
+    public IScanner Scanner(HopPlan plan, RecordContext context, TimeProvider time, Action<string> warn) =>
+        new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true }, () => Open(plan, time, warn));
+
+    private IIqReceiver Open(HopPlan plan, TimeProvider time, Action<string> warn) => Source == Simulator
         ? new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep)
         : new SoapyReceiver(Source[SoapyPrefix.Length..], this, plan, time, warn);
 }

@@ -16,6 +16,9 @@ internal readonly record struct Occupancy(
 {
     public const double Z95 = 1.959964;
 
+    /// <summary>In revisit times squared. An edge that falls anywhere between two looks gives 1/12; the rest allows for transmissions of like length.</summary>
+    public const double VariancePerEdge = 1.0 / 8;
+
     /// <summary>Keeps a weight for observations whose stamps were all the same.</summary>
     private const double ShortestSpacingS = 1e-6;
 
@@ -42,7 +45,7 @@ internal readonly record struct Occupancy(
         double jitter = hop.RevisitMeanS > 0 ? hop.RevisitDeviationS / hop.RevisitMeanS : 0;
         return observations == 0 ? default : FromCounts(hop, observations, busy) with
         {
-            EdgeVarianceS2 = spacingS2 * ((edges / 8.0) + (jitter * jitter * busy * (observations - busy) / observations)),
+            EdgeVarianceS2 = spacingS2 * ((edges * VariancePerEdge) + (jitter * jitter * busy * (observations - busy) / observations)),
             PulseVarianceS2 = spacingS2 * 0.75 * singles,
             OverstatedS = Math.Min(spacingS, hop.DwellS / hop.Visits) * edges / 2,
             BlindS = 0,

@@ -12,14 +12,12 @@ internal readonly record struct BlockSurvey(Complex Mean, double Power, double C
 internal sealed unsafe class Spectrometer
 {
     private const float ClippingLevel = 0.99f;
-    private readonly IqFormat _format;
     private readonly PowerFft _fft;
     private readonly AlignedBuffer<float> _window;
     private readonly float[] _bins;
 
-    public Spectrometer(IqFormat format, int fftSize)
+    public Spectrometer(int fftSize)
     {
-        _format = format;
         FftSize = fftSize;
         _fft = new(fftSize);
         _window = new(fftSize);
@@ -36,7 +34,7 @@ internal sealed unsafe class Spectrometer
     /// The mean is weighted by the window. A plain mean would pick up a strong neighbour at about -35 dB,
     /// and subtracting that would plant a false signal at the centre.
     /// </summary>
-    public BlockSurvey Survey(ReadOnlySpan<byte> iq) => _format switch
+    public BlockSurvey Survey(IqFormat format, ReadOnlySpan<byte> iq) => format switch
     {
         IqFormat.Cu8 => Survey<Cu8Layout>(iq),
         IqFormat.Cs8 => Survey<Cs8Layout>(iq),
@@ -45,7 +43,7 @@ internal sealed unsafe class Spectrometer
     };
 
     /// <summary>Power per bin, the centre at <see cref="FftSize"/> / 2, followed by one vector of zeros. Valid until the next call.</summary>
-    public ReadOnlySpan<float> Measure(ReadOnlySpan<byte> iq, Complex dcOffset) => _format switch
+    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex dcOffset) => format switch
     {
         IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),
         IqFormat.Cs8 => Measure<Cs8Layout>(iq, dcOffset),

@@ -18,15 +18,18 @@ internal sealed class IqMeter
     private bool _sliceOverloaded;
     private int _nextSlice;
 
-    public IqMeter(HopPlan plan, IqFormat format, double expectedRevisitS, RecordContext context)
+    public IqMeter(HopPlan plan, double expectedRevisitS, RecordContext context)
     {
         _plan = plan;
-        var spectrometers = plan.Hops.Select(hop => hop.FftSize).Distinct().ToDictionary(size => size, size => new Spectrometer(format, size));
+        var spectrometers = plan.Hops.Select(hop => hop.FftSize).Distinct().ToDictionary(size => size, size => new Spectrometer(size));
         _hops = [.. plan.Hops.Select(hop => new HopMeter(hop, plan.SampleRateHz, spectrometers[hop.FftSize], new(expectedRevisitS)))];
         Recorder = new(context, plan.Bands, [.. _hops.Where(hop => hop.Records).SelectMany(hop => hop.Groups.Select(group => group.Recorder))]);
     }
 
     public IntervalRecorder Recorder { get; }
+
+    /// <summary>A device tells it only once it is open, and the meter must mark gaps before that.</summary>
+    public IqFormat Format { get; set; }
 
     /// <summary>The DC offset to subtract. When null, each observation's own mean is: right where the centre is on no channel.</summary>
     public Complex? DcOffset { get; init; }
@@ -41,7 +44,7 @@ internal sealed class IqMeter
     public bool Observe(int hopIndex, DateTime time, ReadOnlySpan<byte> iq)
     {
         HopMeter hop = _hops[hopIndex];
-        BlockSurvey survey = hop.Spectrometer.Survey(iq);
+        BlockSurvey survey = hop.Spectrometer.Survey(Format, iq);
         bool silent = RejectsSilence && iq[8..].SequenceEqual(iq[..^8]);
         if (silent || !(survey.Power < 1e18))
         {
@@ -49,7 +52,7 @@ internal sealed class IqMeter
             return false;
         }
         Recorder.MoveTo(time);
-        ReadOnlySpan<float> bins = hop.Spectrometer.Measure(iq, DcOffset ?? survey.Mean);
+        ReadOnlySpan<float> bins = hop.Spectrometer.Measure(Format, iq, DcOffset ?? survey.Mean);
         NoiseFloor floor = hop.FloorPerHz(bins);
         bool overloaded = survey.ClippedShare > OverloadClippedShare;
         foreach (GroupMeter group in hop.Groups)

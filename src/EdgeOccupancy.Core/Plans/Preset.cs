@@ -3,9 +3,10 @@ using EdgeOccupancy.Core.Text;
 namespace EdgeOccupancy.Core.Plans;
 
 /// <summary>A well-known band. Its channels never change between releases, or campaigns could not be compared.</summary>
-/// <param name="FullOfSignals">Usually so crowded that the noise floor cannot be seen.</param>
-internal sealed record Preset(BandInfo Info, string[] Aliases, Func<Channel[]> Channels, bool FullOfSignals = false)
+internal sealed record Preset(BandInfo Info, string[] Aliases, Func<Channel[]> Channels)
 {
+    public const string Broadcasting = "broadcasting";
+
     public static IReadOnlyList<Preset> All { get; } =
     [
         new(new("PMR446", "land mobile"), ["pmr"], () => Numbered(Band.Raster(446_006_250, 446_193_750, 12_500), k => $"PMR {k + 1}")),
@@ -13,7 +14,7 @@ internal sealed record Preset(BandInfo Info, string[] Aliases, Func<Channel[]> C
         new(new("marine-VHF", "maritime mobile"), ["marine"], Marine),
         new(new("airband-25", "aeronautical mobile"), ["airband", "airband25k"], () => Band.Raster(118e6, 136_975_000, 25_000)),
         new(new("airband-8.33", "aeronautical mobile"), ["airband833k"], () => Numbered(Band.Raster(118e6, 136_991_667, 8333), AirbandName)),
-        new(new("FM-broadcast", "broadcasting"), ["fm"], () => Band.Raster(87.5e6, 108e6, 100_000), FullOfSignals: true),
+        new(new("FM-broadcast", Broadcasting), ["fm"], () => Band.Raster(87.5e6, 108e6, 100_000)),
         new(new("SRD868", "short-range devices"), ["srd"], () => Band.Raster(863_012_500, 869_987_500, 25_000)),
         new(new("FRS-GMRS", "land mobile"), ["frs", "gmrs"], FrsGmrs),
     ];

@@ -1,0 +1,22 @@
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Formats.Iq;
+using EdgeOccupancy.Formats.Sweeps;
+
+namespace EdgeOccupancy.Formats.Importing;
+
+/// <summary>How files become records.</summary>
+/// <param name="Bands">With none, a log's steps are its channels, and a recording is cut into a default raster.</param>
+internal sealed record ImportOptions(IReadOnlyList<Band> Bands, ThresholdRule Threshold, int IntervalS = 900)
+{
+    public double? ObservationS { get; init; }
+
+    public LogOptions Log { get; init; } = new();
+
+    public IqFacts Iq { get; init; } = new();
+
+    /// <summary>Replaces what the file says of the site.</summary>
+    public Site? Site { get; init; }
+
+    public string? Software { get; init; }
+}

@@ -1,0 +1,102 @@
+using System.Globalization;
+
+namespace EdgeOccupancy.Formats.Input;
+
+/// <summary>
+/// Walks the cells of one line of a sweep log. A general CSV reader would not do: these files have no header, rows of
+/// differing length and gigabytes of numbers.
+/// </summary>
+internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
+{
+    /// <summary>Beyond this a value is damage, such as a decimal point that a spreadsheet took for a thousands mark.</summary>
+    private const double LargestLevelDb = 300;
+
+    // Spreadsheets pad short rows with empty cells.
+    private ReadOnlySpan<byte> _rest = line[..(line.LastIndexOfAnyExcept(separator, (byte)' ') + 1)];
+
+    public static ReadOnlySpan<byte> Separators => ",;\t"u8;
+
+    public readonly bool AtEnd => _rest.IsEmpty;
+
+    private static ReadOnlySpan<double> Tens => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+    /// <summary>A number with a decimal point or comma. NaN when it is none.</summary>
+    public static double Number(ReadOnlySpan<byte> cell)
+    {
+        bool typesetMinus = cell.StartsWith("\u2212"u8);
+        cell = typesetMinus ? cell[3..] : cell;
+        if (cell.Length > 40)
+        {
+            return double.NaN;
+        }
+        Span<byte> plain = stackalloc byte[cell.Length];
+        cell.Replace(plain, (byte)',', (byte)'.');
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? (typesetMinus ? -value : value) : double.NaN;
+    }
+
+    /// <summary>The digits after the decimal mark.</summary>
+    public static int Decimals(ReadOnlySpan<byte> cell) => cell.LastIndexOfAny(".,"u8) is >= 0 and var mark ? cell.Length - mark - 1 : 0;
+
+    /// <summary>Without its quotes and surrounding spaces.</summary>
+    public ReadOnlySpan<byte> Next()
+    {
+        ReadOnlySpan<byte> rest = _rest.TrimStart((byte)' ');
+        int quoted = rest.StartsWith((byte)'"') ? rest[1..].IndexOf((byte)'"') + 1 : 0, length = rest[quoted..].IndexOf(separator);
+        _rest = length < 0 ? [] : rest[(quoted + length + 1)..];
+        ReadOnlySpan<byte> cell = (length < 0 ? rest : rest[..(quoted + length)]).Trim(" \t\""u8);
+        cell = cell.StartsWith("\u00A0"u8) ? cell[2..] : cell;
+        return cell.EndsWith("\u00A0"u8) ? cell[..^2] : cell;
+    }
+
+    /// <summary>Reads all remaining cells as levels, NaN where unreadable.</summary>
+    /// <returns>How many cells there were, which may be more than fit.</returns>
+    public int ReadLevels(Span<float> levelsDb, out int unreadable)
+    {
+        int count = 0;
+        for (unreadable = 0; !AtEnd; count++)
+        {
+            double level = TryPlainDecimal(out double plain) ? plain : Number(Next());
+            bool readable = Math.Abs(level) <= LargestLevelDb;
+            unreadable += readable ? 0 : 1;
+            if (count < levelsDb.Length)
+            {
+                levelsDb[count] = readable ? (float)level : float.NaN;
+            }
+        }
+        return count;
+    }
+
+    private bool TryPlainDecimal(out double value)
+    {
+        ReadOnlySpan<byte> text = _rest;
+        int at = text[0] == ' ' ? 1 : 0;
+        bool negative = (uint)at < (uint)text.Length && text[at] == '-';
+        int first = at += negative ? 1 : 0, point = -1;
+        long digits = 0;
+        for (; (uint)at < (uint)text.Length; at++)
+        {
+            uint digit = (uint)(text[at] - '0');
+            if (digit <= 9)
+            {
+                digits = (10 * digits) + digit;
+            }
+            else if (text[at] == '.' && point < 0)
+            {
+                point = at;
+            }
+            else
+            {
+                break;
+            }
+        }
+        if (at - first <= (point < 0 ? 0 : 1) || at - first >= Tens.Length || (at < text.Length && text[at] != separator))
+        {
+            value = 0;
+            return false;
+        }
+        // Both operands are exact, so a level written like the threshold equals it.
+        value = (negative ? -digits : digits) / Tens[point < 0 ? 0 : at - point - 1];
+        _rest = text[Math.Min(at + 1, text.Length)..];
+        return true;
+    }
+}

@@ -1,0 +1,110 @@
+using System.IO.Compression;
+using System.Text;
+using EdgeOccupancy.Core;
+
+namespace EdgeOccupancy.Formats.Input;
+
+/// <summary>A file or standard input, read once from start to end, and gunzipped when its content says so.</summary>
+internal sealed class InputFile : IDisposable
+{
+    public const string StandardInput = "-";
+
+    private readonly LookaheadStream _raw;
+    private readonly Action<string> _warn;
+
+    /// <summary>Without this switch .NET takes a cut-off gzip file for a whole one.</summary>
+    static InputFile() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
+
+    public InputFile(string path, Action<string> warn) : this(path, Open(path), warn)
+    {
+    }
+
+    public InputFile(string path, Stream stream, Action<string> warn)
+    {
+        Path = path;
+        _warn = warn;
+        LengthBytes = stream.CanSeek ? stream.Length : null;
+        Content = _raw = new(stream);
+        if (_raw.Head is [0x1F, 0x8B, 8, ..])
+        {
+            Content = new(new GunzipStream(_raw, Name, Warn));
+        }
+    }
+
+    public string Path { get; }
+
+    public string Name => Path == StandardInput ? "standard input" : Path;
+
+    public LookaheadStream Content { get; private set; }
+
+    /// <summary>Of the file as it lies on disk. Null for a pipe.</summary>
+    public long? LengthBytes { get; }
+
+    public long ReadBytes => _raw.Position;
+
+    public static Stream Open(string path)
+    {
+        try
+        {
+            return path == StandardInput ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(
+                Directory.Exists(path) ? $"{path} is a directory. Name a file in it."
+                : error is UnauthorizedAccessException ? $"{path} may not be read by this user. Check its permissions."
+                : $"{path} cannot be found or opened. Check the name.");
+        }
+    }
+
+    /// <summary>From here on, <see cref="Content"/> is free of UTF-16.</summary>
+    public void DecodeAsText()
+    {
+        if (TextFile.Utf16Of(Content.Head) is { } utf16)
+        {
+            Content = new(Encoding.CreateTranscodingStream(Content, utf16, Encoding.UTF8));
+        }
+    }
+
+    public void Warn(string message) => _warn($"{Name}: {message}");
+
+    public InputException Error(string message, long? line = null) => new(line is null ? $"{Name}: {message}" : $"{Name}, line {line}: {message}");
+
+    public void Dispose() => Content.Dispose();
+
+    private sealed class GunzipStream(LookaheadStream packed, string name, Action<string> warn) : ForwardStream
+    {
+        /// <summary>Real logs inflate by less than 20 times.</summary>
+        private const long MostBytes = 256L << 30, FreeBytes = 256 << 20, MostRatio = 200;
+        private readonly GZipStream _gzip = new(packed, CompressionMode.Decompress);
+        private long _inflated;
+        private bool _cutOff;
+
+        public override int Read(Span<byte> buffer)
+        {
+            try
+            {
+                int count = _cutOff ? 0 : _gzip.Read(buffer);
+                return (_inflated += count) <= Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes)
+                    ? count
+                    : throw new InputException($"{name}: it inflates to more than {MostRatio} times its size, or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first.");
+            }
+            catch (InvalidDataException) when (packed.Ended)
+            {
+                warn("the gzip file is cut off, so only its beginning was read.");
+                _cutOff = true;
+                return 0;
+            }
+            catch (InvalidDataException)
+            {
+                throw new InputException($"{name}: the gzip data is damaged. Copy the file again.");
+            }
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            _gzip.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Formats.Input;
+
+/// <summary>Counts what a reader had to leave out, so that nothing is dropped in silence.</summary>
+internal sealed class ReadProblems(InputFile file)
+{
+    private const double WorryingShare = 0.05;
+    private readonly OrderedDictionary<string, Lines> _skipped = [];
+    private readonly Lines _withUnreadable = new();
+    private long _values, _unreadable;
+
+    /// <param name="reason">One of a few fixed phrases: rows are counted by it.</param>
+    public void Skip(long line, string reason) => (_skipped.GetValueOrDefault(reason) ?? (_skipped[reason] = new())).Add(line);
+
+    public void Values(long line, int count, int unreadable)
+    {
+        _values += count;
+        _unreadable += unreadable;
+        if (unreadable > 0)
+        {
+            _withUnreadable.Add(line);
+        }
+    }
+
+    public void Report()
+    {
+        foreach (var (reason, lines) in _skipped)
+        {
+            file.Warn($"skipped {Quantity.Count(lines.Count, "row")} {reason} ({lines}).");
+        }
+        if (_unreadable > 0)
+        {
+            file.Warn($"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, and count as not observed ({_withUnreadable})."
+                + (_unreadable > WorryingShare * _values ? " With so many unreadable, the rest may be wrong too: the program that wrote them may have overflowed." : ""));
+        }
+    }
+
+    private sealed class Lines
+    {
+        private const int Listed = 8;
+        private readonly List<long> _first = [];
+
+        public long Count { get; private set; }
+
+        public void Add(long line)
+        {
+            if (Count++ < Listed)
+            {
+                _first.Add(line);
+            }
+        }
+
+        public override string ToString() => $"{(Count == 1 ? "line" : "lines")} {string.Join(", ", _first)}{(Count > Listed ? $" and {Count - Listed:N0} more" : "")}";
+    }
+}

@@ -1,0 +1,113 @@
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Input;
+using Tomlyn.Parsing;
+using Tomlyn.Syntax;
+
+namespace EdgeOccupancy.Formats.Settings;
+
+/// <summary>A table that a file may have, and its keys.</summary>
+/// <param name="Repeats">It is written [[name]], once for each item.</param>
+internal sealed record TableSchema(string Name, string[] Keys, bool Repeats = false)
+{
+    public override string ToString() => Repeats ? $"[[{Name}]]" : $"[{Name}]";
+}
+
+/// <summary>A TOML file in which every table and key is known, and every mistake is reported with its line.</summary>
+internal sealed class SettingsFile
+{
+    private readonly TableSchema[] _schema;
+    private readonly List<SettingsTable> _tables = [];
+    private readonly string[] _lines;
+
+    public SettingsFile(string path, string text, TableSchema[] schema)
+    {
+        Path = path;
+        _schema = schema;
+        _lines = text.Split('\n');
+        DocumentSyntax document = SyntaxParser.Parse(text, path, validate: false);
+        if (document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } mistake)
+        {
+            throw SyntaxError(mistake);
+        }
+        foreach (KeyValueSyntax pair in document.KeyValues)
+        {
+            throw UnknownKey(pair, null);
+        }
+        foreach (TableSyntaxBase table in document.Tables)
+        {
+            _tables.Add(Read(table));
+        }
+    }
+
+    public string Path { get; }
+
+    public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema);
+
+    /// <summary>Empty when the file does not have it.</summary>
+    public SettingsTable Table(string name) => Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);
+
+    public IEnumerable<SettingsTable> Tables(string name) => _tables.Where(table => table.Schema.Name == name);
+
+    public InputException Error(int? line, string message) => new(line is null ? $"{Path}: {message}" : $"{Path}, line {line}: {message}");
+
+    /// <summary>The line as it was typed, unless it may hold a secret.</summary>
+    public string Quote(int line)
+    {
+        string text = _lines[Math.Clamp(line - 1, 0, _lines.Length - 1)].Trim();
+        string key = text.Split('=', ':')[0].Trim();
+        bool secret = (key.Contains("pass", StringComparison.OrdinalIgnoreCase) && !key.EndsWith("_file", StringComparison.Ordinal))
+            || key.Contains("token", StringComparison.OrdinalIgnoreCase) || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
+        return secret ? $"{key.Split(' ')[0]} = ..." : text.Length > 100 ? $"{text[..100]}..." : text;
+    }
+
+    private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
+
+    private static string NameOf(KeySyntax? key) => string.Join('.', new[] { key?.Key }.Concat(key?.DotKeys.Select(dotted => dotted.Key) ?? [])
+        .Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text));
+
+    private SettingsTable Read(TableSyntaxBase table)
+    {
+        string name = NameOf(table.Name);
+        int line = LineOf(table.Name ?? (SyntaxNode)table);
+        TableSchema? Named(string? wanted) => _schema.FirstOrDefault(known => known.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        TableSchema schema = Named(name) ?? throw Error(line, $"there is no table [{name}]. "
+            + (Named(Spelling.Nearest(name, _schema.Select(known => known.Name))) is { } near ? $"Did you mean {near}?" : $"The tables are {string.Join(", ", _schema)}."));
+        if (!schema.Repeats && Tables(schema.Name).Any())
+        {
+            throw Error(line, $"{schema} is there twice. Move these keys to the first one.");
+        }
+        Dictionary<string, Setting> settings = [];
+        foreach (KeyValueSyntax pair in table.Items)
+        {
+            string key = NameOf(pair.Key).ToLowerInvariant();
+            if (!settings.TryAdd(schema.Keys.Contains(key) ? key : throw UnknownKey(pair, schema), new(LineOf(pair.Key!), pair.Value)))
+            {
+                throw Error(LineOf(pair.Key!), $"{key} is set twice, first on line {settings[key].Line}. Remove one{(schema.Repeats ? $", or begin a new {schema} between them" : "")}.");
+            }
+        }
+        return new(this, schema, line, settings);
+    }
+
+    private InputException UnknownKey(KeyValueSyntax pair, TableSchema? table)
+    {
+        string key = NameOf(pair.Key);
+        string homes = string.Join(" or ", _schema.Where(other => other.Keys.Contains(key)));
+        string remedy = table is not null && Spelling.Nearest(key, table.Keys) is { } near && (homes == "" || near.Contains(key, StringComparison.Ordinal)) ? $"Did you mean {near}?"
+            : homes != "" ? $"It belongs under {homes}."
+            : table is null ? $"Put each key under its table: {string.Join(", ", _schema)}."
+            : $"Its keys are {string.Join(", ", table.Keys)}.";
+        return Error(LineOf(pair.Key!), $"{(table is null ? "the top of the file" : table)} has no key \"{key}\". {remedy}");
+    }
+
+    private InputException SyntaxError(DiagnosticMessage mistake)
+    {
+        int line = mistake.Span.Start.Line + 1;
+        string typed = Quote(line);
+        string remedy = typed.AsSpan().ContainsAny("\u201C\u201D\u201E\u2018\u2019") ? "It has curly quotes; retype them as plain ones (\")."
+            : typed.AsSpan().ContainsAny("\u00A0\u2212\u2013") ? "It has a typeset space or minus; retype it."
+            : typed.Contains('\\') ? "Put text that holds a backslash in single quotes."
+            : "Write key = value, with text and anything that has a unit in quotes (\"15m\"), and a point for decimals.";
+        return Error(line, $"{typed}: this is not valid TOML. {remedy}");
+    }
+}

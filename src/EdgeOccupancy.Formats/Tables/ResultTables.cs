@@ -1,0 +1,105 @@
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Formats.Tables;
+
+/// <summary>The tables that scripts read. Columns are only ever added, at the end; docs/commands.md explains each.</summary>
+internal static class ResultTables
+{
+    private const int PctDecimals = 4, DbDecimals = 2, SecondsDecimals = 6;
+
+    /// <summary>A longer silence lies between campaigns, where empty rows would only bury the results.</summary>
+    private const int MostGapRows = 7 * 96;
+
+    public static void PerChannel(Summary summary, TableOutput output)
+    {
+        using IRowWriter rows = output(
+        [
+            "frequency_hz", "bandwidth_hz", "name", "observations", "busy", "occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct",
+            "busy_hour_start_utc", "threshold_db", "level_max_db", "level_unit", "revisit_s", "erlangs", "mean_transmission_s", "covered_pct", "noise_db", "band", "flags",
+        ]);
+        foreach (ChannelSummary each in summary.Channels)
+        {
+            var (channel, total, busyHour, coveredPct) = each;
+            var (lowPct, highPct) = total.Occupancy.Interval95();
+            Identity(rows, channel);
+            rows.Text(channel.Name);
+            Counts(rows, total);
+            rows.Number(lowPct, PctDecimals);
+            rows.Number(highPct, PctDecimals);
+            rows.Number(busyHour.Occupancy.Percent, PctDecimals);
+            rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
+            rows.Number(total.ThresholdDb, DbDecimals);
+            Levels(rows, channel, total);
+            rows.Number(total.Occupancy.Percent / 100, PctDecimals + 2);
+            rows.Number(total.MeanTransmissionS, SecondsDecimals);
+            rows.Number(coveredPct, 2);
+            rows.Number(total.NoiseDb, DbDecimals);
+            rows.Text(channel.Band.Name);
+            rows.Words(each.Flags.Names());
+            rows.EndRow();
+        }
+    }
+
+    public static void PerInterval(Timeline timeline, int resolutionS, TableOutput output)
+    {
+        IEnumerable<Slice> slices = timeline.Slices(resolutionS);
+        using IRowWriter rows = output(
+        [
+            "start_utc", "duration_s", "frequency_hz", "bandwidth_hz", "observations", "busy", "occupancy_pct", "threshold_db", "noise_db", "level_max_db",
+            "level_unit", "revisit_s", "flags", "occupancy_low_pct", "occupancy_high_pct", "covered_s",
+        ]);
+        ChannelInfo[] listed = [];
+        DateTime next = default;
+        foreach (Slice slice in slices)
+        {
+            for (bool fill = (slice.StartUtc - next).TotalSeconds <= (double)MostGapRows * resolutionS; fill && next < slice.StartUtc; next = next.AddSeconds(resolutionS))
+            {
+                string gapStart = UtcTime.Iso(next);
+                Array.ForEach(listed, channel => IntervalRow(rows, gapStart, resolutionS, channel, default));
+            }
+            string start = UtcTime.Iso(slice.StartUtc);
+            listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
+            Array.ForEach(listed, channel => IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index]));
+            next = slice.EndUtc;
+        }
+    }
+
+    private static void IntervalRow(IRowWriter rows, string start, int durationS, ChannelInfo channel, in Tally cell)
+    {
+        var (lowPct, highPct) = cell.Occupancy.Interval95();
+        rows.Text(start);
+        rows.Number(durationS);
+        Identity(rows, channel);
+        Counts(rows, cell);
+        rows.Number(cell.ThresholdDb, DbDecimals);
+        rows.Number(cell.NoiseDb, DbDecimals);
+        Levels(rows, channel, cell);
+        rows.Words(cell.FlagsOver(durationS).Names());
+        rows.Number(lowPct, PctDecimals);
+        rows.Number(highPct, PctDecimals);
+        rows.Number(cell.Occupancy.CoveredS, 3);
+        rows.EndRow();
+    }
+
+    private static void Identity(IRowWriter rows, ChannelInfo channel)
+    {
+        rows.Number(channel.FrequencyHz);
+        rows.Number(channel.BandwidthHz, 2);
+    }
+
+    private static void Counts(IRowWriter rows, in Tally tally)
+    {
+        rows.Number(tally.Observations);
+        rows.Number(tally.Busy);
+        rows.Number(tally.Occupancy.Percent, PctDecimals);
+    }
+
+    private static void Levels(IRowWriter rows, ChannelInfo channel, in Tally tally)
+    {
+        rows.Number(tally.LevelMaxDb, DbDecimals);
+        rows.Text(channel.LevelUnit);
+        rows.Number(tally.RevisitS, SecondsDecimals);
+    }
+}

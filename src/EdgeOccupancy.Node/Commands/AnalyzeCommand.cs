@@ -1,0 +1,103 @@
+using System.CommandLine;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Importing;
+using EdgeOccupancy.Formats.Input;
+using EdgeOccupancy.Formats.Sweeps;
+using EdgeOccupancy.Node.Terminal;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Node.Commands;
+
+internal sealed class AnalyzeCommand : Command
+{
+    private readonly Argument<string[]> _files = new("FILE") { Arity = ArgumentArity.OneOrMore, Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input" };
+    private readonly Option<string[]> _bands;
+    private readonly Option<string> _threshold, _margin, _interval, _observation, _zone, _dateOrder, _center, _rate, _iqFormat, _start, _data;
+    private readonly ResultOptions _results;
+
+    public AnalyzeCommand() : base("analyze", "Occupancy from sweep logs or IQ recordings")
+    {
+        Add(_files);
+        _bands = this.Repeatable("--band", "NAME|FIRST:LAST:STEP", $"Channel centres, or a preset: {Preset.Names}. Without it each step of a log is a channel");
+        _threshold = this.Option("--threshold", "DB", "Busy means above this level");
+        _margin = this.Option("--margin", "DB", "Busy means this far above the noise floor (default: 5)");
+        _interval = this.Option("--interval", "15m", "The length of one record");
+        _observation = this.Option("--observation", "4ms", "IQ: the length of one observation");
+        _zone = this.Option("--timezone", "ZONE", "Of times that name none, like Europe/Berlin (default: this machine's)");
+        _dateOrder = this.Option("--date-order", "dmy|mdy", "How to read a date like 03/04/2026");
+        _center = this.Option("--center", "HZ", "IQ: the tuned frequency, like 433.92M");
+        _rate = this.Option("--rate", "HZ", "IQ: the sample rate, like 250k");
+        _iqFormat = this.Option("--iq-format", "cu8|cs8|cs16|cf32", "IQ: the sample type, where the name does not end in it");
+        _start = this.Option("--start", "TIME", "IQ: when it began, like 2026-03-01T14:30:00Z");
+        _data = this.Option("--data", "DIR", "Also store the records here");
+        _results = new(this, ResultFormat.Table);
+        SetAction(Run);
+    }
+
+    private static void Store(StoreWriter store, Queue<Entry> records, string directory)
+    {
+        int count = records.Count;
+        store.Append(records);
+        Screen.Note($"Stored {Quantity.Count(count, "record")} in {directory}.");
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        ResultPrinter printer = _results.Parse(parsed);
+        ImportOptions options = Parse(parsed);
+        string[] paths = parsed.GetRequiredValue(_files);
+        if (paths.Length > 1 && options.Iq.StartUtc is not null)
+        {
+            throw new InputException("--start would put all the files at the same time. Analyze them one by one into the same --data directory.");
+        }
+        List<PackedRecord> shown = [], toStore = [];
+        List<ImportTarget> targets = [new(record => shown.Add(PackedRecord.Of(record)))];
+        string? directory = parsed.GetValue(_data);
+        using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(directory);
+        if (directory is not null)
+        {
+            targets.Add(new(record => toStore.Add(PackedRecord.Of(record))));
+            foreach (PackedRecord stored in new StoreReader(directory, Screen.Warn).Records())
+            {
+                targets[1].Remember(stored.Unpack());
+            }
+        }
+        foreach (string path in paths)
+        {
+            using InputFile file = new(path, Screen.Warn);
+            Screen.WithProgress($"Reading {file.Name}", report => Importer.Import(file, options, targets, () => report((double)file.ReadBytes / file.LengthBytes)));
+        }
+        // Nothing is stored until every file has been read, so a mistake in the last one leaves no half import.
+        if (store is not null)
+        {
+            Store(store, new(toStore.Select(record => record.Unpack())), directory!);
+        }
+        if (shown.Exists(record => record.Unpack().Flags.HasFlag(Quality.Averaged)))
+        {
+            Screen.Warn("Each level in this log is a mean over its interval, so short transmissions read as longer than they were, and occupancy is overstated.");
+        }
+        printer.Print(new([.. shown.OrderBy(record => record.StartUtc)]), options.Log.Zone ?? TimeZoneInfo.Local);
+    }
+
+    private ImportOptions Parse(ParseResult parsed)
+    {
+        ThresholdRule? level = parsed.Value(_threshold, ThresholdRule.ParseFixed), margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
+        ThresholdRule threshold = level is not null && margin is not null
+            ? throw new InputException("--threshold and --margin both say what is busy. Give one of them.")
+            : level ?? margin ?? ThresholdRule.Default;
+        TimeZoneInfo? zone = parsed.Get(_zone, UtcTime.ParseZone);
+        return new(parsed.All(_bands, text => Band.Parse(text, threshold)), threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
+        {
+            ObservationS = parsed.Value(_observation, Quantity.ParseDuration)?.TotalSeconds,
+            Log = new(zone, parsed.Choice<DateOrder>(_dateOrder)),
+            Iq = new(
+                parsed.Choice<IqFormat>(_iqFormat), parsed.Value(_center, Quantity.ParseRadioHz), parsed.Value(_rate, Quantity.ParseRadioHz),
+                parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))),
+            Software = Product.Software,
+        };
+    }
+}

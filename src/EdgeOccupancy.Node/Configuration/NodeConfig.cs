@@ -1,0 +1,78 @@
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Settings;
+using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Receivers;
+
+namespace EdgeOccupancy.Node.Configuration;
+
+/// <summary>A node's configuration, checked as far as is possible without the receiver. docs/configuration.md lists the keys.</summary>
+internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, ReceiverSettings Receiver, int IntervalS, HopPlan Plan)
+{
+    public const string UsualName = "edgeocc.toml";
+
+    public static TableSchema[] Schema { get; } =
+    [
+        new("node", ["id", "data_dir"]),
+        new("site", ["name", "latitude", "longitude", "antenna", "antenna_position", "obstructions", "timezone"]),
+        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle"]),
+        new("measurement", ["interval", "margin_db", "threshold_db", "observation"]),
+        BandConfig.Schema,
+        BrokerConfig.Schema,
+    ];
+
+    public BrokerSettings? Broker { get; init; }
+
+    public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
+
+    public static SettingsFile Open(string? path, Action<string> warn) => path is null && !File.Exists(UsualName)
+        ? throw new InputException($"There is no {UsualName} here. Name a configuration with --config, or write one with `edgeocc init`.")
+        : SettingsFile.Load(path ?? UsualName, Schema, warn);
+
+    public static NodeConfig Read(SettingsFile file)
+    {
+        SettingsTable node = file.Table("node"), measurement = file.Table("measurement");
+        string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = node.Require("data_dir", node.Resolve, "\"/var/lib/edgeocc\"");
+        ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
+        ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
+        Band[] bands = [.. file.Tables("band").Select(table => BandConfig.Read(table, threshold))];
+        int channels = bands.Sum(band => band.Channels.Count);
+        if (channels is 0 or > Band.MostChannels)
+        {
+            throw file.Error(null, channels == 0
+                ? "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
+                : $"the bands have {channels:N0} channels, and the limit is {Band.MostChannels:N0}. Measure fewer.");
+        }
+        double? observationS = measurement.Seconds("observation");
+        return new(
+            id, directory, ReadSite(file.Table("site")), receiver, measurement.Value("interval", Quantity.ParseIntervalS) ?? 900,
+            measurement.At("observation", () => Planner.ForReceiver(bands, receiver.SampleRateHz, observationS)))
+        {
+            Broker = BrokerConfig.Read(file.Table("mqtt")),
+        };
+    }
+
+    public static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
+        ? throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.")
+        : new()
+        {
+            Name = site.Text("name"),
+            LatitudeDeg = site.Number("latitude", -90, 90),
+            LongitudeDeg = site.Number("longitude", -180, 180),
+            Antenna = site.Text("antenna"),
+            AntennaPosition = site.Text("antenna_position"),
+            Obstructions = site.Text("obstructions"),
+            TimeZone = site.Get("timezone", UtcTime.ParseZone)?.Id,
+        };
+
+    private static ReceiverSettings ReadReceiver(SettingsTable table)
+    {
+        ReceiverSettings usual = new();
+        return new(
+            table.Get("source", ReceiverSettings.ParseSource) ?? usual.Source, table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
+            table.Number("gain_db", -50, 150) ?? usual.GainDb, table.Number("ppm", -1000, 1000) ?? 0, table.Flag("bias_tee") ?? false,
+            table.Value("settle", text => Quantity.ParseDuration(text).TotalSeconds is <= 5 and var settleS ? settleS : throw new InputException("Use 5s or less.")));
+    }
+}

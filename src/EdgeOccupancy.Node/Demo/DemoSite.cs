@@ -1,0 +1,77 @@
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Receivers.Simulation;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Node.Demo;
+
+/// <summary>An invented site. Its IQ samples go through the same meter and store as a real receiver's; only time is skipped.</summary>
+internal static class DemoSite
+{
+    public const string NodeId = "demo";
+    public const int IntervalS = 900;
+    private const double RevisitS = 2;
+    private static readonly TimeSpan Length = TimeSpan.FromDays(2);
+
+    /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
+    private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27), OutageEnd = TimeSpan.FromHours(30);
+
+    public static Site Site { get; } = new()
+    {
+        Name = "Simulated site",
+        LatitudeDeg = 52.37,
+        LongitudeDeg = 9.73,
+        Antenna = "Discone, vertical",
+        AntennaPosition = "Roof mast, 18 m above ground",
+        TimeZone = "UTC",
+    };
+
+    public static HopPlan Plan { get; } = Planner.ForReceiver(
+        [Band.Parse("PMR446", ThresholdRule.Default), new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default)], 250_000, null);
+
+    public static void Fill(string directory, DateTime endUtc, Action<double?> progress)
+    {
+        using var store = StoreWriter.ForNode(directory, NodeId, _ => { });
+        Queue<Entry> records = [];
+        SkippingTime time = new(endUtc - Length);
+        using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip);
+        RecordContext context = new(IntervalS, receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version }, Site, _ => new(ClockSource.Stated), records.Enqueue);
+        IqMeter meter = new(Plan, RevisitS, context) { Format = receiver.Format };
+        byte[] iq = new byte[Plan.Hops.Max(hop => hop.ObservationSamples) * receiver.Format.BytesPerSample()];
+        for (TimeSpan sweep = default; sweep < Length; sweep += TimeSpan.FromSeconds(RevisitS))
+        {
+            time.Skip(sweep - time.Elapsed);
+            foreach (var (index, hop) in Plan.Hops.Index())
+            {
+                DateTime now = time.GetUtcNow().UtcDateTime;
+                Span<byte> block = iq.AsSpan(0, hop.ObservationSamples * receiver.Format.BytesPerSample());
+                if (sweep >= OutageStart && sweep < OutageEnd)
+                {
+                    meter.Miss(index, now, Quality.ReceiverFault);
+                    continue;
+                }
+                receiver.Tune(hop.CenterHz);
+                receiver.Read(block);
+                meter.Observe(index, now, block);
+            }
+            progress(sweep / Length);
+        }
+        meter.Recorder.Close();
+        store.Append(records);
+    }
+
+    private sealed class SkippingTime(DateTime startUtc) : TimeProvider
+    {
+        public TimeSpan Elapsed { get; private set; }
+
+        public override long TimestampFrequency => TimeSpan.TicksPerSecond;
+
+        public void Skip(TimeSpan duration) => Elapsed += duration;
+
+        public override long GetTimestamp() => Elapsed.Ticks;
+
+        public override DateTimeOffset GetUtcNow() => startUtc + Elapsed;
+    }
+}

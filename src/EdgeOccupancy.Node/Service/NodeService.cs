@@ -1,0 +1,128 @@
+using System.Runtime.InteropServices;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Storage;
+using Microsoft.Extensions.Hosting.Systemd;
+
+namespace EdgeOccupancy.Node.Service;
+
+/// <summary>Starts the node's threads (measuring, storing, sending, logging), and stops them in that order.</summary>
+internal sealed class NodeService : IDisposable
+{
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1), LastSending = TimeSpan.FromSeconds(3);
+    private readonly TimeProvider _time = TimeProvider.System;
+    private readonly Health _health = new();
+    private readonly NodeConfig _config;
+    private readonly Journal _journal;
+    private readonly StoreWriter _store;
+    private readonly Outbox _outbox;
+    private readonly NodeClock _clock;
+    private readonly Uplink? _uplink;
+
+    private NodeService(NodeConfig config, Journal journal)
+    {
+        _config = config;
+        _journal = journal;
+        _store = StoreWriter.ForNode(config.DataDirectory, config.Id, journal.Warn);
+        _outbox = new(_store.Directory, journal.Warn);
+        _clock = new(_time, SystemClock.BootId, SystemClock.IsSynchronised);
+        _uplink = config.Broker is not { } broker ? null
+            : new(broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time);
+        _health.Changed += Announce;
+    }
+
+    /// <returns>The exit code.</returns>
+    public static int Run(NodeConfig config, TimeSpan? duration)
+    {
+        using CancellationTokenSource stop = new();
+        void OnSignal(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            stop.Cancel();
+        }
+        using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using Journal journal = new();
+        using NodeService node = new(config, journal);
+        return node.Serve(duration, stop);
+    }
+
+    public void Dispose() => _store.Dispose();
+
+    private int Serve(TimeSpan? duration, CancellationTokenSource stop)
+    {
+        using CancellationTokenSource finish = new(), abort = new();
+        Task sending = _uplink is null ? Task.CompletedTask : Task.Run(() => _uplink.RunAsync(finish.Token, abort.Token));
+        bool measured;
+        using (Archivist archivist = new(_store, _health, OnStored))
+        {
+            measured = Measure(archivist, duration, stop);
+        }
+        finish.Cancel();
+        abort.CancelAfter(LastSending);
+        sending.GetAwaiter().GetResult();
+        _journal.Info($"Stopped. Records are in {_config.DataDirectory}" + (_uplink is not null && _outbox.Backlog > 0 ? $"; {_outbox.Backlog:N0} will be sent at the next start." : "."));
+        return (measured || duration is null) && _health[Part.Store] is null ? 0 : 1;
+    }
+
+    /// <returns>Whether anything was observed.</returns>
+    private bool Measure(Archivist archivist, TimeSpan? duration, CancellationTokenSource stop)
+    {
+        HopPlan plan = _config.Plan;
+        double revisitS = _config.Receiver.ExpectedRevisitS(plan);
+        Source source = new(SourceKind.IqReceiver, "dBFS") { PlanVersion = plan.Version, Software = Product.Software };
+        RecordContext context = new(_config.IntervalS, source, _config.Site, _clock.Stamp, archivist.Add);
+        Sweeper sweeper = new(_config.Receiver.Scanner(plan, context, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
+        PlanAdvice.For(plan.Bands, revisitS).ForEach(_journal.Warn);
+        sweeper.Measuring.Task.ContinueWith(
+            opened => _journal.Info(
+                $"Measuring {Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")} with {opened.Result.Receiver}. " +
+                $"A record is stored every {Quantity.Duration(_config.IntervalS)}, and on stopping."),
+            TaskScheduler.Default);
+
+        SystemdNotifier systemd = new();
+        Task measuring = Task.Factory.StartNew(() => sweeper.Run(stop.Token), TaskCreationOptions.LongRunning);
+        systemd.Notify(ServiceState.Ready);
+        TimeSpan end = _time.Monotonic() + duration ?? TimeSpan.MaxValue;
+        while (!measuring.IsCompleted && end - _time.Monotonic() is { Ticks: > 0 } left && !stop.Token.WaitHandle.WaitOne(left < Tick ? left : Tick))
+        {
+            sweeper.FollowClock();
+        }
+        systemd.Notify(ServiceState.Stopping);
+        sweeper.Finish();
+        stop.Cancel();
+        // Closing a dongle can hang for ever, and by now the records are safe.
+        if (Task.WaitAny([measuring], Tick) == 0)
+        {
+            measuring.GetAwaiter().GetResult();
+        }
+        return sweeper.Measuring.Task.IsCompleted;
+    }
+
+    private void OnStored()
+    {
+        _outbox.Stored(_store.Stream, _store.LastSequence);
+        _uplink?.Wake();
+    }
+
+    private void Announce(Part part, string? problem)
+    {
+        if (problem is null)
+        {
+            _journal.Info($"The {part.ToString().ToLowerInvariant()} works again.");
+        }
+        else
+        {
+            _journal.Warn(problem);
+        }
+        _uplink?.Wake();
+    }
+
+    private StatusPayload Status() => new(
+        _config.Id, Online: true, UtcTime.Iso(DateTime.UtcNow), Product.Version, _store.Stream, _store.LastSequence, _outbox.Backlog, _config.Plan.Version,
+        _health[Part.Receiver] ?? "ok", _health[Part.Store] ?? "ok", _clock.Source.ToString().ToLowerInvariant());
+}
