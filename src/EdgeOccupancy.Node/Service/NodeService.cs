@@ -93,8 +93,8 @@ internal sealed class NodeService : IDisposable
             sweeper.FollowClock();
         }
         systemd.Notify(ServiceState.Stopping);
-        sweeper.Finish();
         stop.Cancel();
+        sweeper.Finish();
         // Closing a dongle can hang for ever, and by now the records are safe.
         if (Task.WaitAny([measuring], Tick) == 0)
         {

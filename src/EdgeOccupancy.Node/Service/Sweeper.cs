@@ -83,14 +83,14 @@ internal sealed class Sweeper(IScanner scanner, NodeClock clock, Health health, 
         int usable = 0;
         for (int hop = 0; hop < scanner.HopCount; hop++)
         {
-            if (stop.IsCancellationRequested)
-            {
-                return;
-            }
             if (Count(hop, scanner.Acquire(hop)))
             {
                 usable++;
                 Measuring.TrySetResult(scanner.Recorder.Context.Source);
+            }
+            if (stop.IsCancellationRequested)
+            {
+                return;
             }
         }
         health.Report(Part.Receiver, usable == scanner.HopCount ? null

@@ -21,7 +21,8 @@ internal static unsafe class SoapyLibrary
         SoapyNative.RegisterLogHandler(&OnLog);
     }
 
-    public static List<SoapyDevice> Devices(string arguments = "")
+    /// <param name="arguments">The default keeps SoapyRemote from calling out to the whole network.</param>
+    public static List<SoapyDevice> Devices(string arguments = "soapy_remote_no_deeper=1")
     {
         SoapyNative.Kwargs* list = SoapyNative.Enumerate(arguments, out nuint count);
         List<SoapyDevice> devices = [];

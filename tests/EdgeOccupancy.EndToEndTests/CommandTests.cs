@@ -1,0 +1,81 @@
+using System.Text.Json;
+
+namespace EdgeOccupancy.EndToEndTests;
+
+public sealed class CommandTests : IDisposable
+{
+    private readonly Bench _bench = new();
+
+    public void Dispose() => _bench.Dispose();
+
+    [Fact]
+    public void The_demo_draws_a_graph_for_each_channel()
+    {
+        string[] lines = _bench.Start(Edgeocc.Binary, "demo").Succeeds().Lines;
+
+        Assert.Equal(16, lines.Count(line => line.Contains(" PMR ")));
+        Assert.Matches(@"PMR 11 +100\.0 .*\u2588{27}\?{3}\u2588{18}", lines.Single(line => line.Contains("PMR 11")));
+        Assert.Matches(@"PMR 2 +0\.0 .*\u00B7{27}\?{3}\u00B7{18}", lines.Single(line => line.Contains("PMR 2 ")));
+    }
+
+    [Fact]
+    public void A_newcomer_goes_from_init_to_export()
+    {
+        Child Run(params object[] arguments) => _bench.Start(Edgeocc.Binary, arguments);
+
+        Run("init").Succeeds();
+        Assert.Contains("exists", Run("init").Refuses());
+        Assert.Contains("driver=rtlsdr,serial=00000001", Run("devices").Succeeds().Output);
+        Assert.Contains("never retunes", Run("plan").Succeeds().Output);
+        Run("run", "--for", "2s").Succeeds();
+
+        Assert.Equal(16, _bench.Export().Count(row => row["observations"] > 0));
+    }
+
+    [Fact]
+    public void Plan_adds_up_the_revisit_time() =>
+        Assert.Contains($"14 hops. Expected revisit time: {14 * (10 + 4 + 2.5)} ms", Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output);
+
+    [Fact]
+    public void A_gap_is_empty_in_CSV_and_null_in_JSON_and_a_pipe_reads_like_a_file()
+    {
+        byte[] log = System.Text.Encoding.UTF8.GetBytes(Logs.RtlPower([.. Logs.Every(10, 90), .. Logs.Every(10, 90, Logs.Start.AddMinutes(30))], (sweep, _) => sweep < 45 ? -30 : -50));
+        Child Piped(string format) => new(Edgeocc.Binary, ["analyze", "-", "--threshold", "-40", "--per", "interval", "--format", format], input: log);
+
+        Assert.Equal(["50", "", "0"], Piped("csv").Csv().Where(row => row.Hz == Logs.FirstHz).Select(row => row.Text["occupancy_pct"]));
+        Assert.Equal(JsonValueKind.Null, JsonElement.Parse(Piped("json").Succeeds().Output)[32].GetProperty("occupancy_pct").ValueKind);
+    }
+
+    [Fact]
+    public void A_log_imported_again_after_it_grew_counts_once()
+    {
+        string Log(int sweeps) => _bench.Files.Write("log.csv", Logs.RtlPower(Logs.Every(10, sweeps), (sweep, _) => sweep % 5 == 0 ? -30 : -50));
+
+        Edgeocc.Analyze(Log(100), "--threshold", -40, "--data", _bench.Data);
+        List<Row> shown = Edgeocc.Analyze(Log(150), Log(150), "--threshold", -40, "--data", _bench.Data);
+
+        Assert.All(shown.Concat(_bench.Export()), row => Assert.Equal((150, 30), (row["observations"], row["busy"])));
+    }
+
+    [Fact]
+    public void The_store_of_format_1_opens()
+    {
+        // It holds 180 sweeps, 10 s apart, of 32 steps. Step k is at -30 dB in the first 5k sweeps, and otherwise at -50 dB.
+        List<Row> rows = Edgeocc.Run("export", "--data", Repository.PathOf("tests/fixtures/store-1")).Csv();
+        Assert.Equal(Enumerable.Range(0, 32).Select(k => (100e6 + (12_500 * k), 180.0, 5.0 * k)), rows.Select(row => (row.Hz, row["observations"], row["busy"])));
+    }
+
+    [Theory]
+    [InlineData("analyse", "Did you mean analyze?")]
+    [InlineData("analyze x.csv --treshold 3", "Did you mean --threshold?")]
+    [InlineData("analyze x.csv", "x.csv cannot be found")]
+    [InlineData("analyze /dev/null", "empty")]
+    [InlineData("analyze x.csv --threshold 3 --margin 3", "Give one")]
+    [InlineData("analyze x.csv --interval 7m", "--interval: \"7m\"")]
+    [InlineData("analyze x.csv --format xml", "table, csv, json")]
+    [InlineData("analyze x.csv --timezone Mars", "Europe/Berlin")]
+    [InlineData("export", "--data")]
+    [InlineData("export --data nowhere", "holds no records")]
+    [InlineData("run", "edgeocc init")]
+    public void A_mistake_exits_with_2_and_names_the_remedy(string arguments, string remedy) => Assert.Contains(remedy, _bench.Start(Edgeocc.Binary, arguments.Split(' ')).Refuses());
+}

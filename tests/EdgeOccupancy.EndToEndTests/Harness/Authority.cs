@@ -1,0 +1,34 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace EdgeOccupancy.EndToEndTests.Harness;
+
+/// <summary>A private certificate authority, which writes NAME.crt and NAME.key.</summary>
+internal sealed class Authority : IDisposable
+{
+    private readonly Scratch _files;
+    private readonly X509Certificate2 _root;
+
+    public Authority(Scratch files, string name)
+    {
+        _files = files;
+        CertificateRequest request = new($"CN={name}", ECDsa.Create(ECCurve.NamedCurves.nistP256), HashAlgorithmName.SHA256);
+        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        _root = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-9), DateTimeOffset.UtcNow.AddDays(9));
+        files.Write($"{name}.crt", _root.ExportCertificatePem());
+    }
+
+    public void Issue(string name, string address = "127.0.0.1", int daysLeft = 1)
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        CertificateRequest request = new($"CN={name}", key, HashAlgorithmName.SHA256);
+        SubjectAlternativeNameBuilder names = new();
+        names.AddIpAddress(System.Net.IPAddress.Parse(address));
+        request.CertificateExtensions.Add(names.Build());
+        using X509Certificate2 issued = request.Create(_root, DateTimeOffset.UtcNow.AddDays(-8), DateTimeOffset.UtcNow.AddDays(daysLeft), RandomNumberGenerator.GetBytes(8));
+        _files.Write($"{name}.crt", issued.ExportCertificatePem());
+        _files.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
+    }
+
+    public void Dispose() => _root.Dispose();
+}

@@ -1,0 +1,81 @@
+using System.Text.Json;
+
+namespace EdgeOccupancy.EndToEndTests;
+
+public sealed class UplinkTests : IDisposable
+{
+    private const string Node = Bench.Simulator + Bench.EverySecond + Bench.Pmr;
+    private readonly Bench _bench = new();
+    private readonly Mosquitto _broker;
+
+    public UplinkTests() => _broker = _bench.Own(new Mosquitto(_bench.Files));
+
+    public void Dispose() => _bench.Dispose();
+
+    [Fact]
+    public void With_the_broker_down_and_then_up_every_stored_record_arrives()
+    {
+        _bench.Run(Node + _broker.Table, "--for", "2s").Succeeds().Says("will be sent at the next start");
+        Child node = _bench.Run(Node + _broker.Table).Says("Cannot send");
+        _bench.WaitForIntervals(8);
+
+        _broker.Start().WaitForSummaries(8);
+        node.Signal("TERM").Succeeds();
+
+        Wait.Until(() => _broker.Status?.GetProperty("online").GetBoolean() == false, () => "the goodbye");
+        JsonElement status = _broker.Retained("status");
+        Assert.Equal(0, status.GetProperty("backlog").GetInt32());
+        Assert.Equal(status.GetProperty("sequence").GetInt32(), _broker.Payloads("record").DistinctBy(Convert.ToHexString).Count());
+        var sent = _broker.Summaries.ToLookup(summary => summary.GetProperty("start_utc").GetString());
+        Assert.All(_bench.Intervals().Where(row => row["observations"] > 0), row => Assert.NotEmpty(sent[row.Text["start_utc"]]));
+        JsonElement first = _broker.Summaries[0];
+        Assert.Equal(("site-07", "PMR446", 1), (first.GetProperty("node").GetString(), first.GetProperty("band").GetString(), first.GetProperty("duration_s").GetInt32()));
+        Assert.Equal((446_131_250, 100), (first.GetProperty("frequency_hz")[10].GetInt64(), first.GetProperty("occupancy_pct")[10].GetDouble()));
+    }
+
+    [Fact]
+    public void The_last_will_marks_a_killed_node_offline_and_summaries_can_be_turned_off()
+    {
+        Child node = _bench.Run(Node + _broker.Start().Table + "summary = false\n");
+        Wait.Until(() => _broker.Payloads("record").Length > 1, () => "records");
+        Assert.True(_broker.Retained("status").GetProperty("online").GetBoolean());
+
+        node.Dispose();
+
+        Wait.Until(() => !_broker.Retained("status").GetProperty("online").GetBoolean(), () => "the last will");
+        Assert.Empty(_broker.Summaries);
+    }
+
+    [Fact]
+    public void TLS_with_a_client_certificate_and_a_password_works()
+    {
+        string table = Secure();
+        _bench.Run(Node + table).Says("Measuring");
+        _broker.WaitForSummaries(1);
+        Assert.Contains("u'site-07'", _broker.Broker.Errors);
+    }
+
+    [Theory]
+    [InlineData("ca_file = \"ca.crt\"", "ca_file = \"other.crt\"", "127.0.0.1", 1, "certificate is not trusted")]
+    [InlineData("ca_file = \"ca.crt\"", "", "127.0.0.1", 1, "certificate is not trusted")]
+    [InlineData("[mqtt]", "[mqtt]", "127.0.0.9", 1, "is not for \"127.0.0.1\"")]
+    [InlineData("[mqtt]", "[mqtt]", "127.0.0.1", -1, "NotTimeValid")]
+    [InlineData("s3cret", "wrong", "127.0.0.1", 1, "refused the login")]
+    public void A_broker_that_cannot_be_trusted_or_entered_gets_nothing_and_the_cause_is_named(string setting, string changedTo, string certifiedAddress, int daysLeft, string cause)
+    {
+        Child node = _bench.Run(Node + Secure(certifiedAddress, daysLeft).Replace(setting, changedTo)).Says(cause).Says("Measuring");
+        node.Signal("TERM").Succeeds().Says("will be sent at the next start");
+        Assert.Empty(_broker.Payloads("record"));
+    }
+
+    private string Secure(string certifiedAddress = "127.0.0.1", int daysLeft = 1)
+    {
+        Scratch files = _bench.Files;
+        using Authority authority = new(files, "ca"), other = new(files, "other");
+        authority.Issue("broker", certifiedAddress, daysLeft);
+        authority.Issue("node");
+        _bench.Start("mosquitto_passwd", "-b", "-c", files["passwords"], "site-07", "s3cret").Succeeds();
+        _broker.Start($"cafile {files["ca.crt"]}\ncertfile {files["broker.crt"]}\nkeyfile {files["broker.key"]}\nrequire_certificate true\npassword_file {files["passwords"]}");
+        return _broker.Table.Replace("mqtt://", "mqtts://") + "ca_file = \"ca.crt\"\ncert_file = \"node.crt\"\nkey_file = \"node.key\"\nusername = \"site-07\"\npassword = \"s3cret\"\n";
+    }
+}

@@ -1,0 +1,62 @@
+using System.Text;
+using EdgeOccupancy.Formats.Importing;
+using EdgeOccupancy.Formats.Input;
+
+namespace EdgeOccupancy.UnitTests;
+
+/// <summary>Collects the records and warnings of a measurement.</summary>
+internal sealed class Recorded
+{
+    public List<IntervalRecord> Records { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public IReadOnlyList<ChannelSummary> Channels => new Summary(Timeline(), TimeZoneInfo.Utc).Channels;
+
+    public static ImportOptions Options(double thresholdDb = -40, int intervalS = 900) => new([], ThresholdRule.Fixed(thresholdDb), intervalS) { Log = new(TimeZoneInfo.Utc) };
+
+    public static Recorded Import(string text, ImportOptions? options = null) => Import(Encoding.UTF8.GetBytes(text), options);
+
+    public static Recorded Import(byte[] bytes, ImportOptions? options = null, string name = "log.csv")
+    {
+        Recorded recorded = new();
+        using InputFile file = new(name, new MemoryStream(bytes), recorded.Warnings.Add);
+        Importer.Import(file, options ?? Options(), [new(recorded.Records.Add)], () => { });
+        return recorded;
+    }
+
+    /// <summary>One channel, looked at once per <paramref name="revisitS"/>, with the threshold at -40 dB.</summary>
+    /// <param name="levelDb">By seconds since <see cref="Logs.Start"/>; null where nobody looked.</param>
+    public static Recorded OneChannel(double durationS, double revisitS, Func<double, double?> levelDb, int intervalS = 900, BandInfo? info = null)
+    {
+        Recorded recorded = new();
+        Band band = new(info ?? new("band"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40));
+        HopRecorder hop = new(0, new(band, [.. band.Channels]), new(revisitS));
+        IntervalRecorder recorder = new(recorded.Context(intervalS), [band], [hop]);
+        float[] levels = new float[8];
+        for (int k = 0; k * revisitS < durationS; k++)
+        {
+            if (levelDb(k * revisitS) is { } level)
+            {
+                DateTime time = Logs.Start.AddSeconds(k * revisitS);
+                recorder.MoveTo(time);
+                levels[0] = (float)level;
+                hop.Add(new(time, 0, -60), levels);
+            }
+        }
+        recorder.Close();
+        return recorded;
+    }
+
+    public RecordContext Context(int intervalS = 900) => new(intervalS, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ => new(ClockSource.Ntp), Records.Add);
+
+    public Timeline Timeline(int? thresholdDb = null) => new([.. Records.OrderBy(record => record.StartUtc).Select(PackedRecord.Of)], thresholdDb);
+
+    /// <summary>Every count of every record, for comparing two measurements.</summary>
+    public string[] Counts() =>
+    [
+        .. from record in Records
+           from channel in record.Hops.SelectMany(hop => hop.Channels)
+           select $"{record.StartUtc:s} {channel.FrequencyHz} {channel.Observations} {channel.Busy} {channel.LevelMaxDb}",
+    ];
+}

@@ -1,0 +1,17 @@
+namespace EdgeOccupancy.Testing;
+
+internal static class Repository
+{
+    public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
+
+    public static string PathOf(string relative) => Path.GetFullPath(relative, Root);
+
+    /// <summary>Real recordings lie beside the checkout, since their licences keep them out of it. Without them the test is skipped.</summary>
+    public static string Recording(string name)
+    {
+        Assert.SkipUnless(Directory.Exists(PathOf("../shared/data")), "The real recordings are not in ../shared/data.");
+        return PathOf($"../shared/data/{name}");
+    }
+
+    private static string FindRoot(string directory) => File.Exists(Path.Combine(directory, "EdgeOccupancy.sln")) ? directory : FindRoot(Path.GetDirectoryName(directory)!);
+}
