@@ -5,11 +5,12 @@ export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
 DOTNET_FLAGS := --configuration Release --disable-build-servers
 
-BUILD_PACKAGES := clang lld zlib1g-dev
+BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
-TEST_PACKAGES := soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients python3-scipy qemu-user-static shellcheck strace tzdata
+TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils \
+  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients python3-numpy qemu-user-static shellcheck strace tzdata
 
-SOURCES := $(shell find src -type f -not -path '*/node_modules/*') $(wildcard *.props)
+SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 
 .PHONY: demo publish test lint test-packages clean
@@ -38,6 +39,7 @@ test-packages:
 lint: test-packages
 	dotnet build EdgeOccupancy.sln $(DOTNET_FLAGS)
 	dotnet format EdgeOccupancy.sln --verify-no-changes --no-restore
+	npm run --silent lint
 	shellcheck .ci/run scripts/*
 
 test: lint artifacts/$(HOST_RID)/edgeocc artifacts/linux-arm64/edgeocc $(DONGLE)

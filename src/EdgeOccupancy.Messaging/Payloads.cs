@@ -23,13 +23,39 @@ internal sealed record SummaryPayload(
 }
 
 /// <summary>A node's health. The last will, which the broker sends for it, holds only the first two fields.</summary>
-/// <param name="Receiver">"ok", or what is wrong.</param>
-/// <param name="Store">"ok", or what is wrong.</param>
-/// <param name="Backlog">Stored entries that the broker has not accepted.</param>
-internal sealed record StatusPayload(
-    string Node, bool Online, string? TimeUtc = null, string? Version = null, string? Stream = null, long? Sequence = null, long? Backlog = null,
-    string? PlanVersion = null, string? Receiver = null, string? Store = null, string? Clock = null)
+internal sealed record StatusPayload(string Node, bool Online)
 {
+    public string? TimeUtc { get; init; }
+
+    /// <summary>"ok", or what is wrong; so too <see cref="Store"/> and <see cref="Link"/>.</summary>
+    public string? Receiver { get; init; }
+
+    public bool? Overload { get; init; }
+
+    public string? Clock { get; init; }
+
+    public string? Store { get; init; }
+
+    public long? DiskFreeBytes { get; init; }
+
+    /// <summary>The start of its interval.</summary>
+    public string? LastRecordUtc { get; init; }
+
+    public string? Link { get; init; }
+
+    /// <summary>Stored entries that the broker has not accepted.</summary>
+    public long? Backlog { get; init; }
+
+    public int? IntervalS { get; init; }
+
+    public string? PlanVersion { get; init; }
+
+    public string? Stream { get; init; }
+
+    public long? Sequence { get; init; }
+
+    public string? Version { get; init; }
+
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
 }
 

@@ -5,7 +5,8 @@ using EdgeOccupancy.Node.Terminal;
 
 RootCommand root = new("Measures how busy radio channels are (ITU-R SM.1793). To see it without a radio: edgeocc demo")
 {
-    new DemoCommand(), new InitCommand(), new DevicesCommand(), new PlanCommand(), new RunCommand(), new AnalyzeCommand(), new ExportCommand(),
+    new DemoCommand(), new InitCommand(), new DevicesCommand(), new PlanCommand(), new RunCommand(), new StatusCommand(),
+    new AnalyzeCommand(), new ExportCommand(), new ReportCommand(),
 };
 try
 {

@@ -28,8 +28,8 @@ internal sealed record ReceiverSettings(
     public double ExpectedRevisitS(HopPlan plan) => plan.RevisitS(AssumedRetuneS + ExpectedSettleS);
 
     /// <param name="warn">Takes the driver's own warnings, from any thread.</param>
-    public IScanner Scanner(HopPlan plan, RecordContext context, TimeProvider time, Action<string> warn) =>
-        new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true }, () => Open(plan, time, warn));
+    public IScanner Scanner(HopPlan plan, RecordContext context, LevelWatcher? watcher, TimeProvider time, Action<string> warn) =>
+        new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true, Watcher = watcher }, () => Open(plan, time, warn));
 
     private IIqReceiver Open(HopPlan plan, TimeProvider time, Action<string> warn) => Source == Simulator
         ? new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep)

@@ -9,13 +9,19 @@ namespace EdgeOccupancy.Storage;
 internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null);
 
 /// <summary>The layout of a data directory, as docs/records.md describes it.</summary>
-internal sealed class StoreDirectory(string path)
+internal sealed class StoreDirectory(string root)
 {
     public const int Format = 1;
 
-    public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+    public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
 
     public string LockPath => Path.Combine(Root, "lock");
+
+    /// <summary>With every symbolic link followed, so that two names for one directory agree.</summary>
+    public string RealPath => Root.Split('/').Aggregate("/", (parent, name) =>
+        Path.Combine(parent, name) is var path && Path.Exists(path) && new DirectoryInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { } target ? target.FullName : path);
+
+    public long? FreeBytes => new DriveInfo(Root) is { IsReady: true } drive ? drive.AvailableFreeSpace : null;
 
     public bool HoldsStore => File.Exists(ManifestPath) || Directory.Exists(StreamsPath);
 

@@ -48,6 +48,10 @@ internal sealed class StoreReader
             .OrderBy(record => record.StartUtc));
     }
 
+    /// <summary>Null when the store is empty.</summary>
+    public IntervalRecord? Latest() => _segments.OrderByDescending(segment => segment.DayUtc).ThenByDescending(segment => File.GetLastWriteTimeUtc(segment.Path))
+        .Where(segment => segment.DayUtc is not null).Select(segment => Read(segment).LastOrDefault()).FirstOrDefault(record => record is not null)?.Unpack();
+
     private bool MayMove(Segment segment) => segment.IsDoubtful && _corrections.Count > 0;
 
     private IEnumerable<DateTime> DaysOf(Segment segment) =>

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 
@@ -33,7 +32,7 @@ internal sealed class StoreWriter : IDisposable
 
     public StoreDirectory Directory { get; }
 
-    public string Stream { get; private set; } = RandomNumberGenerator.GetHexString(16, lowercase: true);
+    public string Stream { get; private set; } = NewStream();
 
     /// <summary>Everything up to here is synced to disk.</summary>
     public long LastSequence { get; private set; }
@@ -77,6 +76,9 @@ internal sealed class StoreWriter : IDisposable
     }
 
     public void Dispose() => _lock.Dispose();
+
+    /// <summary>A GUID comes from the kernel's random source, and needs no OpenSSL.</summary>
+    private static string NewStream() => Guid.NewGuid().ToString("N")[16..];
 
     private static StoreWriter Open(string path, string node, Action<StoreWriter> prepare)
     {

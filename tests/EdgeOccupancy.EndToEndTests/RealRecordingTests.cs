@@ -27,23 +27,23 @@ public class RealRecordingTests
     [InlineData("wmbus_868.95M_1600k.cu8", 868.95e6, 1600e3, 200e3, 2, -20)]
     [InlineData("wmbus_868.625M_2400k.cu8", 868.625e6, 2400e3, 200e3, 4, -25)]
     [InlineData("shutter_remote.sigmf-data", 433.95e6, 250e3, 25e3, 3, -20)]
-    public void A_capture_agrees_with_SciPy_also_at_its_centre(string name, double centerHz, double rateHz, double widthHz, int perSide, int thresholdDb)
+    public void A_capture_agrees_with_an_ideal_filter_in_NumPy_also_at_its_centre(string name, double centerHz, double rateHz, double widthHz, int perSide, int thresholdDb)
     {
         string path = Repository.Recording($"iq/{name}");
         double[] offsetsHz = [.. Enumerable.Range(-perSide, (2 * perSide) + 1).Select(k => k * widthHz)];
-        Child scipy = new("/usr/bin/python3", [Repository.PathOf("tests/reference/occupancy_from_iq.py"), path, rateHz, 0.004, thresholdDb, widthHz, .. offsetsHz]);
-        double[][] expected = [.. scipy.Succeeds().Lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        Child numpy = new("/usr/bin/python3", [Repository.PathOf("tests/reference/occupancy_from_iq.py"), path, rateHz, 0.004, thresholdDb, widthHz, .. offsetsHz]);
+        double[][] expected = [.. numpy.Succeeds().Lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
 
         List<Row> rows = Edgeocc.Analyze(
             path, "--iq-format", "cu8", "--center", centerHz, "--rate", rateHz, "--band", $"{centerHz + offsetsHz[0]}:{centerHz + offsetsHz[^1]}:{widthHz}", "--threshold", thresholdDb);
 
         Assert.Contains(expected, channel => channel[1] > 1);
         Assert.Equal(expected.Select(channel => channel[0]), rows.Select(row => row["observations"]));
-        // The two weight the samples within an observation differently, which matters for pulses shorter than a frame.
+        // A window and an ideal filter differ a little, so the reference gives its occupancy for thresholds half a dB either way.
         Assert.All(expected.Zip(rows), pair =>
         {
-            Assert.Equal(pair.First[1], pair.Second.Pct, Math.Max(1, 100 / pair.First[0]) + 0.01);
-            Assert.Equal(pair.First[2], pair.Second["level_max_db"], 1.0);
+            Assert.InRange(pair.Second.Pct, pair.First[1] - 0.5, pair.First[2] + 0.5);
+            Assert.Equal(pair.First[3], pair.Second["level_max_db"], 1.0);
         });
     }
 }

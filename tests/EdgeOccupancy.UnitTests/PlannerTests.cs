@@ -5,7 +5,7 @@ public class PlannerTests
     [Theory]
     [InlineData("PMR446", 16, 446_006_250, 446_193_750, 1)]
     [InlineData("LPD433", 69, 433_075_000, 434_775_000, 1)]
-    [InlineData("marine-vhf", 94, 156_025_000, 162_025_000, 2)]
+    [InlineData("marine-vhf", 57 + 33 + 2, 156_025_000, 162_025_000, 2)]
     [InlineData("airband-25", 760, 118_000_000, 136_975_000, 10)]
     [InlineData("airband-8.33", 2280, 118_000_000, 136_991_667, 10)]
     [InlineData("fm", 206, 87_500_000, 108_000_000, 12)]

@@ -5,6 +5,9 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <param name="CoveredPct">The share of the period for which the channel was being revisited normally.</param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
+    /// <summary>More than noise alone would give.</summary>
+    public bool InUse => Total.Occupancy.Percent >= 0.1 && Total.Busy >= 2;
+
     public Quality Flags => (Total.Flags & ~Quality.Partial) | (Total.Observations == 0 ? Quality.Gap : CoveredPct < 99 ? Quality.Partial : 0);
 }
 
@@ -31,6 +34,8 @@ internal sealed class Summary
         {
             (StartUtc, EndUtc) = (timeline.StartUtc, timeline.EndUtc);
         }
+        DurationS = (EndUtc - StartUtc).TotalSeconds - timeline.Campaigns.Zip(timeline.Campaigns.Skip(1), (earlier, later) =>
+            earlier.EndUtc > StartUtc && later.StartUtc < EndUtc ? (later.StartUtc - earlier.EndUtc).TotalSeconds : 0).Sum();
         Channels =
         [
             .. timeline.Channels.ByFrequency.Select(channel => new ChannelSummary(
@@ -49,7 +54,8 @@ internal sealed class Summary
     /// <summary>One revisit after the last observation.</summary>
     public DateTime EndUtc { get; private set; }
 
-    public double DurationS => (EndUtc - StartUtc).TotalSeconds;
+    /// <summary>Without the pauses between campaigns.</summary>
+    public double DurationS { get; }
 
     private void Widen(IndexedHop each)
     {

@@ -21,21 +21,38 @@ internal sealed class Slice(int durationS)
     public List<IndexedHop> Hops { get; } = [];
 }
 
+/// <summary>A stretch of measuring, from the start of its first record to the end of its last.</summary>
+internal sealed record Campaign(DateTime StartUtc, DateTime EndUtc);
+
 /// <summary>The one merge: streams records, in order of time, into slices. Memory does not grow with the period.</summary>
 internal sealed class Timeline
 {
+    private static readonly TimeSpan BetweenCampaigns = TimeSpan.FromHours(24);
     private readonly IEnumerable<PackedRecord> _records;
 
     /// <param name="records">In rising order of start. They are gone through more than once.</param>
     /// <param name="thresholdDb">Replaces the thresholds that were in force.</param>
-    public Timeline(IEnumerable<PackedRecord> records, int? thresholdDb = null)
+    /// <param name="splitsUtc">Times at which a new campaign begins even without a pause.</param>
+    public Timeline(IEnumerable<PackedRecord> records, int? thresholdDb = null, IReadOnlyList<DateTime>? splitsUtc = null)
     {
         _records = records;
         ThresholdDb = thresholdDb;
+        DateTime previous = default, sampled = default;
         foreach (PackedRecord record in records)
         {
-            StartUtc = IsEmpty ? record.StartUtc : StartUtc;
-            EndUtc = record.StartUtc.AddSeconds(record.DurationS);
+            DateTime start = record.StartUtc, end = start.AddSeconds(record.DurationS);
+            if (IsEmpty || start - EndUtc >= BetweenCampaigns || splitsUtc?.Any(split => split > previous && split <= start) == true)
+            {
+                Campaigns.Add(new(start, end));
+            }
+            Campaigns[^1] = Campaigns[^1] with { EndUtc = end > EndUtc ? end : EndUtc };
+            // A look at each day's first interval tells early, and cheaply, about how many channels there are.
+            sampled = start.Date > previous.Date ? start : sampled;
+            if (start == sampled && record.Unpack() is var first)
+            {
+                first.Hops.ToList().ForEach(hop => Channels.IndexesOf(first, hop));
+            }
+            previous = start;
             int longerS = Math.Max(StepS, 1);
             for (StepS = longerS; StepS % record.DurationS != 0; StepS += longerS)
             {
@@ -52,11 +69,19 @@ internal sealed class Timeline
 
     public bool IsEmpty => StepS == 0;
 
+    /// <summary>A day or more with no record separates two.</summary>
+    public List<Campaign> Campaigns { get; } = [];
+
     /// <summary>The start of the first record.</summary>
-    public DateTime StartUtc { get; }
+    public DateTime StartUtc => Campaigns.FirstOrDefault()?.StartUtc ?? default;
 
     /// <summary>The end of the last record.</summary>
-    public DateTime EndUtc { get; }
+    public DateTime EndUtc => Campaigns.LastOrDefault()?.EndUtc ?? default;
+
+    /// <summary>Told the share of the period that each pass has reached.</summary>
+    public Action<double>? Progress { get; set; }
+
+    public Campaign CampaignAt(DateTime utc) => Campaigns.FindLast(campaign => campaign.StartUtc <= utc) ?? Campaigns[0];
 
     /// <summary>The slices of <see cref="StepS"/> that hold any record.</summary>
     public IEnumerable<Slice> Slices()
@@ -73,6 +98,7 @@ internal sealed class Timeline
                 slice.Hops.Clear();
             }
             slice.StartUtc = start;
+            Progress?.Invoke((start - StartUtc) / (EndUtc - StartUtc));
             Merge(packed.Unpack(), slice, lastSeen);
         }
         if (slice.Hops.Count > 0)
@@ -82,10 +108,11 @@ internal sealed class Timeline
     }
 
     /// <summary>The slices of <paramref name="resolutionS"/> that hold any record.</summary>
-    public IEnumerable<Slice> Slices(int resolutionS)
+    /// <param name="watchPart">Sees each slice of <see cref="StepS"/> as it is added.</param>
+    public IEnumerable<Slice> Slices(int resolutionS, Action<Slice>? watchPart = null)
     {
         RequireMultiple(resolutionS);
-        return resolutionS == StepS ? Slices() : Coarser(resolutionS);
+        return Coarser(resolutionS, watchPart);
     }
 
     public void RequireMultiple(int resolutionS)
@@ -96,7 +123,7 @@ internal sealed class Timeline
         }
     }
 
-    private IEnumerable<Slice> Coarser(int resolutionS)
+    private IEnumerable<Slice> Coarser(int resolutionS, Action<Slice>? watchPart)
     {
         Slice sum = new(resolutionS);
         foreach (Slice slice in Slices())
@@ -108,6 +135,7 @@ internal sealed class Timeline
                 sum.Cells.Clear();
             }
             sum.StartUtc = start;
+            watchPart?.Invoke(slice);
             for (int channel = 0; channel < Channels.Count; channel++)
             {
                 sum.Cells[channel].Add(slice.Cells[channel]);

@@ -7,17 +7,20 @@ internal readonly record struct BlockSurvey(Complex Mean, double Power, double C
 
 /// <summary>
 /// Turns the samples of one observation into a power spectrum, in which a full-scale tone sums to 1.
-/// Hann frames are spread evenly over the block, overlapping only as much as it takes to leave no sample out.
+/// Hann frames are spread evenly over the block, so that no sample is left out.
 /// </summary>
 internal sealed unsafe class Spectrometer
 {
     private const float ClippingLevel = 0.99f;
+    private readonly bool _overlapped;
     private readonly PowerFft _fft;
     private readonly AlignedBuffer<float> _window;
     private readonly float[] _bins;
 
-    public Spectrometer(int fftSize)
+    /// <param name="overlapped">Three times the frames, with which the windows add up flat and a pulse weighs the same wherever it falls.</param>
+    public Spectrometer(int fftSize, bool overlapped = false)
     {
+        _overlapped = overlapped;
         FftSize = fftSize;
         _fft = new(fftSize);
         _window = new(fftSize);
@@ -50,6 +53,9 @@ internal sealed unsafe class Spectrometer
         IqFormat.Cs16 => Measure<Cs16Layout>(iq, dcOffset),
         _ => Measure<Cf32Layout>(iq, dcOffset),
     };
+
+    /// <summary>Independent values in the power of adjacent bins over one block. Overlapped, that is their bandwidth times the time.</summary>
+    public double Averages(int bins, int samples) => _overlapped ? (bins + 0.7) * (((double)samples / FftSize) - 0.5) : NoiseStatistics.Averages(bins, FrameCount(samples));
 
     private BlockSurvey Survey<T>(ReadOnlySpan<byte> iq) where T : struct, IIqLayout
     {
@@ -109,7 +115,7 @@ internal sealed unsafe class Spectrometer
     private int FrameCount(int samples)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(samples, FftSize);
-        return (samples + FftSize - 1) / FftSize;
+        return 1 + ((((_overlapped ? 3 : 1) * (samples - FftSize)) + FftSize - 1) / FftSize);
     }
 
     private long FrameStart(int frame, int frames, int samples) => frame == 0 ? 0 : (long)frame * (samples - FftSize) / (frames - 1);

@@ -31,7 +31,7 @@ internal sealed class HopMeter
         _cellBank = new(lowEdges.Select(low => (low, low + cellBins)), plan.FftSize);
         _cells = new float[2 * perSide];
         _cellHz = cellBins * sampleRateHz / plan.FftSize;
-        _cellAverages = NoiseStatistics.Averages(cellBins, frames: Math.Ceiling((double)plan.ObservationSamples / plan.FftSize));
+        _cellAverages = spectrometer.Averages(cellBins, plan.ObservationSamples);
     }
 
     public Hop Plan { get; }
@@ -39,9 +39,6 @@ internal sealed class HopMeter
     public Spectrometer Spectrometer { get; }
 
     public GroupMeter[] Groups { get; }
-
-    /// <summary>A channel measured in slices is recorded with its last one.</summary>
-    public bool Records => Plan.Slice is not { } slice || slice.Index == slice.Count - 1;
 
     public NoiseFloor FloorPerHz(ReadOnlySpan<float> bins)
     {

@@ -21,9 +21,9 @@ internal sealed class IqMeter
     public IqMeter(HopPlan plan, double expectedRevisitS, RecordContext context)
     {
         _plan = plan;
-        var spectrometers = plan.Hops.Select(hop => hop.FftSize).Distinct().ToDictionary(size => size, size => new Spectrometer(size));
+        var spectrometers = plan.Hops.Select(hop => hop.FftSize).Distinct().ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
         _hops = [.. plan.Hops.Select(hop => new HopMeter(hop, plan.SampleRateHz, spectrometers[hop.FftSize], new(expectedRevisitS)))];
-        Recorder = new(context, plan.Bands, [.. _hops.Where(hop => hop.Records).SelectMany(hop => hop.Groups.Select(group => group.Recorder))]);
+        Recorder = new(context, plan.Bands, [.. _hops.Where(hop => hop.Plan.Records).SelectMany(hop => hop.Groups.Select(group => group.Recorder))]);
     }
 
     public IntervalRecorder Recorder { get; }

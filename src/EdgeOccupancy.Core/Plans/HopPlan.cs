@@ -16,6 +16,9 @@ internal readonly record struct ChannelSlice(int Index, int Count, double WidthH
 internal sealed record Hop(long CenterHz, ChannelGroup[] Groups, int FftSize, int ObservationSamples, ChannelSlice? Slice = null)
 {
     public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
+
+    /// <summary>A channel measured in slices is recorded with its last one.</summary>
+    public bool Records => Slice is not { } slice || slice.Index == slice.Count - 1;
 }
 
 internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hops, double SampleRateHz)
@@ -25,6 +28,9 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
 
     /// <summary>With one hop the receiver never retunes, and every sample is used.</summary>
     public bool IsContinuous => Hops.Count == 1;
+
+    /// <summary>Overlapping triples the work. A Pi has that to spare at low rates, and wide channels, which carry short pulses, are worth it.</summary>
+    public bool OverlapsFrames => SampleRateHz <= 1.2e6 || (SampleRateHz <= 3.2e6 && Hops.All(hop => hop.Groups.All(group => group.BandwidthHz >= 20_000)));
 
     public int ChannelCount => Bands.Sum(band => band.Channels.Count);
 

@@ -9,7 +9,7 @@ internal static class Planner
 {
     /// <summary>Enough for a Hann window to keep a centred carrier some 50 dB out of the next channel.</summary>
     private const int FewestBinsPerChannel = 8;
-    private const int SmallestFft = 256, LargestFft = 1 << 20, MostObservationSamples = 1 << 24;
+    private const int SmallestFft = 128, LargestFft = 1 << 20, MostObservationSamples = 1 << 24;
     private const double ContinuousObservationS = 0.004, HoppingObservationS = 0.0025;
 
     /// <param name="observationS">Null chooses it.</param>

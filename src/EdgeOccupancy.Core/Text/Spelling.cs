@@ -14,6 +14,11 @@ internal static class Spelling
             .FirstOrDefault();
     }
 
+    /// <summary>A choice among the names of an enumeration, in any letter case.</summary>
+    public static T Choice<T>(string text) where T : struct, Enum => Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase)
+        ? Enum.Parse<T>(text, ignoreCase: true)
+        : throw new InputException($"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
+
     private static int Edits(string from, string to)
     {
         int[] row = [.. Enumerable.Range(0, to.Length + 1)];

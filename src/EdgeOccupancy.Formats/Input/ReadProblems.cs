@@ -3,7 +3,7 @@ using EdgeOccupancy.Core.Text;
 namespace EdgeOccupancy.Formats.Input;
 
 /// <summary>Counts what a reader had to leave out, so that nothing is dropped in silence.</summary>
-internal sealed class ReadProblems(InputFile file)
+internal sealed class ReadProblems(Action<string> warn)
 {
     private const double WorryingShare = 0.05;
     private readonly OrderedDictionary<string, Lines> _skipped = [];
@@ -27,11 +27,11 @@ internal sealed class ReadProblems(InputFile file)
     {
         foreach (var (reason, lines) in _skipped)
         {
-            file.Warn($"skipped {Quantity.Count(lines.Count, "row")} {reason} ({lines}).");
+            warn($"skipped {Quantity.Count(lines.Count, "row")} {reason} ({lines}).");
         }
         if (_unreadable > 0)
         {
-            file.Warn($"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, and count as not observed ({_withUnreadable})."
+            warn($"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, and count as not observed ({_withUnreadable})."
                 + (_unreadable > WorryingShare * _values ? " With so many unreadable, the rest may be wrong too: the program that wrote them may have overflowed." : ""));
         }
     }

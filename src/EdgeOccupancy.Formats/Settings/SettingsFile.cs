@@ -42,7 +42,9 @@ internal sealed class SettingsFile
 
     public string Path { get; }
 
-    public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema);
+    public Action<string> Warn { get; private init; } = _ => { };
+
+    public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema) { Warn = warn };
 
     /// <summary>Empty when the file does not have it.</summary>
     public SettingsTable Table(string name) => Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);

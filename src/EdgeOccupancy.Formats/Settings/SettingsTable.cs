@@ -15,6 +15,8 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
 
     public bool Exists => line is not null;
 
+    public Action<string> Warn => file.Warn;
+
     public bool Has(string key) => settings.ContainsKey(key);
 
     public string? Text(string key) => Get(key, text => text);

@@ -25,7 +25,7 @@ internal sealed class HopLogReader
         _dialect = dialect;
         _lines = new(file, file.Content);
         _clock = new(file, zone);
-        _problems = new(file);
+        _problems = new(file.Warn);
         _assembler = new(file);
     }
 

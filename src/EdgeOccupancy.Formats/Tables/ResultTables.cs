@@ -5,7 +5,7 @@ using EdgeOccupancy.Core.Text;
 namespace EdgeOccupancy.Formats.Tables;
 
 /// <summary>The tables that scripts read. Columns are only ever added, at the end; docs/commands.md explains each.</summary>
-internal static class ResultTables
+internal static partial class ResultTables
 {
     private const int PctDecimals = 4, DbDecimals = 2, SecondsDecimals = 6;
 
@@ -18,18 +18,16 @@ internal static class ResultTables
         [
             "frequency_hz", "bandwidth_hz", "name", "observations", "busy", "occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct",
             "busy_hour_start_utc", "threshold_db", "level_max_db", "level_unit", "revisit_s", "erlangs", "mean_transmission_s", "covered_pct", "noise_db", "band", "flags",
+            "busy_hour_low_pct", "busy_hour_high_pct",
         ]);
         foreach (ChannelSummary each in summary.Channels)
         {
             var (channel, total, busyHour, coveredPct) = each;
-            var (lowPct, highPct) = total.Occupancy.Interval95();
             Identity(rows, channel);
             rows.Text(channel.Name);
             Counts(rows, total);
-            rows.Number(lowPct, PctDecimals);
-            rows.Number(highPct, PctDecimals);
-            rows.Number(busyHour.Occupancy.Percent, PctDecimals);
-            rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
+            Limits(rows, total.Occupancy);
+            Hour(rows, busyHour);
             rows.Number(total.ThresholdDb, DbDecimals);
             Levels(rows, channel, total);
             rows.Number(total.Occupancy.Percent / 100, PctDecimals + 2);
@@ -38,6 +36,7 @@ internal static class ResultTables
             rows.Number(total.NoiseDb, DbDecimals);
             rows.Text(channel.Band.Name);
             rows.Words(each.Flags.Names());
+            Limits(rows, busyHour.Occupancy);
             rows.EndRow();
         }
     }
@@ -68,7 +67,6 @@ internal static class ResultTables
 
     private static void IntervalRow(IRowWriter rows, string start, int durationS, ChannelInfo channel, in Tally cell)
     {
-        var (lowPct, highPct) = cell.Occupancy.Interval95();
         rows.Text(start);
         rows.Number(durationS);
         Identity(rows, channel);
@@ -77,8 +75,7 @@ internal static class ResultTables
         rows.Number(cell.NoiseDb, DbDecimals);
         Levels(rows, channel, cell);
         rows.Words(cell.FlagsOver(durationS).Names());
-        rows.Number(lowPct, PctDecimals);
-        rows.Number(highPct, PctDecimals);
+        Limits(rows, cell.Occupancy);
         rows.Number(cell.Occupancy.CoveredS, 3);
         rows.EndRow();
     }
@@ -94,6 +91,19 @@ internal static class ResultTables
         rows.Number(tally.Observations);
         rows.Number(tally.Busy);
         rows.Number(tally.Occupancy.Percent, PctDecimals);
+    }
+
+    private static void Limits(IRowWriter rows, in Occupancy occupancy)
+    {
+        var (lowPct, highPct) = occupancy.Interval95();
+        rows.Number(lowPct, PctDecimals);
+        rows.Number(highPct, PctDecimals);
+    }
+
+    private static void Hour(IRowWriter rows, in BusyHour hour)
+    {
+        rows.Number(hour.Occupancy.Percent, PctDecimals);
+        rows.Text(hour.Found ? UtcTime.Iso(hour.StartUtc) : null);
     }
 
     private static void Levels(IRowWriter rows, ChannelInfo channel, in Tally tally)

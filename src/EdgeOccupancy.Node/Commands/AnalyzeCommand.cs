@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -16,25 +17,30 @@ internal sealed class AnalyzeCommand : Command
 {
     private readonly Argument<string[]> _files = new("FILE") { Arity = ArgumentArity.OneOrMore, Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input" };
     private readonly Option<string[]> _bands;
-    private readonly Option<string> _threshold, _margin, _interval, _observation, _zone, _dateOrder, _center, _rate, _iqFormat, _start, _data;
+    private readonly Option<string> _threshold, _margin, _interval, _observation, _channels, _report, _dateOrder, _center, _rate, _iqFormat, _start, _data;
     private readonly ResultOptions _results;
+    private readonly QuestionOptions _questions;
+    private readonly ReportOptions _reportOptions;
 
     public AnalyzeCommand() : base("analyze", "Occupancy from sweep logs or IQ recordings")
     {
         Add(_files);
         _bands = this.Repeatable("--band", "NAME|FIRST:LAST:STEP", $"Channel centres, or a preset: {Preset.Names}. Without it each step of a log is a channel");
+        _channels = this.Option("--channels", "LIST.csv", "Channels from a CHIRP export, or any CSV with a frequency column");
         _threshold = this.Option("--threshold", "DB", "Busy means above this level");
         _margin = this.Option("--margin", "DB", "Busy means this far above the noise floor (default: 5)");
         _interval = this.Option("--interval", "15m", "The length of one record");
         _observation = this.Option("--observation", "4ms", "IQ: the length of one observation");
-        _zone = this.Option("--timezone", "ZONE", "Of times that name none, like Europe/Berlin (default: this machine's)");
         _dateOrder = this.Option("--date-order", "dmy|mdy", "How to read a date like 03/04/2026");
         _center = this.Option("--center", "HZ", "IQ: the tuned frequency, like 433.92M");
         _rate = this.Option("--rate", "HZ", "IQ: the sample rate, like 250k");
         _iqFormat = this.Option("--iq-format", "cu8|cs8|cs16|cf32", "IQ: the sample type, where the name does not end in it");
         _start = this.Option("--start", "TIME", "IQ: when it began, like 2026-03-01T14:30:00Z");
         _data = this.Option("--data", "DIR", "Also store the records here");
+        _report = this.Option("--report", "FILE.html", "Also write a report");
         _results = new(this, ResultFormat.Table);
+        _questions = new(this, ofStore: false);
+        _reportOptions = new(this);
         SetAction(Run);
     }
 
@@ -48,7 +54,11 @@ internal sealed class AnalyzeCommand : Command
     private void Run(ParseResult parsed)
     {
         ResultPrinter printer = _results.Parse(parsed);
-        ImportOptions options = Parse(parsed);
+        List<ListedChannel>? listed = _questions.List(parsed, _channels);
+        ImportOptions options = Parse(parsed, listed);
+        Question question = _questions.Parse(parsed, new() { TimeZone = options.Site?.TimeZone ?? TimeZoneInfo.Local.Id });
+        question = question with { Assignments = question.Assignments ?? listed };
+        var complaint = _reportOptions.Complaint(parsed, question.Zone);
         string[] paths = parsed.GetRequiredValue(_files);
         if (paths.Length > 1 && options.Iq.StartUtc is not null)
         {
@@ -76,27 +86,30 @@ internal sealed class AnalyzeCommand : Command
         {
             Store(store, new(toStore.Select(record => record.Unpack())), directory!);
         }
-        if (shown.Exists(record => record.Unpack().Flags.HasFlag(Quality.Averaged)))
+        Timeline timeline = question.Over([.. shown.Where(record => !(record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc)).OrderBy(record => record.StartUtc)]);
+        if (parsed.GetValue(_report) is { } reportPath)
         {
-            Screen.Warn("Each level in this log is a mean over its interval, so short transmissions read as longer than they were, and occupancy is overstated.");
+            ReportOptions.Write(reportPath, timeline, question, complaint);
         }
-        printer.Print(new([.. shown.OrderBy(record => record.StartUtc)]), options.Log.Zone ?? TimeZoneInfo.Local);
+        printer.Print(timeline, question);
     }
 
-    private ImportOptions Parse(ParseResult parsed)
+    private ImportOptions Parse(ParseResult parsed, List<ListedChannel>? listed)
     {
         ThresholdRule? level = parsed.Value(_threshold, ThresholdRule.ParseFixed), margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
         ThresholdRule threshold = level is not null && margin is not null
             ? throw new InputException("--threshold and --margin both say what is busy. Give one of them.")
             : level ?? margin ?? ThresholdRule.Default;
-        TimeZoneInfo? zone = parsed.Get(_zone, UtcTime.ParseZone);
-        return new(parsed.All(_bands, text => Band.Parse(text, threshold)), threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
+        TimeZoneInfo? zone = parsed.Get(_questions.Zone, UtcTime.ParseZone);
+        Band[] bands = [.. parsed.All(_bands, text => Band.Parse(text, threshold)), .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold)];
+        return new(bands, threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
         {
             ObservationS = parsed.Value(_observation, Quantity.ParseDuration)?.TotalSeconds,
             Log = new(zone, parsed.Choice<DateOrder>(_dateOrder)),
             Iq = new(
                 parsed.Choice<IqFormat>(_iqFormat), parsed.Value(_center, Quantity.ParseRadioHz), parsed.Value(_rate, Quantity.ParseRadioHz),
                 parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))),
+            Site = _reportOptions.Site(parsed),
             Software = Product.Software,
         };
     }

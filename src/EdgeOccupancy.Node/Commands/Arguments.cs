@@ -39,10 +39,7 @@ internal static class Arguments
     public static T[] All<T>(this ParseResult parsed, Option<string[]> option, Func<string, T> parse) =>
         [.. (parsed.GetValue(option) ?? []).Select(text => Blame(option, text, parse))];
 
-    public static T? Choice<T>(this ParseResult parsed, Option<string> option) where T : struct, Enum => parsed.Value(option, text =>
-        Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase)
-            ? Enum.Parse<T>(text, ignoreCase: true)
-            : throw new InputException($"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}."));
+    public static T? Choice<T>(this ParseResult parsed, Option<string> option) where T : struct, Enum => parsed.Value(option, Spelling.Choice<T>);
 
     /// <summary>The library would take a mistyped option for a file's name, and answer other mistakes with the whole help and exit 1.</summary>
     public static void RejectMistakes(ParseResult parsed)

@@ -1,20 +1,31 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Demo;
+using EdgeOccupancy.Node.Service;
 using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Storage;
+using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class DemoCommand : Command
 {
-    public DemoCommand() : base("demo", "A simulated site through the real pipeline; needs no radio")
+    private const string UsualReport = "edgeocc-demo.html";
+
+    public DemoCommand() : base("demo", "A simulated site through the real pipeline, and its report; needs no radio")
     {
-        Option<string> data = this.Option("--data", "DIR", "Keep the records here, to try export on them");
-        SetAction(parsed => Run(parsed.GetValue(data)));
+        Option<string> report = this.Option("--report", "FILE.html", $"Where to write the report (default: {UsualReport})");
+        Option<string> data = this.Option("--data", "DIR", "Keep the records here, to try export and report on them");
+        Option<bool> serve = this.Switch("--serve", "Go on measuring, and serve the node's page until Ctrl-C");
+        Option<string> listen = this.Option("--listen", "127.0.0.1:8073", "Where to serve it, on loopback");
+        SetAction(parsed => Run(
+            parsed.GetValue(data), parsed.GetValue(report) ?? UsualReport,
+            parsed.Get(listen, text => new WebSettings(WebSettings.ParseListen(text), null)) ?? (parsed.GetValue(serve) ? new(WebSettings.Usual, null) : null)));
     }
 
-    private static void Run(string? kept)
+    private static int Run(string? kept, string reportPath, WebSettings? web)
     {
         if (kept is not null && new StoreDirectory(kept).HoldsStore)
         {
@@ -23,8 +34,16 @@ internal sealed class DemoCommand : Command
         string directory = kept ?? Directory.CreateTempSubdirectory("edgeocc-demo-").FullName;
         try
         {
-            Screen.WithProgress("Simulating two days of radio traffic", report => DemoSite.Fill(directory, DateTime.UtcNow.Date, report));
-            ChannelGraphs.Print(new(new StoreReader(directory, Screen.Warn).Records()), TimeZoneInfo.Utc);
+            DateTime end = web is null ? DateTime.UtcNow.Date : UtcTime.Floor(DateTime.UtcNow, DemoSite.IntervalS);
+            Screen.WithProgress("Simulating two days of radio traffic", progress => DemoSite.Fill(directory, end, progress));
+            Question question = new(TimeZoneInfo.Utc) { Assignments = DemoSite.Assignments };
+            Timeline timeline = question.Over(new StoreReader(directory, Screen.Warn).Records());
+            _ = ChannelGraphs.Print(timeline, question.Zone);
+            if (web is null)
+            {
+                ReportOptions.Write(reportPath, timeline, question, DemoSite.ComplaintBefore(end));
+            }
+            return web is null ? 0 : NodeService.Run(DemoSite.Config(directory) with { Web = web }, duration: null);
         }
         finally
         {

@@ -12,43 +12,35 @@ internal enum ResultFormat
     Json,
 }
 
-internal enum ResultRows
-{
-    Channel,
-    Interval,
-}
-
 /// <summary>How analyze and export print their results.</summary>
 internal sealed class ResultOptions(Command command, ResultFormat usual)
 {
     private readonly Option<string> _format = command.Option("--format", "table|csv|json", $"How to print the results (default: {usual.ToString().ToLowerInvariant()})");
-    private readonly Option<string> _per = command.Option("--per", "channel|interval", "What one row is (default: channel)");
+    private readonly Option<string> _per = command.Option("--per", "ROW", $"What one row is: {string.Join(", ", Enum.GetNames<ResultRows>()).ToLowerInvariant()} (default: channel)");
 
     public ResultPrinter Parse(ParseResult parsed) => new(parsed.Choice<ResultFormat>(_format) ?? usual, parsed.Choice<ResultRows>(_per) ?? ResultRows.Channel);
 }
 
 internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
 {
-    public void Print(Timeline timeline, TimeZoneInfo zone, int? resolutionS = null)
+    public void Print(Timeline timeline, Question question)
     {
         using Stream stdout = Console.OpenStandardOutput();
-        TableOutput output = columns => Format switch
+        IEnumerable<Caution> cautions = (Format, Per) is (ResultFormat.Table, ResultRows.Channel)
+            ? ChannelGraphs.Print(timeline, question.Zone)
+            : Answer.Write(timeline, question, Per, columns => Format switch
+            {
+                ResultFormat.Csv => new CsvRowWriter(stdout, columns),
+                ResultFormat.Json => new JsonRowWriter(stdout, columns),
+                _ => new TerminalRowWriter(columns),
+            });
+        if (timeline.IsEmpty)
         {
-            ResultFormat.Csv => new CsvRowWriter(stdout, columns),
-            ResultFormat.Json => new JsonRowWriter(stdout, columns),
-            _ => new TerminalRowWriter(columns),
-        };
-        if (Per == ResultRows.Interval)
-        {
-            ResultTables.PerInterval(timeline, resolutionS ?? timeline.StepS, output);
+            Screen.Warn("There are no records in this period. A node stores its first when an interval ends.");
         }
-        else if (Format == ResultFormat.Table)
+        foreach (Caution caution in cautions.Where(caution => caution.Distorts))
         {
-            ChannelGraphs.Print(timeline, zone);
-        }
-        else
-        {
-            ResultTables.PerChannel(new(timeline, zone), output);
+            Screen.Note($"note: {caution.Text}");
         }
     }
 }

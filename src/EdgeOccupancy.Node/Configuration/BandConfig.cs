@@ -1,14 +1,15 @@
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Lists;
 using EdgeOccupancy.Formats.Settings;
 
 namespace EdgeOccupancy.Node.Configuration;
 
-/// <summary>One [[band]]: a preset, a raster or a single channel.</summary>
+/// <summary>One [[band]]: a preset, a raster, a single channel or a list.</summary>
 internal static class BandConfig
 {
     public static TableSchema Schema { get; } = new(
-        "band", ["name", "preset", "first", "last", "step", "frequency", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon"], Repeats: true);
+        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon"], Repeats: true);
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
     {
@@ -16,16 +17,18 @@ internal static class BandConfig
         return table.Value("threshold_db", ThresholdRule.ParseFixed) ?? table.Value("margin_db", ThresholdRule.ParseMargin);
     }
 
-    public static Band Read(SettingsTable table, ThresholdRule usual)
+    public static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual)
     {
         foreach (string rasterKey in (string[])["first", "last", "step"])
         {
-            table.RequireAtMostOne("preset", "frequency", rasterKey);
+            table.RequireAtMostOne("preset", "frequency", "channels", rasterKey);
         }
-        var (info, channels) = Channels(table, table.Value("bandwidth", Quantity.ParseHz));
-        return new(
-            new(table.Text("name") ?? info.Name, table.Text("user_type") ?? info.UserType, table.Seconds("shortest_transmission"), table.Flag("beacon") ?? false),
-            channels, ReadThreshold(table) ?? usual);
+        double? bandwidthHz = table.Value("bandwidth", Quantity.ParseHz);
+        List<ListedChannel>? list = table.Get("channels", path => ChannelList.Read(table.Resolve(path), bandwidthHz, table.Warn));
+        var (info, channels) = list is null ? Channels(table, bandwidthHz) : (new(Path.GetFileName(table.Text("channels")!)), []);
+        info = new(table.Text("name") ?? info.Name, table.Text("user_type") ?? info.UserType, table.Seconds("shortest_transmission"), table.Flag("beacon") ?? false);
+        ThresholdRule threshold = ReadThreshold(table) ?? usual;
+        return list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold);
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)

@@ -5,6 +5,7 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Receivers;
+using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Node.Configuration;
 
@@ -21,9 +22,12 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
         new("measurement", ["interval", "margin_db", "threshold_db", "observation"]),
         BandConfig.Schema,
         BrokerConfig.Schema,
+        new("web", ["listen", "password", "token"]),
     ];
 
     public BrokerSettings? Broker { get; init; }
+
+    public WebSettings? Web { get; init; }
 
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
@@ -34,10 +38,10 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
     public static NodeConfig Read(SettingsFile file)
     {
         SettingsTable node = file.Table("node"), measurement = file.Table("measurement");
-        string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = node.Require("data_dir", node.Resolve, "\"/var/lib/edgeocc\"");
+        string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
-        Band[] bands = [.. file.Tables("band").Select(table => BandConfig.Read(table, threshold))];
+        Band[] bands = [.. file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold))];
         int channels = bands.Sum(band => band.Channels.Count);
         if (channels is 0 or > Band.MostChannels)
         {
@@ -51,8 +55,11 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
             measurement.At("observation", () => Planner.ForReceiver(bands, receiver.SampleRateHz, observationS)))
         {
             Broker = BrokerConfig.Read(file.Table("mqtt")),
+            Web = ReadWeb(file.Table("web")),
         };
     }
+
+    public static string ReadDataDirectory(SettingsFile file) => file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
 
     public static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
         ? throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.")
@@ -66,6 +73,14 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
             Obstructions = site.Text("obstructions"),
             TimeZone = site.Get("timezone", UtcTime.ParseZone)?.Id,
         };
+
+    private static WebSettings? ReadWeb(SettingsTable table)
+    {
+        table.RequireAtMostOne("password", "token");
+        string? secret = table.Get("password", WebSettings.ParseSecret) ?? table.Get("token", WebSettings.ParseSecret);
+        var listen = table.Get("listen", WebSettings.ParseListen) ?? WebSettings.Usual;
+        return table.Exists ? table.At("listen", () => new WebSettings(listen, secret)) : null;
+    }
 
     private static ReceiverSettings ReadReceiver(SettingsTable table)
     {

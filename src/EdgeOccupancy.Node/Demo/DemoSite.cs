@@ -2,23 +2,25 @@ using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Storage;
+using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.Node.Demo;
 
 /// <summary>An invented site. Its IQ samples go through the same meter and store as a real receiver's; only time is skipped.</summary>
 internal static class DemoSite
 {
-    public const string NodeId = "demo";
     public const int IntervalS = 900;
+    private const string NodeId = "demo";
     private const double RevisitS = 2;
     private static readonly TimeSpan Length = TimeSpan.FromDays(2);
 
     /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
     private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27), OutageEnd = TimeSpan.FromHours(30);
 
-    public static Site Site { get; } = new()
+    private static Site Site { get; } = new()
     {
         Name = "Simulated site",
         LatitudeDeg = 52.37,
@@ -28,8 +30,20 @@ internal static class DemoSite
         TimeZone = "UTC",
     };
 
-    public static HopPlan Plan { get; } = Planner.ForReceiver(
+    private static HopPlan Plan { get; } = Planner.ForReceiver(
         [Band.Parse("PMR446", ThresholdRule.Default), new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default)], 250_000, null);
+
+    public static ListedChannel[] Assignments { get; } =
+    [
+        Assigned(0, "Offices"), Assigned(1, "Car park"), Assigned(2, "Warehouse"), Assigned(4, "Night guard"), Assigned(5, "Telemetry", "fixed"),
+        Assigned(7, "Shuttle buses"), Assigned(12, "Cleaning"), new(Plan.Bands[1].Channels[0], "beacon"),
+    ];
+
+    /// <summary>The warehouse's channel, on both evenings.</summary>
+    public static Complaint ComplaintBefore(DateTime endUtc) =>
+        new(Assignments[2].Channel.FrequencyHz, [(endUtc.AddHours(-31), endUtc.AddHours(-27)), (endUtc.AddHours(-7), endUtc.AddHours(-3))]);
+
+    public static NodeConfig Config(string directory) => new(NodeId, directory, Site, new("simulator", Plan.SampleRateHz), IntervalS, Plan);
 
     public static void Fill(string directory, DateTime endUtc, Action<double?> progress)
     {
@@ -61,6 +75,8 @@ internal static class DemoSite
         meter.Recorder.Close();
         store.Append(records);
     }
+
+    private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") => new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);
 
     private sealed class SkippingTime(DateTime startUtc) : TimeProvider
     {

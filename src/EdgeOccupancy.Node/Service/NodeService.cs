@@ -7,6 +7,7 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Storage;
+using EdgeOccupancy.Web.Serving;
 using Microsoft.Extensions.Hosting.Systemd;
 
 namespace EdgeOccupancy.Node.Service;
@@ -23,6 +24,9 @@ internal sealed class NodeService : IDisposable
     private readonly Outbox _outbox;
     private readonly NodeClock _clock;
     private readonly Uplink? _uplink;
+    private readonly LiveLevels _live;
+    private readonly Metrics _metrics = new();
+    private string? _lastRecordUtc;
 
     private NodeService(NodeConfig config, Journal journal)
     {
@@ -31,6 +35,7 @@ internal sealed class NodeService : IDisposable
         _store = StoreWriter.ForNode(config.DataDirectory, config.Id, journal.Warn);
         _outbox = new(_store.Directory, journal.Warn);
         _clock = new(_time, SystemClock.BootId, SystemClock.IsSynchronised);
+        _live = new(config.Plan.Hops.Where(hop => hop.Records).SelectMany(hop => hop.Groups), config.Receiver.ExpectedRevisitS(config.Plan), () => _clock.ToUtc(_time.Monotonic()));
         _uplink = config.Broker is not { } broker ? null
             : new(broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time);
         _health.Changed += Announce;
@@ -57,6 +62,12 @@ internal sealed class NodeService : IDisposable
     {
         using CancellationTokenSource finish = new(), abort = new();
         Task sending = _uplink is null ? Task.CompletedTask : Task.Run(() => _uplink.RunAsync(finish.Token, abort.Token));
+        _ = StatusSocket.ServeAsync(_store.Directory, () => Status().ToJson(), finish.Token);
+        if (_config.Web is { } web)
+        {
+            WebServer server = new(web, NodeRoutes.For(_config, Status, body => _live.Write(body, "dBFS"), _metrics, _journal.Warn), _journal.Warn);
+            _ = Task.Run(() => server.RunAsync(() => _journal.Info($"The page is at {web}"), stop.Token));
+        }
         bool measured;
         using (Archivist archivist = new(_store, _health, OnStored))
         {
@@ -75,8 +86,13 @@ internal sealed class NodeService : IDisposable
         HopPlan plan = _config.Plan;
         double revisitS = _config.Receiver.ExpectedRevisitS(plan);
         Source source = new(SourceKind.IqReceiver, "dBFS") { PlanVersion = plan.Version, Software = Product.Software };
-        RecordContext context = new(_config.IntervalS, source, _config.Site, _clock.Stamp, archivist.Add);
-        Sweeper sweeper = new(_config.Receiver.Scanner(plan, context, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
+        RecordContext context = new(_config.IntervalS, source, _config.Site, _clock.Stamp, record =>
+        {
+            archivist.Add(record);
+            _metrics.Add(record);
+            _lastRecordUtc = UtcTime.Iso(record.StartUtc);
+        });
+        Sweeper sweeper = new(_config.Receiver.Scanner(plan, context, _live.Watch, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
         PlanAdvice.For(plan.Bands, revisitS).ForEach(_journal.Warn);
         sweeper.Measuring.Task.ContinueWith(
             opened => _journal.Info(
@@ -122,7 +138,21 @@ internal sealed class NodeService : IDisposable
         _uplink?.Wake();
     }
 
-    private StatusPayload Status() => new(
-        _config.Id, Online: true, UtcTime.Iso(DateTime.UtcNow), Product.Version, _store.Stream, _store.LastSequence, _outbox.Backlog, _config.Plan.Version,
-        _health[Part.Receiver] ?? "ok", _health[Part.Store] ?? "ok", _clock.Source.ToString().ToLowerInvariant());
+    private StatusPayload Status() => new(_config.Id, Online: true)
+    {
+        TimeUtc = UtcTime.Iso(DateTime.UtcNow),
+        Receiver = _health[Part.Receiver] ?? "ok",
+        Overload = _live.Overloaded,
+        Clock = _clock.Source.ToString().ToLowerInvariant(),
+        Store = _health[Part.Store] ?? "ok",
+        DiskFreeBytes = _store.Directory.FreeBytes,
+        LastRecordUtc = _lastRecordUtc,
+        Link = _config.Broker is null ? null : _health[Part.Link] ?? "ok",
+        Backlog = _config.Broker is null ? null : _outbox.Backlog,
+        IntervalS = _config.IntervalS,
+        PlanVersion = _config.Plan.Version,
+        Stream = _store.Stream,
+        Sequence = _store.LastSequence,
+        Version = Product.Version,
+    };
 }

@@ -1,5 +1,4 @@
 using EdgeOccupancy.Core.Analysis;
-using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Node.Terminal;
@@ -11,13 +10,15 @@ internal static class ChannelGraphs
     private const string Bars = "\u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588";
     private const char Idle = '\u00B7', Gap = '?';
 
-    public static void Print(Timeline timeline, TimeZoneInfo zone)
+    /// <returns>The cautions that go with the table.</returns>
+    public static IEnumerable<Caution> Print(Timeline timeline, TimeZoneInfo zone)
     {
         if (timeline.IsEmpty)
         {
-            return;
+            return [];
         }
-        Summary summary = new(timeline, zone);
+        Circumstances seen = new();
+        Summary summary = new(timeline, zone, seen.Add);
         ChannelSummary[] shown = summary.Channels.Count <= MostRows
             ? [.. summary.Channels]
             : [.. summary.Channels.OrderByDescending(each => each.Total.Occupancy.Percent).ThenByDescending(each => each.Total.LevelMaxDb).Take(BusiestRows).OrderBy(each => each.Channel.FrequencyHz)];
@@ -34,10 +35,7 @@ internal static class ChannelGraphs
         {
             Screen.Line($"These are the {shown.Length} busiest. For every channel use --format csv.");
         }
-        if (summary.Channels.Aggregate(Quality.None, (flags, each) => flags | each.Flags).Names() is { Length: > 0 } names)
-        {
-            Screen.Line($"Flags: {string.Join(", ", names)}");
-        }
+        return Cautions.For(timeline, summary, seen, []);
     }
 
     private static (char[][] Graphs, int StepS) Graphs(Timeline timeline, ChannelSummary[] channels, int width)

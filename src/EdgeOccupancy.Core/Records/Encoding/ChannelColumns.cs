@@ -75,7 +75,7 @@ internal static class ChannelColumns
         {
             column.Add(value);
         }
-        fields.Bytes(tag, column.Written);
+        fields.Bytes(tag, column.Written.Span);
     }
 
     private static void Differences(FieldWriter fields, int tag, ChannelRecord[] channels, Func<ChannelRecord, long> value)
@@ -85,6 +85,6 @@ internal static class ChannelColumns
         {
             column.AddSigned(value(channels[k]) - (k == 0 ? 0 : value(channels[k - 1])));
         }
-        fields.Bytes(tag, column.Written);
+        fields.Bytes(tag, column.Written.Span);
     }
 }

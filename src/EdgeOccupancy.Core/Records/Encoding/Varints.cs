@@ -8,7 +8,7 @@ internal sealed class VarintWriter
     private const int LongestBytes = 10;
     private readonly ArrayBufferWriter<byte> _bytes = new();
 
-    public ReadOnlySpan<byte> Written => _bytes.WrittenSpan;
+    public ReadOnlyMemory<byte> Written => _bytes.WrittenMemory;
 
     public void Add(long value)
     {
@@ -24,8 +24,6 @@ internal sealed class VarintWriter
     }
 
     public void AddSigned(long value) => Add((value << 1) ^ (value >> 63));
-
-    public void Clear() => _bytes.ResetWrittenCount();
 }
 
 internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
@@ -33,7 +31,7 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
     private readonly ReadOnlySpan<byte> _bytes = bytes;
     private int _next;
 
-    public readonly bool AtEnd => _next == _bytes.Length;
+    private readonly bool AtEnd => _next == _bytes.Length;
 
     public int NextInt() => checked((int)Next());
 

@@ -1,0 +1,51 @@
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Analysis;
+
+internal enum AssignmentState
+{
+    InUse,
+    AssignedButIdle,
+    BusyButUnassigned,
+    NotMeasured,
+}
+
+/// <param name="Assignment">Null for a busy channel that nobody is assigned.</param>
+/// <param name="Channel">The busiest measured channel within the assignment; null when there is none.</param>
+internal sealed record AssignmentMatch(AssignmentState State, ListedChannel? Assignment, ChannelSummary? Channel)
+{
+    public long FrequencyHz => Assignment?.Channel.FrequencyHz ?? Channel!.Channel.FrequencyHz;
+}
+
+/// <summary>Sets what was measured against who should be there.</summary>
+internal static class Assignments
+{
+    /// <summary>One is centred inside the other.</summary>
+    public static bool Covers(this ListedChannel assignment, ChannelInfo channel) =>
+        Math.Abs(assignment.Channel.FrequencyHz - channel.FrequencyHz) is var apartHz
+        && (apartHz <= channel.BandwidthHz / 2 || apartHz < (assignment.Channel.BandwidthHz / 2) - HopPlacement.RoundingHz);
+
+    /// <summary>In rising order of frequency.</summary>
+    public static List<AssignmentMatch> Match(Summary summary, IReadOnlyList<ListedChannel> assignments)
+    {
+        List<AssignmentMatch> matches = [];
+        HashSet<int> assigned = [];
+        foreach (ListedChannel assignment in assignments)
+        {
+            ChannelSummary[] within = [.. summary.Channels.Where(each => assignment.Covers(each.Channel) && each.Total.Observations > 0)];
+            assigned.UnionWith(within.Select(each => each.Channel.Index));
+            ChannelSummary? busiest = within.MaxBy(each => each.Total.Occupancy.Percent);
+            matches.Add(new(busiest is null ? AssignmentState.NotMeasured : busiest.InUse ? AssignmentState.InUse : AssignmentState.AssignedButIdle, assignment, busiest));
+        }
+        matches.AddRange(summary.Channels.Where(each => each.InUse && !assigned.Contains(each.Channel.Index)).Select(each => new AssignmentMatch(AssignmentState.BusyButUnassigned, null, each)));
+        return [.. matches.OrderBy(match => match.FrequencyHz)];
+    }
+
+    public static string Name(this AssignmentState state) => state switch
+    {
+        AssignmentState.InUse => "in_use",
+        AssignmentState.AssignedButIdle => "assigned_but_idle",
+        AssignmentState.BusyButUnassigned => "busy_but_unassigned",
+        _ => "not_measured",
+    };
+}

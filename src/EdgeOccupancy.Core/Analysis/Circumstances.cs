@@ -1,0 +1,42 @@
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Core.Analysis;
+
+/// <summary>Where, with what and how well the records of a period were measured.</summary>
+internal sealed class Circumstances
+{
+    private long _visits, _overloadedVisits;
+
+    public HashSet<Site> Sites { get; } = [];
+
+    public HashSet<Source> Sources { get; } = [];
+
+    public HashSet<string> Nodes { get; } = [];
+
+    /// <summary>Margins over the noise, with NaN for a fixed threshold.</summary>
+    public HashSet<double> MarginsDb { get; } = [];
+
+    public Site LatestSite { get; private set; } = Site.Unknown;
+
+    public double OverloadedPct => 100.0 * _overloadedVisits / _visits;
+
+    /// <summary>Some channel was covered for longer than a slice lasts, so two sources saw the same time.</summary>
+    public bool Overlapping { get; private set; }
+
+    public void Add(Slice slice)
+    {
+        foreach (var (record, hop, indexes) in slice.Hops)
+        {
+            Sites.Add(LatestSite = record.Site);
+            Nodes.Add(record.Id.Node);
+            if (hop.Visits > 0)
+            {
+                Sources.Add(record.Source);
+                MarginsDb.Add(hop.MarginDb);
+                _visits += hop.Visits;
+                _overloadedVisits += hop.OverloadedVisits;
+                Overlapping |= indexes.Length > 0 && slice.Cells[indexes[0]].Occupancy.CoveredS > (1.6 * slice.DurationS) + Occupancy.SpacingS(hop);
+            }
+        }
+    }
+}

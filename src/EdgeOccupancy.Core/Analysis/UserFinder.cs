@@ -1,0 +1,73 @@
+namespace EdgeOccupancy.Core.Analysis;
+
+/// <summary>
+/// Cuts a channel's busy levels at every valley, then joins neighbours, the least distinct first, until each cut that
+/// is left is one that chance and fading would hardly make.
+/// </summary>
+internal static class UserFinder
+{
+    private const double SmoothingDb = 1.5;
+
+    /// <summary>The sum of the squares of the smoothing weights, by which smoothing shrinks a count's variance.</summary>
+    private const double SmoothedVariance = 0.19;
+    private const double DeepValley = 0.6, SureDeviations = 4, FarApartDb = 12, FarApartSpreads = 3, FewestObservations = 5;
+
+    /// <summary>Noise alone crosses the threshold for less than this share of the time, and by little.</summary>
+    private const double NoiseShare = 0.001, NoiseReachDb = 2;
+
+    /// <param name="draws">How many independent levels the busy observations amount to.</param>
+    public static LevelRange[] Find(LevelSums busyS, double coveredS, double thresholdDb, double observations, double draws)
+    {
+        double[] sums = [.. busyS.Sums];
+        double totalS = busyS.Total;
+        bool IsNoise(int aboveDb, int upToDb) => busyS.Between(aboveDb, upToDb) < NoiseShare * coveredS && busyS.MeanDb(aboveDb, upToDb) < thresholdDb + NoiseReachDb;
+        if (totalS == 0 || IsNoise(LevelRange.All.AboveDb, LevelRange.All.UpToDb))
+        {
+            return [];
+        }
+        int baseDb = busyS.FirstClassDb;
+        double[] smooth = Smooth(sums, draws / totalS);
+        List<int> cutsDb = [LevelRange.All.AboveDb, .. Valleys(smooth).Select(k => baseDb + k), LevelRange.All.UpToDb];
+
+        double Distinctness(int cut)
+        {
+            var (lowDb, atDb, highDb) = (cutsDb[cut - 1], cutsDb[cut], cutsDb[cut + 1]);
+            double lowerS = busyS.Between(lowDb, atDb), lowerDb = busyS.MeanDb(lowDb, atDb);
+            if (IsNoise(lowDb, atDb) || Math.Min(lowerS, busyS.Between(atDb, highDb)) * observations / totalS < FewestObservations)
+            {
+                return 0;
+            }
+            int at = atDb - baseDb;
+            double valley = smooth[at], peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max());
+            double byDepth = Math.Min((peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations, (1 - (valley / peak)) / (1 - DeepValley));
+            // A few long transmissions prove nothing by count, but two tight clusters far apart are no fading.
+            double byDistance = (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb)));
+            return Math.Max(byDepth, byDistance);
+        }
+
+        while (cutsDb.Count > 2 && Enumerable.Range(1, cutsDb.Count - 2).MinBy(Distinctness) is var weakest && Distinctness(weakest) < 1)
+        {
+            cutsDb.RemoveAt(weakest);
+        }
+        return [.. cutsDb.Zip(cutsDb.Skip(1), (aboveDb, upToDb) => new LevelRange(aboveDb, upToDb)).Reverse()];
+    }
+
+    private static double[] Smooth(double[] sums, double scale) =>
+    [
+        .. sums.Select((_, at) => scale / (SmoothingDb * Math.Sqrt(Math.Tau)) * Enumerable.Range(at - 6, 13)
+            .Where(k => k >= 0 && k < sums.Length).Sum(k => sums[k] * Math.Exp(-0.5 * Math.Pow((k - at) / SmoothingDb, 2)))),
+    ];
+
+    /// <summary>A flat valley counts at its middle.</summary>
+    private static IEnumerable<int> Valleys(double[] smooth)
+    {
+        for (int k = 1, fellTo = -1; k < smooth.Length; k++)
+        {
+            if (smooth[k] > smooth[k - 1] && fellTo >= 0)
+            {
+                yield return (fellTo + k - 1) / 2;
+            }
+            fellTo = smooth[k] < smooth[k - 1] ? k : smooth[k] > smooth[k - 1] ? -1 : fellTo;
+        }
+    }
+}

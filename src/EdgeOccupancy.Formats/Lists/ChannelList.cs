@@ -1,0 +1,93 @@
+using System.Text.RegularExpressions;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Input;
+
+namespace EdgeOccupancy.Formats.Lists;
+
+/// <summary>Reads CHIRP exports, and any CSV with a column of frequencies.</summary>
+internal static partial class ChannelList
+{
+    private const double AirbandThirdHz = 25_000 / 3.0;
+    private const int MostNames = 3;
+    private static readonly string[] NameColumns = ["name", "channelname", "label", "callsign", "alphatag", "ensemble", "station", "licensee", "channel", "description", "comment"];
+
+    /// <param name="bandwidthHz">For rows that state none. Null guesses it from the mode and the band.</param>
+    /// <returns>In rising order, each frequency once.</returns>
+    public static List<ListedChannel> Read(string path, double? bandwidthHz, Action<string> warn)
+    {
+        void Warn(string message) => warn($"{path}: {message}");
+        var sheet = Sheet.Find(path, TextFile.Read(path, warn), FrequencyHeading().IsMatch)
+            ?? throw new InputException($"{path} has no column of frequencies. Give it a header like frequency_mhz,name and one channel in each row.");
+        FrequencyColumn frequencies = new(sheet, sheet.KeyColumn, bare: highest => highest < 6000 ? 1e6 : highest < 6e6 ? 1e3 : 1);
+        FrequencyColumn? widths = sheet.Column(heading => heading.StartsWith("bandwidth", StringComparison.Ordinal) || heading is "bw" or "bwkhz" or "bwhz" or "width" or "widthkhz") is { } column
+            ? new(sheet, column, bare: highest => highest < 2000 ? 1e3 : 1)
+            : null;
+        int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
+        int? mode = sheet.Column(heading => heading == "mode"), userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?? sheet.Column(heading => heading is "type" or "service" or "user");
+
+        ReadProblems problems = new(Warn);
+        List<ListedChannel> rows = [];
+        int guessed = 0;
+        foreach (SheetRow row in sheet.Rows)
+        {
+            if (frequencies.Hz(row) is not { } listedHz)
+            {
+                problems.Skip(row.Line, "with no readable frequency");
+                continue;
+            }
+            double? widthHz = widths?.Hz(row);
+            if (widthHz is null && row[widths?.Index] != "")
+            {
+                throw new InputException($"{path}, line {row.Line}: \"{row[widths?.Index]}\" is not a bandwidth. Write it like 12.5k, or leave it empty.");
+            }
+            var (frequencyHz, isAirbandThird) = TrueFrequency(listedHz);
+            widthHz ??= bandwidthHz ?? (isAirbandThird ? AirbandThirdHz : UsualWidthHz(row[mode], frequencyHz));
+            guessed += widthHz is null ? 1 : 0;
+            string name = names.Select(index => row[index]).FirstOrDefault(text => text != "") ?? "";
+            rows.Add(new(new(frequencyHz, widthHz ?? 12_500, name), row[userType] is "" ? null : row[userType]));
+        }
+        problems.Report();
+        if (frequencies.GuessedUnit is { } unit && mode is null)
+        {
+            Warn($"its header names no unit, and by their size the frequencies were read as {unit}.");
+        }
+        if (guessed > 0)
+        {
+            Warn($"for {Quantity.Count(guessed, "row")} with no bandwidth, 12.5 kHz is assumed. For another, add a bandwidth column or --bandwidth.");
+        }
+        List<ListedChannel> merged = [.. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge)];
+        return merged.Count is > 0 and <= Band.MostChannels
+            ? merged
+            : throw new InputException($"{path} has {Quantity.Count(merged.Count, "channel")}, and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file.");
+    }
+
+    /// <summary>In the airband, a number that ends in 05, 10 or 15 past a multiple of 25 kHz names a third of that channel.</summary>
+    private static (long Hz, bool IsThird) TrueFrequency(double listedHz)
+    {
+        long hz = (long)Math.Round(listedHz), pastHz = hz % 25_000;
+        bool isAirband = hz is >= 118_000_000 and < 137_000_000;
+        return isAirband && pastHz is 5000 or 10_000 or 15_000
+            ? (hz - pastHz + (long)Math.Round(((pastHz / 5000) - 1) * AirbandThirdHz), true)
+            : (hz, isAirband && pastHz is (>= 8300 and <= 8340) or (>= 16_660 and <= 16_700));
+    }
+
+    private static double? UsualWidthHz(string mode, long frequencyHz) => mode.ToUpperInvariant() switch
+    {
+        "NFM" or "DMR" or "P25" or "DN" or "DV" => 12_500,
+        "FM" => 25_000,
+        "WFM" => 200_000,
+        _ => frequencyHz is >= 108_000_000 and < 137_000_000 ? 25_000 : null,
+    };
+
+    private static ListedChannel Merge(IGrouping<long, ListedChannel> same)
+    {
+        string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()], types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
+        string name = string.Join(" / ", names.Take(MostNames)) + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
+        return new(new(same.Key, same.Max(row => row.Channel.BandwidthHz), name), types.Length == 0 ? null : string.Join(" / ", types));
+    }
+
+    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)|^f?[kmg]?hz$")]
+    private static partial Regex FrequencyHeading();
+}

@@ -1,0 +1,76 @@
+using EdgeOccupancy.Core;
+using nietras.SeparatedValues;
+
+namespace EdgeOccupancy.Formats.Lists;
+
+internal sealed record SheetRow(int Line, string[] Cells)
+{
+    /// <summary>Empty for a column that is not there.</summary>
+    public string this[int? column] => column < Cells.Length ? Cells[column.Value] : "";
+}
+
+/// <summary>A small CSV file as a spreadsheet saves it: any common separator, and perhaps a title above the header.</summary>
+/// <param name="Headings">In lower case, letters and digits only. Empty when the file has no header.</param>
+/// <param name="KeyColumn">The column by which the header was recognised.</param>
+internal sealed record Sheet(string Path, char Separator, string[] Headings, int KeyColumn, List<SheetRow> Rows)
+{
+    private const int MostTitleRows = 50;
+
+    /// <summary>The header is the row with a key heading that has a number under it.</summary>
+    public static Sheet? Find(string path, string text, Func<string, bool> isKeyHeading)
+    {
+        List<Sheet> readings = [];
+        foreach (char separator in ";\t,")
+        {
+            List<SheetRow> rows = Split(path, text, separator);
+            for (int k = Math.Min(MostTitleRows, rows.Count - 2); k >= 0; k--)
+            {
+                string[] headings = [.. rows[k].Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
+                if (Array.FindIndex(headings, heading => isKeyHeading(heading)) is >= 0 and var key && rows.Skip(k + 1).Take(5).Any(row => StartsWithDigit(row[key])))
+                {
+                    readings.Add(new(path, separator, headings, key, rows[(k + 1)..]));
+                }
+            }
+            if (rows.Count > 0 && rows.TrueForAll(row => StartsWithDigit(row[0])))
+            {
+                readings.Add(new(path, separator, [], 0, rows));
+            }
+        }
+        // The true separator gives the header the most columns. With no header, a cell that holds no other separator decides.
+        return readings.MaxBy(sheet => (sheet.Headings.Length, sheet.Rows.TrueForAll(row => row[sheet.KeyColumn].All(letter => char.IsAsciiDigit(letter) || ".,".Contains(letter))
+            && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.')))));
+    }
+
+    public int? Column(Func<string, bool> isHeading) => Array.FindIndex(Headings, heading => isHeading(heading)) is >= 0 and var index ? index : null;
+
+    private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
+
+    private static List<SheetRow> Split(string path, string text, char separator)
+    {
+        List<SheetRow> rows = [];
+        // Sep takes a quote anywhere for the start of quoted text, so a lone inch mark would swallow the rows after it.
+        bool quotesPair = text.Count(letter => letter == '"') % 2 == 0;
+        try
+        {
+            using SepReader reader = Sep.New(separator)
+                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = quotesPair, DisableQuotesParsing = !quotesPair, Trim = SepTrim.All }).FromText(text);
+            foreach (SepReader.Row row in reader)
+            {
+                string[] cells = new string[row.ColCount];
+                for (int k = 0; k < cells.Length; k++)
+                {
+                    cells[k] = row[k].ToString().Trim();
+                }
+                if (Array.Exists(cells, cell => cell != "") && !cells[0].StartsWith("# ", StringComparison.Ordinal))
+                {
+                    rows.Add(new(row.LineNumberFrom, cells));
+                }
+            }
+        }
+        catch (NotSupportedException)
+        {
+            throw new InputException($"{path} has a row of many megabytes. Check that it is a CSV file.");
+        }
+        return rows;
+    }
+}

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Lists;
+using EdgeOccupancy.Node.Terminal;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Node.Commands;
+
+/// <summary>The options that analyze, export and report share.</summary>
+internal sealed class QuestionOptions
+{
+    private readonly Dictionary<string, Option<string>> _options = [];
+    private readonly Option<string> _assignments, _bandwidth;
+    private readonly Option<string>? _data;
+
+    /// <param name="ofStore">The records come from a data directory, rather than from files that the command measures itself.</param>
+    public QuestionOptions(Command command, bool ofStore)
+    {
+        void Add(string name, string value, string description) => _options[name] = command.Option($"--{name}", value, description);
+        if (ofStore)
+        {
+            _data = command.Option("--data", "DIR", "The node's data_dir", required: true);
+            Add("threshold", "DB", "Judge the stored levels again, at this whole dB");
+        }
+        Add("from", "TIME", "Only intervals that start at or after this, like 2026-03-01 or 2026-03-01T14:30Z");
+        Add("to", "TIME", "Only intervals that start before this");
+        Add("resolution", "60m", "The time step of the results: any multiple of the interval");
+        Add("timezone", "ZONE", $"For days, hours and times that name no zone, like Europe/Berlin (default: {(ofStore ? "the site's, else UTC" : "this machine's")})");
+        Add("levels", "LOW:HIGH,...", "Tell users apart by these ranges of level, rather than by the clusters found");
+        Add("split", "TIME,...", "Begin a new campaign at these times, to compare before and after");
+        _assignments = command.Option("--assignments", "LIST.csv", "Who is assigned which frequency");
+        _bandwidth = command.Option("--bandwidth", "HZ", "For rows of a list that state none");
+    }
+
+    public Option<string> Zone => _options["timezone"];
+
+    public List<ListedChannel>? List(ParseResult parsed, Option<string> path) =>
+        parsed.GetValue(path) is { } given ? ChannelList.Read(given, parsed.Value(_bandwidth, Quantity.ParseHz), Screen.Warn) : null;
+
+    public Question Parse(ParseResult parsed, Site? site)
+    {
+        try
+        {
+            return Question.Parse(name => _options.TryGetValue(name, out var option) ? parsed.GetValue(option) : null, site) with { Assignments = List(parsed, _assignments) };
+        }
+        catch (InputException error) when (_options.ContainsKey(error.Message.Split(':')[0]))
+        {
+            throw new InputException($"--{error.Message}");
+        }
+    }
+
+    public (Timeline Timeline, Question Question) ReadStore(ParseResult parsed, Site? site = null)
+    {
+        StoreReader store = new(parsed.GetRequiredValue(_data!), Screen.Warn);
+        Question question = Parse(parsed, site?.TimeZone is null ? store.Latest()?.Site : site);
+        return (question.Over(store.Records(question.FromUtc, question.ToUtc)), question);
+    }
+}

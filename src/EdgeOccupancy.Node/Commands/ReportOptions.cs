@@ -1,0 +1,40 @@
+using System.CommandLine;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Terminal;
+using EdgeOccupancy.Web.Reports;
+
+namespace EdgeOccupancy.Node.Commands;
+
+/// <summary>What only a report can show.</summary>
+internal sealed class ReportOptions(Command command)
+{
+    private readonly Option<string> _channel = command.Option("--channel", "HZ", "Report: the channel to show in detail, like 446.03125M");
+    private readonly Option<string[]> _complaints = command.Repeatable("--complaint", "FROM/TO", "Report: a time complained of on that channel, like 2026-03-01T14:00/90m");
+    private readonly Option<string> _config = command.Option("--config", "FILE", "Take the site survey from the [site] table of this file");
+
+    public static void Write(string path, Timeline timeline, Question question, Complaint? complaint = null, Site? site = null)
+    {
+        Screen.WithProgress("Writing the report", progress =>
+        {
+            timeline.Progress = share => progress(share);
+            ReportModel report = Report.Build(timeline, question, complaint, Product.Software, site);
+            OutputFile.Write(path, file => Page.Write(file, report));
+            timeline.Progress = null;
+        });
+        Screen.Note($"Wrote the report to {path}. Open it in a browser.");
+    }
+
+    public Site? Site(ParseResult parsed) => parsed.GetValue(_config) is { } path ? NodeConfig.ReadSite(NodeConfig.Open(path, Screen.Warn).Table("site")) : null;
+
+    public Complaint? Complaint(ParseResult parsed, TimeZoneInfo zone)
+    {
+        var periods = parsed.All(_complaints, text => Web.Reports.Complaint.ParsePeriod(text, zone));
+        return parsed.Value(_channel, Quantity.ParseRadioHz) is { } hz ? new((long)Math.Round(hz), periods)
+            : periods.Length == 0 ? null
+            : throw new InputException("--complaint needs the channel complained of. Add it like --channel 446.03125M.");
+    }
+}

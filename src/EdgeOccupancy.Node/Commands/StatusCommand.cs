@@ -1,0 +1,57 @@
+using System.CommandLine;
+using System.Text.Json;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Terminal;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Node.Commands;
+
+internal sealed class StatusCommand : Command
+{
+    public StatusCommand() : base("status", "How the node is doing")
+    {
+        Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
+        Option<string> data = this.Option("--data", "DIR", "Or its data_dir");
+        Option<string> format = this.Option("--format", "table|json", "How to print it (default: table)");
+        SetAction(parsed =>
+        {
+            bool json = parsed.Choice<Format>(format) == Format.Json;
+            StoreDirectory directory = new(parsed.GetValue(data) ?? NodeConfig.ReadDataDirectory(NodeConfig.Open(parsed.GetValue(config), Screen.Warn)));
+            Print(StatusSocket.Ask(directory) ?? OfStoppedNode(directory).ToJson(), json);
+        });
+    }
+
+    private enum Format
+    {
+        Table,
+        Json,
+    }
+
+    private static StatusPayload OfStoppedNode(StoreDirectory directory) => new(directory.ReadManifest()?.Node ?? "", Online: false)
+    {
+        LastRecordUtc = new StoreReader(directory.Root, Screen.Warn).Latest() is { } record ? UtcTime.Iso(record.StartUtc) : null,
+        Backlog = new Outbox(directory, Screen.Warn).Backlog,
+        DiskFreeBytes = directory.FreeBytes,
+    };
+
+    private static void Print(byte[] status, bool json)
+    {
+        if (json)
+        {
+            Screen.Line(System.Text.Encoding.UTF8.GetString(status));
+            return;
+        }
+        foreach (JsonProperty field in JsonElement.Parse(status).EnumerateObject())
+        {
+            Screen.Line(field.Name switch
+            {
+                "online" => $"{"running",-20}{(field.Value.GetBoolean() ? "yes" : "no")}",
+                "disk_free_bytes" => $"{"disk free",-20}{field.Value.GetInt64() / 1e6:N0} MB",
+                _ => $"{field.Name.Replace('_', ' '),-20}{field.Value}",
+            });
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using System.Net;
+using System.Text;
+using System.Text.Json;
+
+namespace EdgeOccupancy.Web.Reports;
+
+/// <summary>The one HTML file. With a report inside it stands alone; without, it asks its node.</summary>
+internal static class Page
+{
+    public static void Write(Stream output, string title, ReportModel? report)
+    {
+        void Text(string text) => output.Write(Encoding.UTF8.GetBytes(text));
+        void Resource(string name)
+        {
+            using Stream resource = typeof(Page).Assembly.GetManifestResourceStream(name)!;
+            resource.CopyTo(output);
+        }
+        string policy = $"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{(report is null ? "; connect-src 'self'" : "")}";
+        Text($"""
+            <!doctype html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
+            <link rel="icon" href="data:,">
+            <title>{WebUtility.HtmlEncode(title)}</title>
+            <style>
+            """);
+        Resource("main.css");
+        IEnumerable<string> sentences = report?.Findings.Concat(report.Cautions.Select(caution => caution.Text)) ?? [];
+        Text($"</style>\n</head>\n<body>\n<noscript>{string.Concat(sentences.Select(sentence => $"<p>{WebUtility.HtmlEncode(sentence)}</p>"))}<p>The figures and tables need JavaScript.</p></noscript>\n");
+        if (report is not null)
+        {
+            // The serializer escapes every < and &, so no name can end the element.
+            Text("<script type=\"application/json\" id=\"report\">");
+            JsonSerializer.Serialize(output, report, ReportJson.Default.ReportModel);
+            Text("</script>\n");
+        }
+        Text("<script>");
+        Resource("main.js");
+        Text("</script>\n</body>\n</html>\n");
+    }
+
+    public static void Write(Stream output, ReportModel report) => Write(output, $"Channel occupancy{(report.Site.Name is null ? "" : $": {report.Site.Name}")}", report);
+}

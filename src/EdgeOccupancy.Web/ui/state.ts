@@ -1,0 +1,69 @@
+import { asRecorded, atThreshold, type Figures } from "./data/figures";
+import { histogramsOf, inflate, type Histogram } from "./data/unpack";
+import type { Channel, Report } from "./model";
+import { Zone } from "./zone";
+
+type Change = "threshold" | "channel" | "range";
+
+/** A report, and what its reader has chosen to look at. */
+export class State {
+  readonly zone: Zone;
+  figures: Figures;
+  /** The channel shown in detail. */
+  selected: number;
+  /** The channels on the frequency axis. */
+  shown: number[];
+  private readonly listeners: [Change[], () => void][] = [];
+
+  private constructor(readonly report: Report, private readonly recorded: Figures, private readonly histograms: Uint8Array) {
+    this.zone = new Zone(report.zone, report.zoneOffsetsS);
+    this.figures = recorded;
+    this.shown = [...report.channels.keys()];
+    // A channel that is always on shows nothing over time.
+    const interest = (index: number) => (report.channels[index]?.share?.pct ?? -200) < 99.5 ? report.channels[index]?.share?.pct ?? -200 : 0.1;
+    this.selected = report.complaint?.channel ?? this.shown.reduce((best, index) => interest(index) > interest(best) ? index : best, 0);
+  }
+
+  static async of(report: Report): Promise<State> {
+    const [cells, histograms] = await Promise.all([inflate(report.map.cells), inflate(report.histograms)]);
+    return new State(report, asRecorded(report, cells), histograms);
+  }
+
+  get channel(): Channel {
+    return this.channelAt(this.selected);
+  }
+
+  channelAt(index: number): Channel {
+    return this.figures.channels[index] as Channel;
+  }
+
+  steps(channel: Channel): Histogram[] {
+    return histogramsOf(channel, this.histograms);
+  }
+
+  /** Draws now, and again after each of these changes. */
+  on(changes: Change[], draw: () => void): void {
+    this.listeners.push([changes, draw]);
+    draw();
+  }
+
+  setThreshold(thresholdDb: number | null): void {
+    this.figures = thresholdDb === null ? this.recorded : atThreshold(this.report, this.histograms, thresholdDb);
+    this.announce("threshold");
+  }
+
+  select(index: number, reveal = true): void {
+    this.selected = index;
+    this.announce("channel");
+    if (reveal) document.getElementById("channel")?.scrollIntoView({ behavior: "smooth" });
+  }
+
+  show(indexes: number[]): void {
+    this.shown = indexes;
+    this.announce("range");
+  }
+
+  private announce(change: Change): void {
+    for (const [changes, draw] of this.listeners) if (changes.includes(change)) draw();
+  }
+}
