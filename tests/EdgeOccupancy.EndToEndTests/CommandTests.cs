@@ -13,6 +13,7 @@ public sealed class CommandTests : IDisposable
     {
         string[] lines = _bench.Start(Edgeocc.Binary, "demo").Succeeds().Lines;
 
+        Assert.Contains("Simulated site", File.ReadAllText(_bench.Files["edgeocc-demo.html"]));
         Assert.Equal(16, lines.Count(line => line.Contains(" PMR ")));
         Assert.Matches(@"PMR 11 +100\.0 .*\u2588{27}\?{3}\u2588{18}", lines.Single(line => line.Contains("PMR 11")));
         Assert.Matches(@"PMR 2 +0\.0 .*\u00B7{27}\?{3}\u00B7{18}", lines.Single(line => line.Contains("PMR 2 ")));
@@ -77,5 +78,6 @@ public sealed class CommandTests : IDisposable
     [InlineData("export", "--data")]
     [InlineData("export --data nowhere", "holds no records")]
     [InlineData("run", "edgeocc init")]
+    [InlineData("demo --serve --listen 0.0.0.0:8073", "password")]
     public void A_mistake_exits_with_2_and_names_the_remedy(string arguments, string remedy) => Assert.Contains(remedy, _bench.Start(Edgeocc.Binary, arguments.Split(' ')).Refuses());
 }

@@ -23,6 +23,7 @@ public partial class ConfigurationTests
     [InlineData("[[band]]\nfirst = \"446M\"\nlast = \"447M\"", 6, "step", "Add a line")]
     [InlineData("[[band]]\npreset = \"PMR466\"", 7, "PMR466", "Did you mean PMR446?")]
     [InlineData("[site]\nlatitude = 95\nlongitude = 1", 7, "95", "from -90 to 90")]
+    [InlineData("[web]\nlisten = \"0.0.0.0:8073\"", 7, "0.0.0.0", "needs a password")]
     [InlineData("[mqtt]\nurl = \"http://x\"", 7, "http://x", "mqtt://host:1883")]
     [InlineData("[mqtt]\nurl = \"mqtt://x\"\nca_file = \"ca.pem\"", 8, "ca.pem", "mqtts://")]
     public void A_mistake_names_file_line_value_and_remedy(string lines, int line, string value, string remedy)

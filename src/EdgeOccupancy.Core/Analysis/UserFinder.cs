@@ -10,7 +10,7 @@ internal static class UserFinder
 
     /// <summary>The sum of the squares of the smoothing weights, by which smoothing shrinks a count's variance.</summary>
     private const double SmoothedVariance = 0.19;
-    private const double DeepValley = 0.6, SureDeviations = 4, FarApartDb = 12, FarApartSpreads = 3, FewestObservations = 5;
+    private const double DeepValley = 0.6, SureDeviations = 4, FarApartDb = 12, FarApartSpreads = 4, FewestObservations = 5;
 
     /// <summary>Noise alone crosses the threshold for less than this share of the time, and by little.</summary>
     private const double NoiseShare = 0.001, NoiseReachDb = 2;
@@ -41,7 +41,9 @@ internal static class UserFinder
             double valley = smooth[at], peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max());
             double byDepth = Math.Min((peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations, (1 - (valley / peak)) / (1 - DeepValley));
             // A few long transmissions prove nothing by count, but two tight clusters far apart are no fading.
-            double byDistance = (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb)));
+            // Fades reach far down, so a small cluster below a large one must lie farther off still.
+            double spreadDb = (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb)) * (lowerS < 0.1 * busyS.Between(atDb, highDb) ? 1.5 : 1);
+            double byDistance = (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * spreadDb);
             return Math.Max(byDepth, byDistance);
         }
 

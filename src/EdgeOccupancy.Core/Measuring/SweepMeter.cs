@@ -32,7 +32,7 @@ internal sealed class SweepMeter
         _dwellS = context.Source.Kind == SourceKind.AveragedLog ? cadence.ExpectedS : 0;
 
         bool combining = bands.Count > 0;
-        string range = $"{Quantity.Hz(steps[0].FrequencyHz)} to {Quantity.Hz(steps[^1].FrequencyHz)}";
+        string range = $"{steps[0].FrequencyHz / 1e6:0.###} to {steps[^1].FrequencyHz / 1e6:0.###} MHz";
         bands = combining ? Band.WithoutRepeats(bands) : [new(new(range), steps, threshold)];
         StepCombiner combiner = new(steps);
         foreach (SweepRow[] pooled in Pools(rows))

@@ -6,7 +6,7 @@ namespace EdgeOccupancy.Web.Reports;
 /// <summary>What a study shows, in plain sentences.</summary>
 internal sealed class Findings(Study study)
 {
-    private const double ConstantPct = 99.5, NotablePropagationDb = 6;
+    private const double ConstantPct = 98, NotablePropagationDb = 6;
     private const int MostNamed = 3;
     private readonly ChannelSummary[] _observed = [.. study.Traffic.Where(each => each.Total.Observations > 0)];
 
@@ -16,15 +16,15 @@ internal sealed class Findings(Study study)
 
     private static string Pct(double pct) => pct is > 0 and < 0.05 ? "under 0.1\u00A0%" : $"{pct:0.0}\u00A0%";
 
-    private static string Named(ChannelInfo channel) => Named(channel.FrequencyHz, channel.Name);
-
-    private static string Named(long frequencyHz, string name) => Quantity.Hz(frequencyHz).Replace(' ', '\u00A0') + (name == "" ? "" : $" ({name})");
+    private static string Named(long frequencyHz, string name) => $"{frequencyHz / 1e6:0.000##}\u00A0MHz" + (name == "" ? "" : $" ({name})");
 
     private static string List(IReadOnlyList<string> items) => items.Count > MostNamed + 1 ? $"{string.Join(", ", items.Take(MostNamed))} and {items.Count - MostNamed:N0} more"
         : items.Count == 1 ? items[0]
         : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
 
     private static string Were(int count, string noun) => $"{Quantity.Count(count, noun)} {(count == 1 ? "was" : "were")}";
+
+    private string Named(ChannelInfo channel) => Named(channel.FrequencyHz, study.NameOf(channel));
 
     private string Local(DateTime utc, string layout) => TimeZoneInfo.ConvertTimeFromUtc(utc, study.Question.Zone).ToString(layout, null);
 
@@ -46,12 +46,12 @@ internal sealed class Findings(Study study)
         }
         var (lowPct, highPct) = busiest.Total.Occupancy.Interval95();
         string lead = _observed.Length == 1 ? "It was busy" : $"The busiest channel{(Constant() is null ? "" : " that was not on all the time")} was {Named(busiest.Channel)}, busy";
-        return $"{lead} {Pct(busiest.Total.Occupancy.Percent)} of the time (95\u00A0% interval {lowPct:0.0} to {highPct:0.0})."
-            + (busiest.BusyHour.Found ? $" In its busy hour, from {Local(busiest.BusyHour.StartUtc, "HH:mm 'on' d MMMM")}, that rose to {Pct(busiest.BusyHour.Occupancy.Percent)}." : "");
+        return $"{lead} {Pct(busiest.Total.Occupancy.Percent)} of the time (95\u00A0% interval {Math.Floor(10 * lowPct) / 10:0.0} to {Math.Ceiling(10 * highPct) / 10:0.0})."
+            + (busiest.BusyHour.Found ? $" In its busy hour, from {Local(busiest.BusyHour.StartUtc, "HH:mm 'on' d MMMM")}, it was {Pct(busiest.BusyHour.Occupancy.Percent)}." : "");
     }
 
     private string? Constant() => _observed.Where(each => each.Total.Occupancy.Percent >= ConstantPct && each.InUse).OrderByDescending(each => each.Total.LevelMaxDb).ToArray() is { Length: > 0 } constant
-        ? $"{Were(constant.Length, "channel")} busy all the time, as from a broadcast, a control channel or a stuck carrier: {List([.. constant.Select(each => Named(each.Channel))])}."
+        ? $"{Were(constant.Length, "channel")} busy all or nearly all the time, as from a broadcast, a control channel or a stuck carrier: {List([.. constant.Select(each => Named(each.Channel))])}."
         : null;
 
     private string? Shared()

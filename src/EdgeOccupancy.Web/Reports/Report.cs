@@ -16,19 +16,16 @@ internal static class Report
         var bands = infos.GroupBy(channel => (channel.Band.Name, channel.LevelUnit)).ToList();
         var bandIndexes = bands.Index().ToDictionary(band => band.Item.Key, band => band.Index);
         var places = infos.Index().ToDictionary(each => each.Item.Index, each => each.Index);
-        var assigned = (study.Matches ?? []).Where(match => match is { Assignment: not null, Channel: not null }).DistinctBy(match => match.Channel!.Channel.Index).ToDictionary(match => match.Channel!.Channel.Index, match => match.Assignment);
         int histogramsAt = 0;
         ChannelModel[] channels = [.. summary.Channels.Select(each =>
         {
             ChannelModel model = Channel(study, each, bandIndexes[(each.Channel.Band.Name, each.Channel.LevelUnit)], histogramsAt);
             histogramsAt += model.HistogramsBytes;
-            return assigned.GetValueOrDefault(each.Channel.Index) is { } assignment
-                ? model with { Name = assignment.Channel.Name is "" ? model.Name : assignment.Channel.Name, UserType = assignment.UserType ?? model.UserType }
-                : model;
+            return model;
         })];
         Share?[] Profile(Grouping<int> grouping, int first, int count, IEnumerable<ChannelInfo> band) => [.. Enumerable.Range(first, count).Select(key => Share.Of(grouping.Sum(key, band)))];
         return new(
-            software, question.Zone.Id, ZoneOffsetsS(question.Zone, timeline), UtcTime.UnixS(summary.StartUtc), UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)), summary.DurationS, site ?? study.Seen.LatestSite,
+            software, question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id, ZoneOffsetsS(question.Zone, timeline), UtcTime.UnixS(summary.StartUtc), UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)), summary.DurationS, site ?? study.Seen.LatestSite,
             [.. study.Seen.Nodes.Except(["", "import"])], [.. study.Seen.Sources.Select(Describe).Distinct()], ThresholdRule(study), new Findings(study).Sentences(),
             [.. Cautions.For(timeline, summary, study.Seen, channels.Select(channel => channel.UserType))], channels,
             [.. bands.Select(band => new BandModel(
@@ -70,7 +67,7 @@ internal static class Report
             return Known(day.Value[channel.Index].Percent, 2) is { } pct ? new DayModel((float)pct, (float?)Known(hour.Occupancy.Percent, 2), StartS(hour)) : (DayModel?)null;
         });
         return new(
-            channel.FrequencyHz, channel.BandwidthHz, channel.Name, band, channel.Band.UserType, channel.LevelUnit, total.Observations,
+            channel.FrequencyHz, channel.BandwidthHz, study.NameOf(channel), band, study.UserTypeOf(channel), channel.LevelUnit, total.Observations,
             Known(Math.Pow(total.Occupancy.CoveredS, 2) / total.Occupancy.WeightS2, 1) ?? 0, Share.Of(total.Occupancy), Share.Of(busyHour.Occupancy), StartS(busyHour),
             Known(total.ThresholdDb, 2), Known(total.LevelMaxDb, 2), Known(total.RevisitS, 6), Known(total.MeanTransmissionS, 4), Math.Round(coveredPct, 2), each.Flags.Names(),
             [.. study.Users[channel.Index].Select(user => new UserModel(user.Range.AboveDb, user.Range.UpToDb, Known(user.LevelDb, 1), Share.Of(user.Occupancy)))],

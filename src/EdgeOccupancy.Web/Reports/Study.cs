@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Web.Reports;
@@ -26,6 +27,7 @@ internal sealed class Study
 {
     public const int MostChannels = 25_000;
     private const int MostHistograms = 350_000, MostHistogramsPerChannel = 3000, MostHistogramsInFocus = 20_000;
+    private readonly ILookup<int, ListedChannel> _assigned;
 
     public Study(Timeline timeline, Question question, Complaint? complaint)
     {
@@ -46,6 +48,7 @@ internal sealed class Study
         Histograms.Finish();
         Users = Summary.Channels.ToDictionary(each => each.Channel.Index, each => Levels[each.Channel.Index].Users(question.RangesOf(each, Levels), each.Total.Occupancy));
         Matches = question.Assignments is null ? null : Assignments.Match(Summary, question.Assignments);
+        _assigned = (Matches ?? []).Where(match => match is { Assignment: not null, Channel: not null }).ToLookup(match => match.Channel!.Channel.Index, match => match.Assignment!);
     }
 
     public Timeline Timeline { get; }
@@ -81,4 +84,8 @@ internal sealed class Study
 
     /// <summary>Without the beacons, which are no traffic, unless there is nothing else.</summary>
     public ChannelSummary[] Traffic => Summary.Channels.Where(each => !each.Channel.Band.Beacon).ToArray() is { Length: > 0 } traffic ? traffic : [.. Summary.Channels];
+
+    public string NameOf(ChannelInfo channel) => _assigned[channel.Index].Select(each => each.Channel.Name).FirstOrDefault(name => name != "") ?? channel.Name;
+
+    public string? UserTypeOf(ChannelInfo channel) => _assigned[channel.Index].FirstOrDefault()?.UserType ?? channel.Band.UserType;
 }

@@ -31,5 +31,5 @@ export const count = (value: number, noun: string): string => `${value.toLocaleS
 
 export function span(values: (number | null)[], format: (value: number) => string): string | null {
   const known = values.filter(value => value !== null).sort((a, b) => a - b);
-  return known.length === 0 ? null : [...new Set([known[0] ?? 0, known.at(-1) ?? 0].map(format))].join(" to ");
+  return known.length === 0 ? null : [...new Set([known[0] ?? 0, known.at(-1) ?? 0].map(value => format(value)))].join(" to ");
 }

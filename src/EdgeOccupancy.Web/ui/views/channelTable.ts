@@ -16,21 +16,21 @@ function columns(state: State): Column[] {
     { heading: ">MHz", key: each => each.frequencyHz, text: (_, index) => channelLink(state, index) },
     { heading: "Name", key: each => each.name || null, text: each => each.name },
     { heading: "Type of user", key: each => each.userType, text: each => each.userType },
-    { heading: ">Occupancy %", key: each => each.share?.pct, text: each => each.share ? pct(each.share.pct) : NOT_OBSERVED },
+    { heading: ">Busy %", key: each => each.share?.pct, text: each => each.share ? pct(each.share.pct) : NOT_OBSERVED },
     { heading: ">95 % interval", key: each => each.share?.highPct, text: each => interval(each.share) },
     { heading: ">Busy hour %", key: each => each.busyHour?.pct, text: each => pct(each.busyHour?.pct) },
     { heading: ">Busy hour from", key: each => each.busyHourStartS, text: each => each.busyHourStartS !== null && each.busyHour?.pct ? state.zone.dayTime(each.busyHourStartS) : "–" },
     { heading: `>Threshold ${state.channel.unit}`, key: each => each.thresholdDb, text: each => fixed(each.thresholdDb) },
     { heading: `>Highest ${state.channel.unit}`, key: each => each.levelMaxDb, text: each => fixed(each.levelMaxDb) },
     { heading: ">Revisit", key: each => each.revisitS, text: each => duration(each.revisitS) },
-    { heading: ">Observed %", key: each => each.coveredPct, text: each => fixed(each.coveredPct, 0) },
+    { heading: ">Seen %", key: each => each.coveredPct, text: each => fixed(each.coveredPct, 0) },
   ];
   return all.filter(column => column.heading.startsWith(">") || state.report.channels.some(channel => column.key(channel)));
 }
 
 export function channelTable(state: State): HTMLElement {
   const body = el("div"), shown = columns(state), many = state.report.channels.length > FIRST_ROWS;
-  let sortBy = many ? shown.findIndex(column => column.heading === ">Occupancy %") : 0, falling = many, limit = FIRST_ROWS;
+  let sortBy = many ? shown.findIndex(column => column.heading === ">Busy %") : 0, falling = many, limit = FIRST_ROWS;
   const compare = (a: number, b: number) => {
     const [first, second] = [a, b].map(index => shown[sortBy]?.key(state.channelAt(index)));
     // What is unknown goes last, whichever way the rest runs.

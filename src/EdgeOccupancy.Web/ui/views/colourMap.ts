@@ -11,11 +11,12 @@ const MOST_PIXEL_ROWS = 700, SMALLEST_DRAG_PX = 8;
 /** The square root gives low occupancies, which are the most common, more of the scale. */
 const shade = (percent: number): number => Math.ceil(255 * Math.sqrt(percent / 100));
 const COLORS = Array.from({ length: 256 }, (_, k) => interpolateYlGnBu(k / 255));
-const RGBA = COLORS.map(color => [...(color.match(/\d+/g) ?? []).map(Number), 255]);
+const RGB = COLORS.map(color => (color.match(/\d+/g) ?? []).map(Number));
 
-/** Where several channels share a pixel the busiest shows, so that a lone busy channel cannot vanish. Gaps stay clear. */
+/** Where several channels share a pixel the busiest shows, so that a lone busy channel cannot vanish. Gaps stay clear, and barely observed steps half clear. */
 function paint(state: State, columns: number): string {
   const { startsS, pct, coveredS } = state.figures, rows = Math.min(startsS.length, MOST_PIXEL_ROWS);
+  const mostlyS = 0.5 * state.figures.stepS * Math.floor(startsS.length / rows), alphas = new Uint8Array(columns * rows);
   const shades = new Int16Array(columns * rows).fill(-1), busy = new Float32Array(rows), covered = new Float32Array(rows);
   state.shown.forEach((index, place) => {
     busy.fill(0);
@@ -26,12 +27,18 @@ function paint(state: State, columns: number): string {
       covered[y] = (covered[y] ?? 0) + weightS;
     }
     for (let y = 0, pixel = Math.floor(place * columns / state.shown.length); y < rows; y++, pixel += columns) {
-      if (covered[y]) shades[pixel] = Math.max(shades[pixel] ?? -1, Math.min(255, shade((busy[y] ?? 0) / (covered[y] ?? 1))));
+      const weightS = covered[y] ?? 0;
+      if (weightS === 0) continue;
+      shades[pixel] = Math.max(shades[pixel] ?? -1, Math.min(255, shade((busy[y] ?? 0) / weightS)));
+      alphas[pixel] = Math.max(alphas[pixel] ?? 0, weightS >= mostlyS ? 255 : 195);
     }
   });
   // Blown up here, since PDF viewers would smear a small image across the channels.
   const small = el("canvas", { width: columns, height: rows }), image = new ImageData(columns, rows);
-  shades.forEach((value, pixel) => image.data.set(RGBA[value] ?? [], 4 * pixel));
+  shades.forEach((value, pixel) => {
+    image.data.set(RGB[value] ?? [], 4 * pixel);
+    image.data[4 * pixel + 3] = alphas[pixel] ?? 0;
+  });
   small.getContext("2d")?.putImageData(image, 0, 0);
   const large = el("canvas", { width: columns * Math.ceil(900 / columns), height: rows * Math.ceil(400 / rows) });
   Object.assign(large.getContext("2d") ?? {}, { imageSmoothingEnabled: false });
@@ -90,5 +97,5 @@ export function colourMap(state: State): HTMLElement {
   ramp.style.backgroundImage = `linear-gradient(to right, ${COLORS.filter((_, k) => k % 17 === 0).join(",")})`;
   return figure(
     `Occupancy by channel and time, in steps of ${duration(state.figures.stepS)}${state.shown.length > 250 ? ". Where channels share a pixel, the busiest shows" : ""}`,
-    width => draw(state, width, readout), legend("Occupancy (%)", ramp, swatch("gap", NOT_OBSERVED), readout));
+    width => draw(state, width, readout), legend("Occupancy (%)", ramp, swatch("gap", `${NOT_OBSERVED}; faint: mostly not`), readout));
 }
