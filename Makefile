@@ -7,13 +7,13 @@ DOTNET_FLAGS := --configuration Release --disable-build-servers
 
 BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
-TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils \
+TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
   soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients python3-numpy qemu-user-static shellcheck strace tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 
-.PHONY: demo publish test lint test-packages clean
+.PHONY: demo publish test lint bench test-packages clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -28,7 +28,7 @@ artifacts/%/edgeocc: $(SOURCES)
 	dotnet publish src/EdgeOccupancy.Node $(DOTNET_FLAGS) --runtime $*
 	install -D artifacts/build/publish/EdgeOccupancy.Node/release_$*/edgeocc $@
 
-$(DONGLE): $(wildcard tests/stand-in-dongle/*)
+$(DONGLE): $(wildcard tests/stand-ins/dongle/*)
 	@scripts/need-packages clang librtlsdr-dev
 	mkdir -p $(@D)
 	clang -O2 -Wall -Wextra -Wno-unused-parameter -Werror -shared -fPIC -Wl,-soname,librtlsdr.so.0 -o $@ $(filter %.c,$^) -lm -lpthread
@@ -44,6 +44,10 @@ lint: test-packages
 
 test: lint artifacts/$(HOST_RID)/edgeocc artifacts/linux-arm64/edgeocc $(DONGLE)
 	@scripts/run-tests
+
+bench: artifacts/$(HOST_RID)/edgeocc $(DONGLE)
+	@scripts/need-packages chromium python3-numpy time
+	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 
 clean:
 	rm -rf artifacts

@@ -1,12 +1,24 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Receivers.Network;
+using EdgeOccupancy.Receivers.Serial;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Receivers.Soapy;
 
 namespace EdgeOccupancy.Receivers;
 
-/// <param name="Source">"soapy:" and SoapySDR's device arguments, or "simulator".</param>
+internal enum ReceiverKind
+{
+    Soapy,
+    RtlTcp,
+    TinySa,
+    Rigctld,
+    Simulator,
+}
+
+/// <summary>Which receiver, and how it is set. It is the one place that knows every kind.</summary>
 /// <param name="SettleS">Null takes a safe default for the driver.</param>
 internal sealed record ReceiverSettings(
     string Source = "soapy:driver=rtlsdr", double SampleRateHz = 2.4e6, double GainDb = 30, double Ppm = 0, bool BiasTee = false, double? SettleS = null)
@@ -14,24 +26,66 @@ internal sealed record ReceiverSettings(
     /// <summary>What an RTL-SDR takes. It serves only to predict the revisit time; records hold the measured one.</summary>
     public const double AssumedRetuneS = 0.010;
 
-    private const string SoapyPrefix = "soapy:", Simulator = "simulator";
+    /// <summary>An RTL-SDR is read in buffers of under a millisecond. What other devices and networks hold back is unknown.</summary>
+    public const double RtlSdrSettleS = 0.004, OtherSettleS = 0.050;
 
-    public double ExpectedSettleS => SettleS ?? DefaultSettleS(Source.Contains("driver=rtlsdr", StringComparison.OrdinalIgnoreCase));
+    public ReceiverKind Kind => KindOf(Source);
 
-    /// <summary>An RTL-SDR is read in buffers of under a millisecond. What other devices hold back inside is unknown.</summary>
-    public static double DefaultSettleS(bool isRtlSdr) => isRtlSdr ? 0.004 : 0.050;
+    public bool GivesLevels => Kind is ReceiverKind.TinySa or ReceiverKind.Rigctld;
 
-    public static string ParseSource(string text) => text == Simulator || text.StartsWith(SoapyPrefix, StringComparison.Ordinal)
-        ? text
-        : throw new InputException($"\"{text}\" is not a receiver. Write \"soapy:driver=rtlsdr\", another line from `edgeocc devices`, or \"{Simulator}\".");
+    /// <summary>Before any calibration.</summary>
+    public string LevelUnit => Kind switch { ReceiverKind.TinySa => Calibration.Dbm, ReceiverKind.Rigctld => "dBS9", _ => "dBFS" };
 
-    public double ExpectedRevisitS(HopPlan plan) => plan.RevisitS(AssumedRetuneS + ExpectedSettleS);
+    public bool IsRemote => Source.Contains("remote", StringComparison.OrdinalIgnoreCase);
+
+    public double ExpectedSettleS => SettleS ?? Kind switch
+    {
+        ReceiverKind.RtlTcp => RtlTcpReceiver.SettleS,
+        ReceiverKind.Rigctld => RigctldReceiver.SettleS,
+        ReceiverKind.Simulator or ReceiverKind.TinySa => 0,
+        _ => Source.Contains("driver=rtlsdr", StringComparison.OrdinalIgnoreCase) && !IsRemote ? RtlSdrSettleS : OtherSettleS,
+    };
+
+    public static string ParseSource(string text)
+    {
+        _ = KindOf(text);
+        return text;
+    }
+
+    public HopPlan Plan(IReadOnlyList<Band> bands, double? observationS) => Kind switch
+    {
+        ReceiverKind.TinySa => Planner.ForLevels(bands, TinySaReceiver.MostPoints),
+        ReceiverKind.Rigctld => Planner.ForLevels(bands, mostPoints: 1),
+        _ => Planner.ForReceiver(bands, SampleRateHz, observationS),
+    };
+
+    public double ExpectedRevisitS(HopPlan plan) => Kind switch
+    {
+        ReceiverKind.TinySa => plan.Hops.Sum(hop => TinySaReceiver.ExpectedS(hop.Groups[0].Channels)),
+        ReceiverKind.Rigctld => plan.Hops.Count * (AssumedRetuneS + ExpectedSettleS),
+        _ => plan.RevisitS(AssumedRetuneS + ExpectedSettleS + (Kind == ReceiverKind.RtlTcp ? RtlTcpReceiver.BlockSamples / SampleRateHz / 2 : 0)),
+    };
 
     /// <param name="warn">Takes the driver's own warnings, from any thread.</param>
-    public IScanner Scanner(HopPlan plan, RecordContext context, LevelWatcher? watcher, TimeProvider time, Action<string> warn) =>
-        new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true, Watcher = watcher }, () => Open(plan, time, warn));
+    public IScanner Scanner(HopPlan plan, RecordContext context, TimeProvider time, Action<string> warn) => GivesLevels
+        ? new LevelScanner(plan, new(plan, ExpectedRevisitS(plan), context), time, () => Kind == ReceiverKind.TinySa
+            ? new TinySaReceiver($"/{Source.Split(':', 2)[1].TrimStart('/')}", plan)
+            : new RigctldReceiver(new(Source), this, plan, warn))
+        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true }, () => Kind switch
+        {
+            ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
+            ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
+            _ => new SoapyReceiver(Source.Split(':', 2)[1], this, plan, time, warn),
+        });
 
-    private IIqReceiver Open(HopPlan plan, TimeProvider time, Action<string> warn) => Source == Simulator
-        ? new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep)
-        : new SoapyReceiver(Source[SoapyPrefix.Length..], this, plan, time, warn);
+    private static ReceiverKind KindOf(string source) => source.Split(':', 2) switch
+    {
+        ["simulator"] => ReceiverKind.Simulator,
+        ["soapy", _] => ReceiverKind.Soapy,
+        ["tinysa", ['/', _, ..]] => ReceiverKind.TinySa,
+        ["rtl_tcp", _] when TcpAddress.IsValid(source) => ReceiverKind.RtlTcp,
+        ["rigctld", _] when TcpAddress.IsValid(source) => ReceiverKind.Rigctld,
+        _ => throw new InputException(
+            $"\"{source}\" is not a receiver. Write a line from `edgeocc devices` like soapy:driver=rtlsdr, or rtl_tcp://host:1234, rigctld://host:4532, tinysa:/dev/ttyACM0 or simulator."),
+    };
 }

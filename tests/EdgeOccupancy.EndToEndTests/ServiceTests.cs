@@ -32,6 +32,19 @@ public sealed class ServiceTests : IDisposable
     }
 
     [Fact]
+    public void Scans_of_a_chosen_band_are_kept_as_SM1809_within_their_budget()
+    {
+        string scans = Directory.CreateDirectory(Path.Combine(_bench.Data, "scans")).FullName, old = _bench.Files.Write("data/scans/old.sm1809", new byte[19_000]);
+        Child node = _bench.Run($"{Bench.Simulator}{Bench.Pmr}record_scans = true\n[[band]]\npreset = \"FRS\"\n[scans]\nevery = \"100ms\"\nbudget_mb = 0.02\n");
+        Wait.Until(() => !File.Exists(old), () => "the oldest scans to go");
+        node.Signal("TERM").Succeeds();
+
+        List<Row> rows = Edgeocc.Analyze([.. Directory.GetFiles(scans), "--threshold", -52]);
+        Assert.Equal((16, 446_131_250, 100, 0, "dBFS"), (rows.Count, rows[10].Hz, rows[10].Pct, rows[1].Pct, rows[0].Text["level_unit"]));
+        Assert.InRange(Directory.GetFiles(scans).Sum(path => new FileInfo(path).Length), 1, 20_000);
+    }
+
+    [Fact]
     public void A_record_is_synced_before_it_is_sent_and_no_samples_are_written()
     {
         Mosquitto broker = _bench.Own(new Mosquitto(_bench.Files)).Start();

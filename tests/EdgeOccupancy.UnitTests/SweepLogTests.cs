@@ -120,10 +120,10 @@ public class SweepLogTests
         Assert.Contains(log.Warnings, warning => warning.Contains("gzip file is cut off"));
     }
 
-    internal static byte[] Gzip(byte[] bytes)
+    internal static byte[] Gzip(byte[] bytes, CompressionLevel level = CompressionLevel.Fastest)
     {
         using MemoryStream packed = new();
-        using (GZipStream gzip = new(packed, CompressionLevel.Fastest))
+        using (GZipStream gzip = new(packed, level))
         {
             gzip.Write(bytes);
         }

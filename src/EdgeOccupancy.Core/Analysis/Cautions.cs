@@ -60,7 +60,7 @@ internal static partial class Cautions
         {
             yield return new("emergency", "Some users are emergency services. Low occupancy does not show that they can do without a channel.", "Note 2");
         }
-        if (seen.Sources.Any(source => source.LevelUnit is "dB" or "dBFS"))
+        if (seen.Sources.Any(source => Calibrating.Calibration.Recognise(source.LevelUnit) is null))
         {
             yield return new("uncalibrated", "Levels are not calibrated. They are no field strength, and cannot be compared with those of another receiver or gain.");
         }

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using EdgeOccupancy.Core.Calibrating;
+using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
@@ -13,12 +17,31 @@ internal sealed class HopRecorder(long centerHz, ChannelGroup group, Cadence cad
 {
     /// <summary>The share of visits with a lifted floor above which occupancy may read too low by a whole point.</summary>
     private const double LiftedFloorShare = 0.01;
+
+    /// <summary>Channels whose calibration differs by more than this are recorded apart, since a record has one noise floor and threshold per hop.</summary>
+    private const double OffsetClassDb = 0.5;
     private readonly LevelCounter _levels = new(group.Channels.Length);
     private readonly RevisitTracker _revisits = new(cadence);
     private readonly int[] _noiseClasses = new int[LevelHistogram.ClassCount];
+    private float[] _offsetsDb = [], _calibratedDb = [];
+    private Calibration _calibration = Calibration.None;
+    private LevelWatcher? _watcher;
+    private double _meanOffsetDb;
     private Sums _sums;
 
     public ChannelGroup Group => group;
+
+    public void Join(RecordContext context)
+    {
+        (_calibration, _watcher) = (context.Calibration, context.Watcher);
+        if (_calibration.Unit is not null)
+        {
+            _offsetsDb = [.. group.Channels.Select(channel => (float)_calibration.OffsetDb(channel.FrequencyHz, context.Source.LevelUnit))];
+            _meanOffsetDb = _offsetsDb.Average();
+            Array.Resize(ref _offsetsDb, Lanes.Padded(_offsetsDb.Length));
+            _calibratedDb = new float[_offsetsDb.Length];
+        }
+    }
 
     public void Add(in Visit visit, ReadOnlySpan<float> levelsDb)
     {
@@ -27,7 +50,10 @@ internal sealed class HopRecorder(long centerHz, ChannelGroup group, Cadence cad
         {
             return;
         }
-        _levels.Add(levelsDb, (float)thresholdDb);
+        // A fixed threshold is in the calibrated unit, while a margin is over the receiver's own noise.
+        ReadOnlySpan<float> calibratedDb = Calibrate(levelsDb);
+        _levels.Add(calibratedDb, (float)thresholdDb, group.Band.Threshold.OverNoise ? levelsDb : calibratedDb);
+        _watcher?.Invoke(group, visit with { NoiseDb = visit.NoiseDb + _meanOffsetDb }, calibratedDb);
 
         var (coveredS, sinceS, normal) = _revisits.Visit(visit.Time);
         if (normal)
@@ -57,7 +83,7 @@ internal sealed class HopRecorder(long centerHz, ChannelGroup group, Cadence cad
 
     public void Mark(Quality flags) => _sums.Flags |= flags;
 
-    public HopRecord Take(DateTime startUtc, int durationS)
+    public HopRecord[] Take(DateTime startUtc, int durationS)
     {
         Sums sums = _sums;
         ThresholdRule rule = group.Band.Threshold;
@@ -85,11 +111,29 @@ internal sealed class HopRecorder(long centerHz, ChannelGroup group, Cadence cad
                 | (sums.Overloaded > 0 ? Quality.Overload : 0)
                 | (rule.OverNoise && 2 * sums.Crowded > sums.Visits ? Quality.FloorCrowded : 0)
                 | (rule.OverNoise && FloorWasLifted(rule.Db) ? Quality.FloorUnsteady : 0),
-            Channels = _levels.Take(group.Channels, channelFlags ?? (_ => Quality.None)),
+            Channels = _levels.Take(group.Channels, channel => (channelFlags?.Invoke(channel) ?? 0) | (_calibration.HasSpurIn(channel) ? Quality.Spur : 0)),
         };
         _sums = default;
         Array.Clear(_noiseClasses);
-        return record;
+        return _offsetsDb.Length == 0 ? [record] :
+        [
+            .. record.Channels.Zip(_offsetsDb).GroupBy(each => Math.Floor((each.Second - _offsetsDb[0]) / OffsetClassDb + 0.5)).Select(alike => record with
+            {
+                NoiseDb = (float)(record.NoiseDb + alike.Average(each => each.Second)),
+                ThresholdDb = rule.OverNoise ? (float)(record.ThresholdDb + alike.Average(each => each.Second)) : rule.Db,
+                Channels = [.. alike.Select(each => each.First)],
+            }),
+        ];
+    }
+
+    private ReadOnlySpan<float> Calibrate(ReadOnlySpan<float> levelsDb)
+    {
+        Span<Vector<float>> calibrated = MemoryMarshal.Cast<float, Vector<float>>(_calibratedDb.AsSpan());
+        for (int v = 0; v < calibrated.Length; v++)
+        {
+            calibrated[v] = new Vector<float>(levelsDb[(v * Lanes.Count)..]) + new Vector<float>(_offsetsDb, v * Lanes.Count);
+        }
+        return calibrated.IsEmpty ? levelsDb : _calibratedDb;
     }
 
     /// <summary>

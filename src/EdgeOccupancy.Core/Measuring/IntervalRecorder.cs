@@ -1,13 +1,24 @@
+using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Core.Measuring;
 
+/// <summary>The latest observation of a group of channels, calibrated. The levels are valid only during the call.</summary>
+internal delegate void LevelWatcher(ChannelGroup group, in Visit visit, ReadOnlySpan<float> levelsDb);
+
 /// <summary>What every record of a measurement says about itself, and where records go.</summary>
 /// <param name="Clock">Gives the stamp for an interval that starts at the given time.</param>
 /// <param name="Emit">Called on the measuring thread, so for a live receiver it must not wait.</param>
-internal sealed record RecordContext(int IntervalS, Source Source, Site Site, Func<DateTime, ClockStamp> Clock, Action<IntervalRecord> Emit);
+internal sealed record RecordContext(int IntervalS, Source Source, Site Site, Func<DateTime, ClockStamp> Clock, Action<IntervalRecord> Emit)
+{
+    public Calibration Calibration { get; init; } = Calibration.None;
+
+    public LevelWatcher? Watcher { get; init; }
+
+    public Source RecordedSource => Source.CalibratedBy(Calibration);
+}
 
 /// <summary>Keeps one UTC-aligned interval open, and closes it into one record per band.</summary>
 internal sealed class IntervalRecorder
@@ -19,6 +30,10 @@ internal sealed class IntervalRecorder
     public IntervalRecorder(RecordContext context, IEnumerable<Band> bands, IReadOnlyList<HopRecorder> hops)
     {
         Context = context;
+        foreach (HopRecorder hop in hops)
+        {
+            hop.Join(context);
+        }
         HashSet<Channel> observed = [.. hops.SelectMany(hop => hop.Group.Channels)];
         HopRecorder[] unobserved =
         [
@@ -53,8 +68,8 @@ internal sealed class IntervalRecorder
         _end = _start;
         foreach (IGrouping<Band, HopRecorder> band in _bands)
         {
-            HopRecord[] hops = [.. band.Select(hop => hop.Take(_start, Context.IntervalS))];
-            Context.Emit(new(band.Key.Info, _start, Context.IntervalS, Context.Source, Context.Site, Context.Clock(_start), hops));
+            HopRecord[] hops = [.. band.SelectMany(hop => hop.Take(_start, Context.IntervalS))];
+            Context.Emit(new(band.Key.Info, _start, Context.IntervalS, Context.RecordedSource, Context.Site, Context.Clock(_start), hops));
         }
     }
 }

@@ -5,9 +5,6 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Measuring;
 
-/// <summary>The latest observation of a group of channels. The levels are valid only during the call.</summary>
-internal delegate void LevelWatcher(ChannelGroup group, in Visit visit, ReadOnlySpan<float> levelsDb);
-
 /// <summary>The path from IQ samples to records, for receivers and recordings alike. It allocates only when an interval closes.</summary>
 internal sealed class IqMeter
 {
@@ -33,8 +30,6 @@ internal sealed class IqMeter
 
     /// <summary>The DC offset to subtract. When null, each observation's own mean is: right where the centre is on no channel.</summary>
     public Complex? DcOffset { get; init; }
-
-    public LevelWatcher? Watcher { get; init; }
 
     /// <summary>Whether unchanging samples mean a broken receiver. In a recording they may be honest silence.</summary>
     public bool RejectsSilence { get; init; }
@@ -66,7 +61,6 @@ internal sealed class IqMeter
             double noiseDb = hop.Plan.Slice is null ? Decibels.FromPower(floor.Power * group.Recorder.Group.BandwidthHz) : double.NaN;
             Visit visit = new(time, hop.Plan.ObservationSamples / _plan.SampleRateHz, noiseDb, floor.Crowded, overloaded);
             group.Recorder.Add(visit, group.Levels);
-            Watcher?.Invoke(group.Recorder.Group, visit, group.Levels);
         }
         return true;
     }

@@ -25,8 +25,10 @@ internal sealed class LevelCounter
     }
 
     /// <param name="levelsDb">NaN where a channel was not observed. What follows the channels, up to a whole vector, is ignored.</param>
-    public void Add(ReadOnlySpan<float> levelsDb, float thresholdDb)
+    /// <param name="judgedDb">What is held against the threshold, where that is not the levels themselves.</param>
+    public void Add(ReadOnlySpan<float> levelsDb, float thresholdDb, ReadOnlySpan<float> judgedDb = default)
     {
+        ReadOnlySpan<Vector<float>> judged = MemoryMarshal.Cast<float, Vector<float>>(judgedDb.IsEmpty ? levelsDb : judgedDb);
         ReadOnlySpan<Vector<float>> levels = MemoryMarshal.Cast<float, Vector<float>>(levelsDb)[.._counters.Length];
         Vector<int> one = Vector<int>.One, unknown = new(Unknown);
         Span<int> places = stackalloc int[Lanes.Count];
@@ -36,7 +38,7 @@ internal sealed class LevelCounter
             Vector<float> level = levels[v];
             Vector<int> channel = Vector<int>.Indices + new Vector<int>(v * Lanes.Count);
             Vector<int> seen = Vector.Equals(level, level) & Vector.LessThan(channel, new(_channels));
-            Vector<int> busy = Vector.GreaterThan(level, new Vector<float>(thresholdDb)) & one;
+            Vector<int> busy = Vector.GreaterThan(judged[v], new Vector<float>(thresholdDb)) & one;
             Vector<int> changed = Vector.Equals(counters.Last + busy, one) & seen;
             Vector<int> isFirst = Vector.Equals(counters.First, unknown) & seen;
 

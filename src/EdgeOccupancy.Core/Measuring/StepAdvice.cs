@@ -17,6 +17,10 @@ internal static class StepAdvice
         foreach (Band band in bands)
         {
             double widthHz = band.Channels.Min(channel => channel.BandwidthHz), steps = widthHz / stepHz;
+            if (rows.Max(row => row.FilterHz) is var filterHz && filterHz > 1.5 * widthHz && filterHz > stepHz)
+            {
+                advice.Add($"its filter of {Quantity.Hz(filterHz)} is wider than the {Quantity.Hz(widthHz)} channels of \"{band.Info.Name}\", so a signal also shows in the next channel. Record with a narrower one.");
+            }
             if (steps < 0.99 || (steps < AmpleSteps && Math.Abs(steps - Math.Round(steps)) > 0.01))
             {
                 advice.Add(

@@ -6,7 +6,8 @@ namespace EdgeOccupancy.Core.Measuring;
 internal readonly record struct StepShare(int Step, float Share);
 
 /// <summary>Adds a log's frequency steps up into channels.</summary>
-internal sealed class StepCombiner(IReadOnlyList<Channel> steps)
+/// <param name="filterHz">Where an analyser's filter is wider than its step, neighbouring steps hold the same power, which must count once.</param>
+internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz)
 {
     /// <summary>Small holes between rows are tolerated; a channel with more missing than this was not observed.</summary>
     private const double LeastCoveredShare = 0.9;
@@ -48,7 +49,7 @@ internal sealed class StepCombiner(IReadOnlyList<Channel> steps)
             double insideHz = Math.Min(step.HighHz, channel.HighHz) - Math.Max(step.LowHz, reachedHz);
             if (insideHz > Math.Min(HopPlacement.RoundingHz, channel.BandwidthHz / 100))
             {
-                shares.Add(new(_order[k], (float)(insideHz / step.BandwidthHz)));
+                shares.Add(new(_order[k], (float)(insideHz / Math.Max(step.BandwidthHz, Math.Min(filterHz, channel.BandwidthHz)))));
                 coveredHz += insideHz;
                 reachedHz = step.HighHz;
             }

@@ -6,6 +6,9 @@ namespace EdgeOccupancy.Core.Measuring;
 /// <param name="Averages">Spectra averaged into each level.</param>
 internal sealed record SweepRow(double FirstHz, double StepHz, int Steps, int RolledOffSteps, double Averages)
 {
+    /// <summary>An analyser's resolution bandwidth; 0 where it is the step.</summary>
+    public double FilterHz { get; init; }
+
     public double StepCenterHz(int step) => FirstHz + (step * StepHz);
 }
 

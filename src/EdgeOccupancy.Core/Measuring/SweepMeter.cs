@@ -34,7 +34,7 @@ internal sealed class SweepMeter
         bool combining = bands.Count > 0;
         string range = $"{steps[0].FrequencyHz / 1e6:0.###} to {steps[^1].FrequencyHz / 1e6:0.###} MHz";
         bands = combining ? Band.WithoutRepeats(bands) : [new(new(range), steps, threshold)];
-        StepCombiner combiner = new(steps);
+        StepCombiner combiner = new(steps, rows.Min(row => row.FilterHz));
         foreach (SweepRow[] pooled in Pools(rows))
         {
             int first = _rowStarts[pooled[0]], count = pooled.Sum(row => row.Steps), edge = pooled.Length == 1 ? pooled[0].RolledOffSteps : 0;

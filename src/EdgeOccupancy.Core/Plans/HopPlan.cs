@@ -21,6 +21,7 @@ internal sealed record Hop(long CenterHz, ChannelGroup[] Groups, int FftSize, in
     public bool Records => Slice is not { } slice || slice.Index == slice.Count - 1;
 }
 
+/// <param name="SampleRateHz">0 for a receiver that gives levels; its hops then have no FFT or samples either.</param>
 internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hops, double SampleRateHz)
 {
     /// <summary>The outer fifth of the sampled span rolls off and aliases.</summary>
@@ -43,6 +44,13 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
                 $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} {group.BandwidthHz} {string.Join(' ', group.Channels.Select(c => c.FrequencyHz))}"));
             return $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(string.Join('\n', parts))):x8}";
         }
+    }
+
+    /// <summary>The same tunings, so the receiver's own spurs fall where they did. A channel measured in slices has no noise floor, and keeps its rule.</summary>
+    public HopPlan WithThreshold(ThresholdRule rule)
+    {
+        var changed = Bands.ToDictionary(band => band, band => Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band) ? band : band with { Threshold = rule });
+        return new([.. changed.Values], [.. Hops.Select(hop => hop with { Groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })] })], SampleRateHz);
     }
 
     /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>

@@ -37,6 +37,23 @@ internal static class Planner
             : new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, ContinuousObservationS)], sampleRateHz);
     }
 
+    /// <summary>For a receiver that gives levels: a hop is a run of adjacent channels that it reads in one go.</summary>
+    public static HopPlan ForLevels(IReadOnlyList<Band> bands, int mostPoints)
+    {
+        bands = Band.WithoutRepeats(bands);
+        // Long runs are cut evenly, so that no short remainder is left without a noise floor.
+        Hop[] hops =
+        [
+            .. from band in bands
+               from raster in Rasters.Of(band.Channels)
+               from run in raster.Chunk((int)Math.Ceiling(raster.Length / Math.Ceiling((double)raster.Length / mostPoints)))
+               select new Hop((run[0].FrequencyHz + run[^1].FrequencyHz) / 2, [new(band, run)], FftSize: 0, ObservationSamples: 0),
+        ];
+        return hops.Select(hop => hop.Groups[0]).FirstOrDefault(group => group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells) is { } lone
+            ? throw new InputException($"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a noise floor to be found. Give the band a threshold_db.")
+            : new(bands, hops, SampleRateHz: 0);
+    }
+
     private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
     {
         var (band, channel) = wide;

@@ -12,6 +12,9 @@ internal enum SourceKind
     /// <summary>Each level is a short look.</summary>
     SampledLog = 4,
     Simulator = 5,
+
+    /// <summary>An analyser or a signal meter.</summary>
+    LevelReceiver = 6,
 }
 
 /// <summary>How the levels were obtained.</summary>
@@ -43,6 +46,8 @@ internal sealed record Source(SourceKind Kind, string LevelUnit)
     public string? OriginHash { get; init; }
 
     public string? Software { get; init; }
+
+    public Source CalibratedBy(Calibrating.Calibration calibration) => calibration.Unit is { } unit ? this with { LevelUnit = unit, Calibration = calibration.Id } : this;
 }
 
 /// <summary>The site survey of SM.1793 2.2. What nobody filled in is null.</summary>

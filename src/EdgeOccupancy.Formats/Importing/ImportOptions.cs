@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Calibrating;
+using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Iq;
@@ -18,5 +20,10 @@ internal sealed record ImportOptions(IReadOnlyList<Band> Bands, ThresholdRule Th
     /// <summary>Replaces what the file says of the site.</summary>
     public Site? Site { get; init; }
 
+    public Calibration Calibration { get; init; } = Calibration.None;
+
     public string? Software { get; init; }
+
+    public RecordContext Context(Source source, Site siteOfFile, ClockSource clock, List<ImportTarget> targets) =>
+        new(IntervalS, source, Site ?? siteOfFile, _ => new(clock), record => targets.ForEach(target => target.Add(record))) { Calibration = Calibration };
 }

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Iq;
+using EdgeOccupancy.Formats.Sm1809;
 using EdgeOccupancy.Formats.Sweeps;
 
 namespace EdgeOccupancy.Formats.Importing;
@@ -10,28 +11,27 @@ internal static class Importer
     /// <param name="progress">Called often.</param>
     public static void Import(InputFile file, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
     {
-        if (OpenRecording(file, options.Iq) is { } recording)
-        {
-            RecordingImport.Run(recording, options, targets, progress);
-        }
-        else
+        if (OpenRecordings(file, options.Iq) is not { } recordings)
         {
             LogImport.Run(file, OpenLog(file, options.Log), options, targets, progress);
+            return;
+        }
+        foreach (IqRecording recording in recordings)
+        {
+            RecordingImport.Run(recording, options, targets, progress);
         }
     }
 
     public static SweepLog OpenLog(InputFile file, LogOptions options)
     {
         file.DecodeAsText();
-        return HopLogReader.TryOpen(file, options) ?? throw file.Error(file.Content.Head.Trim(" \r\n"u8).IsEmpty
+        return Sm1809Reader.TryOpen(file, options) ?? FftwLogReader.TryOpen(file) ?? HopLogReader.TryOpen(file, options) ?? throw file.Error(file.Content.Head.Trim(" \r\n"u8).IsEmpty
             ? "it is empty. Check that the program that wrote it ran."
-            : "it is no sweep log that edgeocc knows (rows like date, time, low Hz, high Hz, step Hz, count, levels). For raw IQ samples add --iq-format cu8, cs8, cs16 or cf32.");
+            : "it is no sweep log that edgeocc knows (rtl_power and its kin, hackrf_sweep, SM.1809). For raw IQ add --iq-format cu8, cs8, cs16 or cf32; a channel list goes after --channels.");
     }
 
-    /// <summary>Raw samples have no signature, so only here does the name count.</summary>
-    private static IqRecording? OpenRecording(InputFile file, IqFacts given)
-    {
-        IqFacts facts = given.Or(IqFacts.FromName(file.Path));
-        return facts.Format is null ? null : IqRecording.Of(file, facts);
-    }
+    /// <summary>Raw samples have no signature, so only for them does the name count.</summary>
+    private static IEnumerable<IqRecording>? OpenRecordings(InputFile file, IqFacts given) =>
+        WavFile.TryOpen(file, given) is { } wav ? [wav]
+        : SigmfFile.TryOpen(file, given) ?? (given.Or(IqFacts.FromName(file.Path)) is { Format: not null } facts ? [IqRecording.Of(file, facts, new SliceStream(file.Content, long.MaxValue))] : null);
 }

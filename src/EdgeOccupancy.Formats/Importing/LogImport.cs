@@ -12,50 +12,33 @@ namespace EdgeOccupancy.Formats.Importing;
 /// <summary>Feeds a log's sweeps to a meter, and builds a new meter whenever rows appear that the last one did not know.</summary>
 internal sealed class LogImport(InputFile file, ImportOptions options, Cadence cadence, RecordContext context, IEnumerable<SweepRow> firstRows)
 {
-    /// <summary>Enough to see the whole layout and the usual revisit time, even if the log begins mid-sweep.</summary>
-    private const int SweepsAhead = 6, MostLayouts = 2000;
+    private const int MostLayouts = 2000;
     private List<SweepRow> _layout = [.. firstRows];
     private SweepMeter? _meter;
     private int _layouts;
 
     public static void Run(InputFile file, SweepLog log, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
     {
-        using IEnumerator<Sweep> sweeps = log.Sweeps.GetEnumerator();
-        List<Sweep> ahead = [];
-        while (ahead.Count < SweepsAhead && sweeps.MoveNext())
-        {
-            ahead.Add(sweeps.Current.Copy());
-        }
-        if (ahead.Count == 0)
-        {
-            throw file.Error("none of its rows could be read. Check that it is a sweep log, as its program wrote it.");
-        }
+        using Preview preview = new(file, log);
         Source source = log.Source with
         {
             OriginName = Path.GetFileName(file.Name),
-            OriginHash = Fingerprint(ahead[0]),
+            OriginHash = Fingerprint(preview.First),
             PlanVersion = ImportTarget.PlanVersion(options.Bands),
             Software = options.Software,
         };
-        SweepRow[] rows = [.. ahead.SelectMany(sweep => sweep.Rows).Select(each => each.Row).Distinct<SweepRow>(ReferenceEqualityComparer.Instance)];
-        StepAdvice.For(rows, options.Bands, options.Threshold).ForEach(file.Warn);
+        StepAdvice.For(preview.Rows, options.Bands, options.Threshold).ForEach(file.Warn);
 
         // Targets that hold different amounts of this log need a meter each.
-        var imports = targets.GroupBy(target => target.Reached(source)).Select(same => (Reached: same.Key, Import: new LogImport(
-            file, options, CadenceOf(ahead, rows), new(options.IntervalS, source, options.Site ?? log.Site, _ => new(ClockSource.Stated), record =>
-            {
-                foreach (ImportTarget target in same)
-                {
-                    target.Add(record);
-                }
-            }), rows))).ToList();
+        RecordContext Context(List<ImportTarget> same) => options.Context(source, log.Site, ClockSource.Stated, same);
+        var imports = targets.GroupBy(target => target.Reached(source))
+            .Select(same => (Reached: same.Key, Import: new LogImport(file, options, preview.Cadence, Context([.. same]), preview.Rows))).ToList();
         if (imports.Max(each => each.Reached) is { } reached)
         {
             file.Warn($"its sweeps up to {UtcTime.Iso(reached)} were imported before, and count once.");
         }
-        for (int k = 0; k < ahead.Count || sweeps.MoveNext(); k = Math.Min(k + 1, ahead.Count))
+        foreach (Sweep sweep in preview.Sweeps())
         {
-            Sweep sweep = k < ahead.Count ? ahead[k] : sweeps.Current;
             foreach (var (reachedUtc, import) in imports)
             {
                 if (!(sweep.Time <= reachedUtc + TimeSpan.FromMicroseconds(1)))
@@ -78,13 +61,6 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Cadence c
             hash.Append(MemoryMarshal.AsBytes<double>([Math.Round(row.FirstHz), .. levelsDb.Select(level => level + 0.0)]));
         }
         return $"{hash.GetCurrentHashAsUInt64():x16}";
-    }
-
-    private static Cadence CadenceOf(List<Sweep> sweeps, SweepRow[] rows)
-    {
-        DateTime[] times = [.. sweeps.Where(sweep => sweep.Rows.Exists(each => ReferenceEquals(each.Row, rows[0]))).Select(sweep => sweep.Time)];
-        double[] revisitsS = [.. times.Zip(times.Skip(1), (earlier, later) => Math.Max(0, (later - earlier).TotalSeconds)).Order()];
-        return new(revisitsS.Length == 0 ? 1 : revisitsS[(revisitsS.Length - 1) / 2], StampResolutionS: 1);
     }
 
     private void Add(Sweep sweep)

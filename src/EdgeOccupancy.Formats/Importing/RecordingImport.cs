@@ -26,14 +26,14 @@ internal static class RecordingImport
         HopPlan plan = Plan(recording, options);
         int blockBytes = plan.Hops[0].ObservationSamples * recording.Format.BytesPerSample();
         double blockS = plan.Hops[0].ObservationSamples / recording.SampleRateHz;
-        ReadOnlySpan<byte> head = file.Content.Head[(int)Math.Min(file.Content.Position, file.Content.Head.Length)..];
-        head = head[..(int)Math.Min(head.Length, recording.MostBytes)];
-        DateTime start = recording.StartUtc ?? StartByFileTime(recording);
+        using LookaheadStream samples = new(recording.Samples);
+        ReadOnlySpan<byte> head = samples.Head;
+        DateTime start = recording.StartUtc ?? StartByFileTime(recording).AddSeconds(recording.SamplesBefore / recording.SampleRateHz);
         Source source = new(SourceKind.IqRecording, "dBFS")
         {
             SampleRateHz = recording.SampleRateHz,
             OriginName = Path.GetFileName(file.Name),
-            OriginHash = $"{XxHash3.HashToUInt64(head, recording.CenterHz ^ (recording.StartUtc?.Ticks ?? 0)):x16}",
+            OriginHash = $"{XxHash3.HashToUInt64(head, recording.CenterHz ^ recording.SamplesBefore ^ (recording.StartUtc?.Ticks ?? 0)):x16}",
             PlanVersion = ImportTarget.PlanVersion(plan.Bands),
             Software = options.Software,
         };
@@ -42,8 +42,7 @@ internal static class RecordingImport
         {
             file.Warn("it was imported before, and counts once.");
         }
-        ClockStamp clock = new(recording.StartUtc is null ? ClockSource.FileTime : ClockSource.Stated);
-        RecordContext context = new(options.IntervalS, source, options.Site ?? Site.Unknown, _ => clock, record => lacking.ForEach(target => target.Add(record)));
+        RecordContext context = options.Context(source, Site.Unknown, recording.StartUtc is null ? ClockSource.FileTime : ClockSource.Stated, lacking);
         IqMeter meter = new(plan, blockS, context) { Format = recording.Format, DcOffset = DcOffset(head, recording.Format, plan.Hops[0].FftSize, blockBytes) };
         if (meter.Recorder.UnobservedChannels > 0)
         {
@@ -51,11 +50,10 @@ internal static class RecordingImport
         }
 
         byte[] buffer = new byte[Math.Max(1, ReadBytes / blockBytes) * blockBytes];
-        long blocks = 0, unusable = 0, leftBytes = recording.MostBytes;
-        for (int count = buffer.Length; count == buffer.Length && lacking.Count > 0; leftBytes -= count)
+        long blocks = 0, unusable = 0;
+        for (int count = buffer.Length; count == buffer.Length && lacking.Count > 0;)
         {
-            Span<byte> room = buffer.AsSpan(0, (int)Math.Min(buffer.Length, leftBytes));
-            count = file.Content.ReadAtLeast(room, room.Length, throwOnEndOfStream: false);
+            count = samples.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
             for (int at = 0; at + blockBytes <= count; at += blockBytes)
             {
                 unusable += meter.Observe(0, start.AddTicks((long)Math.Round(blocks++ * blockS * TimeSpan.TicksPerSecond)), buffer.AsSpan(at, blockBytes)) ? 0 : 1;

@@ -18,6 +18,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
 
     public readonly bool AtEnd => _rest.IsEmpty;
 
+    public readonly ReadOnlySpan<byte> Rest => _rest;
+
     private static ReadOnlySpan<double> Tens => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>A number with a decimal point or comma. NaN when it is none.</summary>
@@ -64,6 +66,18 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
             }
         }
         return count;
+    }
+
+    /// <summary>-2 may be what is left of -23.51. It shows by having fewer decimals than any other cell, or among whole numbers, fewer digits.</summary>
+    public bool EndsMidNumber()
+    {
+        int fewestDecimals = int.MaxValue, shortest = int.MaxValue;
+        ReadOnlySpan<byte> last = Next();
+        for (; !AtEnd; last = Next())
+        {
+            (fewestDecimals, shortest) = (Math.Min(fewestDecimals, Decimals(last)), Math.Min(shortest, last.Length));
+        }
+        return shortest < int.MaxValue && (Decimals(last) < Math.Min(fewestDecimals, 2) || (fewestDecimals == 0 && last.Length < shortest));
     }
 
     private bool TryPlainDecimal(out double value)

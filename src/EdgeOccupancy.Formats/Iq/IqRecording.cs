@@ -49,18 +49,20 @@ internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz
     private static partial Regex NumberWithUnit();
 }
 
-/// <summary>Samples at one tuning, from the present position of the file's content.</summary>
+/// <summary>Samples at one tuning.</summary>
 /// <param name="StartUtc">Null when nothing states it.</param>
-/// <param name="MostBytes">Where a container says that the samples end.</param>
-internal sealed record IqRecording(InputFile File, IqFormat Format, long CenterHz, double SampleRateHz, DateTime? StartUtc, long MostBytes)
+internal sealed record IqRecording(InputFile File, IqFormat Format, long CenterHz, double SampleRateHz, DateTime? StartUtc, Stream Samples)
 {
+    /// <summary>Those of earlier tunings in the same file.</summary>
+    public long SamplesBefore { get; init; }
+
     /// <exception cref="Core.InputException">A needed fact is missing; the message names the flag that supplies it.</exception>
-    public static IqRecording Of(InputFile file, IqFacts facts, long mostBytes = long.MaxValue)
+    public static IqRecording Of(InputFile file, IqFacts facts, Stream samples)
     {
         if (facts is { Format: { } format, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
         {
             return rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12
-                ? new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, mostBytes)
+                ? new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples)
                 : throw file.Error($"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot be right. Give them with --center and --rate.");
         }
         (string Fact, string Flag)[] missing =

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
@@ -7,7 +6,7 @@ using EdgeOccupancy.Formats.Input;
 namespace EdgeOccupancy.Formats.Lists;
 
 /// <summary>Reads CHIRP exports, and any CSV with a column of frequencies.</summary>
-internal static partial class ChannelList
+internal static class ChannelList
 {
     private const double AirbandThirdHz = 25_000 / 3.0;
     private const int MostNames = 3;
@@ -18,11 +17,11 @@ internal static partial class ChannelList
     public static List<ListedChannel> Read(string path, double? bandwidthHz, Action<string> warn)
     {
         void Warn(string message) => warn($"{path}: {message}");
-        var sheet = Sheet.Find(path, TextFile.Read(path, warn), FrequencyHeading().IsMatch)
+        var sheet = Sheet.OfFrequencies(path, warn)
             ?? throw new InputException($"{path} has no column of frequencies. Give it a header like frequency_mhz,name and one channel in each row.");
-        FrequencyColumn frequencies = new(sheet, sheet.KeyColumn, bare: highest => highest < 6000 ? 1e6 : highest < 6e6 ? 1e3 : 1);
+        var frequencies = FrequencyColumn.OfRadio(sheet);
         FrequencyColumn? widths = sheet.Column(heading => heading.StartsWith("bandwidth", StringComparison.Ordinal) || heading is "bw" or "bwkhz" or "bwhz" or "width" or "widthkhz") is { } column
-            ? new(sheet, column, bare: highest => highest < 2000 ? 1e3 : 1)
+            ? new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1)
             : null;
         int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
         int? mode = sheet.Column(heading => heading == "mode"), userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?? sheet.Column(heading => heading is "type" or "service" or "user");
@@ -87,7 +86,4 @@ internal static partial class ChannelList
         string name = string.Join(" / ", names.Take(MostNames)) + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
         return new(new(same.Key, same.Max(row => row.Channel.BandwidthHz), name), types.Length == 0 ? null : string.Join(" / ", types));
     }
-
-    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)|^f?[kmg]?hz$")]
-    private static partial Regex FrequencyHeading();
 }

@@ -26,6 +26,8 @@ internal sealed partial class FrequencyColumn
 
     public string? GuessedUnit { get; }
 
+    public static FrequencyColumn OfRadio(Sheet sheet) => new(sheet, sheet.KeyColumn, bare: usual => usual < 6000 ? 1e6 : usual < 6e6 ? 1e3 : 1);
+
     /// <summary>Null when the cell holds no frequency.</summary>
     public double? Hz(SheetRow row) => Split(row) is var (number, unitHz) && number * (unitHz ?? _bareUnitHz) is >= 1 and < 1e12 and var hz ? hz : null;
 

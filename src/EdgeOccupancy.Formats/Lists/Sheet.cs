@@ -1,4 +1,6 @@
+using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Formats.Input;
 using nietras.SeparatedValues;
 
 namespace EdgeOccupancy.Formats.Lists;
@@ -11,14 +13,15 @@ internal sealed record SheetRow(int Line, string[] Cells)
 
 /// <summary>A small CSV file as a spreadsheet saves it: any common separator, and perhaps a title above the header.</summary>
 /// <param name="Headings">In lower case, letters and digits only. Empty when the file has no header.</param>
-/// <param name="KeyColumn">The column by which the header was recognised.</param>
-internal sealed record Sheet(string Path, char Separator, string[] Headings, int KeyColumn, List<SheetRow> Rows)
+/// <param name="KeyColumn">The one with the frequencies.</param>
+internal sealed partial record Sheet(string Path, char Separator, string[] Headings, int KeyColumn, List<SheetRow> Rows)
 {
     private const int MostTitleRows = 50;
 
-    /// <summary>The header is the row with a key heading that has a number under it.</summary>
-    public static Sheet? Find(string path, string text, Func<string, bool> isKeyHeading)
+    /// <summary>The header is the row with a frequency heading that has a number under it.</summary>
+    public static Sheet? OfFrequencies(string path, Action<string> warn)
     {
+        string text = TextFile.Read(path, warn);
         List<Sheet> readings = [];
         foreach (char separator in ";\t,")
         {
@@ -26,7 +29,7 @@ internal sealed record Sheet(string Path, char Separator, string[] Headings, int
             for (int k = Math.Min(MostTitleRows, rows.Count - 2); k >= 0; k--)
             {
                 string[] headings = [.. rows[k].Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
-                if (Array.FindIndex(headings, heading => isKeyHeading(heading)) is >= 0 and var key && rows.Skip(k + 1).Take(5).Any(row => StartsWithDigit(row[key])))
+                if (Array.FindIndex(headings, FrequencyHeading().IsMatch) is >= 0 and var key && rows.Skip(k + 1).Take(5).Any(row => StartsWithDigit(row[key])))
                 {
                     readings.Add(new(path, separator, headings, key, rows[(k + 1)..]));
                 }
@@ -73,4 +76,7 @@ internal sealed record Sheet(string Path, char Separator, string[] Headings, int
         }
         return rows;
     }
+
+    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)|^f?[kmg]?hz$")]
+    private static partial Regex FrequencyHeading();
 }

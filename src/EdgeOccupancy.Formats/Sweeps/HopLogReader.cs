@@ -88,7 +88,7 @@ internal sealed class HopLogReader
         {
             known = _known[header with { Count = 0 }] = (layout, values);
         }
-        if (known.Values != values || (_lines.Unterminated && _dialect.Tool != HopTool.RtlPower && EndsMidNumber(levels)))
+        if (known.Values != values || (_lines.Unterminated && _dialect.Tool != HopTool.RtlPower && levels.EndsMidNumber()))
         {
             Skip(_lines.Unterminated ? "cut off by the end of the file" : "with too few or too many values");
             return isNew && !_lines.Unterminated ? Unobserved(time, header) : null;
@@ -109,17 +109,6 @@ internal sealed class HopLogReader
         _known[header with { Count = 0 }] = (row, row.Steps);
         _levelsDb.AsSpan(0, row.Steps).Fill(float.NaN);
         return (time, row);
-    }
-
-    /// <summary>-2 may be what is left of -23.51. It shows by having fewer decimals than any other level in the row.</summary>
-    private static bool EndsMidNumber(Cells levels)
-    {
-        int fewest = int.MaxValue, last = Cells.Decimals(levels.Next());
-        while (!levels.AtEnd)
-        {
-            (fewest, last) = (Math.Min(fewest, last), Cells.Decimals(levels.Next()));
-        }
-        return last < Math.Min(fewest, 2);
     }
 
     private DateTime? Stamp(ReadOnlySpan<byte> date, ReadOnlySpan<byte> timeOfDay)

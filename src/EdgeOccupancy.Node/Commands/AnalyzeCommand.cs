@@ -102,6 +102,7 @@ internal sealed class AnalyzeCommand : Command
             : level ?? margin ?? ThresholdRule.Default;
         TimeZoneInfo? zone = parsed.Get(_questions.Zone, UtcTime.ParseZone);
         Band[] bands = [.. parsed.All(_bands, text => Band.Parse(text, threshold)), .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold)];
+        var (site, calibration) = _reportOptions.Config(parsed);
         return new(bands, threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
         {
             ObservationS = parsed.Value(_observation, Quantity.ParseDuration)?.TotalSeconds,
@@ -109,7 +110,8 @@ internal sealed class AnalyzeCommand : Command
             Iq = new(
                 parsed.Choice<IqFormat>(_iqFormat), parsed.Value(_center, Quantity.ParseRadioHz), parsed.Value(_rate, Quantity.ParseRadioHz),
                 parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))),
-            Site = _reportOptions.Site(parsed),
+            Site = site,
+            Calibration = calibration,
             Software = Product.Software,
         };
     }

@@ -22,7 +22,7 @@ internal sealed class PlanCommand : Command
             Band[] asked = parsed.All(bands, text => Band.Parse(text, ThresholdRule.Default));
             NodeConfig? node = asked.Length == 0 || parsed.GetValue(config) is not null ? NodeConfig.Load(parsed.GetValue(config), Screen.Warn) : null;
             ReceiverSettings receiver = node?.Receiver ?? new();
-            HopPlan plan = asked.Length == 0 ? node!.Plan : Planner.ForReceiver(asked, receiver.SampleRateHz, null);
+            HopPlan plan = asked.Length == 0 ? node!.Plan : receiver.Plan(asked, null);
             Print(plan, receiver, points);
         });
     }
@@ -33,12 +33,12 @@ internal sealed class PlanCommand : Command
         Screen.Table(["hop", "centre MHz", "channels", "from MHz", "to MHz", "observation", "FFT", "bands"], plan.Hops.Select((hop, k) => new[]
         {
             $"{k + 1}", $"{hop.CenterHz / 1e6:0.000000}", $"{hop.Channels.Count()}", $"{hop.Channels.Min(channel => channel.FrequencyHz) / 1e6:0.000000}",
-            $"{hop.Channels.Max(channel => channel.FrequencyHz) / 1e6:0.000000}", Quantity.Duration(hop.ObservationSamples / plan.SampleRateHz), $"{hop.FftSize}",
+            $"{hop.Channels.Max(channel => channel.FrequencyHz) / 1e6:0.000000}", receiver.GivesLevels ? "" : Quantity.Duration(hop.ObservationSamples / plan.SampleRateHz), $"{hop.FftSize:#}",
             string.Join(", ", hop.Groups.Select(group => group.Band.Info.Name).Distinct()),
         }));
         Screen.Line($"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3).");
-        Screen.Line(plan.IsContinuous
-            ? "The receiver never retunes, and every sample is used."
+        Screen.Line(receiver.GivesLevels ? "That is a guess for this kind of receiver; records hold the measured time."
+            : plan.IsContinuous ? "The receiver never retunes, and every sample is used."
             : $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and {Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time.");
         Screen.Line($"\nTo know a channel's occupancy within \u00B1{points} points, 95 times in 100, measure for (SM.1793 2.7):\n");
         Screen.Table(["occupancy", "pulses shorter than the revisit", $"transmissions of {Quantity.Duration(LongS(revisitS))}"], ((double[])[0.01, 0.1, 0.5]).Select(share => new[]
@@ -46,7 +46,7 @@ internal sealed class PlanCommand : Command
             $"{100 * share} %", Quantity.Duration(Accuracy.SecondsForPulses(share, points, revisitS)), Quantity.Duration(Accuracy.SecondsForTransmissions(share, points, revisitS, LongS(revisitS))),
         }));
         Screen.Line("That is the accuracy for the time measured. To stand for the channel's traffic, measure whole days, and best a week (2.5.2).");
-        PlanAdvice.For(plan.Bands, revisitS).ForEach(Screen.Warn);
+        PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
     }
 
     private static double LongS(double revisitS) => Math.Max(10, Math.Ceiling(5 * revisitS));

@@ -11,7 +11,7 @@ internal sealed class ReportCommand : Command
         ReportOptions report = new(this);
         SetAction(parsed =>
         {
-            var site = report.Site(parsed);
+            var site = report.Config(parsed).Site;
             var (timeline, question) = questions.ReadStore(parsed, site);
             ReportOptions.Write(parsed.GetRequiredValue(output), timeline, question, report.Complaint(parsed, question.Zone), site);
         });

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
@@ -14,7 +15,7 @@ internal sealed class ReportOptions(Command command)
 {
     private readonly Option<string> _channel = command.Option("--channel", "HZ", "Report: the channel to show in detail, like 446.03125M");
     private readonly Option<string[]> _complaints = command.Repeatable("--complaint", "FROM/TO", "Report: a time complained of on that channel, like 2026-03-01T14:00/90m");
-    private readonly Option<string> _config = command.Option("--config", "FILE", "Take the site survey from the [site] table of this file");
+    private readonly Option<string> _config = command.Option("--config", "FILE", "Take the site survey from its [site] table; analyze also applies its [calibration]");
 
     public static void Write(string path, Timeline timeline, Question question, Complaint? complaint = null, Site? site = null)
     {
@@ -28,7 +29,7 @@ internal sealed class ReportOptions(Command command)
         Screen.Note($"Wrote the report to {path}. Open it in a browser.");
     }
 
-    public Site? Site(ParseResult parsed) => parsed.GetValue(_config) is { } path ? NodeConfig.ReadSite(NodeConfig.Open(path, Screen.Warn).Table("site")) : null;
+    public (Site? Site, Calibration Calibration) Config(ParseResult parsed) => parsed.GetValue(_config) is { } path ? NodeConfig.ReadForFiles(path, Screen.Warn) : (null, Calibration.None);
 
     public Complaint? Complaint(ParseResult parsed, TimeZoneInfo zone)
     {

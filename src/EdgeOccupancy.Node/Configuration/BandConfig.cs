@@ -9,7 +9,8 @@ namespace EdgeOccupancy.Node.Configuration;
 internal static class BandConfig
 {
     public static TableSchema Schema { get; } = new(
-        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon"], Repeats: true);
+        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon", "record_scans"],
+        Repeats: true);
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
     {

@@ -1,9 +1,11 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Node.Service;
 using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Web.Serving;
 
@@ -21,6 +23,8 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
         new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle"]),
         new("measurement", ["interval", "margin_db", "threshold_db", "observation"]),
         BandConfig.Schema,
+        CalibrationConfig.Schema,
+        new("scans", ["every", "budget_mb"]),
         BrokerConfig.Schema,
         new("web", ["listen", "password", "token"]),
     ];
@@ -29,19 +33,32 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public WebSettings? Web { get; init; }
 
+    public Calibration Calibration { get; init; } = Calibration.None;
+
+    public ScanSettings? Scans { get; init; }
+
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
     public static SettingsFile Open(string? path, Action<string> warn) => path is null && !File.Exists(UsualName)
         ? throw new InputException($"There is no {UsualName} here. Name a configuration with --config, or write one with `edgeocc init`.")
         : SettingsFile.Load(path ?? UsualName, Schema, warn);
 
-    public static NodeConfig Read(SettingsFile file)
+    /// <summary>The tables that also mean something for a log or a recording.</summary>
+    public static (Site? Site, Calibration Calibration) ReadForFiles(string path, Action<string> warn)
+    {
+        SettingsFile file = Open(path, warn);
+        return (file.Table("site").Exists ? ReadSite(file.Table("site")) : null, CalibrationConfig.Read(file.Table("calibration"), file.Table("receiver").Number("gain_db", -50, 150)));
+    }
+
+    public static NodeConfig Read(SettingsFile file, bool calibrated = true)
     {
         SettingsTable node = file.Table("node"), measurement = file.Table("measurement");
         string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
-        Band[] bands = [.. file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold))];
+        var byScanning = file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold), (table, band) => (Scans: table.Flag("record_scans") ?? false, band)).ToList();
+        Band[] bands = [.. byScanning.Select(each => each.band)];
+        HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.band.Info.Name)];
         int channels = bands.Sum(band => band.Channels.Count);
         if (channels is 0 or > Band.MostChannels)
         {
@@ -49,11 +66,20 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
                 ? "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
                 : $"the bands have {channels:N0} channels, and the limit is {Band.MostChannels:N0}. Measure fewer.");
         }
+        SettingsTable calibrationTable = file.Table("calibration"), scans = file.Table("scans");
+        Calibration calibration = calibrated ? CalibrationConfig.Read(calibrationTable, receiver.GainDb) : Calibration.None;
+        calibrationTable.At("unit", () => bands.SelectMany(band => band.Channels).Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit)));
+        if (scans.Exists && scanned.Count == 0)
+        {
+            throw scans.Error("", "[scans] has no effect, since no band is chosen. Add record_scans = true to a [[band]].");
+        }
         double? observationS = measurement.Seconds("observation");
         return new(
             id, directory, ReadSite(file.Table("site")), receiver, measurement.Value("interval", Quantity.ParseIntervalS) ?? 900,
-            measurement.At("observation", () => Planner.ForReceiver(bands, receiver.SampleRateHz, observationS)))
+            measurement.At("observation", () => receiver.Plan(bands, observationS)))
         {
+            Calibration = calibration,
+            Scans = scanned.Count == 0 ? null : new(scanned, scans.Seconds("every") ?? 10, (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))),
             Broker = BrokerConfig.Read(file.Table("mqtt")),
             Web = ReadWeb(file.Table("web")),
         };
@@ -61,7 +87,7 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public static string ReadDataDirectory(SettingsFile file) => file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
 
-    public static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
+    private static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
         ? throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.")
         : new()
         {
@@ -84,9 +110,13 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     private static ReceiverSettings ReadReceiver(SettingsTable table)
     {
-        ReceiverSettings usual = new();
+        ReceiverSettings usual = table.Get("source", ReceiverSettings.ParseSource) is { } source ? new(source) : new();
+        if (usual.GivesLevels && table.Flag("bias_tee") == true)
+        {
+            throw table.Error("bias_tee", "This receiver has no bias tee that edgeocc can switch. Remove it.");
+        }
         return new(
-            table.Get("source", ReceiverSettings.ParseSource) ?? usual.Source, table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
+            usual.Source, table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
             table.Number("gain_db", -50, 150) ?? usual.GainDb, table.Number("ppm", -1000, 1000) ?? 0, table.Flag("bias_tee") ?? false,
             table.Value("settle", text => Quantity.ParseDuration(text).TotalSeconds is <= 5 and var settleS ? settleS : throw new InputException("Use 5s or less.")));
     }

@@ -6,6 +6,7 @@ using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 using Microsoft.Extensions.Hosting.Systemd;
@@ -65,7 +66,7 @@ internal sealed class NodeService : IDisposable
         _ = StatusSocket.ServeAsync(_store.Directory, () => Status().ToJson(), finish.Token);
         if (_config.Web is { } web)
         {
-            WebServer server = new(web, NodeRoutes.For(_config, Status, body => _live.Write(body, "dBFS"), _metrics, _journal.Warn), _journal.Warn);
+            WebServer server = new(web, NodeRoutes.For(_config, Status, body => _live.Write(body, _config.Calibration.Unit ?? _config.Receiver.LevelUnit), _metrics, _journal.Warn), _journal.Warn);
             _ = Task.Run(() => server.RunAsync(() => _journal.Info($"The page is at {web}"), stop.Token));
         }
         bool measured;
@@ -85,15 +86,21 @@ internal sealed class NodeService : IDisposable
     {
         HopPlan plan = _config.Plan;
         double revisitS = _config.Receiver.ExpectedRevisitS(plan);
-        Source source = new(SourceKind.IqReceiver, "dBFS") { PlanVersion = plan.Version, Software = Product.Software };
+        Source source = new(_config.Receiver.GivesLevels ? SourceKind.LevelReceiver : SourceKind.IqReceiver, _config.Receiver.LevelUnit) { PlanVersion = plan.Version, Software = Product.Software };
+        IScanner? scanner = null;
+        using ScanRecorder? scans = _config.Scans is null ? null : new(_config.Scans, plan, Path.Combine(_config.DataDirectory, "scans"), () => scanner!.Recorder.Context, _journal.Warn);
         RecordContext context = new(_config.IntervalS, source, _config.Site, _clock.Stamp, record =>
         {
             archivist.Add(record);
             _metrics.Add(record);
             _lastRecordUtc = UtcTime.Iso(record.StartUtc);
-        });
-        Sweeper sweeper = new(_config.Receiver.Scanner(plan, context, _live.Watch, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
-        PlanAdvice.For(plan.Bands, revisitS).ForEach(_journal.Warn);
+        })
+        {
+            Calibration = _config.Calibration,
+            Watcher = scans is null ? _live.Watch : (LevelWatcher)_live.Watch + scans.Watch,
+        };
+        Sweeper sweeper = new(scanner = _config.Receiver.Scanner(plan, context, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
+        PlanAdvice.For(plan, revisitS).ForEach(_journal.Warn);
         sweeper.Measuring.Task.ContinueWith(
             opened => _journal.Info(
                 $"Measuring {Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")} with {opened.Result.Receiver}. " +

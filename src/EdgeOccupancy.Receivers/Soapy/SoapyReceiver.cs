@@ -43,7 +43,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             // SoapySDR adds the ppm figure into the frequency that it reports.
             _tuningToleranceHz = (plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz) / 20) + Math.Abs(settings.Ppm);
             SoapySetup.ApplyBiasTee(_device, settings.BiasTee);
-            _settle = TimeSpan.FromSeconds(settings.SettleS ?? ReceiverSettings.DefaultSettleS(isRtlSdr));
+            _settle = TimeSpan.FromSeconds(settings.SettleS ?? (isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS));
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
                 Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",

@@ -1,0 +1,66 @@
+using System.IO.Hashing;
+using System.Text;
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Calibrating;
+
+/// <summary>Takes a receiver's levels back to the antenna: as power, as voltage across 50 ohms, or as field strength.</summary>
+/// <param name="Unit">Null leaves the levels as they are.</param>
+internal sealed record Calibration(string? Unit)
+{
+    public const string Dbm = "dBm", Dbuv = "dBuV", FieldStrength = "dBuV/m";
+    private const double DbuvAtZeroDbm = 106.99, AntennaFactorAt1MHzDb = -29.77;
+
+    public static Calibration None { get; } = new(Unit: null);
+
+    /// <summary>Added to a reading, it gives dBm at the receiver's input, at the gain in use.</summary>
+    public Curve? Offset { get; init; }
+
+    /// <summary>Stands for the offsets at all gains, since levels stay comparable when only the gain changes.</summary>
+    public string? OffsetIdentity { get; init; }
+
+    public Curve? AntennaFactor { get; init; }
+
+    public Curve? AntennaGainDbi { get; init; }
+
+    public double CableLossDb { get; init; }
+
+    public double PreampGainDb { get; init; }
+
+    public IReadOnlyList<long> SpursHz { get; init; } = [];
+
+    /// <summary>Changes whenever the levels would.</summary>
+    public string? Id => Unit is null ? null
+        : $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes($"{Unit}|{OffsetIdentity ?? Offset?.ToString()}|{AntennaFactor}|{AntennaGainDbi}|{CableLossDb}|{PreampGainDb}")):x8}";
+
+    /// <summary>Null for a unit that is not calibrated.</summary>
+    public static string? Recognise(string unit) => string.Concat(unit.Where(letter => letter is not (' ' or '(' or ')'))).Replace('\u00B5', 'u').Replace('\u03BC', 'u').ToLowerInvariant() switch
+    {
+        "dbm" => Dbm,
+        "dbuv" => Dbuv,
+        "dbuv/m" or "dbuvm" => FieldStrength,
+        _ => null,
+    };
+
+    public static string ParseUnit(string text) => Recognise(text) ?? throw new InputException($"Write {Dbm}, {Dbuv} or {FieldStrength}.");
+
+    /// <summary>What to add to a level in <paramref name="sourceUnit"/>.</summary>
+    public double OffsetDb(double hz, string sourceUnit)
+    {
+        if (Unit is null)
+        {
+            return 0;
+        }
+        double toDbm = sourceUnit switch
+        {
+            Dbm => Offset?.At(hz) ?? 0,
+            Dbuv => (Offset?.At(hz) ?? 0) - DbuvAtZeroDbm,
+            FieldStrength => throw new InputException("The levels are field strengths already. Remove [calibration]."),
+            _ => Offset?.At(hz) ?? throw new InputException($"Levels in {sourceUnit} need the receiver's offset to become {Unit}. Add offset_db or offset_table under [calibration]; `edgeocc calibrate` finds it."),
+        };
+        double antennaDb = Unit != FieldStrength ? 0 : AntennaFactor?.At(hz) ?? ((20 * Math.Log10(Math.Max(hz, 1) / 1e6)) - AntennaGainDbi!.At(hz) + AntennaFactorAt1MHzDb);
+        return toDbm + CableLossDb - PreampGainDb + (Unit == Dbm ? 0 : DbuvAtZeroDbm) + antennaDb;
+    }
+
+    public bool HasSpurIn(Channel channel) => SpursHz.Any(hz => hz >= channel.LowHz && hz <= channel.HighHz);
+}

@@ -1,0 +1,74 @@
+using System.Text.RegularExpressions;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Formats.Input;
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace EdgeOccupancy.Formats.Iq;
+
+/// <summary>I and Q as the left and right of a WAV file, as SDR#, HDSDR and their kin record them.</summary>
+internal static partial class WavFile
+{
+    private const int Pcm = 1, Float = 3, Extensible = 0xFFFE;
+
+    public static IqRecording? TryOpen(InputFile file, IqFacts given)
+    {
+        ReadOnlySpan<byte> head = file.Content.Head;
+        if (head.Length < 12 || !(head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8)) || !head[8..].StartsWith("WAVE"u8))
+        {
+            return null;
+        }
+        IqFacts stated = new();
+        for (long at = 12; at + 8 <= head.Length;)
+        {
+            ReadOnlySpan<byte> chunk = head[(int)at..], body = chunk[8..];
+            uint length = ReadUInt32LittleEndian(chunk[4..]);
+            if (chunk.StartsWith("data"u8))
+            {
+                new SliceStream(file.Content, at + 8).CopyTo(Stream.Null);
+                // A recorder that was cut off never filled the length in, and beyond 4 GB it cannot.
+                bool toEnd = length is 0 or uint.MaxValue || file.LengthBytes > uint.MaxValue;
+                return IqRecording.Of(file, (given with { Format = null }).Or(stated).Or(FromName(file.Path, stated.SampleRateHz)), new SliceStream(file.Content, toEnd ? long.MaxValue : length));
+            }
+            if (chunk.StartsWith("fmt "u8) && body.Length >= 26)
+            {
+                stated = stated with { Format = FormatOf(file, body), SampleRateHz = ReadUInt32LittleEndian(body[4..]) };
+            }
+            // Its times are local in some programs and UTC in others, so they are not used.
+            if (chunk.StartsWith("auxi"u8) && length >= 36 && body.Length >= 36 && body[0] != '<' && ReadUInt32LittleEndian(body[32..]) is > 0 and var centerHz)
+            {
+                stated = stated with { CenterHz = centerHz };
+            }
+            at += 8L + length + (length % 2);
+        }
+        throw file.Error("it is a WAV file with no samples. Check that it was copied whole.");
+    }
+
+    private static IqFormat FormatOf(InputFile file, ReadOnlySpan<byte> format)
+    {
+        int tag = ReadUInt16LittleEndian(format), channels = ReadUInt16LittleEndian(format[2..]), bits = ReadUInt16LittleEndian(format[14..]);
+        return (channels, tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag, bits) switch
+        {
+            (not 2, _, _) => throw file.Error($"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. Record the baseband, not the audio."),
+            (_, Pcm, 8) => IqFormat.Cu8,
+            (_, Pcm, 16) => IqFormat.Cs16,
+            (_, Float, 32) => IqFormat.Cf32,
+            _ => throw file.Error($"its samples are of type {tag} with {bits} bits. Convert it to 8 or 16-bit PCM, or 32-bit float."),
+        };
+    }
+
+    /// <summary>The header has the rate, so a frequency in the name is the centre: 7100000Hz, or a bare number just before the rate.</summary>
+    private static IqFacts FromName(string path, double? rateHz)
+    {
+        string name = Path.GetFileName(path);
+        IqFacts named = IqFacts.FromName(path);
+        double? bareHz = BarePair().Matches(name).Where(pair => pair.Groups[2].Value == $"{rateHz}").Select(pair => (double?)double.Parse(pair.Groups[1].ValueSpan, provider: null)).FirstOrDefault();
+        DateTime? start = UtcStamp().Match(name) is { Success: true } stamp && DateTime.TryParseExact(stamp.Value, "yyyyMMdd_HHmmssK", null, System.Globalization.DateTimeStyles.AdjustToUniversal, out var utc) ? utc : null;
+        return new(null, named.CenterHz ?? (named.SampleRateHz == rateHz ? null : named.SampleRateHz) ?? bareHz, null, start);
+    }
+
+    [GeneratedRegex("(?<![0-9])([0-9]{6,11})(?=_([0-9]+))")]
+    private static partial Regex BarePair();
+
+    [GeneratedRegex("20[0-9]{6}_[0-9]{6}Z")]
+    private static partial Regex UtcStamp();
+}

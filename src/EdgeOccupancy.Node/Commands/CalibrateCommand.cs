@@ -1,0 +1,121 @@
+using System.CommandLine;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Formats.Lists;
+using EdgeOccupancy.Formats.Tables;
+using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Terminal;
+using EdgeOccupancy.Receivers;
+
+namespace EdgeOccupancy.Node.Commands;
+
+internal sealed class CalibrateCommand : Command
+{
+    private const double ClearOfNoiseDb = 15, SteadyWithinDb = 1.5, GainStepDb = 5, HighestGainDb = 70, SpurPct = 20;
+
+    public CalibrateCommand() : base("calibrate", "Suggest a gain; or find the offset from a known source; or list the receiver's own spurs")
+    {
+        Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
+        Option<string> frequency = this.Option("--frequency", "HZ", "Offset: where the known source is, like 446.1M");
+        Option<string> level = this.Option("--level", "DBM", "Offset: its level at the receiver's input, like -60");
+        Option<bool> terminated = this.Switch("--terminated", "Spurs: a 50 ohm load has replaced the antenna");
+        Option<string> output = this.Option("--out", "FILE.csv", "Add the offset to this table, or write the spurs to it");
+        Option<string> duration = this.Option("--for", "3s", "How long each measurement lasts");
+        SetAction(parsed =>
+        {
+            double? hz = parsed.Value(frequency, Quantity.ParseRadioHz), dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
+            if (hz.HasValue != dbm.HasValue || (hz.HasValue && parsed.GetValue(terminated)))
+            {
+                throw new InputException("For the offset give both --frequency and --level; for spurs give --terminated alone.");
+            }
+            // The tables that this command writes may not exist yet.
+            var node = NodeConfig.Read(NodeConfig.Open(parsed.GetValue(config), Screen.Warn), calibrated: false);
+            TimeSpan length = parsed.Value(duration, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(3);
+            Screen.Note("Measuring. The node must not be running, since it holds the receiver.");
+            if (hz is not null)
+            {
+                FindOffset(node, (long)Math.Round(hz.Value), dbm!.Value, length, parsed.GetValue(output));
+            }
+            else if (parsed.GetValue(terminated))
+            {
+                ListSpurs(node, length, parsed.GetValue(output));
+            }
+            else
+            {
+                SuggestGain(node, length);
+            }
+        });
+    }
+
+    private static void FindOffset(NodeConfig node, long hz, double dbm, TimeSpan length, string? path)
+    {
+        List<OffsetPoint> points = File.Exists(path) ? CalibrationTables.ReadOffsets(path) : [];
+        // Wide enough to hold the source despite the crystal's error.
+        Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
+        Trial trial = new(node.Receiver, node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02), length);
+        Tally source = trial.Channels[0].Total;
+        double spreadDb = trial.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
+        string? problem = source.Observations == 0 ? "The receiver cannot be tuned there. Check --frequency."
+            : trial.Saw(Quality.Overload) ? "The source overloads the receiver. Lower its level by 20 dB, and try again."
+            : trial.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb ? $"The source is less than {ClearOfNoiseDb} dB above the noise. Check that it is on and at --frequency, or raise its level."
+            : spreadDb > SteadyWithinDb ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
+            : null;
+        OffsetPoint found = problem is null ? new(hz, node.Receiver.GainDb, Math.Round(dbm - trial.MeanLevelDb, 2)) : throw new InputException(problem);
+        Screen.Line($"# {dbm} dBm at {Quantity.Hz(hz)} reads {trial.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\"");
+        Screen.Line(path is null ? $"offset_db = {found.OffsetDb:0.00}" : $"offset_table = '{Path.GetFullPath(path)}'");
+        if (path is not null)
+        {
+            OutputFile.Write(path, file => CalibrationTables.WriteOffsets(file, points.Where(point => (point.Hz, point.GainDb) != (found.Hz, found.GainDb)).Append(found)));
+        }
+    }
+
+    private static void ListSpurs(NodeConfig node, TimeSpan length, string? path)
+    {
+        // A fixed threshold may be in a calibrated unit, so where there is a noise floor, the margin over it decides.
+        HopPlan plan = node.Receiver.GivesLevels ? node.Plan : node.Plan.WithThreshold(ThresholdRule.Default);
+        ChannelSummary[] spurs = [.. new Trial(node.Receiver, plan, length).Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct)];
+        OutputFile.Write(path ?? "-", file =>
+        {
+            using CsvRowWriter rows = new(file, ["frequency_hz", "over_noise_db"]);
+            foreach (ChannelSummary spur in spurs)
+            {
+                rows.Number(spur.Channel.FrequencyHz);
+                rows.Number(spur.Total.LevelMaxDb - spur.Total.NoiseDb, 1);
+                rows.EndRow();
+            }
+        });
+        Screen.Note($"Found {Quantity.Count(spurs.Length, "spur")}. To have them flagged, {(path is null ? "save this with --out, and " : "")}name the file as spur_table under [calibration]. Repeat this when the bands change.");
+    }
+
+    private static void SuggestGain(NodeConfig node, TimeSpan length)
+    {
+        if (node.Receiver.GivesLevels)
+        {
+            throw new InputException("This receiver has no gain for edgeocc to set. For its offset give --frequency and --level, and for its spurs --terminated.");
+        }
+        List<(double GainDb, Trial Trial)> trials = [];
+        for (double gainDb = 0; gainDb <= HighestGainDb && !trials.Exists(each => each.Trial.Saw(Quality.Overload)); gainDb += GainStepDb)
+        {
+            try
+            {
+                trials.Add((gainDb, new(node.Receiver with { GainDb = gainDb }, node.Plan, length)));
+                Screen.Note($"{gainDb} dB tried.");
+            }
+            catch (InputException) when (trials.Count > 0)
+            {
+                break;
+            }
+        }
+        Screen.Table(["gain dB", "noise dBFS", "strongest dBFS", "overload"], trials.Select(each => new[]
+        {
+            $"{each.GainDb}", $"{each.Trial.Channels.Min(channel => channel.Total.NoiseDb):0.0}", $"{each.Trial.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}", each.Trial.Saw(Quality.Overload) ? "yes" : "no",
+        }));
+        // Two steps below the first overload leaves room for a transmitter that was not on just now.
+        int chosen = trials.Count - (trials[^1].Trial.Saw(Quality.Overload) ? 3 : 2);
+        Screen.Line(chosen < 0 ? "It overloads at or near its lowest gain. Add an attenuator or a filter." : $"Under [receiver], set gain_db = {trials[chosen].GainDb}");
+    }
+}

@@ -1,0 +1,157 @@
+using System.Buffers.Binary;
+using System.Net.Sockets;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Receivers.Network;
+
+/// <summary>
+/// A dongle behind rtl_tcp, which acknowledges nothing, marks no retune and can queue half a minute of samples.
+/// So every sample is dated by its count, and those taken before a retune has surely finished are dropped.
+/// </summary>
+internal sealed class RtlTcpReceiver : IIqReceiver
+{
+    /// <summary>The retune itself is part of this, since the server does not say when it is done.</summary>
+    public const double SettleS = 0.060;
+
+    public const int BlockSamples = 128 << 10;
+    private const byte SetFrequency = 1, SetRate = 2, SetManualGain = 3, SetGain = 4, SetPpm = 5, SetAgc = 8, SetBiasTee = 14;
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(0.5), LongestLag = TimeSpan.FromSeconds(2);
+
+    // A frequency that the tuner refuses leaves it where it was, in silence, so its range must be known beforehand.
+    private static readonly (string Name, (double, double)[] RangesMhz)[] Tuners =
+    [
+        ("unknown tuner", [(24, 1766)]), ("E4000", [(52, 1100), (1250, 2200)]), ("FC0012", [(22, 948)]), ("FC0013", [(22, 1100)]),
+        ("FC2580", [(146, 308), (438, 924)]), ("R820T", [(24, 1766)]), ("R828D", [(0.5, 1766)]),
+    ];
+
+    private readonly TcpAddress _address;
+    private readonly NetworkStream _stream;
+    private readonly TimeProvider _time;
+    private readonly SampleClock _clock;
+    private readonly byte[] _discarded = new byte[1 << 15];
+    private readonly double _sampleRateHz, _tuningFactor;
+    private readonly TimeSpan _settle;
+
+    public RtlTcpReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, TimeProvider time)
+    {
+        if (plan.SampleRateHz is not ((> 225e3 and <= 300e3) or (> 900e3 and <= 3.2e6)) || settings.GainDb is < 0 or > 50)
+        {
+            throw new InputException("An RTL-SDR needs a sample_rate from 226k to 300k or from 901k to 3.2M, and a gain_db from 0 to 50. Correct them under [receiver].");
+        }
+        (_address, _time, _sampleRateHz, _clock) = (address, time, plan.SampleRateHz, new(plan.SampleRateHz));
+        _tuningFactor = 1 / (1 + ((settings.Ppm - Math.Round(settings.Ppm)) * 1e-6));
+        _stream = address.Connect(usualPort: 1234);
+        try
+        {
+            TimeSpan connected = time.Monotonic();
+            string tuner = Greet(plan);
+            _settle = settings.SettleS is { } settleS ? TimeSpan.FromSeconds(settleS) : TimeSpan.FromSeconds(SettleS) + (2 * (time.Monotonic() - connected));
+            Send(SetRate, (long)_sampleRateHz);
+            Send(SetAgc, 0);
+            Send(SetManualGain, 1);
+            Send(SetGain, (long)Math.Round(10 * settings.GainDb));
+            Send(SetPpm, (long)Math.Round(settings.Ppm));
+            Send(SetBiasTee, settings.BiasTee ? 1 : 0);
+            // The first samples are at the server's own rate, and must not be counted.
+            for (TimeSpan began = time.Monotonic(); time.Monotonic() - began < WarmUp + _settle;)
+            {
+                Fill(_discarded);
+            }
+            Source = new(SourceKind.IqReceiver, "dBFS")
+            {
+                Receiver = $"rtl_tcp {tuner}",
+                SampleRateHz = _sampleRateHz,
+                GainDb = settings.GainDb,
+                Ppm = settings.Ppm,
+                BiasTee = settings.BiasTee,
+                SettleS = _settle.TotalSeconds,
+            };
+        }
+        catch
+        {
+            _stream.Dispose();
+            throw;
+        }
+    }
+
+    public IqFormat Format => IqFormat.Cu8;
+
+    public Source Source { get; }
+
+    public bool Tune(long centerHz)
+    {
+        Send(SetFrequency, (long)Math.Round(centerHz * _tuningFactor));
+        TimeSpan settled = _time.Monotonic() + _settle;
+        // Until a whole block has come, the clock has seen no prompt arrival.
+        do
+        {
+            Receive(_discarded);
+        }
+        while (_clock.Samples < 2 * BlockSamples || _clock.Next < settled);
+        return true;
+    }
+
+    public Capture Read(Span<byte> iq)
+    {
+        Receive(iq);
+        return new(_clock.Next - TimeSpan.FromSeconds(iq.Length / 2 / _sampleRateHz));
+    }
+
+    public void Dispose()
+    {
+        _stream.Socket.Send([SetBiasTee, 0, 0, 0, 0], SocketFlags.None, out _);
+        _stream.Dispose();
+    }
+
+    private string Greet(HopPlan plan)
+    {
+        Span<byte> greeting = stackalloc byte[12];
+        Fill(greeting);
+        if (!greeting.StartsWith("RTL0"u8))
+        {
+            throw new ReceiverException($"{_address} is no rtl_tcp server. Check its address and port.");
+        }
+        var (name, rangesMhz) = Tuners[BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]) is var type && type < Tuners.Length ? type : 0];
+        return plan.Hops.FirstOrDefault(hop => !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)) is { } outside
+            ? throw new InputException($"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, which an {name} cannot tune. Correct the band, or use another receiver.")
+            : name;
+    }
+
+    private void Receive(Span<byte> iq)
+    {
+        Fill(iq);
+        // On a slow link every read waits although a queue is growing, so waiting proves nothing here.
+        _clock.Arrived(iq.Length / 2, _time.Monotonic(), waited: false);
+        _clock.AllowForDrift(iq.Length / 2);
+        if (_time.Monotonic() - _clock.Next > LongestLag + TimeSpan.FromSeconds(BlockSamples / _sampleRateHz))
+        {
+            throw new ReceiverException($"Samples from {_address} fall ever further behind. The link is too slow or loses some; lower sample_rate, or use a cable.");
+        }
+    }
+
+    private void Fill(Span<byte> bytes)
+    {
+        try
+        {
+            _stream.ReadExactly(bytes);
+        }
+        catch (IOException)
+        {
+            throw _address.Silent();
+        }
+    }
+
+    private void Send(byte opcode, long value)
+    {
+        Span<byte> command = [opcode, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32BigEndian(command[1..], unchecked((uint)value));
+        if (_stream.Socket.Send(command, SocketFlags.None, out _) != command.Length)
+        {
+            throw _address.Silent();
+        }
+    }
+}

@@ -1,0 +1,127 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Calibrating;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Receivers.Serial;
+
+/// <summary>A tinySA or tinySA Ultra, with one point of a sweep on each channel.</summary>
+internal sealed partial class TinySaReceiver : ILevelReceiver
+{
+    public const int MostPoints = 290;
+    private const string Prompt = "ch> ";
+    private const int LongestAnswer = 8192;
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(0.3), AnswerWithin = TimeSpan.FromSeconds(3);
+    private static readonly double[] BasicFiltersKhz = [3, 10, 30, 100, 300, 600], UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300, 600, 850];
+
+    private readonly SerialPort _port;
+    private readonly bool _isUltra;
+    private readonly float _offsetDb;
+    private double _filterKhz;
+
+    public TinySaReceiver(string path, HopPlan plan)
+    {
+        _port = new(path);
+        try
+        {
+            // Ends whatever the last program left half typed or half sent.
+            _port.Write("\r"u8);
+            for (int count = 0; _port.TryRead(Quiet) is not null; count = count < 100 * LongestAnswer ? count + 1 : throw _port.Silent())
+            {
+            }
+            _isUltra = Ask("version").Contains("tinySA4", StringComparison.OrdinalIgnoreCase);
+            Ask("pause");
+            SelectInput(plan.Hops.SelectMany(hop => hop.Channels).Min(channel => channel.LowHz), plan.Hops.SelectMany(hop => hop.Channels).Max(channel => channel.HighHz));
+            _offsetDb = Offset().Match(Ask("zero")) is { Success: true } zero ? float.Parse(zero.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : _isUltra ? 174 : 128;
+            Source = new(SourceKind.LevelReceiver, Calibration.Dbm) { Receiver = _isUltra ? "tinySA Ultra" : "tinySA" };
+        }
+        catch
+        {
+            _port.Dispose();
+            throw;
+        }
+    }
+
+    public Source Source { get; }
+
+    /// <summary>A rough guess, in which a narrow filter takes longer to settle. Records hold the measured time.</summary>
+    public static double ExpectedS(Channel[] channels) => 0.02 + (channels.Length * (0.001 + (50 / channels[0].BandwidthHz)));
+
+    public bool Read(Channel[] channels, Span<float> levelsDb)
+    {
+        // The widest filter that stays inside the channel.
+        double[] filtersKhz = _isUltra ? UltraFiltersKhz : BasicFiltersKhz;
+        double filterKhz = filtersKhz.LastOrDefault(khz => 1000 * khz <= 1.2 * channels[0].BandwidthHz, filtersKhz[0]);
+        if (filterKhz != _filterKhz)
+        {
+            Ask($"rbw {_filterKhz = filterKhz}");
+        }
+        // The stop frequency is left out of the sweep.
+        Send($"scanraw {channels[0].FrequencyHz} {channels[0].FrequencyHz + (long)Math.Round(channels.Length * channels[0].BandwidthHz)} {channels.Length}");
+        TimeSpan patience = AnswerWithin + TimeSpan.FromSeconds(3 * ExpectedS(channels));
+        if (ReadUntil(patience, "{", Prompt).EndsWith(Prompt, StringComparison.Ordinal))
+        {
+            return false;
+        }
+        // By position, since a data byte can equal any of the marks.
+        for (int k = 0; k < channels.Length; k++)
+        {
+            levelsDb[k] = Next(patience) == 'x' ? ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb : throw _port.Silent();
+        }
+        return ReadUntil(patience, Prompt).StartsWith('}') ? true : throw _port.Silent();
+    }
+
+    public void Dispose()
+    {
+        try
+        {
+            Ask("resume");
+        }
+        catch (ReceiverException)
+        {
+            // It is gone, and so needs no sweep on its screen.
+        }
+        _port.Dispose();
+    }
+
+    /// <summary>This also stops it if it was left transmitting.</summary>
+    private void SelectInput(double lowHz, double highHz)
+    {
+        string input = highHz <= (_isUltra ? 5.3e9 : 350e6) && lowHz >= 100e3 ? "low"
+            : !_isUltra && lowHz >= 240e6 && highHz <= 960e6 ? "high"
+            : throw new InputException($"The bands reach from {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Keep them within " +
+                (_isUltra ? "0.1 to 5,300 MHz." : "0.1 to 350 MHz for the low input, or within 240 to 960 MHz for the high input."));
+        Ask($"mode {input} input");
+        if (_isUltra && highHz > 800e6)
+        {
+            Ask("ultra on");
+        }
+    }
+
+    private void Send(string command) => _port.Write(Encoding.ASCII.GetBytes($"{command}\r"));
+
+    private string Ask(string command)
+    {
+        Send(command);
+        return ReadUntil(AnswerWithin, Prompt) is var answer && answer.Contains(command, StringComparison.Ordinal) ? answer : throw _port.Silent();
+    }
+
+    private byte Next(TimeSpan patience) => _port.TryRead(patience) ?? throw _port.Silent();
+
+    private string ReadUntil(TimeSpan patience, params string[] endings)
+    {
+        string text = "";
+        while (!endings.Any(ending => text.EndsWith(ending, StringComparison.Ordinal)))
+        {
+            text += text.Length < LongestAnswer ? (char)Next(patience) : throw _port.Silent();
+        }
+        return text;
+    }
+
+    [GeneratedRegex(@"(-?[0-9]{1,3}(\.[0-9]+)?) ?dBm")]
+    private static partial Regex Offset();
+}
