@@ -7,7 +7,7 @@ DOTNET_FLAGS := --configuration Release --disable-build-servers
 
 BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
-TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
+TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
   soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients python3-numpy qemu-user-static shellcheck strace tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
@@ -47,6 +47,7 @@ test: lint artifacts/$(HOST_RID)/edgeocc artifacts/linux-arm64/edgeocc $(DONGLE)
 
 bench: artifacts/$(HOST_RID)/edgeocc $(DONGLE)
 	@scripts/need-packages chromium python3-numpy time
+	dotnet build tests/EdgeOccupancy.UnitTests $(DOTNET_FLAGS) --verbosity quiet
 	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 
 clean:

@@ -7,7 +7,11 @@ using MQTTnet.Protocol;
 namespace EdgeOccupancy.Messaging;
 
 /// <summary>The broker cannot be reached, or refused something. The message says which.</summary>
-internal sealed class LinkException(string message) : Exception(message);
+internal sealed class LinkException(string message) : Exception(message)
+{
+    /// <summary>The connection is sound, and this one message is not allowed.</summary>
+    public bool Denied { get; init; }
+}
 
 /// <summary>
 /// One MQTT 5 session, thrown away after any failure. MQTTnet may never report a dead connection, and drops its own
@@ -15,10 +19,10 @@ internal sealed class LinkException(string message) : Exception(message);
 /// </summary>
 internal sealed class BrokerConnection : IDisposable
 {
-    private static readonly TimeSpan ConnectDeadline = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(15);
 
-    /// <summary>Time enough for a large record on a 2G link.</summary>
-    private static readonly TimeSpan PublishDeadline = TimeSpan.FromSeconds(45);
+    /// <summary>A poor 2G link. A message gets time for its size at this rate, on top of the deadline.</summary>
+    private const double SlowestBytesPerS = 1000;
 
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -26,17 +30,17 @@ internal sealed class BrokerConnection : IDisposable
 
     public Task Closed => _closed.Task;
 
-    public async Task ConnectAsync(BrokerSettings broker, string clientId, string willTopic, byte[] will, CancellationToken cancel)
+    public async Task ConnectAsync(BrokerSettings broker, string clientId, (string Topic, byte[] Payload)? will, CancellationToken cancel)
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(broker.Host, broker.Port)
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId(clientId)
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60))
-            .WithWillTopic(willTopic)
-            .WithWillPayload(will)
-            .WithWillRetain()
-            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
+        if (will is var (topic, payload))
+        {
+            options.WithWillTopic(topic).WithWillPayload(payload).WithWillRetain().WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        }
         if (broker.Username is not null)
         {
             options.WithCredentials(broker.Username, broker.Password);
@@ -46,7 +50,7 @@ internal sealed class BrokerConnection : IDisposable
             options.WithTlsOptions(tls => Secure(tls, broker));
         }
         _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
-        MqttClientConnectResult result = await WithinAsync(ConnectDeadline, token => _client.ConnectAsync(options.Build(), token), cancel);
+        MqttClientConnectResult result = await WithinAsync(Deadline, token => _client.ConnectAsync(options.Build(), token), cancel);
         if (result.ResultCode != MqttClientConnectResultCode.Success)
         {
             bool login = result.ResultCode is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword;
@@ -61,15 +65,15 @@ internal sealed class BrokerConnection : IDisposable
     {
         MqttApplicationMessage message = new MqttApplicationMessageBuilder()
             .WithTopic(topic).WithPayload(payload).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
-        MqttClientPublishResult result = await WithinAsync(PublishDeadline, token => _client.PublishAsync(message, token), cancel);
+        MqttClientPublishResult result = await WithinAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(message, token), cancel);
         if (!result.IsSuccess)
         {
-            throw new LinkException($"the broker refused a message to {topic} ({result.ReasonCode}); check its access rules");
+            throw new LinkException($"the broker refused a message to {topic} ({result.ReasonCode}); check its access rules") { Denied = true };
         }
     }
 
     /// <summary>Leaves without setting off the last will.</summary>
-    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(ConnectDeadline, async token =>
+    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(Deadline, async token =>
     {
         await _client.DisconnectAsync(new MqttClientDisconnectOptions(), token);
         return true;

@@ -30,6 +30,9 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>"ok", or what is wrong; so too <see cref="Store"/> and <see cref="Link"/>.</summary>
     public string? Receiver { get; init; }
 
+    /// <summary>Only between the campaigns of a schedule; "never" after the last.</summary>
+    public string? NextCampaignUtc { get; init; }
+
     public bool? Overload { get; init; }
 
     public string? Clock { get; init; }
@@ -46,6 +49,23 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>Stored entries that the broker has not accepted.</summary>
     public long? Backlog { get; init; }
 
+    /// <summary>Every fault that is raised now, by the kind of its event.</summary>
+    public Dictionary<string, string>? Faults { get; init; }
+
+    public double? SupplyV { get; init; }
+
+    public bool? Undervoltage { get; init; }
+
+    public double? CpuC { get; init; }
+
+    public double? EnclosureC { get; init; }
+
+    public double? HumidityPct { get; init; }
+
+    public double? LatitudeDeg { get; init; }
+
+    public double? LongitudeDeg { get; init; }
+
     public int? IntervalS { get; init; }
 
     public string? PlanVersion { get; init; }
@@ -59,7 +79,14 @@ internal sealed record StatusPayload(string Node, bool Online)
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
 }
 
+/// <param name="State">"raised" or "cleared".</param>
+internal sealed record EventPayload(string Node, string TimeUtc, string Kind, string State, string? Message)
+{
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.EventPayload);
+}
+
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
 [JsonSerializable(typeof(SummaryPayload))]
 [JsonSerializable(typeof(StatusPayload))]
+[JsonSerializable(typeof(EventPayload))]
 internal sealed partial class PayloadJson : JsonSerializerContext;

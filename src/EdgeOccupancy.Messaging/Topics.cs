@@ -14,6 +14,8 @@ internal sealed partial class Topics(string node)
 
     public string Status => $"{_root}/status";
 
+    public string Event => $"{_root}/event";
+
     /// <summary>An id is one level of a topic, so it can hold no separator or wildcard.</summary>
     public static string ParseNodeId(string text) => NodeId().IsMatch(text)
         ? text

@@ -7,15 +7,25 @@ namespace EdgeOccupancy.Messaging;
 
 /// <summary>Sends the outbox to a broker, at least once, for as long as the node runs.</summary>
 /// <param name="report">Told when the link fails, with the cause, and when it works again, with null.</param>
-internal sealed class Uplink(BrokerSettings broker, IOutbox outbox, Func<StatusPayload> status, Action<string?> report, TimeProvider time)
+internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox, Func<StatusPayload> status, Action<string?> report, TimeProvider time)
 {
+    private const int MostWaitingEvents = 200;
     private static readonly TimeSpan StatusEvery = TimeSpan.FromMinutes(5);
-    private readonly Topics _topics = new(status().Node);
+    private readonly Topics _topics = new(node);
     private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest });
+    private EventPayload? _sending;
     private int _failures;
 
     /// <summary>There is something new to send, or the status has changed.</summary>
     public void Wake() => _wakes.Writer.TryWrite(true);
+
+    /// <summary>Events wait in memory only; the status always tells how things stand now.</summary>
+    public void Announce(EventPayload happening)
+    {
+        _events.Writer.TryWrite(happening);
+        Wake();
+    }
 
     /// <param name="finish">Send what is left, in one more attempt, and say goodbye.</param>
     /// <param name="abort">Stop at once.</param>
@@ -53,17 +63,19 @@ internal sealed class Uplink(BrokerSettings broker, IOutbox outbox, Func<StatusP
         using BrokerConnection connection = new();
         StatusPayload announced = status();
         // With the stream in the client id, two boxes that were given one node id do not evict each other.
-        await connection.ConnectAsync(broker, $"edgeocc-{announced.Node}-{announced.Stream}", _topics.Status, new StatusPayload(announced.Node, Online: false).ToJson(), abort);
+        await connection.ConnectAsync(broker, $"edgeocc-{announced.Node}-{announced.Stream}", (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()), abort);
         await connection.PublishAsync(_topics.Status, announced.ToJson(), retain: true, abort);
         while (true)
         {
             bool last = finish.IsCancellationRequested;
-            while (outbox.Next() is { Count: > 0 } batch)
+            await SendEventsAsync(connection, abort);
+            while (outbox.Next() is { } entry)
             {
-                await SendAsync(connection, batch, abort);
+                await SendAsync(connection, entry, abort);
+                Works();
+                await SendEventsAsync(connection, abort);
             }
-            _failures = 0;
-            report(null);
+            Works();
             await connection.PublishAsync(_topics.Status, (status() with { Online = !last }).ToJson(), retain: true, abort);
             if (last)
             {
@@ -72,6 +84,12 @@ internal sealed class Uplink(BrokerSettings broker, IOutbox outbox, Func<StatusP
             }
             await IdleAsync(connection, finish);
         }
+    }
+
+    private void Works()
+    {
+        _failures = 0;
+        report(null);
     }
 
     private async Task IdleAsync(BrokerConnection connection, CancellationToken finish)
@@ -86,27 +104,28 @@ internal sealed class Uplink(BrokerSettings broker, IOutbox outbox, Func<StatusP
         }
     }
 
-    private async Task SendAsync(BrokerConnection connection, IReadOnlyList<UnsentEntry> batch, CancellationToken abort)
+    private async Task SendEventsAsync(BrokerConnection connection, CancellationToken abort)
     {
-        UnsentEntry? accepted = null;
-        try
+        for (; _sending is not null || _events.Reader.TryRead(out _sending); _sending = null)
         {
-            foreach (UnsentEntry entry in batch)
+            try
             {
-                await connection.PublishAsync(_topics.Record, entry.Bytes, retain: false, abort);
-                if (broker.SendsSummaries && EntryCodec.Decode(entry.Bytes) is IntervalRecord record)
-                {
-                    await connection.PublishAsync(_topics.Summary, SummaryPayload.Of(record).ToJson(), retain: false, abort);
-                }
-                accepted = entry;
+                await connection.PublishAsync(_topics.Event, _sending.ToJson(), retain: false, abort);
+            }
+            catch (LinkException error) when (error.Denied)
+            {
+                // Access rules that leave events out must not hold back the records.
             }
         }
-        finally
+    }
+
+    private async Task SendAsync(BrokerConnection connection, UnsentEntry entry, CancellationToken abort)
+    {
+        await connection.PublishAsync(_topics.Record, entry.Bytes, retain: false, abort);
+        if (broker.SendsSummaries && EntryCodec.Decode(entry.Bytes) is IntervalRecord record)
         {
-            if (accepted is not null)
-            {
-                outbox.MarkSent(accepted);
-            }
+            await connection.PublishAsync(_topics.Summary, SummaryPayload.Of(record).ToJson(), retain: false, abort);
         }
+        outbox.MarkSent(entry);
     }
 }

@@ -9,7 +9,7 @@ internal sealed class IqScanner(HopPlan plan, IqMeter meter, Func<IIqReceiver> o
 {
     private IIqReceiver? _receiver;
     private byte[] _iq = [];
-    private long? _tunedHz;
+    private int? _tunedHop;
 
     public int HopCount => plan.Hops.Count;
 
@@ -18,7 +18,7 @@ internal sealed class IqScanner(HopPlan plan, IqMeter meter, Func<IIqReceiver> o
     public Source Open()
     {
         _receiver = open();
-        _tunedHz = null;
+        _tunedHop = null;
         meter.Format = _receiver.Format;
         Array.Resize(ref _iq, plan.Hops.Max(hop => hop.ObservationSamples) * _receiver.Format.BytesPerSample());
         return _receiver.Source;
@@ -26,12 +26,12 @@ internal sealed class IqScanner(HopPlan plan, IqMeter meter, Func<IIqReceiver> o
 
     public Capture? Acquire(int hop)
     {
-        long centerHz = plan.Hops[hop].CenterHz;
-        if (_tunedHz != centerHz)
+        // By hop rather than by frequency: after the antenna was switched, the same frequency must settle too.
+        if (_tunedHop != hop)
         {
-            _tunedHz = _receiver!.Tune(centerHz) ? centerHz : null;
+            _tunedHop = _receiver!.Tune(plan.Hops[hop].CenterHz) ? hop : null;
         }
-        return _tunedHz is null ? null : _receiver!.Read(Block(hop));
+        return _tunedHop is null ? null : _receiver!.Read(Block(hop));
     }
 
     public bool Record(int hop, DateTime time) => meter.Observe(hop, time, Block(hop));

@@ -71,7 +71,7 @@ internal sealed record ReceiverSettings(
         ? new LevelScanner(plan, new(plan, ExpectedRevisitS(plan), context), time, () => Kind == ReceiverKind.TinySa
             ? new TinySaReceiver($"/{Source.Split(':', 2)[1].TrimStart('/')}", plan)
             : new RigctldReceiver(new(Source), this, plan, warn))
-        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context) { RejectsSilence = true }, () => Kind switch
+        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context), () => Kind switch
         {
             ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
             ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),

@@ -2,23 +2,29 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>The store seen as a queue. It offers only what the writer has reported as synced to disk. Any thread may use it.</summary>
+/// <summary>The store seen as a queue. The writer's thread offers, and the uplink's takes. It holds one file's entries at a time.</summary>
 internal sealed class Outbox : IOutbox
 {
+    /// <summary>Behind a longer backlog than this, new entries go first.</summary>
+    private const int ShortBacklog = 32, MarkEvery = 64;
+
     private readonly Lock _gate = new();
     private readonly StoreDirectory _directory;
-    private readonly Action<string> _warn;
-    private readonly OrderedDictionary<string, (long Sent, long Stored)> _streams = [];
+    private readonly Action<string> _warn, _lost;
+    private readonly OrderedDictionary<string, Progress> _streams = [];
+    private readonly Queue<UnsentEntry> _batch = [], _fresh = [];
 
-    public Outbox(StoreDirectory directory, Action<string> warn)
+    /// <param name="lost">Told of entries that can never be sent.</param>
+    public Outbox(StoreDirectory directory, Action<string> warn, Action<string> lost)
     {
-        _directory = directory;
-        _warn = warn;
+        (_directory, _warn, _lost) = (directory, warn, lost);
         foreach (string stream in directory.Streams.OrderBy(stream => Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))))
         {
-            if (Segment.In(directory.StreamPath(stream)).LastOrDefault() is { } last)
+            if (Segment.In(directory.StreamPath(stream)) is [var first, ..] and [.., var last])
             {
-                _streams[stream] = (SentMark.Read(directory, stream), last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1);
+                // What lies before the first file went by retention, which reported it then.
+                long sent = Math.Max(SentMark.Read(directory, stream), first.FirstSequence - 1);
+                _streams[stream] = new() { Sent = sent, Marked = sent, Offered = last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1 };
             }
         }
     }
@@ -29,65 +35,133 @@ internal sealed class Outbox : IOutbox
         {
             lock (_gate)
             {
-                return _streams.Values.Sum(stream => Math.Max(0, stream.Stored - stream.Sent));
+                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count));
             }
         }
     }
 
-    public void Stored(string stream, long throughSequence)
+    public long SentThrough(string stream)
     {
         lock (_gate)
         {
-            _streams[stream] = (_streams.GetValueOrDefault(stream).Sent, throughSequence);
+            return _streams.GetValueOrDefault(stream)?.Sent ?? 0;
         }
     }
 
-    public IReadOnlyList<UnsentEntry> Next()
+    /// <param name="added">Since the last offer.</param>
+    /// <param name="unstored">All that the disk would not take.</param>
+    public void Offer(string stream, IReadOnlyList<StoredEntry> added, StoredEntry[] unstored)
     {
-        while (FirstBehind() is ({ } stream, var (sent, stored)))
+        lock (_gate)
         {
-            List<Segment> segments = Segment.In(_directory.StreamPath(stream));
-            foreach (Segment segment in segments.Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= sent + 1))))
+            Progress progress = _streams.GetValueOrDefault(stream) ?? (_streams[stream] = new());
+            progress.Unstored = unstored;
+            if (added.Count > 0)
             {
-                UnsentEntry[] batch =
-                    [.. segment.Read(_warn).Where(entry => entry.Sequence > sent && entry.Sequence <= stored).Select(entry => new UnsentEntry(stream, entry.Sequence, entry.Bytes))];
-                if (batch.Length > 0)
-                {
-                    return batch;
-                }
+                _fresh.Clear();
+                (Backlog > ShortBacklog ? added : []).ToList().ForEach(entry => _fresh.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
+                progress.Offered = added[^1].Sequence;
             }
-            _warn($"Entries {sent + 1} to {stored} of stream {stream} can no longer be read from the store, and were never sent.");
-            Advance(stream, stored);
         }
-        return [];
+    }
+
+    public UnsentEntry? Next()
+    {
+        while (true)
+        {
+            KeyValuePair<string, Progress> behind;
+            lock (_gate)
+            {
+                foreach (Queue<UnsentEntry> queue in (Queue<UnsentEntry>[])[_fresh, _batch])
+                {
+                    for (; queue.TryPeek(out UnsentEntry? entry); queue.Dequeue())
+                    {
+                        if (entry.Sequence > _streams[entry.Stream].Sent && !_streams[entry.Stream].SentAhead.Contains(entry.Sequence))
+                        {
+                            return entry;
+                        }
+                    }
+                }
+                behind = _streams.FirstOrDefault(stream => stream.Value.Sent < stream.Value.Offered);
+            }
+            if (behind.Value is null)
+            {
+                SaveMarks(leastUnsaved: 1);
+                return null;
+            }
+            Load(behind.Key, behind.Value);
+        }
     }
 
     public void MarkSent(UnsentEntry entry)
     {
-        Advance(entry.Stream, entry.Sequence);
-        try
+        lock (_gate)
         {
-            SentMark.Write(_directory, entry.Stream, entry.Sequence);
+            _streams[entry.Stream].SentAhead.Add(entry.Sequence);
+            _streams[entry.Stream].Advance(0);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        SaveMarks(MarkEvery);
+    }
+
+    /// <summary>Reads outside the lock, so that a slow card never holds up the writer.</summary>
+    private void Load(string stream, Progress progress)
+    {
+        long sent, offered;
+        StoredEntry[] unstored;
+        lock (_gate)
         {
-            _warn($"Cannot note what was sent ({error.Message.TrimEnd('.')}); it will be sent again after a restart.");
+            (sent, offered, unstored) = (progress.Sent, progress.Offered, progress.Unstored);
+        }
+        List<Segment> segments = Segment.In(_directory.StreamPath(stream));
+        StoredEntry[] found = segments.Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= sent + 1))).Select(segment => segment.Read(_warn).AsEnumerable()).Append(unstored)
+            .Select(entries => entries.Where(entry => entry.Sequence > sent && entry.Sequence <= offered).ToArray()).FirstOrDefault(entries => entries.Length > 0) ?? [];
+        long missingThrough = found.Length > 0 ? found[0].Sequence - 1 : offered;
+        if (missingThrough > sent)
+        {
+            _lost($"Entries {sent + 1} to {missingThrough} of stream {stream} are no longer in the store, and were never sent.");
+        }
+        lock (_gate)
+        {
+            progress.Advance(missingThrough);
+            Array.ForEach(found, entry => _batch.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
         }
     }
 
-    private KeyValuePair<string, (long Sent, long Stored)> FirstBehind()
+    private void SaveMarks(int leastUnsaved)
     {
+        List<KeyValuePair<string, Progress>> unsaved;
         lock (_gate)
         {
-            return _streams.FirstOrDefault(stream => stream.Value.Sent < stream.Value.Stored);
+            unsaved = [.. _streams.Where(stream => stream.Value.Sent - stream.Value.Marked >= leastUnsaved)];
+        }
+        foreach (var (stream, progress) in unsaved)
+        {
+            try
+            {
+                SentMark.Write(_directory, stream, progress.Marked = progress.Sent);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // The writer reports the disk. Without the mark, a restart only sends some entries again.
+            }
         }
     }
 
-    private void Advance(string stream, long sent)
+    private sealed class Progress
     {
-        lock (_gate)
+        public long Sent, Marked, Offered;
+        public StoredEntry[] Unstored = [];
+
+        public HashSet<long> SentAhead { get; } = [];
+
+        public void Advance(long through)
         {
-            _streams[stream] = (sent, _streams[stream].Stored);
+            Sent = Math.Max(Sent, through);
+            SentAhead.RemoveWhere(sequence => sequence <= Sent);
+            while (SentAhead.Remove(Sent + 1))
+            {
+                Sent++;
+            }
         }
     }
 }

@@ -20,8 +20,7 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
         ? record.StartUtc.ToString(DayLayout, CultureInfo.InvariantCulture) + (record.Clock.Source == ClockSource.Unsynchronised ? DoubtfulMark : "")
         : Corrections;
 
-    public static Segment StartingWith(Entry entry, string streamDirectory) =>
-        new(System.IO.Path.Combine(streamDirectory, $"{entry.Id.Sequence:D10}-{LabelOf(entry)}.db"), entry.Id.Sequence, LabelOf(entry));
+    public static Segment Named(string streamDirectory, long firstSequence, string label) => new(System.IO.Path.Combine(streamDirectory, $"{firstSequence:D10}-{label}.db"), firstSequence, label);
 
     /// <summary>In order of sequence.</summary>
     public static List<Segment> In(string streamDirectory) => !Directory.Exists(streamDirectory) ? [] :
@@ -34,15 +33,52 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
            select new Segment(path, first, name.Groups[2].Value),
     ];
 
-    /// <summary>What is intact. A damaged file is reported and left as it is.</summary>
+    /// <summary>What is intact or can be salvaged. A damaged file is reported and left as it is.</summary>
     public List<StoredEntry> Read(Action<string> warn)
     {
-        var (entries, whole) = SegmentFile.Read(File.ReadAllBytes(Path));
-        if (!whole)
+        try
         {
-            warn($"{Path} is damaged: {entries.Count} of its entries could be read, and the time of the others shows as a gap. Check the card.");
+            var (entries, whole) = SegmentFile.Read(File.ReadAllBytes(Path));
+            if (!whole)
+            {
+                warn($"{Path} is damaged: {entries.Count} of its entries could be salvaged, and the time of any others shows as a gap. Check the card.");
+            }
+            return entries;
         }
-        return entries;
+        catch (FileNotFoundException)
+        {
+            // Retention has just taken it.
+            return [];
+        }
+        catch (IOException error)
+        {
+            warn($"{Path} cannot be read ({error.Message.TrimEnd('.')}), so its time shows as a gap. Check the card.");
+            return [];
+        }
+    }
+
+    /// <summary>Sets the file aside if it is damaged, and puts what can be salvaged in its place.</summary>
+    /// <returns>The file's content and last sequence, or null when it was damaged.</returns>
+    public (byte[] Database, long LastSequence)? Mend(StoreDirectory directory, Action<string> warn)
+    {
+        byte[] database = File.ReadAllBytes(Path);
+        var (entries, whole) = SegmentFile.Read(database);
+        if (whole)
+        {
+            return (database, entries[^1].Sequence);
+        }
+        string aside = System.IO.Path.Combine(directory.Root, "damaged", $"{new FileInfo(Path).Directory!.Name}-{System.IO.Path.GetFileName(Path)}");
+        directory.Disk.Replace(aside, database);
+        if (entries.Count > 0)
+        {
+            directory.Disk.Replace(Path, SegmentFile.With([], entries));
+        }
+        else
+        {
+            directory.Disk.Delete(Path);
+        }
+        warn($"{Path} was damaged. It is set aside as {aside}, and {entries.Count} of its entries were salvaged. Check the card.");
+        return null;
     }
 
     [GeneratedRegex(@"^([0-9]{10,18})-(.+)\.db$")]

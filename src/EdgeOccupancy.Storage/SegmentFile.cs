@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Records.Encoding;
 using EdgeOccupancy.Core.Text;
@@ -9,9 +11,12 @@ namespace EdgeOccupancy.Storage;
 /// <summary>An entry's bytes, and beside them what readers select by. A correction has no start or duration.</summary>
 internal sealed record StoredEntry(long Sequence, DateTime StartUtc, int DurationS, byte[] Bytes)
 {
-    public static StoredEntry Of(Entry entry) => entry is IntervalRecord record
-        ? new(entry.Id.Sequence, record.StartUtc, record.DurationS, EntryCodec.Encode(entry))
-        : new(entry.Id.Sequence, DateTime.UnixEpoch, 0, EntryCodec.Encode(entry));
+    /// <summary>Guards the three values that lie outside the entry's own checksum.</summary>
+    public long Check => Crc32.HashToUInt32(MemoryMarshal.AsBytes([Sequence, UtcTime.UnixS(StartUtc), DurationS]));
+
+    public static StoredEntry Of(Entry entry, byte[] bytes) => entry is IntervalRecord record
+        ? new(entry.Id.Sequence, record.StartUtc, record.DurationS, bytes)
+        : new(entry.Id.Sequence, DateTime.UnixEpoch, 0, bytes);
 }
 
 /// <summary>
@@ -35,6 +40,7 @@ internal static class SegmentFile
                 ["_id"] = entry.Sequence,
                 ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
                 ["duration_s"] = entry.DurationS,
+                ["check"] = entry.Check,
                 ["entry"] = entry.Bytes,
             }), BsonAutoId.Int64);
             engine.Checkpoint();
@@ -49,13 +55,13 @@ internal static class SegmentFile
         bool whole = true;
         try
         {
-            using LiteEngine engine = Open(new(database));
+            using LiteEngine engine = Open(new([.. database]));
             using IBsonDataReader reader = engine.Query(Collection, new Query());
             while (reader.Read())
             {
                 BsonValue found = reader.Current;
                 StoredEntry entry = new(found["_id"].AsInt64, UtcTime.FromUnixS(found["start_unix_s"].AsInt64), found["duration_s"].AsInt32, found["entry"].AsBinary);
-                if (EntryCodec.IsIntact(entry.Bytes) && (entry.DurationS == 0 || 3600 % entry.DurationS == 0))
+                if (EntryCodec.IsIntact(entry.Bytes) && entry.Check == found["check"].AsInt64)
                 {
                     entries.Add(entry);
                 }
@@ -70,7 +76,9 @@ internal static class SegmentFile
             // Given damaged pages, LiteDB throws almost anything.
             whole = false;
         }
-        return (entries, whole && entries.Count > 0);
+        // A damaged index can pass over entries with no error, which the count in the file's pages shows.
+        whole &= entries.Count > 0 && entries.Count == PageSalvage.CountDocuments(database);
+        return (whole ? entries : [.. PageSalvage.Find(database).Concat(entries).DistinctBy(entry => entry.Sequence).OrderBy(entry => entry.Sequence)], whole);
     }
 
     private static LiteEngine Open(MemoryStream data) =>

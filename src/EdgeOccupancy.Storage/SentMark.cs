@@ -10,7 +10,7 @@ internal static class SentMark
         File.Exists(PathOf(directory, stream)) && long.TryParse(File.ReadAllText(PathOf(directory, stream)), CultureInfo.InvariantCulture, out long sequence) ? sequence : 0;
 
     public static void Write(StoreDirectory directory, string stream, long sequence) =>
-        DurableFile.Replace(PathOf(directory, stream), Encoding.ASCII.GetBytes($"{sequence}\n"));
+        directory.Disk.Replace(PathOf(directory, stream), Encoding.ASCII.GetBytes($"{sequence}\n"));
 
     private static string PathOf(StoreDirectory directory, string stream) => Path.Combine(directory.StreamPath(stream), "sent");
 }

@@ -5,17 +5,19 @@ using EdgeOccupancy.Core;
 namespace EdgeOccupancy.Storage;
 
 /// <summary>The content of store.json.</summary>
-/// <param name="Stream">The stream that <paramref name="Node"/> last wrote, and may continue.</param>
-internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null);
+/// <param name="Stream">The stream that <paramref name="Node"/> last wrote.</param>
+/// <param name="StoppedAt">Its last sequence, once the node has stopped cleanly. Only then may the stream be continued.</param>
+/// <param name="DoubtfulBoot">The boot in which the node last started with a doubtful clock.</param>
+internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null, long? StoppedAt = null, string? DoubtfulBoot = null);
 
 /// <summary>The layout of a data directory, as docs/records.md describes it.</summary>
-internal sealed class StoreDirectory(string root)
+internal sealed class StoreDirectory(string root, Disk? disk = null)
 {
     public const int Format = 1;
 
     public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(root));
 
-    public string LockPath => Path.Combine(Root, "lock");
+    public Disk Disk { get; } = disk ?? new();
 
     /// <summary>With every symbolic link followed, so that two names for one directory agree.</summary>
     public string RealPath => Root.Split('/').Aggregate("/", (parent, name) =>
@@ -51,9 +53,9 @@ internal sealed class StoreDirectory(string root)
             : manifest;
     }
 
-    public void Write(StoreManifest manifest) => DurableFile.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
+    public void Write(StoreManifest manifest) => Disk.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true)]
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
 [JsonSerializable(typeof(StoreManifest))]
 internal sealed partial class StoreJson : JsonSerializerContext;

@@ -26,7 +26,12 @@ internal sealed class StoreReader
         {
             if (EntryCodec.Decode(entry.Bytes) is ClockCorrection correction)
             {
-                _corrections[correction.BootId] = correction;
+                ClockCorrection other = _corrections.GetValueOrDefault(correction.BootId, correction);
+                // A trusted time is never given up for a later doubtful one.
+                _corrections[correction.BootId] = ((other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0 ? other : correction) with
+                {
+                    Overrules = other.Overrules || correction.Overrules,
+                };
             }
         }
     }
@@ -49,10 +54,11 @@ internal sealed class StoreReader
     }
 
     /// <summary>Null when the store is empty.</summary>
-    public IntervalRecord? Latest() => _segments.OrderByDescending(segment => segment.DayUtc).ThenByDescending(segment => File.GetLastWriteTimeUtc(segment.Path))
-        .Where(segment => segment.DayUtc is not null).Select(segment => Read(segment).LastOrDefault()).FirstOrDefault(record => record is not null)?.Unpack();
+    public IntervalRecord? Latest() => _segments.Where(segment => segment.DayUtc is not null).GroupBy(segment => segment.DayUtc).OrderByDescending(day => day.Key)
+        .Select(day => day.GroupBy(segment => Path.GetDirectoryName(segment.Path)).Select(stream => Read(stream.Last()).LastOrDefault()?.Unpack()).MaxBy(record => record?.LastVisitUtc))
+        .FirstOrDefault(record => record is not null);
 
-    private bool MayMove(Segment segment) => segment.IsDoubtful && _corrections.Count > 0;
+    private bool MayMove(Segment segment) => segment.DayUtc is not null && (segment.IsDoubtful ? _corrections.Count > 0 : _corrections.Values.Any(correction => correction.Overrules));
 
     private IEnumerable<DateTime> DaysOf(Segment segment) =>
         MayMove(segment) ? Read(segment).Select(record => record.StartUtc.Date).Distinct()
@@ -62,7 +68,7 @@ internal sealed class StoreReader
     private IEnumerable<PackedRecord> Read(Segment segment) => segment.Read(WarnOnce).Select(entry =>
     {
         PackedRecord packed = new(entry.StartUtc, entry.DurationS, entry.Bytes);
-        return MayMove(segment) && packed.Unpack() is { Clock.BootId: { } boot } record && _corrections.TryGetValue(boot, out var correction)
+        return MayMove(segment) && packed.Unpack() is { Clock.BootId: { } boot } record && _corrections.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
             ? packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction }
             : packed;
     });

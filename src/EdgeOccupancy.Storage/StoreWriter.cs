@@ -1,117 +1,141 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Encoding;
+using Microsoft.Win32.SafeHandles;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>The one writer of a data directory. It gives entries their identity. One thread uses it.</summary>
+/// <summary>
+/// The one writer of a data directory. It gives entries their identity. One thread uses it.
+/// While the disk cannot be written, entries are sent from memory, so a stream is continued only after a clean stop.
+/// </summary>
 internal sealed class StoreWriter : IDisposable
 {
     /// <summary>Every append rewrites the open segment, so this trades wear on the card against the number of files.</summary>
     private const int FullSegmentBytes = 192 << 10;
 
-    private readonly FileStream _lock;
-    private readonly string _node;
-    private Segment? _segment;
-    private byte[] _database = [];
+    /// <summary>Input/output error, no space, read-only, over quota: the card's state, and no mistake of the user's.</summary>
+    private static readonly int[] CardErrors = [5, 28, 30, 122];
 
-    private StoreWriter(StoreDirectory directory, string node)
-    {
-        Directory = directory;
-        _node = node;
-        directory.ReadManifest();
-        DurableFile.CreateDirectory(directory.Root);
-        try
-        {
-            _lock = new(directory.LockPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException error) when (error.HResult == 11 /* EWOULDBLOCK */)
-        {
-            throw new InputException($"Another edgeocc is writing to {directory.Root}. Stop it, or use another data directory.");
-        }
-    }
+    private readonly string _node;
+    private readonly List<(StoredEntry Entry, string Label)> _waiting = [];
+    private SafeFileHandle? _lock;
+    private StoreManifest _manifest = new(StoreDirectory.Format);
+    private bool _claimed;
+    private (Segment Segment, byte[] Database, long LastSequence)? _open;
+
+    private StoreWriter(StoreDirectory directory, string node) => (Directory, _node) = (directory, node);
 
     public StoreDirectory Directory { get; }
 
     public string Stream { get; private set; } = NewStream();
 
-    /// <summary>Everything up to here is synced to disk.</summary>
     public long LastSequence { get; private set; }
 
-    /// <summary>Continues the node's stream when its counter can be trusted, and starts a new one when not.</summary>
-    public static StoreWriter ForNode(string path, string node, Action<string> warn) => Open(path, node, writer =>
+    /// <summary>As the last run left it.</summary>
+    public StoreManifest? Found { get; private set; }
+
+    /// <summary>The entries that are not on the disk yet, oldest first.</summary>
+    public StoredEntry[] Waiting => [.. _waiting.Select(each => each.Entry)];
+
+    /// <summary>A card that is full or read-only is no reason not to start.</summary>
+    /// <param name="doubtfulBoot">The boot's id, when its clock is not trusted.</param>
+    public static StoreWriter ForNode(StoreDirectory directory, string node, Action<string> warn, string? doubtfulBoot = null) => Open(directory, node, bearsCardErrors: true, writer =>
     {
-        if (writer.Directory.ReadManifest() is { Stream: { } stream } manifest && manifest.Node == node)
+        writer._manifest = new(StoreDirectory.Format, node, writer.Stream, DoubtfulBoot: doubtfulBoot);
+        if (writer.Found is { Stream: { } stream } found && Segment.In(directory.StreamPath(stream)).LastOrDefault() is { } last
+            && last.Mend(directory, warn) is ({ } database, var lastSequence) && found.Node == node && found.StoppedAt == lastSequence)
         {
-            writer.TryContinue(stream, warn);
+            // Only once the disk no longer says "stopped cleanly" may the stream go on.
+            directory.Write(writer._manifest with { Stream = stream });
+            (writer._manifest, writer.Stream, writer.LastSequence, writer._open) = (writer._manifest with { Stream = stream }, stream, lastSequence, (last, database, lastSequence));
+            writer._claimed = true;
         }
-        writer.Directory.Write(new(StoreDirectory.Format, node, writer.Stream));
     });
 
     /// <summary>Each import is a stream of its own, and leaves a node's stream alone.</summary>
-    public static StoreWriter ForImport(string path) => Open(path, "import", writer =>
-        writer.Directory.Write(writer.Directory.ReadManifest() ?? new(StoreDirectory.Format)));
+    public static StoreWriter ForImport(StoreDirectory directory) => Open(directory, "import", bearsCardErrors: false, writer => writer._manifest = writer.Found ?? writer._manifest);
 
-    /// <summary>Moves entries from the front of the queue to the disk. If it throws, what is not safe there is still queued.</summary>
-    public void Append(Queue<Entry> waiting)
+    public StoredEntry Add(Entry entry)
     {
-        while (waiting.Count > 0)
+        entry = entry with { Id = new(_node, Stream, ++LastSequence) };
+        _waiting.Add((StoredEntry.Of(entry, EntryCodec.Encode(entry)), Segment.LabelOf(entry)));
+        return _waiting[^1].Entry;
+    }
+
+    /// <summary>Gives up the oldest waiting entries until the rest fit.</summary>
+    /// <returns>Their sequences.</returns>
+    public long[] LimitWaiting(long mostBytes)
+    {
+        long excess = _waiting.Sum(each => (long)each.Entry.Bytes.Length) - mostBytes;
+        long[] dropped = [.. _waiting.TakeWhile(each => (excess -= each.Entry.Bytes.Length) + each.Entry.Bytes.Length > 0).Select(each => each.Entry.Sequence)];
+        _waiting.RemoveRange(0, dropped.Length);
+        return dropped;
+    }
+
+    /// <summary>Syncs the waiting entries to the disk. If it throws, those that are not safe there still wait, and trying again repeats nothing.</summary>
+    public void Flush()
+    {
+        Lock();
+        if (!_claimed)
         {
-            Entry first = Identify(waiting.Peek(), 0);
-            bool continues = _segment?.Label == Segment.LabelOf(first) && _database.Length < FullSegmentBytes;
-            Segment segment = continues ? _segment! : Segment.StartingWith(first, Directory.StreamPath(Stream));
-            byte[] database = continues ? _database : [];
-            List<StoredEntry> batch = [];
-            int bytes = database.Length;
-            foreach (Entry entry in waiting.TakeWhile(entry => bytes < FullSegmentBytes && Segment.LabelOf(entry) == segment.Label))
-            {
-                batch.Add(StoredEntry.Of(Identify(entry, batch.Count)));
-                bytes += batch[^1].Bytes.Length;
-            }
+            Directory.Write(_manifest);
+            _claimed = true;
+        }
+        while (_waiting is [var (first, label), ..])
+        {
+            var (segment, database, _) = _open is { Database.Length: < FullSegmentBytes } open && open.Segment.Label == label && open.LastSequence == first.Sequence - 1
+                ? open
+                : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
+            long bytes = database.Length;
+            StoredEntry[] batch = [.. _waiting.TakeWhile(each => each.Label == label && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes).Select(each => each.Entry)];
             database = SegmentFile.With(database, batch);
-            DurableFile.CreateDirectory(Directory.StreamPath(Stream));
-            DurableFile.Replace(segment.Path, database);
-            (_segment, _database, LastSequence) = (segment, database, LastSequence + batch.Count);
-            batch.ForEach(_ => waiting.Dequeue());
+            Directory.Disk.Replace(segment.Path, database);
+            _open = (segment, database, batch[^1].Sequence);
+            _waiting.RemoveRange(0, batch.Length);
         }
     }
 
-    public void Dispose() => _lock.Dispose();
+    /// <summary>Stores all, and lets the next run of the node continue the stream.</summary>
+    public void Finish()
+    {
+        Flush();
+        Directory.Write(_manifest with { StoppedAt = LastSequence });
+    }
+
+    public void Dispose() => _lock?.Dispose();
 
     /// <summary>A GUID comes from the kernel's random source, and needs no OpenSSL.</summary>
     private static string NewStream() => Guid.NewGuid().ToString("N")[16..];
 
-    private static StoreWriter Open(string path, string node, Action<StoreWriter> prepare)
+    private static StoreWriter Open(StoreDirectory directory, string node, bool bearsCardErrors, Action<StoreWriter> prepare)
     {
-        StoreWriter? writer = null;
+        StoreWriter writer = new(directory, node);
         try
         {
-            prepare(writer = new(new(path), node));
-            return writer;
+            writer.Lock();
+            writer.Found = directory.ReadManifest();
+            prepare(writer);
+            writer.Flush();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (bearsCardErrors && error is IOException or UnauthorizedAccessException && (CardErrors.Contains(error.HResult) || directory.HoldsStore))
         {
-            writer?.Dispose();
-            throw new InputException($"Cannot write to the data directory {path} ({error.Message.TrimEnd('.')}). Make it writable for this user, or choose another.");
+            writer._manifest = writer._manifest with { Node = node, Stream = writer.Stream };
         }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException)
+        {
+            writer.Dispose();
+            throw error as InputException ?? new($"Cannot write to the data directory {directory.Root} ({error.Message.TrimEnd('.')}). Make it writable for this user, or choose another.");
+        }
+        return writer;
     }
 
-    private Entry Identify(Entry entry, int placeInBatch) => entry with { Id = new(_node, Stream, LastSequence + 1 + placeInBatch) };
-
-    private void TryContinue(string stream, Action<string> warn)
+    private void Lock()
     {
-        if (Segment.In(Directory.StreamPath(stream)).LastOrDefault() is not { } last)
+        if (_lock is null)
         {
-            return;
-        }
-        byte[] database = File.ReadAllBytes(last.Path);
-        var (entries, whole) = SegmentFile.Read(database);
-        if (whole && entries[^1].Sequence == last.FirstSequence + entries.Count - 1 && SentMark.Read(Directory, stream) <= entries[^1].Sequence)
-        {
-            (Stream, _segment, _database, LastSequence) = (stream, last, database, entries[^1].Sequence);
-        }
-        else
-        {
-            warn($"{last.Path} is damaged, or later records are missing. It is left as it is, and new records go to stream {Stream}.");
+            Directory.Disk.EnsureDirectory(Directory.Root);
+            _lock = Disk.TryLock(Directory.Root) ?? throw new InputException($"Another edgeocc is writing to {Directory.Root}. Stop it, or use another data directory.");
         }
     }
 }

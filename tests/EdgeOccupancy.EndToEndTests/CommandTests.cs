@@ -59,6 +59,14 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void A_report_never_replaces_a_log()
+    {
+        string text = Logs.RtlPower(Logs.Every(10, 3), (_, _) => -50), log = _bench.Files.Write("log.csv", text);
+        Assert.Contains("would be lost", Edgeocc.Run("analyze", log, "--report", log).Refuses());
+        Assert.Equal(text, File.ReadAllText(log));
+    }
+
+    [Fact]
     public void The_store_of_format_1_opens()
     {
         // It holds 180 sweeps, 10 s apart, of 32 steps. Step k is at -30 dB in the first 5k sweeps, and otherwise at -50 dB.

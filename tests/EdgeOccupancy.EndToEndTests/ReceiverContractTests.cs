@@ -37,9 +37,10 @@ public sealed class ReceiverContractTests : IDisposable
     {
         // The server announces itself by multicast, so it runs in a network of its own that has only loopback.
         Assert.SkipUnless(_bench.Start("unshare", "-rn", "true").ExitCode == 0, "This machine allows no private network.");
-        const string Script = """ip link set lo up; SoapySDRServer --bind=127.0.0.1:55132 >/dev/null 2>&1 & "$@"; status=$?; kill $!; exit $status""";
+        // It also quits unless it finds a D-Bus, on which to wait for Avahi.
+        const string Script = """ip link set lo up; export DBUS_SYSTEM_BUS_ADDRESS="$DBUS_SESSION_BUS_ADDRESS"; SoapySDRServer --bind=127.0.0.1:55132 >/dev/null 2>&1 & "$@"; status=$?; kill $!; exit $status""";
 
-        _bench.Start("unshare", "-rn", "sh", "-c", Script, "sh", Edgeocc.Binary, "run", "--config", _bench.Config(Config("remote")), "--for", "10s").Succeeds();
+        _bench.Start("unshare", "-rn", "dbus-run-session", "sh", "-c", Script, "sh", Edgeocc.Binary, "run", "--config", _bench.Config(Config("remote")), "--for", "10s").Succeeds();
 
         RequireTheScene("remote");
     }

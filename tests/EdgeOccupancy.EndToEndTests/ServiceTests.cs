@@ -54,7 +54,7 @@ public sealed class ServiceTests : IDisposable
 
         string[] calls = [.. File.ReadLines(_bench.Files["trace"]).TakeWhile(call => !call.Contains("site-07/record"))];
         broker.WaitForSummaries(1);
-        Assert.Contains(calls.SkipWhile(call => !call.Contains(".db.tmp>")), call => System.Text.RegularExpressions.Regex.IsMatch(call, "fsync.*streams/[0-9a-f]{16}>"));
+        Assert.Contains(calls.SkipWhile(call => !call.Contains("new.db.tmp>")), call => System.Text.RegularExpressions.Regex.IsMatch(call, "fsync.*streams/[0-9a-f]{16}>"));
         Assert.InRange(new DirectoryInfo(_bench.Data).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length), 1, 150_000);
     }
 }

@@ -68,6 +68,56 @@ public sealed class UplinkTests : IDisposable
         Assert.Empty(_broker.Payloads("record"));
     }
 
+    [Fact]
+    public void A_flapping_link_and_a_half_open_connection_lose_nothing()
+    {
+        Child node = _bench.Run(Node + _broker.Start().Table);
+        for (int flap = 1; flap <= 4; flap++)
+        {
+            _broker.WaitForSummaries(2 * flap);
+            _broker.Relay!.Cut();
+        }
+        _broker.WaitForSummaries(10);
+
+        _broker.Relay!.Silence();
+        node.Says("no answer within");
+        _broker.WaitForSummaries(_bench.Intervals().Count);
+        node.Signal("TERM").Succeeds();
+
+        RequireEveryRecord();
+    }
+
+    [Fact]
+    public void A_denied_publish_is_not_sent_until_it_is_allowed()
+    {
+        string rules = _bench.Files.Write("acl", "topic write edgeocc/v1/site-07/status\n");
+        Child node = _bench.Run(Node + _broker.Start($"allow_anonymous true\nacl_file {rules}").Table).Says("refused a message to edgeocc/v1/site-07/record");
+        Assert.Matches("link +Cannot send.*access rules", Edgeocc.Run("status", "--data", _bench.Data).Succeeds().Output);
+
+        File.WriteAllText(rules, "topic write edgeocc/v1/site-07/#\n");
+        _broker.Broker.Signal("HUP");
+        node.Says("The link works again").Signal("TERM").Succeeds();
+
+        RequireEveryRecord();
+    }
+
+    [Fact]
+    public void A_month_of_backlog_drains()
+    {
+        Edgeocc.Analyze(_bench.Files.Write("month.csv", Logs.RtlPower(Logs.Every(900, 2880, Logs.Start.AddYears(-1)), (_, _) => -50)), "--data", _bench.Data);
+
+        _bench.Run(Node + _broker.Start().Table);
+
+        Wait.Until(() => _broker.Status?.GetProperty("backlog").GetInt32() == 0, () => "an empty backlog");
+        Assert.Equal(2880, _broker.Summaries.Where(summary => summary.GetProperty("duration_s").GetInt32() == 900).DistinctBy(summary => summary.ToString()).Count());
+    }
+
+    private void RequireEveryRecord()
+    {
+        Wait.Until(() => _broker.Status is { } status && status.TryGetProperty("sequence", out _) && !status.GetProperty("online").GetBoolean(), () => "the goodbye");
+        Assert.Equal(Enumerable.Range(1, _bench.Intervals().Count).Select(sequence => (long)sequence), _broker.Sequences());
+    }
+
     private string Secure(string certifiedAddress = "127.0.0.1", int daysLeft = 1)
     {
         Scratch files = _bench.Files;

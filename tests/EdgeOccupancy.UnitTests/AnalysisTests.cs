@@ -38,6 +38,22 @@ public class AnalysisTests
     }
 
     [Fact]
+    public void A_revisit_time_that_does_not_divide_the_interval_biases_nothing_and_leaves_no_gap()
+    {
+        ChannelSummary channel = Recorded.OneChannel(DayS, 600, s => s % 1800 == 1200 ? Busy : Idle).Channels[0];
+        Assert.Equal((33.33, 100), (Math.Round(channel.Total.Occupancy.Percent, 2), channel.CoveredPct));
+    }
+
+    [Fact]
+    public void Time_that_two_sources_saw_weighs_once()
+    {
+        Recorded both = Recorded.OneChannel(7200, 10, s => s < 3600 ? Idle : Busy);
+        both.Records.AddRange(both.Records[4..]);
+        Assert.Equal(50, both.Channels[0].Total.Occupancy.Percent, 1e-6);
+        Assert.Contains("overlap", CautionsOf(both));
+    }
+
+    [Fact]
     public void Any_whole_dB_threshold_gives_afterwards_what_it_would_have_given_then()
     {
         Random random = new(1);
@@ -89,10 +105,10 @@ public class AnalysisTests
     public void Assignments_show_who_is_missing_and_who_should_not_be_there()
     {
         Recorded log = Recorded.Import(Logs.RtlPower(Logs.Every(10, 90), (_, step) => step is 2 or 9 ? Busy : Idle));
-        ListedChannel[] list = [.. ((long[])[100_025_000, 100_050_000, 200_000_000]).Select(hz => new ListedChannel(new(hz, 12_500), null))];
+        ListedChannel[] list = [.. ((long[])[100_025_000, 100_050_000, 200_000_000]).Select(hz => new ListedChannel(new(hz, 12_500), null)), new(new(100_450_000, 200_000), null)];
 
         Assert.Equal(
-            [(100_025_000, AssignmentState.InUse), (100_050_000, AssignmentState.AssignedButIdle), (100_112_500, AssignmentState.BusyButUnassigned), (200_000_000, AssignmentState.NotMeasured)],
+            [(100_025_000, AssignmentState.InUse), (100_050_000, AssignmentState.AssignedButIdle), (100_112_500, AssignmentState.BusyButUnassigned), (100_450_000, AssignmentState.NotMeasured), (200_000_000, AssignmentState.NotMeasured)],
             Assignments.Match(new(log.Timeline(), TimeZoneInfo.Utc), list).Select(match => (match.FrequencyHz, match.State)));
     }
 

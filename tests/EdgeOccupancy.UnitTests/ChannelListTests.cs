@@ -44,5 +44,16 @@ public sealed class ChannelListTests : IDisposable
         Assert.Contains("line 2", Assert.Throws<InputException>(() => Read("kHz;name\n156.800;x\n")).Message);
     }
 
+    [Theory]
+    [InlineData("frequency_mhz,name\n446.1,A\n\nfrequency_mhz,name\n446.2,B\n")]
+    [InlineData("frequency_mhz,name\n446.1,12\" dish\n446.2,24\" dish\n")]
+    [InlineData("Frequency ID,Freq Offset (kHz),Frequency (MHz)\n1,600,446.1\n2,600,446.2\n")]
+    public void No_channel_is_lost_to_a_repeated_header_an_inch_mark_or_a_like_column(string text) => Assert.Equal([446_100_000, 446_200_000], Read(text).Select(each => each.Channel.FrequencyHz));
+
+    [Theory]
+    [InlineData("frequency_mhz,name\n446,0375,A\n", "line 2")]
+    [InlineData("frequency_mhz,name\n446.1,A\nfrequency_khz,name\n446200,B\n", "line 3")]
+    public void A_row_that_does_not_fit_the_header_is_refused(string text, string line) => Assert.Contains(line, Assert.Throws<InputException>(() => Read(text)).Message);
+
     private List<ListedChannel> Read(string text) => ChannelList.Read(_files.Write("list.csv", text), null, _warnings.Add);
 }

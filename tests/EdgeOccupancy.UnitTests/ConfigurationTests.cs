@@ -22,6 +22,7 @@ public partial class ConfigurationTests
     [InlineData("[[band]]\nfirst = \"447M\"\nlast = \"446M\"\nstep = \"25k\"", 8, "\"446M\"", "Swap them")]
     [InlineData("[[band]]\nfirst = \"446M\"\nlast = \"447M\"", 6, "step", "Add a line")]
     [InlineData("[[band]]\npreset = \"PMR466\"", 7, "PMR466", "Did you mean PMR446?")]
+    [InlineData("[measurement]\nthreshold_db = 30", 7, "30", "dBFS")]
     [InlineData("[site]\nlatitude = 95\nlongitude = 1", 7, "95", "from -90 to 90")]
     [InlineData("[web]\nlisten = \"0.0.0.0:8073\"", 7, "0.0.0.0", "needs a password")]
     [InlineData("[mqtt]\nurl = \"http://x\"", 7, "http://x", "mqtt://host:1883")]

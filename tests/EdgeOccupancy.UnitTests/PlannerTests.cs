@@ -8,6 +8,7 @@ public class PlannerTests
     [InlineData("marine-vhf", 57 + 33 + 2, 156_025_000, 162_025_000, 2)]
     [InlineData("airband-25", 760, 118_000_000, 136_975_000, 10)]
     [InlineData("airband-8.33", 2280, 118_000_000, 136_991_667, 10)]
+    [InlineData("118.005M:118.040M:8.33k", 6, 118_000_000, 118_041_667, 1)]
     [InlineData("fm", 206, 87_500_000, 108_000_000, 12)]
     [InlineData("SRD 868", 280, 863_012_500, 869_987_500, 4)]
     [InlineData("FRS/GMRS", 30, 462_550_000, 467_725_000, 2)]

@@ -9,6 +9,7 @@ public class RecordingTests
     [InlineData("wmbus_868.625M_2400k.cs16.gz", 868.625e6, 2.4e6)]
     [InlineData("x_2M4_868.95M.cf32", 868.95e6, 2.4e6)]
     [InlineData("hf_7.1MHz_10Msps.cs8", 7.1e6, 10e6)]
+    [InlineData("x_433,92M_250k.cu8", 433.92e6, 250e3)]
     [InlineData("x_433.92M.cu8", 433.92e6, null)]
     [InlineData("take_2.cu8", null, null)]
     public void A_name_gives_centre_and_rate(string name, double? centerHz, double? rateHz) =>
@@ -28,6 +29,14 @@ public class RecordingTests
         Assert.Equal([0, 0, 0, 60, 0, 0, 0], channels.Select(each => each.Total.Busy));
         Assert.Equal((433_920_000, 200), (channels[3].Channel.FrequencyHz, channels[3].Total.Observations));
         Assert.Equal(-10, channels[3].Total.LevelMaxDb, 0.2);
+    }
+
+    [Fact]
+    public void Samples_that_never_change_are_not_observed()
+    {
+        byte[] iq = [.. Signals.Noise(100_000, -30, seed: 1).WithTone(0.1, -10, n => n < 30_000).Encode("cu8"), .. Enumerable.Repeat((byte)127, 200_000)];
+        Tally total = Recorded.Import(iq, Recorded.Options(-20), "x_433.92M_250k.cu8").Channels[4].Total;
+        Assert.Equal((100, 30), (total.Observations, total.Busy));
     }
 
     [Fact]

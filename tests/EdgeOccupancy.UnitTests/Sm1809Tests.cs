@@ -96,6 +96,36 @@ public class Sm1809Tests
         Assert.Equal(13.01, Recorded.Import(Clean[..Clean.IndexOf("23:", StringComparison.Ordinal)].Replace("Bandwidth 25", "Bandwidth 50") + "12:00:00,10,10,10,10\n", Recorded.Options() with { Bands = [band] }).Channels[0].Total.LevelMaxDb, 0.01);
     }
 
+    [Fact]
+    public void A_carrier_stands_out_from_noise_that_an_analyser_has_smoothed_and_filtered()
+    {
+        Random random = new(1);
+        string levels = string.Join(',', Enumerable.Range(0, 200).Select(step => $"{(step is >= 78 and <= 82 ? 16.5 : 10 + (0.3 * random.Gaussian())):0.0}"));
+        string file = $"FileType SM1809\nFreqStart 100000\nFreqStop 101243.75\nDataPoints 200\nFilterBandwidth 25\nDate 2026-03-06\n\n12:00:00,{levels}\n";
+
+        var channels = Recorded.Import(file, new([Band.Parse("100.1M:101M:25k", ThresholdRule.Default)], ThresholdRule.Default)).Channels;
+
+        Assert.Equal([100_500_000], channels.Where(each => each.Total.Busy > 0).Select(each => each.Channel.FrequencyHz));
+        Assert.Equal(10, channels[0].Total.NoiseDb, 0.3);
+    }
+
+    [Fact]
+    public void A_calibration_is_never_applied_twice()
+    {
+        Calibration calibration = new("dBm") { Offset = Curve.Flat(-30) };
+        string converted = Convert(Logs.RtlPower(Logs.Every(1, 1), (_, _) => -50), calibration);
+
+        Assert.Equal(-80, Recorded.Import(converted, Recorded.Options() with { Calibration = calibration }).Channels[0].Total.LevelMaxDb);
+        Assert.Contains("already", Assert.Throws<InputException>(() => Recorded.Import(Clean.Replace("dBuV/m", "dBm"), Recorded.Options() with { Calibration = calibration })).Message);
+    }
+
+    [Theory]
+    [InlineData("", "2026-10-25T01:00:00Z", 1)]
+    [InlineData("", "2026-10-25T10:00:00+03:00", 7)]
+    [InlineData("TimeZone Asia/Tokyo\n", "10:00:00", 1)]
+    public void A_zone_that_the_file_states_holds(string field, string stamp, int hourUtc) => Assert.Equal(hourUtc, Recorded.Import(
+        $"{field}{Clean[..Clean.IndexOf("23:", StringComparison.Ordinal)]}{stamp},1,2,3,4\n", Recorded.Options() with { Log = new(TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin")) }).Records[0].StartUtc.Hour);
+
     private static string Multiscan(string joint) => string.Join('\n', Clean.Split('\n').Select(line => line.Split(',') is [_, _, _, _, _] cells ? $"{string.Join(',', cells[..3])}{joint}{cells[3]},{cells[4]}" : line))
         .Replace("FreqStart 100000", "Multiscan Y\nFreqStart 100000;100050").Replace("100075", "100025;100075").Replace("DataPoints 4", "DataPoints 2;2");
 

@@ -62,13 +62,13 @@ public sealed class StoreTests : IDisposable
     public void The_outbox_offers_what_was_not_marked_sent_even_after_a_restart()
     {
         Append(Hours(2));
-        Outbox outbox = new(new(_scratch.Root), _warnings.Add);
-        outbox.MarkSent(outbox.Next()[4]);
+        Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], Drain(new(new(_scratch.Root), _warnings.Add, _warnings.Add)));
+        Append(Hours(1));
 
-        Outbox restarted = new(new(_scratch.Root), _warnings.Add);
+        Outbox restarted = new(new(_scratch.Root), _warnings.Add, _warnings.Add);
 
-        Assert.Equal([6, 7, 8], restarted.Next().Select(entry => entry.Sequence));
-        Assert.Equal(3, restarted.Backlog);
+        Assert.Equal(4, restarted.Backlog);
+        Assert.Equal([9, 10, 11, 12], Drain(restarted));
     }
 
     [Fact]
@@ -90,11 +90,23 @@ public sealed class StoreTests : IDisposable
     public void Reconnection_waits_at_most_15_seconds_in_the_first_minutes() =>
         Assert.All(Enumerable.Range(1, 2000), failures => Assert.InRange(Backoff.Delay(failures, TimeSpan.FromMinutes(9), chance: 1).TotalSeconds, 0.5, 15));
 
-    private static List<IntervalRecord> Hours(int hours) => Recorded.OneChannel(hours * 3600, 10, s => s % 100 < 30 ? -30.25 : -50).Records;
+    internal static List<long> Drain(Outbox outbox, int most = int.MaxValue)
+    {
+        List<long> sent = [];
+        while (sent.Count < most && outbox.Next() is { } entry)
+        {
+            outbox.MarkSent(entry);
+            sent.Add(entry.Sequence);
+        }
+        return sent;
+    }
+
+    internal static List<IntervalRecord> Hours(int hours) => Recorded.OneChannel(hours * 3600, 10, s => s % 100 < 30 ? -30.25 : -50).Records;
 
     private void Append(IEnumerable<Entry> entries)
     {
-        using var store = StoreWriter.ForNode(_scratch.Root, "node", _warnings.Add);
-        store.Append(new(entries));
+        using var store = StoreWriter.ForNode(new(_scratch.Root), "node", _warnings.Add);
+        entries.ToList().ForEach(entry => store.Add(entry));
+        store.Finish();
     }
 }

@@ -109,6 +109,10 @@ public class SweepLogTests
     }
 
     [Fact]
+    public void A_channel_that_is_mostly_unreadable_is_mostly_uncovered() => Assert.Equal(100.0 * 8 / 720, Recorded.Import(
+        Logs.RtlPower(Logs.Every(10, 720), (sweep, step) => step == 3 && sweep % 90 != 0 ? double.NaN : -50), Recorded.Options() with { Bands = [Band.Parse("100.0375M:100.0375M:25k", ThresholdRule.Fixed(-40))] }).Channels[0].CoveredPct, 0.01);
+
+    [Fact]
     public void A_cut_off_gzip_file_gives_its_beginning_with_a_warning()
     {
         Random random = new(1);

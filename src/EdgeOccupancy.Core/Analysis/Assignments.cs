@@ -34,7 +34,9 @@ internal static class Assignments
         {
             ChannelSummary[] within = [.. summary.Channels.Where(each => assignment.Covers(each.Channel) && each.Total.Observations > 0)];
             assigned.UnionWith(within.Select(each => each.Channel.Index));
-            ChannelSummary? busiest = within.MaxBy(each => each.Total.Occupancy.Percent);
+            // An edge that was quiet says nothing of an assignment whose middle was never seen.
+            bool middleSeen = within.Any(each => Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz) <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz);
+            ChannelSummary? busiest = within.Where(each => middleSeen || each.InUse).MaxBy(each => each.Total.Occupancy.Percent);
             matches.Add(new(busiest is null ? AssignmentState.NotMeasured : busiest.InUse ? AssignmentState.InUse : AssignmentState.AssignedButIdle, assignment, busiest));
         }
         matches.AddRange(summary.Channels.Where(each => each.InUse && !assigned.Contains(each.Channel.Index)).Select(each => new AssignmentMatch(AssignmentState.BusyButUnassigned, null, each)));

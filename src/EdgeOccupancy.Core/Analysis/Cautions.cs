@@ -21,6 +21,8 @@ internal static partial class Cautions
         (Quality.FloorCrowded, "On {0} too little of the spectrum was quiet to find the noise floor, so occupancy may read too low. Use a fixed threshold."),
         (Quality.FloorUnsteady, "On {0} wide emissions lifted the noise floor at times, and the threshold with it, so they may have read as idle. Check with a fixed threshold."),
         (Quality.SamplesLost, "The receiver lost samples. Only what arrived was counted."),
+        (Quality.AntennaUnknown, "The antenna switch could not be set, so {0} may have been measured on another antenna."),
+        (Quality.Overlap, "Two sources cover {0} at the same time. For that time the two are averaged."),
         (Quality.Spur, "The receiver has a spur of its own on {0}, which can read as busy."),
         (Quality.BandEdge, "Levels read low on {0} at the edge of the recording, and signals from beyond it can show there."),
         (Quality.ClockDoubtful, "For some records no trusted clock vouched for the time. Their durations are right, but their time of day may be wrong."),
@@ -81,9 +83,9 @@ internal static partial class Cautions
         {
             yield return new("mixed_sites", "The records come from more than one position. The latest is shown; choose a period with only one.", Distorts: true);
         }
-        if (seen.Overlapping)
+        if (channels.Any(each => each.Channel.LevelUnit == "dBFS" && each.Total.ThresholdDb > 3))
         {
-            yield return new("overlap", "Two sources cover the same channels at the same time. Their observations are pooled.", Distorts: true);
+            yield return new("threshold_unreachable", "The threshold is above full scale, which is 0 dBFS, so nothing could ever read as busy. Use a negative one, or calibrate.", Distorts: true);
         }
     }
 

@@ -14,9 +14,9 @@ internal sealed class ChannelLevels
 
     public LevelSums BusyS { get; } = new();
 
-    public void Add(HopRecord hop, in ChannelRecord channel, int? thresholdDb)
+    /// <param name="spacingS">The time that one observation stands for.</param>
+    public void Add(in ChannelRecord channel, double spacingS, int? thresholdDb)
     {
-        double spacingS = Occupancy.SpacingS(hop);
         int busy = thresholdDb is { } otherDb ? channel.Levels.CountAbove(otherDb) : channel.Busy;
         AllS.Add(channel.Levels, spacingS);
         BusyS.Add(channel.Levels, spacingS, busy);
@@ -64,7 +64,8 @@ internal sealed class LevelWatch(int? thresholdDb)
         {
             for (int k = 0; k < indexes.Length && hop.Visits > 0; k++)
             {
-                this[indexes[k]].Add(hop, hop.Channels[k], thresholdDb);
+                ref Tally cell = ref slice.Cells[indexes[k]];
+                this[indexes[k]].Add(hop.Channels[k], cell.Flags.HasFlag(Quality.Overlap) ? cell.Occupancy.CoveredS / cell.Observations : Occupancy.SpacingS(hop), thresholdDb);
             }
         }
     }

@@ -20,12 +20,9 @@ internal sealed class Circumstances
 
     public double OverloadedPct => 100.0 * _overloadedVisits / _visits;
 
-    /// <summary>Some channel was covered for longer than a slice lasts, so two sources saw the same time.</summary>
-    public bool Overlapping { get; private set; }
-
     public void Add(Slice slice)
     {
-        foreach (var (record, hop, indexes) in slice.Hops)
+        foreach (var (record, hop, _) in slice.Hops)
         {
             Sites.Add(LatestSite = record.Site);
             Nodes.Add(record.Id.Node);
@@ -35,7 +32,6 @@ internal sealed class Circumstances
                 MarginsDb.Add(hop.MarginDb);
                 _visits += hop.Visits;
                 _overloadedVisits += hop.OverloadedVisits;
-                Overlapping |= indexes.Length > 0 && slice.Cells[indexes[0]].Occupancy.CoveredS > (1.6 * slice.DurationS) + Occupancy.SpacingS(hop);
             }
         }
     }

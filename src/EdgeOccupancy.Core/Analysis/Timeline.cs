@@ -160,7 +160,14 @@ internal sealed class Timeline
             {
                 ref var last = ref lastSeen[indexes[k]];
                 Tally tally = Tally.Of(hop, hop.Channels[k], recordFlags, ThresholdDb, last.Time >= followsAfter ? last.Busy : null);
-                slice.Cells[indexes[k]].Add(tally);
+                ref Tally cell = ref slice.Cells[indexes[k]];
+                bool second = cell.Observations > 0 && tally.Observations > 0;
+                cell.Add(tally);
+                // A record that was placed by its midpoint may reach into its neighbour's time.
+                if (second && cell.Occupancy.CoveredS > (cell.Flags.HasFlag(Quality.ClockCorrected) ? 2 : 1.05) * (StepS + Occupancy.SpacingS(hop)))
+                {
+                    cell.CapAt(StepS);
+                }
                 last = tally.Observations > 0 ? (lastVisit, hop.Channels[k].LastBusy) : last;
             }
         }

@@ -44,6 +44,12 @@ internal sealed record Calibration(string? Unit)
 
     public static string ParseUnit(string text) => Recognise(text) ?? throw new InputException($"Write {Dbm}, {Dbuv} or {FieldStrength}.");
 
+    /// <summary>A file's levels may have been calibrated before, and must not be a second time.</summary>
+    public Calibration ForFile(Records.Source source) =>
+        Unit is null || (source.Calibration is null && (Offset is null || Recognise(source.LevelUnit) is null)) ? this
+        : source.Calibration == Id ? None with { SpursHz = SpursHz }
+        : throw new InputException($"The file's levels are in {source.LevelUnit} already, and [calibration] would shift them again. Use a --config without it, or without its offset.");
+
     /// <summary>What to add to a level in <paramref name="sourceUnit"/>.</summary>
     public double OffsetDb(double hz, string sourceUnit)
     {

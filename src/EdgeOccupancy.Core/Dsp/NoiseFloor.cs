@@ -9,11 +9,12 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
 
     /// <param name="cells">Powers in equal slices of the span. They are reordered.</param>
     /// <param name="averages">Independent values averaged in each cell.</param>
-    public static NoiseFloor Estimate(Span<float> cells, double averages) => Estimate(cells, averages, static power => power);
+    public static NoiseFloor Estimate(Span<float> cells, double averages) => Estimate(cells, averages, assumed: false, static power => power);
 
-    public static NoiseFloor EstimateFromDb(Span<float> cellsDb, double averages) => Estimate(cellsDb, averages, Decibels.ToPower);
+    /// <param name="assumed">There may be more averages than that, so the correction is no larger than the spread of the cells bears out.</param>
+    public static NoiseFloor EstimateFromDb(Span<float> cellsDb, double averages, bool assumed) => Estimate(cellsDb, averages, assumed, Decibels.ToPower);
 
-    private static NoiseFloor Estimate(Span<float> cells, double averages, Func<double, double> toPower)
+    private static NoiseFloor Estimate(Span<float> cells, double averages, bool assumed, Func<double, double> toPower)
     {
         int fifth = Math.Max(1, (cells.Length + 2) / 5), third = Math.Max(fifth, cells.Length / 3);
         MoveToSortedPlace(cells, third);
@@ -24,6 +25,8 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
             sum += toPower(cell);
         }
         double floor = sum / fifth / NoiseStatistics.QuietestFifthBias(averages);
+        // In decibels, noise has its quietest fifth 1.4 deviations under its mean, and its lower third ends 0.43 under it.
+        floor = assumed ? Math.Min(floor, sum / fifth * Math.Pow(toPower(cells[third]) / (sum / fifth), 1.4 / (1.4 - 0.43))) : floor;
         return new(floor, Crowded: toPower(cells[third]) > 2 * floor);
     }
 

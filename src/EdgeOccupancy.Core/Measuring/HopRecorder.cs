@@ -102,7 +102,8 @@ internal sealed class HopRecorder(long centerHz, ChannelGroup group, Cadence cad
             RevisitMeanS = (float)revisitS,
             RevisitDeviationS = (float)Math.Sqrt(Math.Max(0, (sums.RevisitS2 / sums.Revisits) - (revisitS * revisitS))),
             RevisitLongestS = sums.LongestS > 0 ? (float)sums.LongestS : double.NaN,
-            CoveredS = (float)Math.Min(sums.CoveredS, durationS),
+            // Up to one revisit more than the interval: cutting that off would make some observations weigh less than others.
+            CoveredS = (float)Math.Min(sums.CoveredS, durationS + sums.LongestS),
             DwellS = (float)sums.DwellS,
             FirstVisitS = sums.Visits == 0 ? 0 : (sums.First - startUtc).TotalSeconds,
             LastVisitS = sums.Visits == 0 ? 0 : (sums.Last - startUtc).TotalSeconds,

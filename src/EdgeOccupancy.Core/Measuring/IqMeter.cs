@@ -31,16 +31,14 @@ internal sealed class IqMeter
     /// <summary>The DC offset to subtract. When null, each observation's own mean is: right where the centre is on no channel.</summary>
     public Complex? DcOffset { get; init; }
 
-    /// <summary>Whether unchanging samples mean a broken receiver. In a recording they may be honest silence.</summary>
-    public bool RejectsSilence { get; init; }
-
     /// <param name="time">Of the first sample.</param>
     /// <returns>False when the samples were unusable, and so were not counted.</returns>
     public bool Observe(int hopIndex, DateTime time, ReadOnlySpan<byte> iq)
     {
         HopMeter hop = _hops[hopIndex];
         BlockSurvey survey = hop.Spectrometer.Survey(Format, iq);
-        bool silent = RejectsSilence && iq[8..].SequenceEqual(iq[..^8]);
+        // Every receiver has noise, so samples that never change are a dead one, or padding.
+        bool silent = iq[Format.BytesPerSample()..].SequenceEqual(iq[..^Format.BytesPerSample()]);
         if (silent || !(survey.Power < 1e18))
         {
             Miss(hopIndex, time, Quality.ReceiverFault);

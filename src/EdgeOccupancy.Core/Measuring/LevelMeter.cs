@@ -8,7 +8,7 @@ namespace EdgeOccupancy.Core.Measuring;
 internal sealed class LevelMeter
 {
     /// <summary>Such receivers do not say how much they average. This is taken for an analyser's video filter.</summary>
-    public const double AssumedAverages = 4;
+    private const double AssumedAverages = 4;
 
     private readonly HopRecorder[] _hops;
     private readonly float[] _cells;
@@ -27,7 +27,7 @@ internal sealed class LevelMeter
         Recorder.MoveTo(time);
         Span<float> cells = _cells.AsSpan(0, _hops[hop].Group.Channels.Length);
         levelsDb[..cells.Length].CopyTo(cells);
-        NoiseFloor? floor = cells.Length < NoiseFloor.FewestCells ? null : NoiseFloor.EstimateFromDb(cells, AssumedAverages);
+        NoiseFloor? floor = cells.Length < NoiseFloor.FewestCells ? null : NoiseFloor.EstimateFromDb(cells, AssumedAverages, assumed: true);
         _hops[hop].Add(new(time, 0, floor is { } known ? Decibels.FromPower(known.Power) : double.NaN, floor?.Crowded ?? false), levelsDb);
     }
 

@@ -9,6 +9,9 @@ internal sealed record SweepRow(double FirstHz, double StepHz, int Steps, int Ro
     /// <summary>An analyser's resolution bandwidth; 0 where it is the step.</summary>
     public double FilterHz { get; init; }
 
+    /// <summary>The file does not say, and <see cref="Averages"/> is the fewest that are likely.</summary>
+    public bool AveragesAssumed { get; init; }
+
     public double StepCenterHz(int step) => FirstHz + (step * StepHz);
 }
 

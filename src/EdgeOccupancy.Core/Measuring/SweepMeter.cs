@@ -42,7 +42,7 @@ internal sealed class SweepMeter
             {
                 throw new InputException($"With only {Quantity.Count(count, "frequency step")} in a sweep, no noise floor can be found. Give a fixed level with --threshold.");
             }
-            StepHop hop = new(first + edge, count - (2 * edge), pooled[0], []);
+            StepHop hop = new(first + edge, count - (2 * edge), edge, pooled[0], []);
             IEnumerable<ChannelGroup> groups = combining
                 ? bands.SelectMany(band => band.Channels
                     .Where(channel => combiner.MiddleStep(channel) is { } step && step >= first && step < first + count)
@@ -56,7 +56,7 @@ internal sealed class SweepMeter
         _hops.RemoveAll(hop => hop.Groups.Count == 0);
         Recorder = _hops.Count > 0
             ? new(context, bands, [.. _hops.SelectMany(hop => hop.Groups.Select(group => group.Recorder))])
-            : throw new InputException($"No channel lies within the log, which spans {range}. Check --band.");
+            : throw new InputException($"No channel lies within the log, which spans {range}. Check --band or --channels.");
     }
 
     public IntervalRecorder Recorder { get; }
@@ -73,17 +73,18 @@ internal sealed class SweepMeter
         }
         foreach (StepHop hop in _hops)
         {
+            // A row that is missing or wholly unreadable is no visit.
+            if (!AnyReadable(_levelsDb.AsSpan(hop.FirstUsableStep - hop.EdgeSteps, hop.UsableSteps + (2 * hop.EdgeSteps))))
+            {
+                continue;
+            }
             NoiseFloor? floor = Floor(hop);
             foreach (StepGroup group in hop.Groups)
             {
                 ChannelGroup channels = group.Recorder.Group;
                 ReadOnlySpan<float> levelsDb = group.Shares is null ? _levelsDb.AsSpan(group.FirstStep) : StepCombiner.Sum(group.Shares, _levelsDb, group.LevelsDb);
-                // A row that is missing or wholly unreadable is no visit.
-                if (AnyReadable(levelsDb[..channels.Channels.Length]))
-                {
-                    double noiseDb = floor is { } known ? Decibels.FromPower(known.Power * channels.BandwidthHz / hop.Row.StepHz) : double.NaN;
-                    group.Recorder.Add(new(sweep.Time, _dwellS, noiseDb, floor?.Crowded ?? false), levelsDb);
-                }
+                double noiseDb = floor is { } known ? Decibels.FromPower(known.Power * channels.BandwidthHz / Math.Max(hop.Row.StepHz, Math.Min(hop.Row.FilterHz, channels.BandwidthHz))) : double.NaN;
+                group.Recorder.Add(new(sweep.Time, _dwellS, noiseDb, floor?.Crowded ?? false), levelsDb);
             }
         }
     }
@@ -122,10 +123,10 @@ internal sealed class SweepMeter
                 _cells[count++] = levelDb;
             }
         }
-        return count < NoiseFloor.FewestCells * 3 / 4 ? null : NoiseFloor.EstimateFromDb(_cells.AsSpan(0, count), hop.Row.Averages);
+        return count < NoiseFloor.FewestCells * 3 / 4 ? null : NoiseFloor.EstimateFromDb(_cells.AsSpan(0, count), hop.Row.Averages, hop.Row.AveragesAssumed);
     }
 
-    private sealed record StepHop(int FirstUsableStep, int UsableSteps, SweepRow Row, List<StepGroup> Groups);
+    private sealed record StepHop(int FirstUsableStep, int UsableSteps, int EdgeSteps, SweepRow Row, List<StepGroup> Groups);
 
     private sealed record StepGroup(int FirstStep, StepShare[][]? Shares, float[] LevelsDb, HopRecorder Recorder);
 }

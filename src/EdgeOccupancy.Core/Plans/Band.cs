@@ -18,7 +18,9 @@ internal sealed record BandInfo(string Name, string? UserType = null, double? Sh
 internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, ThresholdRule Threshold)
 {
     public const int MostChannels = 200_000;
-    private const double AirbandStepHz = 25_000 / 3.0;
+
+    /// <summary>The position of the antenna switch. Bands on different antennas never share a hop.</summary>
+    public int Antenna { get; init; }
 
     /// <summary>Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.</summary>
     public static Channel[] Raster(double firstHz, double lastHz, double stepHz, double? bandwidthHz = null)
@@ -27,7 +29,10 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
         {
             throw new InputException($"The last channel, {Quantity.Hz(lastHz)}, is below the first, {Quantity.Hz(firstHz)}. Swap them.");
         }
-        stepHz = stepHz is >= 8330 and <= 8334 ? AirbandStepHz : stepHz;
+        if (Airband.IsThird(stepHz))
+        {
+            (firstHz, lastHz, stepHz) = (Airband.TrueFrequency(firstHz).Hz, Airband.TrueFrequency(lastHz).Hz, Airband.ThirdHz);
+        }
         // The slack lets a last channel that was rounded when typed still count.
         double count = Math.Floor(((lastHz - firstHz) / stepHz) + 0.1) + 1;
         return count > MostChannels

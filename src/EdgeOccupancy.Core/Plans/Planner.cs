@@ -18,7 +18,7 @@ internal static class Planner
         bands = Band.WithoutRepeats(bands);
         double spanHz = HopPlan.UsableShare * sampleRateHz;
         var channels = bands.SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel))).ToLookup(each => each.Channel.BandwidthHz > spanHz);
-        List<Tuning> tunings = [.. HopPlacement.Place(channels[false], spanHz), .. channels[true].SelectMany(wide => Slices(wide, spanHz))];
+        List<Tuning> tunings = [.. channels[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)), .. channels[true].SelectMany(wide => Slices(wide, spanHz))];
         double usualS = tunings.Count == 1 ? ContinuousObservationS : HoppingObservationS;
         return new(bands, [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, usualS))], sampleRateHz);
     }

@@ -7,9 +7,8 @@ internal interface IOutbox
 {
     long Backlog { get; }
 
-    /// <summary>A bounded batch of the oldest entries of one stream; empty when all is sent.</summary>
-    IReadOnlyList<UnsentEntry> Next();
+    /// <summary>The entry to send now, the same until it is marked; null when all are sent.</summary>
+    UnsentEntry? Next();
 
-    /// <summary>This entry, and those before it in its stream, were accepted.</summary>
     void MarkSent(UnsentEntry entry);
 }

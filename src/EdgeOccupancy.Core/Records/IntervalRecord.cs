@@ -12,7 +12,14 @@ internal abstract record Entry
 }
 
 /// <summary>The true time of a boot's monotonic zero, learned after records of that boot were stamped by a doubtful clock.</summary>
-internal sealed record ClockCorrection(string BootId, DateTime MonotonicZeroUtc) : Entry;
+/// <param name="MadeAtS">On the monotonic clock. Of a boot's corrections the latest holds.</param>
+/// <param name="Trusted">False when a doubtful clock was merely set: records then move with it, and stay doubtful.</param>
+/// <param name="Overrules">It also moves records whose clock was trusted, wrongly.</param>
+internal sealed record ClockCorrection(string BootId, DateTime MonotonicZeroUtc, double MadeAtS, bool Trusted, bool Overrules = false) : Entry
+{
+    public bool AppliesTo(IntervalRecord record) => record.Clock.BootId == BootId
+        && (record.Clock.Source == ClockSource.Unsynchronised || (Overrules && Math.Abs((record.StartUtc - MonotonicZeroUtc).TotalSeconds - record.Clock.MonotonicStartS) > 1800));
+}
 
 /// <summary>One band over one interval.</summary>
 internal sealed record IntervalRecord(
@@ -25,11 +32,13 @@ internal sealed record IntervalRecord(
         | (Clock.Source is ClockSource.Unsynchronised or ClockSource.FileTime ? Quality.ClockDoubtful : 0)
         | (Clock.Source == ClockSource.Corrected ? Quality.ClockCorrected : 0);
 
+    public DateTime LastVisitUtc => StartUtc.AddSeconds(Hops.Max(hop => hop.LastVisitS));
+
     /// <summary>Places a record of a doubtful clock in the interval that holds its true midpoint.</summary>
     public IntervalRecord CorrectedBy(ClockCorrection correction) => this with
     {
         StartUtc = Text.UtcTime.Floor(correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0)), DurationS),
-        Clock = Clock with { Source = ClockSource.Corrected },
+        Clock = correction.Trusted ? Clock with { Source = ClockSource.Corrected } : Clock,
     };
 }
 

@@ -87,6 +87,8 @@ internal enum ClockSource
 
     /// <summary>Set by readers that applied a <see cref="ClockCorrection"/>.</summary>
     Corrected = 4,
+    Rtc = 5,
+    Gps = 6,
 }
 
 /// <param name="MonotonicStartS">The boot's monotonic clock at the interval's start.</param>

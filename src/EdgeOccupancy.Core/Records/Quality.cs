@@ -14,6 +14,7 @@ internal enum Quality
     BandEdge = 1 << 6,
     FloorCrowded = 1 << 7,
     FloorUnsteady = 1 << 8,
+    AntennaUnknown = 1 << 9,
 
     // Readers derive the rest; they are never stored.
     Averaged = 1 << 24,
@@ -21,6 +22,7 @@ internal enum Quality
     ClockDoubtful = 1 << 26,
     ClockCorrected = 1 << 27,
     Gap = 1 << 28,
+    Overlap = 1 << 29,
 }
 
 internal static class QualityNames
@@ -30,7 +32,7 @@ internal static class QualityNames
         (Quality.Gap, "gap"), (Quality.Partial, "partial"), (Quality.Overload, "overload"), (Quality.SamplesLost, "samples_lost"),
         (Quality.ReceiverFault, "receiver_fault"), (Quality.Spur, "spur"), (Quality.NearDc, "near_dc"), (Quality.BandEdge, "band_edge"),
         (Quality.FloorCrowded, "floor_crowded"), (Quality.FloorUnsteady, "floor_unsteady"), (Quality.Averaged, "averaged"),
-        (Quality.Simulated, "simulated"), (Quality.ClockDoubtful, "clock_doubtful"), (Quality.ClockCorrected, "clock_corrected"),
+        (Quality.Overlap, "overlap"), (Quality.AntennaUnknown, "antenna_unknown"), (Quality.Simulated, "simulated"), (Quality.ClockDoubtful, "clock_doubtful"), (Quality.ClockCorrected, "clock_corrected"),
     ];
 
     public static string[] Names(this Quality flags) => [.. Known.Where(known => flags.HasFlag(known.Flag)).Select(known => known.Name)];

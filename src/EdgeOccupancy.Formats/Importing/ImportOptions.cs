@@ -25,5 +25,5 @@ internal sealed record ImportOptions(IReadOnlyList<Band> Bands, ThresholdRule Th
     public string? Software { get; init; }
 
     public RecordContext Context(Source source, Site siteOfFile, ClockSource clock, List<ImportTarget> targets) =>
-        new(IntervalS, source, Site ?? siteOfFile, _ => new(clock), record => targets.ForEach(target => target.Add(record))) { Calibration = Calibration };
+        new(IntervalS, source, Site ?? siteOfFile, _ => new(clock), record => targets.ForEach(target => target.Add(record))) { Calibration = Calibration.ForFile(source) };
 }

@@ -8,6 +8,7 @@ namespace EdgeOccupancy.Formats.Importing;
 /// <summary>Where imported records go. It knows how far each origin has got, so that a file given twice, or again after it grew, counts once.</summary>
 internal sealed class ImportTarget(Action<IntervalRecord> emit)
 {
+    public const string Remedy = "To store it with other settings, use a new --data directory.";
     private readonly Dictionary<(string?, string?), DateTime> _reached = [];
 
     /// <summary>Stands for the choice of channels: the same file cut into other channels is a new import.</summary>
@@ -22,7 +23,7 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
 
     public void Remember(IntervalRecord record)
     {
-        DateTime last = record.StartUtc.AddSeconds(record.Hops.Max(hop => hop.LastVisitS));
+        DateTime last = record.LastVisitUtc;
         if (record.Source.OriginHash is not null && !(Reached(record.Source) >= last))
         {
             _reached[(record.Source.OriginHash, record.Source.PlanVersion)] = last;

@@ -35,7 +35,7 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Cadence c
             .Select(same => (Reached: same.Key, Import: new LogImport(file, options, preview.Cadence, Context([.. same]), preview.Rows))).ToList();
         if (imports.Max(each => each.Reached) is { } reached)
         {
-            file.Warn($"its sweeps up to {UtcTime.Iso(reached)} were imported before, and count once.");
+            file.Warn($"its sweeps up to {UtcTime.Iso(reached)} were imported before, and count once. {ImportTarget.Remedy}");
         }
         foreach (Sweep sweep in preview.Sweeps())
         {

@@ -40,7 +40,7 @@ internal static class RecordingImport
         List<ImportTarget> lacking = [.. targets.Where(target => target.Reached(source) is null)];
         if (lacking.Count < targets.Count)
         {
-            file.Warn("it was imported before, and counts once.");
+            file.Warn($"it was imported before, and counts once. {ImportTarget.Remedy}");
         }
         RecordContext context = options.Context(source, Site.Unknown, recording.StartUtc is null ? ClockSource.FileTime : ClockSource.Stated, lacking);
         IqMeter meter = new(plan, blockS, context) { Format = recording.Format, DcOffset = DcOffset(head, recording.Format, plan.Hops[0].FftSize, blockBytes) };
@@ -66,7 +66,7 @@ internal static class RecordingImport
         }
         if (unusable > 0)
         {
-            file.Warn($"{unusable:N0} of {Quantity.Count(blocks, "observation")} hold values that are no samples, and count as not observed. Check the sample type (--iq-format).");
+            file.Warn($"{unusable:N0} of {Quantity.Count(blocks, "observation")} never change, or hold values that are no samples, and count as not observed. Check the sample type (--iq-format).");
         }
         meter.Recorder.Close();
     }
@@ -110,7 +110,7 @@ internal static class RecordingImport
         {
             surveys.Add(spectrometer.Survey(format, head.Slice(at, blockBytes)));
         }
-        BlockSurvey[] quietest = [.. surveys.Where(survey => double.IsFinite(survey.Power)).OrderBy(survey => survey.Power).Take(1 + (surveys.Count / 20))];
+        BlockSurvey[] quietest = [.. surveys.Where(survey => double.IsFinite(survey.Power) && survey.Power > 1.0001 * Math.Pow(survey.Mean.Magnitude, 2)).OrderBy(survey => survey.Power).Take(1 + (surveys.Count / 20))];
         Complex mean = quietest.Aggregate(Complex.Zero, (sum, survey) => sum + (survey.Mean / quietest.Length));
         return mean.Magnitude <= LargestDcOffset ? mean : 0;
     }

@@ -17,7 +17,7 @@ internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz
         foreach (Match match in NumberWithUnit().Matches(Path.GetFileNameWithoutExtension(name)))
         {
             string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "", unit = match.Groups["unit"].Value.ToLowerInvariant();
-            if (double.TryParse($"{match.Groups["number"]}{fraction}", out double number))
+            if (double.TryParse(match.Groups["number"].Value.Replace(',', '.') + fraction, out double number))
             {
                 double hz = Math.Round(number * match.Groups["prefix"].Value.ToLowerInvariant() switch { "k" => 1e3, "m" => 1e6, "g" => 1e9, _ => 1 }, 3);
                 (unit == "sps" ? rates : unit == "hz" ? centers : either).AddRange(hz is >= 1000 and < 1e12 ? [hz] : []);
@@ -45,7 +45,7 @@ internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz
     public IqFacts Or(IqFacts other) => new(Format ?? other.Format, CenterHz ?? other.CenterHz, SampleRateHz ?? other.SampleRateHz, StartUtc ?? other.StartUtc);
 
     /// <summary>A number with a prefix or a unit: 433.92M, 250k, 2M4, 2.4Msps, 433920000Hz.</summary>
-    [GeneratedRegex(@"(?<![A-Za-z0-9.])(?<number>[0-9]+(\.[0-9]+)?)((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))(?![A-Za-z0-9])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))(?![A-Za-z0-9])", RegexOptions.IgnoreCase)]
     private static partial Regex NumberWithUnit();
 }
 

@@ -25,7 +25,7 @@ internal static class CalibrationTables
     public static (Curve Curve, bool IsGain) ReadAntenna(string path)
     {
         Sheet sheet = Open(path, "frequency_mhz,antenna_factor_db");
-        int? factor = sheet.Column(heading => heading.Contains("factor", StringComparison.Ordinal) || heading.StartsWith("af", StringComparison.Ordinal));
+        int? factor = sheet.Column(heading => heading.StartsWith("antennafactor", StringComparison.Ordinal) || heading is "af" or "afdb" or "afdbm" or "afdb1m" or "factor" or "factordb" or "factordbm");
         int column = factor ?? sheet.Column(heading => heading.EndsWith("dbi", StringComparison.Ordinal)) ?? throw new InputException($"{path} has no column antenna_factor_db or gain_dbi. Add one to its header.");
         return (ToCurve(path, Frequencies(sheet).Select(each => (each.Hz, Db(sheet, each.Row, column)))), factor is null);
     }

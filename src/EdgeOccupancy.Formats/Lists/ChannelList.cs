@@ -8,7 +8,6 @@ namespace EdgeOccupancy.Formats.Lists;
 /// <summary>Reads CHIRP exports, and any CSV with a column of frequencies.</summary>
 internal static class ChannelList
 {
-    private const double AirbandThirdHz = 25_000 / 3.0;
     private const int MostNames = 3;
     private static readonly string[] NameColumns = ["name", "channelname", "label", "callsign", "alphatag", "ensemble", "station", "licensee", "channel", "description", "comment"];
 
@@ -20,7 +19,7 @@ internal static class ChannelList
         var sheet = Sheet.OfFrequencies(path, warn)
             ?? throw new InputException($"{path} has no column of frequencies. Give it a header like frequency_mhz,name and one channel in each row.");
         var frequencies = FrequencyColumn.OfRadio(sheet);
-        FrequencyColumn? widths = sheet.Column(heading => heading.StartsWith("bandwidth", StringComparison.Ordinal) || heading is "bw" or "bwkhz" or "bwhz" or "width" or "widthkhz") is { } column
+        FrequencyColumn? widths = sheet.Column(heading => heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz") is { } column
             ? new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1)
             : null;
         int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
@@ -41,8 +40,8 @@ internal static class ChannelList
             {
                 throw new InputException($"{path}, line {row.Line}: \"{row[widths?.Index]}\" is not a bandwidth. Write it like 12.5k, or leave it empty.");
             }
-            var (frequencyHz, isAirbandThird) = TrueFrequency(listedHz);
-            widthHz ??= bandwidthHz ?? (isAirbandThird ? AirbandThirdHz : UsualWidthHz(row[mode], frequencyHz));
+            var (frequencyHz, isAirbandThird) = Airband.TrueFrequency(listedHz);
+            widthHz ??= bandwidthHz ?? (isAirbandThird ? Airband.ThirdHz : UsualWidthHz(row[mode], frequencyHz));
             guessed += widthHz is null ? 1 : 0;
             string name = names.Select(index => row[index]).FirstOrDefault(text => text != "") ?? "";
             rows.Add(new(new(frequencyHz, widthHz ?? 12_500, name), row[userType] is "" ? null : row[userType]));
@@ -60,16 +59,6 @@ internal static class ChannelList
         return merged.Count is > 0 and <= Band.MostChannels
             ? merged
             : throw new InputException($"{path} has {Quantity.Count(merged.Count, "channel")}, and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file.");
-    }
-
-    /// <summary>In the airband, a number that ends in 05, 10 or 15 past a multiple of 25 kHz names a third of that channel.</summary>
-    private static (long Hz, bool IsThird) TrueFrequency(double listedHz)
-    {
-        long hz = (long)Math.Round(listedHz), pastHz = hz % 25_000;
-        bool isAirband = hz is >= 118_000_000 and < 137_000_000;
-        return isAirband && pastHz is 5000 or 10_000 or 15_000
-            ? (hz - pastHz + (long)Math.Round(((pastHz / 5000) - 1) * AirbandThirdHz), true)
-            : (hz, isAirband && pastHz is (>= 8300 and <= 8340) or (>= 16_660 and <= 16_700));
     }
 
     private static double? UsualWidthHz(string mode, long frequencyHz) => mode.ToUpperInvariant() switch

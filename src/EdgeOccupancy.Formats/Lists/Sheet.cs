@@ -26,12 +26,13 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
         foreach (char separator in ";\t,")
         {
             List<SheetRow> rows = Split(path, text, separator);
-            for (int k = Math.Min(MostTitleRows, rows.Count - 2); k >= 0; k--)
+            for (int k = 0; k <= Math.Min(MostTitleRows, rows.Count - 2); k++)
             {
-                string[] headings = [.. rows[k].Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
-                if (Array.FindIndex(headings, FrequencyHeading().IsMatch) is >= 0 and var key && rows.Skip(k + 1).Take(5).Any(row => StartsWithDigit(row[key])))
+                string[] headings = HeadingsOf(rows[k]);
+                if (KeyOf(headings) is >= 0 and var key && rows.Skip(k + 1).TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || StartsWithDigit(row[key])).Take(5).Any(row => StartsWithDigit(row[key])))
                 {
                     readings.Add(new(path, separator, headings, key, rows[(k + 1)..]));
+                    break;
                 }
             }
             if (rows.Count > 0 && rows.TrueForAll(row => StartsWithDigit(row[0])))
@@ -41,18 +42,33 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
         }
         // The true separator gives the header the most columns. With no header, a cell that holds no other separator decides.
         return readings.MaxBy(sheet => (sheet.Headings.Length, sheet.Rows.TrueForAll(row => row[sheet.KeyColumn].All(letter => char.IsAsciiDigit(letter) || ".,".Contains(letter))
-            && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.')))));
+            && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.')))))?.Checked();
     }
 
     public int? Column(Func<string, bool> isHeading) => Array.FindIndex(Headings, heading => isHeading(heading)) is >= 0 and var index ? index : null;
+
+    private static string[] HeadingsOf(SheetRow row) => [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
+
+    private static int KeyOf(string[] headings) => Array.FindIndex(headings, FrequencyHeading().IsMatch);
+
+    /// <summary>Lists pasted together repeat their header, which is harmless while it is the same.</summary>
+    private Sheet Checked()
+    {
+        List<SheetRow> rows = Rows.FindAll(row => !HeadingsOf(row).SequenceEqual(Headings));
+        return rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is { } overlong
+            ? throw new InputException($"{Path}, line {overlong.Line}: it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes.")
+            : rows.Find(row => row.Cells.Count(cell => cell != "") > 1 && !row.Cells.Any(StartsWithDigit) && KeyOf(HeadingsOf(row)) is >= 0 and var key && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")) is { } other
+            ? throw new InputException($"{Path}, line {other.Line}: a different header begins here. Give the whole file one header.")
+            : this with { Rows = rows };
+    }
 
     private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
 
     private static List<SheetRow> Split(string path, string text, char separator)
     {
         List<SheetRow> rows = [];
-        // Sep takes a quote anywhere for the start of quoted text, so a lone inch mark would swallow the rows after it.
-        bool quotesPair = text.Count(letter => letter == '"') % 2 == 0;
+        // Sep takes a quote anywhere for the start of quoted text, so an inch mark would swallow the rows after it.
+        bool quotesPair = !QuotedCell().Replace(text, "").Contains('"');
         try
         {
             using SepReader reader = Sep.New(separator)
@@ -77,6 +93,9 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
         return rows;
     }
 
-    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)|^f?[kmg]?hz$")]
+    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)|^f?[kmg]?hz$")]
     private static partial Regex FrequencyHeading();
+
+    [GeneratedRegex("(?<=^|[,;\t]) *\"(?>[^\"]+|\"\")*\" *(?=$|[,;\t])", RegexOptions.Multiline)]
+    private static partial Regex QuotedCell();
 }

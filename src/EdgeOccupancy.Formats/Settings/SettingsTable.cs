@@ -71,6 +71,7 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
         FloatValueSyntax real => real.Value.ToString(CultureInfo.InvariantCulture),
         BooleanValueSyntax flag => flag.Value ? "true" : "false",
         DateTimeValueSyntax time => time.Token?.Text ?? "",
+        ArraySyntax list when list.Items.All(item => item.Value is IntegerValueSyntax) => string.Join(',', list.Items.Select(item => TextOf(item.Value))),
         _ => throw new InputException("Write one value, not a list or a table."),
     };
 }

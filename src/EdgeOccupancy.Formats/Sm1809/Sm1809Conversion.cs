@@ -12,6 +12,7 @@ internal static class Sm1809Conversion
     public static long Run(InputFile file, SweepLog log, Site? site, Calibration calibration, Stream output, Action progress)
     {
         using Preview preview = new(file, log);
+        calibration = calibration.ForFile(log.Source);
         Source source = log.Source.CalibratedBy(calibration);
         if (Calibration.Recognise(source.LevelUnit) is null)
         {

@@ -13,7 +13,7 @@ namespace EdgeOccupancy.Formats.Sm1809;
 /// <summary>The lines of name and value before the scans. Of a repeated field the first counts, and unknown ones are passed over.</summary>
 internal sealed partial class Sm1809Header(InputFile file)
 {
-    /// <summary>What an analyser averages is not stated. This leaves its noise floor nearly uncorrected.</summary>
+    /// <summary>What an analyser averages is not stated.</summary>
     private const double UnstatedAverages = 16;
     private const int MostFields = 10_000;
     private readonly Dictionary<string, (string Value, long Line)> _fields = new(StringComparer.OrdinalIgnoreCase);
@@ -84,7 +84,7 @@ internal sealed partial class Sm1809Header(InputFile file)
             for (int done = 0; done < count; done += rows[^1].Steps)
             {
                 var (steps, rolledOff, averages) = hops.TryDequeue(out var hop) && hop.Steps <= count - done ? hop : ((int)count - done, 0, UnstatedAverages);
-                rows.Add(new((1000 * startKhz) + (done * stepHz), stepHz, steps, rolledOff, averages) { FilterHz = filterHz });
+                rows.Add(new((1000 * startKhz) + (done * stepHz), stepHz, steps, rolledOff, averages) { FilterHz = filterHz, AveragesAssumed = this["HopLayout"] is null });
             }
         }
         return [.. rows];

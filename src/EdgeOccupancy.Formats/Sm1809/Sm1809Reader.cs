@@ -26,7 +26,8 @@ internal sealed partial class Sm1809Reader
 
     private Sm1809Reader(InputFile file, LogOptions options) => (_file, _options, _lines, _problems, _header) = (file, options, new(file, file.Content), new(file.Warn), new(file));
 
-    private TimeZoneInfo Zone => _header["TimeZone"] == "UTC" ? TimeZoneInfo.Utc : _options.Zone ?? TimeZoneInfo.Local;
+    private TimeZoneInfo Zone => TimeZoneInfo.TryFindSystemTimeZoneById(_header["TimeZone"] ?? "", out var stated) ? stated
+        : _options.Zone ?? (_header["TimeZone"] is { } unknown ? throw _header.Error("TimeZone", $"its zone, \"{unknown}\", is not known. Give it with --timezone.") : TimeZoneInfo.Local);
 
     public static SweepLog? TryOpen(InputFile file, LogOptions options)
     {
@@ -94,7 +95,8 @@ internal sealed partial class Sm1809Reader
         int afterTime = line.IndexOfAny(Cells.Separators);
         byte separator = afterTime < 0 ? (byte)',' : line[afterTime];
         Cells cells = new(line, separator);
-        if (Stamp(TextFile.Decode(cells.Next())) is not { } local)
+        string stamp = TextFile.Decode(cells.Next());
+        if (Stamp(stamp) is not { } local)
         {
             return Skip("with an unreadable date or time");
         }
@@ -118,7 +120,12 @@ internal sealed partial class Sm1809Reader
             return Skip("with too few or too many values");
         }
         _problems.Values(_lines.Number, values, unreadable);
-        _sweep.Time = _clock!.ToUtc((_previous = local).Value, _lines.Number);
+        if (local.Date > _previous?.Date && local - _previous > NewDayAfter && local.TimeOfDay < _previous.Value.TimeOfDay && !FullStamp().IsMatch(stamp))
+        {
+            _file.Warn($"at line {_lines.Number} the time falls back from {_previous:HH:mm:ss} to {local:HH:mm:ss}, which is read as the next day. If there was no such pause, correct that line.");
+        }
+        _previous = local;
+        _sweep.Time = local.Kind == DateTimeKind.Utc ? local : _clock!.ToUtc(local, _lines.Number);
         values = 0;
         foreach (var (row, levelsDb) in _sweep.Rows)
         {
@@ -133,7 +140,8 @@ internal sealed partial class Sm1809Reader
         if (FullStamp().Match(text) is { Success: true } full)
         {
             DateTime? stamp = Date(full.Groups["date"].Value) + LogDates.TimeOfDay(full.Groups["time"].Value);
-            return stamp is { } utc && full.Groups["utc"].Success ? TimeZoneInfo.ConvertTimeFromUtc(utc, Zone) : stamp;
+            return stamp is not { } known || !full.Groups["zone"].Success ? stamp
+                : DateTimeOffset.TryParse($"{known:O}{full.Groups["zone"]}", null, out var zoned) && zoned.UtcDateTime.Year >= 1970 ? zoned.UtcDateTime : null;
         }
         if (LogDates.TimeOfDay(text) is not { } time)
         {
@@ -151,6 +159,6 @@ internal sealed partial class Sm1809Reader
         return false;
     }
 
-    [GeneratedRegex("^(?<date>[0-9]+[-/.][0-9]+[-/.][0-9]+)[ T]+(?<time>[^Z]+)(?<utc>Z)?$")]
+    [GeneratedRegex("^(?<date>[0-9]+[-/.][0-9]+[-/.][0-9]+)[ T]+(?<time>[^Z+-]+?) ?(?<zone>Z|[+-][0-9:]+)?$")]
     private static partial Regex FullStamp();
 }

@@ -44,11 +44,11 @@ internal sealed class AnalyzeCommand : Command
         SetAction(Run);
     }
 
-    private static void Store(StoreWriter store, Queue<Entry> records, string directory)
+    private static void Store(StoreWriter store, List<PackedRecord> records, string directory)
     {
-        int count = records.Count;
-        store.Append(records);
-        Screen.Note($"Stored {Quantity.Count(count, "record")} in {directory}.");
+        records.ForEach(record => store.Add(record.Unpack()));
+        store.Flush();
+        Screen.Note($"Stored {Quantity.Count(records.Count, "record")} in {directory}.");
     }
 
     private void Run(ParseResult parsed)
@@ -67,7 +67,7 @@ internal sealed class AnalyzeCommand : Command
         List<PackedRecord> shown = [], toStore = [];
         List<ImportTarget> targets = [new(record => shown.Add(PackedRecord.Of(record)))];
         string? directory = parsed.GetValue(_data);
-        using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(directory);
+        using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(new(directory));
         if (directory is not null)
         {
             targets.Add(new(record => toStore.Add(PackedRecord.Of(record))));
@@ -84,7 +84,7 @@ internal sealed class AnalyzeCommand : Command
         // Nothing is stored until every file has been read, so a mistake in the last one leaves no half import.
         if (store is not null)
         {
-            Store(store, new(toStore.Select(record => record.Unpack())), directory!);
+            Store(store, toStore, directory!);
         }
         Timeline timeline = question.Over([.. shown.Where(record => !(record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc)).OrderBy(record => record.StartUtc)]);
         if (parsed.GetValue(_report) is { } reportPath)

@@ -75,6 +75,7 @@ internal sealed class CalibrateCommand : Command
 
     private static void ListSpurs(NodeConfig node, TimeSpan length, string? path)
     {
+        OutputFile.RequireReplaceable(path ?? "", "frequency_hz,over_noise_db");
         // A fixed threshold may be in a calibrated unit, so where there is a noise floor, the margin over it decides.
         HopPlan plan = node.Receiver.GivesLevels ? node.Plan : node.Plan.WithThreshold(ThresholdRule.Default);
         ChannelSummary[] spurs = [.. new Trial(node.Receiver, plan, length).Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct)];

@@ -24,7 +24,8 @@ internal sealed class ConvertCommand : Command
         SetAction(parsed =>
         {
             string path = parsed.GetRequiredValue(input), outputPath = parsed.GetValue(output) ?? "-";
-            if (outputPath != "-" && Path.GetFullPath(outputPath) == Path.GetFullPath(path))
+            OutputFile.RequireReplaceable(outputPath, "FileType");
+            if (outputPath != "-" && outputPath != "" && path != "" && Path.GetFullPath(outputPath) == Path.GetFullPath(path))
             {
                 throw new InputException("--out names the log itself, which would be lost. Choose another name.");
             }

@@ -19,6 +19,7 @@ internal sealed class ReportOptions(Command command)
 
     public static void Write(string path, Timeline timeline, Question question, Complaint? complaint = null, Site? site = null)
     {
+        OutputFile.RequireReplaceable(path, "<!doctype html");
         Screen.WithProgress("Writing the report", progress =>
         {
             timeline.Progress = share => progress(share);

@@ -33,7 +33,7 @@ internal sealed class StatusCommand : Command
     private static StatusPayload OfStoppedNode(StoreDirectory directory) => new(directory.ReadManifest()?.Node ?? "", Online: false)
     {
         LastRecordUtc = new StoreReader(directory.Root, Screen.Warn).Latest() is { } record ? UtcTime.Iso(record.StartUtc) : null,
-        Backlog = new Outbox(directory, Screen.Warn).Backlog,
+        Backlog = new Outbox(directory, Screen.Warn, Screen.Warn).Backlog,
         DiskFreeBytes = directory.FreeBytes,
     };
 
@@ -50,6 +50,7 @@ internal sealed class StatusCommand : Command
             {
                 "online" => $"{"running",-20}{(field.Value.GetBoolean() ? "yes" : "no")}",
                 "disk_free_bytes" => $"{"disk free",-20}{field.Value.GetInt64() / 1e6:N0} MB",
+                "faults" => $"{"faults",-20}{string.Join($"\n{"",-20}", field.Value.EnumerateObject().Select(fault => fault.Value.ToString()).DefaultIfEmpty("none"))}",
                 _ => $"{field.Name.Replace('_', ' '),-20}{field.Value}",
             });
         }

@@ -9,7 +9,7 @@ namespace EdgeOccupancy.Node.Configuration;
 internal static class BandConfig
 {
     public static TableSchema Schema { get; } = new(
-        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon", "record_scans"],
+        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon", "record_scans", "antenna"],
         Repeats: true);
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
@@ -18,7 +18,7 @@ internal static class BandConfig
         return table.Value("threshold_db", ThresholdRule.ParseFixed) ?? table.Value("margin_db", ThresholdRule.ParseMargin);
     }
 
-    public static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual)
+    public static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual, int antennas)
     {
         foreach (string rasterKey in (string[])["first", "last", "step"])
         {
@@ -29,14 +29,16 @@ internal static class BandConfig
         var (info, channels) = list is null ? Channels(table, bandwidthHz) : (new(Path.GetFileName(table.Text("channels")!)), []);
         info = new(table.Text("name") ?? info.Name, table.Text("user_type") ?? info.UserType, table.Seconds("shortest_transmission"), table.Flag("beacon") ?? false);
         ThresholdRule threshold = ReadThreshold(table) ?? usual;
-        return list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold);
+        int antenna = table.Value("antenna", text => antennas > 1 ? BoardConfig.Whole(text, 0, antennas - 1) : throw new Core.InputException("It needs a switch. Add antenna_pins under [board].")) ?? 0;
+        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(band => band with { Antenna = antenna });
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)
     {
         if (table.Value("frequency", Quantity.ParseRadioHz) is { } frequencyHz)
         {
-            return (new(Quantity.Hz(frequencyHz)), [new((long)Math.Round(frequencyHz), table.Require("bandwidth", Quantity.ParseHz, "\"12.5k\""), table.Text("name") ?? "")]);
+            double widthHz = table.Require("bandwidth", Quantity.ParseHz, "\"12.5k\"");
+            return (new(Quantity.Hz(frequencyHz)), [new(Airband.IsThird(widthHz) ? Airband.TrueFrequency(frequencyHz).Hz : (long)Math.Round(frequencyHz), widthHz, table.Text("name") ?? "")]);
         }
         bool isRaster = table.Has("first") || table.Has("last") || table.Has("step");
         if (!isRaster && table.Get(table.Has("preset") ? "preset" : "name", Preset.Find) is { } preset)

@@ -3,10 +3,13 @@ using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Service;
 using EdgeOccupancy.Receivers;
+using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Node.Configuration;
@@ -20,11 +23,14 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
     [
         new("node", ["id", "data_dir"]),
         new("site", ["name", "latitude", "longitude", "antenna", "antenna_position", "obstructions", "timezone"]),
-        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle"]),
+        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset"]),
         new("measurement", ["interval", "margin_db", "threshold_db", "observation"]),
         BandConfig.Schema,
         CalibrationConfig.Schema,
         new("scans", ["every", "budget_mb"]),
+        new("schedule", ["start", "duration", "repeat"]),
+        new("storage", ["keep", "max_mb"]),
+        BoardConfig.Schema,
         BrokerConfig.Schema,
         new("web", ["listen", "password", "token"]),
     ];
@@ -36,6 +42,14 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
     public Calibration Calibration { get; init; } = Calibration.None;
 
     public ScanSettings? Scans { get; init; }
+
+    public Schedule? Schedule { get; init; }
+
+    public Retention Retention { get; init; } = new();
+
+    public BoardSettings Board { get; init; } = new();
+
+    public string? UsbResetId { get; init; }
 
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
@@ -56,7 +70,8 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
         string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
-        var byScanning = file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold), (table, band) => (Scans: table.Flag("record_scans") ?? false, band)).ToList();
+        BoardSettings board = BoardConfig.Read(file.Table("board"));
+        var byScanning = file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold, antennas: 1 << Math.Min(board.AntennaPins.Length, 8)), (table, band) => (Scans: table.Flag("record_scans") ?? false, band)).ToList();
         Band[] bands = [.. byScanning.Select(each => each.band)];
         HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.band.Info.Name)];
         int channels = bands.Sum(band => band.Channels.Count);
@@ -69,17 +84,27 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
         SettingsTable calibrationTable = file.Table("calibration"), scans = file.Table("scans");
         Calibration calibration = calibrated ? CalibrationConfig.Read(calibrationTable, receiver.GainDb) : Calibration.None;
         calibrationTable.At("unit", () => bands.SelectMany(band => band.Channels).Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit)));
+        if (calibrated && calibration.Unit is null && !receiver.GivesLevels && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
+        {
+            throw file.Tables("band").Prepend(measurement).First(table => table.Number("threshold_db", -200, 200) >= 0)
+                .Error("threshold_db", "Uncalibrated levels are in dBFS, and never above 0. Use one like -50, or add [calibration] to give it in dBuV/m.");
+        }
         if (scans.Exists && scanned.Count == 0)
         {
             throw scans.Error("", "[scans] has no effect, since no band is chosen. Add record_scans = true to a [[band]].");
         }
         double? observationS = measurement.Seconds("observation");
+        Site site = ReadSite(file.Table("site"));
         return new(
-            id, directory, ReadSite(file.Table("site")), receiver, measurement.Value("interval", Quantity.ParseIntervalS) ?? 900,
+            id, directory, site, receiver, measurement.Value("interval", Quantity.ParseIntervalS) ?? 900,
             measurement.At("observation", () => receiver.Plan(bands, observationS)))
         {
             Calibration = calibration,
             Scans = scanned.Count == 0 ? null : new(scanned, scans.Seconds("every") ?? 10, (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))),
+            Schedule = ReadSchedule(file.Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
+            Retention = ReadRetention(file.Table("storage")),
+            Board = board,
+            UsbResetId = file.Table("receiver").Get("usb_reset", UsbDevices.ParseId),
             Broker = BrokerConfig.Read(file.Table("mqtt")),
             Web = ReadWeb(file.Table("web")),
         };
@@ -99,6 +124,18 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
             Obstructions = site.Text("obstructions"),
             TimeZone = site.Get("timezone", UtcTime.ParseZone)?.Id,
         };
+
+    private static Schedule? ReadSchedule(SettingsTable table, TimeZoneInfo zone)
+    {
+        Schedule? schedule = !table.Exists ? null : new(
+            table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""), table.Require("duration", Quantity.ParseDuration, "\"24h\""), table.Get("repeat", Repetition.Parse), zone);
+        return schedule?.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28))
+            ? throw table.Error("duration", "It is longer than the time between two starts. Shorten it, or remove [schedule] to measure all the time.")
+            : schedule;
+    }
+
+    private static Retention ReadRetention(SettingsTable table) =>
+        new(table.Value("keep", Quantity.ParseDuration), (long?)(1e6 * table.Number("max_mb", 0.5, 1e8)) ?? new Retention().MostBytes);
 
     private static WebSettings? ReadWeb(SettingsTable table)
     {

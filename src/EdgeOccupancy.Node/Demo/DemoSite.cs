@@ -47,11 +47,10 @@ internal static class DemoSite
 
     public static void Fill(string directory, DateTime endUtc, Action<double?> progress)
     {
-        using var store = StoreWriter.ForNode(directory, NodeId, _ => { });
-        Queue<Entry> records = [];
+        using var store = StoreWriter.ForNode(new(directory), NodeId, _ => { });
         SkippingTime time = new(endUtc - Length);
         using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip);
-        RecordContext context = new(IntervalS, receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version }, Site, _ => new(ClockSource.Stated), records.Enqueue);
+        RecordContext context = new(IntervalS, receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version }, Site, _ => new(ClockSource.Stated), record => store.Add(record));
         IqMeter meter = new(Plan, RevisitS, context) { Format = receiver.Format };
         byte[] iq = new byte[Plan.Hops.Max(hop => hop.ObservationSamples) * receiver.Format.BytesPerSample()];
         for (TimeSpan sweep = default; sweep < Length; sweep += TimeSpan.FromSeconds(RevisitS))
@@ -73,7 +72,7 @@ internal static class DemoSite
             progress(sweep / Length);
         }
         meter.Recorder.Close();
-        store.Append(records);
+        store.Finish();
     }
 
     private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") => new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);

@@ -11,7 +11,10 @@ internal sealed class LiveLevels(IEnumerable<ChannelGroup> groups, double revisi
     private readonly Dictionary<ChannelGroup, Latest> _groups = groups.ToDictionary(group => group, group => new Latest(group.Channels.Length));
     private DateTime _overloadedAt;
 
-    public bool Overloaded => (now() - _overloadedAt).Duration() < OverloadHeldFor + TimeSpan.FromSeconds(revisitS);
+    /// <summary>Beyond the time until the same hop comes round again.</summary>
+    public TimeSpan SinceOverload => (now() - _overloadedAt).Duration() - TimeSpan.FromSeconds(revisitS);
+
+    public bool Overloaded => SinceOverload < OverloadHeldFor;
 
     public void Watch(ChannelGroup group, in Visit visit, ReadOnlySpan<float> levelsDb)
     {

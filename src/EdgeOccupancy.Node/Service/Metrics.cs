@@ -32,6 +32,10 @@ internal sealed class Metrics
         Gauge("overload", "Whether the receiver clipped in the last ten seconds.", status.Overload == true ? 1 : 0);
         Gauge("backlog_records", "Stored records that the broker has not accepted.", status.Backlog);
         Gauge("disk_free_bytes", "Free space for the data directory.", status.DiskFreeBytes);
+        Gauges("fault", "The faults that are raised now.", (status.Faults ?? []).Keys.Select(kind => ($"kind={Quoted(kind)}", 1.0)));
+        Gauge("supply_volts", "From the INA219.", status.SupplyV);
+        Gauge("cpu_celsius", "The processor's temperature.", status.CpuC);
+        Gauge("enclosure_celsius", "From the BME280.", status.EnclosureC);
         IntervalRecord[] records = [.. _latest.Values];
         Gauge("last_interval_start_timestamp_seconds", "When the last finished interval began.", records.Max(record => (long?)UtcTime.UnixS(record.StartUtc)));
         Gauges("channel_occupancy_ratio", "Busy observations over all, in the last finished interval.",

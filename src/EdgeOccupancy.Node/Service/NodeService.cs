@@ -1,12 +1,11 @@
 using System.Runtime.InteropServices;
 using EdgeOccupancy.Core;
-using EdgeOccupancy.Core.Measuring;
-using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 using Microsoft.Extensions.Hosting.Systemd;
@@ -14,33 +13,41 @@ using Microsoft.Extensions.Hosting.Systemd;
 namespace EdgeOccupancy.Node.Service;
 
 /// <summary>Starts the node's threads (measuring, storing, sending, logging), and stops them in that order.</summary>
-internal sealed class NodeService : IDisposable
+internal sealed partial class NodeService : IDisposable
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1), LastSending = TimeSpan.FromSeconds(3);
     private readonly TimeProvider _time = TimeProvider.System;
-    private readonly Health _health = new();
+    private readonly Metrics _metrics = new();
     private readonly NodeConfig _config;
     private readonly Journal _journal;
+    private readonly Health _health;
     private readonly StoreWriter _store;
     private readonly Outbox _outbox;
+    private readonly NodeBoard _board;
     private readonly NodeClock _clock;
+    private readonly Archivist _archivist;
     private readonly Uplink? _uplink;
-    private readonly LiveLevels _live;
-    private readonly Metrics _metrics = new();
+    private Measurement? _measurement;
     private string? _lastRecordUtc;
+    private bool _driverHangs;
 
     private NodeService(NodeConfig config, Journal journal)
     {
-        _config = config;
-        _journal = journal;
-        _store = StoreWriter.ForNode(config.DataDirectory, config.Id, journal.Warn);
-        _outbox = new(_store.Directory, journal.Warn);
-        _clock = new(_time, SystemClock.BootId, SystemClock.IsSynchronised);
-        _live = new(config.Plan.Hops.Where(hop => hop.Records).SelectMany(hop => hop.Groups), config.Receiver.ExpectedRevisitS(config.Plan), () => _clock.ToUtc(_time.Monotonic()));
+        (_config, _journal, _health) = (config, journal, new(journal.Warn, journal.Info));
+        StoreDirectory directory = new(config.DataDirectory);
+        _store = StoreWriter.ForNode(directory, config.Id, journal.Warn, SystemClock.Read(_time).IsTrusted ? null : SystemClock.BootId);
+        _outbox = new(directory, journal.Warn, lost => _health.Report(Part.RecordsLost, lost));
         _uplink = config.Broker is not { } broker ? null
-            : new(broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time);
-        _health.Changed += Announce;
+            : new(config.Id, broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time);
+        _health.Changed += (part, problem) => _uplink?.Announce(new(config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? "cleared" : "raised", problem));
+        _board = new(config.Board, Hardware.Real, _health, _time);
+        IntervalRecord? latest = directory.HoldsStore ? new StoreReader(directory.Root, journal.Warn).Latest() : null;
+        _lastRecordUtc = latest is null ? null : UtcTime.Iso(latest.StartUtc);
+        _clock = new(SystemClock.BootId, _board.Time, _time.Monotonic(), latest?.LastVisitUtc);
+        _archivist = new(_store, _outbox, config.Retention, _health, () => _clock.IsTrusted ? NowUtc : null, () => _uplink?.Wake());
     }
+
+    private DateTime NowUtc => _clock?.ToUtc(_time.Monotonic()) ?? DateTime.UtcNow;
 
     /// <returns>The exit code.</returns>
     public static int Run(NodeConfig config, TimeSpan? duration)
@@ -52,110 +59,115 @@ internal sealed class NodeService : IDisposable
             stop.Cancel();
         }
         using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
-        using Journal journal = new();
-        using NodeService node = new(config, journal);
-        return node.Serve(duration, stop);
+        (int Code, bool DriverHangs) end;
+        using (Journal journal = new())
+        using (NodeService node = new(config, journal))
+        {
+            end = (node.Serve(duration, stop.Token), node._driverHangs);
+        }
+        if (end.DriverHangs)
+        {
+            // An ordinary exit would run the driver's destructors, and hang there too.
+            ExitAtOnce(end.Code);
+        }
+        return end.Code;
     }
 
-    public void Dispose() => _store.Dispose();
+    public void Dispose()
+    {
+        _board.Dispose();
+        _store.Dispose();
+    }
 
-    private int Serve(TimeSpan? duration, CancellationTokenSource stop)
+    [LibraryImport("libc", EntryPoint = "_exit")]
+    private static partial void ExitAtOnce(int code);
+
+    private int Serve(TimeSpan? duration, CancellationToken stop)
     {
         using CancellationTokenSource finish = new(), abort = new();
-        Task sending = _uplink is null ? Task.CompletedTask : Task.Run(() => _uplink.RunAsync(finish.Token, abort.Token));
+        using Measurement measurement = _measurement = new(_config, _clock, _board, _health, _journal, Emit);
+        _archivist.Start();
+        if (_store.Found?.DoubtfulBoot == SystemClock.BootId && _clock.ForEarlierRun(_time.Monotonic()) is { } correction && NeedsCorrection(correction))
+        {
+            _archivist.Add(correction);
+        }
+        Task sending = _uplink is null ? Task.CompletedTask : Task.Run(() => _uplink.RunAsync(finish.Token, abort.Token), CancellationToken.None);
         _ = StatusSocket.ServeAsync(_store.Directory, () => Status().ToJson(), finish.Token);
         if (_config.Web is { } web)
         {
-            WebServer server = new(web, NodeRoutes.For(_config, Status, body => _live.Write(body, _config.Calibration.Unit ?? _config.Receiver.LevelUnit), _metrics, _journal.Warn), _journal.Warn);
-            _ = Task.Run(() => server.RunAsync(() => _journal.Info($"The page is at {web}"), stop.Token));
+            WebServer server = new(web, NodeRoutes.For(_config, Status, body => measurement.Live.Write(body, _config.Calibration.Unit ?? _config.Receiver.LevelUnit), _metrics, _journal.Warn), _journal.Warn);
+            _ = Task.Run(() => server.RunAsync(() => _journal.Info($"The page is at {web}"), finish.Token), CancellationToken.None);
         }
-        bool measured;
-        using (Archivist archivist = new(_store, _health, OnStored))
+        bool sound;
+        try
         {
-            measured = Measure(archivist, duration, stop);
+            sound = Supervise(measurement, _time.Monotonic() + duration ?? TimeSpan.MaxValue, stop);
         }
-        finish.Cancel();
-        abort.CancelAfter(LastSending);
-        sending.GetAwaiter().GetResult();
+        finally
+        {
+            _driverHangs = !measurement.Stop();
+            _archivist.Dispose();
+            finish.Cancel();
+            abort.CancelAfter(LastSending);
+            sending.GetAwaiter().GetResult();
+        }
         _journal.Info($"Stopped. Records are in {_config.DataDirectory}" + (_uplink is not null && _outbox.Backlog > 0 ? $"; {_outbox.Backlog:N0} will be sent at the next start." : "."));
-        return (measured || duration is null) && _health[Part.Store] is null ? 0 : 1;
+        return sound && (measurement.HasObserved || measurement.IsBetweenCampaigns || duration is null) && _store.Waiting.Length == 0 ? 0 : 1;
     }
 
-    /// <returns>Whether anything was observed.</returns>
-    private bool Measure(Archivist archivist, TimeSpan? duration, CancellationTokenSource stop)
-    {
-        HopPlan plan = _config.Plan;
-        double revisitS = _config.Receiver.ExpectedRevisitS(plan);
-        Source source = new(_config.Receiver.GivesLevels ? SourceKind.LevelReceiver : SourceKind.IqReceiver, _config.Receiver.LevelUnit) { PlanVersion = plan.Version, Software = Product.Software };
-        IScanner? scanner = null;
-        using ScanRecorder? scans = _config.Scans is null ? null : new(_config.Scans, plan, Path.Combine(_config.DataDirectory, "scans"), () => scanner!.Recorder.Context, _journal.Warn);
-        RecordContext context = new(_config.IntervalS, source, _config.Site, _clock.Stamp, record =>
-        {
-            archivist.Add(record);
-            _metrics.Add(record);
-            _lastRecordUtc = UtcTime.Iso(record.StartUtc);
-        })
-        {
-            Calibration = _config.Calibration,
-            Watcher = scans is null ? _live.Watch : (LevelWatcher)_live.Watch + scans.Watch,
-        };
-        Sweeper sweeper = new(scanner = _config.Receiver.Scanner(plan, context, _time, _journal.Warn), _clock, _health, archivist.Add, _time);
-        PlanAdvice.For(plan, revisitS).ForEach(_journal.Warn);
-        sweeper.Measuring.Task.ContinueWith(
-            opened => _journal.Info(
-                $"Measuring {Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")} with {opened.Result.Receiver}. " +
-                $"A record is stored every {Quantity.Duration(_config.IntervalS)}, and on stopping."),
-            TaskScheduler.Default);
+    /// <summary>Most restarts find the clock as they left it, and need store nothing.</summary>
+    private bool NeedsCorrection(ClockCorrection correction) =>
+        correction.Trusted || (new StoreReader(_store.Directory.Root, _journal.Warn).Latest() is { } latest && latest.Clock.BootId == correction.BootId && latest.CorrectedBy(correction).StartUtc != latest.StartUtc);
 
+    /// <returns>False when the process should be restarted.</returns>
+    private bool Supervise(Measurement measurement, TimeSpan end, CancellationToken stop)
+    {
         SystemdNotifier systemd = new();
-        Task measuring = Task.Factory.StartNew(() => sweeper.Run(stop.Token), TaskCreationOptions.LongRunning);
+        bool sound = true, hasWatchdog = Environment.GetEnvironmentVariable("WATCHDOG_USEC") is not null;
         systemd.Notify(ServiceState.Ready);
-        TimeSpan end = _time.Monotonic() + duration ?? TimeSpan.MaxValue;
-        while (!measuring.IsCompleted && end - _time.Monotonic() is { Ticks: > 0 } left && !stop.Token.WaitHandle.WaitOne(left < Tick ? left : Tick))
+        while (end - _time.Monotonic() is { Ticks: > 0 } left && !stop.WaitHandle.WaitOne(left < Tick ? left : Tick) && (sound = measurement.Supervise()))
         {
-            sweeper.FollowClock();
+            _health.Report(Part.Clock, !_clock.IsTrusted ? "No NTP, GPS or RTC vouches for the time. Records are flagged, and are placed correctly if the true time arrives before the next boot."
+                : _clock.IsRepeating(_time.Monotonic()) ? "A trusted clock stepped back. Nothing is recorded until it has caught up, so that no time counts twice." : null);
+            if (hasWatchdog && measurement.IsProgressing)
+            {
+                systemd.Notify(new("WATCHDOG=1"));
+            }
         }
         systemd.Notify(ServiceState.Stopping);
-        stop.Cancel();
-        sweeper.Finish();
-        // Closing a dongle can hang for ever, and by now the records are safe.
-        if (Task.WaitAny([measuring], Tick) == 0)
-        {
-            measuring.GetAwaiter().GetResult();
-        }
-        return sweeper.Measuring.Task.IsCompleted;
+        return sound;
     }
 
-    private void OnStored()
+    private void Emit(Entry entry)
     {
-        _outbox.Stored(_store.Stream, _store.LastSequence);
-        _uplink?.Wake();
-    }
-
-    private void Announce(Part part, string? problem)
-    {
-        if (problem is null)
+        _archivist.Add(entry);
+        if (entry is IntervalRecord record)
         {
-            _journal.Info($"The {part.ToString().ToLowerInvariant()} works again.");
+            _metrics.Add(record);
+            _lastRecordUtc = UtcTime.Iso(record.StartUtc);
         }
-        else
-        {
-            _journal.Warn(problem);
-        }
-        _uplink?.Wake();
     }
 
     private StatusPayload Status() => new(_config.Id, Online: true)
     {
-        TimeUtc = UtcTime.Iso(DateTime.UtcNow),
+        TimeUtc = UtcTime.Iso(NowUtc),
         Receiver = _health[Part.Receiver] ?? "ok",
-        Overload = _live.Overloaded,
+        NextCampaignUtc = _measurement?.IsBetweenCampaigns != true ? null : _config.Schedule?.CampaignAt(NowUtc) is var (fromUtc, _) ? UtcTime.Iso(fromUtc) : "never",
+        Overload = _measurement?.Live.Overloaded,
         Clock = _clock.Source.ToString().ToLowerInvariant(),
         Store = _health[Part.Store] ?? "ok",
         DiskFreeBytes = _store.Directory.FreeBytes,
         LastRecordUtc = _lastRecordUtc,
         Link = _config.Broker is null ? null : _health[Part.Link] ?? "ok",
         Backlog = _config.Broker is null ? null : _outbox.Backlog,
+        Faults = _health.Problems,
+        SupplyV = _board.Readings.SupplyV,
+        Undervoltage = _board.Readings.Undervoltage,
+        CpuC = _board.Readings.CpuC,
+        EnclosureC = _board.Readings.EnclosureC,
+        HumidityPct = _board.Readings.HumidityPct,
+        LatitudeDeg = _measurement?.Site.LatitudeDeg,
+        LongitudeDeg = _measurement?.Site.LongitudeDeg,
         IntervalS = _config.IntervalS,
         PlanVersion = _config.Plan.Version,
         Stream = _store.Stream,

@@ -1,119 +1,122 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Timing;
+using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Service;
 
-/// <summary>
-/// The measuring loop. The meter is touched only under a lock that is never held across a call to the device,
-/// so the open interval can be saved even when such a call never returns.
-/// </summary>
-internal sealed class Sweeper(IScanner scanner, NodeClock clock, Health health, Action<Entry> emit, TimeProvider time)
+/// <summary>The measuring loop: opens the receiver, visits hop after hop, and starts again after any fault.</summary>
+internal sealed class Sweeper(IScanner scanner, HopPlan plan, Meter meter, Schedule? schedule, Pins pins, Recovery recovery, Health health, TimeProvider time)
 {
-    private static readonly TimeSpan ReopenEvery = TimeSpan.FromSeconds(2);
-    private readonly Lock _gate = new();
-    private TimeSpan _latest;
-    private bool _stopped;
+    private static readonly TimeSpan ReopenEvery = TimeSpan.FromSeconds(2), LookAtScheduleEvery = TimeSpan.FromSeconds(0.25);
+    private long _progressTicks = time.Monotonic().Ticks, _lostSamplesTicks = long.MinValue / 2;
+    private DateTime? _campaignEndUtc;
 
     /// <summary>Completes with the first usable observation.</summary>
     public TaskCompletionSource<Source> Measuring { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    /// <summary>Since the loop last came back from the device. Waiting for a missing one, or for a campaign, is progress too.</summary>
+    public TimeSpan SinceProgress => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _progressTicks));
+
+    public TimeSpan SinceLostSamples => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _lostSamplesTicks));
+
+    /// <summary>Some devices load firmware, which takes far longer than any other call.</summary>
+    public bool IsOpening { get; private set; }
+
+    public bool IsBetweenCampaigns { get; private set; }
+
     /// <exception cref="InputException">The receiver cannot do what the configuration asks.</exception>
     public void Run(CancellationToken stop)
     {
-        while (!stop.IsCancellationRequested)
+        do
         {
-            try
+            if (IsDue())
             {
-                Describe(scanner.Open());
-                while (!stop.IsCancellationRequested)
-                {
-                    Sweep(stop);
-                }
+                pins.PowerDongle(on: true);
+                OpenAndSweep(stop);
             }
-            catch (ReceiverException fault)
+            if (!IsDue())
             {
-                health.Report(Part.Receiver, fault.Message);
-                for (int hop = 0; hop < scanner.HopCount; hop++)
-                {
-                    Count(hop, null);
-                }
+                meter.Close(forGood: false);
+                pins.PowerDongle(on: false);
+                health.Report(Part.Receiver, null);
             }
-            finally
-            {
-                scanner.Close();
-            }
-            stop.WaitHandle.WaitOne(ReopenEvery);
+            NoteProgress();
         }
+        while (!stop.WaitHandle.WaitOne(IsBetweenCampaigns ? LookAtScheduleEvery : ReopenEvery));
     }
 
-    /// <summary>Call about once a second, from any thread.</summary>
-    public void FollowClock()
+    private bool IsDue()
     {
-        lock (_gate)
+        DateTime now = schedule is null ? default : meter.NowUtc;
+        if (schedule is not null && !(now < _campaignEndUtc && now >= _campaignEndUtc - schedule.Duration))
         {
-            if (clock.Check(scanner.Recorder.Close) is { } correction)
+            _campaignEndUtc = schedule.CampaignAt(now) is var (fromUtc, toUtc) && fromUtc <= now ? toUtc : null;
+            IsBetweenCampaigns = _campaignEndUtc is null;
+        }
+        return !IsBetweenCampaigns;
+    }
+
+    private void OpenAndSweep(CancellationToken stop)
+    {
+        bool opened = false;
+        try
+        {
+            IsOpening = true;
+            meter.Describe(scanner.Open());
+            NoteProgress();
+            (IsOpening, opened) = (false, true);
+            while (Sweep(stop))
             {
-                emit(correction);
             }
         }
-    }
-
-    /// <summary>Hands over the partial interval. Nothing is counted afterwards.</summary>
-    public void Finish()
-    {
-        lock (_gate)
+        // A setting that the device refuses after it has worked is a fault of the device, or another device; neither may end the service.
+        catch (Exception fault) when (fault is ReceiverException || (fault is InputException && Measuring.Task.IsCompleted))
         {
-            _stopped = true;
-            scanner.Recorder.Close();
+            health.Report(Part.Receiver, fault.Message);
+            meter.MarkAllFaulty();
+            NoteProgress();
+            scanner.Close();
+            recovery.Failed(opened);
+        }
+        finally
+        {
+            scanner.Close();
+            IsOpening = false;
         }
     }
 
-    private void Describe(Source source)
-    {
-        lock (_gate)
-        {
-            Source before = scanner.Recorder.Context.Source;
-            scanner.Recorder.Context = scanner.Recorder.Context with { Source = source with { PlanVersion = before.PlanVersion, Software = before.Software } };
-        }
-    }
-
-    private void Sweep(CancellationToken stop)
+    /// <returns>False when it is time to close the receiver.</returns>
+    private bool Sweep(CancellationToken stop)
     {
         int usable = 0;
         for (int hop = 0; hop < scanner.HopCount; hop++)
         {
-            if (Count(hop, scanner.Acquire(hop)))
+            bool onItsAntenna = pins.SelectAntenna(plan.Hops[hop].Groups[0].Band.Antenna);
+            Capture? capture = scanner.Acquire(hop);
+            NoteProgress();
+            if (capture is { SamplesLost: true })
+            {
+                Volatile.Write(ref _lostSamplesTicks, time.Monotonic().Ticks);
+            }
+            if (meter.Count(hop, capture, onItsAntenna ? Quality.None : Quality.AntennaUnknown, _campaignEndUtc))
             {
                 usable++;
                 Measuring.TrySetResult(scanner.Recorder.Context.Source);
             }
-            if (stop.IsCancellationRequested)
-            {
-                return;
-            }
-        }
-        health.Report(Part.Receiver, usable == scanner.HopCount ? null
-            : usable > 0 ? "Some hops cannot be tuned, and show as gaps. Check that the receiver covers every band."
-            : throw new ReceiverException("The receiver gives no usable samples. Check that it covers the bands, and its cable and power supply."));
-    }
-
-    private bool Count(int hop, Capture? capture)
-    {
-        lock (_gate)
-        {
-            if (_stopped)
+            if (stop.IsCancellationRequested || !IsDue())
             {
                 return false;
             }
-            // The estimate of when a sample was taken can move back a little, and must not reopen an interval.
-            _latest = (capture?.Monotonic ?? time.Monotonic()) is var taken && taken > _latest ? taken : _latest;
-            DateTime utc = clock.ToUtc(_latest);
-            if (capture is not { SamplesLost: false })
-            {
-                scanner.Miss(hop, utc, capture is null ? Quality.ReceiverFault : Quality.SamplesLost);
-            }
-            return capture is not null && scanner.Record(hop, utc);
         }
+        health.Report(Part.Receiver, usable == scanner.HopCount ? null
+            : usable > 0 ? "Some hops cannot be tuned, or the tuner does not lock there. They show as gaps; check that the receiver covers every band."
+            : throw new ReceiverException("The receiver gives no usable samples, or its tuner does not lock. Check that it covers the bands, and its cable and power supply."));
+        recovery.Succeeded();
+        return true;
     }
+
+    private void NoteProgress() => Volatile.Write(ref _progressTicks, time.Monotonic().Ticks);
 }

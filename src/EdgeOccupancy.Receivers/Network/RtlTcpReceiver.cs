@@ -33,6 +33,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private readonly TimeProvider _time;
     private readonly SampleClock _clock;
     private readonly byte[] _discarded = new byte[1 << 15];
+    private readonly RepeatDetector _repeats = new();
     private readonly double _sampleRateHz, _tuningFactor;
     private readonly TimeSpan _settle;
 
@@ -124,6 +125,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private void Receive(Span<byte> iq)
     {
         Fill(iq);
+        _repeats.Check(iq);
         // On a slow link every read waits although a queue is growing, so waiting proves nothing here.
         _clock.Arrived(iq.Length / 2, _time.Monotonic(), waited: false);
         _clock.AllowForDrift(iq.Length / 2);

@@ -18,6 +18,7 @@ internal static unsafe class SoapyLibrary
             throw new InputException("SoapySDR 0.8 is not installed. Install it with the module for your receiver: sudo apt install soapysdr0.8-module-rtlsdr");
         }
         s_warn = warn;
+        DriverChatter.Listen(warn);
         SoapyNative.RegisterLogHandler(&OnLog);
     }
 

@@ -17,6 +17,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly DeviceHandle _device;
     private readonly TimeProvider _time;
     private readonly byte[] _discarded = new byte[1 << 17];
+    private readonly RepeatDetector _repeats = new();
     private readonly double _sampleRateHz, _tuningFactor, _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
@@ -77,7 +78,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     public bool Tune(long centerHz)
     {
         double askedHz = Math.Round(centerHz * _tuningFactor);
-        if (SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0 || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz)
+        // The same complaint while the device was opened is harmless.
+        DriverChatter.TakeLockFailure();
+        if (SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0 || DriverChatter.TakeLockFailure() || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz)
         {
             return false;
         }
@@ -146,6 +149,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 // Copying from a backlog takes a far smaller share of the samples' own duration than this.
                 bool waited = (now - asked).TotalSeconds > 50e-6 + (0.1 * result / _sampleRateHz);
                 _clock.Arrived(result, now, waited);
+                _repeats.Check(into[..(result * Format.BytesPerSample())]);
                 return (result * Format.BytesPerSample(), waited);
             }
             if (result is Overflow or Corruption)

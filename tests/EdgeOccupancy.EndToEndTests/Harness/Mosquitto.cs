@@ -40,6 +40,8 @@ internal sealed class Mosquitto(Scratch files) : IDisposable
 
     public JsonElement[] Json(string topic) => [.. Payloads(topic).Select(payload => JsonElement.Parse(Encoding.UTF8.GetString(payload)))];
 
+    public string[] Events(string kind) => [.. Json("event").Where(each => each.GetProperty("kind").GetString() == kind).Select(each => each.GetProperty("state").ToString())];
+
     public JsonElement Retained(string topic) =>
         JsonElement.Parse(new Child("mosquitto_sub", ["-h", "127.0.0.1", "-p", _watchPort, "-t", $"edgeocc/v1/site-07/{topic}", "--retained-only", "-C", 1, "-W", 10]).Succeeds().Output);
 

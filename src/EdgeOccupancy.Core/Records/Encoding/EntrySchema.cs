@@ -28,6 +28,9 @@ internal static class EntrySchema
         {
             fields.Text(12, correction.BootId);
             fields.Whole(13, (long)(correction.MonotonicZeroUtc - DateTime.UnixEpoch).TotalMilliseconds);
+            fields.Real(14, correction.MadeAtS);
+            fields.Whole(15, correction.Trusted ? 1 : 0);
+            fields.Whole(16, correction.Overrules ? 1 : 0);
         }
     }
 
@@ -40,7 +43,9 @@ internal static class EntrySchema
                 ReadBand(fields.Map(7)), UtcTime.FromUnixS(fields.Whole(5)), (int)durationS,
                 ReadSource(fields.Map(8)), ReadSite(fields.Map(9)), ReadClock(fields.Map(10)), fields.Maps(11, ReadHop))
             { Id = id },
-            CorrectionKind => new ClockCorrection(fields.Text(12) ?? "", DateTime.UnixEpoch.AddMilliseconds(fields.Whole(13))) { Id = id },
+            CorrectionKind => new ClockCorrection(
+                fields.Text(12) ?? "", DateTime.UnixEpoch.AddMilliseconds(fields.Whole(13)), fields.Real(14) ?? 0, fields.Whole(15) != 0, fields.Whole(16) != 0)
+            { Id = id },
             _ => throw new InvalidDataException("it is of a kind that this release does not know"),
         };
     }

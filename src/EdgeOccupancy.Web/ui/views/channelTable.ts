@@ -3,7 +3,7 @@ import { duration, fixed, interval, mhz, NOT_OBSERVED, pct } from "../format";
 import type { Channel } from "../model";
 import type { State } from "../state";
 
-const FIRST_ROWS = 40, MORE_ROWS = 500;
+const FIRST_ROWS = 40, MORE_ROWS = 500, ALL_PRINTED_UP_TO = 300;
 
 interface Column { heading: string; key: (channel: Channel) => number | string | null | undefined; text: (channel: Channel, index: number) => Content }
 
@@ -54,5 +54,9 @@ export function channelTable(state: State): HTMLElement {
     fill(body, grid, ...rows.length < state.shown.length ? [note(`These are ${rows.length} of ${state.shown.length.toLocaleString("en")} channels. The CSV has them all.`), controls(button("Show more", more))] : []);
   };
   state.on(["threshold", "range"], draw);
+  addEventListener("beforeprint", () => {
+    limit = Math.max(limit, state.shown.length <= ALL_PRINTED_UP_TO ? ALL_PRINTED_UP_TO : 0);
+    draw();
+  });
   return section("channels", "Channels", body);
 }

@@ -5,7 +5,7 @@ import { count, NOT_OBSERVED } from "../format";
 
 export interface Status {
   node: string; time_utc: string; receiver: string; overload: boolean; clock: string; store: string; disk_free_bytes?: number;
-  link?: string; backlog?: number; last_record_utc?: string; interval_s: number;
+  link?: string; backlog?: number; last_record_utc?: string; interval_s: number; next_campaign_utc?: string; faults: Record<string, string>;
 }
 
 export interface Levels { level_unit: string; frequency_hz: number[]; level_db: (number | null)[]; peak_db: (number | null)[]; threshold_db: (number | null)[] }
@@ -17,12 +17,14 @@ export function health(status: Status): Content[] {
     el("div", { className: `tile ${good ? "good" : "bad"}` }, el("span", {}, name), el("b", {}, `${good ? "✓" : "✗"} ${value}`), el("small", {}, detail));
   const freeBytes = status.disk_free_bytes ?? 0, trusted = status.clock !== "unsynchronised", measuring = status.receiver === "ok", linked = status.link === "ok";
   return [
-    tile("Receiver", measuring, measuring ? "measuring" : "fault", measuring ? "" : status.receiver),
+    tile("Receiver", measuring, status.next_campaign_utc ? "off" : measuring ? "measuring" : "fault",
+      status.next_campaign_utc ? `Next campaign: ${status.next_campaign_utc}` : measuring ? "" : status.receiver),
     tile("Overload", !status.overload, status.overload ? "clipping" : "none", status.overload ? "Lower gain_db, or add a filter." : ""),
     tile("Clock", trusted, trusted ? status.clock.toUpperCase() : "not set", status.time_utc.replace("T", " ").replace("Z", " UTC")),
     status.link === undefined ? tile("Uplink", true, "off", "No broker is set.")
       : tile("Uplink", linked, linked ? "connected" : "down", `${count(status.backlog ?? 0, "record")} waiting. ${linked ? "" : status.link}`),
     tile("Disk", status.store === "ok" && freeBytes > LOW_DISK_BYTES, `${(freeBytes / 1e9).toFixed(1)} GB`, status.store === "ok" ? "free" : status.store),
+    ...Object.entries(status.faults).filter(([kind]) => !["receiver", "overload", "clock", "link", "store"].includes(kind)).map(([kind, text]) => tile(kind.replace("_", " "), false, "fault", text)),
   ];
 }
 

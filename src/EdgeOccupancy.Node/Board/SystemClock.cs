@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Timing;
 
-namespace EdgeOccupancy.Node.Service;
+namespace EdgeOccupancy.Node.Board;
 
 /// <summary>What Linux knows about its own clock.</summary>
 internal static partial class SystemClock
@@ -9,8 +12,18 @@ internal static partial class SystemClock
 
     public static string BootId { get; } = File.Exists(BootIdPath) ? File.ReadAllText(BootIdPath).Trim() : Guid.NewGuid().ToString();
 
+    public static TimeReading Read(TimeProvider time)
+    {
+        // Trust is asked first, since a time service steps the clock before it vouches for it.
+        ClockSource source = IsSynchronised() ? ClockSource.Ntp : ClockSource.Unsynchronised;
+        TimeSpan before = time.Monotonic();
+        DateTime now = time.GetUtcNow().UtcDateTime;
+        // A pause between the two readings would look like a step.
+        return time.Monotonic() - before < TimeSpan.FromSeconds(0.1) ? new(source, now - before) : Read(time);
+    }
+
     /// <summary>Whether a time service, whichever it is, has told the kernel that the clock is right.</summary>
-    public static unsafe bool IsSynchronised()
+    private static unsafe bool IsSynchronised()
     {
         const int TimexBytes = 256, Unsynchronised = 5;
         // With its first field zero, the call only reads.

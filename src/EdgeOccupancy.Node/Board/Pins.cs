@@ -1,0 +1,101 @@
+using System.Device.Gpio;
+using EdgeOccupancy.Node.Service;
+
+namespace EdgeOccupancy.Node.Board;
+
+/// <summary>The LED, the button, the antenna switch and the dongle's power. A pin that fails is reported, and tried again later.</summary>
+internal sealed class Pins(BoardSettings settings, Hardware hardware, Health health) : IDisposable
+{
+    public static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
+    private const int HeldTicks = 30, PatternTicks = 30;
+    private readonly Lock _gate = new();
+    private readonly Dictionary<int, long> _failedAtTick = [];
+    private readonly Dictionary<int, bool> _written = [];
+    private GpioController? _gpio;
+    private long _ticks;
+    private int? _pressedTicks;
+
+    public bool HasPanel => settings.LedPin is not null || settings.ButtonPin is not null;
+
+    public bool CanSwitchPower => settings.DonglePowerPin is not null;
+
+    /// <returns>False when the switch may be somewhere else.</returns>
+    public bool SelectAntenna(int number)
+    {
+        bool selected = true;
+        for (int bit = 0; bit < settings.AntennaPins.Length; bit++)
+        {
+            selected &= Write(settings.AntennaPins[bit], ((number >> bit) & 1) == 1);
+        }
+        return selected;
+    }
+
+    public void PowerDongle(bool on) => _ = settings.DonglePowerPin is { } pin && Write(pin, on);
+
+    /// <summary>Call once per <see cref="Tick"/>.</summary>
+    public void Advance()
+    {
+        long tick = Interlocked.Increment(ref _ticks) % PatternTicks;
+        // A button counts only after it was seen released, or a wiring fault would switch the board off at every start.
+        bool pressed = false;
+        bool read = settings.ButtonPin is { } button && Use(button, PinMode.InputPullUp, default, gpio => pressed = gpio.Read(button) == PinValue.Low);
+        _pressedTicks = !read ? null : pressed ? _pressedTicks + 1 : 0;
+        if (_pressedTicks == HeldTicks)
+        {
+            health.Attempt(Part.Shutdown, "The button was held, but the board cannot be switched off", hardware.PowerOff);
+        }
+        int flashes = health[Part.Receiver] is not null ? 5 : health[Part.Store] is not null ? 4 : health[Part.Clock] is not null ? 3 : health[Part.Link] is not null ? 2 : 1;
+        _ = settings.LedPin is { } led && Write(led, _pressedTicks >= HeldTicks || (tick % 4 == 1 && tick / 4 < flashes));
+    }
+
+    public void Dispose()
+    {
+        _ = settings.LedPin is { } led && Write(led, false);
+        lock (_gate)
+        {
+            _gpio?.Dispose();
+        }
+    }
+
+    private bool Write(int pin, bool high)
+    {
+        lock (_gate)
+        {
+            return (_written.TryGetValue(pin, out bool was) && was == high) || WriteAnew(pin, high);
+        }
+    }
+
+    private bool WriteAnew(int pin, bool high)
+    {
+        _written.Remove(pin);
+        return Use(pin, PinMode.Output, high, gpio => gpio.Write(pin, high)) && _written.TryAdd(pin, high);
+    }
+
+    private bool Use(int pin, PinMode mode, PinValue initial, Action<GpioController> use)
+    {
+        lock (_gate)
+        {
+            if (_failedAtTick.TryGetValue(pin, out long failedAt) && _ticks < failedAt + HeldTicks)
+            {
+                return false;
+            }
+            try
+            {
+                _gpio ??= new(hardware.OpenGpio(settings.GpioChip));
+                _ = _gpio.IsPinOpen(pin) ? null : mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial) : _gpio.OpenPin(pin, mode);
+                use(_gpio);
+                if (_failedAtTick.Remove(pin) && _failedAtTick.Count == 0)
+                {
+                    health.Report(Part.Gpio, null);
+                }
+                return true;
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                _failedAtTick[pin] = _ticks;
+                health.Report(Part.Gpio, $"GPIO {pin} cannot be used ({error.GetBaseException().Message.TrimEnd('.')}). Install libgpiod, and check [board] and that this user is in the group gpio.");
+                return false;
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using EdgeOccupancy.Core.Records.Encoding;
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace EdgeOccupancy.Storage;
+
+/// <summary>
+/// Finds the entries in a damaged LiteDB file from its data pages alone, so that a bad header or index costs nothing.
+/// LiteDB's own rebuild needs both. Only entries whose checksum holds come back.
+/// </summary>
+internal static class PageSalvage
+{
+    private const int PageBytes = 8192, PageTypeAt = 4, DataPage = 4, HighestSlotAt = 30, SlotBytes = 4, Slots = 255, BlockHeadBytes = 6;
+
+    public static int CountDocuments(byte[] database) => Starts(database).Count();
+
+    public static IEnumerable<StoredEntry> Find(byte[] database) => Starts(database).Select(start => EntryIn(Document(database, start.Page, start.Slot))).OfType<StoredEntry>();
+
+    private static IEnumerable<(uint Page, int Slot)> Starts(byte[] database)
+    {
+        for (uint page = 0; page < database.Length / PageBytes; page++)
+        {
+            for (int slot = 0; slot <= database[(page * PageBytes) + HighestSlotAt] && slot < Slots; slot++)
+            {
+                // The first byte of a block says whether it continues another.
+                if (Block(database, page, slot) is [0, ..])
+                {
+                    yield return (page, slot);
+                }
+            }
+        }
+    }
+
+    /// <summary>A page ends with the length and position of each of its blocks, last slot first.</summary>
+    private static ReadOnlySpan<byte> Block(byte[] database, uint page, int slot)
+    {
+        if (page >= database.Length / PageBytes || database[(page * PageBytes) + PageTypeAt] != DataPage)
+        {
+            return [];
+        }
+        ReadOnlySpan<byte> bytes = database.AsSpan((int)page * PageBytes, PageBytes), address = bytes[^((slot + 1) * SlotBytes)..];
+        int length = ReadUInt16LittleEndian(address), position = ReadUInt16LittleEndian(address[2..]);
+        return length > BlockHeadBytes && position + length <= PageBytes ? bytes.Slice(position, length) : [];
+    }
+
+    private static byte[] Document(byte[] database, uint page, int slot)
+    {
+        List<byte> document = [];
+        for (ReadOnlySpan<byte> block = Block(database, page, slot); !block.IsEmpty && document.Count < database.Length; block = Block(database, ReadUInt32LittleEndian(block[1..]), block[5]))
+        {
+            document.AddRange(block[BlockHeadBytes..]);
+        }
+        return [.. document];
+    }
+
+    private static StoredEntry? EntryIn(ReadOnlySpan<byte> document)
+    {
+        // In BSON a binary field is its type, its name, its length, and a subtype.
+        ReadOnlySpan<byte> mark = "\u0005entry\0"u8, field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
+        if (field.Length < 5 || ReadUInt32LittleEndian(field) > field.Length - 5)
+        {
+            return null;
+        }
+        try
+        {
+            byte[] bytes = [.. field.Slice(5, ReadInt32LittleEndian(field))];
+            return StoredEntry.Of(EntryCodec.Decode(bytes), bytes);
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
+    }
+}
