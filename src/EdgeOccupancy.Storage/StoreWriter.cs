@@ -32,6 +32,9 @@ internal sealed class StoreWriter : IDisposable
 
     public long LastSequence { get; private set; }
 
+    /// <summary>How much this writer has added to the files, whose pages hold more than the entries.</summary>
+    public long GrownBytes { get; private set; }
+
     /// <summary>As the last run left it.</summary>
     public StoreManifest? Found { get; private set; }
 
@@ -87,11 +90,12 @@ internal sealed class StoreWriter : IDisposable
             var (segment, database, _) = _open is { Database.Length: < FullSegmentBytes } open && open.Segment.Label == label && open.LastSequence == first.Sequence - 1
                 ? open
                 : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
-            long bytes = database.Length;
+            long bytes = database.Length, bytesBefore = bytes;
             StoredEntry[] batch = [.. _waiting.TakeWhile(each => each.Label == label && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes).Select(each => each.Entry)];
             database = SegmentFile.With(database, batch);
             Directory.Disk.Replace(segment.Path, database);
             _open = (segment, database, batch[^1].Sequence);
+            GrownBytes += database.Length - bytesBefore;
             _waiting.RemoveRange(0, batch.Length);
         }
     }

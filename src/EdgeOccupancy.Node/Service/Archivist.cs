@@ -18,7 +18,7 @@ internal sealed class Archivist(StoreWriter store, Outbox outbox, Retention rete
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3), Together = TimeSpan.FromMilliseconds(20);
     private readonly BlockingCollection<Entry> _arriving = new(boundedCapacity: 1000);
     private Task? _thread;
-    private (long Bytes, DateTime? Day) _sinceRetention = (long.MaxValue / 2, null);
+    private (long GrownBytes, DateTime? Day) _lastRetention = (long.MinValue / 2, null);
     private long _lost;
 
     public void Start() => _thread = Task.Factory.StartNew(Work, TaskCreationOptions.LongRunning);
@@ -35,14 +35,13 @@ internal sealed class Archivist(StoreWriter store, Outbox outbox, Retention rete
     public void Store(IReadOnlyList<Entry> entries)
     {
         StoredEntry[] added = [.. entries.Select(store.Add)];
-        _sinceRetention.Bytes += added.Sum(entry => entry.Bytes.Length);
         Try(() =>
         {
             // First, so that a card that the store itself has filled gets room.
-            if (_sinceRetention.Bytes > RetentionAfterShare * retention.MostBytes || _sinceRetention.Day != trustedNowUtc()?.Date)
+            if (store.GrownBytes - _lastRetention.GrownBytes > RetentionAfterShare * retention.MostBytes || _lastRetention.Day != trustedNowUtc()?.Date)
             {
                 Lose(retention.Apply(store.Directory, store.Stream, outbox.SentThrough, trustedNowUtc()), "retention deleted them. Raise max_mb or keep under [storage]");
-                _sinceRetention = (0, trustedNowUtc()?.Date);
+                _lastRetention = (store.GrownBytes, trustedNowUtc()?.Date);
             }
             store.Flush();
         });
