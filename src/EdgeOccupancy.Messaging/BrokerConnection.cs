@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
@@ -12,6 +13,10 @@ internal sealed class LinkException(string message) : Exception(message)
     /// <summary>The connection is sound, and this one message is not allowed.</summary>
     public bool Denied { get; init; }
 }
+
+/// <param name="Retained">The broker kept it, so it may be old.</param>
+/// <param name="AcknowledgeAsync">Until this is called, the broker still holds the message.</param>
+internal sealed record Delivery(string Topic, byte[] Payload, bool Retained, Func<Task> AcknowledgeAsync);
 
 /// <summary>
 /// One MQTT 5 session, thrown away after any failure. MQTTnet may never report a dead connection, and drops its own
@@ -30,12 +35,24 @@ internal sealed class BrokerConnection : IDisposable
 
     public Task Closed => _closed.Task;
 
+    /// <summary>Takes what subscriptions bring, in order. It must not wait.</summary>
+    public Action<Delivery>? Receive { get; init; }
+
+    /// <summary>How long the broker should queue messages for this client id once it is gone.</summary>
+    public TimeSpan SessionKeptFor { get; init; }
+
+    /// <summary>How many deliveries may be unacknowledged, which bounds their memory.</summary>
+    public ushort MostDeliveries { get; init; } = 8;
+
     public async Task ConnectAsync(BrokerSettings broker, string clientId, (string Topic, byte[] Payload)? will, CancellationToken cancel)
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(broker.Host, broker.Port)
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId(clientId)
+            .WithCleanStart(SessionKeptFor == TimeSpan.Zero)
+            .WithSessionExpiryInterval((uint)SessionKeptFor.TotalSeconds)
+            .WithReceiveMaximum(MostDeliveries)
             .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
         if (will is var (topic, payload))
         {
@@ -49,6 +66,13 @@ internal sealed class BrokerConnection : IDisposable
         {
             options.WithTlsOptions(tls => Secure(tls, broker));
         }
+        _client.ApplicationMessageReceivedAsync += arrived =>
+        {
+            arrived.AutoAcknowledge = false;
+            MqttApplicationMessage message = arrived.ApplicationMessage;
+            Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, () => WithinAsync(token => arrived.AcknowledgeAsync(token), default)));
+            return Task.CompletedTask;
+        };
         _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
         MqttClientConnectResult result = await WithinAsync(Deadline, token => _client.ConnectAsync(options.Build(), token), cancel);
         if (result.ResultCode != MqttClientConnectResultCode.Success)
@@ -57,6 +81,16 @@ internal sealed class BrokerConnection : IDisposable
             throw new LinkException(login
                 ? "the broker refused the login; check username and password under [mqtt]"
                 : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
+        }
+    }
+
+    public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
+    {
+        MqttClientSubscribeOptions options = new() { TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())] };
+        MqttClientSubscribeResult result = await WithinAsync(Deadline, token => _client.SubscribeAsync(options, token), cancel);
+        if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
+        {
+            throw new LinkException($"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); check its access rules") { Denied = true };
         }
     }
 
@@ -73,11 +107,7 @@ internal sealed class BrokerConnection : IDisposable
     }
 
     /// <summary>Leaves without setting off the last will.</summary>
-    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(Deadline, async token =>
-    {
-        await _client.DisconnectAsync(new MqttClientDisconnectOptions(), token);
-        return true;
-    }, cancel);
+    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(token => _client.DisconnectAsync(new MqttClientDisconnectOptions(), token), cancel);
 
     public void Dispose() => _client.Dispose();
 
@@ -103,6 +133,12 @@ internal sealed class BrokerConnection : IDisposable
             tls.WithClientCertificates([broker.ClientCertificate]);
         }
     }
+
+    private Task<bool> WithinAsync(Func<CancellationToken, Task> call, CancellationToken cancel) => WithinAsync(Deadline, async token =>
+    {
+        await call(token);
+        return true;
+    }, cancel);
 
     private async Task<T> WithinAsync<T>(TimeSpan deadline, Func<CancellationToken, Task<T>> call, CancellationToken cancel)
     {

@@ -52,6 +52,9 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>Every fault that is raised now, by the kind of its event.</summary>
     public Dictionary<string, string>? Faults { get; init; }
 
+    /// <summary>Every alert on a band that is raised now, as the event that raised it.</summary>
+    public EventPayload[]? Alerts { get; init; }
+
     public double? SupplyV { get; init; }
 
     public bool? Undervoltage { get; init; }
@@ -82,10 +85,38 @@ internal sealed record StatusPayload(string Node, bool Online)
 /// <param name="State">"raised" or "cleared".</param>
 internal sealed record EventPayload(string Node, string TimeUtc, string Kind, string State, string? Message)
 {
+    /// <summary>For an alert on a band.</summary>
+    public string? Band { get; init; }
+
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.EventPayload);
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+/// <summary>The plan that the operator wants.</summary>
+internal sealed record PlanPayload(string Version, string Toml)
+{
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.PlanPayload);
+}
+
+/// <param name="State">"pending", "trying", "applied", "refused" or "reverted".</param>
+internal sealed record PlanStatePayload(string Version, string State, string? Reason = null)
+{
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.PlanStatePayload);
+}
+
+/// <summary>A command to a node, or its reply, which has the same kind.</summary>
+/// <param name="Ranges">In the reply to an inventory, what the node has sent and still holds. In a resend, what is wanted; in its reply, what is gone.</param>
+internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = null, string? Error = null)
+{
+    public const string Inventory = "inventory", Resend = "resend";
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.CommandPayload);
+}
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true)]
+[JsonSerializable(typeof(PlanPayload))]
+[JsonSerializable(typeof(PlanStatePayload))]
+[JsonSerializable(typeof(CommandPayload))]
 [JsonSerializable(typeof(SummaryPayload))]
 [JsonSerializable(typeof(StatusPayload))]
 [JsonSerializable(typeof(EventPayload))]

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Threading.Channels;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
@@ -5,17 +6,27 @@ using EdgeOccupancy.Core.Records.Encoding;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>Sends the outbox to a broker, at least once, for as long as the node runs.</summary>
+/// <summary>Sends the outbox to a broker, at least once, and takes plans and commands, for as long as the node runs.</summary>
 /// <param name="report">Told when the link fails, with the cause, and when it works again, with null.</param>
 internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox, Func<StatusPayload> status, Action<string?> report, TimeProvider time)
 {
     private const int MostWaitingEvents = 200;
     private static readonly TimeSpan StatusEvery = TimeSpan.FromMinutes(5);
-    private readonly Topics _topics = new(node);
+    private readonly Topics _topics = Topics.Of(node);
     private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest });
     private EventPayload? _sending;
+    private PlanStatePayload? _planState;
     private int _failures;
+
+    /// <summary>Takes each message on the plan topic. It must not wait.</summary>
+    public Action<byte[]>? PlanArrived { get; set; }
+
+    public void Answer(PlanStatePayload state)
+    {
+        Volatile.Write(ref _planState, state);
+        Wake();
+    }
 
     /// <summary>There is something new to send, or the status has changed.</summary>
     public void Wake() => _wakes.Writer.TryWrite(true);
@@ -60,20 +71,49 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
 
     private async Task SessionAsync(CancellationToken finish, CancellationToken abort)
     {
-        using BrokerConnection connection = new();
+        ConcurrentQueue<Delivery> deliveries = [];
+        using BrokerConnection connection = new()
+        {
+            Receive = delivery =>
+            {
+                deliveries.Enqueue(delivery);
+                Wake();
+            },
+        };
+        PlanStatePayload? answered = null;
+        IEnumerator<(string Topic, byte[] Payload)>? answering = null;
         StatusPayload announced = status();
         // With the stream in the client id, two boxes that were given one node id do not evict each other.
         await connection.ConnectAsync(broker, $"edgeocc-{announced.Node}-{announced.Stream}", (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()), abort);
+        await UnlessDeniedAsync(connection.SubscribeAsync([_topics.Plan, _topics.Command], abort));
         await connection.PublishAsync(_topics.Status, announced.ToJson(), retain: true, abort);
         while (true)
         {
             bool last = finish.IsCancellationRequested;
-            await SendEventsAsync(connection, abort);
-            while (outbox.Next() is { } entry)
+            // One message of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
+            for (bool busy = true; busy;)
             {
-                await SendAsync(connection, entry, abort);
-                Works();
                 await SendEventsAsync(connection, abort);
+                if (Volatile.Read(ref _planState) is { } state && !ReferenceEquals(state, answered))
+                {
+                    await UnlessDeniedAsync(connection.PublishAsync(_topics.PlanState, (answered = state).ToJson(), retain: true, abort));
+                }
+                if (answering?.MoveNext() == true)
+                {
+                    await UnlessDeniedAsync(connection.PublishAsync(answering.Current.Topic, answering.Current.Payload, retain: false, abort));
+                }
+                else
+                {
+                    answering = deliveries.TryDequeue(out Delivery? delivery) ? await TakeAsync(delivery) : null;
+                }
+                answering = finish.IsCancellationRequested ? null : answering;
+                UnsentEntry? entry = outbox.Next();
+                if (entry is not null)
+                {
+                    await SendAsync(connection, entry, abort);
+                    Works();
+                }
+                busy = entry is not null || answering is not null || !deliveries.IsEmpty;
             }
             Works();
             await connection.PublishAsync(_topics.Status, (status() with { Online = !last }).ToJson(), retain: true, abort);
@@ -84,6 +124,31 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             }
             await IdleAsync(connection, finish);
         }
+    }
+
+    /// <summary>Access rules that allow only records and status must not hold back the records.</summary>
+    private static async Task UnlessDeniedAsync(Task call)
+    {
+        try
+        {
+            await call;
+        }
+        catch (LinkException error) when (error.Denied)
+        {
+        }
+    }
+
+    /// <returns>What to send in answer.</returns>
+    private async Task<IEnumerator<(string, byte[])>?> TakeAsync(Delivery delivery)
+    {
+        await delivery.AcknowledgeAsync();
+        if (delivery.Topic == _topics.Plan)
+        {
+            PlanArrived?.Invoke(delivery.Payload);
+            return null;
+        }
+        // A retained command would be obeyed again at every reconnection.
+        return delivery.Retained ? null : new Responder(_topics, outbox).Answer(delivery.Payload).GetEnumerator();
     }
 
     private void Works()
@@ -108,14 +173,7 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
     {
         for (; _sending is not null || _events.Reader.TryRead(out _sending); _sending = null)
         {
-            try
-            {
-                await connection.PublishAsync(_topics.Event, _sending.ToJson(), retain: false, abort);
-            }
-            catch (LinkException error) when (error.Denied)
-            {
-                // Access rules that leave events out must not hold back the records.
-            }
+            await UnlessDeniedAsync(connection.PublishAsync(_topics.Event, _sending.ToJson(), retain: false, abort));
         }
     }
 

@@ -73,14 +73,14 @@ internal sealed record ReceiverSettings(
             : new RigctldReceiver(new(Source), this, plan, warn))
         : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context), () => Kind switch
         {
-            ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
+            ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan, Source is [.., ':', var digit] ? digit - '0' : 0), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
             ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
             _ => new SoapyReceiver(Source.Split(':', 2)[1], this, plan, time, warn),
         });
 
     private static ReceiverKind KindOf(string source) => source.Split(':', 2) switch
     {
-        ["simulator"] => ReceiverKind.Simulator,
+        ["simulator"] or ["simulator", [>= '0' and <= '9']] => ReceiverKind.Simulator,
         ["soapy", _] => ReceiverKind.Soapy,
         ["tinysa", ['/', _, ..]] => ReceiverKind.TinySa,
         ["rtl_tcp", _] when TcpAddress.IsValid(source) => ReceiverKind.RtlTcp,

@@ -103,18 +103,45 @@ internal sealed class Outbox : IOutbox
         SaveMarks(MarkEvery);
     }
 
+    public SequenceRange[] Inventory()
+    {
+        (string Stream, long Sent, long? FirstUnstored)[] streams;
+        lock (_gate)
+        {
+            streams = [.. _streams.Select(stream => (stream.Key, stream.Value.Sent, stream.Value.Unstored.FirstOrDefault()?.Sequence))];
+        }
+        return
+        [
+            .. streams.Select(each => new SequenceRange(each.Stream, Segment.In(_directory.StreamPath(each.Stream)).FirstOrDefault()?.FirstSequence ?? each.FirstUnstored ?? 0, each.Sent))
+                .Where(range => range.IsValid()),
+        ];
+    }
+
+    public IEnumerable<UnsentEntry> Read(SequenceRange range) => Files(range).SelectMany(entries => entries).DistinctBy(entry => entry.Sequence);
+
+    /// <summary>The entries of the range, file by file, and last those that wait for the disk.</summary>
+    private IEnumerable<UnsentEntry[]> Files(SequenceRange range)
+    {
+        StoredEntry[] unstored;
+        lock (_gate)
+        {
+            unstored = _streams.GetValueOrDefault(range.Stream)?.Unstored ?? [];
+        }
+        List<Segment> segments = Segment.In(_directory.StreamPath(range.Stream));
+        return segments.Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= range.First))).TakeWhile(segment => segment.FirstSequence <= range.Last)
+            .Select(segment => segment.Read(_warn).AsEnumerable()).Append(unstored)
+            .Select(entries => entries.Where(entry => entry.Sequence >= range.First && entry.Sequence <= range.Last).Select(entry => new UnsentEntry(range.Stream, entry.Sequence, entry.Bytes)).ToArray());
+    }
+
     /// <summary>Reads outside the lock, so that a slow card never holds up the writer.</summary>
     private void Load(string stream, Progress progress)
     {
         long sent, offered;
-        StoredEntry[] unstored;
         lock (_gate)
         {
-            (sent, offered, unstored) = (progress.Sent, progress.Offered, progress.Unstored);
+            (sent, offered) = (progress.Sent, progress.Offered);
         }
-        List<Segment> segments = Segment.In(_directory.StreamPath(stream));
-        StoredEntry[] found = segments.Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= sent + 1))).Select(segment => segment.Read(_warn).AsEnumerable()).Append(unstored)
-            .Select(entries => entries.Where(entry => entry.Sequence > sent && entry.Sequence <= offered).ToArray()).FirstOrDefault(entries => entries.Length > 0) ?? [];
+        UnsentEntry[] found = Files(new(stream, sent + 1, offered)).FirstOrDefault(entries => entries.Length > 0) ?? [];
         long missingThrough = found.Length > 0 ? found[0].Sequence - 1 : offered;
         if (missingThrough > sent)
         {
@@ -123,7 +150,7 @@ internal sealed class Outbox : IOutbox
         lock (_gate)
         {
             progress.Advance(missingThrough);
-            Array.ForEach(found, entry => _batch.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
+            Array.ForEach(found, _batch.Enqueue);
         }
     }
 

@@ -1,14 +1,13 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
-using EdgeOccupancy.Core.Records.Encoding;
 
 namespace EdgeOccupancy.Storage;
 
 /// <summary>Reads a data directory without writing or locking, so it works beside a running node and on a read-only card.</summary>
-internal sealed class StoreReader
+internal sealed class StoreReader : IRecordSource
 {
     private readonly List<Segment> _segments;
-    private readonly Dictionary<string, ClockCorrection> _corrections = [];
+    private readonly Corrections _corrections;
     private readonly HashSet<string> _warned = [];
     private readonly Action<string> _warn;
 
@@ -22,21 +21,10 @@ internal sealed class StoreReader
         directory.ReadManifest();
         _warn = warn;
         _segments = [.. directory.Streams.SelectMany(stream => Segment.In(directory.StreamPath(stream)))];
-        foreach (StoredEntry entry in _segments.Where(segment => segment.Label == Segment.Corrections).SelectMany(segment => segment.Read(WarnOnce)))
-        {
-            if (EntryCodec.Decode(entry.Bytes) is ClockCorrection correction)
-            {
-                ClockCorrection other = _corrections.GetValueOrDefault(correction.BootId, correction);
-                // A trusted time is never given up for a later doubtful one.
-                _corrections[correction.BootId] = ((other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0 ? other : correction) with
-                {
-                    Overrules = other.Overrules || correction.Overrules,
-                };
-            }
-        }
+        _corrections = new(_segments.Where(segment => segment.Label == Segment.Corrections).SelectMany(segment => segment.Read(WarnOnce)).Select(entry => entry.Bytes));
     }
 
-    /// <summary>The records whose intervals start in the period, in order of time, with clock corrections applied. One day is in memory at a time.</summary>
+    /// <summary>One day is in memory at a time.</summary>
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
     {
         DateTime from = fromUtc ?? DateTime.MinValue, to = toUtc ?? DateTime.MaxValue;
@@ -53,12 +41,14 @@ internal sealed class StoreReader
             .OrderBy(record => record.StartUtc));
     }
 
+    public Site? LatestSite() => Latest()?.Site;
+
     /// <summary>Null when the store is empty.</summary>
     public IntervalRecord? Latest() => _segments.Where(segment => segment.DayUtc is not null).GroupBy(segment => segment.DayUtc).OrderByDescending(day => day.Key)
         .Select(day => day.GroupBy(segment => Path.GetDirectoryName(segment.Path)).Select(stream => Read(stream.Last()).LastOrDefault()?.Unpack()).MaxBy(record => record?.LastVisitUtc))
         .FirstOrDefault(record => record is not null);
 
-    private bool MayMove(Segment segment) => segment.DayUtc is not null && (segment.IsDoubtful ? _corrections.Count > 0 : _corrections.Values.Any(correction => correction.Overrules));
+    private bool MayMove(Segment segment) => segment.DayUtc is not null && _corrections.MayMove(segment.IsDoubtful);
 
     private IEnumerable<DateTime> DaysOf(Segment segment) =>
         MayMove(segment) ? Read(segment).Select(record => record.StartUtc.Date).Distinct()
@@ -68,9 +58,7 @@ internal sealed class StoreReader
     private IEnumerable<PackedRecord> Read(Segment segment) => segment.Read(WarnOnce).Select(entry =>
     {
         PackedRecord packed = new(entry.StartUtc, entry.DurationS, entry.Bytes);
-        return MayMove(segment) && packed.Unpack() is { Clock.BootId: { } boot } record && _corrections.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
-            ? packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction }
-            : packed;
+        return MayMove(segment) ? _corrections.Apply(packed) : packed;
     });
 
     private void WarnOnce(string message)

@@ -14,6 +14,9 @@ internal readonly record struct Channel(long FrequencyHz, double BandwidthHz, st
 /// <param name="Beacon">Its channels are steady transmitters, whose level shows the propagation (SM.1793 2.8.4).</param>
 internal sealed record BandInfo(string Name, string? UserType = null, double? ShortestTransmissionS = null, bool Beacon = false);
 
+/// <summary>When a band deserves attention. The default is never.</summary>
+internal readonly record struct AlertRule(double? OverPct, bool IfActive, double? NoiseRiseDb);
+
 /// <summary>Channels that share a threshold rule and are stored in one record per interval.</summary>
 internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, ThresholdRule Threshold)
 {
@@ -21,6 +24,8 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
 
     /// <summary>The position of the antenna switch. Bands on different antennas never share a hop.</summary>
     public int Antenna { get; init; }
+
+    public AlertRule Alerts { get; init; }
 
     /// <summary>Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.</summary>
     public static Channel[] Raster(double firstHz, double lastHz, double stepHz, double? bandwidthHz = null)

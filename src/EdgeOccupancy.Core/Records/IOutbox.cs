@@ -11,4 +11,10 @@ internal interface IOutbox
     UnsentEntry? Next();
 
     void MarkSent(UnsentEntry entry);
+
+    /// <summary>What has been sent, from the oldest entry that is still stored. Retention and damage may have left holes in it.</summary>
+    SequenceRange[] Inventory();
+
+    /// <summary>Those of the range that are still stored, sent or not, in order.</summary>
+    IEnumerable<UnsentEntry> Read(SequenceRange range);
 }

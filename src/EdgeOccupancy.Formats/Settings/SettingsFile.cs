@@ -59,7 +59,8 @@ internal sealed class SettingsFile
         string text = _lines[Math.Clamp(line - 1, 0, _lines.Length - 1)].Trim();
         string key = text.Split('=', ':')[0].Trim();
         bool secret = (key.Contains("pass", StringComparison.OrdinalIgnoreCase) && !key.EndsWith("_file", StringComparison.Ordinal))
-            || key.Contains("token", StringComparison.OrdinalIgnoreCase) || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
+            || key.Contains("token", StringComparison.OrdinalIgnoreCase) || key.Contains("hook", StringComparison.OrdinalIgnoreCase)
+            || text.Contains("password=", StringComparison.OrdinalIgnoreCase) || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
         return secret ? $"{key.Split(' ')[0]} = ..." : text.Length > 100 ? $"{text[..100]}..." : text;
     }
 

@@ -15,6 +15,8 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
 
     public bool Exists => line is not null;
 
+    public bool IsEmpty => settings.Count == 0;
+
     public Action<string> Warn => file.Warn;
 
     public bool Has(string key) => settings.ContainsKey(key);
@@ -30,6 +32,11 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
     public double? Seconds(string key) => Value(key, text => Quantity.ParseDuration(text).TotalSeconds);
 
     public bool? Flag(string key) => Value(key, text => bool.TryParse(text, out bool flag) ? flag : throw new InputException("Write true or false."));
+
+    /// <summary>A list of texts, or one alone.</summary>
+    public T[] List<T>(string key, Func<string, T> parse) => settings.GetValueOrDefault(key)?.Value is ArraySyntax list
+        ? At(key, () => list.Items.Select(item => parse(TextOf(item.Value))).ToArray())
+        : Has(key) ? [Require(key, parse, "")] : [];
 
     /// <summary>A relative path starts from the file's own directory, so a service and a shell read it alike.</summary>
     public string Resolve(string path) => path.Trim() == "" || path.Contains('\0')

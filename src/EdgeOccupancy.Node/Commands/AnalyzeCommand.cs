@@ -8,7 +8,6 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Importing;
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Node.Commands;

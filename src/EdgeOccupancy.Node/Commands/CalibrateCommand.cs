@@ -8,7 +8,6 @@ using EdgeOccupancy.Formats.Lists;
 using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Service;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Commands;

@@ -7,7 +7,6 @@ using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sm1809;
 using EdgeOccupancy.Formats.Sweeps;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Terminal;
 
 namespace EdgeOccupancy.Node.Commands;
 

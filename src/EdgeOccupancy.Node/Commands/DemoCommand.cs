@@ -4,7 +4,6 @@ using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Demo;
 using EdgeOccupancy.Node.Service;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 

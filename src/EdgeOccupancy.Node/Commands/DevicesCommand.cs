@@ -1,5 +1,4 @@
 using System.CommandLine;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Receivers.Soapy;
 
 namespace EdgeOccupancy.Node.Commands;

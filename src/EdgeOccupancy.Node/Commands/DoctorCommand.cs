@@ -1,7 +1,6 @@
 using System.CommandLine;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Diagnosis;
-using EdgeOccupancy.Node.Terminal;
 
 namespace EdgeOccupancy.Node.Commands;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Terminal;
 
 namespace EdgeOccupancy.Node.Commands;
 

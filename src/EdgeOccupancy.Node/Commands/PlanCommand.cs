@@ -4,7 +4,6 @@ using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Commands;

@@ -5,7 +5,6 @@ using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.Node.Commands;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Service;
-using EdgeOccupancy.Node.Terminal;
 
 namespace EdgeOccupancy.Node.Commands;
 

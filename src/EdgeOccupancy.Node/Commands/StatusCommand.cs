@@ -4,7 +4,6 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Service;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Node.Commands;

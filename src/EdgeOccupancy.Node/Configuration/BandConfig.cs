@@ -8,9 +8,7 @@ namespace EdgeOccupancy.Node.Configuration;
 /// <summary>One [[band]]: a preset, a raster, a single channel or a list.</summary>
 internal static class BandConfig
 {
-    public static TableSchema Schema { get; } = new(
-        "band", ["name", "preset", "first", "last", "step", "frequency", "channels", "bandwidth", "threshold_db", "margin_db", "user_type", "shortest_transmission", "beacon", "record_scans", "antenna"],
-        Repeats: true);
+    public static TableSchema Schema { get; } = PlanFile.Band with { Keys = [.. PlanFile.Band.Keys, "channels", "record_scans"] };
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
     {
@@ -30,7 +28,8 @@ internal static class BandConfig
         info = new(table.Text("name") ?? info.Name, table.Text("user_type") ?? info.UserType, table.Seconds("shortest_transmission"), table.Flag("beacon") ?? false);
         ThresholdRule threshold = ReadThreshold(table) ?? usual;
         int antenna = table.Value("antenna", text => antennas > 1 ? BoardConfig.Whole(text, 0, antennas - 1) : throw new Core.InputException("It needs a switch. Add antenna_pins under [board].")) ?? 0;
-        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(band => band with { Antenna = antenna });
+        AlertRule alerts = new(table.Number("alert_over_pct", 0.1, 99.9), table.Flag("alert_if_active") ?? false, table.Number("alert_noise_rise_db", 1, 60));
+        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(band => band with { Antenna = antenna, Alerts = alerts });
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)

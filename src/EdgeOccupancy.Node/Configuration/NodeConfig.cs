@@ -21,14 +21,14 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public static TableSchema[] Schema { get; } =
     [
-        new("node", ["id", "data_dir"]),
+        new("node", ["id", "data_dir", "accept_plans"]),
         new("site", ["name", "latitude", "longitude", "antenna", "antenna_position", "obstructions", "timezone"]),
         new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset"]),
-        new("measurement", ["interval", "margin_db", "threshold_db", "observation"]),
+        PlanFile.Measurement,
         BandConfig.Schema,
         CalibrationConfig.Schema,
         new("scans", ["every", "budget_mb"]),
-        new("schedule", ["start", "duration", "repeat"]),
+        PlanFile.Schedule,
         new("storage", ["keep", "max_mb"]),
         BoardConfig.Schema,
         BrokerConfig.Schema,
@@ -51,6 +51,14 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public string? UsbResetId { get; init; }
 
+    /// <summary>Gives this configuration under a plan from the hub. Null when the node takes none.</summary>
+    public Func<PlanPayload, NodeConfig>? Under { get; init; }
+
+    /// <summary>The version of the hub's plan that is laid over the file.</summary>
+    public string? RemoteVersion { get; init; }
+
+    public string PlanVersion => RemoteVersion ?? Plan.Version;
+
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
     public static SettingsFile Open(string? path, Action<string> warn) => path is null && !File.Exists(UsualName)
@@ -64,53 +72,70 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
         return (file.Table("site").Exists ? ReadSite(file.Table("site")) : null, CalibrationConfig.Read(file.Table("calibration"), file.Table("receiver").Number("gain_db", -50, 150)));
     }
 
-    public static NodeConfig Read(SettingsFile file, bool calibrated = true)
+    /// <param name="plan">What it sets replaces the file's; the rest stays.</param>
+    public static NodeConfig Read(SettingsFile file, bool calibrated = true, SettingsFile? plan = null)
     {
-        SettingsTable node = file.Table("node"), measurement = file.Table("measurement");
+        SettingsTable Setting(string table, params string[] keys) => plan is not null && keys.Any(plan.Table(table).Has) ? plan.Table(table) : file.Table(table);
+        SettingsFile Holding(string table) => plan?.Table(table).Exists == true ? plan : file;
+        SettingsTable node = file.Table("node"), measurement = Setting("measurement", "margin_db", "threshold_db"), observation = Setting("measurement", "observation");
         string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
+        if (plan?.Table("receiver").Number("gain_db", -50, 150) is { } gainDb && gainDb != receiver.GainDb)
+        {
+            receiver = file.Table("calibration").Has("offset_db")
+                ? throw plan.Table("receiver").Error("gain_db", $"This node is calibrated for a gain of {receiver.GainDb} dB only. Keep that gain, or give the node an offset_table.")
+                : receiver with { GainDb = gainDb };
+        }
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
         BoardSettings board = BoardConfig.Read(file.Table("board"));
-        var byScanning = file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold, antennas: 1 << Math.Min(board.AntennaPins.Length, 8)), (table, band) => (Scans: table.Flag("record_scans") ?? false, band)).ToList();
-        Band[] bands = [.. byScanning.Select(each => each.band)];
-        HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.band.Info.Name)];
-        int channels = bands.Sum(band => band.Channels.Count);
-        if (channels is 0 or > Band.MostChannels)
-        {
-            throw file.Error(null, channels == 0
-                ? "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
-                : $"the bands have {channels:N0} channels, and the limit is {Band.MostChannels:N0}. Measure fewer.");
-        }
+        var byScanning = ReadBands(Holding("band"), threshold, antennas: 1 << Math.Min(board.AntennaPins.Length, 8), Holding("band") == plan ? PlanFile.MostChannels : Band.MostChannels);
+        Band[] bands = [.. byScanning.Select(each => each.Band)];
+        HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.Band.Info.Name)];
         SettingsTable calibrationTable = file.Table("calibration"), scans = file.Table("scans");
         Calibration calibration = calibrated ? CalibrationConfig.Read(calibrationTable, receiver.GainDb) : Calibration.None;
         calibrationTable.At("unit", () => bands.SelectMany(band => band.Channels).Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit)));
         if (calibrated && calibration.Unit is null && !receiver.GivesLevels && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
         {
-            throw file.Tables("band").Prepend(measurement).First(table => table.Number("threshold_db", -200, 200) >= 0)
+            throw Holding("band").Tables("band").Prepend(measurement).First(table => table.Number("threshold_db", -200, 200) >= 0)
                 .Error("threshold_db", "Uncalibrated levels are in dBFS, and never above 0. Use one like -50, or add [calibration] to give it in dBuV/m.");
         }
-        if (scans.Exists && scanned.Count == 0)
+        if (plan is null && scans.Exists && scanned.Count == 0)
         {
             throw scans.Error("", "[scans] has no effect, since no band is chosen. Add record_scans = true to a [[band]].");
         }
-        double? observationS = measurement.Seconds("observation");
+        double? observationS = observation.Seconds("observation");
         Site site = ReadSite(file.Table("site"));
         return new(
-            id, directory, site, receiver, measurement.Value("interval", Quantity.ParseIntervalS) ?? 900,
-            measurement.At("observation", () => receiver.Plan(bands, observationS)))
+            id, directory, site, receiver, Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900,
+            observation.At("observation", () => receiver.Plan(bands, observationS)))
         {
             Calibration = calibration,
             Scans = scanned.Count == 0 ? null : new(scanned, scans.Seconds("every") ?? 10, (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))),
-            Schedule = ReadSchedule(file.Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
+            Schedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true } ? null : ReadSchedule(Holding("schedule").Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
             Retention = ReadRetention(file.Table("storage")),
             Board = board,
             UsbResetId = file.Table("receiver").Get("usb_reset", UsbDevices.ParseId),
             Broker = BrokerConfig.Read(file.Table("mqtt")),
             Web = ReadWeb(file.Table("web")),
+            Under = node.Flag("accept_plans") == false ? null : wanted => Read(file, calibrated, PlanFile.Parse("plan", wanted.Toml)) with { RemoteVersion = wanted.Version },
         };
     }
 
     public static string ReadDataDirectory(SettingsFile file) => file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
+
+    /// <summary>Stops at the limit, since a few lines can name millions of channels.</summary>
+    private static List<(bool Scans, Band Band)> ReadBands(SettingsFile file, ThresholdRule threshold, int antennas, int mostChannels)
+    {
+        List<(bool, Band)> bands = [];
+        int channels = 0;
+        foreach (var (table, band) in file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold, antennas), (table, band) => (table, band)))
+        {
+            bands.Add((channels += band.Channels.Count) <= mostChannels
+                ? (table.Flag("record_scans") ?? false, band)
+                : throw table.Error("", $"with this band there are {channels:N0} channels, and the limit is {mostChannels:N0}. Measure fewer."));
+        }
+        return channels > 0 ? bands : throw file.Error(null, "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\".");
+    }
 
     private static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
         ? throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.")

@@ -18,8 +18,9 @@ internal sealed class Measurement : IDisposable
     /// <summary>A fix wanders by metres, which is no move.</summary>
     private const double MovedDeg = 0.001;
 
+    private const int MostFailedSweeps = 3;
+
     private readonly CancellationTokenSource _stop = new();
-    private readonly NodeConfig _config;
     private readonly NodeBoard _board;
     private readonly Health _health;
     private readonly IScanner _scanner;
@@ -34,13 +35,13 @@ internal sealed class Measurement : IDisposable
 
     public Measurement(NodeConfig config, NodeClock clock, NodeBoard board, Health health, Journal journal, Action<Entry> emit)
     {
-        (_config, _board, _health) = (config, board, health);
+        (Config, _board, _health) = (config, board, health);
         var (plan, receiver, time) = (config.Plan, config.Receiver, TimeProvider.System);
         double revisitS = receiver.ExpectedRevisitS(plan);
         _callMayTake = TimeSpan.FromSeconds(5 + (4 * plan.Hops.Max(hop => receiver.ExpectedRevisitS(plan with { Hops = [hop, hop] }))));
         Live = new(plan.Hops.Where(hop => hop.Records).SelectMany(hop => hop.Groups), revisitS, () => NowUtc);
         _scans = config.Scans is null ? null : new(config.Scans, plan, Path.Combine(config.DataDirectory, "scans"), () => _scanner!.Recorder.Context, journal.Warn);
-        Source source = new(receiver.GivesLevels ? SourceKind.LevelReceiver : SourceKind.IqReceiver, receiver.LevelUnit) { PlanVersion = plan.Version, Software = Product.Software };
+        Source source = new(receiver.GivesLevels ? SourceKind.LevelReceiver : SourceKind.IqReceiver, receiver.LevelUnit) { PlanVersion = config.PlanVersion, Software = Product.Software };
         RecordContext context = new(config.IntervalS, source, config.Site, clock.Stamp, emit)
         {
             Calibration = config.Calibration,
@@ -53,7 +54,8 @@ internal sealed class Measurement : IDisposable
         PlanAdvice.For(plan, revisitS).ForEach(journal.Warn);
         _sweeper.Measuring.Task.ContinueWith(
             opened => journal.Info(
-                $"Measuring {Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")} with {opened.Result.Receiver}. " +
+                $"Measuring {Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")} with {opened.Result.Receiver}" +
+                $"{(config.RemoteVersion is null ? "" : $", by plan {config.RemoteVersion} from the hub")}. " +
                 $"A record is stored every {Quantity.Duration(config.IntervalS)}, and on stopping."),
             TaskScheduler.Default);
         if (config.Schedule is not null)
@@ -63,6 +65,8 @@ internal sealed class Measurement : IDisposable
         _thread = Task.Factory.StartNew(() => _sweeper.Run(_stop.Token), TaskCreationOptions.LongRunning);
     }
 
+    public NodeConfig Config { get; }
+
     public LiveLevels Live { get; }
 
     public DateTime NowUtc => _meter.NowUtc;
@@ -70,6 +74,11 @@ internal sealed class Measurement : IDisposable
     public Site Site => _scanner.Recorder.Context.Site;
 
     public bool HasObserved => _sweeper.Measuring.Task.IsCompleted;
+
+    public bool HasSweptAll => _sweeper.HasSweptAll;
+
+    /// <summary>Why the plan cannot be measured, once that is clear. A receiver that is absent says nothing about the plan.</summary>
+    public string? Failure => _sweeper.FailedSweeps >= MostFailedSweeps ? _health[Part.Receiver] : null;
 
     public bool IsBetweenCampaigns => _sweeper.IsBetweenCampaigns;
 
@@ -86,7 +95,7 @@ internal sealed class Measurement : IDisposable
             _thread.GetAwaiter().GetResult();
         }
         _meter.Follow(_board.Time);
-        if (_config.Site.LatitudeDeg is null && _board.Fix is { } fix && !(Math.Abs(fix.LatitudeDeg - Site.LatitudeDeg ?? 1) < MovedDeg && Math.Abs(fix.LongitudeDeg - Site.LongitudeDeg ?? 1) < MovedDeg))
+        if (Config.Site.LatitudeDeg is null && _board.Fix is { } fix && !(Math.Abs(fix.LatitudeDeg - Site.LatitudeDeg ?? 1) < MovedDeg && Math.Abs(fix.LongitudeDeg - Site.LongitudeDeg ?? 1) < MovedDeg))
         {
             _meter.MoveTo(Site with { LatitudeDeg = Math.Round(fix.LatitudeDeg, 5), LongitudeDeg = Math.Round(fix.LongitudeDeg, 5) });
         }
@@ -104,13 +113,16 @@ internal sealed class Measurement : IDisposable
         return !_unsticking.IsCompleted;
     }
 
+    public void EndAt(DateTime? utc) => _meter.EndAt(utc);
+
     /// <summary>Hands over the partial interval, and closes the receiver.</summary>
+    /// <param name="patiently">Waits as long as a call to the receiver may take.</param>
     /// <returns>False when closing hangs, as it can with a dongle; the records are safe even so.</returns>
-    public bool Stop()
+    public bool Stop(bool patiently = false)
     {
         _stop.Cancel();
         _meter.Close(forGood: true);
-        return Task.WaitAny([_thread], TimeSpan.FromSeconds(1)) == 0;
+        return Task.WaitAny([_thread], patiently ? _callMayTake : TimeSpan.FromSeconds(1)) == 0;
     }
 
     public void Dispose() => _scans?.Dispose();

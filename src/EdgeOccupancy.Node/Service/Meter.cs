@@ -13,6 +13,7 @@ internal sealed class Meter(IScanner scanner, NodeClock clock, Action<Entry> emi
 {
     private readonly Lock _gate = new();
     private TimeSpan _latest;
+    private DateTime? _endUtc;
     private bool _stopped;
 
     public DateTime NowUtc
@@ -36,7 +37,7 @@ internal sealed class Meter(IScanner scanner, NodeClock clock, Action<Entry> emi
             // The estimate of when a sample was taken can move back a little, and must not reopen an interval.
             _latest = (capture?.Monotonic ?? time.Monotonic()) is var taken && taken > _latest ? taken : _latest;
             DateTime utc = clock.ToUtc(_latest);
-            if (_stopped || clock.IsRepeating(_latest) || utc >= notAfterUtc)
+            if (_stopped || clock.IsRepeating(_latest) || utc >= notAfterUtc || utc >= _endUtc)
             {
                 return capture is not null;
             }
@@ -46,6 +47,15 @@ internal sealed class Meter(IScanner scanner, NodeClock clock, Action<Entry> emi
                 scanner.Miss(hop, utc, flags);
             }
             return capture is not null && scanner.Record(hop, utc);
+        }
+    }
+
+    /// <summary>Nothing from this time on is counted.</summary>
+    public void EndAt(DateTime? utc)
+    {
+        lock (_gate)
+        {
+            _endUtc = utc;
         }
     }
 

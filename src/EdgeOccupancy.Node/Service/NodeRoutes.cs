@@ -3,30 +3,39 @@ using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Reports;
 using EdgeOccupancy.Web.Serving;
+using static EdgeOccupancy.Web.Serving.WebServer;
 
 namespace EdgeOccupancy.Node.Service;
 
 /// <summary>What a node serves. docs/api.md describes each route.</summary>
 internal static class NodeRoutes
 {
+    private static readonly Lock Turn = new();
+
     public static Dictionary<string, Route> For(NodeConfig config, Func<StatusPayload> status, Action<Stream> live, Metrics metrics, Action<string> warn)
     {
-        RecordRoutes records = new((from, to) => new StoreReader(config.DataDirectory, warn).Records(from, to), config.Site, Product.Software);
+        RecordRoutes records = new(_ => new StoreReader(config.DataDirectory, warn), config.Site, Product.Software);
         return new()
         {
-            ["/"] = Sends("text/html; charset=utf-8", body => Page.Write(body, $"edgeocc {config.Id}", null)),
-            ["/report.html"] = records.ReportFile,
-            ["/page/report"] = records.ReportData,
-            ["/api/v1/export"] = records.Export,
+            ["/"] = Sends(Page.ContentType, body => Page.Write(body, $"edgeocc {config.Id}", null)),
+            ["/report.html"] = Frugally(records.ReportFile),
+            ["/page/report"] = Frugally(records.ReportData),
+            ["/api/v1/export"] = Frugally(records.Export),
             ["/api/v1/status"] = Sends("application/json", body => body.Write(status().ToJson())),
             ["/api/v1/live"] = Sends("application/json", live),
-            ["/metrics"] = Sends("text/plain; version=0.0.4; charset=utf-8", body => metrics.Write(body, status())),
+            ["/metrics"] = Sends(PrometheusWriter.ContentType, body => metrics.Write(body, status())),
         };
     }
 
-    private static Route Sends(string contentType, Action<Stream> write) => context =>
+    /// <summary>One analysis at a time, so that visitors can take neither a small board's memory nor all its cores.</summary>
+    private static Route Frugally(Route analyse) => context =>
     {
-        context.Response.ContentType = contentType;
-        write(context.Response.Body);
+        lock (Turn)
+        {
+            context.RequestAborted.ThrowIfCancellationRequested();
+            analyse(context);
+        }
+        // Gives the memory of a long analysis back to the system at once.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     };
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Threading.Channels;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
@@ -6,6 +7,7 @@ using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Fleet;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 using Microsoft.Extensions.Hosting.Systemd;
@@ -15,7 +17,7 @@ namespace EdgeOccupancy.Node.Service;
 /// <summary>Starts the node's threads (measuring, storing, sending, logging), and stops them in that order.</summary>
 internal sealed partial class NodeService : IDisposable
 {
-    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1), LastSending = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan LastSending = TimeSpan.FromSeconds(3);
     private readonly TimeProvider _time = TimeProvider.System;
     private readonly Metrics _metrics = new();
     private readonly NodeConfig _config;
@@ -27,6 +29,9 @@ internal sealed partial class NodeService : IDisposable
     private readonly NodeClock _clock;
     private readonly Archivist _archivist;
     private readonly Uplink? _uplink;
+    private readonly PlanKeeper _plans;
+    private readonly AlertWatch _alerts;
+    private readonly Channel<Action> _alertWork = Channel.CreateBounded<Action>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
     private Measurement? _measurement;
     private string? _lastRecordUtc;
     private bool _driverHangs;
@@ -45,6 +50,17 @@ internal sealed partial class NodeService : IDisposable
         _lastRecordUtc = latest is null ? null : UtcTime.Iso(latest.StartUtc);
         _clock = new(SystemClock.BootId, _board.Time, _time.Monotonic(), latest?.LastVisitUtc);
         _archivist = new(_store, _outbox, config.Retention, _health, () => _clock.IsTrusted ? NowUtc : null, () => _uplink?.Wake());
+        _plans = new(config, new(directory, "plan", StateJson.Default.KeptPlans, journal.Warn), state =>
+        {
+            (state.Reason is null ? journal.Info : (Action<string>)journal.Warn)($"Plan {state.Version}: {state.State}. {state.Reason}");
+            _uplink?.Answer(state);
+        });
+        _uplink?.PlanArrived = _plans.Offer;
+        _alerts = new(config.Id, new(directory, "alerts", StateJson.Default.KeptAlerts, journal.Warn), change =>
+        {
+            journal.Info(change.Message is null ? $"Cleared: {change.Kind} in {change.Band}." : $"Alert: {change.Message}");
+            _uplink?.Announce(change);
+        });
     }
 
     private DateTime NowUtc => _clock?.ToUtc(_time.Monotonic()) ?? DateTime.UtcNow;
@@ -52,13 +68,7 @@ internal sealed partial class NodeService : IDisposable
     /// <returns>The exit code.</returns>
     public static int Run(NodeConfig config, TimeSpan? duration)
     {
-        using CancellationTokenSource stop = new();
-        void OnSignal(PosixSignalContext signal)
-        {
-            signal.Cancel = true;
-            stop.Cancel();
-        }
-        using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal), interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using StopSignal stop = new();
         (int Code, bool DriverHangs) end;
         using (Journal journal = new())
         using (NodeService node = new(config, journal))
@@ -85,7 +95,8 @@ internal sealed partial class NodeService : IDisposable
     private int Serve(TimeSpan? duration, CancellationToken stop)
     {
         using CancellationTokenSource finish = new(), abort = new();
-        using Measurement measurement = _measurement = new(_config, _clock, _board, _health, _journal, Emit);
+        using Supervisor supervisor = new(_plans, Start);
+        Task judging = JudgeAsync();
         _archivist.Start();
         if (_store.Found?.DoubtfulBoot == SystemClock.BootId && _clock.ForEarlierRun(_time.Monotonic()) is { } correction && NeedsCorrection(correction))
         {
@@ -95,24 +106,30 @@ internal sealed partial class NodeService : IDisposable
         _ = StatusSocket.ServeAsync(_store.Directory, () => Status().ToJson(), finish.Token);
         if (_config.Web is { } web)
         {
-            WebServer server = new(web, NodeRoutes.For(_config, Status, body => measurement.Live.Write(body, _config.Calibration.Unit ?? _config.Receiver.LevelUnit), _metrics, _journal.Warn), _journal.Warn);
+            WebServer server = new(web.Listen, web.Admit, NodeRoutes.For(_config, Status, body => supervisor.Measurement.Live.Write(body, _config.Calibration.Unit ?? _config.Receiver.LevelUnit), _metrics, _journal.Warn), _journal.Warn);
             _ = Task.Run(() => server.RunAsync(() => _journal.Info($"The page is at {web}"), finish.Token), CancellationToken.None);
         }
         bool sound;
         try
         {
-            sound = Supervise(measurement, _time.Monotonic() + duration ?? TimeSpan.MaxValue, stop);
+            sound = Supervise(supervisor, _time.Monotonic() + duration ?? TimeSpan.MaxValue, stop);
         }
         finally
         {
-            _driverHangs = !measurement.Stop();
+            _driverHangs = !supervisor.Measurement.Stop();
+            _alertWork.Writer.Complete();
+            judging.Wait(TimeSpan.FromSeconds(1), CancellationToken.None);
             _archivist.Dispose();
             finish.Cancel();
             abort.CancelAfter(LastSending);
             sending.GetAwaiter().GetResult();
         }
+        if (sound)
+        {
+            _plans.Finish();
+        }
         _journal.Info($"Stopped. Records are in {_config.DataDirectory}" + (_uplink is not null && _outbox.Backlog > 0 ? $"; {_outbox.Backlog:N0} will be sent at the next start." : "."));
-        return sound && (measurement.HasObserved || measurement.IsBetweenCampaigns || duration is null) && _store.Waiting.Length == 0 ? 0 : 1;
+        return sound && (supervisor.Measurement.HasObserved || supervisor.Measurement.IsBetweenCampaigns || duration is null) && _store.Waiting.Length == 0 ? 0 : 1;
     }
 
     /// <summary>Most restarts find the clock as they left it, and need store nothing.</summary>
@@ -120,16 +137,16 @@ internal sealed partial class NodeService : IDisposable
         correction.Trusted || (new StoreReader(_store.Directory.Root, _journal.Warn).Latest() is { } latest && latest.Clock.BootId == correction.BootId && latest.CorrectedBy(correction).StartUtc != latest.StartUtc);
 
     /// <returns>False when the process should be restarted.</returns>
-    private bool Supervise(Measurement measurement, TimeSpan end, CancellationToken stop)
+    private bool Supervise(Supervisor supervisor, TimeSpan end, CancellationToken stop)
     {
         SystemdNotifier systemd = new();
         bool sound = true, hasWatchdog = Environment.GetEnvironmentVariable("WATCHDOG_USEC") is not null;
         systemd.Notify(ServiceState.Ready);
-        while (end - _time.Monotonic() is { Ticks: > 0 } left && !stop.WaitHandle.WaitOne(left < Tick ? left : Tick) && (sound = measurement.Supervise()))
+        while (end - _time.Monotonic() is { Ticks: > 0 } left && !stop.WaitHandle.WaitOne(TimeSpan.FromTicks(Math.Min(left.Ticks, supervisor.UntilNextLook.Ticks))) && (sound = supervisor.Look()))
         {
             _health.Report(Part.Clock, !_clock.IsTrusted ? "No NTP, GPS or RTC vouches for the time. Records are flagged, and are placed correctly if the true time arrives before the next boot."
                 : _clock.IsRepeating(_time.Monotonic()) ? "A trusted clock stepped back. Nothing is recorded until it has caught up, so that no time counts twice." : null);
-            if (hasWatchdog && measurement.IsProgressing)
+            if (hasWatchdog && supervisor.Measurement.IsProgressing)
             {
                 systemd.Notify(new("WATCHDOG=1"));
             }
@@ -138,12 +155,29 @@ internal sealed partial class NodeService : IDisposable
         return sound;
     }
 
-    private void Emit(Entry entry)
+    private Measurement Start(NodeConfig config)
+    {
+        _metrics.Clear();
+        _alertWork.Writer.TryWrite(() => _alerts.Follow(config.Plan.Bands, NowUtc));
+        return _measurement = new(config, _clock, _board, _health, _journal, entry => Emit(entry, config));
+    }
+
+    /// <summary>Alerts are kept on the disk, for which measuring must not wait.</summary>
+    private async Task JudgeAsync()
+    {
+        await foreach (Action work in _alertWork.Reader.ReadAllAsync())
+        {
+            work();
+        }
+    }
+
+    private void Emit(Entry entry, NodeConfig config)
     {
         _archivist.Add(entry);
         if (entry is IntervalRecord record)
         {
             _metrics.Add(record);
+            _alertWork.Writer.TryWrite(() => _alerts.Judge(record, config.Plan.Bands));
             _lastRecordUtc = UtcTime.Iso(record.StartUtc);
         }
     }
@@ -152,7 +186,7 @@ internal sealed partial class NodeService : IDisposable
     {
         TimeUtc = UtcTime.Iso(NowUtc),
         Receiver = _health[Part.Receiver] ?? "ok",
-        NextCampaignUtc = _measurement?.IsBetweenCampaigns != true ? null : _config.Schedule?.CampaignAt(NowUtc) is var (fromUtc, _) ? UtcTime.Iso(fromUtc) : "never",
+        NextCampaignUtc = _measurement?.IsBetweenCampaigns != true ? null : _measurement.Config.Schedule?.CampaignAt(NowUtc) is var (fromUtc, _) ? UtcTime.Iso(fromUtc) : "never",
         Overload = _measurement?.Live.Overloaded,
         Clock = _clock.Source.ToString().ToLowerInvariant(),
         Store = _health[Part.Store] ?? "ok",
@@ -161,6 +195,7 @@ internal sealed partial class NodeService : IDisposable
         Link = _config.Broker is null ? null : _health[Part.Link] ?? "ok",
         Backlog = _config.Broker is null ? null : _outbox.Backlog,
         Faults = _health.Problems,
+        Alerts = _alerts.Raised,
         SupplyV = _board.Readings.SupplyV,
         Undervoltage = _board.Readings.Undervoltage,
         CpuC = _board.Readings.CpuC,
@@ -168,8 +203,8 @@ internal sealed partial class NodeService : IDisposable
         HumidityPct = _board.Readings.HumidityPct,
         LatitudeDeg = _measurement?.Site.LatitudeDeg,
         LongitudeDeg = _measurement?.Site.LongitudeDeg,
-        IntervalS = _config.IntervalS,
-        PlanVersion = _config.Plan.Version,
+        IntervalS = _plans.Current.IntervalS,
+        PlanVersion = _plans.Current.PlanVersion,
         Stream = _store.Stream,
         Sequence = _store.LastSequence,
         Version = Product.Version,

@@ -27,6 +27,12 @@ internal sealed class Sweeper(IScanner scanner, HopPlan plan, Meter meter, Sched
 
     public bool IsBetweenCampaigns { get; private set; }
 
+    /// <summary>Some sweep has observed every hop.</summary>
+    public bool HasSweptAll { get; private set; }
+
+    /// <summary>How often the receiver was there, and did not give a whole sweep.</summary>
+    public int FailedSweeps { get; private set; }
+
     /// <exception cref="InputException">The receiver cannot do what the configuration asks.</exception>
     public void Run(CancellationToken stop)
     {
@@ -76,6 +82,7 @@ internal sealed class Sweeper(IScanner scanner, HopPlan plan, Meter meter, Sched
         catch (Exception fault) when (fault is ReceiverException || (fault is InputException && Measuring.Task.IsCompleted))
         {
             health.Report(Part.Receiver, fault.Message);
+            FailedSweeps += opened ? 1 : 0;
             meter.MarkAllFaulty();
             NoteProgress();
             scanner.Close();
@@ -114,6 +121,8 @@ internal sealed class Sweeper(IScanner scanner, HopPlan plan, Meter meter, Sched
         health.Report(Part.Receiver, usable == scanner.HopCount ? null
             : usable > 0 ? "Some hops cannot be tuned, or the tuner does not lock there. They show as gaps; check that the receiver covers every band."
             : throw new ReceiverException("The receiver gives no usable samples, or its tuner does not lock. Check that it covers the bands, and its cable and power supply."));
+        HasSweptAll |= usable == scanner.HopCount;
+        FailedSweeps += usable == scanner.HopCount || HasSweptAll ? 0 : 1;
         recovery.Succeeded();
         return true;
     }

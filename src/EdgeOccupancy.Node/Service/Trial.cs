@@ -3,7 +3,6 @@ using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
-using EdgeOccupancy.Node.Terminal;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Service;

@@ -8,11 +8,12 @@ internal static class SimulatedSite
     /// <summary>The pattern of roles repeats after this many channels.</summary>
     private const int Period = 16;
 
-    public static Emitter[] For(HopPlan plan) =>
+    /// <param name="site">From 0 to 9. Each gives the roles to other channels.</param>
+    public static Emitter[] For(HopPlan plan, int site = 0) =>
     [
         .. plan.Bands.SelectMany(band => band.Info.Beacon
             ? band.Channels.Select(channel => new Emitter(channel.FrequencyHz, -42, 600, _ => 1, FadingDb: 0.7))
-            : band.Channels.SelectMany((channel, k) => Role(k % Period, channel.FrequencyHz))),
+            : band.Channels.SelectMany((channel, k) => Role((k + site) % Period, channel.FrequencyHz).Select(emitter => emitter with { Seed = emitter.Seed + (2 * site) }))),
     ];
 
     private static Emitter[] Role(int role, long hz) => role switch

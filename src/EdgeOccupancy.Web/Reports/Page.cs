@@ -1,21 +1,26 @@
 using System.Net;
+using System.Reflection;
 using System.Text;
 using System.Text.Json;
 
 namespace EdgeOccupancy.Web.Reports;
 
-/// <summary>The one HTML file. With a report inside it stands alone; without, it asks its node.</summary>
+/// <summary>The one HTML file. With a report inside it stands alone; without, it asks its server.</summary>
 internal static class Page
 {
-    public static void Write(Stream output, string title, ReportModel? report)
+    public const string ContentType = "text/html; charset=utf-8";
+
+    /// <param name="bundle">Holds main.js and main.css, where they are not the report's.</param>
+    /// <param name="imagesFrom">An origin that images may be loaded from.</param>
+    public static void Write(Stream output, string title, ReportModel? report, Assembly? bundle = null, string? imagesFrom = null)
     {
         void Text(string text) => output.Write(Encoding.UTF8.GetBytes(text));
         void Resource(string name)
         {
-            using Stream resource = typeof(Page).Assembly.GetManifestResourceStream(name)!;
+            using Stream resource = (bundle ?? typeof(Page).Assembly).GetManifestResourceStream(name)!;
             resource.CopyTo(output);
         }
-        string policy = $"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{(report is null ? "; connect-src 'self'" : "")}";
+        string policy = $"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: {imagesFrom}{(report is null ? "; connect-src 'self'" : "")}";
         Text($"""
             <!doctype html>
             <html lang="en">

@@ -11,11 +11,19 @@ using Microsoft.Extensions.Options;
 
 namespace EdgeOccupancy.Web.Serving;
 
-/// <summary>Answers one GET request. It may block, and it throws <see cref="InputException"/> only before it writes.</summary>
+/// <summary>Answers one request. It may block, and it throws <see cref="InputException"/> only before it writes.</summary>
 internal delegate void Route(HttpContext context);
 
-/// <summary>Kestrel with a fixed table of routes that only read. Leaving out the host and routing saves a small board several megabytes.</summary>
-internal sealed class WebServer(WebSettings settings, IReadOnlyDictionary<string, Route> routes, Action<string> warn) : IHttpApplication<HttpContext>
+/// <summary>Ends a request with this status and message.</summary>
+internal sealed class RefusalException(int status, string message) : Exception(message)
+{
+    public int Status => status;
+}
+
+/// <summary>Kestrel with a fixed table of routes. Leaving out the host and routing saves a small board several megabytes.</summary>
+/// <param name="admit">Sees every request first, and throws <see cref="RefusalException"/> to keep it out.</param>
+/// <param name="routes">By path for GET, and as "POST /path" otherwise.</param>
+internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDictionary<string, Route> routes, Action<string> warn) : IHttpApplication<HttpContext>
 {
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(10);
 
@@ -24,8 +32,8 @@ internal sealed class WebServer(WebSettings settings, IReadOnlyDictionary<string
     {
         while (!stop.IsCancellationRequested)
         {
-            KestrelServerOptions options = new() { AddServerHeader = false, AllowSynchronousIO = true, Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 0 } };
-            options.Listen(settings.Listen, listener => listener.Protocols = HttpProtocols.Http1);
+            KestrelServerOptions options = new() { AddServerHeader = false, AllowSynchronousIO = true, Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 } };
+            options.Listen(listen, listener => listener.Protocols = HttpProtocols.Http1);
             using KestrelServer server = new(Options.Create(options), new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance), NullLoggerFactory.Instance);
             TimeSpan wait = Timeout.InfiniteTimeSpan;
             try
@@ -35,12 +43,18 @@ internal sealed class WebServer(WebSettings settings, IReadOnlyDictionary<string
             }
             catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
             {
-                warn($"The page cannot be served at {settings} ({error.GetBaseException().Message}). Measuring goes on; check listen under [web].");
+                warn($"The page cannot be served at http://{listen}/ ({error.GetBaseException().Message}). All else goes on; check the setting listen.");
                 wait = RetryEvery;
             }
             await Task.Delay(wait, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
+
+    public static Route Sends(string contentType, Action<Stream> write) => context =>
+    {
+        context.Response.ContentType = contentType;
+        write(context.Response.Body);
+    };
 
     public HttpContext CreateContext(IFeatureCollection contextFeatures) => new DefaultHttpContext(contextFeatures);
 
@@ -55,6 +69,10 @@ internal sealed class WebServer(WebSettings settings, IReadOnlyDictionary<string
     {
         response.StatusCode = status;
         response.ContentType = "application/json";
+        if (status == StatusCodes.Status401Unauthorized)
+        {
+            response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
+        }
         response.Headers.Remove("Content-Disposition");
         response.Body.Write(System.Text.Encoding.UTF8.GetBytes($"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n"));
     }
@@ -67,33 +85,30 @@ internal sealed class WebServer(WebSettings settings, IReadOnlyDictionary<string
         response.Headers.XFrameOptions = "DENY";
         try
         {
-            // Without a password only the address protects the page, and any web site can point a name of its own at loopback.
-            if (!settings.HasSecret && request.Host.Host != "localhost" && !IPAddress.TryParse(request.Host.Host, out _))
-            {
-                Refuse(response, StatusCodes.Status403Forbidden, "Open this page as localhost or by its IP address, or set a password under [web].");
-            }
-            else if (settings.HasSecret && !settings.Accepts(request.Headers.Authorization.ToString()))
-            {
-                response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
-                Refuse(response, StatusCodes.Status401Unauthorized, "Give the password from [web], with any user name, or as a bearer token.");
-            }
-            else if (!routes.TryGetValue(request.Path.Value ?? "", out Route? route))
-            {
-                Refuse(response, StatusCodes.Status404NotFound, $"There is no such route. The routes are {string.Join(", ", routes.Keys)}.");
-            }
-            else if (request.Method is not ("GET" or "HEAD"))
-            {
-                response.Headers.Allow = "GET, HEAD";
-                Refuse(response, StatusCodes.Status405MethodNotAllowed, "Use GET: nothing can be changed here.");
-            }
-            else
+            admit(context);
+            string path = request.Path.Value ?? "";
+            if (routes.TryGetValue(request.Method is "GET" or "HEAD" ? path : $"{request.Method} {path}", out Route? route))
             {
                 route(context);
             }
+            else if (routes.ContainsKey(path))
+            {
+                response.Headers.Allow = routes.ContainsKey($"POST {path}") ? "GET, HEAD, POST" : "GET, HEAD";
+                Refuse(response, StatusCodes.Status405MethodNotAllowed, $"Use {response.Headers.Allow}.");
+            }
+            else
+            {
+                Refuse(response, StatusCodes.Status404NotFound, $"There is no such route. The routes are {string.Join(", ", routes.Keys)}.");
+            }
         }
-        catch (Exception error) when (!response.HasStarted && error is InputException or IOException or InvalidDataException or UnauthorizedAccessException)
+        catch (Exception error) when (!response.HasStarted && error is not OperationCanceledException)
         {
-            Refuse(response, error is InputException ? StatusCodes.Status400BadRequest : StatusCodes.Status500InternalServerError, error.Message);
+            Refuse(response, error switch
+            {
+                RefusalException refusal => refusal.Status,
+                InputException => StatusCodes.Status400BadRequest,
+                _ => StatusCodes.Status500InternalServerError,
+            }, error.Message);
         }
     }
 }

@@ -2,10 +2,11 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using EdgeOccupancy.Core;
+using Microsoft.AspNetCore.Http;
 
 namespace EdgeOccupancy.Web.Serving;
 
-/// <summary>Where a page is served, and to whom. A class rather than a record, so that the secret is never printed with it.</summary>
+/// <summary>Where a node's page is served, and to whom. A class rather than a record, so that the secret is never printed with it.</summary>
 internal sealed class WebSettings(IPEndPoint listen, string? secret)
 {
     private const int ShortestSecret = 8;
@@ -23,15 +24,30 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
 
     public static string ParseSecret(string text) => text.Length >= ShortestSecret ? text : throw new InputException($"It is too short. Use at least {ShortestSecret} characters.");
 
-    /// <summary>A browser sends the secret as the password of any user, and a script as a bearer token.</summary>
-    public bool Accepts(string authorization)
+    /// <summary>Any web site can point a name of its own at this machine, but not one of these.</summary>
+    public static bool IsByAddress(HttpRequest request) => request.Host.Host == "localhost" || IPAddress.TryParse(request.Host.Host, out _);
+
+    /// <summary>From basic authentication, or a bearer token as the password of no user.</summary>
+    public static (string User, string Password)? LoginOf(HttpRequest request)
     {
+        string authorization = request.Headers.Authorization.ToString();
         byte[] decoded = new byte[authorization.Length];
-        string? given = authorization.Split(' ', 2) is not [var scheme, var value] ? null
-            : scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) ? value
-            : Convert.TryFromBase64String(value, decoded, out int length) ? Encoding.UTF8.GetString(decoded, 0, length).Split(':', 2).ElementAtOrDefault(1)
+        return authorization.Split(' ', 2) is not [var scheme, var value] ? null
+            : scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) ? ("", value)
+            : Convert.TryFromBase64String(value, decoded, out int length) && Encoding.UTF8.GetString(decoded, 0, length).Split(':', 2) is [var user, var password] ? (user, password)
             : null;
-        return given is not null && secret is not null && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(secret));
+    }
+
+    public void Admit(HttpContext context)
+    {
+        if (!HasSecret && !IsByAddress(context.Request))
+        {
+            throw new RefusalException(StatusCodes.Status403Forbidden, "Open this page as localhost or by its IP address, or set a password under [web].");
+        }
+        if (secret is not null && !CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(LoginOf(context.Request)?.Password ?? ""), Encoding.UTF8.GetBytes(secret)))
+        {
+            throw new RefusalException(StatusCodes.Status401Unauthorized, "Give the password from [web], with any user name, or as a bearer token.");
+        }
     }
 
     public override string ToString() => $"http://{listen}/";

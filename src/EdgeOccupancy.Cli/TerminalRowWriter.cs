@@ -1,6 +1,6 @@
 using EdgeOccupancy.Formats.Tables;
 
-namespace EdgeOccupancy.Node.Terminal;
+namespace EdgeOccupancy.Cli;
 
 internal sealed class TerminalRowWriter(string[] columns) : IRowWriter
 {

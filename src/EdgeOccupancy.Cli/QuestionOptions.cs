@@ -5,25 +5,21 @@ using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Lists;
-using EdgeOccupancy.Node.Terminal;
-using EdgeOccupancy.Storage;
 
-namespace EdgeOccupancy.Node.Commands;
+namespace EdgeOccupancy.Cli;
 
-/// <summary>The options that analyze, export and report share.</summary>
+/// <summary>The options that analyze, report and both export commands share.</summary>
 internal sealed class QuestionOptions
 {
     private readonly Dictionary<string, Option<string>> _options = [];
     private readonly Option<string> _assignments, _bandwidth;
-    private readonly Option<string>? _data;
 
-    /// <param name="ofStore">The records come from a data directory, rather than from files that the command measures itself.</param>
+    /// <param name="ofStore">The records come from a store, rather than from files that the command measures itself.</param>
     public QuestionOptions(Command command, bool ofStore)
     {
         void Add(string name, string value, string description) => _options[name] = command.Option($"--{name}", value, description);
         if (ofStore)
         {
-            _data = command.Option("--data", "DIR", "The node's data_dir", required: true);
             Add("threshold", "DB", "Judge the stored levels again, at this whole dB");
         }
         Add("from", "TIME", "Only intervals that start at or after this, like 2026-03-01 or 2026-03-01T14:30Z");
@@ -53,10 +49,9 @@ internal sealed class QuestionOptions
         }
     }
 
-    public (Timeline Timeline, Question Question) ReadStore(ParseResult parsed, Site? site = null)
+    public (Timeline Timeline, Question Question) Ask(ParseResult parsed, IRecordSource store, Site? site = null)
     {
-        StoreReader store = new(parsed.GetRequiredValue(_data!), Screen.Warn);
-        Question question = Parse(parsed, site?.TimeZone is null ? store.Latest()?.Site : site);
+        Question question = Parse(parsed, site?.TimeZone is null ? store.LatestSite() : site);
         return (question.Over(store.Records(question.FromUtc, question.ToUtc)), question);
     }
 }

@@ -1,9 +1,8 @@
 using System.CommandLine;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Formats.Tables;
-using EdgeOccupancy.Node.Terminal;
 
-namespace EdgeOccupancy.Node.Commands;
+namespace EdgeOccupancy.Cli;
 
 internal enum ResultFormat
 {

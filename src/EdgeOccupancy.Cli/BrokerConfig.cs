@@ -5,7 +5,7 @@ using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
 
-namespace EdgeOccupancy.Node.Configuration;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>The [mqtt] table.</summary>
 internal static class BrokerConfig

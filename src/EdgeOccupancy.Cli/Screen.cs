@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Spectre.Console;
 
-namespace EdgeOccupancy.Node.Terminal;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>Results go to standard output, and everything else to standard error.</summary>
 internal static class Screen

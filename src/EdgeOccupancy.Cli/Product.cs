@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace EdgeOccupancy.Node;
+namespace EdgeOccupancy.Cli;
 
 internal static class Product
 {

@@ -1,8 +1,7 @@
 using System.Collections.Concurrent;
-using EdgeOccupancy.Node.Terminal;
 using Microsoft.Extensions.Hosting.Systemd;
 
-namespace EdgeOccupancy.Node.Service;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>The service's log. Writing never waits: when standard error is blocked and the queue is full, lines are dropped and counted.</summary>
 internal sealed class Journal : IDisposable

@@ -4,7 +4,7 @@ using System.CommandLine.Parsing;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Text;
 
-namespace EdgeOccupancy.Node.Commands;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>Options are taken as text and handed to the same parsers as the configuration, so both give the same advice.</summary>
 internal static class Arguments
@@ -45,7 +45,7 @@ internal static class Arguments
     public static void RejectMistakes(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string help = $"See `edgeocc {(command is RootCommand ? "" : $"{command.Name} ")}--help`.";
+        string help = $"See `{RootCommand.ExecutableName} {(command is RootCommand ? "" : $"{command.Name} ")}--help`.";
         if (parsed.Action is not (ParseErrorAction or null) && parsed.Action != command.Action)
         {
             return;

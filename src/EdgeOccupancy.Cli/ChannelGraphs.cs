@@ -1,7 +1,7 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Text;
 
-namespace EdgeOccupancy.Node.Terminal;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>The channel table, with a textual graph of each channel over time (SM.1793 2.9.1).</summary>
 internal static class ChannelGraphs

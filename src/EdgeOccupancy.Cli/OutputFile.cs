@@ -1,6 +1,6 @@
 using EdgeOccupancy.Core;
 
-namespace EdgeOccupancy.Node.Commands;
+namespace EdgeOccupancy.Cli;
 
 internal static class OutputFile
 {

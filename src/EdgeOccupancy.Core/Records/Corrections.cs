@@ -1,0 +1,30 @@
+using EdgeOccupancy.Core.Records.Encoding;
+
+namespace EdgeOccupancy.Core.Records;
+
+/// <summary>The clock correction that holds for each boot of one node.</summary>
+internal sealed class Corrections
+{
+    private readonly Dictionary<string, ClockCorrection> _byBoot = [];
+
+    public Corrections(IEnumerable<byte[]> entries)
+    {
+        foreach (ClockCorrection correction in entries.Select(EntryCodec.Decode).OfType<ClockCorrection>())
+        {
+            ClockCorrection other = _byBoot.GetValueOrDefault(correction.BootId, correction);
+            // A trusted time is never given up for a later doubtful one.
+            _byBoot[correction.BootId] = ((other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0 ? other : correction) with
+            {
+                Overrules = other.Overrules || correction.Overrules,
+            };
+        }
+    }
+
+    /// <summary>Whether records with such a clock may lie elsewhere than they say.</summary>
+    public bool MayMove(bool doubtful) => doubtful ? _byBoot.Count > 0 : _byBoot.Values.Any(correction => correction.Overrules);
+
+    public PackedRecord Apply(PackedRecord packed) =>
+        packed.Unpack() is { Clock.BootId: { } boot } record && _byBoot.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
+            ? packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction }
+            : packed;
+}
