@@ -8,25 +8,37 @@ DOTNET_FLAGS := --configuration Release --disable-build-servers
 BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients python3-numpy qemu-user-static shellcheck strace tzdata
+  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static shellcheck strace tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
+PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 
-.PHONY: demo publish test lint bench test-packages clean
+.PHONY: demo fleet-demo publish test lint bench test-packages clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
 demo: artifacts/$(HOST_RID)/edgeocc
 	$< demo
 
-publish: artifacts/$(RID)/edgeocc
+fleet-demo: $(PROGRAMS)
+	@scripts/need-packages iproute2 mosquitto
+	@scripts/fleet-demo artifacts/$(HOST_RID)
 
-artifacts/%/edgeocc: $(SOURCES)
-	@scripts/need-packages $(BUILD_PACKAGES) $(if $(filter $(HOST_RID),$*),,$(CROSS_PACKAGES))
-	@command -v dotnet >/dev/null || { echo "The .NET 10 SDK is needed. Install it, and put dotnet on the PATH." >&2; exit 2; }
-	dotnet publish src/EdgeOccupancy.Node $(DOTNET_FLAGS) --runtime $*
-	install -D artifacts/build/publish/EdgeOccupancy.Node/release_$*/edgeocc $@
+publish: artifacts/$(RID)/edgeocc artifacts/$(RID)/edgeocc-hub
+
+define publish-project
+@scripts/need-packages $(BUILD_PACKAGES) $(if $(filter $(HOST_RID),$*),,$(CROSS_PACKAGES))
+@command -v dotnet >/dev/null || { echo "The .NET 10 SDK is needed. Install it, and put dotnet on the PATH." >&2; exit 2; }
+dotnet publish src/EdgeOccupancy.$1 $(DOTNET_FLAGS) --runtime $*
+install -D artifacts/build/publish/EdgeOccupancy.$1/release_$*/$(@F) $@
+endef
+
+artifacts/%/edgeocc: $(filter-out src/EdgeOccupancy.Hub/%,$(SOURCES))
+	$(call publish-project,Node)
+
+artifacts/%/edgeocc-hub: $(filter-out src/EdgeOccupancy.Node/%,$(SOURCES))
+	$(call publish-project,Hub)
 
 $(DONGLE): $(wildcard tests/stand-ins/dongle/*)
 	@scripts/need-packages clang librtlsdr-dev
@@ -42,11 +54,11 @@ lint: test-packages
 	npm run --silent lint
 	shellcheck .ci/run scripts/*
 
-test: lint artifacts/$(HOST_RID)/edgeocc artifacts/linux-arm64/edgeocc $(DONGLE)
+test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE)
 	@scripts/run-tests
 
-bench: artifacts/$(HOST_RID)/edgeocc $(DONGLE)
-	@scripts/need-packages chromium python3-numpy time
+bench: $(PROGRAMS) $(DONGLE)
+	@scripts/need-packages chromium mosquitto postgresql python3-numpy time
 	dotnet build tests/EdgeOccupancy.UnitTests $(DOTNET_FLAGS) --verbosity quiet
 	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 

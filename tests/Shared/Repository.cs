@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace EdgeOccupancy.Testing;
 
 internal static class Repository
@@ -5,6 +7,8 @@ internal static class Repository
     public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
 
     public static string PathOf(string relative) => Path.GetFullPath(relative, Root);
+
+    public static string Published(string program) => PathOf($"artifacts/linux-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}/{program}");
 
     /// <summary>Real recordings lie beside the checkout, since their licences keep them out of it. Without them the test is skipped.</summary>
     public static string Recording(string name)

@@ -1,16 +1,21 @@
-"""Runs the named benchmarks, or all of them, on the published binary."""
-import importlib
+"""Runs the named benchmarks, or all of them, on the published binaries."""
 import os
 import re
 import sys
 import tempfile
 from pathlib import Path
 
-from timing import ROOT
+import logs_and_reports
+import with_internals
 
+BENCHMARKS = {"reports": logs_and_reports.main, "year": with_internals.year, "fleet": with_internals.fleet}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    raise SystemExit(f"There is no benchmark {unknown.pop()}. They are {', '.join(BENCHMARKS)}.")
 model = re.search(r"(?:model name|Model)\s*: (.*)", Path("/proc/cpuinfo").read_text())
-print(f"{model[1] if model else 'Unknown processor'}, {os.cpu_count()} cores")
-for name in sys.argv[1:] or ["logs_and_reports", "year"]:
-    # Not /tmp, which may be in memory.
-    with tempfile.TemporaryDirectory(dir=ROOT / "artifacts") as scratch:
-        importlib.import_module(name).main(Path(scratch))
+print(f"{model[1] if model else 'Unknown processor'}, {os.cpu_count()} cores", flush=True)
+for name in sys.argv[1:] or BENCHMARKS:
+    # Not /tmp, which may be in memory. PostgreSQL runs as another user, who must be able to pass through.
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as scratch:
+        os.chmod(scratch, 0o711)
+        BENCHMARKS[name](Path(scratch))

@@ -31,7 +31,7 @@ export function rows(csv) {
 }
 
 /** Runs the test on the page, and fails it on any console error or any request to somewhere else. */
-export async function visit(address, test, options = {}) {
+export async function visit(address, test, { ready = "#band image", ...options } = {}) {
   const url = address.includes("://") ? address : `file://${join(scratch, address)}`, problems = [];
   // A zone far from any report's, to show that the browser's own is never used.
   const context = await browser.newContext({ viewport: { width: 1100, height: 900 }, timezoneId: "Pacific/Auckland", reducedMotion: "reduce", ...options });
@@ -42,7 +42,7 @@ export async function visit(address, test, options = {}) {
   page.on("request", request => ["data:", "blob:", url].some(start => request.url().startsWith(start)) || problems.push(request.url()));
   try {
     await page.goto(url);
-    await page.waitForSelector("#band image");
+    await page.waitForSelector(ready);
     await test(page, problems);
   } finally {
     await context.close();

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using Microsoft.VisualBasic.FileIO;
 
 namespace EdgeOccupancy.EndToEndTests.Harness;
@@ -7,7 +6,7 @@ namespace EdgeOccupancy.EndToEndTests.Harness;
 /// <summary>The published native binary.</summary>
 internal static class Edgeocc
 {
-    public static string Binary { get; } = Repository.PathOf($"artifacts/linux-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}/edgeocc");
+    public static string Binary { get; } = Repository.Published("edgeocc");
 
     public static Child Run(params object[] arguments) => new(Binary, arguments);
 

@@ -1,3 +1,4 @@
+import { get } from "../data/server";
 import { button, controls, el, fill, labelled, note, select } from "../dom";
 import { duration } from "../format";
 import type { Report } from "../model";
@@ -5,14 +6,6 @@ import { health, LevelChart, type Levels, type Status } from "./live";
 import { showReport } from "./report";
 
 const POLL_MS = 1000, PERIODS: [name: string, days: number][] = [["Last 24 hours", 1], ["Last 7 days", 7], ["Last 28 days", 28], ["Everything", Infinity]];
-
-async function get<Answer>(path: string, timeoutMs: number): Promise<Answer> {
-  // An address that holds a login cannot be fetched as it is.
-  const response = await fetch(new URL(path, location.origin + location.pathname), { signal: AbortSignal.timeout(timeoutMs) });
-  const body: unknown = await response.json();
-  if (!response.ok) throw new Error((body as { error: string }).error);
-  return body as Answer;
-}
 
 /** The node's own page: how it is doing now, and the report of what it has stored. */
 export function showNode(into: HTMLElement): void {

@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 
-namespace EdgeOccupancy.EndToEndTests.Harness;
+namespace EdgeOccupancy.Testing;
 
 internal static class Wait
 {

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 
-namespace EdgeOccupancy.EndToEndTests.Harness;
+namespace EdgeOccupancy.Testing;
 
 /// <summary>A process that the test started, and ends.</summary>
 internal sealed class Child : IDisposable

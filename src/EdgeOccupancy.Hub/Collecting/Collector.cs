@@ -1,0 +1,159 @@
+using System.Data.Common;
+using System.Security.Cryptography;
+using System.Text;
+using System.Threading.Channels;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Storing;
+
+namespace EdgeOccupancy.Hub.Collecting;
+
+/// <summary>Takes messages from the broker in batches, and acknowledges each only when it is stored. After any failure it connects anew, and the broker sends them again.</summary>
+internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Journal journal, TimeProvider time)
+{
+    private const ushort MostInBatch = 500;
+
+    /// <summary>The linger lets the records of one interval's end share a sync.</summary>
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5), Linger = TimeSpan.FromMilliseconds(20);
+
+    public long Stored { get; private set; }
+
+    public long Repeats { get; private set; }
+
+    public long Rejected { get; private set; }
+
+    public bool Leads { get; private set; }
+
+    /// <summary>Null while records are being collected.</summary>
+    public string? Problem { get; private set; } = "The hub is connecting to the broker.";
+
+    /// <summary>The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess it and take the session.</summary>
+    private string ClientId => $"edgeocc-hub-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}")))[..16]}";
+
+    /// <param name="alive">Called as long as the loop turns, with or without a broker.</param>
+    public async Task RunAsync(Action alive, CancellationToken stop)
+    {
+        for (int failures = 0; !stop.IsCancellationRequested;)
+        {
+            try
+            {
+                await SessionAsync(alive, stop);
+            }
+            catch (OperationCanceledException) when (stop.IsCancellationRequested)
+            {
+                return;
+            }
+            catch (Exception error) when (error is LinkException or IOException or UnauthorizedAccessException or DbException)
+            {
+                failures = Problem is null ? 1 : failures + 1;
+                Problem = $"{(error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}")}: {error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
+                journal.Warn(Problem);
+            }
+            roster.Disconnected();
+            Leads = false;
+            alive();
+            await Task.Delay(Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble()), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task SessionAsync(Action alive, CancellationToken stop)
+    {
+        var deliveries = Channel.CreateUnbounded<Delivery>();
+        // A broker goes on giving a share of the records to a hub that is gone, for as long as it keeps its session.
+        using BrokerConnection connection = new()
+        {
+            Receive = delivery => deliveries.Writer.TryWrite(delivery),
+            MostDeliveries = MostInBatch,
+            SessionKeptFor = config.SharesStore ? TimeSpan.FromSeconds(10) : TimeSpan.FromDays(1),
+        };
+        Topics all = Topics.OfEveryNode;
+        ledger.Refresh();
+        await connection.ConnectAsync(config.Broker, ClientId, null, stop);
+        await connection.SubscribeAsync([config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record, all.Status, all.Event, all.Reply, all.PlanState], stop);
+        roster.Connected();
+        Steward? steward = null;
+        Dictionary<string, PlanStatePayload> answers = [];
+        for (TimeSpan actAt = default; !connection.Closed.IsCompleted; alive())
+        {
+            if (time.Monotonic() >= actAt)
+            {
+                Leads = store.TryLead();
+                ledger.Refresh();
+                steward = !Leads ? null : steward ?? TakeOver(answers);
+                await (steward?.ActAsync(connection, stop) ?? Task.CompletedTask);
+                actAt = time.Monotonic() + Tick;
+            }
+            List<Delivery> batch = await NextBatchAsync(deliveries.Reader, stop);
+            foreach (var (node, message) in Store(batch))
+            {
+                steward?.Take(node, message);
+                if (message is PlanStatePayload answer)
+                {
+                    answers[node] = answer;
+                }
+            }
+            foreach (Delivery delivery in batch)
+            {
+                await delivery.AcknowledgeAsync();
+            }
+            if (Problem is not null)
+            {
+                Problem = null;
+                journal.Info($"Collecting from {config.Broker} into {store}.");
+            }
+        }
+        throw new LinkException("the connection was closed");
+    }
+
+    /// <summary>The last leader may have missed what this hub has heard.</summary>
+    private Steward TakeOver(Dictionary<string, PlanStatePayload> answers)
+    {
+        Steward steward = new(config, store, ledger, roster, journal, time);
+        roster.Nodes.ToList().ForEach(each => steward.Take(each.Key, each.Value.Status));
+        answers.ToList().ForEach(each => steward.Take(each.Key, each.Value));
+        return steward;
+    }
+
+    private async Task<List<Delivery>> NextBatchAsync(ChannelReader<Delivery> deliveries, CancellationToken stop)
+    {
+        using var idle = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        idle.CancelAfter(Tick);
+        await ((Task)deliveries.WaitToReadAsync(idle.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Linger, time, stop);
+        List<Delivery> batch = [];
+        while (batch.Count < MostInBatch && deliveries.TryRead(out Delivery? delivery))
+        {
+            batch.Add(delivery);
+        }
+        return batch;
+    }
+
+    /// <returns>The messages that are not entries.</returns>
+    private List<(string Node, object Message)> Store(List<Delivery> batch)
+    {
+        List<Arrival> arrivals = [];
+        List<(string, object)> others = [];
+        foreach (Delivery delivery in batch)
+        {
+            try
+            {
+                string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
+                object? message = Messages.Read(node, delivery);
+                arrivals.AddRange(message is Arrival arrival ? [arrival] : []);
+                others.AddRange(message is Arrival or null ? [] : [(node, message)]);
+                if (message is StatusPayload status)
+                {
+                    roster.Take(status, delivery.Retained);
+                }
+            }
+            catch (InvalidDataException error)
+            {
+                store.SetAside(delivery.Topic, error.Message, delivery.Payload[..Math.Min(delivery.Payload.Length, IFleetStore.MostRejectedBytes)]);
+                Rejected++;
+                journal.Warn($"A message on {delivery.Topic} was set aside: {error.Message}.");
+            }
+        }
+        int added = arrivals.Count == 0 ? 0 : store.Add(arrivals, time.GetUtcNow().UtcDateTime);
+        (Stored, Repeats) = (Stored + added, Repeats + arrivals.Count - added);
+        return others;
+    }
+}

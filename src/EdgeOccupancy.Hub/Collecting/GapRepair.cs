@@ -1,0 +1,113 @@
+using EdgeOccupancy.Hub.Storing;
+
+namespace EdgeOccupancy.Hub.Collecting;
+
+/// <summary>Compares what nodes have sent with what is stored, and asks for the rest: a broker's acknowledgement proves nothing.</summary>
+internal sealed class GapRepair(Func<string, Holding?> holdingOf)
+{
+    /// <summary>Together these stay under the 1,000 messages that Mosquitto queues for a client by default.</summary>
+    private const int MostEntriesAsked = 100, MostNodesAnswering = 8, MostInventoriesAtOnce = 100;
+
+    /// <summary>An entry may still be on its way, or with another hub.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan ReplyWithin = TimeSpan.FromMinutes(1), InventoryEvery = TimeSpan.FromHours(6), FirstPause = TimeSpan.FromSeconds(4), LongestPause = TimeSpan.FromHours(6);
+
+    private readonly Dictionary<string, Inquiry> _online = [];
+
+    public void Take(StatusPayload status, TimeSpan now)
+    {
+        if (!status.Online)
+        {
+            _online.Remove(status.Node);
+            return;
+        }
+        Inquiry node = _online.GetValueOrDefault(status.Node) ?? (_online[status.Node] = new());
+        // A new stream means a restart, which may have passed with no will.
+        if (node.Stream != status.Stream)
+        {
+            (node.Stream, node.InventoryAt) = (status.Stream, now);
+        }
+        if (status is { Backlog: 0, Stream: { } stream, Sequence: { } sequence } && new SequenceRange(stream, sequence, sequence) is var last && last.IsValid())
+        {
+            node.Sent = node.Sent.Append(last with { First = node.Sent.Find(range => range.Stream == stream).First is > 0 and var first ? Math.Min(first, sequence) : 1 }).Joined();
+        }
+        node.LookAt = Earlier(node.LookAt, now);
+    }
+
+    public void Take(string name, CommandPayload reply, TimeSpan now)
+    {
+        if (_online.TryGetValue(name, out Inquiry? node) && reply.Ranges is { } ranges)
+        {
+            if (reply.Kind == CommandPayload.Inventory)
+            {
+                (node.Sent, node.HasInventory, node.InventoryAt) = (ranges.Joined(), true, now + InventoryEvery);
+            }
+            else
+            {
+                (node.Gone, node.ReplyBy) = (node.Gone.Concat(ranges).Joined(), default);
+            }
+            node.LookAt = now;
+        }
+    }
+
+    public List<(string Node, CommandPayload Command)> Due(TimeSpan now)
+    {
+        List<(string, CommandPayload)> commands = [];
+        foreach (var (name, node) in _online.Where(each => each.Value.InventoryAt <= now).Take(MostInventoriesAtOnce))
+        {
+            node.InventoryAt = now + (node.InventoryPause = Earlier(2 * node.InventoryPause, LongestPause));
+            commands.Add((name, new(CommandPayload.Inventory)));
+        }
+        int answering = _online.Values.Count(node => node.ReplyBy > now);
+        foreach (var (name, node) in _online.Where(each => each.Value is { HasInventory: true } node && node.LookAt <= now && node.ReplyBy <= now).OrderBy(each => each.Value.LookAt))
+        {
+            if (answering < MostNodesAnswering && node.Wanted(holdingOf(name)?.Ranges ?? [], now) is [_, ..] wanted)
+            {
+                answering++;
+                commands.Add((name, new(CommandPayload.Resend, wanted)));
+            }
+        }
+        return commands;
+    }
+
+    private static TimeSpan Earlier(TimeSpan a, TimeSpan b) => a < b ? a : b;
+
+    private sealed class Inquiry
+    {
+        public string? Stream;
+        public bool HasInventory;
+        public List<SequenceRange> Sent = [], Gone = [];
+        public TimeSpan InventoryAt, LookAt, ReplyBy, InventoryPause = FirstPause;
+
+        private List<SequenceRange> _noticed = [], _overdue = [], _asked = [];
+        private TimeSpan _noticedAt, _askAgainAt, _pause = FirstPause;
+
+        public SequenceRange[] Wanted(List<SequenceRange> held, TimeSpan now)
+        {
+            List<SequenceRange> missing = [.. Sent.Without(held.Concat(Gone))];
+            if (now - _noticedAt >= Grace || _noticed.Count == 0)
+            {
+                (_overdue, _noticed, _noticedAt) = (_noticed, missing, now);
+            }
+            if (_asked.Count > 0 && now >= _askAgainAt)
+            {
+                // Asking in vain costs data on a metered link.
+                (_pause, _asked) = (_asked.Without(missing).Any() ? FirstPause : Earlier(2 * _pause, LongestPause), []);
+            }
+            List<SequenceRange> wanted = [];
+            long room = MostEntriesAsked;
+            foreach (SequenceRange range in _overdue.Without(held.Concat(Gone).Concat(_asked)).TakeWhile(_ => room > 0))
+            {
+                wanted.Add(range with { Last = Math.Min(range.Last, range.First + room - 1) });
+                room -= wanted[^1].Count();
+            }
+            if (wanted.Count > 0)
+            {
+                (_asked, _askAgainAt, ReplyBy) = (_asked.Concat(wanted).Joined(), _asked.Count == 0 || _askAgainAt < now + FirstPause ? now + _pause : _askAgainAt, now + ReplyWithin);
+            }
+            LookAt = missing.Count == 0 ? TimeSpan.MaxValue : missing.Without(_asked).Any() ? now + (Grace / 2) : _askAgainAt;
+            return [.. wanted];
+        }
+    }
+}

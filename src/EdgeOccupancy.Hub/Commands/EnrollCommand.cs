@@ -1,0 +1,72 @@
+using System.CommandLine;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Storing;
+
+namespace EdgeOccupancy.Hub.Commands;
+
+internal sealed class EnrollCommand : HubCommand
+{
+    private readonly Argument<string> _node = new("NODE") { Description = "The node's id" };
+    private readonly Option<string> _url, _mosquitto;
+    private readonly Option<bool> _replace;
+
+    public EnrollCommand()
+        : base("enroll", "Give a new node's settings, and its password and access rules for Mosquitto")
+    {
+        Add(_node);
+        _url = this.Option("--url", "mqtts://HOST:8883", "The broker as the node reaches it (default: as the hub does)");
+        _mosquitto = this.Option("--mosquitto", "DIR", "Add the node, and the hub's own login, to the files passwd and acl there, rather than print their lines");
+        _replace = this.Switch("--replace", "Give a node that is in those files a new password");
+    }
+
+    protected override int Run(ParseResult parsed, HubConfig config)
+    {
+        string node = Topics.ParseNodeId(parsed.GetRequiredValue(_node)), password = Passwords.Invent();
+        BrokerSettings broker = parsed.Get(_url, text => new BrokerSettings(BrokerSettings.ParseUrl(text))) ?? config.Broker;
+        if (node == config.Broker.Username)
+        {
+            throw new InputException($"\"{node}\" is the hub's own login at the broker. Choose another id.");
+        }
+        using IFleetStore store = Open(config);
+        MosquittoLogin login = MosquittoLogin.ForNode(node, password);
+        string? directory = parsed.GetValue(_mosquitto);
+        if (directory is not null)
+        {
+            MosquittoFiles files = new(directory);
+            if (files.Has(node) && !parsed.GetValue(_replace))
+            {
+                throw new InputException($"{node} has a password in {directory} already, and a new one would lock it out. Add --replace if that is meant.");
+            }
+            if (config.Broker is { Username: { } hub, Password: { } hubPassword } && !files.Has(hub))
+            {
+                files.Add(MosquittoLogin.ForHub(hub, hubPassword));
+            }
+            files.Add(login);
+        }
+        new Ledger(store).Append(new() { Enrolled = node });
+        Screen.Line($"""
+            [node]
+            id = "{node}"
+            data_dir = "/var/lib/edgeocc"
+
+            [mqtt]
+            url = "{broker}"
+            username = "{node}"
+            password = "{password}"
+            """);
+        if (broker.UsesTls && config.Broker.Authorities is not null)
+        {
+            Screen.Line("# Copy the broker's authority to the node, beside this file.\nca_file = \"ca.crt\"");
+        }
+        if (directory is null)
+        {
+            Screen.Line($"\n# For Mosquitto's password_file:\n#   {login.PasswordLine}\n# For its acl_file:\n#   {string.Join("\n#   ", login.AccessLines)}");
+        }
+        if (new Uri($"{broker}").IsLoopback)
+        {
+            Screen.Warn("A node on another machine cannot reach this url. Correct it, or give the broker's public address with --url.");
+        }
+        Screen.Note("Put these settings in the node's configuration, and let Mosquitto read its files again: systemctl reload mosquitto");
+        return 0;
+    }
+}

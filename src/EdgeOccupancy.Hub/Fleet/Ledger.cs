@@ -1,0 +1,135 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+using EdgeOccupancy.Formats.Settings;
+using EdgeOccupancy.Hub.Storing;
+
+namespace EdgeOccupancy.Hub.Fleet;
+
+internal sealed record PlanChange(string Version, string TimeUtc, string By, string[] Nodes, string Toml);
+
+internal sealed record PlanAnswer(string Node, PlanStatePayload Answer);
+
+/// <summary>One thing that happened. One of its members is set.</summary>
+internal sealed record LedgerLine
+{
+    public string TimeUtc { get; set; } = UtcTime.Iso(DateTime.UtcNow);
+
+    public string? Enrolled { get; init; }
+
+    /// <summary>A node that was heard for the first time.</summary>
+    public string? Heard { get; init; }
+
+    public PlanChange? Plan { get; init; }
+
+    public PlanAnswer? Answered { get; init; }
+
+    public EventPayload? Alert { get; init; }
+
+    /// <summary>With an alert: a webhook was set when it came.</summary>
+    public bool? ToWebhook { get; init; }
+
+    /// <summary>The position of the last alert that the webhook has had.</summary>
+    public long? Delivered { get; init; }
+
+    public Account? Account { get; init; }
+}
+
+/// <summary>How things stand after the lines so far.</summary>
+internal sealed record FleetState
+{
+    private const int MostRemembered = 500;
+
+    /// <summary>Whether each has ever been heard.</summary>
+    public ImmutableDictionary<string, bool> Nodes { get; private init; } = [];
+
+    public ImmutableList<PlanChange> RecentPlans { get; private init; } = [];
+
+    /// <summary>By node, like <see cref="Answers"/>.</summary>
+    public ImmutableDictionary<string, PlanChange> Wanted { get; private init; } = [];
+
+    public ImmutableDictionary<string, PlanStatePayload> Answers { get; private init; } = [];
+
+    /// <summary>By node.</summary>
+    public ImmutableDictionary<string, ImmutableList<EventPayload>> Raised { get; private init; } = [];
+
+    public ImmutableList<EventPayload> RecentAlerts { get; private init; } = [];
+
+    public ImmutableList<(long Position, EventPayload Alert)> Undelivered { get; private init; } = [];
+
+    public ImmutableDictionary<string, Account> Accounts { get; private init; } = [];
+
+    public ImmutableList<EventPayload> RaisedAt(string node) => Raised.GetValueOrDefault(node, []);
+
+    /// <summary>The node's answer to the plan that is wanted of it; null when none is.</summary>
+    public PlanStatePayload? AnswerOf(string node) => Wanted.GetValueOrDefault(node) is not { } plan ? null
+        : Answers.GetValueOrDefault(node) is { } answer && answer.Version == plan.Version ? answer : new(plan.Version, "sent");
+
+    public FleetState After(long position, LedgerLine line) => line switch
+    {
+        { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
+        { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
+        { Plan: { } plan } => this with { RecentPlans = Recent(RecentPlans, plan), Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))) },
+        { Answered: var (node, answer) } => this with { Answers = Answers.SetItem(node, answer) },
+        { Alert: { } alert } => this with
+        {
+            Raised = Raised.SetItem(alert.Node, RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band)).AddRange(alert.State == "raised" ? [alert] : [])),
+            RecentAlerts = Recent(RecentAlerts, alert),
+            Undelivered = line.ToWebhook == true ? Undelivered.Add((position, alert)) : Undelivered,
+        },
+        { Delivered: { } through } => this with { Undelivered = Undelivered.RemoveRange(0, Undelivered.TakeWhile(each => each.Position <= through).Count()) },
+        { Account: { } account } => this with { Accounts = account.Hash is null ? Accounts.Remove(account.Name) : Accounts.SetItem(account.Name, account) },
+        _ => this,
+    };
+
+    private static ImmutableList<T> Recent<T>(ImmutableList<T> list, T added) => (list.Count < MostRemembered ? list : list.RemoveAt(0)).Add(added);
+}
+
+/// <summary>All that a hub knows beside records: an append-only log, through which hubs and commands also learn what the others did.</summary>
+internal sealed class Ledger(IFleetStore store)
+{
+    private readonly Lock _gate = new();
+    private long _position;
+
+    /// <summary>As of the last <see cref="Refresh"/>.</summary>
+    public FleetState State { get; private set; } = new();
+
+    public FleetState Refresh()
+    {
+        lock (_gate)
+        {
+            foreach (var (position, line) in store.LedgerAfter(_position))
+            {
+                try
+                {
+                    State = State.After(position, JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine) ?? new());
+                }
+                catch (JsonException)
+                {
+                    // A power cut tore the line, so nobody was told that it had been written.
+                }
+                _position = position;
+            }
+            return State;
+        }
+    }
+
+    public void Append(LedgerLine line)
+    {
+        store.AppendToLedger(JsonSerializer.Serialize(line, HubJson.Default.LedgerLine));
+        Refresh();
+    }
+
+    public string[] KnownNodes() => [.. Refresh().Nodes.Keys.Union(store.Holdings().Keys).Order(StringComparer.Ordinal)];
+
+    /// <summary>The leading hub sends what is logged here.</summary>
+    public PlanChange Want(string name, string toml, string[] nodes, string by)
+    {
+        _ = PlanFile.Parse(name, toml);
+        DateTime nowUtc = DateTime.UtcNow;
+        PlanChange plan = new(
+            $"{nowUtc:yyyyMMdd-HHmmss}-{Random.Shared.Next(1 << 16):x4}", UtcTime.Iso(nowUtc), by,
+            nodes.Length > 0 ? nodes : throw new InputException("The plan is for no node. Name a node, or a group that has some."), toml);
+        Append(new() { Plan = plan });
+        return plan;
+    }
+}

@@ -1,0 +1,71 @@
+using System.Net;
+using EdgeOccupancy.Formats.Settings;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Hub.Storing.Embedded;
+using EdgeOccupancy.Hub.Storing.Postgres;
+using EdgeOccupancy.Web.Serving;
+
+namespace EdgeOccupancy.Hub;
+
+/// <summary>A hub's configuration; docs/hub.md lists the keys. A class rather than a record, so that its secrets are never printed with it.</summary>
+internal sealed class HubConfig
+{
+    public const string UsualName = "edgeocc-hub.toml";
+
+    private static readonly TableSchema[] Schema =
+    [
+        new("hub", ["data_dir", "postgres", "listen", "host_names", "silent_after", "webhook", "tiles", "tiles_attribution"]),
+        BrokerConfig.Schema,
+        new("group", ["name", "nodes"], Repeats: true),
+    ];
+
+    private readonly string? _dataDirectory, _postgres;
+
+    public HubConfig(string? path)
+    {
+        SettingsFile file = path is null && !File.Exists(UsualName)
+            ? throw new InputException($"There is no {UsualName} here. Name a configuration with --config.")
+            : SettingsFile.Load(path ?? UsualName, Schema, Screen.Warn);
+        SettingsTable hub = file.Table("hub");
+        _postgres = hub.Get("postgres", Database.ParseAddress);
+        _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;
+        Listen = hub.Get("listen", WebSettings.ParseListen) ?? new(IPAddress.Loopback, 8080);
+        HostNames = hub.List("host_names", name => Uri.CheckHostName(name) == UriHostNameType.Dns ? name : throw new InputException("Write names alone, like [\"hub.example.org\"]."));
+        SilentAfter = hub.Value("silent_after", Quantity.ParseDuration) ?? TimeSpan.FromMinutes(20);
+        Webhook = hub.Get("webhook", ParseWebAddress);
+        Tiles = hub.Get("tiles", text => ParseWebAddress(text) is not null && text.Contains("{z}", StringComparison.Ordinal)
+            ? text
+            : throw new InputException("Write it like https://tiles.example.org/{z}/{x}/{y}.png"));
+        TilesAttribution = hub.Text("tiles_attribution");
+        Broker = BrokerConfig.Read(file.Table("mqtt")) ?? throw file.Error(null, "there is no broker. Add a line [mqtt], and under it one like url = \"mqtt://127.0.0.1:1883\".");
+        Groups = new(file.Tables("group"));
+    }
+
+    public IPEndPoint Listen { get; }
+
+    public string[] HostNames { get; }
+
+    public TimeSpan SilentAfter { get; }
+
+    public Uri? Webhook { get; }
+
+    public string? Tiles { get; }
+
+    public string? TilesAttribution { get; }
+
+    public BrokerSettings Broker { get; }
+
+    public Groups Groups { get; }
+
+    public bool SharesStore => _postgres is not null;
+
+    /// <summary>A host name means a proxy, which brings strangers to loopback.</summary>
+    public bool IsExposed => !IPAddress.IsLoopback(Listen.Address) || HostNames.Length > 0;
+
+    public IFleetStore OpenStore(bool collects, Action<string> warn) => _postgres is null ? new EmbeddedStore(_dataDirectory!, collects, warn) : new PostgresStore(_postgres);
+
+    private static Uri ParseWebAddress(string text) => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+        ? url
+        : throw new InputException("This is not a web address. Begin it with https:// or http://, and name one host.");
+}

@@ -1,0 +1,114 @@
+using EdgeOccupancy.Formats.Tables;
+using EdgeOccupancy.Hub.Collecting;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Web.Serving;
+using static EdgeOccupancy.Web.Serving.PrometheusWriter;
+
+namespace EdgeOccupancy.Hub.Serving;
+
+/// <summary>How the fleet stands. Columns are only ever added, at the end; docs/api.md explains each.</summary>
+internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector)
+{
+    public void Nodes(TableOutput output)
+    {
+        var nodes = Snapshot();
+        FleetState state = ledger.State;
+        using IRowWriter rows = output(
+        [
+            "node", "name", "state", "last_record_utc", "covered_pct", "clock", "clock_error_s", "backlog", "supply_v", "cpu_c", "enclosure_c", "version",
+            "plan_version", "wanted_plan_version", "plan_state", "plan_reason", "latitude_deg", "longitude_deg", "interval_s", "entries", "alerts", "groups", "status_utc",
+        ]);
+        foreach (var (node, holding, presence, standing) in nodes)
+        {
+            StatusPayload? status = presence?.Status;
+            PlanStatePayload? answer = state.AnswerOf(node);
+            rows.Text(node);
+            rows.Text(holding.Site?.Name);
+            rows.Text(standing);
+            rows.Text(holding.LastUtc is { } last ? UtcTime.Iso(last) : null);
+            rows.Number(holding.CoveredPct(DateTime.UtcNow), 1);
+            rows.Text(status?.Clock);
+            rows.Number(presence?.ClockErrorS ?? double.NaN);
+            rows.Number(status?.Backlog ?? double.NaN);
+            rows.Number(status?.SupplyV ?? double.NaN, 2);
+            rows.Number(status?.CpuC ?? double.NaN, 1);
+            rows.Number(status?.EnclosureC ?? double.NaN, 1);
+            Array.ForEach([status?.Version, status?.PlanVersion, answer?.Version, answer?.State, answer?.Reason], rows.Text);
+            rows.Number(status?.LatitudeDeg ?? holding.Site?.LatitudeDeg ?? double.NaN, 6);
+            rows.Number(status?.LongitudeDeg ?? holding.Site?.LongitudeDeg ?? double.NaN, 6);
+            rows.Number(status?.IntervalS ?? (holding.IntervalS > 0 ? holding.IntervalS : double.NaN));
+            rows.Number(holding.Ranges.Sum(range => range.Count()));
+            rows.Words([.. state.RaisedAt(node).Select(alert => alert.Kind).Distinct()]);
+            rows.Words([.. config.Groups.Of(node).Except([Groups.All])]);
+            rows.Text(status?.TimeUtc);
+            rows.EndRow();
+        }
+    }
+
+    /// <summary>The latest changes, newest first, and then older alerts that are still raised.</summary>
+    public void Alerts(TableOutput output)
+    {
+        FleetState state = ledger.Refresh();
+        HashSet<EventPayload> standing = new(state.Raised.Values.SelectMany(raised => raised), ReferenceEqualityComparer.Instance);
+        using IRowWriter rows = output(["time_utc", "node", "kind", "band", "state", "standing", "message"]);
+        foreach (EventPayload alert in state.RecentAlerts.Reverse().Concat(standing.Except(state.RecentAlerts)))
+        {
+            Array.ForEach([alert.TimeUtc, alert.Node, alert.Kind, alert.Band, alert.State], rows.Text);
+            rows.Number(standing.Contains(alert) ? 1 : 0);
+            rows.Text(alert.Message);
+            rows.EndRow();
+        }
+    }
+
+    public static void Plans(IEnumerable<PlanChange> plans, TableOutput output)
+    {
+        using IRowWriter rows = output(["version", "time_utc", "by", "nodes", "toml"]);
+        foreach (PlanChange plan in plans)
+        {
+            Array.ForEach([plan.Version, plan.TimeUtc, plan.By], rows.Text);
+            rows.Words(plan.Nodes);
+            rows.Text(plan.Toml);
+            rows.EndRow();
+        }
+    }
+
+    public void Metrics(Stream output)
+    {
+        var nodes = Snapshot();
+        using PrometheusWriter metrics = new(output, "edgeocc_hub");
+        void PerNode(string name, string help, Func<Member, double?> value) => metrics.Gauges($"node_{name}", help, nodes.Select(each => ($"node={Quoted(each.Node)}", value(each) ?? double.NaN)));
+        metrics.Gauge("collecting", "Whether the broker and the store both work.", collector.Problem is null ? 1 : 0);
+        metrics.Gauge("leading", "Whether this hub asks for gaps, sends plans and raises alerts.", collector.Leads ? 1 : 0);
+        metrics.Counter("entries_stored_total", "Records and clock corrections that were new.", collector.Stored);
+        metrics.Counter("repeats_total", "Entries that were stored already.", collector.Repeats);
+        metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
+        PerNode("online", "Absent while the hub has no broker.", each => each.Standing == "unknown" ? null : each.Standing == "online" ? 1 : 0);
+        PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each => each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null);
+        PerNode("covered_ratio", "Of the last 24 hours.", each => each.Holding.CoveredPct(DateTime.UtcNow) / 100);
+        PerNode("backlog_records", "As the node last told.", each => each.Presence?.Status.Backlog);
+        PerNode("clock_error_seconds", "Positive when the node is ahead.", each => each.Presence?.ClockErrorS);
+        PerNode("supply_volts", "As the node last told.", each => each.Presence?.Status.SupplyV);
+        PerNode("cpu_celsius", "As the node last told.", each => each.Presence?.Status.CpuC);
+        PerNode("alerts", "Alerts and faults that are raised now.", each => ledger.State.RaisedAt(each.Node).Count);
+    }
+
+    private Member[] Snapshot()
+    {
+        FleetState state = ledger.Refresh();
+        var holdings = store.Holdings();
+        return
+        [
+            .. from node in state.Nodes.Keys.Union(holdings.Keys).Union(roster.Nodes.Keys).Order(StringComparer.Ordinal)
+               let presence = roster.Nodes.GetValueOrDefault(node)
+               select new Member(
+                   node, holdings.GetValueOrDefault(node) ?? Holding.Empty, presence,
+                   roster.ConnectedAt is null ? "unknown"
+                   : state.RaisedAt(node).Exists(alert => alert.Kind == Steward.Silent) ? "silent"
+                   : presence?.Status.Online == true ? "online"
+                   : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node) ? "enrolled" : "offline"),
+        ];
+    }
+
+    private sealed record Member(string Node, Holding Holding, Presence? Presence, string Standing);
+}

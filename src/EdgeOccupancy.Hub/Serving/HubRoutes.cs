@@ -1,0 +1,95 @@
+using System.Text.Json;
+using EdgeOccupancy.Formats.Tables;
+using EdgeOccupancy.Hub.Collecting;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Web.Reports;
+using EdgeOccupancy.Web.Serving;
+using Microsoft.AspNetCore.Http;
+using static EdgeOccupancy.Web.Serving.WebServer;
+
+namespace EdgeOccupancy.Hub.Serving;
+
+internal sealed record PlanRequest(string? Toml, string[]? Nodes, string? Group);
+
+/// <summary>What only the page needs.</summary>
+internal sealed record Overview(
+    string TimeUtc, string User, bool MayChange, string? Problem, long Rejected, string[] Groups, SeenBand[] Bands, string? Tiles, string? TilesAttribution, string Software);
+
+/// <summary>What a hub serves. docs/api.md describes each route.</summary>
+internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector, Journal journal)
+{
+    /// <summary>Long analyses must leave the collector some of the machine.</summary>
+    private static readonly SemaphoreSlim Analysts = new(Math.Max(2, Environment.ProcessorCount));
+
+    public Dictionary<string, Route> All()
+    {
+        FleetTables tables = new(config, store, ledger, roster, collector);
+        RecordRoutes records = new(query => FleetReader.Open(store, query["node"] ?? throw new InputException("Name a node, like node=site-07.")), null, Product.Software, "node");
+        string? tileServer = config.Tiles is null ? null : new Uri(config.Tiles).GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
+        return new()
+        {
+            ["/"] = Sends(Page.ContentType, body => Page.Write(body, "edgeocc fleet", null, typeof(HubRoutes).Assembly, tileServer)),
+            ["/page/overview"] = Overview,
+            ["/report.html"] = InTurn(records.ReportFile),
+            ["/api/v1/export"] = InTurn(records.Export),
+            ["/api/v1/map"] = Comparing((sites, output, cancel) => sites.Totals(output, cancel)),
+            ["/api/v1/compare"] = Comparing((sites, output, cancel) => sites.OverTime(output, cancel)),
+            ["/api/v1/nodes"] = Table(tables.Nodes),
+            ["/api/v1/alerts"] = Table(tables.Alerts),
+            ["/api/v1/plans"] = Table(output => FleetTables.Plans(ledger.State.RecentPlans.Reverse(), output)),
+            ["POST /api/v1/plans"] = SendPlan,
+            ["/metrics"] = Sends(PrometheusWriter.ContentType, tables.Metrics),
+        };
+    }
+
+    private static Route Table(Action<TableOutput> write) => context => write(new Query(context, "format").Table);
+
+    private static Route InTurn(Route analyse) => context =>
+    {
+        Analysts.Wait(context.RequestAborted);
+        try
+        {
+            analyse(context);
+        }
+        finally
+        {
+            Analysts.Release();
+        }
+    };
+
+    private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) => InTurn(context =>
+    {
+        Query query = new(context, SiteComparison.Parameters);
+        write(new(store, query, config.Groups, ledger.KnownNodes()), query.Table, context.RequestAborted);
+    });
+
+    private void Overview(HttpContext context)
+    {
+        Account account = Access.Of(context);
+        SeenBand[] bands = [.. store.Holdings().Values.SelectMany(holding => holding.Bands).GroupBy(band => band.Name).OrderByDescending(same => same.Count()).ThenBy(same => same.Key).Select(same => same.MaxBy(band => band.LastUtc)!)];
+        Overview overview = new(
+            UtcTime.Iso(DateTime.UtcNow), account.Name, account.Role == Role.Operator, collector.Problem, collector.Rejected, [.. config.Groups.Names], bands, config.Tiles, config.TilesAttribution, Product.Software);
+        context.Response.ContentType = "application/json";
+        JsonSerializer.Serialize(context.Response.Body, overview, HubJson.Default.Overview);
+    }
+
+    private void SendPlan(HttpContext context)
+    {
+        PlanRequest? request = null;
+        try
+        {
+            request = JsonSerializer.Deserialize(context.Request.Body, HubJson.Default.PlanRequest);
+        }
+        catch (Exception error) when (error is JsonException or BadHttpRequestException)
+        {
+        }
+        if (request?.Toml is null || request.Nodes?.Any(node => node is null) == true)
+        {
+            throw new InputException("This is not a plan. Send JSON with the text toml, and a list of nodes or a group.");
+        }
+        PlanChange plan = ledger.Want("plan", request.Toml, config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group), $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}");
+        journal.Info($"Plan {plan.Version} for {Quantity.Count(plan.Nodes.Length, "node")}, by {plan.By}.");
+        FleetTables.Plans([plan], new Query(context).Table);
+    }
+}

@@ -1,0 +1,141 @@
+using System.Collections.Concurrent;
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+using System.Text;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Hub.Storing.Embedded;
+
+/// <summary>
+/// A directory of LiteDB files. Each batch goes to the inbox as one synced file, whatever nodes it came from, and is filed
+/// by node later: a sync for each record would hold a hub to a few hundred a second.
+/// </summary>
+internal sealed class EmbeddedStore : IFleetStore
+{
+    private const int Format = 1, MostInboxFiles = 500, MostInboxBytes = 64 << 20;
+
+    private readonly string _root;
+    private readonly Disk _disk;
+    private readonly Action<string> _warn;
+    private readonly SafeHandle? _lock;
+    private readonly LedgerFile _ledger;
+    private readonly ConcurrentDictionary<string, Holding> _holdings = [];
+    private readonly ConcurrentDictionary<string, ImmutableList<FleetEntry>> _waiting = [];
+    private readonly List<string> _inbox = [];
+    private long _inboxBytes;
+
+    /// <param name="collects">Only one process may.</param>
+    public EmbeddedStore(string root, bool collects, Action<string> warn, Disk? disk = null)
+    {
+        (_root, _warn, _disk) = (root, warn, disk ?? new());
+        _ledger = new(Path.Combine(root, "ledger"), _disk);
+        string formatPath = Path.Combine(root, "hub-format");
+        if (File.Exists(formatPath) && int.TryParse(File.ReadAllText(formatPath), out int format) && format > Format)
+        {
+            throw new InputException($"{root} has store format {format}, and this release reads up to {Format}. Upgrade edgeocc-hub; nothing was changed.");
+        }
+        if (collects)
+        {
+            _disk.EnsureDirectory(InboxPath);
+            _lock = Disk.TryLock(root) ?? throw new InputException($"Another hub or node uses {root}. Stop it, or choose another data_dir; hubs can share only PostgreSQL.");
+            _disk.Replace(formatPath, Encoding.UTF8.GetBytes($"{Format}\n"));
+        }
+        Load();
+    }
+
+    private string InboxPath => Path.Combine(_root, "inbox");
+
+    private string NodesPath => Path.Combine(_root, "nodes");
+
+    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc)
+    {
+        if (_inbox.Count >= MostInboxFiles || _inboxBytes >= MostInboxBytes)
+        {
+            FileInbox();
+        }
+        Arrival[] added = [.. arrivals.Where(arrival => HoldingOf(arrival.Node)?.Holds(arrival) != true).DistinctBy(arrival => arrival.Entry.Id)];
+        if (added.Length > 0)
+        {
+            string path = Path.Combine(InboxPath, $"batch-{Guid.CreateVersion7():N}.db");
+            _disk.Replace(path, SegmentFile.With([], added.Select((arrival, k) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = k + 1 })));
+            _inbox.Add(path);
+            Array.ForEach(added, arrival => Remember(arrival, nowUtc));
+        }
+        return added.Length;
+    }
+
+    /// <summary>Moves what waits in the inbox to the nodes' own files.</summary>
+    public void FileInbox()
+    {
+        foreach (var (node, entries) in _waiting)
+        {
+            FilesOf(node).Add(entries, _holdings[node]);
+            _waiting.TryRemove(node, out _);
+        }
+        _inbox.ForEach(_disk.Delete);
+        _inbox.Clear();
+        _inboxBytes = 0;
+    }
+
+    public IReadOnlyDictionary<string, Holding> Holdings() => _holdings;
+
+    public Holding? HoldingOf(string node) => _holdings.GetValueOrDefault(node);
+
+    /// <summary>The inbox is looked at before the files, so that an entry on its way between them is seen.</summary>
+    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc) => FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.GetValueOrDefault(node, []));
+
+    public void SetAside(string topic, string reason, byte[] payload)
+    {
+        DirectoryInfo rejected = Directory.CreateDirectory(Path.Combine(_root, "rejected"));
+        File.WriteAllBytes(Path.Combine(rejected.FullName, $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fffffff'Z'}"), [.. Encoding.UTF8.GetBytes($"{topic}: {reason}\n"), .. payload]);
+        rejected.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).SkipLast(IFleetStore.MostRejected).ToList().ForEach(file => file.Delete());
+    }
+
+    public void AppendToLedger(string line) => _ledger.Append(line);
+
+    public List<(long Position, string Line)> LedgerAfter(long position) => _ledger.After(position);
+
+    public bool TryLead() => _lock is not null;
+
+    public void Dispose() => _lock?.Dispose();
+
+    public override string ToString() => _root;
+
+    private NodeFiles FilesOf(string node) => new(Path.Combine(NodesPath, node), _disk, _warn);
+
+    private void Load()
+    {
+        List<byte[]> batches = [];
+        foreach (string path in Directory.Exists(InboxPath) ? Directory.GetFiles(InboxPath, "batch-*.db") : [])
+        {
+            try
+            {
+                batches.Add(File.ReadAllBytes(path));
+                _inbox.Add(path);
+            }
+            catch (FileNotFoundException)
+            {
+                // The running hub has just filed it.
+            }
+        }
+        foreach (string node in (Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : []).Select(path => Path.GetFileName(path)))
+        {
+            _holdings[node] = FilesOf(node).ReadHolding();
+        }
+        foreach (var (entries, whole) in batches.Select(SegmentFile.Read))
+        {
+            if (!whole)
+            {
+                _warn($"A file in {InboxPath} is damaged. What cannot be salvaged will be asked of the nodes again. Check the disk.");
+            }
+            entries.ForEach(entry => Remember(new(EntryCodec.Decode(entry.Bytes), entry.Bytes), DateTime.UtcNow));
+        }
+    }
+
+    private void Remember(Arrival arrival, DateTime nowUtc)
+    {
+        _waiting[arrival.Node] = _waiting.GetValueOrDefault(arrival.Node, []).Add(arrival.Stored);
+        _holdings[arrival.Node] = (HoldingOf(arrival.Node) ?? Holding.Empty).With(arrival, nowUtc);
+        _inboxBytes += arrival.Bytes.Length;
+    }
+}

@@ -1,0 +1,54 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Hub.Storing.Embedded;
+
+/// <summary>Lines that the hub and its commands append, each from a process of its own. A line's position is where it ends.</summary>
+internal sealed class LedgerFile(string directory, Disk disk)
+{
+    private readonly string _path = Path.Combine(directory, "ledger.jsonl");
+
+    public void Append(string line)
+    {
+        disk.EnsureDirectory(directory);
+        SafeHandle? turn;
+        while ((turn = Disk.TryLock(directory)) is null)
+        {
+            Thread.Sleep(10);
+        }
+        using (turn)
+        {
+            if (!File.Exists(_path))
+            {
+                disk.Replace(_path, []);
+            }
+            using FileStream file = new(_path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+            if (file.Length == 0 && OperatingSystem.IsLinux())
+            {
+                // It holds the hashes of passwords.
+                File.SetUnixFileMode(file.SafeFileHandle, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+            }
+            file.Position = Math.Max(0, file.Length - 1);
+            bool wasTorn = file.ReadByte() is not ('\n' or -1);
+            file.Write(Encoding.UTF8.GetBytes($"{(wasTorn ? "\n" : "")}{line}\n"));
+            file.Flush(flushToDisk: true);
+        }
+    }
+
+    public List<(long Position, string Line)> After(long position)
+    {
+        List<(long, string)> lines = [];
+        if (new FileInfo(_path) is { Exists: true } found && found.Length > position)
+        {
+            using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = position };
+            byte[] added = new byte[found.Length - position];
+            file.ReadExactly(added);
+            for (int start = 0, end; (end = Array.IndexOf(added, (byte)'\n', start)) >= 0; start = end + 1)
+            {
+                lines.Add((position + end + 1, Encoding.UTF8.GetString(added, start, end - start)));
+            }
+        }
+        return lines;
+    }
+}

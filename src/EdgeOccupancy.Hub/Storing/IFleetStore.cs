@@ -1,0 +1,54 @@
+namespace EdgeOccupancy.Hub.Storing;
+
+/// <summary>Records of a doubtful clock lie apart, since a correction may move them to any time.</summary>
+internal enum Shelf
+{
+    Trusted,
+    Doubtful,
+    Corrections,
+}
+
+/// <summary>A stored entry, with what readers select by. A correction has no start or duration.</summary>
+internal sealed record FleetEntry(Shelf Shelf, DateTime StartUtc, int DurationS, string Stream, long Sequence, byte[] Bytes)
+{
+    /// <summary>The order in which a node reads its own store.</summary>
+    public static Comparer<FleetEntry> Order { get; } = Comparer<FleetEntry>.Create((a, b) =>
+        a.StartUtc != b.StartUtc ? a.StartUtc.CompareTo(b.StartUtc) : a.Stream != b.Stream ? string.CompareOrdinal(a.Stream, b.Stream) : a.Sequence.CompareTo(b.Sequence));
+}
+
+/// <summary>An entry that has been checked, and its bytes.</summary>
+internal sealed record Arrival(Entry Entry, byte[] Bytes)
+{
+    public string Node => Entry.Id.Node;
+
+    public FleetEntry Stored => Entry is IntervalRecord record
+        ? new(record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted, record.StartUtc, record.DurationS, Entry.Id.Stream, Entry.Id.Sequence, Bytes)
+        : new(Shelf.Corrections, DateTime.UnixEpoch, 0, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
+}
+
+/// <summary>What a hub keeps. A write has reached the disk when it returns. One thread adds, and any may read.</summary>
+internal interface IFleetStore : IDisposable
+{
+    /// <summary>How many of the latest rejected messages are kept, and how much of each.</summary>
+    const int MostRejected = 100, MostRejectedBytes = 64 << 10;
+
+    /// <returns>How many were new.</returns>
+    int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc);
+
+    IReadOnlyDictionary<string, Holding> Holdings();
+
+    Holding? HoldingOf(string node);
+
+    /// <summary>Those that start in the period, in <see cref="FleetEntry.Order"/>.</summary>
+    IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc);
+
+    void SetAside(string topic, string reason, byte[] payload);
+
+    void AppendToLedger(string line);
+
+    /// <summary>Positions rise, and a line never appears before one that was already read.</summary>
+    List<(long Position, string Line)> LedgerAfter(long position);
+
+    /// <summary>Of the hubs that share a store, one at a time asks for gaps, sends plans and raises alerts.</summary>
+    bool TryLead();
+}

@@ -1,0 +1,150 @@
+using Npgsql;
+
+namespace EdgeOccupancy.Hub.Storing.Postgres;
+
+/// <summary>The store that several hubs can share. A node's holding is locked while its entries are added, which keeps repeats out.</summary>
+internal sealed class PostgresStore(string address) : IFleetStore
+{
+    private const int PageEntries = 500;
+
+    private readonly NpgsqlDataSource _source = Database.Open(address);
+    private NpgsqlConnection? _leading;
+    private bool _leads;
+
+    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc)
+    {
+        using NpgsqlConnection connection = _source.OpenConnection();
+        using NpgsqlTransaction transaction = connection.BeginTransaction();
+        // Every hub locks in the same order, so none waits for another in a circle.
+        string[] nodes = [.. arrivals.Select(arrival => arrival.Node).Distinct().Order(StringComparer.Ordinal)];
+        var holdings = connection.Query(
+            "insert into edgeocc.holdings as h select unnest($1), $2 on conflict (node) do update set state = h.state returning node, state", ReadHolding, nodes, Holding.Empty.ToJson()).ToDictionary();
+        List<Arrival> added = [];
+        foreach (Arrival arrival in arrivals.Where(arrival => !holdings[arrival.Node].Holds(arrival)))
+        {
+            holdings[arrival.Node] = holdings[arrival.Node].With(arrival, nowUtc);
+            added.Add(arrival);
+        }
+        CopyRecords(connection, added);
+        foreach (var (entry, bytes) in added)
+        {
+            if (entry is ClockCorrection each)
+            {
+                connection.Execute(
+                    "insert into edgeocc.corrections values ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+                    each.Id.Node, each.Id.Stream, each.Id.Sequence, bytes, Storable(each.BootId), each.MonotonicZeroUtc, each.MadeAtS, each.Trusted, each.Overrules);
+            }
+        }
+        connection.Execute(
+            "update edgeocc.holdings h set state = n.state from unnest($1, $2) as n (node, state) where h.node = n.node", nodes, Array.ConvertAll(nodes, node => holdings[node].ToJson()));
+        transaction.Commit();
+        return added.Count;
+    }
+
+    public IReadOnlyDictionary<string, Holding> Holdings() => Query("select node, state from edgeocc.holdings", ReadHolding).ToDictionary();
+
+    public Holding? HoldingOf(string node) => Query("select node, state from edgeocc.holdings where node = $1", ReadHolding, node) is [var (_, holding)] ? holding : null;
+
+    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
+    {
+        FleetEntry Read(NpgsqlDataReader row) => new(shelf, row.GetDateTime(0), row.GetInt32(1), row.GetString(2), row.GetInt64(3), row.GetFieldValue<byte[]>(4));
+        if (shelf == Shelf.Corrections)
+        {
+            return Query("select 'epoch'::timestamptz, 0, stream, sequence, entry from edgeocc.corrections where node = $1 order by stream, sequence", Read, node);
+        }
+        // Page by page, so that a slow reader holds neither a connection nor much memory.
+        IEnumerable<FleetEntry> Pages()
+        {
+            for (FleetEntry? last = new(shelf, fromUtc, 0, "", 0, []); last is not null;)
+            {
+                List<FleetEntry> page = Query(
+                    $"""
+                    select start_utc, duration_s, stream, sequence, entry from edgeocc.records
+                    where node = $1 and {(shelf == Shelf.Doubtful ? "doubtful" : "not doubtful")} and start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4) and start_utc < $5
+                    order by start_utc, stream, sequence limit {PageEntries}
+                    """,
+                    Read, node, DateTime.SpecifyKind(last.StartUtc, DateTimeKind.Utc), last.Stream, last.Sequence, DateTime.SpecifyKind(toUtc, DateTimeKind.Utc));
+                foreach (FleetEntry entry in page)
+                {
+                    yield return entry;
+                }
+                last = page.ElementAtOrDefault(PageEntries - 1);
+            }
+        }
+        return Pages();
+    }
+
+    public void SetAside(string topic, string reason, byte[] payload) => Query(
+        """
+        with added as (insert into edgeocc.rejected (topic, reason, payload) values ($1, $2, $3) returning position)
+        delete from edgeocc.rejected where position <= (select position from added) - $4
+        """,
+        _ => 0, Storable(topic), Storable(reason), payload, IFleetStore.MostRejected);
+
+    public void AppendToLedger(string line)
+    {
+        using NpgsqlConnection connection = _source.OpenConnection();
+        using NpgsqlTransaction transaction = connection.BeginTransaction();
+        // Lines must commit in the order of their positions.
+        connection.Execute("lock table edgeocc.ledger in exclusive mode");
+        connection.Execute("insert into edgeocc.ledger (line) values ($1)", line);
+        transaction.Commit();
+    }
+
+    public List<(long Position, string Line)> LedgerAfter(long position) =>
+        Query("select position, line from edgeocc.ledger where position > $1 order by position", row => (row.GetInt64(0), row.GetString(1)), position);
+
+    public bool TryLead()
+    {
+        try
+        {
+            // The lock lasts as long as this connection, so the leader only checks that it is still there.
+            _leading ??= _source.OpenConnection();
+            return _leads = _leading.Query($"select {(_leads ? "true" : $"pg_try_advisory_lock({Database.LeadingLock})")}", row => row.GetBoolean(0))[0];
+        }
+        catch (NpgsqlException)
+        {
+            _leading?.Dispose();
+            (_leading, _leads) = (null, false);
+            throw;
+        }
+    }
+
+    public void Dispose()
+    {
+        _leading?.Dispose();
+        _source.Dispose();
+    }
+
+    public override string ToString() => new NpgsqlConnectionStringBuilder(address) is var parts ? $"PostgreSQL at {parts.Host}:{parts.Port}" : "";
+
+    private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) => (row.GetString(0), Holding.Parse(row.GetString(1)));
+
+    /// <summary>PostgreSQL's text cannot hold a zero.</summary>
+    private static string Storable(string text) => text.Replace('\0', ' ');
+
+    private static void CopyRecords(NpgsqlConnection connection, List<Arrival> arrivals)
+    {
+        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport("copy edgeocc.records from stdin (format binary)");
+        foreach (Arrival arrival in arrivals)
+        {
+            if (arrival.Entry is IntervalRecord record)
+            {
+                T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) => [.. record.Hops.SelectMany(hop => hop.Channels, value)];
+                copy.WriteRow(
+                    arrival.Node, record.StartUtc, record.Id.Stream, record.Id.Sequence, arrival.Stored.Shelf == Shelf.Doubtful, record.DurationS, arrival.Bytes,
+                    Storable(record.Band.Name), Storable(record.Clock.BootId ?? ""), record.Clock.MonotonicStartS, record.Hops.Aggregate(record.Flags, (flags, hop) => flags | hop.Flags).Names(),
+                    PerChannel((_, channel) => channel.FrequencyHz),
+                    PerChannel((_, channel) => 100f * channel.Busy / channel.Observations),
+                    PerChannel((hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits))));
+            }
+        }
+        copy.Complete();
+    }
+
+    private List<T> Query<T>(string sql, Func<NpgsqlDataReader, T> read, params object[] values)
+    {
+        using NpgsqlConnection connection = _source.OpenConnection();
+        return connection.Query(sql, read, values);
+    }
+}

@@ -1,0 +1,87 @@
+/** What the hub's routes answer; docs/api.md describes them. */
+export interface Overview {
+  time_utc: string;
+  user: string;
+  may_change: boolean;
+  problem?: string;
+  rejected: number;
+  groups: string[];
+  bands: { name: string; first_hz: number; last_hz: number }[];
+  tiles?: string;
+  tiles_attribution?: string;
+  software: string;
+}
+
+export interface Member {
+  node: string;
+  name: string | null;
+  state: "online" | "offline" | "silent" | "enrolled" | "unknown";
+  last_record_utc: string | null;
+  covered_pct: number | null;
+  clock: string | null;
+  clock_error_s: number | null;
+  backlog: number | null;
+  supply_v: number | null;
+  cpu_c: number | null;
+  version: string | null;
+  plan_version: string | null;
+  wanted_plan_version: string | null;
+  plan_state: string | null;
+  plan_reason: string | null;
+  interval_s: number | null;
+  entries: number;
+  alerts: string[];
+  groups: string[];
+}
+
+export interface Fleet {
+  overview: Overview;
+  members: Member[];
+}
+
+export interface Alert {
+  time_utc: string;
+  node: string;
+  kind: string;
+  band: string | null;
+  state: string;
+  standing: 0 | 1;
+  message: string | null;
+}
+
+export interface PlanChange {
+  version: string;
+  time_utc: string;
+  by: string;
+  nodes: string[];
+  toml: string;
+}
+
+export interface Figures {
+  node: string;
+  occupancy_pct: number | null;
+  occupancy_low_pct: number | null;
+  occupancy_high_pct: number | null;
+  covered_pct: number;
+  threshold_db: number | null;
+  flags: string[];
+}
+
+export interface SiteTotal extends Figures {
+  name: string | null;
+  latitude_deg: number | null;
+  longitude_deg: number | null;
+  busy_hour_pct: number | null;
+  level_max_db: number | null;
+  level_unit: string | null;
+  bandwidth_hz: number | null;
+}
+
+export interface SiteStep extends Figures {
+  start_utc: string;
+  duration_s: number;
+}
+
+export const shortTime = (iso: string | null): string => iso?.replace("T", " ").replace("Z", "") ?? "–";
+
+export const isoOf = (unixS: number): string => new Date(1000 * unixS).toISOString().replace(/\.\d+Z$/, "Z");

@@ -1,0 +1,19 @@
+"""Benchmarks that need the product's internals, and so are written in C#, beside the unit tests."""
+import os
+import subprocess
+from pathlib import Path
+
+from timing import ROOT
+
+
+def run_class(name: str, scratch: Path) -> None:
+    tests = ROOT / "artifacts/build/bin/EdgeOccupancy.UnitTests/release/EdgeOccupancy.UnitTests.dll"
+    subprocess.run(["dotnet", tests, "-class", f"*{name}", "-explicit", "only", "-reporter", "quiet", "-noLogo"], env={**os.environ, "TMPDIR": str(scratch)}, check=True)
+
+
+def year(scratch: Path) -> None:
+    run_class("YearBenchmark", scratch)
+
+
+def fleet(scratch: Path) -> None:
+    run_class("FleetBenchmark", scratch)
