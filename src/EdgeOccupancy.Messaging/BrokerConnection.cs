@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
+using MQTTnet.Diagnostics.PacketInspection;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 
@@ -32,6 +33,8 @@ internal sealed class BrokerConnection : IDisposable
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private string? _certificateProblem;
+    private long _unacknowledgedBytes;
+    private int _awaitedAnswers;
 
     public Task Closed => _closed.Task;
 
@@ -43,6 +46,9 @@ internal sealed class BrokerConnection : IDisposable
 
     /// <summary>How many deliveries may be unacknowledged, which bounds their memory.</summary>
     public ushort MostDeliveries { get; init; } = 8;
+
+    /// <summary>Beyond this, reading pauses: with a long queue, Mosquitto 2.0.11 sends far more than <see cref="MostDeliveries"/>.</summary>
+    public long? MostUnacknowledgedBytes { get; init; }
 
     public async Task ConnectAsync(BrokerSettings broker, string clientId, (string Topic, byte[] Payload)? will, CancellationToken cancel)
     {
@@ -70,9 +76,25 @@ internal sealed class BrokerConnection : IDisposable
         {
             arrived.AutoAcknowledge = false;
             MqttApplicationMessage message = arrived.ApplicationMessage;
-            Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, () => WithinAsync(token => arrived.AcknowledgeAsync(token), default)));
+            Interlocked.Add(ref _unacknowledgedBytes, message.Payload.Length);
+            Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, () =>
+            {
+                Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
+                return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
+            }));
             return Task.CompletedTask;
         };
+        if (MostUnacknowledgedBytes is { } mostBytes)
+        {
+            _client.InspectPacketAsync += async packet =>
+            {
+                // An answer that is awaited comes down the same pipe.
+                while (packet.Direction == MqttPacketFlowDirection.Inbound && Volatile.Read(ref _unacknowledgedBytes) > mostBytes && Volatile.Read(ref _awaitedAnswers) == 0 && !Closed.IsCompleted)
+                {
+                    await Task.Delay(5, CancellationToken.None);
+                }
+            };
+        }
         _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
         MqttClientConnectResult result = await WithinAsync(Deadline, token => _client.ConnectAsync(options.Build(), token), cancel);
         if (result.ResultCode != MqttClientConnectResultCode.Success)
@@ -87,7 +109,7 @@ internal sealed class BrokerConnection : IDisposable
     public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
     {
         MqttClientSubscribeOptions options = new() { TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())] };
-        MqttClientSubscribeResult result = await WithinAsync(Deadline, token => _client.SubscribeAsync(options, token), cancel);
+        MqttClientSubscribeResult result = await AnswerAsync(Deadline, token => _client.SubscribeAsync(options, token), cancel);
         if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
         {
             throw new LinkException($"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); check its access rules") { Denied = true };
@@ -99,7 +121,7 @@ internal sealed class BrokerConnection : IDisposable
     {
         MqttApplicationMessage message = new MqttApplicationMessageBuilder()
             .WithTopic(topic).WithPayload(payload).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
-        MqttClientPublishResult result = await WithinAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(message, token), cancel);
+        MqttClientPublishResult result = await AnswerAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(message, token), cancel);
         if (!result.IsSuccess)
         {
             throw new LinkException($"the broker refused a message to {topic} ({result.ReasonCode}); check its access rules") { Denied = true };
@@ -109,7 +131,11 @@ internal sealed class BrokerConnection : IDisposable
     /// <summary>Leaves without setting off the last will.</summary>
     public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(token => _client.DisconnectAsync(new MqttClientDisconnectOptions(), token), cancel);
 
-    public void Dispose() => _client.Dispose();
+    public void Dispose()
+    {
+        _closed.TrySetResult();
+        _client.Dispose();
+    }
 
     private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)
     {
@@ -131,6 +157,19 @@ internal sealed class BrokerConnection : IDisposable
         if (broker.ClientCertificate is not null)
         {
             tls.WithClientCertificates([broker.ClientCertificate]);
+        }
+    }
+
+    private async Task<T> AnswerAsync<T>(TimeSpan deadline, Func<CancellationToken, Task<T>> call, CancellationToken cancel)
+    {
+        Interlocked.Increment(ref _awaitedAnswers);
+        try
+        {
+            return await WithinAsync(deadline, call, cancel);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _awaitedAnswers);
         }
     }
 

@@ -63,6 +63,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
         {
             Receive = delivery => deliveries.Writer.TryWrite(delivery),
             MostDeliveries = MostInBatch,
+            MostUnacknowledgedBytes = 32 << 20,
             SessionKeptFor = config.SharesStore ? TimeSpan.FromSeconds(10) : TimeSpan.FromDays(1),
         };
         Topics all = Topics.OfEveryNode;
@@ -72,9 +73,11 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
         roster.Connected();
         Steward? steward = null;
         Dictionary<string, PlanStatePayload> answers = [];
+        List<Delivery> batch = [];
         for (TimeSpan actAt = default; !connection.Closed.IsCompleted; alive())
         {
-            if (time.Monotonic() >= actAt)
+            // Behind a backlog, what looks missing or silent may only be waiting its turn.
+            if (time.Monotonic() >= actAt && batch.Count < MostInBatch)
             {
                 Leads = store.TryLead();
                 ledger.Refresh();
@@ -82,7 +85,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
                 await (steward?.ActAsync(connection, stop) ?? Task.CompletedTask);
                 actAt = time.Monotonic() + Tick;
             }
-            List<Delivery> batch = await NextBatchAsync(deliveries.Reader, stop);
+            batch = await NextBatchAsync(deliveries.Reader, stop);
             foreach (var (node, message) in Store(batch))
             {
                 steward?.Take(node, message);
