@@ -7,14 +7,16 @@ DOTNET_FLAGS := --configuration Release --disable-build-servers
 
 BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
+ROOT_PACKAGES := arch-test debian-archive-keyring mmdebstrap qemu-user-static
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static shellcheck strace tzdata
+  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static shellcheck strace systemd tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
+IMAGE := artifacts/image/edgeocc.img.xz
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 
-.PHONY: demo fleet-demo publish test lint bench test-packages clean
+.PHONY: demo fleet-demo publish deb deb-test image image-test test lint bench test-packages clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -40,6 +42,31 @@ artifacts/%/edgeocc: $(filter-out src/EdgeOccupancy.Hub/%,$(SOURCES))
 artifacts/%/edgeocc-hub: $(filter-out src/EdgeOccupancy.Node/%,$(SOURCES))
 	$(call publish-project,Hub)
 
+deb: $(foreach rid,linux-x64 linux-arm64,artifacts/$(rid)/edgeocc artifacts/$(rid)/edgeocc-hub)
+	@scripts/need-packages build-essential debhelper python3
+	image/build-deb amd64 $(HOST_RID)
+	image/build-deb arm64 $(HOST_RID)
+
+deb-test: deb
+	@scripts/need-packages $(ROOT_PACKAGES) lintian
+	tests/packaging/deb-test
+
+artifacts/image/base.tar: image/card/build-base
+	@scripts/need-packages $(ROOT_PACKAGES)
+	mkdir -p $(@D)
+	image/card/build-base $@
+
+image: $(IMAGE)
+
+$(IMAGE): artifacts/image/base.tar $(SOURCES) $(shell find image systemd hw -type f)
+	$(MAKE) deb
+	@scripts/need-packages $(ROOT_PACKAGES) dosfstools genimage mtools xz-utils
+	image/card/build $< artifacts/deb/edgeocc_*_arm64.deb $@
+
+image-test: $(IMAGE) $(DONGLE)
+	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler mosquitto mosquitto-clients openssh-client qemu-system-arm
+	python3 -B tests/packaging/image_test.py $<
+
 $(DONGLE): $(wildcard tests/stand-ins/dongle/*)
 	@scripts/need-packages clang librtlsdr-dev
 	mkdir -p $(@D)
@@ -52,7 +79,7 @@ lint: test-packages
 	dotnet build EdgeOccupancy.sln $(DOTNET_FLAGS)
 	dotnet format EdgeOccupancy.sln --verify-no-changes --no-restore
 	npm run --silent lint
-	shellcheck .ci/run scripts/*
+	shellcheck --external-sources --source-path=SCRIPTDIR image/*.*sh $$(grep -rlE '^#!/.*sh$$' .ci image scripts tests)
 
 test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE)
 	@scripts/run-tests

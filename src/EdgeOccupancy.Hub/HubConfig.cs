@@ -24,9 +24,8 @@ internal sealed class HubConfig
 
     public HubConfig(string? path)
     {
-        SettingsFile file = path is null && !File.Exists(UsualName)
-            ? throw new InputException($"There is no {UsualName} here. Name a configuration with --config.")
-            : SettingsFile.Load(path ?? UsualName, Schema, Screen.Warn);
+        var file = SettingsFile.Load(
+            path ?? Array.Find([UsualName, $"/etc/edgeocc-hub/{UsualName}"], File.Exists) ?? throw new InputException($"There is no {UsualName} here. Name a configuration with --config."), Schema, Screen.Warn);
         SettingsTable hub = file.Table("hub");
         _postgres = hub.Get("postgres", Database.ParseAddress);
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;

@@ -44,12 +44,25 @@ internal sealed class SettingsFile
 
     public Action<string> Warn { get; private init; } = _ => { };
 
+    /// <summary>Every path that was read from it, as typed.</summary>
+    public HashSet<string> NamedPaths { get; } = [];
+
     public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema) { Warn = warn };
 
     /// <summary>Empty when the file does not have it.</summary>
     public SettingsTable Table(string name) => Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);
 
     public IEnumerable<SettingsTable> Tables(string name) => _tables.Where(table => table.Schema.Name == name);
+
+    public string Resolve(string path)
+    {
+        NamedPaths.Add(path);
+        return System.IO.Path.GetFullPath(path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
+    }
+
+    /// <summary>The text with these tables' lines left empty, so that every other line keeps its number.</summary>
+    public string Without(params string[] tables) =>
+        string.Join('\n', _lines.Select((text, k) => tables.Contains(_tables.LastOrDefault(table => table.Line <= k + 1)?.Schema.Name) ? "" : text));
 
     public InputException Error(int? line, string message) => new(line is null ? $"{Path}: {message}" : $"{Path}, line {line}: {message}");
 

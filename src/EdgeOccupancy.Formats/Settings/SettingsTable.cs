@@ -13,6 +13,8 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
 {
     public TableSchema Schema => schema;
 
+    public int? Line => line;
+
     public bool Exists => line is not null;
 
     public bool IsEmpty => settings.Count == 0;
@@ -41,7 +43,7 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
     /// <summary>A relative path starts from the file's own directory, so a service and a shell read it alike.</summary>
     public string Resolve(string path) => path.Trim() == "" || path.Contains('\0')
         ? throw new InputException("Write a path.")
-        : Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(file.Path))!);
+        : file.Resolve(path);
 
     public T Require<T>(string key, Func<string, T> parse, string example) => settings.TryGetValue(key, out Setting? setting)
         ? At(key, () => parse(TextOf(setting.Value)))

@@ -61,9 +61,11 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
-    public static SettingsFile Open(string? path, Action<string> warn) => path is null && !File.Exists(UsualName)
-        ? throw new InputException($"There is no {UsualName} here. Name a configuration with --config, or write one with `edgeocc init`.")
-        : SettingsFile.Load(path ?? UsualName, Schema, warn);
+    public static SettingsFile Open(string? path, Action<string> warn) => SettingsFile.Load(
+        path ?? Array.Find([UsualName, $"/etc/edgeocc/{UsualName}"], File.Exists)
+            ?? throw new InputException($"There is no {UsualName} here. Name a configuration with --config, or write one with `edgeocc init`."),
+        Schema,
+        warn);
 
     /// <summary>The tables that also mean something for a log or a recording.</summary>
     public static (Site? Site, Calibration Calibration) ReadForFiles(string path, Action<string> warn)
