@@ -64,7 +64,7 @@ $(IMAGE): artifacts/image/base.tar $(SOURCES) $(shell find image systemd hw -typ
 	image/card/build $< artifacts/deb/edgeocc_*_arm64.deb $@
 
 image-test: $(IMAGE) $(DONGLE)
-	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler mosquitto mosquitto-clients openssh-client qemu-system-arm
+	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler fdisk mosquitto mosquitto-clients netcat-openbsd openssh-client qemu-system-arm
 	python3 -B tests/packaging/image_test.py $<
 
 $(DONGLE): $(wildcard tests/stand-ins/dongle/*)

@@ -62,7 +62,26 @@ internal sealed class HubConfig
     /// <summary>A host name means a proxy, which brings strangers to loopback.</summary>
     public bool IsExposed => !IPAddress.IsLoopback(Listen.Address) || HostNames.Length > 0;
 
-    public IFleetStore OpenStore(bool collects, Action<string> warn) => _postgres is null ? new EmbeddedStore(_dataDirectory!, collects, warn) : new PostgresStore(_postgres);
+    public IFleetStore OpenStore(bool collects, bool mayBeNew, Action<string> warn)
+    {
+        if (_dataDirectory is null)
+        {
+            return new PostgresStore(_postgres!);
+        }
+        try
+        {
+            // What cannot be read must not pass for a hub with nothing in it.
+            if (!(Path.Exists(_dataDirectory) && Directory.EnumerateFileSystemEntries(_dataDirectory).Any()))
+            {
+                warn(mayBeNew ? $"{_dataDirectory} holds no hub yet, so a new one is begun there." : throw new InputException($"{_dataDirectory} holds no hub. Check data_dir, or start the hub first."));
+            }
+            return new EmbeddedStore(_dataDirectory, collects, warn);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{_dataDirectory} cannot be used ({error.Message.TrimEnd('.')}). Check data_dir, and run this as the user that it belongs to.");
+        }
+    }
 
     private static Uri ParseWebAddress(string text) => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
         ? url

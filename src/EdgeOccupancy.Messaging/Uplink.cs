@@ -11,7 +11,7 @@ namespace EdgeOccupancy.Messaging;
 internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox, Func<StatusPayload> status, Action<string?> report, TimeProvider time)
 {
     private const int MostWaitingEvents = 200;
-    private static readonly TimeSpan StatusEvery = TimeSpan.FromMinutes(5);
+    public static readonly TimeSpan StatusEvery = TimeSpan.FromMinutes(5);
     private readonly Topics _topics = Topics.Of(node);
     private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest });

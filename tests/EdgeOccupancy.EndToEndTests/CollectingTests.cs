@@ -30,8 +30,8 @@ public class CollectingTests
         node.Dispose();
         node = bench.Run(Node + fleet.Mqtt);
         Measure(2);
-        // A plan whose only campaign is over keeps the node online with a store that stands still.
-        fleet.Command("plan", fleet.Files.Write("pause.toml", "[schedule]\nstart = \"2020-01-01\"\nduration = \"1h\""), "--group", "all", "--wait", "1s").Succeeds();
+        // A plan whose only campaign is far off keeps the node online with a store that stands still.
+        fleet.Command("plan", fleet.Files.Write("pause.toml", "[schedule]\nstart = \"2150-01-01\"\nduration = \"1h\""), "--group", "all", "--wait", "1s").Succeeds();
         node.Says("trying");
 
         string[] question = ["--per", "interval"];
@@ -52,6 +52,7 @@ public class CollectingTests
         Child hub = fleet.CollectingHub();
         fleet.Database!.Stop();
         hub.Says("Cannot use PostgreSQL");
+        Assert.Equal((0, 200, 503), (fleet.Metric("collecting"), fleet.Send("").Status, fleet.Send("api/v1/nodes").Status));
         Child node = bench.Run(Node + fleet.Mqtt);
         bench.WaitForIntervals(2);
         fleet.Database.Start();

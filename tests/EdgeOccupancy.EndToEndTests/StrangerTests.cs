@@ -18,6 +18,7 @@ public sealed class StrangerTests : IDisposable
         authority.Issue("broker");
         string Hub(string ca) => $"[mqtt]\nurl = \"mqtts://127.0.0.1:{_fleet.BrokerPort}\"\nusername = \"hub\"\npassword = \"the hub's own\"\nca_file = \"{ca}.crt\"\n";
         _fleet.Settings = Hub("other");
+        _fleet.Start("mosquitto_passwd", "-c", "-b", files["passwd"], "hub", "the hub's own").Succeeds();
         string settings = _fleet.Command("enroll", "site-07", "--mosquitto", files.Root).Succeeds().Output;
         string password = Regex.Match(_fleet.Command("enroll", "site-08", "--mosquitto", files.Root).Succeeds().Output, "password = \"(.*)\"").Groups[1].Value;
         Assert.Contains("--replace", _fleet.Command("enroll", "site-08", "--mosquitto", files.Root).Refuses());

@@ -27,8 +27,10 @@ public class SiteComparisonTests
         Assert.Equal("10 null", Cells("map?band=band&threshold=-30&unit=dBm", "occupancy_pct"));
         Assert.Equal("null null", Cells($"map?frequency={Logs.FirstHz + Logs.StepHz}", "occupancy_pct"));
         Assert.Equal("100 20 100 20 null 20 null 20", Cells($"compare?frequency={Logs.FirstHz}&nodes=west,east", "occupancy_pct"));
+        Assert.Equal("20 100", Cells("compare?band=band&max_steps=2", "occupancy_pct"));
+        Assert.Contains("other_unit", fleet.Get($"api/v1/map?band=band&threshold=-30&unit=dbm&{hour}"));
         Assert.Equal("20 null", Cells("map?band=band", "busy_hour_pct"));
-        Assert.All(["map?band=band&threshold=-30", "map", "compare?band=band&nodes=north", "export?node=../x", "export?node=wset"], route => Assert.Equal(400, fleet.Send($"api/v1/{route}").Status));
+        Assert.All(["map?band=band&threshold=-30", "map", "map?band=Band", "compare?band=band&nodes=north", "export?node=../x", "export?node=wset"], route => Assert.Equal(400, fleet.Send($"api/v1/{route}").Status));
         Assert.All(fleet.Rows("nodes"), row => Assert.Equal("unknown", row.GetProperty("state").GetString()));
     }
 }

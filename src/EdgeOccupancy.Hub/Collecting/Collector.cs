@@ -148,6 +148,10 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
                     roster.Take(status, delivery.Retained);
                 }
             }
+            catch (InvalidDataException) when (!Leads && !delivery.Topic.EndsWith("/record", StringComparison.Ordinal))
+            {
+                // Every hub gets this message, and the leader counts it.
+            }
             catch (InvalidDataException error)
             {
                 store.SetAside(delivery.Topic, error.Message, delivery.Payload[..Math.Min(delivery.Payload.Length, IFleetStore.MostRejectedBytes)]);

@@ -27,7 +27,7 @@ internal sealed class Steward(HubConfig config, IFleetStore store, Ledger ledger
             case CommandPayload reply:
                 _gaps.Take(node, reply, time.Monotonic());
                 break;
-            case PlanStatePayload answer when answer != ledger.State.Answers.GetValueOrDefault(node):
+            case PlanStatePayload answer when answer != ledger.State.Answers.GetValueOrDefault((node, answer.Version)):
                 ledger.Append(new() { Answered = new(node, answer) });
                 journal.Info($"{node}: plan {answer.Version}: {answer.State}. {answer.Reason}");
                 break;

@@ -27,8 +27,9 @@ internal sealed class EnrollCommand : HubCommand
         {
             throw new InputException($"\"{node}\" is the hub's own login at the broker. Choose another id.");
         }
-        using IFleetStore store = Open(config);
+        using IFleetStore store = Open(config, mayBeNew: true);
         MosquittoLogin login = MosquittoLogin.ForNode(node, password);
+        MosquittoLogin? hub = config.Broker is { Username: { } name, Password: { } secret } ? MosquittoLogin.ForHub(name, secret) : null;
         string? directory = parsed.GetValue(_mosquitto);
         if (directory is not null)
         {
@@ -37,11 +38,11 @@ internal sealed class EnrollCommand : HubCommand
             {
                 throw new InputException($"{node} has a password in {directory} already, and a new one would lock it out. Add --replace if that is meant.");
             }
-            if (config.Broker is { Username: { } hub, Password: { } hubPassword } && !files.Has(hub))
+            if (hub is not null)
             {
-                files.Add(MosquittoLogin.ForHub(hub, hubPassword));
+                files.Add(hub, replace: false);
             }
-            files.Add(login);
+            files.Add(login, replace: true);
         }
         new Ledger(store).Append(new() { Enrolled = node });
         Screen.Line($"""
@@ -61,6 +62,7 @@ internal sealed class EnrollCommand : HubCommand
         if (directory is null)
         {
             Screen.Line($"\n# For Mosquitto's password_file:\n#   {login.PasswordLine}\n# For its acl_file:\n#   {string.Join("\n#   ", login.AccessLines)}");
+            Screen.Note(hub is null ? "The hub needs a login too: add username and password under [mqtt]." : $"Once, the acl_file also needs the hub's rules:\n  {string.Join("\n  ", hub.AccessLines)}");
         }
         if (new Uri($"{broker}").IsLoopback)
         {

@@ -13,7 +13,7 @@ internal abstract class HubCommand : Command
         SetAction(parsed => Run(parsed, new(parsed.GetValue(config))));
     }
 
-    protected static IFleetStore Open(HubConfig config) => config.OpenStore(collects: false, Screen.Warn);
+    protected static IFleetStore Open(HubConfig config, bool mayBeNew = false) => config.OpenStore(collects: false, mayBeNew, Screen.Warn);
 
     /// <returns>The exit code.</returns>
     protected abstract int Run(ParseResult parsed, HubConfig config);

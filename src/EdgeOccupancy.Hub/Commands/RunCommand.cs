@@ -15,11 +15,15 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
         TimeProvider time = TimeProvider.System;
         using StopSignal stop = new();
         using Journal journal = new();
-        using IFleetStore store = config.OpenStore(collects: true, journal.Warn);
+        using IFleetStore store = config.OpenStore(collects: true, mayBeNew: true, journal.Warn);
         Ledger ledger = new(store);
-        if (config.IsExposed && ledger.Refresh().Accounts.IsEmpty)
+        if (ledger.Refresh().Accounts.IsEmpty && config.IsExposed)
         {
             throw new InputException("Other machines can reach this hub, so it needs a login. Add one with `edgeocc-hub user NAME --role operator`, or listen on 127.0.0.1 with no host_names.");
+        }
+        if (config.SilentAfter <= Uplink.StatusEvery)
+        {
+            journal.Warn("A healthy node may be quiet for 5 min, so this silent_after can raise false alerts.");
         }
         Roster roster = new(time);
         Collector collector = new(config, store, ledger, roster, journal, time);

@@ -23,7 +23,7 @@ internal sealed class UserCommand : HubCommand
 
     protected override int Run(ParseResult parsed, HubConfig config)
     {
-        using IFleetStore store = Open(config);
+        using IFleetStore store = Open(config, mayBeNew: parsed.GetValue(_name) is not null);
         Ledger ledger = new(store);
         var accounts = ledger.Refresh().Accounts;
         if (parsed.GetValue(_name) is not { } name)

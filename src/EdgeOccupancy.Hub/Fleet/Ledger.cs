@@ -44,10 +44,11 @@ internal sealed record FleetState
 
     public ImmutableList<PlanChange> RecentPlans { get; private init; } = [];
 
-    /// <summary>By node, like <see cref="Answers"/>.</summary>
+    /// <summary>By node.</summary>
     public ImmutableDictionary<string, PlanChange> Wanted { get; private init; } = [];
 
-    public ImmutableDictionary<string, PlanStatePayload> Answers { get; private init; } = [];
+    /// <summary>The last answer to each plan: a node may still tell of an earlier one.</summary>
+    public ImmutableDictionary<(string Node, string Version), PlanStatePayload> Answers { get; private init; } = [];
 
     /// <summary>By node.</summary>
     public ImmutableDictionary<string, ImmutableList<EventPayload>> Raised { get; private init; } = [];
@@ -61,15 +62,19 @@ internal sealed record FleetState
     public ImmutableList<EventPayload> RaisedAt(string node) => Raised.GetValueOrDefault(node, []);
 
     /// <summary>The node's answer to the plan that is wanted of it; null when none is.</summary>
-    public PlanStatePayload? AnswerOf(string node) => Wanted.GetValueOrDefault(node) is not { } plan ? null
-        : Answers.GetValueOrDefault(node) is { } answer && answer.Version == plan.Version ? answer : new(plan.Version, "sent");
+    public PlanStatePayload? AnswerOf(string node) => Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
+
+    /// <summary>A plan that a later one overtook before it had an outcome is "replaced".</summary>
+    public PlanStatePayload AnswerOf(string node, PlanChange plan) =>
+        (Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent")) is var answer && answer.State is "sent" or "pending" && Wanted[node].Version != plan.Version
+            && AnswerOf(node)!.State != "refused" ? answer with { State = "replaced" } : answer;
 
     public FleetState After(long position, LedgerLine line) => line switch
     {
         { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
         { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
         { Plan: { } plan } => this with { RecentPlans = Recent(RecentPlans, plan), Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))) },
-        { Answered: var (node, answer) } => this with { Answers = Answers.SetItem(node, answer) },
+        { Answered: var (node, answer) } => this with { Answers = Answers.SetItem((node, answer.Version), answer) },
         { Alert: { } alert } => this with
         {
             Raised = Raised.SetItem(alert.Node, RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band)).AddRange(alert.State == "raised" ? [alert] : [])),
@@ -109,6 +114,19 @@ internal sealed class Ledger(IFleetStore store)
                 }
                 _position = position;
             }
+            return State;
+        }
+    }
+
+    /// <summary>While the database is away, what was last known still serves the page.</summary>
+    public FleetState RefreshIfPossible()
+    {
+        try
+        {
+            return Refresh();
+        }
+        catch (System.Data.Common.DbException)
+        {
             return State;
         }
     }

@@ -23,19 +23,19 @@ internal sealed class MosquittoFiles(string directory)
 
     public bool Has(string user) => Lines(_passwords).Any(line => IsOf(line, user));
 
-    public void Add(MosquittoLogin login)
+    public void Add(MosquittoLogin login, bool replace)
     {
         if (!Lines(_access).Contains(login.AccessLines[0]))
         {
             File.AppendAllLines(_access, ["", .. login.AccessLines]);
         }
-        if (Has(login.User))
-        {
-            File.WriteAllLines(_passwords, Lines(_passwords).Select(line => IsOf(line, login.User) ? login.PasswordLine : line));
-        }
-        else
+        if (!Has(login.User))
         {
             File.AppendAllLines(_passwords, File.Exists(_passwords) && File.ReadAllText(_passwords) is [.., not '\n'] ? ["", login.PasswordLine] : [login.PasswordLine]);
+        }
+        else if (replace)
+        {
+            File.WriteAllLines(_passwords, Lines(_passwords).Select(line => IsOf(line, login.User) ? login.PasswordLine : line));
         }
     }
 

@@ -27,7 +27,7 @@ internal sealed class Access(HubConfig config, Ledger ledger)
         {
             throw new RefusalException(StatusCodes.Status403Forbidden, "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub].");
         }
-        var accounts = ledger.Refresh().Accounts;
+        var accounts = ledger.RefreshIfPossible().Accounts;
         Account account = accounts.IsEmpty && !config.IsExposed ? Local
             : WebSettings.LoginOf(request) is var (name, password) && Proves(password, accounts.GetValueOrDefault(name)?.Hash ?? Decoy) ? accounts[name]
             : throw new RefusalException(StatusCodes.Status401Unauthorized, "Log in with a name and password from `edgeocc-hub user`.");

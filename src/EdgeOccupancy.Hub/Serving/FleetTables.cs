@@ -17,7 +17,7 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
         using IRowWriter rows = output(
         [
             "node", "name", "state", "last_record_utc", "covered_pct", "clock", "clock_error_s", "backlog", "supply_v", "cpu_c", "enclosure_c", "version",
-            "plan_version", "wanted_plan_version", "plan_state", "plan_reason", "latitude_deg", "longitude_deg", "interval_s", "entries", "alerts", "groups", "status_utc",
+            "plan_version", "wanted_plan_version", "plan_state", "plan_reason", "latitude_deg", "longitude_deg", "interval_s", "entries", "alerts", "groups", "status_utc", "next_campaign_utc",
         ]);
         foreach (var (node, holding, presence, standing) in nodes)
         {
@@ -42,6 +42,7 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
             rows.Words([.. state.RaisedAt(node).Select(alert => alert.Kind).Distinct()]);
             rows.Words([.. config.Groups.Of(node).Except([Groups.All])]);
             rows.Text(status?.TimeUtc);
+            rows.Text(status?.NextCampaignUtc);
             rows.EndRow();
         }
     }
@@ -61,21 +62,30 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
         }
     }
 
-    public static void Plans(IEnumerable<PlanChange> plans, TableOutput output)
+    public static void Plans(FleetState state, IEnumerable<PlanChange> plans, TableOutput output)
     {
-        using IRowWriter rows = output(["version", "time_utc", "by", "nodes", "toml"]);
+        using IRowWriter rows = output(["version", "time_utc", "by", "nodes", "toml", "answers"]);
         foreach (PlanChange plan in plans)
         {
             Array.ForEach([plan.Version, plan.TimeUtc, plan.By], rows.Text);
             rows.Words(plan.Nodes);
             rows.Text(plan.Toml);
+            rows.Text(string.Join(", ", plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State).Select(same => $"{same.Value} {same.Key}")));
             rows.EndRow();
         }
     }
 
     public void Metrics(Stream output)
     {
-        var nodes = Snapshot();
+        Member[] nodes = [];
+        try
+        {
+            nodes = Snapshot();
+        }
+        catch (System.Data.Common.DbException)
+        {
+            // The gauge "collecting" tells of it.
+        }
         using PrometheusWriter metrics = new(output, "edgeocc_hub");
         void PerNode(string name, string help, Func<Member, double?> value) => metrics.Gauges($"node_{name}", help, nodes.Select(each => ($"node={Quoted(each.Node)}", value(each) ?? double.NaN)));
         metrics.Gauge("collecting", "Whether the broker and the store both work.", collector.Problem is null ? 1 : 0);

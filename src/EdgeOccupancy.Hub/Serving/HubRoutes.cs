@@ -27,7 +27,7 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
         FleetTables tables = new(config, store, ledger, roster, collector);
         RecordRoutes records = new(query => FleetReader.Open(store, query["node"] ?? throw new InputException("Name a node, like node=site-07.")), null, Product.Software, "node");
         string? tileServer = config.Tiles is null ? null : new Uri(config.Tiles).GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
-        return new()
+        Dictionary<string, Route> routes = new()
         {
             ["/"] = Sends(Page.ContentType, body => Page.Write(body, "edgeocc fleet", null, typeof(HubRoutes).Assembly, tileServer)),
             ["/page/overview"] = Overview,
@@ -37,11 +37,24 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
             ["/api/v1/compare"] = Comparing((sites, output, cancel) => sites.OverTime(output, cancel)),
             ["/api/v1/nodes"] = Table(tables.Nodes),
             ["/api/v1/alerts"] = Table(tables.Alerts),
-            ["/api/v1/plans"] = Table(output => FleetTables.Plans(ledger.State.RecentPlans.Reverse(), output)),
+            ["/api/v1/plans"] = Table(output => FleetTables.Plans(ledger.State, ledger.State.RecentPlans.Reverse(), output)),
             ["POST /api/v1/plans"] = SendPlan,
             ["/metrics"] = Sends(PrometheusWriter.ContentType, tables.Metrics),
         };
+        return routes.ToDictionary(route => route.Key, route => Explaining(route.Value));
     }
+
+    private static Route Explaining(Route route) => context =>
+    {
+        try
+        {
+            route(context);
+        }
+        catch (System.Data.Common.DbException error)
+        {
+            throw new RefusalException(StatusCodes.Status503ServiceUnavailable, $"The hub cannot use PostgreSQL ({error.Message.TrimEnd('.')}). Check that it runs; nodes keep their records until then.");
+        }
+    };
 
     private static Route Table(Action<TableOutput> write) => context => write(new Query(context, "format").Table);
 
@@ -90,6 +103,6 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
         }
         PlanChange plan = ledger.Want("plan", request.Toml, config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group), $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}");
         journal.Info($"Plan {plan.Version} for {Quantity.Count(plan.Nodes.Length, "node")}, by {plan.By}.");
-        FleetTables.Plans([plan], new Query(context).Table);
+        FleetTables.Plans(ledger.State, [plan], new Query(context).Table);
     }
 }

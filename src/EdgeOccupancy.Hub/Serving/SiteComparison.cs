@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Hub.Storing;
@@ -9,17 +10,23 @@ namespace EdgeOccupancy.Hub.Serving;
 internal sealed class SiteComparison
 {
     private const int MostRows = 200_000;
+    private static readonly int[] RoundStepsS = [1, 5, 10, 30, 60, 300, 900, 3600, 21_600, 86_400];
+    private static readonly string[] Units = ["dBuV/m", "dBuV", "dBm", "dBFS", "dBS9", "dB"];
 
     private readonly IFleetStore _store;
     private readonly Question _question;
-    private readonly double? _frequencyHz;
+    private readonly double? _frequencyHz, _mostSteps;
+    private readonly ConcurrentDictionary<string, bool> _inOtherUnit = [];
     private readonly string? _band, _unit;
     private readonly DateTime _fromUtc, _toUtc;
     private readonly (string Node, Holding Holding)[] _sites;
 
     public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, string[] knownNodes)
     {
-        (_store, _band, _unit) = (store, query["band"], query["unit"]);
+        (_store, _band) = (store, query["band"]);
+        _unit = query["unit"] is not { } unit ? null
+            : Array.Find(Units, known => known.Equals(unit, StringComparison.OrdinalIgnoreCase)) ?? throw new InputException($"There is no unit \"{unit}\". The units are {string.Join(", ", Units)}.");
+        _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, MostRows) : null;
         _frequencyHz = query["frequency"] is { } frequency ? Quantity.ParseRadioHz(frequency) : null;
         if ((_frequencyHz is null) == (_band is null))
         {
@@ -37,10 +44,15 @@ internal sealed class SiteComparison
             throw new InputException("The period begins in the future. Choose an earlier \"from\".");
         }
         var holdings = store.Holdings();
+        string[] bands = [.. holdings.Values.SelectMany(holding => holding.Bands).Select(band => band.Name).Distinct()];
+        if (_band is not null && !bands.Contains(_band))
+        {
+            throw new InputException($"No node has sent a band \"{_band}\". {(Spelling.Nearest(_band, bands) is { } near ? $"Did you mean {near}?" : "Check its name.")}");
+        }
         _sites = [.. groups.Choose(knownNodes, query["nodes"]?.Split(',') ?? [], query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)).Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
     }
 
-    public static string[] Parameters { get; } = ["frequency", "band", "nodes", "group", "from", "to", "threshold", "unit", "resolution", "timezone", "format"];
+    public static string[] Parameters { get; } = ["frequency", "band", "nodes", "group", "from", "to", "threshold", "unit", "resolution", "max_steps", "timezone", "format"];
 
     /// <summary>A row for each site, observed or not.</summary>
     public void Totals(TableOutput output, CancellationToken cancel)
@@ -62,7 +74,7 @@ internal sealed class SiteComparison
             rows.Text(survey?.Name);
             rows.Number(survey?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(survey?.LongitudeDeg ?? double.NaN, 6);
-            Figures(rows, total, channels, (_toUtc - _fromUtc).TotalSeconds, unit is not null);
+            Figures(rows, node, total, channels, (_toUtc - _fromUtc).TotalSeconds, unit is not null);
             rows.Number(channels);
             rows.Number(busyHour.Occupancy.Percent, 4);
             rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
@@ -78,7 +90,8 @@ internal sealed class SiteComparison
     {
         Timeline[] timelines = [.. _sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested()))];
         int finestS = Enumerable.Range(1, 3600).First(s => timelines.All(timeline => timeline.IsEmpty || s % timeline.StepS == 0));
-        int stepS = _question.ResolutionS ?? (timelines.All(timeline => timeline.IsEmpty) ? 900 : finestS);
+        int stepS = _question.ResolutionS ?? (_mostSteps is null ? timelines.All(timeline => timeline.IsEmpty) ? 900 : finestS
+            : RoundStepsS.FirstOrDefault(s => s % finestS == 0 && (_toUtc - _fromUtc).TotalSeconds / s <= _mostSteps, RoundStepsS[^1]));
         if ((_toUtc - _fromUtc).TotalSeconds / stepS * _sites.Length > MostRows)
         {
             throw new InputException($"That would be more than {MostRows:N0} rows. Choose fewer nodes, a shorter period or a coarser resolution.");
@@ -96,7 +109,7 @@ internal sealed class SiteComparison
                 rows.Text(UtcTime.Iso(start));
                 rows.Number(stepS);
                 rows.Text(site.Node);
-                Figures(rows, step.Total, step.Channels, stepS, step.HasOneUnit);
+                Figures(rows, site.Node, step.Total, step.Channels, stepS, step.HasOneUnit);
                 rows.EndRow();
             }
         }
@@ -110,7 +123,7 @@ internal sealed class SiteComparison
 
     private static string? UnitOf(IEnumerable<ChannelInfo> channels) => channels.Select(channel => channel.LevelUnit).Distinct().ToArray() is [var unit] ? unit : null;
 
-    private static void Figures(IRowWriter rows, in Tally total, int channels, double durationS, bool hasOneUnit)
+    private void Figures(IRowWriter rows, string node, in Tally total, int channels, double durationS, bool hasOneUnit)
     {
         var (lowPct, highPct) = total.Occupancy.Interval95();
         rows.Number(total.Occupancy.Percent, 4);
@@ -118,7 +131,7 @@ internal sealed class SiteComparison
         rows.Number(highPct, 4);
         rows.Number(Math.Min(100, 100 * total.Occupancy.CoveredS / Math.Max(1, channels) / durationS), 2);
         rows.Number(hasOneUnit ? total.ThresholdDb : double.NaN, 2);
-        rows.Words(total.FlagsOver(channels * durationS).Names());
+        rows.Words([.. total.FlagsOver(channels * durationS).Names(), .. _inOtherUnit.ContainsKey(node) ? ["other_unit"] : Array.Empty<string>()]);
     }
 
     /// <summary>A channel whose width or calibration changed is still one.</summary>
@@ -139,7 +152,12 @@ internal sealed class SiteComparison
         IntervalRecord? Wanted(PackedRecord packed)
         {
             IntervalRecord record = packed.Unpack();
-            IntervalRecord? wanted = record.Source.LevelUnit != (_unit ?? record.Source.LevelUnit) ? null : _frequencyHz is { } hz ? ChannelOf(record, hz) : record.Band.Name == _band ? record : null;
+            IntervalRecord? wanted = _frequencyHz is { } hz ? ChannelOf(record, hz) : record.Band.Name == _band ? record : null;
+            if (wanted is not null && _unit is not null && wanted.Source.LevelUnit != _unit)
+            {
+                _inOtherUnit[site.Node] = true;
+                return null;
+            }
             if (wanted is not null)
             {
                 see(wanted);

@@ -60,19 +60,20 @@ internal sealed class PlanKeeper
         // An empty message only clears the retained one.
         if (Interlocked.Exchange(ref _offered, null) is { Length: > 0 } payload && Parse(payload) is { } plan && plan != _pending?.Plan)
         {
-            (_pending, DueUtc) = (null, null);
             if (plan.Version == _kept.Failed?.Version)
             {
                 _answer(_kept.Failed);
             }
             else if (plan.Version == Current.RemoteVersion)
             {
+                _pending = null;
                 _answer(new(plan.Version, IsOnTrial ? "trying" : "applied"));
             }
             else if (Check(plan) is { } config)
             {
-                _pending = (plan, config);
-                _answer(new(plan.Version, "pending"));
+                bool isOver = config.Schedule is { } schedule && schedule.CampaignAt(nowUtc) is null;
+                _pending = isOver ? _pending : (plan, config);
+                _answer(isOver ? new(plan.Version, "refused", "Its schedule is over, so nothing would be measured. Check start under [schedule].") : new(plan.Version, "pending"));
             }
         }
         // The clock may have stepped back since.

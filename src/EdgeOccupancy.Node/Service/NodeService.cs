@@ -102,6 +102,8 @@ internal sealed partial class NodeService : IDisposable
         {
             _archivist.Add(correction);
         }
+        // Before the first status, from which a hub would take it that the fault has cleared.
+        ReportClock();
         Task sending = _uplink is null ? Task.CompletedTask : Task.Run(() => _uplink.RunAsync(finish.Token, abort.Token), CancellationToken.None);
         _ = StatusSocket.ServeAsync(_store.Directory, () => Status().ToJson(), finish.Token);
         if (_config.Web is { } web)
@@ -144,8 +146,7 @@ internal sealed partial class NodeService : IDisposable
         systemd.Notify(ServiceState.Ready);
         while (end - _time.Monotonic() is { Ticks: > 0 } left && !stop.WaitHandle.WaitOne(TimeSpan.FromTicks(Math.Min(left.Ticks, supervisor.UntilNextLook.Ticks))) && (sound = supervisor.Look()))
         {
-            _health.Report(Part.Clock, !_clock.IsTrusted ? "No NTP, GPS or RTC vouches for the time. Records are flagged, and are placed correctly if the true time arrives before the next boot."
-                : _clock.IsRepeating(_time.Monotonic()) ? "A trusted clock stepped back. Nothing is recorded until it has caught up, so that no time counts twice." : null);
+            ReportClock();
             if (hasWatchdog && supervisor.Measurement.IsProgressing)
             {
                 systemd.Notify(new("WATCHDOG=1"));
@@ -154,6 +155,10 @@ internal sealed partial class NodeService : IDisposable
         systemd.Notify(ServiceState.Stopping);
         return sound;
     }
+
+    private void ReportClock() =>
+        _health.Report(Part.Clock, !_clock.IsTrusted ? "No NTP, GPS or RTC vouches for the time. Records are flagged, and are placed correctly if the true time arrives before the next boot."
+            : _clock.IsRepeating(_time.Monotonic()) ? "A trusted clock stepped back. Nothing is recorded until it has caught up, so that no time counts twice." : null);
 
     private Measurement Start(NodeConfig config)
     {

@@ -11,7 +11,7 @@ export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
   const bounds = { x1: (step: SiteStep) => new Date(step.start_utc), x2: (step: SiteStep) => new Date(Date.parse(step.start_utc) + 1000 * step.duration_s), fy: "node" };
   return figure(`Occupancy (%) in steps of ${duration(steps[0]?.duration_s ?? null)}`, across => plot(across, {
     height: 70 + 80 * nodes.length,
-    x: { type: "utc", label: "Time (UTC)", ticks: across / 130, tickFormat: (steps[0]?.duration_s ?? 0) < 60 ? "%H:%M:%S" : "%m-%d %H:%M" },
+    x: { type: "utc", label: "Time (UTC)", ticks: Math.max(1.5, (across - 200) / 130), tickFormat: (steps[0]?.duration_s ?? 0) < 60 ? "%H:%M:%S" : "%m-%d %H:%M" },
     y: { ...percentAxis(highest(steps.map(step => step.occupancy_pct))), ticks: 2, label: null },
     fy: { domain: nodes, axis: null, padding: 0.25 },
     marks: [

@@ -32,6 +32,7 @@ export interface Member {
   entries: number;
   alerts: string[];
   groups: string[];
+  next_campaign_utc: string | null;
 }
 
 export interface Fleet {
@@ -55,6 +56,7 @@ export interface PlanChange {
   by: string;
   nodes: string[];
   toml: string;
+  answers: string;
 }
 
 export interface Figures {

@@ -28,7 +28,7 @@ function row(member: Member): Content[] {
   const link = (text: string, route: string, query: string, download = "") => el("a", { href: `${route}?node=${encodeURIComponent(member.node)}${query}`, ...download && { download } }, text);
   return [
     twoLines(el("b", {}, member.node), member.name),
-    twoLines(member.state, member.alerts.filter(kind => kind !== "silent").join(", "), `state ${member.state}`),
+    twoLines(member.state, [...member.alerts.filter(kind => kind !== "silent"), member.next_campaign_utc && `next campaign: ${shortTime(member.next_campaign_utc)}`].filter(Boolean).join(", "), `state ${member.state}`),
     shortTime(member.last_record_utc),
     pct(member.covered_pct),
     twoLines(fixed(member.clock_error_s, 0), member.clock === "unsynchronised" && "not synchronised"),

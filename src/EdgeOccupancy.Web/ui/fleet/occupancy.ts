@@ -6,7 +6,7 @@ import { SiteMap } from "./map";
 import { isoOf, shortTime, type Fleet, type SiteStep, type SiteTotal } from "./model";
 
 const PERIODS: [name: string, seconds: number][] = [["5 minutes", 300], ["15 minutes", 900], ["1 hour", 3600], ["6 hours", 21_600], ["24 hours", 86_400], ["7 days", 604_800], ["28 days", 2_419_200]];
-const STEPS_S = [1, 5, 10, 30, 60, 300, 900, 3600, 21_600], MOST_STEPS = 400, MOST_COMPARED = 6, FIRST_COMPARED = 3, TIMEOUT_MS = 600_000;
+const STEPS_S = [1, 5, 10, 30, 60, 300, 900], MOST_STEPS = "400", MOST_COMPARED = 6, FIRST_COMPARED = 3, TIMEOUT_MS = 600_000;
 
 /** The choice of channel or band and time, and the map and comparison that answer it. */
 export class Occupancy {
@@ -20,9 +20,10 @@ export class Occupancy {
   private readonly map = new SiteMap(node => this.toggle(node));
   private readonly comparison = el("div");
   private fleet: Fleet | undefined;
-  private shown: { query: Record<string, string>; lengthS: number; sites: SiteTotal[] } | undefined;
+  private shown: { query: Record<string, string>; sites: SiteTotal[] } | undefined;
   private chosen: string[] | undefined;
   private turn = 0;
+  private staleAtMs = Infinity;
 
   readonly elements = [
     section("map", "Occupancy by site",
@@ -43,19 +44,20 @@ export class Occupancy {
       if (isFirst) this.map.show(fleet.overview, []);
       return;
     }
-    if (!hadBands && this.intervalS(fleet.members.map(member => member.node)) < 60) this.period.selectedIndex = 0;
-    if (!hadBands || hadSites !== fleet.members.filter(member => member.entries > 0).length) void this.load();
+    if (!hadBands && this.intervalS() < 60) this.period.selectedIndex = 0;
+    const isStale = Date.now() > this.staleAtMs && !this.elements[0]?.contains(document.activeElement?.closest("input") ?? null);
+    if (isStale || !hadBands || hadSites !== fleet.members.filter(member => member.entries > 0).length) void this.load();
   }
 
-  /** The shortest time that the intervals of all these nodes divide. */
-  private intervalS(nodes: string[]): number {
-    const wanted = new Set(nodes), intervals = this.fleet?.members.filter(member => wanted.has(member.node)).map(member => member.interval_s ?? 1) ?? [];
+  /** The shortest time that the intervals of all nodes divide. */
+  private intervalS(): number {
+    const intervals = this.fleet?.members.map(member => member.interval_s ?? 1) ?? [];
     return STEPS_S.find(stepS => intervals.every(intervalS => stepS % intervalS === 0)) ?? 3600;
   }
 
   private async load(): Promise<void> {
     if (!this.fleet) return;
-    const { overview, members } = this.fleet, stepS = this.intervalS(members.map(member => member.node)), turn = ++this.turn;
+    const { overview } = this.fleet, stepS = this.intervalS(), turn = ++this.turn;
     const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0), toS = stepS * Math.floor(Date.parse(this.end.value ? `${this.end.value}Z` : overview.time_utc) / 1000 / stepS);
     const query = {
       ...this.frequency.value ? { frequency: `${this.frequency.value}M` } : { band: this.band.value },
@@ -64,12 +66,17 @@ export class Occupancy {
     };
     const subject = `${this.frequency.value ? `${this.frequency.value} MHz` : this.band.value}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`, route = `api/v1/map?${new URLSearchParams(query)}`;
     this.caption.textContent = "Reading the records…";
+    this.staleAtMs = Infinity;
     try {
       const sites = await get<SiteTotal[]>(route, TIMEOUT_MS), unplaced = sites.filter(site => site.latitude_deg === null).length;
       if (turn !== this.turn) return;
-      fill(this.caption, subject, unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`, " ", el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"));
+      const leftOut = sites.filter(site => site.flags.includes("other_unit")).length;
+      fill(this.caption, subject, leftOut > 0 && el("span", { className: "missing" }, ` Left out, since their levels are not in ${this.unit.value}: records of ${count(leftOut, "node")}.`),
+        unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`, " ", el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"));
       this.map.show(overview, sites);
-      this.shown = { query, lengthS, sites };
+      this.shown = { query, sites };
+      // A long period changes little, and is costly to read.
+      this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, 1000 * lengthS / 20);
       await this.compare();
     } catch (error) {
       this.fail(error);
@@ -95,8 +102,8 @@ export class Occupancy {
 
   private async compare(): Promise<void> {
     if (!this.shown) return;
-    const { query, lengthS, sites } = this.shown, nodes = this.compared(), turn = this.turn, finestS = this.intervalS(nodes);
-    const stepS = STEPS_S.find(each => each % finestS === 0 && lengthS / each <= MOST_STEPS), route = `api/v1/compare?${new URLSearchParams({ ...query, nodes: nodes.join(), resolution: `${stepS}s` })}`;
+    const { query, sites } = this.shown, nodes = this.compared(), turn = this.turn;
+    const route = `api/v1/compare?${new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS })}`;
     const chart = nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await get<SiteStep[]>(route, TIMEOUT_MS).then(
       steps => [overTime(steps, nodes), note(el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV"))],
       (error: unknown) => [el("p", { className: "changed" }, (error as Error).message)]);

@@ -7,10 +7,8 @@ const MOST_SHOWN = 20, MOST_REASONS = 5;
 const EXAMPLE = `[measurement]\ninterval = "15m"\nmargin_db = 5\n\n[receiver]\ngain_db = 30\n\n[[band]]\npreset = "PMR446"\nalert_over_pct = 80`;
 
 function answers(plan: PlanChange, members: Member[]): HTMLElement {
-  const own = members.filter(member => member.wanted_plan_version === plan.version), states = own.map(member => member.plan_state);
-  const counts = [...new Set(states)].map(state => `${states.filter(each => each === state).length} ${state}`);
-  return el("div", {}, [...counts, ...own.length < plan.nodes.length ? [`${plan.nodes.length - own.length} replaced`] : []].join(", "),
-    ...own.filter(member => member.plan_reason).slice(0, MOST_REASONS).map(member => el("small", { className: "missing" }, `${member.node}: ${member.plan_reason}`)));
+  return el("div", {}, plan.answers,
+    ...members.filter(member => member.wanted_plan_version === plan.version && member.plan_reason).slice(0, MOST_REASONS).map(member => el("small", { className: "missing" }, `${member.node}: ${member.plan_reason}`)));
 }
 
 /** The form that sends a plan, and the log of those that were sent. */
@@ -38,7 +36,7 @@ export class Plans {
         el("optgroup", { label: "Groups" }, ...overview.groups.map(group => option(`group ${group}`, { group }))),
         el("optgroup", { label: "Nodes" }, ...members.map(({ node }) => option(node, { nodes: [node] })))).value = chosen;
     }
-    if (this.answered !== (this.answered = JSON.stringify(members.map(member => [member.wanted_plan_version, member.plan_state])))) void this.list(members);
+    if (this.answered !== (this.answered = JSON.stringify(members.map(member => [member.wanted_plan_version, member.plan_state, member.plan_version])))) void this.list(members);
   }
 
   private async list(members: Member[]): Promise<void> {
