@@ -84,8 +84,12 @@ lint: test-packages
 test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE)
 	@scripts/run-tests
 
-bench: $(PROGRAMS) $(DONGLE)
-	@scripts/need-packages chromium mosquitto postgresql python3-numpy time
+# The kernels as a Pi runs them, though SSE lacks NEON's fused multiply-add and half its registers.
+artifacts/128-bit/edgeocc: $(SOURCES)
+	dotnet publish src/EdgeOccupancy.Node $(DOTNET_FLAGS) --runtime linux-x64 -p:IlcInstructionSet=x86-64-v2 -p:ArtifactsPath=$(CURDIR)/$(@D)/build --output $(@D)
+
+bench: $(PROGRAMS) $(DONGLE) $(if $(filter linux-x64,$(HOST_RID)),artifacts/128-bit/edgeocc)
+	@scripts/need-packages chromium gcc libfftw3-dev mosquitto postgresql python3-numpy rtl-sdr soapysdr0.8-module-rtlsdr time
 	dotnet build tests/EdgeOccupancy.UnitTests $(DOTNET_FLAGS) --verbosity quiet
 	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Hosting.Systemd;
 
 namespace EdgeOccupancy.Cli;
 
@@ -7,7 +6,8 @@ namespace EdgeOccupancy.Cli;
 internal sealed class Journal : IDisposable
 {
     private readonly BlockingCollection<string> _lines = new(boundedCapacity: 256);
-    private readonly bool _underSystemd = SystemdHelpers.IsSystemdService();
+    // The library's own test looks at the parent process, which the unit's sandbox hides.
+    private readonly bool _underSystemd = Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is not null;
     private readonly Task _writer;
     private string? _lastWarning;
     private int _dropped;

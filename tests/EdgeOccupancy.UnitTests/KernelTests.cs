@@ -11,6 +11,7 @@ public class KernelTests
         Assert.Equal(Environment.GetEnvironmentVariable("DOTNET_MaxVectorTBitWidth") == "128" || !System.Runtime.Intrinsics.X86.Avx2.IsSupported ? 4 : 8, Lanes.Count);
 
     [Theory]
+    [InlineData("Cu8", 128)]
     [InlineData("Cu8", 256)]
     [InlineData("Cs8", 512)]
     [InlineData("Cs16", 1024)]
@@ -39,6 +40,33 @@ public class KernelTests
                 expected += sum.Magnitude * sum.Magnitude / (2 * 0.375 * size * size);
             }
             Assert.Equal(expected, bins[bin], (1e-3 * expected) + 1e-10);
+        }
+    }
+
+    [Fact]
+    public void With_no_offset_given_a_large_one_is_found_and_leaves_nothing_behind()
+    {
+        Complex[] noise = Signals.Noise(5000, -60, seed: 4);
+        Spectrometer spectrometer = new(1024);
+        float[] clean = spectrometer.Measure(IqFormat.Cf32, noise.Encode("cf32"), spectrometer.Survey(IqFormat.Cf32, noise.Encode("cf32")).Mean).ToArray();
+
+        float[] shifted = spectrometer.Measure(IqFormat.Cf32, noise.Select(z => z + new Complex(0.3, -0.2)).ToArray().Encode("cf32"), null).ToArray();
+
+        Assert.All(clean.Zip(shifted), pair => Assert.Equal(pair.First, pair.Second, 0.02 * pair.First));
+    }
+
+    [Theory]
+    [InlineData("Cu8")]
+    [InlineData("Cs8")]
+    [InlineData("Cs16")]
+    [InlineData("Cf32")]
+    public void The_quick_look_for_clipping_agrees_with_the_count(string name)
+    {
+        IqFormat format = Enum.Parse<IqFormat>(name);
+        foreach (double value in Enumerable.Range(-1000, 2001).Select(k => k / 1000.25))
+        {
+            byte[] iq = Enumerable.Range(0, 128).Select(n => new Complex(0, n == 77 ? value : 0)).ToArray().Encode(name);
+            Assert.Equal(new Spectrometer(128).Survey(format, iq).ClippedShare > 0, format.ReachesLimit(iq));
         }
     }
 

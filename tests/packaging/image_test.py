@@ -47,11 +47,13 @@ def unedited_on_a_pi_3(card):
     tree = card.fetch("bcm2837-rpi-3-b.dtb")
     run("fdtput", "-t", "s", tree, "/", "serial-number", "00000000c0ffee42")
     # qemu's Pi has the console on the UART that Bluetooth claims, and resets as soon as its watchdog is armed.
+    # With a thread for each of its four cores, it hangs on a host that has fewer.
     run("fdtput", "-r", tree, "/soc/serial@7e201000/bluetooth")
-    with Board(card, IMAGE.with_name("pi3.log"), "console=ttyAMA1 initcall_blacklist=bcm2835_pm_driver_init", "-M", "raspi3b", "-dtb", tree, "-drive", f"file={card.path},if=sd,format=raw") as board:
+    with Board(card, IMAGE.with_name("pi3.log"), "console=ttyAMA0 initcall_blacklist=bcm2835_pm_driver_init", "-M", "raspi3b", "-accel", "tcg,thread=single", "-dtb", tree, "-drive", f"file={card.path},if=sd,format=raw") as board:
         check("Pi 3: the node tells systemd that it is ready", board.says("Started edgeocc.service"))
         check("Pi 3: unedited, it measures the default band through SoapySDR", board.says("Measuring 16 channels in 1 hop with RTLSDR"))
         check("Pi 3: its name comes from the board's serial number", board.says("pi-c0ffee42"))
+        check("Pi 3: the LED's and the button's pins open inside the sandbox", board.says("vouches for the time") and "cannot be used" not in board.console())
         check("Pi 3: SSH is off", board.says("Reached target multi-user.target") and "Started ssh.service" not in board.console())
     data = card.partitions()[2]
     check("the data partition has grown to the end of the card", 512 * (data["start"] + data["size"]) == card.path.stat().st_size, data)
@@ -95,6 +97,7 @@ def on_a_network(card, stack):
         check("root and FAT are read-only", (seen := ssh("findmnt -no VFS-OPTIONS /; findmnt -no VFS-OPTIONS /boot/firmware")).count("ro,") == 2, seen)
         check("the records have the grown file system", int(seen := ssh("df --output=size -m /var/lib/edgeocc | tail -1")) > 2500, seen)
         check("the hardware watchdog is armed", "Watchdog running with a hardware timeout of 14s" in board.console() or "hardware timeout of 14s" in ssh("journalctl -b"))
+        check("it answers to its name", "10.0.2.15" in (seen := ssh("resolvectl query site-07.local || true")), seen)
         check("time sync runs", ssh("systemctl is-active systemd-timesyncd") == "active")
         check("the node's unit has an exposure of 3.0 or less", float(re.findall(r"\d+\.\d", seen := ssh("systemd-analyze security edgeocc | tail -1"))[0]) <= 3, seen)
         check("USB, serial, GPIO and I2C are known to its sandbox", all(name in (seen := ssh("cat /proc/devices")) for name in ["usb_device", "ttyACM", "gpiochip", "i2c"]), seen)

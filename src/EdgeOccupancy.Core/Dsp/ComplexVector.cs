@@ -27,7 +27,7 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexVector operator *(ComplexVector a, ComplexVector b) =>
-        new(Vector.MultiplyAddEstimate(-a.Im, b.Im, a.Re * b.Re), Vector.MultiplyAddEstimate(a.Im, b.Re, a.Re * b.Im));
+        new(Lanes.SubtractProduct(a.Re * b.Re, a.Im, b.Im), Vector.MultiplyAddEstimate(a.Im, b.Re, a.Re * b.Im));
 
     /// <summary>A four-point DFT in place. The results come in bit-reversed order: 0, 2, 1, 3.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -51,8 +51,23 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
         d = ZipHigh(acHigh, bdHigh);
     }
 
+    /// <summary>For eight lanes only: <paramref name="a"/> gets the sums of each one's two halves, and <paramref name="b"/> their differences.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ComplexVector FoldHalves() => new(Lanes.FoldHalves(Re), Lanes.FoldHalves(Im));
+    public static void FoldHalves(ref ComplexVector a, ref ComplexVector b)
+    {
+        ComplexVector low = new(Lanes.LowHalves(a.Re, b.Re), Lanes.LowHalves(a.Im, b.Im)), high = new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
+        a = low + high;
+        b = low - high;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ComplexVector TimesOnePlus(Vector<float> x) => new(Vector.MultiplyAddEstimate(Re, x, Re), Vector.MultiplyAddEstimate(Im, x, Im));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ComplexVector TimesOneMinus(Vector<float> x) => new(Lanes.SubtractProduct(Re, Re, x), Lanes.SubtractProduct(Im, Im, x));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Complex Sum() => new(Vector.Sum(Re), Vector.Sum(Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<float> AddPowerTo(Vector<float> sum) => Vector.MultiplyAddEstimate(Re, Re, Vector.MultiplyAddEstimate(Im, Im, sum));

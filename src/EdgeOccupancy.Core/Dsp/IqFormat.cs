@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace EdgeOccupancy.Core.Dsp;
 
@@ -20,6 +21,17 @@ internal static class IqFormats
         IqFormat.Cf32 => Cf32Layout.BytesPerSample,
         _ => Cu8Layout.BytesPerSample,
     };
+
+    /// <summary>Whether any value is beyond 0.99 of full scale, or is no number. Most blocks have none, and this tells so quickly.</summary>
+    public static bool ReachesLimit(this IqFormat format, ReadOnlySpan<byte> iq) => format switch
+    {
+        IqFormat.Cu8 => iq.ContainsAnyExceptInRange<byte>(1, 254),
+        IqFormat.Cs8 => iq.ContainsAnyInRange<byte>(127, 129),
+        IqFormat.Cs16 => MemoryMarshal.Cast<byte, ushort>(iq).ContainsAnyInRange<ushort>(32_441, 65_536 - 32_441),
+        // The bits of a float rise with its size, and those of infinity and NaN are the highest of either sign.
+        _ => MemoryMarshal.Cast<byte, uint>(iq).ContainsAnyInRange(BitConverter.SingleToUInt32Bits(0.99f), 0x7FFF_FFFFu)
+            || MemoryMarshal.Cast<byte, uint>(iq).ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
+    };
 }
 
 /// <summary>How one <see cref="IqFormat"/> loads into vectors. Kernels are generic over it, so the conversion is inlined.</summary>
@@ -28,6 +40,9 @@ internal unsafe interface IIqLayout
     static abstract int BytesPerSample { get; }
 
     static abstract float FullScale { get; }
+
+    /// <summary>What <see cref="Load"/> gives for no signal. It is taken off later, with the DC offset.</summary>
+    static virtual float Zero => 0;
 
     static abstract ComplexVector Load(byte* samples);
 }
@@ -38,12 +53,13 @@ internal readonly unsafe struct Cu8Layout : IIqLayout
 
     public static float FullScale => 128;
 
+    public static float Zero => 127.5f;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexVector Load(byte* samples)
     {
         Vector<int> pairs = Lanes.LoadWidened((ushort*)samples);
-        var zero = new Vector<float>(127.5f);
-        return new(Vector.ConvertToSingle(pairs & new Vector<int>(0xFF)) - zero, Vector.ConvertToSingle(pairs >> 8) - zero);
+        return new(Vector.ConvertToSingle(pairs & new Vector<int>(0xFF)), Vector.ConvertToSingle(pairs >> 8));
     }
 }
 

@@ -7,7 +7,7 @@ using System.Runtime.Intrinsics.X86;
 namespace EdgeOccupancy.Core.Dsp;
 
 /// <summary>
-/// The few moves between lanes that <see cref="Vector{T}"/> lacks, for 256-bit AVX2 and for 128-bit NEON or SSE.
+/// The few operations that <see cref="Vector{T}"/> lacks, for 256-bit AVX2 and for 128-bit NEON or SSE.
 /// Every other line of the kernels is the same on all processors.
 /// </summary>
 internal static unsafe class Lanes
@@ -51,11 +51,17 @@ internal static unsafe class Lanes
         : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipHigh(a.AsVector128(), b.AsVector128()).AsVector()
         : Sse.UnpackHigh(a.AsVector128(), b.AsVector128()).AsVector();
 
-    /// <summary>For eight lanes only: the sum of the two halves, then their difference.</summary>
+    /// <summary>For eight lanes only, like <see cref="HighHalves"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> FoldHalves(Vector<float> value)
-    {
-        Vector256<float> halves = value.AsVector256();
-        return Vector256.MultiplyAddEstimate(halves, Vector256.Create(1f, 1, 1, 1, -1, -1, -1, -1), Avx.Permute2x128(halves, halves, 1)).AsVector();
-    }
+    public static Vector<float> LowHalves(Vector<float> a, Vector<float> b) => a.AsVector256().WithUpper(b.AsVector128()).AsVector();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> HighHalves(Vector<float> a, Vector<float> b) => Avx.Permute2x128(a.AsVector256(), b.AsVector256(), 0x31).AsVector();
+
+    /// <summary>The compiler would negate in an instruction of its own.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> SubtractProduct(Vector<float> from, Vector<float> a, Vector<float> b) =>
+        Count == 8 ? Fma.MultiplyAddNegated(a.AsVector256(), b.AsVector256(), from.AsVector256()).AsVector()
+        : AdvSimd.IsSupported ? AdvSimd.FusedMultiplySubtract(from.AsVector128(), a.AsVector128(), b.AsVector128()).AsVector()
+        : from - (a * b);
 }

@@ -4,144 +4,169 @@ using System.Runtime.CompilerServices;
 namespace EdgeOccupancy.Core.Dsp;
 
 /// <summary>
-/// An FFT that only ever yields summed power. With L lanes, lane l holds samples l, l + L, l + 2L..., so L shorter FFTs
-/// run side by side with no shuffles. The last pass joins the lanes and adds up the power. Bins stay in the order
-/// that the butterflies leave them in, and are sorted once per observation rather than once per frame.
+/// A Hann-windowed FFT that only ever yields summed power. It decimates in frequency over rows of consecutive samples, so
+/// that only the last pass moves anything between lanes. The first pass also converts and windows, and the last also adds
+/// up the power. Bins stay in the order that the butterflies leave them in, and are sorted once per observation.
 /// </summary>
 internal sealed unsafe class PowerFft
 {
     private readonly int _rows;
-    private readonly AlignedBuffer<ComplexVector> _frame;
-    private readonly AlignedBuffer<ComplexVector> _laneTwiddles;
+    private readonly AlignedBuffer<ComplexVector> _frame, _twiddles;
     private readonly AlignedBuffer<float> _power;
-    private readonly float[] _rowTwiddles;
-    private readonly ComplexVector[] _halfTwiddles;
     private readonly int[] _placeOfBin;
 
     public PowerFft(int size)
     {
-        if (size < 64 || !BitOperations.IsPow2(size) || Lanes.Count is not (4 or 8))
+        if (size < 128 || !BitOperations.IsPow2(size) || Lanes.Count is not (4 or 8))
         {
-            throw new ArgumentOutOfRangeException(nameof(size), size, "Needs a power of two from 64, and vectors of 128 or 256 bits.");
+            throw new ArgumentOutOfRangeException(nameof(size), size, "Needs a power of two from 128, and vectors of 128 or 256 bits.");
         }
         _rows = size / Lanes.Count;
-        _frame = new(_rows);
-        _laneTwiddles = new(_rows);
-        _power = new(size);
-        _placeOfBin = new int[size];
-        _rowTwiddles = new float[2 * _rows];
-        _halfTwiddles = [.. Enumerable.Range(0, 4).Select(j => ComplexVector.FromLanes(lane => lane < 4 ? 1 : Root(j, 8)))];
-        for (int row = 0; row < _rows; row++)
+        (_frame, _power, _placeOfBin) = (new(_rows), new(size), new int[size]);
+
+        // In the order in which the passes read them.
+        List<ComplexVector> twiddles = [];
+        for (int span = _rows, radix; span >= 4; span /= radix)
         {
-            Complex root = Root(row, _rows);
-            (_rowTwiddles[2 * row], _rowTwiddles[(2 * row) + 1]) = ((float)root.Real, (float)root.Imaginary);
-            int rowBin = ReverseBits(row, _rows);
-            _laneTwiddles.Span[row] = ComplexVector.FromLanes(lane => Root(lane * rowBin, size));
-            for (int lane = 0; lane < Lanes.Count; lane++)
-            {
-                // After the transposition the lane picks one of the group's four rows, and the row picks the lane DFT's output.
-                int laneBin = (ReverseBits(row % 4, 4) * (Lanes.Count / 4)) + (lane / 4);
-                int bin = ReverseBits((row & ~3) + (lane % 4), _rows) + (_rows * laneBin);
-                _placeOfBin[(bin + (size / 2)) % size] = (row * Lanes.Count) + lane;
-            }
+            radix = span == _rows / 4 && NeedsRadix2 ? 2 : 4;
+            twiddles.AddRange(
+                from row in Enumerable.Range(0, span / radix)
+                from power in Enumerable.Range(1, radix - 1)
+                select ComplexVector.FromLanes(lane => Root(power * ((row * Lanes.Count) + lane), span * Lanes.Count)));
+        }
+        twiddles.Add(ComplexVector.FromLanes(lane => Root(lane % 4, 8)));
+        twiddles.AddRange(Enumerable.Range(0, 4).Select(row => ComplexVector.FromLanes(lane => Root(-((row * Lanes.Count) + lane), 4 * Lanes.Count))));
+        twiddles.CopyTo((_twiddles = new(twiddles.Count)).Span);
+
+        for (int place = 0; place < size; place++)
+        {
+            // Where a plain radix-2 FFT would have left the value that JoinLanes puts here.
+            var (row, lane) = Math.DivRem(place, Lanes.Count);
+            int plain = ((row & ~3) * Lanes.Count) + (row % 4) + (Lanes.Count == 4 ? 4 * lane : (8 * ((lane & 2) + (lane / 4))) + (4 * (lane % 2)));
+            _placeOfBin[(ReverseBits(plain, size) + (size / 2)) % size] = place;
         }
     }
 
-    /// <summary>The input, consecutive samples in consecutive lanes. <see cref="AddFrame"/> destroys it.</summary>
-    public Span<ComplexVector> Frame => _frame.Span;
+    private bool NeedsRadix2 => BitOperations.Log2((uint)_rows) % 2 == 1;
 
-    public void AddFrame()
+    /// <summary>The window is 1 - cos, with a mean of 1.</summary>
+    /// <returns>The frame's bins at the centre and either side of it, which alone a DC offset reaches.</returns>
+    public (Complex Below, Complex Centre, Complex Above) AddFrame<T>(byte* samples) where T : struct, IIqLayout
     {
-        fixed (float* twiddles = _rowTwiddles)
+        ComplexVector* rows = _frame.Start, end = rows + _rows, twiddles = _twiddles.Start;
+        nint span = _rows / 4;
+        Load<T>(samples, rows, span, twiddles);
+        twiddles += 3 * span;
+        if (NeedsRadix2)
         {
-            int span = _rows;
-            if (BitOperations.Log2((uint)span) % 2 == 1)
-            {
-                span /= 2;
-                Radix2(_frame.Start, span, twiddles);
-            }
-            for (; span > 4; span /= 4)
-            {
-                Radix4(_frame.Start, _rows, span / 4, twiddles);
-            }
+            Radix2(rows, end, span /= 2, twiddles);
+            twiddles += span;
         }
-        JoinLanes();
+        for (; span > 4; twiddles += 3 * span)
+        {
+            Radix4(rows, end, span /= 4, twiddles);
+        }
+        JoinLanes(rows, end, twiddles, (Vector<float>*)_power.Start);
+
+        // Each four rows now hold a sequence whose short DFT gives some of the bins.
+        ComplexVector* middle = rows + (_rows / 2), last = end - 4;
+        return (
+            ((last[0] * twiddles[4]) + (last[1] * twiddles[5]) + (last[2] * twiddles[6]) + (last[3] * twiddles[7])).Sum(),
+            (rows[0] + rows[1] + rows[2] + rows[3]).Sum(),
+            (middle[0] + middle[1] + middle[2] + middle[3]).Sum());
     }
 
     /// <summary>Hands over the summed power, lowest frequency first and the centre at size / 2, and starts a new sum.</summary>
-    public void TakePower(Span<float> bins)
+    public void TakePower(Span<float> bins, float gain)
     {
         float* power = _power.Start;
         int[] places = _placeOfBin;
         bins = bins[..places.Length];
-        for (int bin = 0; bin < bins.Length; bin++)
+        for (int bin = 0; bin < places.Length; bin++)
         {
-            bins[bin] = power[places[bin]];
+            bins[bin] = gain * power[(uint)places[bin]];
         }
         _power.Span.Clear();
     }
 
-    private static void Radix2(ComplexVector* rows, int half, float* twiddles)
+    /// <summary>The first twiddle holds the cosine and sine that the window needs in each quarter, so the window takes no room in the cache.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Load<T>(byte* samples, ComplexVector* row, nint quarter, ComplexVector* twiddle) where T : struct, IIqLayout
     {
-        for (int i = 0; i < half; i++)
+        nint step = Lanes.Count * T.BytesPerSample, quarterBytes = quarter * step;
+        ComplexVector* half = row + (2 * quarter);
+        for (byte* end = samples + quarterBytes, later = samples + (2 * quarterBytes); samples < end; samples += step, later += step, row++, half++, twiddle += 3)
         {
-            ComplexVector a = rows[i], b = rows[i + half];
-            rows[i] = a + b;
-            rows[i + half] = (a - b) * Broadcast(twiddles, i);
+            Vector<float> cos = twiddle->Re, minusSin = twiddle->Im;
+            ComplexVector a = T.Load(samples).TimesOneMinus(cos), b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
+            ComplexVector c = T.Load(later).TimesOnePlus(cos), d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
+            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
+            row[0] = a;
+            row[quarter] = b * twiddle[1];
+            half[0] = c * new ComplexVector(cos, minusSin);
+            half[quarter] = d * twiddle[2];
         }
     }
 
-    private static void Radix4(ComplexVector* rows, nint count, nint quarter, float* twiddles)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Radix2(ComplexVector* first, ComplexVector* end, nint half, ComplexVector* twiddles)
     {
-        nint twiddleStep = count / (4 * quarter);
-        for (ComplexVector* block = rows; block < rows + count; block += 4 * quarter)
+        for (ComplexVector* last = first + half; first < last; first++, twiddles++)
         {
-            ComplexVector* row = block;
-            for (nint k = 0; row < block + quarter; row++, k += twiddleStep)
+            ComplexVector twiddle = *twiddles;
+            for (ComplexVector* row = first; row < end; row += 2 * half)
             {
-                ComplexVector a = row[0], b = row[quarter], c = row[2 * quarter], d = row[3 * quarter];
+                ComplexVector a = row[0], b = row[half];
+                row[0] = a + b;
+                row[half] = (a - b) * twiddle;
+            }
+        }
+    }
+
+    /// <summary>The blocks are the inner loop, so that their common twiddles stay in registers.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Radix4(ComplexVector* first, ComplexVector* end, nint quarter, ComplexVector* twiddles)
+    {
+        for (ComplexVector* last = first + quarter; first < last; first++, twiddles += 3)
+        {
+            ComplexVector once = twiddles[0], twice = twiddles[1], thrice = twiddles[2];
+            for (ComplexVector* row = first, half = first + (2 * quarter); row < end; row += 4 * quarter, half += 4 * quarter)
+            {
+                ComplexVector a = row[0], b = row[quarter], c = half[0], d = half[quarter];
                 ComplexVector.Dft4(ref a, ref b, ref c, ref d);
                 row[0] = a;
-                row[quarter] = b * Broadcast(twiddles, 2 * k);
-                row[2 * quarter] = c * Broadcast(twiddles, k);
-                row[3 * quarter] = d * Broadcast(twiddles, 3 * k);
+                row[quarter] = b * twice;
+                half[0] = c * once;
+                half[quarter] = d * thrice;
             }
         }
     }
 
-    private void JoinLanes()
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void JoinLanes(ComplexVector* row, ComplexVector* end, ComplexVector* twiddles, Vector<float>* power)
     {
-        ComplexVector* twiddle = _laneTwiddles.Start, row = _frame.Start, end = row + _rows;
-        var power = (Vector<float>*)_power.Start;
-        fixed (ComplexVector* halfTwiddles = _halfTwiddles)
+        for (; row < end; row += 4, power += 4)
         {
-            for (; row < end; row += 4, twiddle += 4, power += 4)
+            ComplexVector a = row[0], b = row[1], c = row[2], d = row[3];
+            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
+            b *= twiddles[1];
+            c *= twiddles[0];
+            d *= twiddles[2];
+            if (Lanes.Count == 8)
             {
-                ComplexVector a = row[0], b = row[1], c = row[2], d = row[3];
-                ComplexVector.Dft4(ref a, ref b, ref c, ref d);
-                a *= twiddle[0];
-                b *= twiddle[1];
-                c *= twiddle[2];
-                d *= twiddle[3];
-                ComplexVector.Transpose(ref a, ref b, ref c, ref d);
-                if (Lanes.Count == 8)
-                {
-                    a = a.FoldHalves();
-                    b = b.FoldHalves() * halfTwiddles[1];
-                    c = c.FoldHalves() * halfTwiddles[2];
-                    d = d.FoldHalves() * halfTwiddles[3];
-                }
-                ComplexVector.Dft4(ref a, ref b, ref c, ref d);
-                power[0] = a.AddPowerTo(power[0]);
-                power[1] = b.AddPowerTo(power[1]);
-                power[2] = c.AddPowerTo(power[2]);
-                power[3] = d.AddPowerTo(power[3]);
+                ComplexVector.FoldHalves(ref a, ref b);
+                ComplexVector.FoldHalves(ref c, ref d);
+                b *= twiddles[3];
+                d *= twiddles[3];
             }
+            ComplexVector.Transpose(ref a, ref b, ref c, ref d);
+            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
+            power[0] = a.AddPowerTo(power[0]);
+            power[1] = b.AddPowerTo(power[1]);
+            power[2] = c.AddPowerTo(power[2]);
+            power[3] = d.AddPowerTo(power[3]);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexVector Broadcast(float* twiddles, nint k) => new(new(twiddles[2 * k]), new(twiddles[(2 * k) + 1]));
 
     private static Complex Root(int k, int n) => Complex.FromPolarCoordinates(1, -2 * Math.PI * k / n);
 

@@ -46,7 +46,8 @@ internal sealed unsafe class Spectrometer
     };
 
     /// <summary>Power per bin, the centre at <see cref="FftSize"/> / 2, followed by one vector of zeros. Valid until the next call.</summary>
-    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex dcOffset) => format switch
+    /// <param name="dcOffset">Null takes the block's own mean, as <see cref="Survey(IqFormat, ReadOnlySpan{byte})"/> gives it.</param>
+    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex? dcOffset) => format switch
     {
         IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),
         IqFormat.Cs8 => Measure<Cs8Layout>(iq, dcOffset),
@@ -74,12 +75,12 @@ internal sealed unsafe class Spectrometer
                 Vector<int> frameClipped = default;
                 for (int row = 0; row < rows; row++, next += Lanes.Count * T.BytesPerSample)
                 {
-                    ComplexVector value = T.Load(next);
+                    ComplexVector value = T.Load(next) - new ComplexVector(new(T.Zero), new(T.Zero));
                     frameSum += value * window[row];
                     framePower += value.AddPowerTo(default);
                     frameClipped -= Vector.GreaterThan(Vector.MaxNative(Vector.Abs(value.Re), Vector.Abs(value.Im)), limit);
                 }
-                sum += new Complex(Vector.Sum(frameSum.Re), Vector.Sum(frameSum.Im));
+                sum += frameSum.Sum();
                 power += Vector.Sum(framePower);
                 clipped += Vector.Sum(frameClipped);
             }
@@ -88,27 +89,29 @@ internal sealed unsafe class Spectrometer
         return new(sum / (0.5 * count * T.FullScale), power / (count * T.FullScale * T.FullScale), clipped / count);
     }
 
-    private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex dcOffset) where T : struct, IIqLayout
+    private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex? dcOffset) where T : struct, IIqLayout
     {
-        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples);
-        var window = (Vector<float>*)_window.Start;
-        var offset = new ComplexVector(new((float)dcOffset.Real * T.FullScale), new((float)dcOffset.Imaginary * T.FullScale));
-        // By Parseval the bins of one frame sum to N times the windowed energy, and Hann keeps 3/8 of the energy.
-        var gain = new Vector<float>((float)(1 / (Math.Sqrt(0.375 * frames) * FftSize * T.FullScale)));
-        Span<ComplexVector> rows = _fft.Frame;
+        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples), middle = FftSize / 2;
+        BinSums below = default, centre = default, above = default;
         fixed (byte* block = iq)
         {
             for (int frame = 0; frame < frames; frame++)
             {
-                byte* next = block + (FrameStart(frame, frames, samples) * T.BytesPerSample);
-                for (int row = 0; row < rows.Length; row++, next += Lanes.Count * T.BytesPerSample)
-                {
-                    rows[row] = (T.Load(next) - offset) * (window[row] * gain);
-                }
-                _fft.AddFrame();
+                var bins = _fft.AddFrame<T>(block + (FrameStart(frame, frames, samples) * T.BytesPerSample));
+                below.Add(bins.Below);
+                centre.Add(bins.Centre);
+                above.Add(bins.Above);
             }
         }
-        _fft.TakePower(_bins);
+        // By Parseval the bins of one frame sum to N times the windowed energy, and the window's square has a mean of 1.5.
+        double gain = 1 / (1.5 * frames * Math.Pow((double)FftSize * T.FullScale, 2));
+        _fft.TakePower(_bins, (float)gain);
+
+        // Under a Hann window a constant reaches only three bins, so it is taken off there rather than from every sample.
+        Complex offset = dcOffset is { } given ? FftSize * ((given * T.FullScale) + new Complex(T.Zero, T.Zero)) : centre.Sum / frames;
+        _bins[middle - 1] = (float)(gain * below.PowerWithout(-offset / 2, frames));
+        _bins[middle] = (float)(gain * centre.PowerWithout(offset, frames));
+        _bins[middle + 1] = (float)(gain * above.PowerWithout(-offset / 2, frames));
         return _bins;
     }
 
@@ -119,4 +122,15 @@ internal sealed unsafe class Spectrometer
     }
 
     private long FrameStart(int frame, int frames, int samples) => frame == 0 ? 0 : (long)frame * (samples - FftSize) / (frames - 1);
+
+    /// <summary>One bin over all frames, in double precision, since the offset may be far larger than what is left.</summary>
+    private struct BinSums
+    {
+        public Complex Sum;
+        private double _power;
+
+        public void Add(Complex value) => (Sum, _power) = (Sum + value, _power + (value.Real * value.Real) + (value.Imaginary * value.Imaginary));
+
+        public readonly double PowerWithout(Complex offset, int frames) => Math.Max(0, _power + (Complex.Conjugate(offset) * ((frames * offset) - (2 * Sum))).Real);
+    }
 }

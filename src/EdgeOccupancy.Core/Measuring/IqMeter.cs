@@ -36,7 +36,7 @@ internal sealed class IqMeter
     public bool Observe(int hopIndex, DateTime time, ReadOnlySpan<byte> iq)
     {
         HopMeter hop = _hops[hopIndex];
-        BlockSurvey survey = hop.Spectrometer.Survey(Format, iq);
+        BlockSurvey survey = Format.ReachesLimit(iq) ? hop.Spectrometer.Survey(Format, iq) : default;
         // Every receiver has noise, so samples that never change are a dead one, or padding.
         bool silent = iq[Format.BytesPerSample()..].SequenceEqual(iq[..^Format.BytesPerSample()]);
         if (silent || !(survey.Power < 1e18))
@@ -45,7 +45,7 @@ internal sealed class IqMeter
             return false;
         }
         Recorder.MoveTo(time);
-        ReadOnlySpan<float> bins = hop.Spectrometer.Measure(Format, iq, DcOffset ?? survey.Mean);
+        ReadOnlySpan<float> bins = hop.Spectrometer.Measure(Format, iq, DcOffset);
         NoiseFloor floor = hop.FloorPerHz(bins);
         bool overloaded = survey.ClippedShare > OverloadClippedShare;
         foreach (GroupMeter group in hop.Groups)

@@ -50,6 +50,7 @@ internal sealed class StatusCommand : Command
                 "online" => $"{"running",-20}{(field.Value.GetBoolean() ? "yes" : "no")}",
                 "disk_free_bytes" => $"{"disk free",-20}{field.Value.GetInt64() / 1e6:N0} MB",
                 "faults" => $"{"faults",-20}{string.Join($"\n{"",-20}", field.Value.EnumerateObject().Select(fault => fault.Value.ToString()).DefaultIfEmpty("none"))}",
+                "alerts" => $"{"alerts",-20}{string.Join($"\n{"",-20}", field.Value.EnumerateArray().Select(alert => alert.GetProperty("message").ToString()).DefaultIfEmpty("none"))}",
                 _ => $"{field.Name.Replace('_', ' '),-20}{field.Value}",
             });
         }

@@ -123,6 +123,8 @@ int rtlsdr_read_async(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t deliver, void *c
     uint8_t *iq = calloc(bytes, 1);
     unsigned short seed[3] = {4, 4, 6};
     note("start");
+    /* So that a benchmark can leave out the making of the samples. */
+    pthread_setname_np(pthread_self(), "stand-in");
     for (dev->next_sample_s = now_s(); !dev->cancelled;) {
         /* Twice a second or so, USB holds everything back for far longer than any settling time. */
         take(dev, iq, bytes / 2, erand48(seed) < 1.0 * bytes / dev->rate_hz ? 0.018 : hardware.late_s);
