@@ -71,12 +71,14 @@ internal sealed record ReceiverSettings(
         ? new LevelScanner(plan, new(plan, ExpectedRevisitS(plan), context), time, () => Kind == ReceiverKind.TinySa
             ? new TinySaReceiver($"/{Source.Split(':', 2)[1].TrimStart('/')}", plan)
             : new RigctldReceiver(new(Source), this, plan, warn))
-        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context), () => Kind switch
-        {
-            ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan, Source is [.., ':', var digit] ? digit - '0' : 0), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
-            ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
-            _ => new SoapyReceiver(Source.Split(':', 2)[1], this, plan, time, warn),
-        });
+        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context), () => OpenIq(plan, time, warn));
+
+    public IIqReceiver OpenIq(HopPlan plan, TimeProvider time, Action<string> warn) => Kind switch
+    {
+        ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan, Source is [.., ':', var digit] ? digit - '0' : 0), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
+        ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
+        _ => new SoapyReceiver(Source.Split(':', 2)[1], this, plan, time, warn),
+    };
 
     private static ReceiverKind KindOf(string source) => source.Split(':', 2) switch
     {

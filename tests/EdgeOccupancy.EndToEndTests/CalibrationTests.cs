@@ -23,6 +23,18 @@ public sealed class CalibrationTests : IDisposable
         Assert.Contains("gain of 30 dB only", _bench.Run($"{tables}[receiver]\ngain_db = 20\n").Refuses());
     }
 
+    [Fact]
+    public void The_suggested_settling_time_covers_a_slow_device()
+    {
+        // Samples arrive 7 ms late and the tuner locks after 0.5 ms, so the default of 4 ms would be too short.
+        _bench.Scene("late_s 0.007", "emitter 446056250 -25 0");
+
+        string advice = Calibrate(Bench.Pmr, "--settle", "--frequency", "446.05625M", "--for", "1s").Succeeds().Lines[^1];
+
+        Assert.InRange(double.Parse(advice.Split('"')[1][..^2], System.Globalization.CultureInfo.InvariantCulture), 7.5, 25);
+        Assert.Contains("no steady carrier", Calibrate(Bench.Pmr, "--settle", "--frequency", "446.5M").Refuses());
+    }
+
     [Theory]
     [InlineData("emitter 446056250 -50 0", "above the noise")]
     [InlineData("emitter 446056250 6 0", "overloads")]

@@ -40,6 +40,20 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
         d = new(evenDifference.Re - oddDifference.Im, evenDifference.Im + oddDifference.Re);
     }
 
+    /// <summary>From the differences of an eight-point DFT's two halves, its results 1, 5, 3 and 7.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void OddHalfOfDft8(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
+    {
+        var rootHalf = new Vector<float>(0.70710678f);
+        ComplexVector evenSum = new(a.Re + c.Im, a.Im - c.Re), evenDifference = new(a.Re - c.Im, a.Im + c.Re);
+        ComplexVector oddSum = new(b.Re + d.Im, b.Im - d.Re), oddDifference = new(b.Re - d.Im, b.Im + d.Re);
+        Vector<float> p = oddSum.Re + oddSum.Im, q = oddSum.Im - oddSum.Re, r = oddDifference.Im - oddDifference.Re, s = oddDifference.Re + oddDifference.Im;
+        a = new(Vector.MultiplyAddEstimate(p, rootHalf, evenSum.Re), Vector.MultiplyAddEstimate(q, rootHalf, evenSum.Im));
+        b = new(Lanes.SubtractProduct(evenSum.Re, p, rootHalf), Lanes.SubtractProduct(evenSum.Im, q, rootHalf));
+        c = new(Vector.MultiplyAddEstimate(r, rootHalf, evenDifference.Re), Lanes.SubtractProduct(evenDifference.Im, s, rootHalf));
+        d = new(Lanes.SubtractProduct(evenDifference.Re, r, rootHalf), Vector.MultiplyAddEstimate(s, rootHalf, evenDifference.Im));
+    }
+
     /// <summary>Transposes each four-by-four block of lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Transpose(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
@@ -51,14 +65,11 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
         d = ZipHigh(acHigh, bdHigh);
     }
 
-    /// <summary>For eight lanes only: <paramref name="a"/> gets the sums of each one's two halves, and <paramref name="b"/> their differences.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void FoldHalves(ref ComplexVector a, ref ComplexVector b)
-    {
-        ComplexVector low = new(Lanes.LowHalves(a.Re, b.Re), Lanes.LowHalves(a.Im, b.Im)), high = new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
-        a = low + high;
-        b = low - high;
-    }
+    public static ComplexVector LowHalves(ComplexVector a, ComplexVector b) => new(Lanes.LowHalves(a.Re, b.Re), Lanes.LowHalves(a.Im, b.Im));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexVector HighHalves(ComplexVector a, ComplexVector b) => new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ComplexVector TimesOnePlus(Vector<float> x) => new(Vector.MultiplyAddEstimate(Re, x, Re), Vector.MultiplyAddEstimate(Im, x, Im));

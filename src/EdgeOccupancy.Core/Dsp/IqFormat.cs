@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace EdgeOccupancy.Core.Dsp;
 
@@ -56,25 +57,22 @@ internal readonly unsafe struct Cu8Layout : IIqLayout
     public static float Zero => 127.5f;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector Load(byte* samples)
-    {
-        Vector<int> pairs = Lanes.LoadWidened((ushort*)samples);
-        return new(Vector.ConvertToSingle(pairs & new Vector<int>(0xFF)), Vector.ConvertToSingle(pairs >> 8));
-    }
+    public static ComplexVector Load(byte* samples) => new(
+        Lanes.LoadBytes(samples, Vector256.Create(0x80808000, 0x80808002, 0x80808004, 0x80808006, 0x80808008, 0x8080800A, 0x8080800C, 0x8080800E)),
+        Lanes.LoadBytes(samples, Vector256.Create(0x80808001, 0x80808003, 0x80808005, 0x80808007, 0x80808009, 0x8080800B, 0x8080800D, 0x8080800F)));
 }
 
 internal readonly unsafe struct Cs8Layout : IIqLayout
 {
     public static int BytesPerSample => 2;
 
-    public static float FullScale => 128;
+    /// <summary>A value is loaded as the highest byte, which keeps its sign.</summary>
+    public static float FullScale => 128f * (1 << 24);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector Load(byte* samples)
-    {
-        Vector<int> pairs = Lanes.LoadWidened((ushort*)samples);
-        return new(Vector.ConvertToSingle((pairs << 24) >> 24), Vector.ConvertToSingle((pairs << 16) >> 24));
-    }
+    public static ComplexVector Load(byte* samples) => new(
+        Lanes.LoadBytes(samples, Vector256.Create(0x00808080u, 0x02808080u, 0x04808080u, 0x06808080u, 0x08808080u, 0x0A808080u, 0x0C808080u, 0x0E808080u)),
+        Lanes.LoadBytes(samples, Vector256.Create(0x01808080u, 0x03808080u, 0x05808080u, 0x07808080u, 0x09808080u, 0x0B808080u, 0x0D808080u, 0x0F808080u)));
 }
 
 internal readonly unsafe struct Cs16Layout : IIqLayout

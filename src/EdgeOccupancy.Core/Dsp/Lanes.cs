@@ -17,10 +17,11 @@ internal static unsafe class Lanes
     /// <summary>The length that a buffer of <paramref name="count"/> values needs, so that kernels have no tail to handle.</summary>
     public static int Padded(int count) => (count + Count - 1) / Count * Count;
 
+    /// <summary>Loads a vector's worth of 8-bit pairs. Each byte of <paramref name="picks"/> names one of theirs, or with its top bit set a zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<int> LoadWidened(ushort* source) => Count == 8
-        ? Avx2.ConvertToVector256Int32(source).AsVector()
-        : Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<ulong>(source)).AsUInt16()).AsInt32().AsVector();
+    public static Vector<float> LoadBytes(byte* pairs, Vector256<uint> picks) => Vector.ConvertToSingle(Count == 8
+        ? Avx2.Shuffle(Avx2.BroadcastVector128ToVector256(pairs), picks.AsByte()).AsInt32().AsVector()
+        : Vector128.ShuffleNative(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<ulong>(pairs)).AsByte(), picks.GetLower().AsByte()).AsInt32().AsVector());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexVector LoadInterleaved(float* source)

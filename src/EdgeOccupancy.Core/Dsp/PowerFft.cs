@@ -11,6 +11,9 @@ namespace EdgeOccupancy.Core.Dsp;
 internal sealed unsafe class PowerFft
 {
     private readonly int _rows;
+
+    /// <summary>The rows of each short sequence that the last pass takes: one, or two with four lanes where the passes of four leave that many.</summary>
+    private readonly int _lastRows;
     private readonly AlignedBuffer<ComplexVector> _frame, _twiddles;
     private readonly AlignedBuffer<float> _power;
     private readonly int[] _placeOfBin;
@@ -22,11 +25,12 @@ internal sealed unsafe class PowerFft
             throw new ArgumentOutOfRangeException(nameof(size), size, "Needs a power of two from 128, and vectors of 128 or 256 bits.");
         }
         _rows = size / Lanes.Count;
+        _lastRows = Lanes.Count == 4 ? 1 + (BitOperations.Log2((uint)_rows) % 2) : 1;
         (_frame, _power, _placeOfBin) = (new(_rows), new(size), new int[size]);
 
         // In the order in which the passes read them.
         List<ComplexVector> twiddles = [];
-        for (int span = _rows, radix; span >= 4; span /= radix)
+        for (int span = _rows, radix; span > _lastRows; span /= radix)
         {
             radix = span == _rows / 4 && NeedsRadix2 ? 2 : 4;
             twiddles.AddRange(
@@ -34,20 +38,21 @@ internal sealed unsafe class PowerFft
                 from power in Enumerable.Range(1, radix - 1)
                 select ComplexVector.FromLanes(lane => Root(power * ((row * Lanes.Count) + lane), span * Lanes.Count)));
         }
-        twiddles.Add(ComplexVector.FromLanes(lane => Root(lane % 4, 8)));
-        twiddles.AddRange(Enumerable.Range(0, 4).Select(row => ComplexVector.FromLanes(lane => Root(-((row * Lanes.Count) + lane), 4 * Lanes.Count))));
+        int points = _lastRows * Lanes.Count;
+        twiddles.Add(ComplexVector.FromLanes(lane => Root(-lane, points)));
         twiddles.CopyTo((_twiddles = new(twiddles.Count)).Span);
 
         for (int place = 0; place < size; place++)
         {
-            // Where a plain radix-2 FFT would have left the value that JoinLanes puts here.
+            // Where a plain radix-2 FFT would have left the value that the last pass puts here.
             var (row, lane) = Math.DivRem(place, Lanes.Count);
-            int plain = ((row & ~3) * Lanes.Count) + (row % 4) + (Lanes.Count == 4 ? 4 * lane : (8 * ((lane & 2) + (lane / 4))) + (4 * (lane % 2)));
+            int sequence = (lane % 4 * (Lanes.Count / 4)) + (lane / 4);
+            int plain = ((row - (row % points)) * Lanes.Count) + (sequence * points) + (row % points);
             _placeOfBin[(ReverseBits(plain, size) + (size / 2)) % size] = place;
         }
     }
 
-    private bool NeedsRadix2 => BitOperations.Log2((uint)_rows) % 2 == 1;
+    private bool NeedsRadix2 => Lanes.Count == 8 && BitOperations.Log2((uint)_rows) % 2 == 1;
 
     /// <summary>The window is 1 - cos, with a mean of 1.</summary>
     /// <returns>The frame's bins at the centre and either side of it, which alone a DC offset reaches.</returns>
@@ -62,18 +67,25 @@ internal sealed unsafe class PowerFft
             Radix2(rows, end, span /= 2, twiddles);
             twiddles += span;
         }
-        for (; span > 4; twiddles += 3 * span)
+        for (; span > _lastRows; twiddles += 3 * span)
         {
             Radix4(rows, end, span /= 4, twiddles);
         }
-        JoinLanes(rows, end, twiddles, (Vector<float>*)_power.Start);
-
-        // Each four rows now hold a sequence whose short DFT gives some of the bins.
-        ComplexVector* middle = rows + (_rows / 2), last = end - 4;
-        return (
-            ((last[0] * twiddles[4]) + (last[1] * twiddles[5]) + (last[2] * twiddles[6]) + (last[3] * twiddles[7])).Sum(),
-            (rows[0] + rows[1] + rows[2] + rows[3]).Sum(),
-            (middle[0] + middle[1] + middle[2] + middle[3]).Sum());
+        // The first short sequence gives bin 0 as its sum, the middle one bin 1, and the last one bin -1 as its highest.
+        ComplexVector* middle = rows + (_rows / 2);
+        var nearCentre = _lastRows == 1
+            ? ((end[-1] * *twiddles).Sum(), rows[0].Sum(), middle[0].Sum())
+            : (((end[-2] - end[-1]) * *twiddles).Sum(), (rows[0] + rows[1]).Sum(), (middle[0] + middle[1]).Sum());
+        if (Lanes.Count * _lastRows == 8)
+        {
+            Fold(rows, end);
+            Finish8(rows, end, (Vector<float>*)_power.Start);
+        }
+        else
+        {
+            Finish4(rows, end, (Vector<float>*)_power.Start);
+        }
+        return nearCentre;
     }
 
     /// <summary>Hands over the summed power, lowest frequency first and the centre at size / 2, and starts a new sum.</summary>
@@ -143,29 +155,53 @@ internal sealed unsafe class PowerFft
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void JoinLanes(ComplexVector* row, ComplexVector* end, ComplexVector* twiddles, Vector<float>* power)
+    private static void Finish4(ComplexVector* row, ComplexVector* end, Vector<float>* power)
     {
         for (; row < end; row += 4, power += 4)
         {
             ComplexVector a = row[0], b = row[1], c = row[2], d = row[3];
-            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
-            b *= twiddles[1];
-            c *= twiddles[0];
-            d *= twiddles[2];
-            if (Lanes.Count == 8)
-            {
-                ComplexVector.FoldHalves(ref a, ref b);
-                ComplexVector.FoldHalves(ref c, ref d);
-                b *= twiddles[3];
-                d *= twiddles[3];
-            }
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
-            power[0] = a.AddPowerTo(power[0]);
-            power[1] = b.AddPowerTo(power[1]);
-            power[2] = c.AddPowerTo(power[2]);
-            power[3] = d.AddPowerTo(power[3]);
+            AddPower(power, a, b, c, d);
         }
+    }
+
+    /// <summary>Replaces the two halves of each sequence of eight by their sum and difference. As part of the next loop it measured slower.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Fold(ComplexVector* row, ComplexVector* end)
+    {
+        for (; row < end; row += 2)
+        {
+            ComplexVector a = row[0], b = row[1];
+            ComplexVector low = Lanes.Count == 8 ? ComplexVector.LowHalves(a, b) : a, high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
+            row[0] = low + high;
+            row[1] = low - high;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Finish8(ComplexVector* row, ComplexVector* end, Vector<float>* power)
+    {
+        for (; row < end; row += 8, power += 8)
+        {
+            ComplexVector a = row[0], b = row[2], c = row[4], d = row[6];
+            ComplexVector.Transpose(ref a, ref b, ref c, ref d);
+            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
+            AddPower(power, a, b, c, d);
+            (a, b, c, d) = (row[1], row[3], row[5], row[7]);
+            ComplexVector.Transpose(ref a, ref b, ref c, ref d);
+            ComplexVector.OddHalfOfDft8(ref a, ref b, ref c, ref d);
+            AddPower(power + 4, a, b, c, d);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddPower(Vector<float>* power, ComplexVector a, ComplexVector b, ComplexVector c, ComplexVector d)
+    {
+        power[0] = a.AddPowerTo(power[0]);
+        power[1] = b.AddPowerTo(power[1]);
+        power[2] = c.AddPowerTo(power[2]);
+        power[3] = d.AddPowerTo(power[3]);
     }
 
     private static Complex Root(int k, int n) => Complex.FromPolarCoordinates(1, -2 * Math.PI * k / n);

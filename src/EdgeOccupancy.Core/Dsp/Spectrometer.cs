@@ -104,7 +104,7 @@ internal sealed unsafe class Spectrometer
             }
         }
         // By Parseval the bins of one frame sum to N times the windowed energy, and the window's square has a mean of 1.5.
-        double gain = 1 / (1.5 * frames * Math.Pow((double)FftSize * T.FullScale, 2));
+        double scale = (double)FftSize * T.FullScale, gain = 1 / (1.5 * frames * scale * scale);
         _fft.TakePower(_bins, (float)gain);
 
         // Under a Hann window a constant reaches only three bins, so it is taken off there rather than from every sample.

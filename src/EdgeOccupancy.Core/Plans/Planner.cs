@@ -19,8 +19,7 @@ internal static class Planner
         double spanHz = HopPlan.UsableShare * sampleRateHz;
         var channels = bands.SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel))).ToLookup(each => each.Channel.BandwidthHz > spanHz);
         List<Tuning> tunings = [.. channels[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)), .. channels[true].SelectMany(wide => Slices(wide, spanHz))];
-        double usualS = tunings.Count == 1 ? ContinuousObservationS : HoppingObservationS;
-        return new(bands, [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, usualS))], sampleRateHz);
+        return new(bands, [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping: tunings.Count > 1))], sampleRateHz);
     }
 
     /// <summary>One hop at the recording's own centre. Channels outside the recording stay in their bands, unobserved.</summary>
@@ -34,7 +33,7 @@ internal static class Planner
         ];
         return inside.Length == 0
             ? throw new InputException($"No channel lies within the recording, which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Check --band, --center and --rate.")
-            : new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, ContinuousObservationS)], sampleRateHz);
+            : new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
     }
 
     /// <summary>For a receiver that gives levels: a hop is a run of adjacent channels that it reads in one go.</summary>
@@ -69,7 +68,7 @@ internal static class Planner
         return Enumerable.Range(0, count).Select(k => new Tuning((long)Math.Round(channel.LowHz + ((k + 0.5) * widthHz)), [wide], new(k, count, widthHz)));
     }
 
-    private static Hop Resolve(Tuning tuning, double sampleRateHz, double? observationS, double usualS)
+    private static Hop Resolve(Tuning tuning, double sampleRateHz, double? observationS, bool isHopping)
     {
         ChannelGroup[] groups =
         [
@@ -84,7 +83,7 @@ internal static class Planner
         }
         int fftSize = Math.Max(SmallestFft, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(binsNeeded)));
         double fewestSamples = Math.Ceiling(fftSize * groups.Max(group => FramesNeeded(group, fftSize / sampleRateHz)));
-        double samples = observationS is { } seconds ? Math.Round(seconds * sampleRateHz) : Math.Max(Math.Round(usualS * sampleRateHz), fewestSamples);
+        double samples = observationS is { } seconds ? Math.Round(seconds * sampleRateHz) : Math.Max(UsualSamples(sampleRateHz, fftSize, isHopping), fewestSamples);
         if (samples < fewestSamples)
         {
             string harm = samples < fftSize ? "they cannot be told apart" : "noise alone would read as busy";
@@ -95,6 +94,13 @@ internal static class Planner
         return samples > MostObservationSamples
             ? throw new InputException($"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. Shorten it, or raise the margin.")
             : new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
+    }
+
+    /// <summary>Hann frames that overlap by a third are still independent, so a hop can be left sooner with as many of them.</summary>
+    private static double UsualSamples(double sampleRateHz, int fftSize, bool isHopping)
+    {
+        double samples = Math.Round((isHopping ? HoppingObservationS : ContinuousObservationS) * sampleRateHz), frames = Math.Ceiling(samples / fftSize);
+        return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - (2.0 / 3)) * fftSize)) : samples;
     }
 
     private static double FramesNeeded(ChannelGroup group, double binsPerHz) => group.Band.Threshold.OverNoise

@@ -16,26 +16,31 @@ internal sealed class CalibrateCommand : Command
 {
     private const double ClearOfNoiseDb = 15, SteadyWithinDb = 1.5, GainStepDb = 5, HighestGainDb = 70, SpurPct = 20;
 
-    public CalibrateCommand() : base("calibrate", "Suggest a gain; or find the offset from a known source; or list the receiver's own spurs")
+    public CalibrateCommand() : base("calibrate", "Suggest a gain; find the offset from a known source; list the receiver's own spurs; or measure its settling time")
     {
         Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
-        Option<string> frequency = this.Option("--frequency", "HZ", "Offset: where the known source is, like 446.1M");
+        Option<string> frequency = this.Option("--frequency", "HZ", "Offset and settling: where the known source is, like 446.1M");
         Option<string> level = this.Option("--level", "DBM", "Offset: its level at the receiver's input, like -60");
         Option<bool> terminated = this.Switch("--terminated", "Spurs: a 50 ohm load has replaced the antenna");
+        Option<bool> settle = this.Switch("--settle", "Settling: measure how short the wait after a retune may be");
         Option<string> output = this.Option("--out", "FILE.csv", "Add the offset to this table, or write the spurs to it");
         Option<string> duration = this.Option("--for", "3s", "How long each measurement lasts");
         SetAction(parsed =>
         {
             double? hz = parsed.Value(frequency, Quantity.ParseRadioHz), dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
-            if (hz.HasValue != dbm.HasValue || (hz.HasValue && parsed.GetValue(terminated)))
+            if ((hz.HasValue ? 1 : 0) != (dbm.HasValue ? 1 : 0) + (parsed.GetValue(settle) ? 1 : 0) || (hz.HasValue && parsed.GetValue(terminated)))
             {
-                throw new InputException("For the offset give both --frequency and --level; for spurs give --terminated alone.");
+                throw new InputException("For the offset give both --frequency and --level; for settling give --frequency and --settle; for spurs give --terminated alone.");
             }
             // The tables that this command writes may not exist yet.
             var node = NodeConfig.Read(NodeConfig.Open(parsed.GetValue(config), Screen.Warn), calibrated: false);
             TimeSpan length = parsed.Value(duration, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(3);
             Screen.Note("Measuring. The node must not be running, since it holds the receiver.");
-            if (hz is not null)
+            if (parsed.GetValue(settle))
+            {
+                SuggestSettling(node, (long)Math.Round(hz!.Value), length);
+            }
+            else if (hz is not null)
             {
                 FindOffset(node, (long)Math.Round(hz.Value), dbm!.Value, length, parsed.GetValue(output));
             }
@@ -89,6 +94,14 @@ internal sealed class CalibrateCommand : Command
             }
         });
         Screen.Note($"Found {Quantity.Count(spurs.Length, "spur")}. To have them flagged, {(path is null ? "save this with --out, and " : "")}name the file as spur_table under [calibration]. Repeat this when the bands change.");
+    }
+
+    private static void SuggestSettling(NodeConfig node, long hz, TimeSpan length)
+    {
+        var (longestS, retunes) = node.Receiver.GivesLevels
+            ? throw new InputException("This receiver gives no samples, so its settling cannot be measured. Keep the default.")
+            : Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
+        Screen.Line($"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. This allows a quarter more.\n[receiver]\nsettle = \"{Math.Ceiling((12_500 * longestS) + 0.01) / 10}ms\"");
     }
 
     private static void SuggestGain(NodeConfig node, TimeSpan length)

@@ -83,10 +83,12 @@ internal sealed class RtlTcpReceiver : IIqReceiver
 
     public Source Source { get; }
 
+    public TimeSpan TunedAt { get; private set; }
+
     public bool Tune(long centerHz)
     {
         Send(SetFrequency, (long)Math.Round(centerHz * _tuningFactor));
-        TimeSpan settled = _time.Monotonic() + _settle;
+        TimeSpan settled = (TunedAt = _time.Monotonic()) + _settle;
         // Until a whole block has come, the clock has seen no prompt arrival.
         do
         {

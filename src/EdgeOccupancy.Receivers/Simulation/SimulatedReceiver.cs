@@ -23,11 +23,13 @@ internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double 
 
     public Source Source { get; } = new(SourceKind.Simulator, "dBFS") { Receiver = "simulator", SampleRateHz = sampleRateHz };
 
+    public TimeSpan TunedAt { get; private set; }
+
     public bool Tune(long centerHz)
     {
         _centerHz = centerHz;
         wait(TimeSpan.FromSeconds(retuneS));
-        _next = time.Monotonic();
+        _next = TunedAt = time.Monotonic();
         return true;
     }
 

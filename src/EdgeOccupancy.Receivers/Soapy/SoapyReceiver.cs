@@ -75,6 +75,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
 
     public Source Source { get; }
 
+    public TimeSpan TunedAt { get; private set; }
+
     public bool Tune(long centerHz)
     {
         double askedHz = Math.Round(centerHz * _tuningFactor);
@@ -87,11 +89,13 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
 
         // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked empty.
         // So samples go by when they were taken, not by when they arrive.
-        TimeSpan tuned = _time.Monotonic(), settled = tuned + _settle;
+        TimeSpan settled = (TunedAt = _time.Monotonic()) + _settle;
         bool caughtUp = false;
         do
         {
-            caughtUp |= Receive(_discarded).Waited || _time.Monotonic() - tuned > StalledAfter;
+            // Once the clock can be relied on, the rest of the buffer in which settling ends is kept.
+            double samples = caughtUp && _clock.Samples > 0 ? Math.Ceiling((settled - _clock.Next).TotalSeconds * _sampleRateHz) : double.MaxValue;
+            caughtUp |= Receive(_discarded.AsSpan(0, (int)Math.Min(_discarded.Length, (samples + 1) * Format.BytesPerSample()))).Waited || _time.Monotonic() - TunedAt > StalledAfter;
         }
         while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
         _overflowed = false;
