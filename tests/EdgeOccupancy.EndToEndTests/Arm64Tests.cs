@@ -35,4 +35,13 @@ public sealed class Arm64Tests : IDisposable
         Assert.Equal(here.Select(row => row["busy"]), there.Select(row => row["busy"]));
         Assert.All(here.Zip(there), pair => Assert.Equal(pair.First["level_max_db"], pair.Second["level_max_db"], 0.011));
     }
+
+    [Fact]
+    public void The_benchmark_runs_on_128_bit_vectors()
+    {
+        Child benchmark = Edgeocc.OnArm64("benchmark", "--for", "100ms").Succeeds();
+
+        Assert.Matches(@"2000 +12.5 +14 +[\d.]+ +[\d.]+ +[\d.]+ x", benchmark.Output);
+        Assert.Contains("128-bit", benchmark.Errors);
+    }
 }

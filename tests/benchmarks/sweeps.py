@@ -119,7 +119,7 @@ def main(scratch: Path) -> None:
     keyings = write_scene(scratch / "scene")
     peer_s = rtl_power(scratch, keyings)
     sweep("edgeocc", scratch, keyings, peer_s, "")
-    (scratch / "scene").write_text(f"emitter {FIRST_HZ + 10 * STEP_HZ} -30 0\n")
+    (scratch / "scene").write_text(f"emitter {FIRST_HZ + 10 * STEP_HZ} -20 0\n")
     advice = subprocess.run(
         [EDGEOCC, "calibrate", "--config", scratch / "node.toml", "--settle", "--frequency", str(FIRST_HZ + 10 * STEP_HZ)], env={**os.environ, **stand_in(scratch)}, capture_output=True, text=True, check=True)
     settle = re.findall(r"settle = .*", advice.stdout)[0]

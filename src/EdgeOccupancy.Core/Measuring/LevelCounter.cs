@@ -13,14 +13,14 @@ internal sealed class LevelCounter
     private readonly int _channels;
     private readonly Counters[] _counters;
 
-    // One row per class: neighbours at like levels share cache lines, and rows never reached cost no memory.
+    // One row per class: neighbours at like levels share cache lines, and rows never reached cost no memory, unless the collector moves them.
     private readonly int[] _histogram;
 
     public LevelCounter(int channels)
     {
         _channels = channels;
         _counters = new Counters[Lanes.Padded(channels) / Lanes.Count];
-        _histogram = new int[LevelHistogram.ClassCount * channels];
+        _histogram = GC.AllocateArray<int>(LevelHistogram.ClassCount * channels, pinned: true);
         Array.Fill(_counters, Counters.Fresh(last: new(Unknown), changed: default));
     }
 

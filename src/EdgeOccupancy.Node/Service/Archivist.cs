@@ -72,6 +72,11 @@ internal sealed class Archivist(StoreWriter store, Outbox outbox, Retention rete
             {
                 Store(entries);
             }
+            if (entries.Count > 0)
+            {
+                // Measuring allocates nothing, so no collection would come by itself to free what storing took.
+                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            }
         }
     }
 
