@@ -35,7 +35,8 @@ def write_scene(path: Path) -> Keyings:
 
 def stand_in(scratch: Path) -> dict[str, str]:
     (scratch / "dongle.log").write_text("")
-    return {"LD_LIBRARY_PATH": str(ROOT / "artifacts/stand-in-dongle"), "STANDIN_SCENE": str(scratch / "scene"), "STANDIN_LOG": str(scratch / "dongle.log")}
+    return {"LD_LIBRARY_PATH": str(ROOT / "artifacts/stand-in-dongle"), "STANDIN_SCENE": str(scratch / "scene"), "STANDIN_LOG": str(scratch / "dongle.log"),
+            "STANDIN_FAULT": str(scratch / "fault")}
 
 
 def judge(name: str, scratch: Path, keyings: Keyings, occupancy_pct: dict[int, float], targets: tuple[str, str, str]) -> float:
@@ -53,7 +54,7 @@ def judge(name: str, scratch: Path, keyings: Keyings, occupancy_pct: dict[int, f
 
 def rtl_power(scratch: Path, keyings: Keyings) -> float:
     log = scratch / "rtl_power.csv"
-    cost = run("rtl_power", "-f", "439.99375M:464.99375M:12.5k", "-c", "20%", "-w", "blackman-harris", "-g", 30, "-i", 1, "-e", SECONDS, log, env=stand_in(scratch))
+    cost = run("rtl_power", "-f", "439.99375M:464.99375M:3k", "-c", "20%", "-w", "blackman-harris", "-g", 30, "-i", 1, "-e", SECONDS, log, env=stand_in(scratch))
     busy: dict[int, list[bool]] = defaultdict(list)
     for row in csv.reader(log.read_text().splitlines()):
         low_hz, high_hz, step_hz, levels = float(row[2]), float(row[3]), float(row[4]), [float(level) for level in row[6:-1]]
@@ -115,6 +116,17 @@ def sweep(name: str, scratch: Path, keyings: Keyings, peer_s: float, receiver: s
     show(f"{name}: resident memory, uplink and page on", peak_mb, "MB", f"at most 60, aim 35; {own_mb:.0f} are not mapped files")
 
 
+def resuming_s(scratch: Path, absent_s: float) -> float:
+    (scratch / "fault").write_text("absent")
+    time.sleep(absent_s)
+    (scratch / "dongle.log").write_text("")
+    (scratch / "fault").write_text("")
+    began = time.monotonic()
+    while "tune" not in (scratch / "dongle.log").read_text().partition("start")[2] and time.monotonic() - began < 60:
+        time.sleep(0.02)
+    return time.monotonic() - began
+
+
 def main(scratch: Path) -> None:
     keyings = write_scene(scratch / "scene")
     peer_s = rtl_power(scratch, keyings)
@@ -130,6 +142,8 @@ def main(scratch: Path) -> None:
         before_s = cpu_s(pid)
         time.sleep(20)
         show("one continuous hop of 152 channels: CPU", 100 * (cpu_s(pid) - before_s) / 20, "%", "at most 2, aim 1")
+    with node(scratch, "unplugged", raster(CHANNELS)):
+        show("measuring again after the dongle is back, at worst", max(resuming_s(scratch, absent_s) for absent_s in (0.5, 3, 6.5, 11)), "s", "at most 10")
     with node(scratch, "ten times", f'[measurement]\ninterval = "5s"\n{raster(10 * CHANNELS)}') as pid:
         for minutes in (1, 2, 3):
             time.sleep(60)
