@@ -55,8 +55,9 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             {
                 return;
             }
-            catch (Exception error) when (error is LinkException or IOException or UnauthorizedAccessException)
+            catch (Exception error) when (error is not OutOfMemoryException)
             {
+                // Whatever it was, nobody will come to start the uplink again.
                 report(error.Message);
                 outageBegan = _failures++ == 0 ? time.Monotonic() : outageBegan;
             }

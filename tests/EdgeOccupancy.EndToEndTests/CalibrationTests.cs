@@ -29,7 +29,7 @@ public sealed class CalibrationTests : IDisposable
         // Samples arrive 7 ms late and the tuner locks after 0.5 ms, so the default of 4 ms would be too short.
         _bench.Scene("late_s 0.007", "emitter 446056250 -25 0");
 
-        string advice = Calibrate(Bench.Pmr, "--settle", "--frequency", "446.05625M", "--for", "1s").Succeeds().Lines[^1];
+        string advice = Calibrate(Bench.Pmr, "--settle", "--frequency", "446.05625M").Succeeds().Lines[^1];
 
         Assert.InRange(double.Parse(advice.Split('"')[1][..^2], System.Globalization.CultureInfo.InvariantCulture), 7.5, 25);
         Assert.Contains("no steady carrier", Calibrate(Bench.Pmr, "--settle", "--frequency", "446.5M").Refuses());

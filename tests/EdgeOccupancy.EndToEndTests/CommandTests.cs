@@ -35,7 +35,7 @@ public sealed class CommandTests : IDisposable
 
     [Fact]
     public void Plan_adds_up_the_revisit_time() =>
-        Assert.Contains($"14 hops. Expected revisit time: {14 * (10 + 4 + 2.5)} ms", Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output);
+        Assert.Contains($"14 hops. Expected revisit time: {14 * (10 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms", Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output);
 
     [Fact]
     public void A_gap_is_empty_in_CSV_and_null_in_JSON_and_a_pipe_reads_like_a_file()

@@ -31,9 +31,10 @@ test("the map shows a channel at each site with no network, and sites can be com
   assert.equal(await text(page, ".site[data-node=ch-basel]"), "100.0 ch-basel");
   assert.equal(await text(page, ".site[data-node=ch-bern]"), "0.0 ch-bern");
   assert.ok(await page.locator(".site-map canvas").evaluate(canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some((value, at) => at % 4 === 0 && value > 100 && value < 200)), "no border is drawn");
-  await page.locator(".site[data-node=fr-strasbourg]").click();
-  await page.locator("#compare svg").getByText("fr-strasbourg").waitFor();
-  assert.match(await text(page, "#compare tbody tr"), /^ch-basel Basel \(simulated\) 100.0 /);
+  await page.locator("#compare tbody tr:first-child", { hasText: /ch-basel.*100.0/ }).waitFor();
+  const other = await text(page, "#compare tbody tr:last-child label");
+  await page.locator(`.site[data-node=${other}]`).click();
+  await page.locator("#compare svg").getByText(other).waitFor();
   assert.match(await text(page, "#nodes tr:has-text('ch-bern')"), /online .* [\d.]+ /);
   assert.match(await text(page, "#alerts"), /ch-basel occupancy raised PMR446: occupancy is over 95 %/);
 

@@ -47,13 +47,18 @@ internal sealed class Relay : IDisposable
 
     private async Task Pump(Socket from, Socket to, int generation)
     {
-        using (to)
+        try
         {
             byte[] buffer = new byte[1 << 16];
             for (int count; (count = await from.ReceiveAsync(buffer)) > 0;)
             {
                 await to.SendAsync(buffer.AsMemory(0, generation == _generation ? count : 0));
             }
+        }
+        finally
+        {
+            // Disposing would reset the connection, and drop a last packet that is still on its way, such as a refusal.
+            to.Shutdown(SocketShutdown.Send);
         }
     }
 }
