@@ -22,12 +22,12 @@ def check(claim, holds, seen=""):
 
 def inspect(card):
     Path("root").mkdir()
-    card.in_root("rdump /etc /var /root root")
+    card.in_root("rdump /etc /var /root /usr/bin/edgeocc root")
     mirrors = set(re.findall(r"//([^/]+)", run("apt-get", "indextargets", "--format", "$(REPO_URI)")))
     traces = [*mirrors, str(ROOT), "/tmp/mmdebstrap", "/var/tmp/tmp."]
     files = [path for path in Path("root").rglob("*") if path.is_file() and not path.is_symlink()]
     found = [(path, trace) for path in files for trace in traces if trace.encode() in path.read_bytes()]
-    check("no mirror or path of this machine is in /etc, /var or /root", files and not found, found)
+    check("no mirror or path of this machine is in /etc, /var, /root or the program", files and not found, found)
     check("no account has a password", all(line.split(":")[1][:1] in ("*", "!") for line in Path("root/etc/shadow").read_text().splitlines()))
     check("there is no host key or machine id", not list(Path("root/etc/ssh").glob("ssh_host*")) and not Path("root/etc/machine-id").read_text())
     check("the boot files of Pi 3, Zero 2 W and 4 are there", {"bootcode.bin", "start.elf", "start4.elf", "bcm2837-rpi-3-b.dtb", "bcm2837-rpi-zero-2-w.dtb", "bcm2711-rpi-4-b.dtb"} <= set(card.names()), card.names())
