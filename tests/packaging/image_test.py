@@ -108,6 +108,7 @@ def on_a_network(card, stack):
     write("next/DEBIAN/control", re.sub(r"Version: .*", "Version: 99", Path("next/DEBIAN/control").read_text()))
     run("dpkg-deb", "--root-owner-group", "-Zgzip", "--build", "next", "edgeocc_99_arm64.deb")
     card.put(Path("edgeocc_99_arm64.deb"))
+    card.put(next(ROOT.glob("artifacts/deb/edgeocc-hub_*_arm64.deb")))
     run("/usr/sbin/mkfs.vfat", "-C", "stick", 65536)
     with virt("virt-2.log", "-device", "qemu-xhci", "-drive", "file=stick,if=none,id=s,format=raw", "-device", "usb-storage,drive=s") as board:
         board.says("Started ssh.service")
@@ -120,8 +121,12 @@ def on_a_network(card, stack):
         board.says("Finished edgeocc-stick@")
         check("the USB stick has the report and the CSV", all(name in (seen := run("mdir", "-/", "-b", "-i", "stick")) for name in ["/complete.txt", "report.html", "channels.csv", "intervals.csv"]), seen)
         check("its CSV has the carrier", re.search(r"^446056250,[^,]*,[^,]*,(\d+),\1,100,", seen := run("mtype", "-i", "stick", "::site-07-*/channels.csv"), re.MULTILINE), seen)
-        ssh("cp /boot/firmware/*.deb /tmp && edgeocc-upgrade /tmp/*.deb")
+        ssh("cp /boot/firmware/edgeocc_*.deb /tmp && edgeocc-upgrade /tmp/*.deb")
         check("an upgrade over SSH restarts the node", ssh("systemctl is-active edgeocc") == "active" and board.console().count("Started edgeocc.service") == 2)
+        ssh("edgeocc-upgrade /boot/firmware/edgeocc-hub_*.deb && mount -t tmpfs tmpfs /var/lib/edgeocc-hub && mount -o remount,rw / "
+            "&& sed -i s/127.0.0.1:1883/10.0.2.100:1883/ /etc/edgeocc-hub/*.toml && systemctl start edgeocc-hub")
+        until(lambda: "446056250," in ssh("edgeocc-hub export --node site-07 || true"), "the hub's first record")
+        check("the hub collects inside its own unit's sandbox", ssh("systemctl is-active edgeocc-hub") == "active" and board.says("The page is at"))
         ssh("sed -i 's/gain_db = 30/gain_db = 70/' /etc/edgeocc/edgeocc.toml; systemctl restart edgeocc")
         board.says("Finished edgeocc-explain")
         check("a gain that the dongle lacks is explained too, with no restart", "gain_db" in (seen := card.read("edgeocc-problem.txt")) and "failed" in ssh("systemctl show -P ActiveState edgeocc"), seen)
