@@ -5,8 +5,6 @@ internal sealed class PerChannel<T> where T : struct
 {
     private T[] _values = [];
 
-    public int Capacity => _values.Length;
-
     public ref T this[int index]
     {
         get
