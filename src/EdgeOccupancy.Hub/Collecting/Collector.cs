@@ -141,8 +141,14 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
             {
                 string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
                 object? message = Messages.Read(node, delivery);
-                arrivals.AddRange(message is Arrival arrival ? [arrival] : []);
-                others.AddRange(message is Arrival or null ? [] : [(node, message)]);
+                if (message is Arrival arrival)
+                {
+                    arrivals.Add(arrival);
+                }
+                else if (message is not null)
+                {
+                    others.Add((node, message));
+                }
                 if (message is StatusPayload status)
                 {
                     roster.Take(status, delivery.Retained);

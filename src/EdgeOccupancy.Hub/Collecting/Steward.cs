@@ -43,7 +43,7 @@ internal sealed class Steward(HubConfig config, IFleetStore store, Ledger ledger
             // Time in which the hub was not listening is nobody's silence.
             TimeSpan? heardAt = roster.Nodes.GetValueOrDefault(node)?.HeardAt;
             bool isHeard = now - heardAt <= config.SilentAfter;
-            if (isHeard || now - roster.ConnectedAt > config.SilentAfter)
+            if (state.IsRaised(node, Silent, band: null) ? isHeard : !isHeard && now - roster.ConnectedAt > config.SilentAfter)
             {
                 Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, isHeard ? "cleared" : "raised", isHeard ? null : $"Nothing was heard for {Quantity.Duration(config.SilentAfter.TotalSeconds)}."));
             }
@@ -98,9 +98,9 @@ internal sealed class Steward(HubConfig config, IFleetStore store, Ledger ledger
 
     private void Change(EventPayload alert)
     {
-        var raised = ledger.State.RaisedAt(alert.Node);
-        bool isRaised = raised.Exists(other => (other.Kind, other.Band) == (alert.Kind, alert.Band));
-        if (alert.State == "raised" ? !isRaised && raised.Count < MostRaisedPerNode : isRaised)
+        FleetState state = ledger.State;
+        bool isRaised = state.IsRaised(alert.Node, alert.Kind, alert.Band);
+        if (alert.State == "raised" ? !isRaised && state.RaisedAt(alert.Node).Count < MostRaisedPerNode : isRaised)
         {
             ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true });
             journal.Info($"{alert.Node}: {alert.Kind} {alert.State}. {alert.Message}");

@@ -29,7 +29,11 @@ internal sealed class PlanCommand : HubCommand
         Ledger ledger = new(store);
         string by = $"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} at the command line of {Environment.MachineName}";
         PlanChange plan = ledger.Want(path, toml, config.Groups.Choose(ledger.KnownNodes(), parsed.GetValue(_nodes) ?? [], parsed.GetValue(_group)), by);
-        PlanStatePayload[] Answers() => ledger.Refresh() is var state ? Array.ConvertAll(plan.Nodes, node => state.AnswerOf(node)!) : [];
+        PlanStatePayload[] Answers()
+        {
+            FleetState state = ledger.Refresh();
+            return Array.ConvertAll(plan.Nodes, node => state.AnswerOf(node)!);
+        }
         for (var waited = Stopwatch.StartNew(); waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying");)
         {
             Thread.Sleep(200);

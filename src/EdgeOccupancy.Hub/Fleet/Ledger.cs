@@ -61,6 +61,8 @@ internal sealed record FleetState
 
     public ImmutableList<EventPayload> RaisedAt(string node) => Raised.GetValueOrDefault(node, []);
 
+    public bool IsRaised(string node, string kind, string? band) => RaisedAt(node).Exists(alert => (alert.Kind, alert.Band) == (kind, band));
+
     /// <summary>The node's answer to the plan that is wanted of it; null when none is.</summary>
     public PlanStatePayload? AnswerOf(string node) => Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
 
@@ -137,7 +139,9 @@ internal sealed class Ledger(IFleetStore store)
         Refresh();
     }
 
-    public string[] KnownNodes() => [.. Refresh().Nodes.Keys.Union(store.Holdings().Keys).Order(StringComparer.Ordinal)];
+    public string[] KnownNodes() => KnownNodes(store.Holdings());
+
+    public string[] KnownNodes(IReadOnlyDictionary<string, Holding> holdings) => [.. Refresh().Nodes.Keys.Union(holdings.Keys).Order(StringComparer.Ordinal)];
 
     /// <summary>The leading hub sends what is logged here.</summary>
     public PlanChange Want(string name, string toml, string[] nodes, string by)

@@ -114,7 +114,7 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
                select new Member(
                    node, holdings.GetValueOrDefault(node) ?? Holding.Empty, presence,
                    roster.ConnectedAt is null ? "unknown"
-                   : state.RaisedAt(node).Exists(alert => alert.Kind == Steward.Silent) ? "silent"
+                   : state.IsRaised(node, Steward.Silent, band: null) ? "silent"
                    : presence?.Status.Online == true ? "online"
                    : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node) ? "enrolled" : "offline"),
         ];

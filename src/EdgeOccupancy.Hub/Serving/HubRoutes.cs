@@ -74,7 +74,7 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
     private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) => InTurn(context =>
     {
         Query query = new(context, SiteComparison.Parameters);
-        write(new(store, query, config.Groups, ledger.KnownNodes()), query.Table, context.RequestAborted);
+        write(new(store, query, config.Groups, ledger), query.Table, context.RequestAborted);
     });
 
     private void Overview(HttpContext context)

@@ -21,7 +21,7 @@ internal sealed class SiteComparison
     private readonly DateTime _fromUtc, _toUtc;
     private readonly (string Node, Holding Holding)[] _sites;
 
-    public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, string[] knownNodes)
+    public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, Fleet.Ledger ledger)
     {
         (_store, _band) = (store, query["band"]);
         _unit = query["unit"] is not { } unit ? null
@@ -49,7 +49,7 @@ internal sealed class SiteComparison
         {
             throw new InputException($"No node has sent a band \"{_band}\". {(Spelling.Nearest(_band, bands) is { } near ? $"Did you mean {near}?" : "Check its name.")}");
         }
-        _sites = [.. groups.Choose(knownNodes, query["nodes"]?.Split(',') ?? [], query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)).Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
+        _sites = [.. groups.Choose(ledger.KnownNodes(holdings), query["nodes"]?.Split(',') ?? [], query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)).Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
     }
 
     public static string[] Parameters { get; } = ["frequency", "band", "nodes", "group", "from", "to", "threshold", "unit", "resolution", "max_steps", "timezone", "format"];
