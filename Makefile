@@ -16,7 +16,7 @@ PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
 IMAGE := artifacts/image/edgeocc.img.xz
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 
-.PHONY: demo fleet-demo publish deb deb-test image image-test test lint bench test-packages clean
+.PHONY: demo fleet-demo publish deb deb-test image image-test test lint bench test-packages released clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -81,7 +81,10 @@ lint: test-packages
 	npm run --silent lint
 	shellcheck --external-sources --source-path=SCRIPTDIR image/*.*sh $$(grep -rlE '^#!/.*sh$$' .ci image scripts tests)
 
-test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE)
+released:
+	@scripts/build-released $(HOST_RID)
+
+test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE) released
 	@scripts/run-tests
 
 # The kernels as a Pi runs them, though SSE lacks NEON's fused multiply-add and half its registers.

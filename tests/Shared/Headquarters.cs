@@ -22,14 +22,17 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
     /// <summary>More lines for [hub], and the tables after it. Null is only <see cref="Mqtt"/>.</summary>
     public string? Settings { get; set; }
 
+    /// <summary>What later hubs and commands run. Set it to <see cref="Repository.Released"/> for the old one.</summary>
+    public string HubProgram { get; set; } = Repository.Published("edgeocc-hub");
+
     public Child Broker(string settings = "allow_anonymous true") =>
         Start("/usr/sbin/mosquitto", "-c", Files.Write("mosquitto.conf", $"user {Environment.UserName}\nlistener {BrokerPort} 127.0.0.1\n{settings}\n")).Says("running");
 
-    public Child Hub(int which = 0) => Start(Repository.Published("edgeocc-hub"), "run", "--config", Config(which));
+    public Child Hub(int which = 0) => Start(HubProgram, "run", "--config", Config(which));
 
     public Child CollectingHub(int which = 0) => Hub(which).Says("The page is at").Says("Collecting from");
 
-    public Child Command(params object[] arguments) => Start(Repository.Published("edgeocc-hub"), [.. arguments, "--config", Config(0)]);
+    public Child Command(params object[] arguments) => Start(HubProgram, [.. arguments, "--config", Config(0)]);
 
     public Child Start(string program, params object[] arguments)
     {
