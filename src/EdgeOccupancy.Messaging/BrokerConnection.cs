@@ -8,12 +8,26 @@ using MQTTnet.Protocol;
 
 namespace EdgeOccupancy.Messaging;
 
+/// <summary>Why a broker did not take one message, on a connection that is still sound.</summary>
+internal enum Refusal
+{
+    /// <summary>By its access rules.</summary>
+    Denied,
+    TooLarge,
+
+    /// <summary>It may take the same message later.</summary>
+    OverQuota,
+    Other,
+}
+
 /// <summary>The broker cannot be reached, or refused something. The message says which.</summary>
 internal sealed class LinkException(string message) : Exception(message)
 {
-    /// <summary>The connection is sound, and this one message is not allowed.</summary>
-    public bool Denied { get; init; }
+    /// <summary>Null when the connection itself has failed.</summary>
+    public Refusal? Refusal { get; init; }
 }
+
+internal sealed record Message(string Topic, byte[] Payload, bool Retain = false);
 
 /// <param name="Retained">The broker kept it, so it may be old.</param>
 /// <param name="AcknowledgeAsync">Until this is called, the broker still holds the message.</param>
@@ -30,6 +44,12 @@ internal sealed class BrokerConnection : IDisposable
     /// <summary>A poor 2G link. A message gets time for its size at this rate, on top of the deadline.</summary>
     private const double SlowestBytesPerS = 1000;
 
+    /// <summary>Of a PUBLISH packet, beside topic and payload: type, length, topic length, packet id, property length.</summary>
+    private const int HeaderBytes = 1 + 4 + 2 + 2 + 1;
+
+    /// <summary>Mosquitto answers with it, though MQTT 5 does not list it for an acknowledgement.</summary>
+    private const int PacketTooLarge = 0x95;
+
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private string? _certificateProblem;
@@ -37,6 +57,9 @@ internal sealed class BrokerConnection : IDisposable
     private int _awaitedAnswers;
 
     public Task Closed => _closed.Task;
+
+    /// <summary>The largest packet that the broker takes, if it announced one.</summary>
+    public long? MostPacketBytes { get; private set; }
 
     /// <summary>Takes what subscriptions bring, in order. It must not wait.</summary>
     public Action<Delivery>? Receive { get; init; }
@@ -104,7 +127,12 @@ internal sealed class BrokerConnection : IDisposable
                 ? "the broker refused the login; check username and password under [mqtt]"
                 : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
         }
+        MostPacketBytes = result.MaximumPacketSize is > 0 ? result.MaximumPacketSize : null;
     }
+
+    /// <summary>The largest payload that the announced limit leaves room for.</summary>
+    public int RoomOn(string topic) =>
+        (int)Math.Clamp((MostPacketBytes ?? int.MaxValue) - HeaderBytes - topic.Length, 0, int.MaxValue);
 
     public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
     {
@@ -112,19 +140,25 @@ internal sealed class BrokerConnection : IDisposable
         MqttClientSubscribeResult result = await AnswerAsync(Deadline, token => _client.SubscribeAsync(options, token), cancel);
         if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
         {
-            throw new LinkException($"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); check its access rules") { Denied = true };
+            throw new LinkException($"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); check its access rules") { Refusal = Refusal.Denied };
         }
     }
 
     /// <summary>Returns only when the broker has accepted the message.</summary>
-    public async Task PublishAsync(string topic, byte[] payload, bool retain, CancellationToken cancel)
+    public async Task PublishAsync(Message message, CancellationToken cancel)
     {
-        MqttApplicationMessage message = new MqttApplicationMessageBuilder()
+        var (topic, payload, retain) = message;
+        if (payload.Length > RoomOn(topic))
+        {
+            // Sending it would make the broker close the connection.
+            throw RefusalOf(message, PacketTooLarge);
+        }
+        MqttApplicationMessage packet = new MqttApplicationMessageBuilder()
             .WithTopic(topic).WithPayload(payload).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
-        MqttClientPublishResult result = await AnswerAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(message, token), cancel);
+        MqttClientPublishResult result = await AnswerAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(packet, token), cancel);
         if (!result.IsSuccess)
         {
-            throw new LinkException($"the broker refused a message to {topic} ({result.ReasonCode}); check its access rules") { Denied = true };
+            throw RefusalOf(message, (int)result.ReasonCode);
         }
     }
 
@@ -135,6 +169,19 @@ internal sealed class BrokerConnection : IDisposable
     {
         _closed.TrySetResult();
         _client.Dispose();
+    }
+
+    private static LinkException RefusalOf(Message message, int reasonCode)
+    {
+        var reason = (MqttClientPublishReasonCode)reasonCode;
+        var (refusal, cause) = reason switch
+        {
+            MqttClientPublishReasonCode.NotAuthorized => (Refusal.Denied, $"({reason}); check its access rules"),
+            MqttClientPublishReasonCode.QuotaExceeded => (Refusal.OverQuota, $"({reason}); check its quotas"),
+            (MqttClientPublishReasonCode)PacketTooLarge => (Refusal.TooLarge, "as too large; check its limit of size"),
+            _ => (Refusal.Other, $"({reason}); see its log"),
+        };
+        return new($"the broker refused a message to {message.Topic} {cause}") { Refusal = refusal };
     }
 
     private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)

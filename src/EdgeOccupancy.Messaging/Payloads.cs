@@ -49,6 +49,15 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>Stored entries that the broker has not accepted.</summary>
     public long? Backlog { get; init; }
 
+    /// <summary>Those of the backlog that this broker takes in no form. They hold up no others.</summary>
+    public long? HeldBack { get; init; }
+
+    /// <summary>Entries since the node started that were too large for one message.</summary>
+    public long? SentInParts { get; init; }
+
+    /// <summary>The limit that the broker announced.</summary>
+    public long? MaxPacketBytes { get; init; }
+
     /// <summary>Every fault that is raised now, by the kind of its event.</summary>
     public Dictionary<string, string>? Faults { get; init; }
 
@@ -80,6 +89,19 @@ internal sealed record StatusPayload(string Node, bool Online)
     public string? Version { get; init; }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
+
+    /// <summary>A hub clears the alerts that a status does not list, so the lists are whole or absent.</summary>
+    public StatusPayload CutTo(int mostBytes)
+    {
+        static string Short(string text) => text.Length > 80 ? $"{string.Concat(text.EnumerateRunes().Take(77))}..." : text;
+        StatusPayload brief = this with
+        {
+            Faults = Faults?.ToDictionary(fault => fault.Key, fault => Short(fault.Value)),
+            Alerts = Alerts?.Select(alert => alert with { Message = null }).ToArray(),
+        };
+        StatusPayload bare = this with { Faults = null, Alerts = null };
+        return Array.Find([this, brief], status => status.ToJson().Length <= mostBytes) ?? bare;
+    }
 }
 
 /// <param name="State">"raised" or "cleared".</param>
@@ -107,7 +129,24 @@ internal sealed record PlanStatePayload(string Version, string State, string? Re
 /// <param name="Ranges">In the reply to an inventory, what the node has sent and still holds. In a resend, what is wanted; in its reply, what is gone.</param>
 internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = null, string? Error = null)
 {
-    public const string Inventory = "inventory", Resend = "resend";
+    public const string Inventory = "inventory", Resend = "resend", PartKind = "part";
+
+    /// <summary>In a resend: the hub can join parts, so an entry that is too large for the broker is not gone.</summary>
+    public bool? TakesParts { get; init; }
+
+    /// <summary>In a reply of the kind "part", which answers no command.</summary>
+    public MessagePart? Part { get; init; }
+
+    /// <summary>With as many of the last ranges as fit, and at least one.</summary>
+    public CommandPayload CutTo(int mostBytes)
+    {
+        CommandPayload cut = this;
+        while (cut.Ranges is { Length: > 1 } ranges && cut.ToJson().Length > mostBytes)
+        {
+            cut = cut with { Ranges = ranges[Math.Max(1, ranges.Length / 8)..] };
+        }
+        return cut;
+    }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.CommandPayload);
 }

@@ -3,16 +3,24 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>A node's answer to a command, as the messages to publish.</summary>
-internal sealed class Responder(Topics topics, IOutbox outbox)
+/// <summary>A node's answers to the hub's commands, a message at a time.</summary>
+internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publisher, BrokerConnection connection)
 {
     private const int MostCommandBytes = 64 << 10;
 
-    public IEnumerable<(string Topic, byte[] Payload)> Answer(byte[] payload) => Parse(payload) switch
+    /// <summary>A hub sets aside a longer reply.</summary>
+    private const int MostReplyBytes = 256 << 10;
+
+    private const string NotUnderstood =
+        "The command is not understood. Its kind is inventory, or resend with ranges of stream, first and last.";
+
+    /// <returns>The steps of the answer. Each is awaited before the next is taken.</returns>
+    public IEnumerable<Task> Answer(byte[] payload, CancellationToken cancel) => Parse(payload) switch
     {
-        { Kind: CommandPayload.Inventory } => [Reply(new(CommandPayload.Inventory, outbox.Inventory()))],
-        { Kind: CommandPayload.Resend, Ranges: { } wanted } when wanted.All(range => range.IsValid()) => Resend(wanted.Joined()),
-        _ => [Reply(new("error", Error: "The command is not understood. Its kind is inventory, or resend with ranges of stream, first and last."))],
+        { Kind: CommandPayload.Inventory } => [SendInventoryAsync(cancel)],
+        { Kind: CommandPayload.Resend, Ranges: { } wanted } command when wanted.All(range => range.IsValid()) =>
+            Resend(wanted.Joined(), command.TakesParts == true, cancel),
+        _ => [ReplyAsync(new("error", Error: NotUnderstood), cancel)],
     };
 
     private static CommandPayload? Parse(byte[] payload)
@@ -27,16 +35,38 @@ internal sealed class Responder(Topics topics, IOutbox outbox)
         }
     }
 
-    private (string, byte[]) Reply(CommandPayload reply) => (topics.Reply, reply.ToJson());
+    /// <returns>Whether all of it was sent.</returns>
+    private async Task<bool> ReplyAsync(CommandPayload reply, CancellationToken cancel)
+    {
+        CommandPayload cut = reply.CutTo(publisher.RoomOn(connection, topics.Reply));
+        bool wasTaken = await publisher.OfferAsync(connection, new(topics.Reply, cut.ToJson()), cancel);
+        return wasTaken && ReferenceEquals(cut, reply);
+    }
 
-    private IEnumerable<(string, byte[])> Resend(List<SequenceRange> wanted)
+    /// <summary>A hub that cannot join parts at least learns of the latest streams.</summary>
+    private async Task SendInventoryAsync(CancellationToken cancel)
+    {
+        CommandPayload inventory = new CommandPayload(CommandPayload.Inventory, outbox.Inventory()).CutTo(MostReplyBytes);
+        if (!await ReplyAsync(inventory, cancel))
+        {
+            await publisher.SendInPartsAsync(connection, new(topics.Reply, inventory.ToJson()), cancel);
+        }
+    }
+
+    private IEnumerable<Task> Resend(List<SequenceRange> wanted, bool hubTakesParts, CancellationToken cancel)
     {
         List<SequenceRange> sent = [];
+        async Task SendAsync(UnsentEntry entry)
+        {
+            if (await publisher.SendEntryAsync(connection, entry.Bytes, hubTakesParts, cancel))
+            {
+                sent.Add(new(entry.Stream, entry.Sequence, entry.Sequence));
+            }
+        }
         foreach (UnsentEntry entry in wanted.SelectMany(outbox.Read))
         {
-            sent.Add(new(entry.Stream, entry.Sequence, entry.Sequence));
-            yield return (topics.Record, entry.Bytes);
+            yield return SendAsync(entry);
         }
-        yield return Reply(new(CommandPayload.Resend, [.. wanted.Without(sent)]));
+        yield return ReplyAsync(new(CommandPayload.Resend, [.. wanted.Without(sent)]), cancel);
     }
 }

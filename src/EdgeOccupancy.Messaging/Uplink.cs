@@ -15,12 +15,26 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
     private readonly Topics _topics = Topics.Of(node);
     private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Publisher _publisher = new(Topics.Of(node), time);
     private EventPayload? _sending;
+    private long? _mostPacketBytes;
     private PlanStatePayload? _planState;
     private int _failures;
 
     /// <summary>Takes each message on the plan topic. It must not wait.</summary>
     public Action<byte[]>? PlanArrived { get; set; }
+
+    /// <summary>Told what the broker refuses while the link works, and with null, that it refuses nothing.</summary>
+    public Action<string?>? RefusalsChanged { get; init; }
+
+    /// <summary>Adds what only the uplink knows.</summary>
+    public StatusPayload Describe(StatusPayload status) => status with
+    {
+        Backlog = outbox.Backlog,
+        HeldBack = outbox.HeldBack is > 0 and var heldBack ? heldBack : null,
+        SentInParts = _publisher.SentInParts > 0 ? _publisher.SentInParts : null,
+        MaxPacketBytes = _mostPacketBytes,
+    };
 
     public void Answer(PlanStatePayload state)
     {
@@ -82,30 +96,38 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             },
         };
         PlanStatePayload? answered = null;
-        IEnumerator<(string Topic, byte[] Payload)>? answering = null;
+        IEnumerator<Task>? answering = null;
+        TimeSpan retryAt = default;
         StatusPayload announced = status();
         // With the stream in the client id, two boxes that were given one node id do not evict each other.
         await connection.ConnectAsync(broker, $"edgeocc-{announced.Node}-{announced.Stream}", (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()), abort);
-        await UnlessDeniedAsync(connection.SubscribeAsync([_topics.Plan, _topics.Command], abort));
-        await connection.PublishAsync(_topics.Status, announced.ToJson(), retain: true, abort);
+        _mostPacketBytes = connection.MostPacketBytes;
+        await SubscribeAsync(connection, abort);
+        await SendStatusAsync(connection, online: true, abort);
         while (true)
         {
             bool last = finish.IsCancellationRequested;
+            if (time.Monotonic() >= retryAt)
+            {
+                outbox.RetryHeldBack();
+                retryAt = time.Monotonic() + Publisher.RefusalHoldsFor;
+            }
             // One message of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
             for (bool busy = true; busy;)
             {
                 await SendEventsAsync(connection, abort);
                 if (Volatile.Read(ref _planState) is { } state && !ReferenceEquals(state, answered))
                 {
-                    await UnlessDeniedAsync(connection.PublishAsync(_topics.PlanState, (answered = state).ToJson(), retain: true, abort));
+                    answered = state;
+                    await _publisher.OfferAsync(connection, new(_topics.PlanState, state.ToJson(), Retain: true), abort);
                 }
                 if (answering?.MoveNext() == true)
                 {
-                    await UnlessDeniedAsync(connection.PublishAsync(answering.Current.Topic, answering.Current.Payload, retain: false, abort));
+                    await answering.Current;
                 }
                 else
                 {
-                    answering = deliveries.TryDequeue(out Delivery? delivery) ? await TakeAsync(delivery) : null;
+                    answering = deliveries.TryDequeue(out Delivery? delivery) ? await TakeAsync(connection, delivery, abort) : null;
                 }
                 answering = finish.IsCancellationRequested ? null : answering;
                 UnsentEntry? entry = outbox.Next();
@@ -117,7 +139,7 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
                 busy = entry is not null || answering is not null || !deliveries.IsEmpty;
             }
             Works();
-            await connection.PublishAsync(_topics.Status, (status() with { Online = !last }).ToJson(), retain: true, abort);
+            await SendStatusAsync(connection, online: !last, abort);
             if (last)
             {
                 await connection.DisconnectAsync(abort);
@@ -127,20 +149,37 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
         }
     }
 
-    /// <summary>Access rules that allow only records and status must not hold back the records.</summary>
-    private static async Task UnlessDeniedAsync(Task call)
+    private async Task SubscribeAsync(BrokerConnection connection, CancellationToken abort)
     {
         try
         {
-            await call;
+            await connection.SubscribeAsync([_topics.Plan, _topics.Command], abort);
         }
-        catch (LinkException error) when (error.Denied)
+        catch (LinkException error) when (error.Refusal is not null)
         {
+            // Access rules that let a node only write must not hold back its records.
         }
     }
 
-    /// <returns>What to send in answer.</returns>
-    private async Task<IEnumerator<(string, byte[])>?> TakeAsync(Delivery delivery)
+    private async Task SendStatusAsync(BrokerConnection connection, bool online, CancellationToken abort)
+    {
+        StatusPayload current = (status() with { Online = online }).CutTo(_publisher.RoomOn(connection, _topics.Status));
+        await _publisher.OfferAsync(connection, new(_topics.Status, current.ToJson(), Retain: true), abort);
+        ReportRefusals();
+    }
+
+    private void ReportRefusals()
+    {
+        List<string> causes = [.. _publisher.Refusals];
+        if (outbox.HeldBack > 0)
+        {
+            causes.Add("some records are held back, and are tried again every 10 min");
+        }
+        RefusalsChanged?.Invoke(causes.Count == 0 ? null : string.Join("; ", causes));
+    }
+
+    /// <returns>The steps of the answer.</returns>
+    private async Task<IEnumerator<Task>?> TakeAsync(BrokerConnection connection, Delivery delivery, CancellationToken abort)
     {
         await delivery.AcknowledgeAsync();
         if (delivery.Topic == _topics.Plan)
@@ -149,13 +188,14 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             return null;
         }
         // A retained command would be obeyed again at every reconnection.
-        return delivery.Retained ? null : new Responder(_topics, outbox).Answer(delivery.Payload).GetEnumerator();
+        return delivery.Retained ? null : new Responder(_topics, outbox, _publisher, connection).Answer(delivery.Payload, abort).GetEnumerator();
     }
 
     private void Works()
     {
         _failures = 0;
         report(null);
+        ReportRefusals();
     }
 
     private async Task IdleAsync(BrokerConnection connection, CancellationToken finish)
@@ -174,17 +214,34 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
     {
         for (; _sending is not null || _events.Reader.TryRead(out _sending); _sending = null)
         {
-            await UnlessDeniedAsync(connection.PublishAsync(_topics.Event, _sending.ToJson(), retain: false, abort));
+            await _publisher.OfferAsync(connection, new(_topics.Event, _sending.ToJson()), abort);
         }
     }
 
     private async Task SendAsync(BrokerConnection connection, UnsentEntry entry, CancellationToken abort)
     {
-        await connection.PublishAsync(_topics.Record, entry.Bytes, retain: false, abort);
-        if (broker.SendsSummaries && EntryCodec.Decode(entry.Bytes) is IntervalRecord record)
+        if (!await _publisher.SendEntryAsync(connection, entry.Bytes, mayBeSplit: true, abort))
         {
-            await connection.PublishAsync(_topics.Summary, SummaryPayload.Of(record).ToJson(), retain: false, abort);
+            outbox.HoldBack(entry);
+            return;
+        }
+        if (broker.SendsSummaries && SummaryOf(entry) is { } summary)
+        {
+            await _publisher.OfferAsync(connection, new(_topics.Summary, summary.ToJson()), abort);
         }
         outbox.MarkSent(entry);
+    }
+
+    private static SummaryPayload? SummaryOf(UnsentEntry entry)
+    {
+        try
+        {
+            return EntryCodec.Decode(entry.Bytes) is IntervalRecord record ? SummaryPayload.Of(record) : null;
+        }
+        catch (InvalidDataException)
+        {
+            // A later release may have stored it, and the hub may be able to read it.
+            return null;
+        }
     }
 }

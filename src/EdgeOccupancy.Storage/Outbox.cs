@@ -13,6 +13,8 @@ internal sealed class Outbox : IOutbox
     private readonly Action<string> _warn, _lost;
     private readonly OrderedDictionary<string, Progress> _streams = [];
     private readonly Queue<UnsentEntry> _batch = [], _fresh = [];
+    private readonly Queue<SequenceRange> _toRetry = [];
+    private readonly Queue<UnsentEntry> _retrying = [];
 
     /// <param name="lost">Told of entries that can never be sent.</param>
     public Outbox(StoreDirectory directory, Action<string> warn, Action<string> lost)
@@ -25,6 +27,9 @@ internal sealed class Outbox : IOutbox
                 // What lies before the first file went by retention, which reported it then.
                 long sent = Math.Max(SentMark.Read(directory, stream), first.FirstSequence - 1);
                 _streams[stream] = new() { Sent = sent, Marked = sent, Offered = last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1 };
+                // Those beyond the mark are sent in their turn.
+                SequenceRange beyond = new(stream, sent + 1, SequenceRange.HighestSequence);
+                _streams[stream].HeldBack = [.. SentMark.ReadHeldBack(directory, stream).Without([beyond])];
             }
         }
     }
@@ -35,16 +40,30 @@ internal sealed class Outbox : IOutbox
         {
             lock (_gate)
             {
-                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count));
+                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count)) + HeldBack;
             }
         }
     }
 
-    public long SentThrough(string stream)
+    public long HeldBack
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _streams.Values.SelectMany(stream => stream.HeldBack).Sum(range => range.Count());
+            }
+        }
+    }
+
+    /// <summary>How many entries of the range no broker has accepted.</summary>
+    public long UnsentIn(SequenceRange range)
     {
         lock (_gate)
         {
-            return _streams.GetValueOrDefault(stream)?.Sent ?? 0;
+            Progress progress = _streams.GetValueOrDefault(range.Stream) ?? new();
+            SequenceRange[] passed = [new(range.Stream, 1, progress.Sent), .. progress.SentAhead.Select(sequence => new SequenceRange(range.Stream, sequence, sequence))];
+            return new[] { range }.Without(passed.Without(progress.HeldBack)).Sum(unsent => unsent.Count());
         }
     }
 
@@ -86,21 +105,30 @@ internal sealed class Outbox : IOutbox
             }
             if (behind.Value is null)
             {
-                SaveMarks(leastUnsaved: 1);
-                return null;
+                UnsentEntry? retried = NextToRetry();
+                if (retried is null)
+                {
+                    SaveMarks(leastUnsaved: 1);
+                }
+                return retried;
             }
             Load(behind.Key, behind.Value);
         }
     }
 
-    public void MarkSent(UnsentEntry entry)
+    public void MarkSent(UnsentEntry entry) => Pass(entry, isHeldBack: false);
+
+    public void HoldBack(UnsentEntry entry) => Pass(entry, isHeldBack: true);
+
+    public void RetryHeldBack()
     {
         lock (_gate)
         {
-            _streams[entry.Stream].SentAhead.Add(entry.Sequence);
-            _streams[entry.Stream].Advance(0);
+            if (_toRetry.Count == 0 && _retrying.Count == 0)
+            {
+                _streams.Values.SelectMany(stream => stream.HeldBack).ToList().ForEach(_toRetry.Enqueue);
+            }
         }
-        SaveMarks(MarkEvery);
     }
 
     public SequenceRange[] Inventory()
@@ -118,6 +146,44 @@ internal sealed class Outbox : IOutbox
     }
 
     public IEnumerable<UnsentEntry> Read(SequenceRange range) => Files(range).SelectMany(entries => entries).DistinctBy(entry => entry.Sequence);
+
+    private void Pass(UnsentEntry entry, bool isHeldBack)
+    {
+        SequenceRange[] own = [new(entry.Stream, entry.Sequence, entry.Sequence)];
+        lock (_gate)
+        {
+            Progress progress = _streams[entry.Stream];
+            progress.SetHeldBack(isHeldBack ? progress.HeldBack.Concat(own) : progress.HeldBack.Without(own));
+            progress.SentAhead.Add(entry.Sequence);
+            progress.Advance(0);
+        }
+        if (_retrying.TryPeek(out UnsentEntry? retried) && retried == entry)
+        {
+            _retrying.Dequeue();
+        }
+        SaveMarks(MarkEvery);
+    }
+
+    private UnsentEntry? NextToRetry()
+    {
+        while (_retrying.Count == 0 && _toRetry.TryDequeue(out SequenceRange range))
+        {
+            UnsentEntry[] found = Files(range).FirstOrDefault(entries => entries.Length > 0) ?? [];
+            Array.ForEach(found, _retrying.Enqueue);
+            if (found.Length > 0 && found[^1].Sequence < range.Last)
+            {
+                _toRetry.Enqueue(range with { First = found[^1].Sequence + 1 });
+            }
+            // Retention reported those that it took.
+            SequenceRange gone = range with { Last = found.Length > 0 ? found[0].Sequence - 1 : range.Last };
+            lock (_gate)
+            {
+                Progress progress = _streams[range.Stream];
+                progress.SetHeldBack(progress.HeldBack.Without(gone.Count() > 0 ? [gone] : []));
+            }
+        }
+        return _retrying.TryPeek(out UnsentEntry? entry) ? entry : null;
+    }
 
     /// <summary>The entries of the range, file by file, and last those that wait for the disk.</summary>
     private IEnumerable<UnsentEntry[]> Files(SequenceRange range)
@@ -159,13 +225,20 @@ internal sealed class Outbox : IOutbox
         List<KeyValuePair<string, Progress>> unsaved;
         lock (_gate)
         {
-            unsaved = [.. _streams.Where(stream => stream.Value.Sent - stream.Value.Marked >= leastUnsaved)];
+            unsaved = [.. _streams.Where(stream => stream.Value.UnsavedChanges >= leastUnsaved)];
         }
         foreach (var (stream, progress) in unsaved)
         {
             try
             {
-                SentMark.Write(_directory, stream, progress.Marked = progress.Sent);
+                progress.Marked = progress.Sent;
+                // First, so that no mark on the disk ever passes an entry that is not known to be held back.
+                if (progress.HeldBackChanges > 0)
+                {
+                    SentMark.WriteHeldBack(_directory, stream, progress.HeldBack);
+                    progress.HeldBackChanges = 0;
+                }
+                SentMark.Write(_directory, stream, progress.Sent);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -180,6 +253,20 @@ internal sealed class Outbox : IOutbox
         public StoredEntry[] Unstored = [];
 
         public HashSet<long> SentAhead { get; } = [];
+
+        /// <summary>Entries that <see cref="Sent"/> passes, though they were not sent.</summary>
+        public List<SequenceRange> HeldBack { get; set; } = [];
+
+        public int HeldBackChanges { get; set; }
+
+        public long UnsavedChanges => Sent - Marked + HeldBackChanges;
+
+        public void SetHeldBack(IEnumerable<SequenceRange> ranges)
+        {
+            List<SequenceRange> joined = ranges.Joined();
+            HeldBackChanges += joined.SequenceEqual(HeldBack) ? 0 : 1;
+            HeldBack = joined;
+        }
 
         public void Advance(long through)
         {

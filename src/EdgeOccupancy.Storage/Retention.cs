@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Records;
+
 namespace EdgeOccupancy.Storage;
 
 /// <summary>The only thing that ever deletes records. It deletes whole files, the oldest first, and sent ones before any unsent.</summary>
@@ -6,7 +8,7 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
 {
     /// <param name="trustedNowUtc">Null while the clock is doubtful: one that had leapt ahead would age everything at once.</param>
     /// <returns>How many entries went that were never sent.</returns>
-    public long Apply(StoreDirectory directory, string openStream, Func<string, long> sentThrough, DateTime? trustedNowUtc)
+    public long Apply(StoreDirectory directory, string openStream, Func<SequenceRange, long> unsentIn, DateTime? trustedNowUtc)
     {
         var files = directory.Streams.SelectMany(stream =>
         {
@@ -21,8 +23,8 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
         }
         // Corrections are tiny, and place records that may still be here.
         var candidates = files.Where(each => each.Segment.DayUtc is not null && (each.Stream != openStream || each.Next is not null))
-            .Select(each => (each.Segment, each.File.Length, Unsent: Math.Max(0,
-                (each.Next?.FirstSequence - 1 ?? each.Segment.Read(_ => { }).LastOrDefault()?.Sequence ?? 0) - Math.Max(sentThrough(each.Stream), each.Segment.FirstSequence - 1))))
+            .Select(each => (each.Segment, each.File.Length, Unsent: unsentIn(new(
+                each.Stream, each.Segment.FirstSequence, each.Next?.FirstSequence - 1 ?? each.Segment.Read(_ => { }).LastOrDefault()?.Sequence ?? 0))))
             .OrderByDescending(each => IsOld(each.Segment)).ThenBy(each => each.Unsent > 0).ThenBy(each => each.Segment.DayUtc).ThenBy(each => each.Segment.FirstSequence).ToList();
         foreach (var (segment, length, unsent) in candidates.TakeWhile(each => bytes > MostBytes || IsOld(each.Segment)))
         {

@@ -50,7 +50,7 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
             // Retention has just taken it.
             return [];
         }
-        catch (IOException error)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             warn($"{Path} cannot be read ({error.Message.TrimEnd('.')}), so its time shows as a gap. Check the card.");
             return [];
@@ -58,14 +58,13 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
     }
 
     /// <summary>Sets the file aside if it is damaged, and puts what can be salvaged in its place.</summary>
-    /// <returns>The file's content and last sequence, or null when it was damaged.</returns>
-    public (byte[] Database, long LastSequence)? Mend(StoreDirectory directory, Action<string> warn)
+    public void Mend(StoreDirectory directory, Action<string> warn)
     {
         byte[] database = File.ReadAllBytes(Path);
         var (entries, whole) = SegmentFile.Read(database);
         if (whole)
         {
-            return (database, entries[^1].Sequence);
+            return;
         }
         string aside = System.IO.Path.Combine(directory.Root, "damaged", $"{new FileInfo(Path).Directory!.Name}-{System.IO.Path.GetFileName(Path)}");
         directory.Disk.Replace(aside, database);
@@ -78,7 +77,6 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
             directory.Disk.Delete(Path);
         }
         warn($"{Path} was damaged. It is set aside as {aside}, and {entries.Count} of its entries were salvaged. Check the card.");
-        return null;
     }
 
     [GeneratedRegex(@"^([0-9]{10,18})-(.+)\.db$")]

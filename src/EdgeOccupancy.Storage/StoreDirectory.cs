@@ -6,9 +6,8 @@ namespace EdgeOccupancy.Storage;
 
 /// <summary>The content of store.json.</summary>
 /// <param name="Stream">The stream that <paramref name="Node"/> last wrote.</param>
-/// <param name="StoppedAt">Its last sequence, once the node has stopped cleanly. Only then may the stream be continued.</param>
 /// <param name="DoubtfulBoot">The boot in which the node last started with a doubtful clock.</param>
-internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null, long? StoppedAt = null, string? DoubtfulBoot = null);
+internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null, string? DoubtfulBoot = null);
 
 /// <summary>The layout of a data directory, as docs/records.md describes it.</summary>
 internal sealed class StoreDirectory(string root, Disk? disk = null)

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Storage;
 
 /// <summary>
 /// The one writer of a data directory. It gives entries their identity. One thread uses it.
-/// While the disk cannot be written, entries are sent from memory, so a stream is continued only after a clean stop.
+/// Every writer begins a random stream. Nothing on the disk can show that a stream is safe to continue: the directory
+/// may be a restored backup or a cloned card, whose original has gone on counting.
 /// </summary>
 internal sealed class StoreWriter : IDisposable
 {
@@ -28,7 +29,7 @@ internal sealed class StoreWriter : IDisposable
 
     public StoreDirectory Directory { get; }
 
-    public string Stream { get; private set; } = NewStream();
+    public string Stream { get; } = NewStream();
 
     public long LastSequence { get; private set; }
 
@@ -46,13 +47,9 @@ internal sealed class StoreWriter : IDisposable
     public static StoreWriter ForNode(StoreDirectory directory, string node, Action<string> warn, string? doubtfulBoot = null) => Open(directory, node, bearsCardErrors: true, writer =>
     {
         writer._manifest = new(StoreDirectory.Format, node, writer.Stream, DoubtfulBoot: doubtfulBoot);
-        if (writer.Found is { Stream: { } stream } found && Segment.In(directory.StreamPath(stream)).LastOrDefault() is { } last
-            && last.Mend(directory, warn) is ({ } database, var lastSequence) && found.Node == node && found.StoppedAt == lastSequence)
+        if (writer.Found is { Stream: { } stream })
         {
-            // Only once the disk no longer says "stopped cleanly" may the stream go on.
-            directory.Write(writer._manifest with { Stream = stream });
-            (writer._manifest, writer.Stream, writer.LastSequence, writer._open) = (writer._manifest with { Stream = stream }, stream, lastSequence, (last, database, lastSequence));
-            writer._claimed = true;
+            Segment.In(directory.StreamPath(stream)).LastOrDefault()?.Mend(directory, warn);
         }
     });
 
@@ -98,13 +95,6 @@ internal sealed class StoreWriter : IDisposable
             GrownBytes += database.Length - bytesBefore;
             _waiting.RemoveRange(0, batch.Length);
         }
-    }
-
-    /// <summary>Stores all, and lets the next run of the node continue the stream.</summary>
-    public void Finish()
-    {
-        Flush();
-        Directory.Write(_manifest with { StoppedAt = LastSequence });
     }
 
     public void Dispose() => _lock?.Dispose();

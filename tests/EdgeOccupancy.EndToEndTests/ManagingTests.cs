@@ -76,6 +76,27 @@ public sealed class ManagingTests : IDisposable
     }
 
     [Fact]
+    public void A_node_with_a_wiped_card_gets_the_last_plan_that_it_applied_though_a_later_one_was_refused()
+    {
+        _fleet.Broker();
+        _fleet.CollectingHub();
+        Child node = _bench.Run(Node + _fleet.Mqtt);
+        _fleet.Shows("state", state => state == "online");
+        Child Send(string toml) => _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "60s");
+        Send(OneChannel).Succeeds();
+        string applied = _fleet.Rows("plans")[0].GetProperty("version").GetString()!;
+        Assert.Equal(2, Send("[measurement]\ninterval = \"7m\"").ExitCode);
+        node.Signal("TERM").Succeeds();
+        Directory.Delete(_bench.Data, recursive: true);
+
+        _bench.Run(Node + _fleet.Mqtt).Says($"Plan {applied}: applied");
+
+        Wait.Until(() => _bench.Export().Exists(row => row.Hz == 446.1e6), () => "the channel of the plan");
+        _fleet.Shows("plan_version", version => version == applied);
+        _fleet.Shows("plan_state", state => state == "refused");
+    }
+
+    [Fact]
     public void Alerts_are_raised_once_and_cleared_once_and_reach_a_webhook_that_fails_at_first()
     {
         ConcurrentQueue<string> posted = [];

@@ -25,7 +25,8 @@ public sealed class UplinkTests : IDisposable
         Wait.Until(() => _broker.Status?.GetProperty("online").GetBoolean() == false, () => "the goodbye");
         JsonElement status = _broker.Retained("status");
         Assert.Equal(0, status.GetProperty("backlog").GetInt32());
-        Assert.Equal(status.GetProperty("sequence").GetInt32(), _broker.Payloads("record").DistinctBy(Convert.ToHexString).Count());
+        int ofFirstRun = _broker.Summaries.Where(summary => $"{summary.GetProperty("stream")}" != $"{status.GetProperty("stream")}").Max(summary => summary.GetProperty("sequence").GetInt32());
+        Assert.Equal(ofFirstRun + status.GetProperty("sequence").GetInt32(), _broker.Payloads("record").DistinctBy(Convert.ToHexString).Count());
         var sent = _broker.Summaries.ToLookup(summary => summary.GetProperty("start_utc").GetString());
         Assert.All(_bench.Intervals().Where(row => row["observations"] > 0), row => Assert.NotEmpty(sent[row.Text["start_utc"]]));
         JsonElement first = _broker.Summaries[0];

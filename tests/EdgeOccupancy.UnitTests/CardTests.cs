@@ -60,10 +60,10 @@ public sealed class CardTests : IDisposable
             using var store = StoreWriter.ForNode(new(_scratch.Root, _card), "n", Assert.Fail);
             _card.IsFull = fullAtEnd;
             streams.Add($"{store.Stream}/{store.Add(StoreTests.Hours(1)[0]).Sequence}");
-            Assert.Equal(fullAtEnd, Record.Exception(store.Finish) is IOException);
+            Assert.Equal(fullAtEnd, Record.Exception(store.Flush) is IOException);
         }
         Assert.Distinct(streams);
-        Assert.Equal(["1", "2", "1", "1", "2"], streams.Select(stream => stream.Split('/')[1]));
+        Assert.Equal(["1", "1", "1", "1", "1"], streams.Select(stream => stream.Split('/')[1]));
     }
 
     [Fact]

@@ -101,7 +101,7 @@ public sealed class ClockTests : IDisposable
                 meter.Count(0, scanner.Acquire(0));
             }
             meter.Close(forGood: true);
-            store.Finish();
+            store.Flush();
         }
         return [.. new Timeline(new StoreReader(_scratch.Root, Assert.Fail).Records()).Slices().Select(slice => (slice.StartUtc, slice.Cells[0]))];
     }

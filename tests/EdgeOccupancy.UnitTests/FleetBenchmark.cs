@@ -30,7 +30,7 @@ public class FleetBenchmark
         using BrokerConnection sender = new();
         await sender.ConnectAsync(new(new($"mqtt://127.0.0.1:{fleet.BrokerPort}")), "sender", null, default);
         Task Send(IEnumerable<(string Topic, byte[] Payload)> messages) =>
-            Parallel.ForEachAsync(messages, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (message, _) => await sender.PublishAsync(message.Topic, message.Payload, false, default));
+            Parallel.ForEachAsync(messages, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (message, _) => await sender.PublishAsync(new(message.Topic, message.Payload), default));
         void Await(int count)
         {
             for (double before = -1, now; (now = fleet.Metric("entries_stored_total")) < count; before = now)

@@ -122,7 +122,7 @@ public sealed class FleetStoreTests : IDisposable
 
     private static IntervalRecord At(DateTime startUtc) => Record with { StartUtc = startUtc };
 
-    /// <summary>A run that does not stop cleanly, so that the next has a new stream.</summary>
+    /// <summary>One run, which is one stream.</summary>
     private Arrival[] OnNode(IEnumerable<Entry> entries)
     {
         using var store = StoreWriter.ForNode(new(_scratch["node"], new CountingDisk()), "n", Assert.Fail);

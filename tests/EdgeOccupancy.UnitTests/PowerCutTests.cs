@@ -30,7 +30,7 @@ public sealed class PowerCutTests : IDisposable
             using (var first = StoreWriter.ForNode(new(root), "n", warnings.Add))
             {
                 stored = [.. records.Select(first.Add)];
-                first.Finish();
+                first.Flush();
             }
             string path = Directory.GetFiles(root, "*.db", SearchOption.AllDirectories).Single();
             byte[] damaged = File.ReadAllBytes(path);
@@ -68,14 +68,14 @@ public sealed class PowerCutTests : IDisposable
         }
     }
 
-    /// <summary>Three runs of a node, over midnight and over full files: the first stops cleanly, the second does not.</summary>
+    /// <summary>Three runs of a node, over midnight and over full files.</summary>
     private string? FirstBreach(PowerCutDisk disk, int cuts)
     {
         string root = Directory.CreateDirectory(_scratch[Guid.NewGuid().ToString()]).FullName;
         StoreDirectory directory = new(Path.Combine(root, "var", "data"), disk);
         List<(int GivenAt, int SafeAt, string Stream, StoredEntry Entry)> log = [];
         List<IntervalRecord> records = CardTests.Records(channels: 2000, count: 24, Logs.Start.AddHours(-1));
-        foreach (var (run, part) in new[] { records[..6], records[6..21], records[21..] }.Index())
+        foreach (List<IntervalRecord> part in new[] { records[..6], records[6..21], records[21..] })
         {
             using var store = StoreWriter.ForNode(directory, "n", Assert.Fail);
             Outbox outbox = new(directory, Assert.Fail, Assert.Fail);
@@ -86,10 +86,6 @@ public sealed class PowerCutTests : IDisposable
                 log.Add((givenAt, disk.Steps, store.Stream, entry));
                 outbox.Offer(store.Stream, [entry], []);
                 StoreTests.Drain(outbox, most: entry.Sequence % 3 == 0 ? 9 : 0);
-            }
-            if (run != 1)
-            {
-                store.Finish();
             }
         }
         Random random = new(1793);

@@ -45,7 +45,7 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
-    public void A_restart_continues_the_stream_and_records_come_back_in_order_across_days()
+    public void A_restart_begins_a_stream_and_records_come_back_in_order_across_days()
     {
         List<IntervalRecord> records = Hours(50);
         Append(records[..90]);
@@ -54,7 +54,9 @@ public sealed class StoreTests : IDisposable
         IntervalRecord[] read = [.. new StoreReader(_scratch.Root, _warnings.Add).Records().Select(record => record.Unpack())];
 
         Assert.Equal(Logs.Every(900, 200), read.Select(record => record.StartUtc));
-        Assert.Equal(Enumerable.Range(1, 200).Select(sequence => new EntryId("node", read[0].Id.Stream, sequence)), read.Select(record => record.Id));
+        IEnumerable<EntryId> Run(int first, int count) => Enumerable.Range(1, count).Select(sequence => new EntryId("node", read[first].Id.Stream, sequence));
+        Assert.Equal([.. Run(0, 90), .. Run(90, 110)], read.Select(record => record.Id));
+        Assert.NotEqual(read[0].Id.Stream, read[90].Id.Stream);
         Assert.Empty(_warnings);
     }
 
@@ -68,7 +70,27 @@ public sealed class StoreTests : IDisposable
         Outbox restarted = new(new(_scratch.Root), _warnings.Add, _warnings.Add);
 
         Assert.Equal(4, restarted.Backlog);
-        Assert.Equal([9, 10, 11, 12], Drain(restarted));
+        Assert.Equal([1, 2, 3, 4], Drain(restarted));
+    }
+
+    [Fact]
+    public void An_entry_that_is_held_back_blocks_no_other_and_stays_unsent_across_a_restart()
+    {
+        Append(Hours(2));
+        Outbox outbox = new(new(_scratch.Root), Assert.Fail, Assert.Fail);
+        Drain(outbox, most: 2);
+        UnsentEntry third = outbox.Next()!;
+        outbox.HoldBack(third);
+        outbox.HoldBack(outbox.Next()!);
+        Assert.Equal([5, 6, 7, 8], Drain(outbox));
+
+        Outbox restarted = new(new(_scratch.Root), Assert.Fail, Assert.Fail);
+
+        Assert.Equal((2, 2, 1), (restarted.Backlog, restarted.HeldBack, restarted.UnsentIn(new(third.Stream, 4, 8))));
+        Assert.Empty(Drain(restarted));
+        restarted.RetryHeldBack();
+        Assert.Equal([3, 4], Drain(restarted));
+        Assert.Equal(0, new Outbox(new(_scratch.Root), Assert.Fail, Assert.Fail).Backlog);
     }
 
     [Fact]
@@ -107,6 +129,6 @@ public sealed class StoreTests : IDisposable
     {
         using var store = StoreWriter.ForNode(new(_scratch.Root), "node", _warnings.Add);
         entries.ToList().ForEach(entry => store.Add(entry));
-        store.Finish();
+        store.Flush();
     }
 }

@@ -37,7 +37,7 @@ public class YearBenchmark
             {
                 Assert.Equal(0, new Outbox(directory, Assert.Fail, Assert.Fail).Backlog);
                 Assert.Equal((quarter + 1) * Quarter, new StoreReader(scratch.Root, Assert.Fail).Latest()!.Id.Sequence);
-                restarted.Finish();
+                restarted.Flush();
             }
             double startMs = watch.Elapsed.TotalMilliseconds, storeMb = new DirectoryInfo(scratch.Root).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length) / 1e6;
             Console.WriteLine($"{(quarter + 1) * Quarter / 96,6}{startMs,13:0}{perRecordMs,13:0.0}{dailyMb,18:0.0}{liveMb,16:0.0}{storeMb,10:0}");

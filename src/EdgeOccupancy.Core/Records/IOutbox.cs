@@ -7,10 +7,19 @@ internal interface IOutbox
 {
     long Backlog { get; }
 
+    /// <summary>How many of the backlog are passed over.</summary>
+    long HeldBack { get; }
+
     /// <summary>The entry to send now, the same until it is marked; null when all are sent.</summary>
     UnsentEntry? Next();
 
     void MarkSent(UnsentEntry entry);
+
+    /// <summary>Passes over an entry that cannot be sent. It stays unsent, also across restarts.</summary>
+    void HoldBack(UnsentEntry entry);
+
+    /// <summary>Offers those that are held back once more, after all others.</summary>
+    void RetryHeldBack();
 
     /// <summary>What has been sent, from the oldest entry that is still stored. Retention and damage may have left holes in it.</summary>
     SequenceRange[] Inventory();

@@ -2,7 +2,7 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Records;
 
-/// <summary>Never used twice: a new random stream starts whenever the sequence cannot be trusted.</summary>
+/// <summary>Never used twice: every start of a node begins a new random stream.</summary>
 internal readonly record struct EntryId(string Node, string Stream, long Sequence);
 
 /// <summary>What is stored and sent. The store gives it its identity.</summary>

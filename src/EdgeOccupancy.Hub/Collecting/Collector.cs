@@ -15,11 +15,16 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
     /// <summary>The linger lets the records of one interval's end share a sync.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5), Linger = TimeSpan.FromMilliseconds(20);
 
-    public long Stored { get; private set; }
+    private readonly PartAssembler _parts = new();
 
-    public long Repeats { get; private set; }
+    public Intake Intake { get; } = new(
+        store,
+        alert => ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true }),
+        journal.Warn,
+        time
+    );
 
-    public long Rejected { get; private set; }
+    public long Rejected => Intake.Rejected;
 
     public bool Leads { get; private set; }
 
@@ -86,14 +91,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
                 actAt = time.Monotonic() + Tick;
             }
             batch = await NextBatchAsync(deliveries.Reader, stop);
-            foreach (var (node, message) in Store(batch))
-            {
-                steward?.Take(node, message);
-                if (message is PlanStatePayload answer)
-                {
-                    answers[node] = answer;
-                }
-            }
+            Take(batch, steward, answers);
             foreach (Delivery delivery in batch)
             {
                 await delivery.AcknowledgeAsync();
@@ -130,43 +128,68 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
         return batch;
     }
 
-    /// <returns>The messages that are not entries.</returns>
-    private List<(string Node, object Message)> Store(List<Delivery> batch)
+    /// <summary>Entries come first, so that a status never tells of one that is only later in the batch.</summary>
+    private void Take(List<Delivery> batch, Steward? steward, Dictionary<string, PlanStatePayload> answers)
     {
-        List<Arrival> arrivals = [];
-        List<(string, object)> others = [];
+        List<(Delivery Delivery, string Node, object? Message)> messages = [];
         foreach (Delivery delivery in batch)
         {
-            try
+            SetAsideOnFailure(delivery, () => messages.Add(Read(delivery)));
+        }
+        Arrival[] arrivals = [.. messages.Select(each => each.Message).OfType<Arrival>()];
+        if (arrivals.Length > 0)
+        {
+            Intake.Add(arrivals);
+        }
+        foreach (var (delivery, node, message) in messages)
+        {
+            if (message is not (null or Arrival))
             {
-                string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
-                object? message = Messages.Read(node, delivery);
-                if (message is Arrival arrival)
-                {
-                    arrivals.Add(arrival);
-                }
-                else if (message is not null)
-                {
-                    others.Add((node, message));
-                }
-                if (message is StatusPayload status)
-                {
-                    roster.Take(status, delivery.Retained);
-                }
-            }
-            catch (InvalidDataException) when (!Leads && !delivery.Topic.EndsWith("/record", StringComparison.Ordinal))
-            {
-                // Every hub gets this message, and the leader counts it.
-            }
-            catch (InvalidDataException error)
-            {
-                store.SetAside(delivery.Topic, error.Message, delivery.Payload[..Math.Min(delivery.Payload.Length, IFleetStore.MostRejectedBytes)]);
-                Rejected++;
-                journal.Warn($"A message on {delivery.Topic} was set aside: {error.Message}.");
+                SetAsideOnFailure(delivery, () => Follow(node, message, delivery.Retained));
             }
         }
-        int added = arrivals.Count == 0 ? 0 : store.Add(arrivals, time.GetUtcNow().UtcDateTime);
-        (Stored, Repeats) = (Stored + added, Repeats + arrivals.Count - added);
-        return others;
+
+        void Follow(string node, object message, bool retained)
+        {
+            if (message is StatusPayload status)
+            {
+                roster.Take(status, retained);
+            }
+            steward?.Take(node, message);
+            if (message is PlanStatePayload answer)
+            {
+                answers[node] = answer;
+            }
+        }
+    }
+
+    /// <summary>The last part of a message reads as that whole message, and the others as nothing.</summary>
+    private (Delivery Delivery, string Node, object? Message) Read(Delivery delivery)
+    {
+        string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
+        object? message = Messages.Read(node, delivery);
+        if (message is CommandPayload { Kind: CommandPayload.PartKind } reply)
+        {
+            Message? whole = _parts.Add(node, reply.Part);
+            message = whole is null ? null : Messages.Read(node, delivery with { Topic = whole.Topic, Payload = whole.Payload });
+        }
+        return (delivery, node, message);
+    }
+
+    /// <summary>The broker would send a message that ended the hub again at every start.</summary>
+    private void SetAsideOnFailure(Delivery delivery, Action handle)
+    {
+        try
+        {
+            handle();
+        }
+        catch (Exception error) when (!Intake.IsStoreFailure(error))
+        {
+            // Every hub gets the messages that are not records, and the leader counts them.
+            if (Leads || delivery.Topic.EndsWith("/record", StringComparison.Ordinal))
+            {
+                Intake.SetAside(delivery.Topic, error.Message.TrimEnd('.'), delivery.Payload);
+            }
+        }
     }
 }

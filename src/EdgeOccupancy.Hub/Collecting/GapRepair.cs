@@ -28,7 +28,8 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         {
             (node.Stream, node.InventoryAt) = (status.Stream, now);
         }
-        if (status is { Backlog: 0, Stream: { } stream, Sequence: { } sequence } && new SequenceRange(stream, sequence, sequence) is var last && last.IsValid())
+        bool hasSentAllItCan = status.Backlog == (status.HeldBack ?? 0);
+        if (hasSentAllItCan && status is { Stream: { } stream, Sequence: { } sequence } && new SequenceRange(stream, sequence, sequence) is var last && last.IsValid())
         {
             node.Sent = node.Sent.Append(last with { First = node.Sent.Find(range => range.Stream == stream).First is > 0 and var first ? Math.Min(first, sequence) : 1 }).Joined();
         }
@@ -65,7 +66,7 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
             if (answering < MostNodesAnswering && node.Wanted(holdingOf(name)?.Ranges ?? [], now) is [_, ..] wanted)
             {
                 answering++;
-                commands.Add((name, new(CommandPayload.Resend, wanted)));
+                commands.Add((name, new(CommandPayload.Resend, wanted) { TakesParts = true }));
             }
         }
         return commands;

@@ -49,26 +49,47 @@ internal sealed class Steward(HubConfig config, IFleetStore store, Ledger ledger
             }
         }
         // All of them on each connection, since the broker may have lost what it retained.
-        foreach (var (node, plan) in state.Wanted.Where(each => _published.GetValueOrDefault(each.Key) != each.Value.Version).Take(MostPlansAtOnce))
+        var unpublished = state
+            .Wanted.Keys.Select(node => (Node: node, Plan: state.OfferFor(node)))
+            .Where(each => _published.GetValueOrDefault(each.Node) != each.Plan.Version);
+        foreach (var (node, plan) in unpublished.Take(MostPlansAtOnce))
         {
-            await PublishAsync(Topics.Of(node).Plan, new PlanPayload(plan.Version, plan.Toml).ToJson(), retain: true);
+            await PublishPlanAsync(connection, node, plan, stop);
             _published[node] = plan.Version;
         }
         foreach (var (node, command) in _gaps.Due(now))
         {
-            await PublishAsync(Topics.Of(node).Command, command.ToJson(), retain: false);
+            string topic = Topics.Of(node).Command;
+            // What is left out stays missing, and is asked for in a later round.
+            byte[] payload = command.CutTo(connection.RoomOn(topic)).ToJson();
+            await PublishAsync(connection, new(topic, payload), stop);
         }
+    }
 
-        async Task PublishAsync(string topic, byte[] payload, bool retain)
+    private async Task PublishPlanAsync(BrokerConnection connection, string node, PlanChange plan, CancellationToken stop)
+    {
+        Message message = new(Topics.Of(node).Plan, new PlanPayload(plan.Version, plan.Toml).ToJson(), Retain: true);
+        if (await PublishAsync(connection, message, stop) == Refusal.TooLarge)
         {
-            try
-            {
-                await connection.PublishAsync(topic, payload, retain, stop);
-            }
-            catch (LinkException error) when (error.Denied)
-            {
-                journal.Warn($"Records are still collected, but {error.Message}.");
-            }
+            string reason =
+                $"The plan has {message.Payload.Length:N0} bytes, which is more than the broker takes. "
+                + "Shorten it, or raise the broker's limit.";
+            Take(node, new PlanStatePayload(plan.Version, "refused", reason));
+        }
+    }
+
+    /// <returns>Null when the broker took it.</returns>
+    private async Task<Refusal?> PublishAsync(BrokerConnection connection, Message message, CancellationToken stop)
+    {
+        try
+        {
+            await connection.PublishAsync(message, stop);
+            return null;
+        }
+        catch (LinkException error) when (error.Refusal is not null)
+        {
+            journal.Warn($"Records are still collected, but {error.Message}.");
+            return error.Refusal;
         }
     }
 

@@ -50,6 +50,12 @@ internal sealed record FleetState
     /// <summary>The last answer to each plan: a node may still tell of an earlier one.</summary>
     public ImmutableDictionary<(string Node, string Version), PlanStatePayload> Answers { get; private init; } = [];
 
+    /// <summary>By node: the last plan that it accepted, though it may have had to revert it since.</summary>
+    public ImmutableDictionary<string, PlanChange> LastAccepted { get; private init; } = [];
+
+    /// <summary>By node: the last plan that it measured with.</summary>
+    public ImmutableDictionary<string, PlanChange> LastApplied { get; private init; } = [];
+
     /// <summary>By node.</summary>
     public ImmutableDictionary<string, ImmutableList<EventPayload>> Raised { get; private init; } = [];
 
@@ -71,12 +77,22 @@ internal sealed record FleetState
         (Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent")) is var answer && answer.State is "sent" or "pending" && Wanted[node].Version != plan.Version
             && AnswerOf(node)!.State != "refused" ? answer with { State = "replaced" } : answer;
 
+    /// <summary>
+    /// The plan that the broker should hold for a node: the wanted one, or once that has failed, the last good one.
+    /// A node with a new card has no other memory of it.
+    /// </summary>
+    public PlanChange OfferFor(string node)
+    {
+        PlanChange?[] candidates = [Wanted[node], LastAccepted.GetValueOrDefault(node), LastApplied.GetValueOrDefault(node)];
+        return candidates.FirstOrDefault(plan => plan is not null && !HasFailed(node, plan)) ?? Wanted[node];
+    }
+
     public FleetState After(long position, LedgerLine line) => line switch
     {
         { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
         { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
         { Plan: { } plan } => this with { RecentPlans = Recent(RecentPlans, plan), Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))) },
-        { Answered: var (node, answer) } => this with { Answers = Answers.SetItem((node, answer.Version), answer) },
+        { Answered: var (node, answer) } => AfterAnswer(node, answer),
         { Alert: { } alert } => this with
         {
             Raised = Raised.SetItem(alert.Node, RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band)).AddRange(alert.State == "raised" ? [alert] : [])),
@@ -87,6 +103,25 @@ internal sealed record FleetState
         { Account: { } account } => this with { Accounts = account.Hash is null ? Accounts.Remove(account.Name) : Accounts.SetItem(account.Name, account) },
         _ => this,
     };
+
+    private bool HasFailed(string node, PlanChange plan) =>
+        Answers.GetValueOrDefault((node, plan.Version))?.State is "refused" or "reverted";
+
+    private FleetState AfterAnswer(string node, PlanStatePayload answer)
+    {
+        FleetState state = this with { Answers = Answers.SetItem((node, answer.Version), answer) };
+        PlanChange?[] likely = [Wanted.GetValueOrDefault(node), LastAccepted.GetValueOrDefault(node)];
+        PlanChange? plan = likely.Concat(RecentPlans).FirstOrDefault(each => each?.Version == answer.Version);
+        if (plan is null || answer.State is not ("pending" or "trying" or "applied"))
+        {
+            return state;
+        }
+        return state with
+        {
+            LastAccepted = LastAccepted.SetItem(node, plan),
+            LastApplied = answer.State == "applied" ? LastApplied.SetItem(node, plan) : LastApplied,
+        };
+    }
 
     private static ImmutableList<T> Recent<T>(ImmutableList<T> list, T added) => (list.Count < MostRemembered ? list : list.RemoveAt(0)).Add(added);
 }

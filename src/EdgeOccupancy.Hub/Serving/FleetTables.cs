@@ -90,8 +90,9 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
         void PerNode(string name, string help, Func<Member, double?> value) => metrics.Gauges($"node_{name}", help, nodes.Select(each => ($"node={Quoted(each.Node)}", value(each) ?? double.NaN)));
         metrics.Gauge("collecting", "Whether the broker and the store both work.", collector.Problem is null ? 1 : 0);
         metrics.Gauge("leading", "Whether this hub asks for gaps, sends plans and raises alerts.", collector.Leads ? 1 : 0);
-        metrics.Counter("entries_stored_total", "Records and clock corrections that were new.", collector.Stored);
-        metrics.Counter("repeats_total", "Entries that were stored already.", collector.Repeats);
+        metrics.Counter("entries_stored_total", "Records and clock corrections that were new.", collector.Intake.Stored);
+        metrics.Counter("repeats_total", "Entries that were stored already.", collector.Intake.Repeats);
+        metrics.Counter("identity_conflicts_total", "Entries that differed from a stored one of the same identity. Both are kept.", collector.Intake.Conflicts);
         metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
         PerNode("online", "Absent while the hub has no broker.", each => each.Standing == "unknown" ? null : each.Standing == "online" ? 1 : 0);
         PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each => each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null);

@@ -32,8 +32,9 @@ internal interface IFleetStore : IDisposable
     /// <summary>How many of the latest rejected messages are kept, and how much of each.</summary>
     const int MostRejected = 100, MostRejectedBytes = 64 << 10;
 
+    /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>
-    int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc);
+    int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null);
 
     IReadOnlyDictionary<string, Holding> Holdings();
 

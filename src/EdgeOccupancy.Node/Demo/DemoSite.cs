@@ -72,7 +72,7 @@ internal static class DemoSite
             progress(sweep / Length);
         }
         meter.Recorder.Close();
-        store.Finish();
+        store.Flush();
     }
 
     private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") => new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);

@@ -118,7 +118,8 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         {
             using BrokerConnection connection = new();
             connection.ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default).GetAwaiter().GetResult();
-            connection.PublishAsync(Topics.Of(config.Id).Event, new EventPayload(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null).ToJson(), retain: false, default).GetAwaiter().GetResult();
+            EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
+            connection.PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default).GetAwaiter().GetResult();
             connection.DisconnectAsync(default).GetAwaiter().GetResult();
         }, $"{broker} accepts this node's messages.", $"Check [mqtt], and that {broker} can be reached from here."),
     ];

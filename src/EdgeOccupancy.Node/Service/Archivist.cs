@@ -40,13 +40,12 @@ internal sealed class Archivist(StoreWriter store, Outbox outbox, Retention rete
             // First, so that a card that the store itself has filled gets room.
             if (store.GrownBytes - _lastRetention.GrownBytes > RetentionAfterShare * retention.MostBytes || _lastRetention.Day != trustedNowUtc()?.Date)
             {
-                Lose(retention.Apply(store.Directory, store.Stream, outbox.SentThrough, trustedNowUtc()), "retention deleted them. Raise max_mb or keep under [storage]");
+                Lose(retention.Apply(store.Directory, store.Stream, outbox.UnsentIn, trustedNowUtc()), "retention deleted them. Raise max_mb or keep under [storage]");
                 _lastRetention = (store.GrownBytes, trustedNowUtc()?.Date);
             }
             store.Flush();
         });
-        long sent = outbox.SentThrough(store.Stream);
-        Lose(store.LimitWaiting(MostWaitingBytes).Count(sequence => sequence > sent), "neither the disk nor the broker took them");
+        Lose(store.LimitWaiting(MostWaitingBytes).Sum(sequence => outbox.UnsentIn(new(store.Stream, sequence, sequence))), "neither the disk nor the broker took them");
         outbox.Offer(store.Stream, added, store.Waiting);
         offered();
     }
@@ -56,7 +55,7 @@ internal sealed class Archivist(StoreWriter store, Outbox outbox, Retention rete
     {
         _arriving.CompleteAdding();
         _thread?.GetAwaiter().GetResult();
-        Try(store.Finish);
+        Try(store.Flush);
     }
 
     private void Work()

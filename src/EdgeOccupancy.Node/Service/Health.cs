@@ -18,6 +18,7 @@ internal enum Part
     EnclosureSensor,
     Supply,
     Shutdown,
+    BrokerLimit,
 }
 
 /// <summary>What is wrong with each part of the node. A fault is one event when it starts and one when it clears, however often it is met.</summary>
@@ -67,7 +68,7 @@ internal sealed class Health(Action<string> warn, Action<string> inform)
             Volatile.Write(ref _problems[(int)part], problem);
             if (problem is null && _logged.RemoveWhere(each => each.Item1 == part) > 0)
             {
-                inform(part is Part.Overload or Part.SamplesLost or Part.RecordsLost or Part.Clock ? $"Cleared: {NameOf(part)}." : $"The {NameOf(part).Replace('_', ' ')} works again.");
+                inform(part is Part.Overload or Part.SamplesLost or Part.RecordsLost or Part.Clock or Part.BrokerLimit ? $"Cleared: {NameOf(part)}." : $"The {NameOf(part).Replace('_', ' ')} works again.");
             }
             else if (problem is not null && _logged.Count(each => each.Item1 == part) < MostCausesLogged && _logged.Add((part, problem)))
             {

@@ -43,7 +43,10 @@ internal sealed partial class NodeService : IDisposable
         _store = StoreWriter.ForNode(directory, config.Id, journal.Warn, SystemClock.Read(_time).IsTrusted ? null : SystemClock.BootId);
         _outbox = new(directory, journal.Warn, lost => _health.Report(Part.RecordsLost, lost));
         _uplink = config.Broker is not { } broker ? null
-            : new(config.Id, broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time);
+            : new(config.Id, broker, _outbox, Status, cause => _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."), _time)
+            {
+                RefusalsChanged = causes => _health.Report(Part.BrokerLimit, causes is null ? null : $"Some messages do not get through: {causes}."),
+            };
         _health.Changed += (part, problem) => _uplink?.Announce(new(config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? "cleared" : "raised", problem));
         _board = new(config.Board, Hardware.Real, _health, _time);
         IntervalRecord? latest = directory.HoldsStore ? new StoreReader(directory.Root, journal.Warn).Latest() : null;
@@ -187,7 +190,9 @@ internal sealed partial class NodeService : IDisposable
         }
     }
 
-    private StatusPayload Status() => new(_config.Id, Online: true)
+    private StatusPayload Status() => _uplink?.Describe(OwnStatus()) ?? OwnStatus();
+
+    private StatusPayload OwnStatus() => new(_config.Id, Online: true)
     {
         TimeUtc = UtcTime.Iso(NowUtc),
         Receiver = _health[Part.Receiver] ?? "ok",
@@ -198,7 +203,6 @@ internal sealed partial class NodeService : IDisposable
         DiskFreeBytes = _store.Directory.FreeBytes,
         LastRecordUtc = _lastRecordUtc,
         Link = _config.Broker is null ? null : _health[Part.Link] ?? "ok",
-        Backlog = _config.Broker is null ? null : _outbox.Backlog,
         Faults = _health.Problems,
         Alerts = _alerts.Raised,
         SupplyV = _board.Readings.SupplyV,

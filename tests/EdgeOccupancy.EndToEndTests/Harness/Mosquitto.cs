@@ -45,7 +45,7 @@ internal sealed class Mosquitto(Scratch files) : IDisposable
     public JsonElement Retained(string topic) =>
         JsonElement.Parse(new Child("mosquitto_sub", ["-h", "127.0.0.1", "-p", _watchPort, "-t", $"edgeocc/v1/site-07/{topic}", "--retained-only", "-C", 1, "-W", 10]).Succeeds().Output);
 
-    public long[] Sequences() => [.. Summaries.Select(summary => summary.GetProperty("sequence").GetInt64()).Distinct().Order()];
+    public long[] Sequences() => [.. Summaries.Select(summary => (Stream: summary.GetProperty("stream").GetString(), Sequence: summary.GetProperty("sequence").GetInt64())).Distinct().Select(id => id.Sequence).Order()];
 
     public void WaitForSummaries(int count) => Wait.Until(() => Sequences().Length >= count, () => $"{count} summaries, and got {string.Join(' ', Sequences())}");
 

@@ -47,21 +47,38 @@ internal sealed class EmbeddedStore : IFleetStore
 
     private string NodesPath => Path.Combine(_root, "nodes");
 
-    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc)
+    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
         if (_inbox.Count >= MostInboxFiles || _inboxBytes >= MostInboxBytes)
         {
             FileInbox();
         }
-        Arrival[] added = [.. arrivals.Where(arrival => HoldingOf(arrival.Node)?.Holds(arrival) != true).DistinctBy(arrival => arrival.Entry.Id)];
-        if (added.Length > 0)
+        // Whatever can fail comes before the write, so that no entry is stored that the next start stumbles over.
+        List<Arrival> added = [];
+        Dictionary<string, Holding> changed = [];
+        foreach (Arrival arrival in arrivals)
+        {
+            Holding holding = changed.GetValueOrDefault(arrival.Node) ?? HoldingOf(arrival.Node) ?? Holding.Empty;
+            if (holding.Holds(arrival))
+            {
+                known?.Invoke(arrival);
+                continue;
+            }
+            changed[arrival.Node] = holding.With(arrival, nowUtc);
+            added.Add(arrival);
+        }
+        if (added.Count > 0)
         {
             string path = Path.Combine(InboxPath, $"batch-{Guid.CreateVersion7():N}.db");
             _disk.Replace(path, SegmentFile.With([], added.Select((arrival, k) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = k + 1 })));
             _inbox.Add(path);
-            Array.ForEach(added, arrival => Remember(arrival, nowUtc));
+            added.ForEach(KeepWaiting);
+            foreach (var (node, holding) in changed)
+            {
+                _holdings[node] = holding;
+            }
         }
-        return added.Length;
+        return added.Count;
     }
 
     /// <summary>Moves what waits in the inbox to the nodes' own files.</summary>
@@ -128,14 +145,31 @@ internal sealed class EmbeddedStore : IFleetStore
             {
                 _warn($"A file in {InboxPath} is damaged. What cannot be salvaged will be asked of the nodes again. Check the disk.");
             }
-            entries.ForEach(entry => Remember(new(EntryCodec.Decode(entry.Bytes), entry.Bytes), DateTime.UtcNow));
+            entries.ForEach(entry => Recall(entry.Bytes));
         }
     }
 
-    private void Remember(Arrival arrival, DateTime nowUtc)
+    private void Recall(byte[] bytes)
+    {
+        try
+        {
+            Arrival arrival = new(EntryCodec.Decode(bytes), bytes);
+            _holdings[arrival.Node] = (HoldingOf(arrival.Node) ?? Holding.Empty).With(arrival, DateTime.UtcNow);
+            KeepWaiting(arrival);
+        }
+        catch (InvalidDataException error)
+        {
+            _warn($"An entry in {InboxPath} is passed over: {error.Message}.");
+            if (_lock is not null)
+            {
+                SetAside("inbox", error.Message, bytes);
+            }
+        }
+    }
+
+    private void KeepWaiting(Arrival arrival)
     {
         _waiting[arrival.Node] = _waiting.GetValueOrDefault(arrival.Node, []).Add(arrival.Stored);
-        _holdings[arrival.Node] = (HoldingOf(arrival.Node) ?? Holding.Empty).With(arrival, nowUtc);
         _inboxBytes += arrival.Bytes.Length;
     }
 }

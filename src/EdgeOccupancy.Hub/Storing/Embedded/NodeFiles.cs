@@ -24,7 +24,7 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
         catch (Exception error) when (error is FileNotFoundException or JsonException)
         {
             return Enum.GetValues<Shelf>().SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue, []))
-                .Aggregate(Holding.Empty, (holding, entry) => holding.With(new(EntryCodec.Decode(entry.Bytes), entry.Bytes), DateTime.UtcNow));
+                .Aggregate(Holding.Empty, With);
         }
     }
 
@@ -59,6 +59,19 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
     }
 
     private static string PeriodOf(DateTime utc) => UtcTime.Floor(utc, PeriodS).ToString(PeriodLayout, CultureInfo.InvariantCulture);
+
+    private Holding With(Holding holding, FleetEntry entry)
+    {
+        try
+        {
+            return holding.With(new(EntryCodec.Decode(entry.Bytes), entry.Bytes), DateTime.UtcNow);
+        }
+        catch (InvalidDataException error)
+        {
+            warn($"Entry {entry.Sequence} of stream {entry.Stream} in {root} is passed over: {error.Message}.");
+            return holding;
+        }
+    }
 
     private string DirectoryOf(Shelf shelf) => Path.Combine(root, shelf.ToString().ToLowerInvariant());
 

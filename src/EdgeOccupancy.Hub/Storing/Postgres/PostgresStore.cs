@@ -11,7 +11,7 @@ internal sealed class PostgresStore(string address) : IFleetStore
     private NpgsqlConnection? _leading;
     private bool _leads;
 
-    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc)
+    public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
         using NpgsqlConnection connection = _source.OpenConnection();
         using NpgsqlTransaction transaction = connection.BeginTransaction();
@@ -20,8 +20,13 @@ internal sealed class PostgresStore(string address) : IFleetStore
         var holdings = connection.Query(
             "insert into edgeocc.holdings as h select unnest($1), $2 on conflict (node) do update set state = h.state returning node, state", ReadHolding, nodes, Holding.Empty.ToJson()).ToDictionary();
         List<Arrival> added = [];
-        foreach (Arrival arrival in arrivals.Where(arrival => !holdings[arrival.Node].Holds(arrival)))
+        foreach (Arrival arrival in arrivals)
         {
+            if (holdings[arrival.Node].Holds(arrival))
+            {
+                known?.Invoke(arrival);
+                continue;
+            }
             holdings[arrival.Node] = holdings[arrival.Node].With(arrival, nowUtc);
             added.Add(arrival);
         }
