@@ -9,6 +9,7 @@ internal static class Planner
 {
     /// <summary>Enough for a Hann window to keep a centred carrier some 50 dB out of the next channel.</summary>
     private const int FewestBinsPerChannel = 8;
+    private const int MostSlices = 10_000;
     private const int SmallestFft = 128, LargestFft = 1 << 20, MostObservationSamples = 1 << 24;
     private const double ContinuousObservationS = 0.004, HoppingObservationS = 0.0025;
 
@@ -61,6 +62,11 @@ internal static class Planner
             throw new InputException(
                 $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} is wider than the {Quantity.Hz(spanHz)} that the receiver sees at once, " +
                 "so no noise floor can be found beside it. Give the band a threshold_db.");
+        }
+        if (channel.BandwidthHz > MostSlices * spanHz)
+        {
+            throw new InputException(
+                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} would take more than {MostSlices:N0} hops. Check its bandwidth.");
         }
         // An even count keeps the tuned centres off the channel's own centre, where a carrier would be taken for DC offset.
         int count = 2 * (int)Math.Ceiling(channel.BandwidthHz / spanHz / 2);

@@ -25,7 +25,7 @@ internal sealed class LookaheadStream : ForwardStream
 
     public override int Read(Span<byte> buffer)
     {
-        int count = (int)Math.Min(buffer.Length, _headLength - Position);
+        int count = (int)Math.Clamp(_headLength - Position, 0, buffer.Length);
         if (count > 0)
         {
             Head.Slice((int)Position, count).CopyTo(buffer);

@@ -25,7 +25,7 @@ internal sealed class SettingsFile
         Path = path;
         _schema = schema;
         _lines = text.Split('\n');
-        DocumentSyntax document = SyntaxParser.Parse(text, path, validate: false);
+        DocumentSyntax document = Parse(text);
         if (document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } mistake)
         {
             throw SyntaxError(mistake);
@@ -79,8 +79,27 @@ internal sealed class SettingsFile
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 
-    private static string NameOf(KeySyntax? key) => string.Join('.', new[] { key?.Key }.Concat(key?.DotKeys.Select(dotted => dotted.Key) ?? [])
-        .Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text));
+    /// <summary>Cut short where no known name could be so long, since it is quoted in errors.</summary>
+    private static string NameOf(KeySyntax? key)
+    {
+        const int LongestName = 60;
+        IEnumerable<BareKeyOrStringValueSyntax?> parts = [key?.Key, .. key?.DotKeys.Select(dotted => dotted.Key) ?? []];
+        string name = string.Join('.', parts.Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text));
+        return name.Length > LongestName ? $"{name[..LongestName]}..." : name;
+    }
+
+    private DocumentSyntax Parse(string text)
+    {
+        try
+        {
+            return SyntaxParser.Parse(text, Path, validate: false);
+        }
+        catch (Tomlyn.TomlException)
+        {
+            // Every other mistake comes back as a diagnostic.
+            throw Error(null, "its lists or tables are nested too deeply. No setting needs a list inside a list.");
+        }
+    }
 
     private SettingsTable Read(TableSyntaxBase table)
     {
