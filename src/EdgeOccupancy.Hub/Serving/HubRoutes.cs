@@ -89,6 +89,8 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
 
     private void SendPlan(HttpContext context)
     {
+        // Whatever can refuse the request comes before the plan is logged.
+        Query query = new(context);
         PlanRequest? request = null;
         try
         {
@@ -103,6 +105,6 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
         }
         PlanChange plan = ledger.Want("plan", request.Toml, config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group), $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}");
         journal.Info($"Plan {plan.Version} for {Quantity.Count(plan.Nodes.Length, "node")}, by {plan.By}.");
-        FleetTables.Plans(ledger.State, [plan], new Query(context).Table);
+        FleetTables.Plans(ledger.State, [plan], query.Table);
     }
 }
