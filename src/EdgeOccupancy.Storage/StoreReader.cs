@@ -45,7 +45,7 @@ internal sealed class StoreReader : IRecordSource
 
     /// <summary>Null when the store is empty.</summary>
     public IntervalRecord? Latest() => _segments.Where(segment => segment.DayUtc is not null).GroupBy(segment => segment.DayUtc).OrderByDescending(day => day.Key)
-        .Select(day => day.GroupBy(segment => Path.GetDirectoryName(segment.Path)).Select(stream => Read(stream.Last()).LastOrDefault()?.Unpack()).MaxBy(record => record?.LastVisitUtc))
+        .Select(day => day.GroupBy(segment => Path.GetDirectoryName(segment.Path)).Select(stream => Read(stream.Last()).LastOrDefault()?.TryUnpack()).MaxBy(record => record?.LastVisitUtc))
         .FirstOrDefault(record => record is not null);
 
     private bool MayMove(Segment segment) => segment.DayUtc is not null && _corrections.MayMove(segment.IsDoubtful);

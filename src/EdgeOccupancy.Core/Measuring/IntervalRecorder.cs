@@ -15,6 +15,8 @@ internal sealed record RecordContext(int IntervalS, Source Source, Site Site, Fu
 {
     public Calibration Calibration { get; init; } = Calibration.None;
 
+    public Timing.Schedule? Schedule { get; init; }
+
     public LevelWatcher? Watcher { get; init; }
 
     public Source RecordedSource => Source.CalibratedBy(Calibration);
@@ -69,7 +71,7 @@ internal sealed class IntervalRecorder
         foreach (IGrouping<Band, HopRecorder> band in _bands)
         {
             HopRecord[] hops = [.. band.SelectMany(hop => hop.Take(_start, Context.IntervalS))];
-            Context.Emit(new(band.Key.Info, _start, Context.IntervalS, Context.RecordedSource, Context.Site, Context.Clock(_start), hops));
+            Context.Emit(new(band.Key.Info, _start, Context.IntervalS, Context.RecordedSource, Context.Site, Context.Clock(_start), hops) { Schedule = Context.Schedule });
         }
     }
 }

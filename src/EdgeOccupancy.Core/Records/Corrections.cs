@@ -9,7 +9,7 @@ internal sealed class Corrections
 
     public Corrections(IEnumerable<byte[]> entries)
     {
-        foreach (ClockCorrection correction in entries.Select(EntryCodec.Decode).OfType<ClockCorrection>())
+        foreach (ClockCorrection correction in entries.Select(EntryCodec.TryDecode).OfType<ClockCorrection>())
         {
             ClockCorrection other = _byBoot.GetValueOrDefault(correction.BootId, correction);
             // A trusted time is never given up for a later doubtful one.
@@ -24,7 +24,7 @@ internal sealed class Corrections
     public bool MayMove(bool doubtful) => doubtful ? _byBoot.Count > 0 : _byBoot.Values.Any(correction => correction.Overrules);
 
     public PackedRecord Apply(PackedRecord packed) =>
-        packed.Unpack() is { Clock.BootId: { } boot } record && _byBoot.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
+        packed.TryUnpack() is { Clock.BootId: { } boot } record && _byBoot.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
             ? packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction }
             : packed;
 }

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Records;
 
@@ -25,6 +26,9 @@ internal sealed record ClockCorrection(string BootId, DateTime MonotonicZeroUtc,
 internal sealed record IntervalRecord(
     BandInfo Band, DateTime StartUtc, int DurationS, Source Source, Site Site, ClockStamp Clock, IReadOnlyList<HopRecord> Hops) : Entry
 {
+    /// <summary>The node's, by which a reader tells a planned pause from an outage. Null is all the time.</summary>
+    public Schedule? Schedule { get; init; }
+
     /// <summary>The flags that follow from where the record came from, rather than from one hop.</summary>
     public Quality Flags =>
         (Source.Kind == SourceKind.AveragedLog ? Quality.Averaged : 0)

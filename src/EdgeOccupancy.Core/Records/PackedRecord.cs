@@ -7,9 +7,10 @@ internal sealed record PackedRecord(DateTime StartUtc, int DurationS, byte[] Byt
 {
     public static PackedRecord Of(IntervalRecord record) => new(record.StartUtc, record.DurationS, EntryCodec.Encode(record));
 
-    public IntervalRecord Unpack()
-    {
-        var record = (IntervalRecord)EntryCodec.Decode(Bytes);
-        return Correction is null ? record : record.CorrectedBy(Correction);
-    }
+    public IntervalRecord Unpack() => Placed((IntervalRecord)EntryCodec.Decode(Bytes));
+
+    /// <summary>Null when it holds an impossible value, as one that an earlier hub let in may.</summary>
+    public IntervalRecord? TryUnpack() => EntryCodec.TryDecode(Bytes) is IntervalRecord record ? Placed(record) : null;
+
+    private IntervalRecord Placed(IntervalRecord record) => Correction is null ? record : record.CorrectedBy(Correction);
 }

@@ -16,6 +16,10 @@ internal static class UtcTime
 
     public static DateTime Floor(DateTime utc, int stepS) => FromUnixS(UnixS(utc) / stepS * stepS);
 
+    public static bool IsIso(string? text) =>
+        DateTime.TryParseExact(text, Layouts[2], CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var time)
+        && time.Year is >= 1900 and <= 2300;
+
     /// <summary>Reads ISO 8601. A time that names no zone is in <paramref name="zone"/>.</summary>
     public static DateTime Parse(string text, TimeZoneInfo zone)
     {
@@ -31,6 +35,13 @@ internal static class UtcTime
         return zone.IsInvalidTime(time) || zone.IsAmbiguousTime(time)
             ? throw new InputException($"\"{text}\" falls in a change of the clocks in {zone.Id}. Add its offset, like +01:00.")
             : TimeZoneInfo.ConvertTimeToUtc(time, zone);
+    }
+
+    /// <summary>For a name from a record, which this machine's tzdata may lack.</summary>
+    public static TimeZoneInfo ZoneOrUtc(string? name)
+    {
+        bool looksLikeZone = name is { Length: > 0 and <= 64 } && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '/' or '_' or '-' or '+');
+        return looksLikeZone && TimeZoneInfo.TryFindSystemTimeZoneById(name!, out var zone) ? zone : TimeZoneInfo.Utc;
     }
 
     public static TimeZoneInfo ParseZone(string name) =>

@@ -6,11 +6,28 @@ namespace EdgeOccupancy.Core.Timing;
 /// <param name="Repeat">Null measures once.</param>
 internal sealed record Schedule(DateTime StartUtc, TimeSpan Duration, Repetition? Repeat, TimeZoneInfo Zone)
 {
+    private const int MostCampaigns = 100_000;
+
     /// <summary>The campaign that is running, or else the next. Null when all are over.</summary>
     public (DateTime FromUtc, DateTime ToUtc)? CampaignAt(DateTime utc)
     {
         DateTime? start = Starts(utc - Duration).Cast<DateTime?>().FirstOrDefault(start => start >= StartUtc && start + Duration > utc);
         return start is { } found ? (found, found + Duration) : null;
+    }
+
+    /// <summary>The parts of a period in which a node was meant to measure.</summary>
+    public List<Period> DueWithin(Period period)
+    {
+        List<Period> due = [];
+        DateTime next = period.StartUtc;
+        while (next < period.EndUtc && CampaignAt(next) is var (fromUtc, toUtc))
+        {
+            // Past this many, the rest counts as due, which can only make coverage read lower.
+            Period campaign = due.Count < MostCampaigns ? new(fromUtc, toUtc) : new(fromUtc, period.EndUtc);
+            due.Add(campaign.Within(period));
+            next = UtcTimes.Later(campaign.EndUtc, toUtc);
+        }
+        return due.Joined();
     }
 
     /// <summary>In rising order, from some time before <paramref name="nearUtc"/>. Days and months keep the local time of day through a change of the clocks.</summary>

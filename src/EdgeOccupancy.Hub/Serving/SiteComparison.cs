@@ -151,7 +151,10 @@ internal sealed class SiteComparison
         IEnumerable<PackedRecord> stored = new FleetReader(_store, site.Node, site.Holding).Records(_fromUtc, _toUtc);
         IntervalRecord? Wanted(PackedRecord packed)
         {
-            IntervalRecord record = packed.Unpack();
+            if (packed.TryUnpack() is not { } record)
+            {
+                return null;
+            }
             IntervalRecord? wanted = _frequencyHz is { } hz ? ChannelOf(record, hz) : record.Band.Name == _band ? record : null;
             if (wanted is not null && _unit is not null && wanted.Source.LevelUnit != _unit)
             {

@@ -70,9 +70,9 @@ internal sealed class AnalyzeCommand : Command
         if (directory is not null)
         {
             targets.Add(new(record => toStore.Add(PackedRecord.Of(record))));
-            foreach (PackedRecord stored in new StoreReader(directory, Screen.Warn).Records())
+            foreach (IntervalRecord stored in new StoreReader(directory, Screen.Warn).Records().Select(packed => packed.TryUnpack()).OfType<IntervalRecord>())
             {
-                targets[1].Remember(stored.Unpack());
+                targets[1].Remember(stored);
             }
         }
         foreach (string path in paths)

@@ -45,6 +45,7 @@ internal sealed class Measurement : IDisposable
         RecordContext context = new(config.IntervalS, source, config.Site, clock.Stamp, emit)
         {
             Calibration = config.Calibration,
+            Schedule = config.Schedule,
             Watcher = _scans is null ? Live.Watch : (LevelWatcher)Live.Watch + _scans.Watch,
         };
         _scanner = receiver.Scanner(plan, context, time, journal.Warn);

@@ -50,10 +50,6 @@ internal static class ChannelColumns
             channels[k] = new(
                 frequencyHz, k < names.Length ? names[k] : "", busy.NextInt(), rises.NextInt(), singles.NextInt(), (state & 1) != 0, (state & 2) != 0,
                 levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)), (Quality)(state >> 2), levels);
-            if (firstClassDb < LevelHistogram.LowestClassDb || levels.LastClassDb > LevelHistogram.HighestClassDb || channels[k].Busy > channels[k].Observations)
-            {
-                throw new InvalidDataException("a channel's counts are impossible");
-            }
         }
         return channels;
     }

@@ -28,7 +28,7 @@ internal static class EntryCodec
         && bytes.StartsWith("EO"u8)
         && Crc32.HashToUInt32(bytes[..^ChecksumBytes]) == BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumBytes..]);
 
-    /// <exception cref="InvalidDataException">The bytes are damaged, or of a version or kind that this release does not know.</exception>
+    /// <exception cref="InvalidDataException">The bytes are damaged, hold an impossible value, or are of a version or kind that this release does not know.</exception>
     public static Entry Decode(byte[] bytes)
     {
         if (!IsIntact(bytes))
@@ -41,11 +41,26 @@ internal static class EntryCodec
         }
         try
         {
-            return EntrySchema.Read(new(Inflate(bytes)));
+            Entry entry = EntrySchema.Read(new(Inflate(bytes)));
+            EntryLimits.Check(entry);
+            return entry;
         }
         catch (Exception error) when (error is CborContentException or InvalidOperationException or OverflowException or ArgumentException)
         {
             throw new InvalidDataException($"it is malformed ({error.Message})", error);
+        }
+    }
+
+    /// <summary>For stored entries, one of which must not make the others unreadable.</summary>
+    public static Entry? TryDecode(byte[] bytes)
+    {
+        try
+        {
+            return Decode(bytes);
+        }
+        catch (InvalidDataException)
+        {
+            return null;
         }
     }
 

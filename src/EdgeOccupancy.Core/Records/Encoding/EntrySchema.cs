@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
 
@@ -23,6 +24,10 @@ internal static class EntrySchema
             fields.Map(9, site => Write(site, record.Site));
             fields.Map(10, clock => Write(clock, record.Clock));
             fields.Maps(11, record.Hops, Write);
+            if (record.Schedule is not null)
+            {
+                fields.Map(17, schedule => Write(schedule, record.Schedule));
+            }
         }
         else if (entry is ClockCorrection correction)
         {
@@ -36,18 +41,64 @@ internal static class EntrySchema
 
     public static Entry Read(Fields fields)
     {
-        EntryId id = new(fields.Text(2) ?? "", fields.Text(3) ?? "", fields.Whole(4));
-        return fields.Whole(1) switch
+        Entry entry = fields.Whole(1) switch
         {
-            RecordKind when fields.Whole(6) is > 0 and var durationS && 3600 % durationS == 0 => new IntervalRecord(
-                ReadBand(fields.Map(7)), UtcTime.FromUnixS(fields.Whole(5)), (int)durationS,
-                ReadSource(fields.Map(8)), ReadSite(fields.Map(9)), ReadClock(fields.Map(10)), fields.Maps(11, ReadHop))
-            { Id = id },
-            CorrectionKind => new ClockCorrection(
-                fields.Text(12) ?? "", DateTime.UnixEpoch.AddMilliseconds(fields.Whole(13)), fields.Real(14) ?? 0, fields.Whole(15) != 0, fields.Whole(16) != 0)
-            { Id = id },
+            RecordKind => ReadRecord(fields),
+            CorrectionKind => ReadCorrection(fields),
             _ => throw new InvalidDataException("it is of a kind that this release does not know"),
         };
+        return entry with { Id = new(fields.Text(2) ?? "", fields.Text(3) ?? "", fields.Whole(4)) };
+    }
+
+    private static IntervalRecord ReadRecord(Fields fields) =>
+        new(
+            ReadBand(fields.Map(7)),
+            UtcTime.FromUnixS(fields.Whole(5)),
+            fields.Int(6),
+            ReadSource(fields.Map(8)),
+            ReadSite(fields.Map(9)),
+            ReadClock(fields.Map(10)),
+            fields.Maps(11, ReadHop)
+        )
+        {
+            Schedule = fields.Has(17) ? ReadSchedule(fields.Map(17)) : null,
+        };
+
+    private static ClockCorrection ReadCorrection(Fields fields) =>
+        new(
+            BootId: fields.Text(12) ?? "",
+            MonotonicZeroUtc: DateTime.UnixEpoch.AddMilliseconds(fields.Whole(13)),
+            MadeAtS: fields.Real(14) ?? 0,
+            Trusted: fields.Whole(15) != 0,
+            Overrules: fields.Whole(16) != 0
+        );
+
+    private static void Write(FieldWriter fields, Schedule schedule)
+    {
+        fields.Whole(1, UtcTime.UnixS(schedule.StartUtc));
+        fields.Real(2, schedule.Duration.TotalSeconds);
+        fields.Real(3, schedule.Repeat?.Every?.TotalSeconds);
+        if (schedule.Repeat is { Every: null } monthly)
+        {
+            fields.Whole(4, monthly.Week);
+            fields.Whole(5, (int)monthly.Weekday);
+        }
+        fields.Text(6, schedule.Zone.Id);
+    }
+
+    private static Schedule ReadSchedule(Fields fields)
+    {
+        Repetition? repeat = null;
+        if (fields.Real(3) is { } everyS)
+        {
+            repeat = new(TimeSpan.FromSeconds(everyS));
+        }
+        else if (fields.Has(4))
+        {
+            repeat = new(null, fields.Int(4), (DayOfWeek)fields.Int(5));
+        }
+        TimeSpan duration = TimeSpan.FromSeconds(fields.Real(2) ?? 0);
+        return new(UtcTime.FromUnixS(fields.Whole(1)), duration, repeat, UtcTime.ZoneOrUtc(fields.Text(6)));
     }
 
     private static void Write(FieldWriter fields, BandInfo band)
@@ -77,7 +128,7 @@ internal static class EntrySchema
         fields.Text(13, source.Software);
     }
 
-    private static Source ReadSource(Fields fields) => new((SourceKind)fields.Whole(1), fields.Text(2) ?? "")
+    private static Source ReadSource(Fields fields) => new((SourceKind)fields.Int(1), fields.Text(2) ?? "")
     {
         Calibration = fields.Text(3),
         Receiver = fields.Text(4),
@@ -121,7 +172,7 @@ internal static class EntrySchema
         fields.Real(3, clock.MonotonicStartS);
     }
 
-    private static ClockStamp ReadClock(Fields fields) => new((ClockSource)fields.Whole(1), fields.Text(2), fields.Real(3) ?? 0);
+    private static ClockStamp ReadClock(Fields fields) => new((ClockSource)fields.Int(1), fields.Text(2), fields.Real(3) ?? 0);
 
     private static void Write(FieldWriter fields, HopRecord hop)
     {
@@ -147,8 +198,8 @@ internal static class EntrySchema
     {
         CenterHz = fields.Whole(1),
         BandwidthHz = fields.Real(2) ?? 0,
-        Visits = checked((int)fields.Whole(3)),
-        OverloadedVisits = checked((int)fields.Whole(4)),
+        Visits = fields.Int(3),
+        OverloadedVisits = fields.Int(4),
         NoiseDb = fields.Real(5) ?? double.NaN,
         ThresholdDb = fields.Real(6) ?? double.NaN,
         MarginDb = fields.Real(7) ?? double.NaN,
@@ -159,7 +210,7 @@ internal static class EntrySchema
         DwellS = fields.Real(12) ?? 0,
         FirstVisitS = fields.Real(13) ?? 0,
         LastVisitS = fields.Real(14) ?? 0,
-        Flags = (Quality)fields.Whole(15),
+        Flags = (Quality)fields.Int(15),
         Channels = ChannelColumns.Read(fields.Map(16)),
     };
 }

@@ -20,6 +20,10 @@ internal sealed class Fields
 
     public long Whole(int tag) => Find(tag)?.ReadInt64() ?? 0;
 
+    public int Int(int tag) => checked((int)Whole(tag));
+
+    public bool Has(int tag) => _values.ContainsKey(tag);
+
     public double? Real(int tag) => Find(tag)?.ReadDouble();
 
     public string? Text(int tag) => Find(tag)?.ReadTextString();
