@@ -84,13 +84,13 @@ public class AnalysisTests
     }
 
     [Fact]
-    public void Campaigns_are_told_apart_and_the_pauses_between_them_are_no_gaps()
+    public void Campaigns_are_told_apart_by_long_pauses()
     {
         Recorded recorded = Monthly();
 
         Assert.Equal([("10", ""), ("20", "10"), ("30", "10")], Table(recorded, ResultRows.Campaign).Select(row => (row["occupancy_pct"], row["change_points"])));
         Assert.Equal(4, Table(recorded, ResultRows.Campaign, "split=2026-03-16T12:00").Count);
-        Assert.Equal(["uncalibrated", "unwanted"], CautionsOf(recorded));
+        Assert.Equal(["gaps", "uncalibrated", "unwanted"], CautionsOf(recorded));
         Assert.Contains(FindingsOf(recorded), sentence => sentence.Contains("+10.0 points in 30 days"));
     }
 
@@ -149,7 +149,7 @@ public class AnalysisTests
     {
         var question = Question.Parse(name => options.SingleOrDefault(option => option.StartsWith($"{name}=", StringComparison.Ordinal))?.Split('=')[1], null);
         using MemoryStream csv = new();
-        _ = Answer.Write(question.Over([.. recorded.Records.Select(PackedRecord.Of)]), question, per, columns => new CsvRowWriter(csv, columns));
+        _ = Answer.Write(question.Over([.. recorded.Records.OrderBy(record => record.StartUtc).Select(PackedRecord.Of)]), question, per, columns => new CsvRowWriter(csv, columns));
         string[][] rows = [.. System.Text.Encoding.UTF8.GetString(csv.ToArray()).TrimEnd().Split('\n').Select(line => line.Split(','))];
         return [.. rows.Skip(1).Select(row => rows[0].Zip(row).ToDictionary())];
     }

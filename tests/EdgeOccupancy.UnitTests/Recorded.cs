@@ -15,6 +15,13 @@ internal sealed class Recorded
 
     public static ImportOptions Options(double thresholdDb = -40, int intervalS = 900) => new([], ThresholdRule.Fixed(thresholdDb), intervalS) { Log = new(TimeZoneInfo.Utc) };
 
+    public static Recorded Of(IEnumerable<IntervalRecord> records)
+    {
+        Recorded recorded = new();
+        recorded.Records.AddRange(records);
+        return recorded;
+    }
+
     public static Recorded Import(string text, ImportOptions? options = null) => Import(Encoding.UTF8.GetBytes(text), options);
 
     public static Recorded Import(byte[] bytes, ImportOptions? options = null, string name = "log.csv")
@@ -22,6 +29,8 @@ internal sealed class Recorded
         Recorded recorded = new();
         using InputFile file = new(name, new MemoryStream(bytes), recorded.Warnings.Add);
         Importer.Import(file, options ?? Options(), [new(recorded.Records.Add)], () => { });
+        // Whatever a reader lets through must be within the limits of a stored record.
+        recorded.Records.ForEach(record => PackedRecord.Of(record).Unpack());
         return recorded;
     }
 

@@ -62,8 +62,8 @@ test("the threshold control redraws everything, and agrees with export", () => v
   await page.press("#threshold", "Enter");
 
   assert.notEqual(await map(), before);
-  // The busy hour lies at the edge of the gap: 12 busy minutes in 45 observed.
-  assert.match(await text(page, "#channel .tiles"), /Occupancy 20.0 %.*Busy hour 26.7 %/);
+  // The 45 observed minutes at the edge of the gap, 12 of them busy, are no busy hour.
+  assert.match(await text(page, "#channel .tiles"), /Occupancy 20.0 %.*Busy hour 20.0 %/);
   const exported = rows(edgeocc("export", "--data", "data", "--threshold", "-20")), shown = rows(await download(page, "CSV by channel"));
   for (const column of ["occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct"]) {
     shown.forEach((row, k) => assert.ok(Math.abs(row[column] - exported[k][column]) < 0.001, `${column} of ${row.frequency_hz}`));

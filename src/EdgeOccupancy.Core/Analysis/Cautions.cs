@@ -40,6 +40,11 @@ internal static partial class Cautions
                 yield return new(flag.Names()[0], text.Replace("{0}", Quantity.Count(count, "channel"), StringComparison.Ordinal), Distorts: true);
             }
         }
+        if (timeline.UnreadableRecords > 0)
+        {
+            string records = Quantity.Count(timeline.UnreadableRecords, "stored record");
+            yield return new("unreadable", $"The figures leave out {records} with impossible values. That time counts as not observed.", Distorts: true);
+        }
         if (seen.OverloadedPct > 0)
         {
             yield return new("overload", $"The receiver was overloaded in {Math.Max(0.01, seen.OverloadedPct):0.##} % of the observations. Overload makes false signals and hides weak ones; lower the gain or add a filter.", Distorts: true);

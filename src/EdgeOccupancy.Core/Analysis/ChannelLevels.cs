@@ -60,12 +60,12 @@ internal sealed class LevelWatch(int? thresholdDb)
 
     public void Add(Slice slice)
     {
-        foreach (var (_, hop, indexes) in slice.Hops)
+        foreach (IndexedHop each in slice.Hops.Where(each => each.Hop.Visits > 0))
         {
-            for (int k = 0; k < indexes.Length && hop.Visits > 0; k++)
+            double spacingS = Occupancy.SpacingS(each.Hop);
+            for (int place = 0; place < each.Indexes.Length; place++)
             {
-                ref Tally cell = ref slice.Cells[indexes[k]];
-                this[indexes[k]].Add(hop.Channels[k], cell.Flags.HasFlag(Quality.Overlap) ? cell.Occupancy.CoveredS / cell.Observations : Occupancy.SpacingS(hop), thresholdDb);
+                this[each.Indexes[place]].Add(each.Hop.Channels[place], spacingS * each.WeightOf(place), thresholdDb);
             }
         }
     }

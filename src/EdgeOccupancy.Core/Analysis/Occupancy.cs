@@ -42,7 +42,7 @@ internal readonly record struct Occupancy(
     public static Occupancy FromRuns(HopRecord hop, int observations, int busy, int edges, int singles)
     {
         double spacingS = SpacingS(hop), spacingS2 = spacingS * spacingS;
-        double jitter = hop.RevisitMeanS > 0 ? hop.RevisitDeviationS / hop.RevisitMeanS : 0;
+        double jitter = hop is { RevisitMeanS: > ShortestSpacingS, RevisitDeviationS: > 0 } ? hop.RevisitDeviationS / hop.RevisitMeanS : 0;
         return observations == 0 ? default : FromCounts(hop, observations, busy) with
         {
             EdgeVarianceS2 = spacingS2 * ((edges * VariancePerEdge) + (jitter * jitter * busy * (observations - busy) / observations)),

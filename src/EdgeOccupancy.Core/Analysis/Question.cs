@@ -38,7 +38,7 @@ internal sealed record Question(TimeZoneInfo Zone)
                 throw new InputException($"{name}: {error.Message}");
             }
         }
-        TimeZoneInfo zone = Get("timezone", UtcTime.ParseZone) ?? (TimeZoneInfo.TryFindSystemTimeZoneById(site?.TimeZone ?? "UTC", out var ofSite) ? ofSite : TimeZoneInfo.Utc);
+        TimeZoneInfo zone = Get("timezone", UtcTime.ParseZone) ?? UtcTime.ZoneOrUtc(site?.TimeZone);
         Question question = new(zone)
         {
             FromUtc = Get<DateTime?>("from", text => UtcTime.Parse(text, zone)),
@@ -56,7 +56,7 @@ internal sealed record Question(TimeZoneInfo Zone)
     /// <param name="records">Of the period, in order of time.</param>
     public Timeline Over(IEnumerable<PackedRecord> records)
     {
-        Timeline timeline = new(records, ThresholdDb, SplitsUtc);
+        Timeline timeline = new(records, ThresholdDb, SplitsUtc) { FromUtc = FromUtc, ToUtc = ToUtc };
         timeline.RequireMultiple(ResolutionS ?? timeline.StepS);
         return timeline;
     }

@@ -1,8 +1,9 @@
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <param name="CoveredPct">The share of the period for which the channel was being revisited normally.</param>
+/// <param name="CoveredPct">The share of <see cref="Coverage.DueS"/> for which the channel was being revisited normally.</param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
     /// <summary>More than noise alone would give.</summary>
@@ -19,6 +20,7 @@ internal sealed class Summary
     {
         PerChannel<Tally> totals = new();
         BusyHours = new(timeline, zone);
+        Coverage = new(timeline);
         foreach (Slice slice in timeline.Slices())
         {
             for (int channel = 0; channel < timeline.Channels.Count; channel++)
@@ -26,21 +28,16 @@ internal sealed class Summary
                 totals[channel].Add(slice.Cells[channel]);
             }
             BusyHours.Add(slice);
-            slice.Hops.ForEach(Widen);
+            Coverage.Add(slice);
             alsoWatch?.Invoke(slice);
         }
         BusyHours.Finish();
-        if (StartUtc > EndUtc)
-        {
-            (StartUtc, EndUtc) = (timeline.StartUtc, timeline.EndUtc);
-        }
-        DurationS = (EndUtc - StartUtc).TotalSeconds - timeline.Campaigns.Zip(timeline.Campaigns.Skip(1), (earlier, later) =>
-            earlier.EndUtc > StartUtc && later.StartUtc < EndUtc ? (later.StartUtc - earlier.EndUtc).TotalSeconds : 0).Sum();
-        Channels =
-        [
-            .. timeline.Channels.ByFrequency.Select(channel => new ChannelSummary(
-                channel, totals[channel.Index], BusyHours.OfPeriod[channel.Index], Math.Min(100, 100 * totals[channel.Index].Occupancy.CoveredS / DurationS))),
-        ];
+        Coverage.Finish();
+        DurationS = timeline.Campaigns
+            .Select(campaign => new Period(campaign.StartUtc, campaign.EndUtc).Within(Coverage.Measured))
+            .Joined()
+            .Sum(period => period.DurationS);
+        Channels = [.. timeline.Channels.ByFrequency.Select(channel => Summarise(channel, totals[channel.Index]))];
     }
 
     /// <summary>In rising order of frequency.</summary>
@@ -48,26 +45,21 @@ internal sealed class Summary
 
     public BusyHours BusyHours { get; }
 
+    public Coverage Coverage { get; }
+
     /// <summary>When the first observation began.</summary>
-    public DateTime StartUtc { get; private set; } = DateTime.MaxValue;
+    public DateTime StartUtc => Coverage.Measured.StartUtc;
 
     /// <summary>One revisit after the last observation.</summary>
-    public DateTime EndUtc { get; private set; }
+    public DateTime EndUtc => Coverage.Measured.EndUtc;
 
-    /// <summary>Without the pauses between campaigns.</summary>
+    /// <summary>How long the campaigns lasted, without the pauses between them.</summary>
     public double DurationS { get; }
 
-    private void Widen(IndexedHop each)
+    private ChannelSummary Summarise(ChannelInfo channel, Tally total)
     {
-        var (record, hop, _) = each;
-        // Time spent with a faulty receiver belongs to the period, or a dead last day would count as full coverage.
-        bool faulty = hop.Flags.HasFlag(Quality.ReceiverFault) && hop.Visits == 0;
-        if (hop.Visits > 0 || faulty)
-        {
-            DateTime start = record.StartUtc.AddSeconds(hop.FirstVisitS);
-            DateTime end = record.StartUtc.AddSeconds(faulty ? record.DurationS : Math.Min(record.DurationS, hop.LastVisitS + Occupancy.SpacingS(hop)));
-            StartUtc = start < StartUtc ? start : StartUtc;
-            EndUtc = end > EndUtc ? end : EndUtc;
-        }
+        double coveredS = total.Occupancy.CoveredS;
+        double coveredPct = coveredS > 0 ? 100 * coveredS / Math.Max(coveredS, Coverage.DueS) : 0;
+        return new(channel, total, BusyHours.OfPeriod(channel.Index), coveredPct);
     }
 }

@@ -94,14 +94,17 @@ internal struct Tally
         _revisits += other._revisits;
     }
 
-    /// <summary>Two sources that saw the same time are averaged, so that it weighs no more than any other.</summary>
-    public void CapAt(double coveredS)
+    /// <summary>Leaves this source its part of the time that others saw too.</summary>
+    public void ShareWithOthers(double weight)
     {
-        double k = coveredS / Occupancy.CoveredS;
-        var (_, busyS, weightS2, edgeS2, pulseS2, overstatedS, _) = Occupancy;
+        var (coveredS, busyS, weightS2, edgeS2, pulseS2, overstatedS, _) = Occupancy;
         // Whether they saw the same transmissions is unknown, so the changes of state are too.
-        Occupancy = new(coveredS, k * busyS, k * weightS2, k * edgeS2, k * pulseS2, k * overstatedS, coveredS);
-        (_thresholdDbS, Flags) = (k * _thresholdDbS, Flags | Quality.Overlap);
+        Occupancy = new(
+            weight * coveredS, weight * busyS, weight * weightS2, weight * edgeS2, weight * pulseS2, weight * overstatedS, BlindS: weight * coveredS);
+        _thresholdDbS *= weight;
+        _noiseDbS *= weight;
+        _noiseS *= weight;
+        Flags |= Quality.Overlap;
     }
 
     /// <summary>The flags for a row of <paramref name="durationS"/>. Two halves of an interval may add up to a whole one.</summary>

@@ -1,25 +1,8 @@
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Analysis;
-
-/// <summary>A hop's record, with the <see cref="ChannelInfo.Index"/> of each of its channels.</summary>
-internal readonly record struct IndexedHop(IntervalRecord Record, HopRecord Hop, int[] Indexes);
-
-/// <summary>All channels over one step of time. It is reused: read it before asking for the next.</summary>
-internal sealed class Slice(int durationS)
-{
-    public DateTime StartUtc { get; set; }
-
-    public int DurationS => durationS;
-
-    public DateTime EndUtc => StartUtc.AddSeconds(durationS);
-
-    public PerChannel<Tally> Cells { get; } = new();
-
-    /// <summary>What the slice was merged from. Filled only at <see cref="Timeline.StepS"/>.</summary>
-    public List<IndexedHop> Hops { get; } = [];
-}
 
 /// <summary>A stretch of measuring, from the start of its first record to the end of its last.</summary>
 internal sealed record Campaign(DateTime StartUtc, DateTime EndUtc);
@@ -37,25 +20,21 @@ internal sealed class Timeline
     {
         _records = records;
         ThresholdDb = thresholdDb;
-        DateTime previous = default, sampled = default;
-        foreach (PackedRecord record in records)
+        SplitsUtc = splitsUtc ?? [];
+        DateTime previousUtc = default;
+        foreach (List<PackedRecord> together in Grouped(records, record => record.StartUtc))
         {
-            DateTime start = record.StartUtc, end = start.AddSeconds(record.DurationS);
-            if (IsEmpty || start - EndUtc >= BetweenCampaigns || splitsUtc?.Any(split => split > previous && split <= start) == true)
+            DateTime startUtc = together[0].StartUtc;
+            if (startUtc.Date > previousUtc.Date || Channels.Count == 0)
             {
-                Campaigns.Add(new(start, end));
+                // A look at each day's first interval tells early, and cheaply, about how many channels there are.
+                NumberChannels(together);
             }
-            Campaigns[^1] = Campaigns[^1] with { EndUtc = end > EndUtc ? end : EndUtc };
-            // A look at each day's first interval tells early, and cheaply, about how many channels there are.
-            sampled = start.Date > previous.Date ? start : sampled;
-            if (start == sampled && record.Unpack() is var first)
+            foreach (PackedRecord record in together)
             {
-                first.Hops.ToList().ForEach(hop => Channels.IndexesOf(first, hop));
-            }
-            previous = start;
-            int longerS = Math.Max(StepS, 1);
-            for (StepS = longerS; StepS % record.DurationS != 0; StepS += longerS)
-            {
+                ExtendCampaigns(record, previousUtc);
+                StepS = LeastCommonMultiple(Math.Max(StepS, 1), record.DurationS);
+                previousUtc = startUtc;
             }
         }
     }
@@ -64,10 +43,18 @@ internal sealed class Timeline
 
     public int? ThresholdDb { get; }
 
+    public IReadOnlyList<DateTime> SplitsUtc { get; }
+
+    /// <summary>The start of the period that was asked for, if one was.</summary>
+    public DateTime? FromUtc { get; init; }
+
+    /// <summary>The end of the period that was asked for, if one was.</summary>
+    public DateTime? ToUtc { get; init; }
+
     /// <summary>The finest step that every stored interval divides.</summary>
     public int StepS { get; }
 
-    public bool IsEmpty => StepS == 0;
+    public bool IsEmpty => Channels.Count == 0;
 
     /// <summary>A day or more with no record separates two.</summary>
     public List<Campaign> Campaigns { get; } = [];
@@ -78,6 +65,9 @@ internal sealed class Timeline
     /// <summary>The end of the last record.</summary>
     public DateTime EndUtc => Campaigns.LastOrDefault()?.EndUtc ?? default;
 
+    /// <summary>How many records the last pass left out, because they hold impossible values.</summary>
+    public int UnreadableRecords { get; private set; }
+
     /// <summary>Told the share of the period that each pass has reached.</summary>
     public Action<double>? Progress { get; set; }
 
@@ -86,24 +76,24 @@ internal sealed class Timeline
     /// <summary>The slices of <see cref="StepS"/> that hold any record.</summary>
     public IEnumerable<Slice> Slices()
     {
-        Slice slice = new(StepS);
-        PerChannel<(DateTime Time, bool Busy)> lastSeen = new();
-        foreach (PackedRecord packed in _records)
+        if (IsEmpty)
         {
-            DateTime start = UtcTime.Floor(packed.StartUtc, StepS);
-            if (start != slice.StartUtc && slice.Hops.Count > 0)
-            {
-                yield return slice;
-                slice.Cells.Clear();
-                slice.Hops.Clear();
-            }
-            slice.StartUtc = start;
-            Progress?.Invoke((start - StartUtc) / (EndUtc - StartUtc));
-            Merge(packed.Unpack(), slice, lastSeen);
+            yield break;
         }
-        if (slice.Hops.Count > 0)
+        Slice slice = new(StepS);
+        SliceMerger merger = new(Channels, ThresholdDb);
+        UnreadableRecords = 0;
+        foreach (List<PackedRecord> step in Grouped(_records, record => UtcTime.Floor(record.StartUtc, StepS)))
         {
-            yield return slice;
+            slice.StartUtc = UtcTime.Floor(step[0].StartUtc, StepS);
+            Progress?.Invoke((slice.StartUtc - StartUtc) / (EndUtc - StartUtc));
+            List<IntervalRecord> readable = Readable(step);
+            UnreadableRecords += step.Count - readable.Count;
+            if (readable.Count > 0)
+            {
+                merger.Fill(slice, readable);
+                yield return slice;
+            }
         }
     }
 
@@ -119,57 +109,91 @@ internal sealed class Timeline
     {
         if (!IsEmpty && resolutionS % StepS != 0)
         {
-            throw new InputException($"A resolution of {Quantity.Duration(resolutionS)} cannot be made from intervals of {Quantity.Duration(StepS)}. Choose a multiple of that.");
+            throw new InputException(
+                $"A resolution of {Quantity.Duration(resolutionS)} cannot be made from intervals of "
+                    + $"{Quantity.Duration(StepS)}. Choose a multiple of that."
+            );
         }
+    }
+
+    private static int LeastCommonMultiple(int a, int b)
+    {
+        int multiple = a;
+        while (multiple % b != 0)
+        {
+            multiple += a;
+        }
+        return multiple;
+    }
+
+    private static List<IntervalRecord> Readable(List<PackedRecord> records) =>
+        [.. records.Select(record => record.TryUnpack()).OfType<IntervalRecord>()];
+
+    /// <summary>Runs of records with one key. The list is reused.</summary>
+    private static IEnumerable<List<PackedRecord>> Grouped(IEnumerable<PackedRecord> records, Func<PackedRecord, DateTime> key)
+    {
+        List<PackedRecord> run = [];
+        foreach (PackedRecord record in records)
+        {
+            if (run.Count > 0 && key(record) != key(run[0]))
+            {
+                yield return run;
+                run.Clear();
+            }
+            run.Add(record);
+        }
+        if (run.Count > 0)
+        {
+            yield return run;
+        }
+    }
+
+    private void NumberChannels(List<PackedRecord> records)
+    {
+        foreach (IntervalRecord record in SliceMerger.InOrder(Readable(records)))
+        {
+            foreach (HopRecord hop in record.Hops)
+            {
+                Channels.IndexesOf(record, hop);
+            }
+        }
+    }
+
+    private void ExtendCampaigns(PackedRecord record, DateTime previousUtc)
+    {
+        DateTime startUtc = record.StartUtc;
+        DateTime endUtc = startUtc.AddSeconds(record.DurationS);
+        bool isSplitOff = SplitsUtc.Any(split => split > previousUtc && split <= startUtc);
+        if (Campaigns.Count == 0 || startUtc - EndUtc >= BetweenCampaigns || isSplitOff)
+        {
+            Campaigns.Add(new(startUtc, endUtc));
+        }
+        Campaigns[^1] = Campaigns[^1] with { EndUtc = UtcTimes.Later(endUtc, EndUtc) };
     }
 
     private IEnumerable<Slice> Coarser(int resolutionS, Action<Slice>? watchPart)
     {
         Slice sum = new(resolutionS);
+        bool isOpen = false;
         foreach (Slice slice in Slices())
         {
-            DateTime start = UtcTime.Floor(slice.StartUtc, resolutionS);
-            if (start != sum.StartUtc && sum.StartUtc != default)
+            DateTime startUtc = UtcTime.Floor(slice.StartUtc, resolutionS);
+            if (isOpen && startUtc != sum.StartUtc)
             {
                 yield return sum;
                 sum.Cells.Clear();
             }
-            sum.StartUtc = start;
+            sum.StartUtc = startUtc;
+            isOpen = true;
             watchPart?.Invoke(slice);
             for (int channel = 0; channel < Channels.Count; channel++)
             {
                 sum.Cells[channel].Add(slice.Cells[channel]);
             }
         }
-        if (!IsEmpty)
+        if (isOpen)
         {
             yield return sum;
-        }
-    }
-
-    private void Merge(IntervalRecord record, Slice slice, PerChannel<(DateTime Time, bool Busy)> lastSeen)
-    {
-        Quality recordFlags = record.Flags;
-        foreach (HopRecord hop in record.Hops)
-        {
-            int[] indexes = Channels.IndexesOf(record, hop);
-            slice.Hops.Add(new(record, hop, indexes));
-            double normalS = double.IsNaN(hop.RevisitMeanS) ? 0 : (3 * hop.RevisitMeanS) + 1;
-            DateTime followsAfter = record.StartUtc.AddSeconds(hop.FirstVisitS - normalS), lastVisit = record.StartUtc.AddSeconds(hop.LastVisitS);
-            for (int k = 0; k < indexes.Length; k++)
-            {
-                ref var last = ref lastSeen[indexes[k]];
-                Tally tally = Tally.Of(hop, hop.Channels[k], recordFlags, ThresholdDb, last.Time >= followsAfter ? last.Busy : null);
-                ref Tally cell = ref slice.Cells[indexes[k]];
-                bool second = cell.Observations > 0 && tally.Observations > 0;
-                cell.Add(tally);
-                // A record that was placed by its midpoint may reach into its neighbour's time.
-                if (second && cell.Occupancy.CoveredS > (cell.Flags.HasFlag(Quality.ClockCorrected) ? 2 : 1.05) * (StepS + Occupancy.SpacingS(hop)))
-                {
-                    cell.CapAt(StepS);
-                }
-                last = tally.Observations > 0 ? (lastVisit, hop.Channels[k].LastBusy) : last;
-            }
         }
     }
 }

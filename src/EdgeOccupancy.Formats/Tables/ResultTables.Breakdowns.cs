@@ -69,7 +69,7 @@ internal static partial class ResultTables
         output(["date", "frequency_hz", "bandwidth_hz", .. Figure, "busy_hour_pct", "busy_hour_start_utc", "busy_hour_low_pct", "busy_hour_high_pct"]), days, summary,
         (rows, day) => rows.Text($"{day:yyyy-MM-dd}"), (rows, day, channel) =>
         {
-            BusyHour hour = summary.BusyHours.ByDay.GetValueOrDefault(day)?[channel.Index] ?? default;
+            BusyHour hour = summary.BusyHours.OfDay(day, channel.Index);
             Hour(rows, hour);
             Limits(rows, hour.Occupancy);
         });

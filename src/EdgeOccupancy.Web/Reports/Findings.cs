@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Web.Reports;
 
@@ -12,7 +13,7 @@ internal sealed class Findings(Study study)
 
     public string[] Sentences() => _observed.Length == 0
         ? ["Nothing was observed in this period, so nothing can be said about any channel."]
-        : [.. new[] { Overall(), Busiest(), Constant(), Shared(), TimeOfDay(), Assigned(), Trend(), Propagation() }.OfType<string>()];
+        : [.. new[] { Overall(), Gaps(), Busiest(), Constant(), Shared(), TimeOfDay(), Assigned(), Trend(), Propagation(), EveryGap() }.OfType<string>()];
 
     private static string Pct(double pct) => pct is > 0 and < 0.05 ? "under 0.1\u00A0%" : $"{pct:0.0}\u00A0%";
 
@@ -36,6 +37,31 @@ internal sealed class Findings(Study study)
         return _observed.Length == 1 ? $"{over}, {Named(_observed[0].Channel)} was {(inUse == 1 ? "in use" : "idle")}."
             : inUse == 0 ? $"{over}, none of the {_observed.Length:N0} channels {span} was in use."
             : $"{over}, {inUse:N0} of the {_observed.Length:N0} channels {span} {(inUse == 1 ? "was" : "were")} in use. The average channel was busy {Pct(all.Percent)} of the time.";
+    }
+
+    private string? Gaps()
+    {
+        IReadOnlyList<Period> gaps = study.Summary.Coverage.LongGaps;
+        if (gaps.Count == 0)
+        {
+            return null;
+        }
+        string length = Quantity.Duration(gaps.Sum(gap => gap.DurationS));
+        string when = gaps.Count > MostNamed + 1 ? $"in {gaps.Count:N0} gaps that are listed below" : List([.. gaps.Select(Named)]);
+        return $"Nothing was observed for {length}, {when}. The figures say nothing of that time.";
+    }
+
+    /// <summary>A long list comes last, so that it does not bury the other findings.</summary>
+    private string? EveryGap()
+    {
+        IReadOnlyList<Period> gaps = study.Summary.Coverage.LongGaps;
+        return gaps.Count > MostNamed + 1 ? $"Nothing was observed {string.Join("; ", gaps.Select(Named))}." : null;
+    }
+
+    private string Named(Period gap)
+    {
+        const string Layout = "HH:mm 'on' d MMMM yyyy";
+        return $"from {Local(gap.StartUtc, Layout)} to {Local(gap.EndUtc, Layout)}";
     }
 
     private string? Busiest()

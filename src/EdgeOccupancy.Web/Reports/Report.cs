@@ -63,7 +63,7 @@ internal static class Report
         HistogramSeries histograms = study.Histograms[channel.Index];
         IEnumerable<DayModel?> days = study.Days.Groups.Select(day =>
         {
-            BusyHour hour = study.Summary.BusyHours.ByDay.GetValueOrDefault(day.Key)?[channel.Index] ?? default;
+            BusyHour hour = study.Summary.BusyHours.OfDay(day.Key, channel.Index);
             return Known(day.Value[channel.Index].Percent, 2) is { } pct ? new DayModel((float)pct, (float?)Known(hour.Occupancy.Percent, 2), StartS(hour)) : (DayModel?)null;
         });
         return new(

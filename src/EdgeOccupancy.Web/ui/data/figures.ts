@@ -1,8 +1,7 @@
 import type { Channel, Report } from "../model";
+import { busyHourStartS, HOUR_S } from "./busyHour";
 import { busyShare, shareOfPeriod, shareOver } from "./levels";
-import { histogramsOf, type Histogram } from "./unpack";
-
-const HOUR_S = 3600;
+import { histogramsOf } from "./unpack";
 
 /** What the figures draw, at one threshold. The cells run channel after channel; a gap has no covered time. */
 export interface Figures {
@@ -43,7 +42,7 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
       const cell = index * startsS.length + row, beforeS = coveredS[cell] ?? 0;
       pct[cell] = ((pct[cell] ?? 0) * beforeS + 100 * (busyS[k] ?? 0)) / (coveredS[cell] = beforeS + step.coveredS);
     });
-    const startS = HOUR_S % channel.histogramStepS === 0 ? busyHourStartS(steps, busyS, channel.histogramStepS, startsS[0] ?? 0) : null;
+    const startS = busyHourStartS(steps, busyS, channel.histogramStepS);
     return {
       ...channel,
       share: shareOfPeriod(channel, thresholdDb),
@@ -55,23 +54,4 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
     };
   });
   return { thresholdDb, stepS, startsS, pct, coveredS, channels };
-}
-
-/** As Core/Analysis/BusyHours.cs does it. */
-function busyHourStartS(steps: Histogram[], busyS: number[], stepS: number, firstS: number): number | null {
-  let bestShare = -1, bestS: number | null = null, oldest = 0, windowBusyS = 0, windowCoveredS = 0;
-  steps.forEach((step, k) => {
-    const startS = step.startS + stepS - HOUR_S, isLast = k === steps.length - 1;
-    windowBusyS += busyS[k] ?? 0;
-    windowCoveredS += step.coveredS;
-    for (; (steps[oldest]?.startS ?? Infinity) < startS; oldest++) {
-      windowBusyS -= busyS[oldest] ?? 0;
-      windowCoveredS -= steps[oldest]?.coveredS ?? 0;
-    }
-    if ((isLast || (startS >= firstS && startS % 60 === 0)) && windowCoveredS > HOUR_S / 2 + 0.001 && windowBusyS / windowCoveredS > bestShare + 1e-9) {
-      bestShare = windowBusyS / windowCoveredS;
-      bestS = Math.max(startS, firstS);
-    }
-  });
-  return bestS;
 }
