@@ -93,7 +93,7 @@ artifacts/128-bit/edgeocc: $(SOURCES)
 
 bench: $(PROGRAMS) $(DONGLE) $(if $(filter linux-x64,$(HOST_RID)),artifacts/128-bit/edgeocc)
 	@scripts/need-packages chromium gcc libfftw3-dev mosquitto postgresql python3-numpy rtl-sdr soapysdr0.8-module-rtlsdr time
-	dotnet build tests/EdgeOccupancy.UnitTests $(DOTNET_FLAGS) --verbosity quiet
+	dotnet build tests/EdgeOccupancy.Benchmarks $(DOTNET_FLAGS) --verbosity quiet
 	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 
 clean:

@@ -24,8 +24,7 @@ internal sealed class HubConfig
 
     public HubConfig(string? path)
     {
-        var file = SettingsFile.Load(
-            path ?? Array.Find([UsualName, $"/etc/edgeocc-hub/{UsualName}"], File.Exists) ?? throw new InputException($"There is no {UsualName} here. Name a configuration with --config."), Schema, Screen.Warn);
+        var file = SettingsFile.Load(path ?? SettingsFile.FindUsual("edgeocc-hub"), Schema, Screen.Warn);
         SettingsTable hub = file.Table("hub");
         _postgres = hub.Get("postgres", Database.ParseAddress);
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;

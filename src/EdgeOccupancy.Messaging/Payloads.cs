@@ -16,7 +16,7 @@ internal sealed record SummaryPayload(
             record.Id.Node, record.Id.Stream, record.Id.Sequence, UtcTime.Iso(record.StartUtc), record.DurationS, record.Band.Name,
             [.. channels.Select(channel => channel.FrequencyHz)],
             [.. channels.Select(channel => channel.Observations == 0 ? (double?)null : Math.Round(100.0 * channel.Busy / channel.Observations, 4))],
-            record.Hops.Aggregate(record.Flags, (flags, hop) => flags | hop.Flags).Names());
+            record.AllFlags.Names());
     }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.SummaryPayload);

@@ -1,6 +1,5 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Calibrating;
-using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Receivers.Network;
 using EdgeOccupancy.Receivers.Serial;
@@ -46,6 +45,9 @@ internal sealed record ReceiverSettings(
         _ => Source.Contains("driver=rtlsdr", StringComparison.OrdinalIgnoreCase) && !IsRemote ? RtlSdrSettleS : OtherSettleS,
     };
 
+    /// <summary>What follows the kind and its colon.</summary>
+    private string Arguments => Source.Split(':', 2).ElementAtOrDefault(1) ?? "";
+
     public static string ParseSource(string text)
     {
         _ = KindOf(text);
@@ -67,18 +69,29 @@ internal sealed record ReceiverSettings(
     };
 
     /// <param name="warn">Takes the driver's own warnings, from any thread.</param>
-    public IScanner Scanner(HopPlan plan, RecordContext context, TimeProvider time, Action<string> warn) => GivesLevels
-        ? new LevelScanner(plan, new(plan, ExpectedRevisitS(plan), context), time, () => Kind == ReceiverKind.TinySa
-            ? new TinySaReceiver($"/{Source.Split(':', 2)[1].TrimStart('/')}", plan)
-            : new RigctldReceiver(new(Source), this, plan, warn))
-        : new IqScanner(plan, new(plan, ExpectedRevisitS(plan), context), () => OpenIq(plan, time, warn));
+    public ILookSource LookSource(HopPlan plan, TimeProvider time, Action<string> warn) =>
+        GivesLevels
+            ? new LevelLookSource(plan, ExpectedRevisitS(plan), time, () => OpenLevels(plan, warn))
+            : new IqLookSource(plan, ExpectedRevisitS(plan), time, () => OpenIq(plan, time, warn));
 
     public IIqReceiver OpenIq(HopPlan plan, TimeProvider time, Action<string> warn) => Kind switch
     {
-        ReceiverKind.Simulator => new SimulatedReceiver(SimulatedSite.For(plan, Source is [.., ':', var digit] ? digit - '0' : 0), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep),
+        ReceiverKind.Simulator => OpenSimulator(plan, time),
         ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
-        _ => new SoapyReceiver(Source.Split(':', 2)[1], this, plan, time, warn),
+        _ => new SoapyReceiver(Arguments, this, plan, time, warn),
     };
+
+    private ILevelReceiver OpenLevels(HopPlan plan, Action<string> warn) => Kind switch
+    {
+        ReceiverKind.TinySa => new TinySaReceiver($"/{Arguments.TrimStart('/')}", plan),
+        _ => new RigctldReceiver(new(Source), this, plan, warn),
+    };
+
+    private SimulatedReceiver OpenSimulator(HopPlan plan, TimeProvider time)
+    {
+        int site = Arguments is [var digit] ? digit - '0' : 0;
+        return new(SimulatedSite.For(plan, site), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep);
+    }
 
     private static ReceiverKind KindOf(string source) => source.Split(':', 2) switch
     {

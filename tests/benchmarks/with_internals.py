@@ -1,4 +1,4 @@
-"""Benchmarks that need the product's internals, and so are written in C#, beside the unit tests."""
+"""Benchmarks that need the product's internals, and so are written in C#."""
 import os
 import subprocess
 from pathlib import Path
@@ -7,7 +7,7 @@ from timing import ROOT
 
 
 def run_class(name: str, scratch: Path) -> None:
-    tests = ROOT / "artifacts/build/bin/EdgeOccupancy.UnitTests/release/EdgeOccupancy.UnitTests.dll"
+    tests = ROOT / "artifacts/build/bin/EdgeOccupancy.Benchmarks/release/EdgeOccupancy.Benchmarks.dll"
     subprocess.run(["dotnet", tests, "-class", f"*{name}", "-explicit", "only", "-reporter", "quiet", "-noLogo"], env={**os.environ, "TMPDIR": str(scratch)}, check=True)
 
 

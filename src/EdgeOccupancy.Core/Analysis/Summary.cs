@@ -6,8 +6,7 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <param name="CoveredPct">The share of <see cref="Coverage.DueS"/> for which the channel was being revisited normally.</param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
-    /// <summary>More than noise alone would give.</summary>
-    public bool InUse => Total.Occupancy.Percent >= 0.1 && Total.Busy >= 2;
+    public bool InUse => Usage.IsInUse(Total.Occupancy.Percent, Total.Busy);
 
     public Quality Flags => (Total.Flags & ~Quality.Partial) | (Total.Observations == 0 ? Quality.Gap : CoveredPct < 99 ? Quality.Partial : 0);
 }

@@ -16,9 +16,6 @@ internal readonly record struct ChannelSlice(int Index, int Count, double WidthH
 internal sealed record Hop(long CenterHz, ChannelGroup[] Groups, int FftSize, int ObservationSamples, ChannelSlice? Slice = null)
 {
     public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
-
-    /// <summary>A channel measured in slices is recorded with its last one.</summary>
-    public bool Records => Slice is not { } slice || slice.Index == slice.Count - 1;
 }
 
 /// <param name="SampleRateHz">0 for a receiver that gives levels; its hops then have no FFT or samples either.</param>

@@ -36,6 +36,9 @@ internal sealed record IntervalRecord(
         | (Clock.Source is ClockSource.Unsynchronised or ClockSource.FileTime ? Quality.ClockDoubtful : 0)
         | (Clock.Source == ClockSource.Corrected ? Quality.ClockCorrected : 0);
 
+    /// <summary>Those of the record and of all its hops.</summary>
+    public Quality AllFlags => Hops.Aggregate(Flags, (flags, hop) => flags | hop.Flags);
+
     public DateTime LastVisitUtc => StartUtc.AddSeconds(Hops.Max(hop => hop.LastVisitS));
 
     /// <summary>Places a record of a doubtful clock in the interval that holds its true midpoint.</summary>

@@ -1,5 +1,4 @@
 using EdgeOccupancy.Core.Calibrating;
-using EdgeOccupancy.Core.Measuring;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Iq;
@@ -24,6 +23,6 @@ internal sealed record ImportOptions(IReadOnlyList<Band> Bands, ThresholdRule Th
 
     public string? Software { get; init; }
 
-    public RecordContext Context(Source source, Site siteOfFile, ClockSource clock, List<ImportTarget> targets) =>
-        new(IntervalS, source, Site ?? siteOfFile, _ => new(clock), record => targets.ForEach(target => target.Add(record))) { Calibration = Calibration.ForFile(source) };
+    public RecordHeader HeaderFor(Source source, Site siteOfFile, ClockSource clock) =>
+        new(IntervalS, source, Site ?? siteOfFile, _ => new(clock)) { Calibration = Calibration.ForFile(source) };
 }

@@ -1,20 +1,26 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using EdgeOccupancy.Core;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;
 
 namespace EdgeOccupancy.Formats.Importing;
 
-/// <summary>Feeds a log's sweeps to a meter, and builds a new meter whenever rows appear that the last one did not know.</summary>
-internal sealed class LogImport(InputFile file, ImportOptions options, Cadence cadence, RecordContext context, IEnumerable<SweepRow> firstRows)
+/// <summary>Feeds a log's sweeps to a pipeline, and begins a new one whenever rows appear that the last did not know.</summary>
+/// <param name="targets">They all hold the same part of this log already, or none of it.</param>
+internal sealed class LogImport(InputFile file, ImportOptions options, Preview preview, RecordHeader header, List<ImportTarget> targets)
 {
     private const int MostLayouts = 2000;
-    private List<SweepRow> _layout = [.. firstRows];
-    private SweepMeter? _meter;
+
+    private readonly DateTime? _reachedUtc = targets[0].Reached(header.Source);
+    private readonly Cadence _cadence = preview.Cadence;
+    private List<SweepRow> _rows = [.. preview.Rows];
+    private (LogLookMaker Looks, Pipeline Pipeline)? _current;
     private int _layouts;
 
     public static void Run(InputFile file, SweepLog log, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
@@ -28,27 +34,26 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Cadence c
             Software = options.Software,
         };
         StepAdvice.For(preview.Rows, options.Bands, options.Threshold).ForEach(file.Warn);
-
-        // Targets that hold different amounts of this log need a meter each.
-        RecordContext Context(List<ImportTarget> same) => options.Context(source, log.Site, ClockSource.Stated, same);
-        var imports = targets.GroupBy(target => target.Reached(source))
-            .Select(same => (Reached: same.Key, Import: new LogImport(file, options, preview.Cadence, Context([.. same]), preview.Rows))).ToList();
-        if (imports.Max(each => each.Reached) is { } reached)
+        RecordHeader header = options.HeaderFor(source, log.Site, ClockSource.Stated);
+        List<LogImport> imports =
+        [
+            .. targets
+                .GroupBy(target => target.Reached(source))
+                .Select(alike => new LogImport(file, options, preview, header, [.. alike])),
+        ];
+        if (imports.Max(import => import._reachedUtc) is { } reachedUtc)
         {
-            file.Warn($"its sweeps up to {UtcTime.Iso(reached)} were imported before, and count once. {ImportTarget.Remedy}");
+            file.Warn($"its sweeps up to {UtcTime.Iso(reachedUtc)} were imported before, and count once. {ImportTarget.Remedy}");
         }
         foreach (Sweep sweep in preview.Sweeps())
         {
-            foreach (var (reachedUtc, import) in imports)
+            foreach (LogImport import in imports)
             {
-                if (!(sweep.Time <= reachedUtc + TimeSpan.FromMicroseconds(1)))
-                {
-                    import.Add(sweep);
-                }
+                import.Add(sweep);
             }
             progress();
         }
-        imports.ForEach(each => each.Import._meter?.Recorder.Close());
+        imports.ForEach(import => import._current?.Pipeline.Close());
     }
 
     /// <summary>From values rather than bytes, so that it survives gzip and a spreadsheet.</summary>
@@ -58,32 +63,49 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Cadence c
         foreach (var (row, levelsDb) in first.Rows)
         {
             // Adding zero makes -0 and 0 the same.
-            hash.Append(MemoryMarshal.AsBytes<double>([Math.Round(row.FirstHz), .. levelsDb.Select(level => level + 0.0)]));
+            double[] values = [Math.Round(row.FirstHz), .. levelsDb.Select(level => level + 0.0)];
+            hash.Append(MemoryMarshal.AsBytes(values.AsSpan()));
         }
         return $"{hash.GetCurrentHashAsUInt64():x16}";
     }
 
     private void Add(Sweep sweep)
     {
-        if (_meter?.Fits(sweep) != true)
+        if (sweep.Time <= _reachedUtc + TimeSpan.FromMicroseconds(1))
         {
-            _meter?.Recorder.Close();
-            _layout = _layouts++ < MostLayouts
-                ? [.. _layout.Concat(sweep.Rows.Select(each => each.Row)).Distinct<SweepRow>(ReferenceEqualityComparer.Instance)]
-                : throw file.Error($"its frequency steps change more than {MostLayouts:N0} times. Split it into logs that each keep their settings.");
-            try
-            {
-                _meter = new(_layout, options.Bands, options.Threshold, cadence, context);
-            }
-            catch (InputException error)
-            {
-                throw file.Error(error.Message);
-            }
-            if (_layouts == 1 && _meter.Recorder.UnobservedChannels > 0)
-            {
-                file.Warn($"it does not cover {Quantity.Count(_meter.Recorder.UnobservedChannels, "channel")}, which will show as not observed.");
-            }
+            return;
         }
-        _meter.Add(sweep);
+        if (_current is null || !_current.Value.Looks.Fits(sweep))
+        {
+            _current?.Pipeline.Close();
+            _current = BeginLayout(sweep);
+        }
+        var (looks, pipeline) = _current.Value;
+        pipeline.Add(looks.Make(sweep), sweep.Time);
+    }
+
+    private (LogLookMaker, Pipeline) BeginLayout(Sweep sweep)
+    {
+        _layouts++;
+        if (_layouts > MostLayouts)
+        {
+            throw file.Error($"its frequency steps change more than {MostLayouts:N0} times. Split it into logs that each keep their settings.");
+        }
+        _rows = [.. _rows.Concat(sweep.Rows.Select(each => each.Row)).Distinct<SweepRow>(ReferenceEqualityComparer.Instance)];
+        try
+        {
+            bool isAveraged = header.Source.Kind == SourceKind.AveragedLog;
+            LogLookMaker looks = new(_rows, options.Bands, options.Threshold, _cadence, isAveraged);
+            Pipeline pipeline = new(looks.Layout, header, record => targets.ForEach(target => target.Add(record)));
+            if (_layouts == 1)
+            {
+                Importer.WarnOfUnobserved(file, looks.Layout);
+            }
+            return (looks, pipeline);
+        }
+        catch (InputException error)
+        {
+            throw file.Error(error.Message);
+        }
     }
 }

@@ -49,6 +49,15 @@ internal sealed class SettingsFile
 
     public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema) { Warn = warn };
 
+    /// <summary>A program's configuration where none was named: in the current directory, or else where its package puts it.</summary>
+    /// <param name="remedy">What else the user can do, beside naming a file.</param>
+    public static string FindUsual(string program, string remedy = "")
+    {
+        string name = $"{program}.toml";
+        return Array.Find([name, $"/etc/{program}/{name}"], File.Exists)
+            ?? throw new InputException($"There is no {name} here. Name a configuration with --config{remedy}.");
+    }
+
     /// <summary>Empty when the file does not have it.</summary>
     public SettingsTable Table(string name) => Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);
 

@@ -1,5 +1,5 @@
 using EdgeOccupancy.Core.Calibrating;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Calibrating;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Input;

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;

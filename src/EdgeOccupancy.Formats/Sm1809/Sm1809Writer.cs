@@ -1,6 +1,6 @@
 using System.Text;
 using EdgeOccupancy.Core.Calibrating;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Formats.Sm1809;

@@ -1,4 +1,4 @@
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Input;

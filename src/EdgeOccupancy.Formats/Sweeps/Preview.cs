@@ -1,4 +1,5 @@
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;

@@ -1,4 +1,4 @@
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Formats.Sweeps;

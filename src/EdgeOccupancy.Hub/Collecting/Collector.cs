@@ -8,7 +8,7 @@ using EdgeOccupancy.Hub.Storing;
 namespace EdgeOccupancy.Hub.Collecting;
 
 /// <summary>Takes messages from the broker in batches, and acknowledges each only when it is stored. After any failure it connects anew, and the broker sends them again.</summary>
-internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Journal journal, TimeProvider time)
+internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, ILogger log, TimeProvider time)
 {
     private const ushort MostInBatch = 500;
 
@@ -20,7 +20,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
     public Intake Intake { get; } = new(
         store,
         alert => ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true }),
-        journal.Warn,
+        log.Warn,
         time
     );
 
@@ -51,7 +51,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
             {
                 failures = Problem is null ? 1 : failures + 1;
                 Problem = $"{(error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}")}: {error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
-                journal.Warn(Problem);
+                log.Warn(Problem);
             }
             roster.Disconnected();
             Leads = false;
@@ -76,7 +76,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
         await connection.ConnectAsync(config.Broker, ClientId, null, stop);
         await connection.SubscribeAsync([config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record, all.Status, all.Event, all.Reply, all.PlanState], stop);
         roster.Connected();
-        Steward? steward = null;
+        LeaderDuties? duties = null;
         Dictionary<string, PlanStatePayload> answers = [];
         List<Delivery> batch = [];
         for (TimeSpan actAt = default; !connection.Closed.IsCompleted; alive())
@@ -86,12 +86,12 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
             {
                 Leads = store.TryLead();
                 ledger.Refresh();
-                steward = !Leads ? null : steward ?? TakeOver(answers);
-                await (steward?.ActAsync(connection, stop) ?? Task.CompletedTask);
+                duties = !Leads ? null : duties ?? TakeOver(answers);
+                await (duties?.ActAsync(connection, stop) ?? Task.CompletedTask);
                 actAt = time.Monotonic() + Tick;
             }
             batch = await NextBatchAsync(deliveries.Reader, stop);
-            Take(batch, steward, answers);
+            Take(batch, duties, answers);
             foreach (Delivery delivery in batch)
             {
                 await delivery.AcknowledgeAsync();
@@ -99,19 +99,19 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
             if (Problem is not null)
             {
                 Problem = null;
-                journal.Info($"Collecting from {config.Broker} into {store}.");
+                log.Collecting(config.Broker, store);
             }
         }
         throw new LinkException("the connection was closed");
     }
 
     /// <summary>The last leader may have missed what this hub has heard.</summary>
-    private Steward TakeOver(Dictionary<string, PlanStatePayload> answers)
+    private LeaderDuties TakeOver(Dictionary<string, PlanStatePayload> answers)
     {
-        Steward steward = new(config, store, ledger, roster, journal, time);
-        roster.Nodes.ToList().ForEach(each => steward.Take(each.Key, each.Value.Status));
-        answers.ToList().ForEach(each => steward.Take(each.Key, each.Value));
-        return steward;
+        LeaderDuties duties = new(config, store, ledger, roster, log, time);
+        roster.Nodes.ToList().ForEach(each => duties.Take(each.Key, each.Value.Status));
+        answers.ToList().ForEach(each => duties.Take(each.Key, each.Value));
+        return duties;
     }
 
     private async Task<List<Delivery>> NextBatchAsync(ChannelReader<Delivery> deliveries, CancellationToken stop)
@@ -129,7 +129,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
     }
 
     /// <summary>Entries come first, so that a status never tells of one that is only later in the batch.</summary>
-    private void Take(List<Delivery> batch, Steward? steward, Dictionary<string, PlanStatePayload> answers)
+    private void Take(List<Delivery> batch, LeaderDuties? duties, Dictionary<string, PlanStatePayload> answers)
     {
         List<(Delivery Delivery, string Node, object? Message)> messages = [];
         foreach (Delivery delivery in batch)
@@ -155,7 +155,7 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
             {
                 roster.Take(status, retained);
             }
-            steward?.Take(node, message);
+            duties?.Take(node, message);
             if (message is PlanStatePayload answer)
             {
                 answers[node] = answer;

@@ -5,7 +5,7 @@ using EdgeOccupancy.Hub.Fleet;
 namespace EdgeOccupancy.Hub.Collecting;
 
 /// <summary>Posts the ledger's alerts in order, each until it is accepted.</summary>
-internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, Journal journal)
+internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger log)
 {
     private static readonly TimeSpan Poll = TimeSpan.FromSeconds(0.25);
 
@@ -28,7 +28,7 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, Journal 
                 // The address may hold a secret.
                 if (!stop.IsCancellationRequested)
                 {
-                    journal.Warn($"The webhook at {url.Host} failed ({error.GetBaseException().Message.TrimEnd('.')}). Alerts wait until it works.");
+                    log.WebhookFailed(url.Host, error.GetBaseException().Message.TrimEnd('.'));
                 }
             }
             await Task.Delay(failures == 0 ? Poll : Backoff.Delay(failures, TimeSpan.Zero, 1), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -46,7 +46,7 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, Journal 
         // An alert that is refused for what it holds must not hold up all later ones.
         if (response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent)
         {
-            journal.Warn($"The webhook at {url.Host} refused an alert of {alert.Node} with status {(int)response.StatusCode}. It is not sent again.");
+            log.WebhookRefused(url.Host, alert.Node, (int)response.StatusCode);
             return;
         }
         response.EnsureSuccessStatusCode();

@@ -115,7 +115,7 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
                select new Member(
                    node, holdings.GetValueOrDefault(node) ?? Holding.Empty, presence,
                    roster.ConnectedAt is null ? "unknown"
-                   : state.IsRaised(node, Steward.Silent, band: null) ? "silent"
+                   : state.IsRaised(node, LeaderDuties.Silent, band: null) ? "silent"
                    : presence?.Status.Online == true ? "online"
                    : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node) ? "enrolled" : "offline"),
         ];

@@ -17,7 +17,7 @@ internal sealed record Overview(
     string TimeUtc, string User, bool MayChange, string? Problem, long Rejected, string[] Groups, SeenBand[] Bands, string? Tiles, string? TilesAttribution, string Software);
 
 /// <summary>What a hub serves. docs/api.md describes each route.</summary>
-internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector, Journal journal)
+internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector, ILogger log)
 {
     /// <summary>Long analyses must leave the collector some of the machine.</summary>
     private static readonly SemaphoreSlim Analysts = new(Math.Max(2, Environment.ProcessorCount));
@@ -104,7 +104,8 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
             throw new InputException("This is not a plan. Send JSON with the text toml, and a list of nodes or a group.");
         }
         PlanChange plan = ledger.Want("plan", request.Toml, config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group), $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}");
-        journal.Info($"Plan {plan.Version} for {Quantity.Count(plan.Nodes.Length, "node")}, by {plan.By}.");
+        string nodes = Quantity.Count(plan.Nodes.Length, "node");
+        log.PlanSent(plan.Version, nodes, plan.By);
         FleetTables.Plans(ledger.State, [plan], query.Table);
     }
 }

@@ -2,7 +2,7 @@ using System.Net.Sockets;
 using System.Text.Json;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Board;
 

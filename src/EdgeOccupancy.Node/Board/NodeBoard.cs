@@ -1,7 +1,7 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Board;
 

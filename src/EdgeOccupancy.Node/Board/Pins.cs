@@ -1,5 +1,5 @@
 using System.Device.Gpio;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Board;
 

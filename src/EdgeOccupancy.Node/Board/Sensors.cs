@@ -2,7 +2,7 @@ using System.Device.I2c;
 using System.Globalization;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Status;
 using Iot.Device.Adc;
 using Iot.Device.Bmxx80;
 using Iot.Device.Rtc;

@@ -7,7 +7,7 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Lists;
 using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Commands;
@@ -60,16 +60,16 @@ internal sealed class CalibrateCommand : Command
         List<OffsetPoint> points = File.Exists(path) ? CalibrationTables.ReadOffsets(path) : [];
         // Wide enough to hold the source despite the crystal's error.
         Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
-        Trial trial = new(node.Receiver, node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02), length);
-        Tally source = trial.Channels[0].Total;
-        double spreadDb = trial.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
+        SpotCheck spot = new(node.Receiver, node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02), length);
+        Tally source = spot.Channels[0].Total;
+        double spreadDb = spot.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
         string? problem = source.Observations == 0 ? "The receiver cannot be tuned there. Check --frequency."
-            : trial.Saw(Quality.Overload) ? "The source overloads the receiver. Lower its level by 20 dB, and try again."
-            : trial.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb ? $"The source is less than {ClearOfNoiseDb} dB above the noise. Check that it is on and at --frequency, or raise its level."
+            : spot.Saw(Quality.Overload) ? "The source overloads the receiver. Lower its level by 20 dB, and try again."
+            : spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb ? $"The source is less than {ClearOfNoiseDb} dB above the noise. Check that it is on and at --frequency, or raise its level."
             : spreadDb > SteadyWithinDb ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
             : null;
-        OffsetPoint found = problem is null ? new(hz, node.Receiver.GainDb, Math.Round(dbm - trial.MeanLevelDb, 2)) : throw new InputException(problem);
-        Screen.Line($"# {dbm} dBm at {Quantity.Hz(hz)} reads {trial.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\"");
+        OffsetPoint found = problem is null ? new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2)) : throw new InputException(problem);
+        Screen.Line($"# {dbm} dBm at {Quantity.Hz(hz)} reads {spot.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\"");
         Screen.Line(path is null ? $"offset_db = {found.OffsetDb:0.00}" : $"offset_table = '{Path.GetFullPath(path)}'");
         if (path is not null)
         {
@@ -82,7 +82,7 @@ internal sealed class CalibrateCommand : Command
         OutputFile.RequireReplaceable(path ?? "", "frequency_hz,over_noise_db");
         // A fixed threshold may be in a calibrated unit, so where there is a noise floor, the margin over it decides.
         HopPlan plan = node.Receiver.GivesLevels ? node.Plan : node.Plan.WithThreshold(ThresholdRule.Default);
-        ChannelSummary[] spurs = [.. new Trial(node.Receiver, plan, length).Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct)];
+        ChannelSummary[] spurs = [.. new SpotCheck(node.Receiver, plan, length).Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct)];
         OutputFile.Write(path ?? "-", file =>
         {
             using CsvRowWriter rows = new(file, ["frequency_hz", "over_noise_db"]);
@@ -110,25 +110,25 @@ internal sealed class CalibrateCommand : Command
         {
             throw new InputException("This receiver has no gain for edgeocc to set. For its offset give --frequency and --level, and for its spurs --terminated.");
         }
-        List<(double GainDb, Trial Trial)> trials = [];
-        for (double gainDb = 0; gainDb <= HighestGainDb && !trials.Exists(each => each.Trial.Saw(Quality.Overload)); gainDb += GainStepDb)
+        List<(double GainDb, SpotCheck SpotCheck)> spots = [];
+        for (double gainDb = 0; gainDb <= HighestGainDb && !spots.Exists(each => each.SpotCheck.Saw(Quality.Overload)); gainDb += GainStepDb)
         {
             try
             {
-                trials.Add((gainDb, new(node.Receiver with { GainDb = gainDb }, node.Plan, length)));
+                spots.Add((gainDb, new(node.Receiver with { GainDb = gainDb }, node.Plan, length)));
                 Screen.Note($"{gainDb} dB tried.");
             }
-            catch (InputException) when (trials.Count > 0)
+            catch (InputException) when (spots.Count > 0)
             {
                 break;
             }
         }
-        Screen.Table(["gain dB", "noise dBFS", "strongest dBFS", "overload"], trials.Select(each => new[]
+        Screen.Table(["gain dB", "noise dBFS", "strongest dBFS", "overload"], spots.Select(each => new[]
         {
-            $"{each.GainDb}", $"{each.Trial.Channels.Min(channel => channel.Total.NoiseDb):0.0}", $"{each.Trial.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}", each.Trial.Saw(Quality.Overload) ? "yes" : "no",
+            $"{each.GainDb}", $"{each.SpotCheck.Channels.Min(channel => channel.Total.NoiseDb):0.0}", $"{each.SpotCheck.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}", each.SpotCheck.Saw(Quality.Overload) ? "yes" : "no",
         }));
         // Two steps below the first overload leaves room for a transmitter that was not on just now.
-        int chosen = trials.Count - (trials[^1].Trial.Saw(Quality.Overload) ? 3 : 2);
-        Screen.Line(chosen < 0 ? "It overloads at or near its lowest gain. Add an attenuator or a filter." : $"Under [receiver], set gain_db = {trials[chosen].GainDb}");
+        int chosen = spots.Count - (spots[^1].SpotCheck.Saw(Quality.Overload) ? 3 : 2);
+        Screen.Line(chosen < 0 ? "It overloads at or near its lowest gain. Add an attenuator or a filter." : $"Under [receiver], set gain_db = {spots[chosen].GainDb}");
     }
 }

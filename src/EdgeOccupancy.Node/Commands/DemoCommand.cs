@@ -3,7 +3,7 @@ using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Demo;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Hosting;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 
@@ -42,7 +42,7 @@ internal sealed class DemoCommand : Command
             {
                 ReportOptions.Write(reportPath, timeline, question, DemoSite.ComplaintBefore(end));
             }
-            return web is null ? 0 : NodeService.Run(DemoSite.Config(directory) with { Web = web }, duration: null);
+            return web is null ? 0 : NodeHost.Run(DemoSite.Config(directory) with { Web = web }, duration: null);
         }
         finally
         {

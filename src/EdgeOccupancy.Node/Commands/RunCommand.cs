@@ -1,7 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Hosting;
 
 namespace EdgeOccupancy.Node.Commands;
 
@@ -11,6 +11,6 @@ internal sealed class RunCommand : Command
     {
         Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
         Option<string> duration = this.Option("--for", "40s", "Stop after this long");
-        SetAction(parsed => NodeService.Run(NodeConfig.Load(parsed.GetValue(config), Screen.Warn), parsed.Value(duration, Quantity.ParseDuration)));
+        SetAction(parsed => NodeHost.Run(NodeConfig.Load(parsed.GetValue(config), Screen.Warn), parsed.Value(duration, Quantity.ParseDuration)));
     }
 }

@@ -3,7 +3,7 @@ using System.Text.Json;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Status;
 using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Node.Commands;

@@ -7,7 +7,7 @@ using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Board;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
@@ -61,11 +61,8 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
 
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
-    public static SettingsFile Open(string? path, Action<string> warn) => SettingsFile.Load(
-        path ?? Array.Find([UsualName, $"/etc/edgeocc/{UsualName}"], File.Exists)
-            ?? throw new InputException($"There is no {UsualName} here. Name a configuration with --config, or write one with `edgeocc init`."),
-        Schema,
-        warn);
+    public static SettingsFile Open(string? path, Action<string> warn) =>
+        SettingsFile.Load(path ?? SettingsFile.FindUsual("edgeocc", ", or write one with `edgeocc init`"), Schema, warn);
 
     /// <summary>The tables that also mean something for a log or a recording.</summary>
     public static (Site? Site, Calibration Calibration) ReadForFiles(string path, Action<string> warn)

@@ -1,7 +1,8 @@
 using EdgeOccupancy.Core.Dsp;
-using EdgeOccupancy.Core.Measuring;
+using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Storage;
@@ -9,7 +10,7 @@ using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.Node.Demo;
 
-/// <summary>An invented site. Its IQ samples go through the same meter and store as a real receiver's; only time is skipped.</summary>
+/// <summary>An invented site. Its IQ samples go through the same pipeline and store as a real receiver's; only time is skipped.</summary>
 internal static class DemoSite
 {
     public const int IntervalS = 900;
@@ -50,28 +51,31 @@ internal static class DemoSite
         using var store = StoreWriter.ForNode(new(directory), NodeId, _ => { });
         SkippingTime time = new(endUtc - Length);
         using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip);
-        RecordContext context = new(IntervalS, receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version }, Site, _ => new(ClockSource.Stated), record => store.Add(record));
-        IqMeter meter = new(Plan, RevisitS, context) { Format = receiver.Format };
+        Source source = receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version };
+        IqLookMaker looks = new(Plan, RevisitS);
+        Pipeline pipeline = new(looks.Layout, new(IntervalS, source, Site, _ => new(ClockSource.Stated)), record => store.Add(record));
+        VisitSchedule visits = new(Plan);
         byte[] iq = new byte[Plan.Hops.Max(hop => hop.ObservationSamples) * receiver.Format.BytesPerSample()];
+        Look Take(Visit visit)
+        {
+            Memory<byte> block = iq.AsMemory(0, Plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample());
+            receiver.Tune(visit.CenterHz);
+            receiver.Read(block.Span);
+            return looks.Make(visit, receiver.Format, block);
+        }
         for (TimeSpan sweep = default; sweep < Length; sweep += TimeSpan.FromSeconds(RevisitS))
         {
             time.Skip(sweep - time.Elapsed);
-            foreach (var (index, hop) in Plan.Hops.Index())
+            bool isUnplugged = sweep >= OutageStart && sweep < OutageEnd;
+            do
             {
-                DateTime now = time.GetUtcNow().UtcDateTime;
-                Span<byte> block = iq.AsSpan(0, hop.ObservationSamples * receiver.Format.BytesPerSample());
-                if (sweep >= OutageStart && sweep < OutageEnd)
-                {
-                    meter.Miss(index, now, Quality.ReceiverFault);
-                    continue;
-                }
-                receiver.Tune(hop.CenterHz);
-                receiver.Read(block);
-                meter.Observe(index, now, block);
-            }
+                DateTime nowUtc = time.GetUtcNow().UtcDateTime;
+                Visit visit = visits.Next();
+                pipeline.Add(isUnplugged ? looks.Failed(visit) : Take(visit), nowUtc);
+            } while (!visits.IsBetweenSweeps);
             progress(sweep / Length);
         }
-        meter.Recorder.Close();
+        pipeline.Close();
         store.Flush();
     }
 

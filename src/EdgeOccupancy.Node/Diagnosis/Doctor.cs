@@ -6,7 +6,8 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Configuration;
-using EdgeOccupancy.Node.Service;
+using EdgeOccupancy.Node.Measuring;
+using EdgeOccupancy.Node.Status;
 using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Storage;
 
@@ -80,16 +81,16 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         using NodeBoard board = new(config.Board with { ButtonPin = null, ShutdownBelowV = null }, Hardware.Real, health, TimeProvider.System);
         board.Pins.PowerDongle(on: true);
         Thread.Sleep(board.Pins.CanSwitchPower ? 2000 : 0);
-        Trial? trial = null;
-        List<Check> checks = [Attempt("receiver", () => trial = new(config.Receiver, config.Plan, TimeSpan.FromSeconds(3)), "It opens and delivers.", "")];
+        SpotCheck? spot = null;
+        List<Check> checks = [Attempt("receiver", () => spot = new(config.Receiver, config.Plan, TimeSpan.FromSeconds(3)), "It opens and delivers.", "")];
         void Expect(string subject, bool isBad, Verdict verdict, string good, string bad) => checks.Add(isBad ? new(subject, verdict, bad) : new(subject, Verdict.Ok, good));
-        if (trial is not null)
+        if (spot is not null)
         {
-            Expect("tuning", trial.Saw(Quality.ReceiverFault), Verdict.Problem, "Every hop gives usable samples.",
-                $"Nothing usable comes near {Quantity.Hz(trial.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault))?.Channel.FrequencyHz ?? 0)}. Check that the receiver covers that band, and replug it.");
-            Expect("lost samples", trial.Saw(Quality.SamplesLost), Verdict.Problem, "None.", "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply.");
-            Expect("overload", trial.Saw(Quality.Overload), Verdict.Problem, "None just now.", "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter.");
-            Expect("noise floor", trial.Saw(Quality.FloorCrowded), Verdict.Warning, "No hop is too full to find it.", "A hop is too full of signals to find it. Give that band a threshold_db.");
+            Expect("tuning", spot.Saw(Quality.ReceiverFault), Verdict.Problem, "Every hop gives usable samples.",
+                $"Nothing usable comes near {Quantity.Hz(spot.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault))?.Channel.FrequencyHz ?? 0)}. Check that the receiver covers that band, and replug it.");
+            Expect("lost samples", spot.Saw(Quality.SamplesLost), Verdict.Problem, "None.", "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply.");
+            Expect("overload", spot.Saw(Quality.Overload), Verdict.Problem, "None just now.", "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter.");
+            Expect("noise floor", spot.Saw(Quality.FloorCrowded), Verdict.Warning, "No hop is too full to find it.", "A hop is too full of signals to find it. Give that band a threshold_db.");
         }
         return [.. checks, .. health.Problems.Select(fault => new Check(fault.Key.Replace('_', ' '), Verdict.Problem, fault.Value)), Clock(board.Time.Source.ToString().ToLowerInvariant())];
     }

@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
@@ -15,9 +16,6 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
 
     /// <summary>A figure that hovers at its limit must not raise the alert again and again.</summary>
     private const double OccupancyClearsAtShare = 0.9, NoiseClearsAtShare = 0.5;
-
-    /// <summary>Noise alone reads under this.</summary>
-    private const double ActiveFromPct = 0.1;
 
     private const double UsualNoiseFollowsInS = 86_400;
     private const int MostNamed = 5;
@@ -59,7 +57,7 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         }
         if (band.Alerts.IfActive)
         {
-            Set(Activity, subject, endUtc, Naming("it should be silent, and is active", record.Hops, channel => channel.Busy >= 2 && Pct(channel) >= ActiveFromPct && !channel.Flags.HasFlag(Quality.Spur)), whole);
+            Set(Activity, subject, endUtc, Naming("it should be silent, and is active", record.Hops, channel => Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur)), whole);
         }
         if (band.Alerts.NoiseRiseDb is { } limitDb && covered.Where(hop => double.IsFinite(hop.NoiseDb)).Select(hop => RiseDb(record, hop, limitDb)).ToList() is [_, ..] rises)
         {

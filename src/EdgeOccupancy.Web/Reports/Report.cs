@@ -5,13 +5,13 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Web.Reports;
 
-/// <summary>Lays a <see cref="Study"/> out for the pages.</summary>
+/// <summary>Lays the <see cref="ReportFigures"/> out for the pages.</summary>
 internal static class Report
 {
     public static ReportModel Build(Timeline timeline, Question question, Complaint? complaint, string software, Site? site = null)
     {
-        Study study = timeline.IsEmpty ? throw new InputException("There are no records in this period. Check the times, or wait for the first interval to end.") : new(timeline, question, complaint);
-        Summary summary = study.Summary;
+        ReportFigures figures = timeline.IsEmpty ? throw new InputException("There are no records in this period. Check the times, or wait for the first interval to end.") : new(timeline, question, complaint);
+        Summary summary = figures.Summary;
         ChannelInfo[] infos = [.. summary.Channels.Select(each => each.Channel)];
         var bands = infos.GroupBy(channel => (channel.Band.Name, channel.LevelUnit)).ToList();
         var bandIndexes = bands.Index().ToDictionary(band => band.Item.Key, band => band.Index);
@@ -19,20 +19,20 @@ internal static class Report
         int histogramsAt = 0;
         ChannelModel[] channels = [.. summary.Channels.Select(each =>
         {
-            ChannelModel model = Channel(study, each, bandIndexes[(each.Channel.Band.Name, each.Channel.LevelUnit)], histogramsAt);
+            ChannelModel model = Channel(figures, each, bandIndexes[(each.Channel.Band.Name, each.Channel.LevelUnit)], histogramsAt);
             histogramsAt += model.HistogramsBytes;
             return model;
         })];
         Share?[] Profile(Grouping<int> grouping, int first, int count, IEnumerable<ChannelInfo> band) => [.. Enumerable.Range(first, count).Select(key => Share.Of(grouping.Sum(key, band)))];
         return new(
-            software, question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id, ZoneOffsetsS(question.Zone, timeline), UtcTime.UnixS(summary.StartUtc), UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)), summary.DurationS, site ?? study.Seen.LatestSite,
-            [.. study.Seen.Nodes.Except(["", "import"])], [.. study.Seen.Sources.Select(Describe).Distinct()], ThresholdRule(study), new Findings(study).Sentences(),
-            [.. Cautions.For(timeline, summary, study.Seen, channels.Select(channel => channel.UserType))], channels,
+            software, question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id, ZoneOffsetsS(question.Zone, timeline), UtcTime.UnixS(summary.StartUtc), UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)), summary.DurationS, site ?? figures.Seen.LatestSite,
+            [.. figures.Seen.Nodes.Except(["", "import"])], [.. figures.Seen.Sources.Select(Describe).Distinct()], ThresholdRule(figures), new Findings(figures).Sentences(),
+            [.. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType))], channels,
             [.. bands.Select(band => new BandModel(
-                band.Key.Name, band.First().Band.Beacon, study.Map.NoiseDb(band.Key.Name, band.Key.LevelUnit), Profile(study.Hours, 0, 24, band), Profile(study.Weekdays, 1, 7, band)))],
-            study.Map.Finish(infos), timeline.StepS, Packing.Deflate(infos.Select(channel => study.Histograms[channel.Index].Bytes)),
-            [.. study.Days.Groups.Keys.Select(day => $"{day:yyyy-MM-dd}")], Campaigns(study, infos),
-            study.Matches?.Select(match => new AssignmentModel(
+                band.Key.Name, band.First().Band.Beacon, figures.Map.NoiseDb(band.Key.Name, band.Key.LevelUnit), Profile(figures.Hours, 0, 24, band), Profile(figures.Weekdays, 1, 7, band)))],
+            figures.Map.Finish(infos), timeline.StepS, Packing.Deflate(infos.Select(channel => figures.Histograms[channel.Index].Bytes)),
+            [.. figures.Days.Groups.Keys.Select(day => $"{day:yyyy-MM-dd}")], Campaigns(figures, infos),
+            figures.Matches?.Select(match => new AssignmentModel(
                 match.FrequencyHz, match.Assignment?.Channel.Name ?? "", match.Assignment?.UserType, match.State.Name(), Share.Of(match.Channel?.Total.Occupancy ?? default),
                 match.Channel is null ? null : places[match.Channel.Channel.Index])).ToArray(),
             complaint is null ? null : Locate(complaint, infos));
@@ -56,30 +56,30 @@ internal static class Report
 
     private static long? StartS(in BusyHour hour) => hour.Found ? UtcTime.UnixS(hour.StartUtc) : null;
 
-    private static ChannelModel Channel(Study study, ChannelSummary each, int band, int histogramsAt)
+    private static ChannelModel Channel(ReportFigures figures, ChannelSummary each, int band, int histogramsAt)
     {
         var (channel, total, busyHour, coveredPct) = each;
-        LevelSums levelsS = study.Levels[channel.Index].AllS;
-        HistogramSeries histograms = study.Histograms[channel.Index];
-        IEnumerable<DayModel?> days = study.Days.Groups.Select(day =>
+        LevelSums levelsS = figures.Levels[channel.Index].AllS;
+        HistogramSeries histograms = figures.Histograms[channel.Index];
+        IEnumerable<DayModel?> days = figures.Days.Groups.Select(day =>
         {
-            BusyHour hour = study.Summary.BusyHours.OfDay(day.Key, channel.Index);
+            BusyHour hour = figures.Summary.BusyHours.OfDay(day.Key, channel.Index);
             return Known(day.Value[channel.Index].Percent, 2) is { } pct ? new DayModel((float)pct, (float?)Known(hour.Occupancy.Percent, 2), StartS(hour)) : (DayModel?)null;
         });
         return new(
-            channel.FrequencyHz, channel.BandwidthHz, study.NameOf(channel), band, study.UserTypeOf(channel), channel.LevelUnit, total.Observations,
+            channel.FrequencyHz, channel.BandwidthHz, figures.NameOf(channel), band, figures.UserTypeOf(channel), channel.LevelUnit, total.Observations,
             Known(Math.Pow(total.Occupancy.CoveredS, 2) / total.Occupancy.WeightS2, 1) ?? 0, Share.Of(total.Occupancy), Share.Of(busyHour.Occupancy), StartS(busyHour),
             Known(total.ThresholdDb, 2), Known(total.LevelMaxDb, 2), Known(total.RevisitS, 6), Known(total.MeanTransmissionS, 4), Math.Round(coveredPct, 2), each.Flags.Names(),
-            [.. study.Users[channel.Index].Select(user => new UserModel(user.Range.AboveDb, user.Range.UpToDb, Known(user.LevelDb, 1), Share.Of(user.Occupancy)))],
+            [.. figures.Users[channel.Index].Select(user => new UserModel(user.Range.AboveDb, user.Range.UpToDb, Known(user.LevelDb, 1), Share.Of(user.Occupancy)))],
             levelsS.FirstClassDb, [.. levelsS.Sums.ToArray().Select(seconds => (float)seconds)], histogramsAt, histograms.Bytes.Length, histograms.StepS,
             // Days on which nothing happened would make up most of a long report.
             total.Busy == 0 ? [] : [.. days]);
     }
 
-    private static CampaignModel[] Campaigns(Study study, ChannelInfo[] channels) => study.Campaigns.Groups.Count < 2 ? [] :
+    private static CampaignModel[] Campaigns(ReportFigures figures, ChannelInfo[] channels) => figures.Campaigns.Groups.Count < 2 ? [] :
     [
-        .. study.Campaigns.Groups.Select(group => new CampaignModel(
-            UtcTime.UnixS(group.Key), UtcTime.UnixS(study.Timeline.CampaignAt(group.Key).EndUtc), Share.Of(study.Campaigns.Sum(group.Key, study.Traffic.Select(each => each.Channel))),
+        .. figures.Campaigns.Groups.Select(group => new CampaignModel(
+            UtcTime.UnixS(group.Key), UtcTime.UnixS(figures.Timeline.CampaignAt(group.Key).EndUtc), Share.Of(figures.Campaigns.Sum(group.Key, figures.Traffic.Select(each => each.Channel))),
             [.. channels.Select(channel => Share.Of(group.Value[channel.Index]))])),
     ];
 
@@ -91,8 +91,8 @@ internal static class Report
             : throw new InputException($"{Quantity.Hz(complaint.FrequencyHz)} was not measured; the nearest channel is {Quantity.Hz(nearest.FrequencyHz)}. Correct --channel.");
     }
 
-    private static string ThresholdRule(Study study) => study.Timeline.ThresholdDb is not null ? "fixed, applied to the stored levels"
-        : string.Join("; ", study.Seen.MarginsDb.Select(marginDb => double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor"));
+    private static string ThresholdRule(ReportFigures figures) => figures.Timeline.ThresholdDb is not null ? "fixed, applied to the stored levels"
+        : string.Join("; ", figures.Seen.MarginsDb.Select(marginDb => double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor"));
 
     private static string Describe(Source source) => string.Join(", ", new[]
     {

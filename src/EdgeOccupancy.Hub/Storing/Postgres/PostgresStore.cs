@@ -138,7 +138,7 @@ internal sealed class PostgresStore(string address) : IFleetStore
                 T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) => [.. record.Hops.SelectMany(hop => hop.Channels, value)];
                 copy.WriteRow(
                     arrival.Node, record.StartUtc, record.Id.Stream, record.Id.Sequence, arrival.Stored.Shelf == Shelf.Doubtful, record.DurationS, arrival.Bytes,
-                    Storable(record.Band.Name), Storable(record.Clock.BootId ?? ""), record.Clock.MonotonicStartS, record.Hops.Aggregate(record.Flags, (flags, hop) => flags | hop.Flags).Names(),
+                    Storable(record.Band.Name), Storable(record.Clock.BootId ?? ""), record.Clock.MonotonicStartS, record.AllFlags.Names(),
                     PerChannel((_, channel) => channel.FrequencyHz),
                     PerChannel((_, channel) => 100f * channel.Busy / channel.Observations),
                     PerChannel((hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits))));

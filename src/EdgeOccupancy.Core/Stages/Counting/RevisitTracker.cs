@@ -1,0 +1,33 @@
+using EdgeOccupancy.Core.Looks;
+
+namespace EdgeOccupancy.Core.Stages.Counting;
+
+/// <summary>
+/// Tells a normal revisit from an outage. An observation covers the time since the one before, unless that is more than
+/// three times the recent median: then it covers one usual revisit, and the rest is a gap.
+/// </summary>
+internal sealed class RevisitTracker(Cadence cadence)
+{
+    private const int Memory = 5;
+    private readonly double[] _recentS = [.. Enumerable.Repeat(cadence.ExpectedS, Memory)];
+    private int _oldest;
+    private DateTime? _previous;
+
+    /// <summary>The time that this observation covers, and the time since the last one (NaN for the first).</summary>
+    public (double CoveredS, double SinceS, bool Normal) Visit(DateTime time)
+    {
+        double sinceS = time >= _previous ? (time - _previous.Value).TotalSeconds : double.NaN;
+        _previous = time;
+        Span<double> sorted = stackalloc double[Memory];
+        _recentS.CopyTo(sorted);
+        sorted.Sort();
+        double usualS = sorted[Memory / 2];
+        if (!double.IsNaN(sinceS))
+        {
+            _recentS[_oldest] = sinceS;
+            _oldest = (_oldest + 1) % Memory;
+        }
+        bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS;
+        return (normal ? sinceS : usualS, sinceS, normal);
+    }
+}

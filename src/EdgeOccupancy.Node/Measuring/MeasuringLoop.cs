@@ -1,0 +1,179 @@
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Timing;
+using EdgeOccupancy.Node.Board;
+using EdgeOccupancy.Node.Status;
+using EdgeOccupancy.Receivers;
+
+namespace EdgeOccupancy.Node.Measuring;
+
+/// <summary>The measuring thread: opens the receiver, takes look after look to the pipeline, and starts again after any fault.</summary>
+internal sealed class MeasuringLoop(
+    ILookSource receiver, VisitSchedule visits, LivePipeline pipeline, Schedule? schedule, Pins pins, Recovery recovery, Health health, TimeProvider time)
+{
+    private static readonly TimeSpan ReopenEvery = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan CheckScheduleEvery = TimeSpan.FromSeconds(0.25);
+
+    private readonly TaskCompletionSource<Source> _firstLook = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private long _progressTicks = time.Monotonic().Ticks;
+    private long _lostSamplesTicks = long.MinValue / 2;
+    private DateTime? _campaignEndUtc;
+
+    /// <summary>Completes with the first usable look.</summary>
+    public Task<Source> FirstLook => _firstLook.Task;
+
+    /// <summary>Since the loop last came back from the device. Waiting for a missing one, or for a campaign, is progress too.</summary>
+    public TimeSpan SinceProgress => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _progressTicks));
+
+    public TimeSpan SinceLostSamples => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _lostSamplesTicks));
+
+    /// <summary>Some devices load firmware, which takes far longer than any other call.</summary>
+    public bool IsOpening { get; private set; }
+
+    public bool IsBetweenCampaigns { get; private set; }
+
+    /// <summary>Some sweep has observed every hop.</summary>
+    public bool HasSweptAll { get; private set; }
+
+    /// <summary>How often the receiver was there, and did not give a whole sweep.</summary>
+    public int FailedSweeps { get; private set; }
+
+    /// <exception cref="InputException">The receiver cannot do what the configuration asks.</exception>
+    public void Run(CancellationToken stop)
+    {
+        do
+        {
+            FollowSchedule();
+            if (!IsBetweenCampaigns)
+            {
+                pins.PowerDongle(on: true);
+                OpenAndMeasure(stop);
+                FollowSchedule();
+            }
+            if (IsBetweenCampaigns)
+            {
+                pipeline.Close(forGood: false);
+                pins.PowerDongle(on: false);
+                health.Report(Part.Receiver, null);
+            }
+            NoteProgress();
+            stop.WaitHandle.WaitOne(IsBetweenCampaigns ? CheckScheduleEvery : ReopenEvery);
+        } while (!stop.IsCancellationRequested);
+    }
+
+    private void FollowSchedule()
+    {
+        if (schedule is null)
+        {
+            return;
+        }
+        DateTime nowUtc = pipeline.NowUtc;
+        bool isInSameCampaign = nowUtc < _campaignEndUtc && nowUtc >= _campaignEndUtc - schedule.Duration;
+        if (!isInSameCampaign)
+        {
+            var campaign = schedule.CampaignAt(nowUtc);
+            _campaignEndUtc = campaign?.FromUtc <= nowUtc ? campaign.Value.ToUtc : null;
+            IsBetweenCampaigns = _campaignEndUtc is null;
+        }
+    }
+
+    /// <summary>A setting that the device refuses after it has worked is a fault of the device, or another device. Neither may end the service.</summary>
+    private bool IsFaultOfDevice(Exception error) => error is ReceiverException || (error is InputException && FirstLook.IsCompleted);
+
+    private void OpenAndMeasure(CancellationToken stop)
+    {
+        bool hasOpened = false;
+        try
+        {
+            Source device = Open();
+            hasOpened = true;
+            Measure(device, stop);
+        }
+        catch (Exception fault) when (IsFaultOfDevice(fault))
+        {
+            health.Report(Part.Receiver, fault.Message);
+            FailedSweeps += hasOpened ? 1 : 0;
+            pipeline.AddFailure();
+            NoteProgress();
+            receiver.Close();
+            recovery.Failed(hasOpened);
+        }
+        finally
+        {
+            receiver.Close();
+            IsOpening = false;
+        }
+    }
+
+    private Source Open()
+    {
+        IsOpening = true;
+        Source device = receiver.Open();
+        pipeline.Describe(device);
+        NoteProgress();
+        IsOpening = false;
+        return device;
+    }
+
+    /// <summary>Until the node stops, or the campaign ends.</summary>
+    private void Measure(Source device, CancellationToken stop)
+    {
+        visits.Restart();
+        int looks = 0;
+        int usable = 0;
+        while (true)
+        {
+            Look look = TakeLook(visits.Next());
+            looks++;
+            if (look.IsUsable)
+            {
+                usable++;
+                _firstLook.TrySetResult(device);
+            }
+            FollowSchedule();
+            if (stop.IsCancellationRequested || IsBetweenCampaigns)
+            {
+                return;
+            }
+            if (visits.IsBetweenSweeps)
+            {
+                JudgeSweep(looks, usable);
+                looks = 0;
+                usable = 0;
+            }
+        }
+    }
+
+    private Look TakeLook(Visit visit)
+    {
+        bool isOnItsAntenna = pins.SelectAntenna(visit.Antenna);
+        var (look, takenAt) = receiver.Take(visit);
+        NoteProgress();
+        if (!isOnItsAntenna)
+        {
+            look.Flags |= Quality.AntennaUnknown;
+        }
+        if (look.Flags.HasFlag(Quality.SamplesLost))
+        {
+            Volatile.Write(ref _lostSamplesTicks, time.Monotonic().Ticks);
+        }
+        pipeline.Add(look, takenAt, _campaignEndUtc);
+        return look;
+    }
+
+    private void JudgeSweep(int looks, int usable)
+    {
+        if (usable == 0)
+        {
+            throw new ReceiverException("The receiver gives no usable samples, or its tuner does not lock. Check that it covers the bands, and its cable and power supply.");
+        }
+        bool isWhole = usable == looks;
+        health.Report(Part.Receiver, isWhole ? null : "Some hops cannot be tuned, or the tuner does not lock there. They show as gaps; check that the receiver covers every band.");
+        HasSweptAll |= isWhole;
+        FailedSweeps += HasSweptAll ? 0 : 1;
+        recovery.Succeeded();
+    }
+
+    private void NoteProgress() => Volatile.Write(ref _progressTicks, time.Monotonic().Ticks);
+}

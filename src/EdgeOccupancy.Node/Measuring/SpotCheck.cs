@@ -1,0 +1,76 @@
+using System.Diagnostics;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages;
+using EdgeOccupancy.Receivers;
+
+namespace EdgeOccupancy.Node.Measuring;
+
+/// <summary>A short measurement for `doctor` and `calibrate`. It is stored nowhere, and has no calibration.</summary>
+internal sealed class SpotCheck
+{
+    private const int FewestSweeps = 3;
+
+    private readonly MeanLevelStage _meanLevel = new();
+
+    /// <exception cref="ReceiverException">The receiver is absent or fails.</exception>
+    public SpotCheck(ReceiverSettings settings, HopPlan plan, TimeSpan duration)
+    {
+        ILookSource receiver = settings.LookSource(plan, TimeProvider.System, Screen.Warn);
+        RecordHeader header = new(3600, new(SourceKind.IqReceiver, settings.LevelUnit), Site.Unknown, _ => new(ClockSource.Stated));
+        List<PackedRecord> records = [];
+        IStage[] stages = [.. StageList.For(receiver.Layout, header), _meanLevel];
+        Pipeline pipeline = new(receiver.Layout, header, stages, record => records.Add(PackedRecord.Of(record)));
+        try
+        {
+            receiver.Open();
+            Measure(receiver, new(plan), pipeline, duration);
+        }
+        finally
+        {
+            receiver.Close();
+        }
+        pipeline.Close();
+        Channels = new Summary(new(records), TimeZoneInfo.Utc, Levels.Add).Channels;
+    }
+
+    public IReadOnlyList<ChannelSummary> Channels { get; }
+
+    /// <summary>For a plan of one channel: finer than its histogram could tell.</summary>
+    public double MeanLevelDb => _meanLevel.MeanDb;
+
+    public LevelWatch Levels { get; } = new(null);
+
+    public bool Saw(Quality flag) => Channels.Any(each => each.Flags.HasFlag(flag));
+
+    private static void Measure(ILookSource receiver, VisitSchedule visits, Pipeline pipeline, TimeSpan duration)
+    {
+        var watch = Stopwatch.StartNew();
+        int sweeps = 0;
+        while (sweeps < FewestSweeps || watch.Elapsed < duration)
+        {
+            var (look, takenAt) = receiver.Take(visits.Next());
+            pipeline.Add(look, DateTime.UnixEpoch + takenAt);
+            sweeps += visits.IsBetweenSweeps ? 1 : 0;
+        }
+    }
+
+    private sealed class MeanLevelStage : IStage
+    {
+        private double _sumDb;
+        private int _looks;
+
+        public double MeanDb => _sumDb / _looks;
+
+        public void Take(Look look)
+        {
+            if (look.Groups is [{ IsObserved: true } levels, ..])
+            {
+                _sumDb += levels.LevelsDb[0];
+                _looks++;
+            }
+        }
+    }
+}

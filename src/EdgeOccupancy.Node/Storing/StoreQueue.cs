@@ -1,0 +1,130 @@
+using System.Collections.Concurrent;
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Node.Status;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Node.Storing;
+
+/// <summary>
+/// Stores entries on a thread of its own, so that measuring never waits for the disk, and then offers them to the uplink.
+/// While the disk fails they wait in memory, and are still sent.
+/// </summary>
+internal sealed class StoreQueue(StoreWriter store, Outbox outbox, Retention retention, Health health, Func<DateTime?> trustedNowUtc, Action offered) : HostedJob
+{
+    /// <summary>About a week of 2,000 channels.</summary>
+    private const int MostWaitingBytes = 16 << 20;
+
+    /// <summary>Retention looks at every file, so it runs only once this share of its budget has been written, or a day has passed.</summary>
+    private const double RetentionAfterShare = 0.01;
+
+    private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3);
+
+    /// <summary>The records of one interval arrive within this, and share a sync.</summary>
+    private static readonly TimeSpan Together = TimeSpan.FromMilliseconds(20);
+
+    private readonly BlockingCollection<Entry> _arriving = new(boundedCapacity: 1000);
+    private long _grownBytesAtRetention = long.MinValue / 2;
+    private DateTime? _dayOfRetention;
+    private long _lost;
+
+    public void Add(Entry entry)
+    {
+        bool hadRoom = _arriving.TryAdd(entry);
+        if (!hadRoom)
+        {
+            ReportLost(1, "the disk does not answer. Check the card");
+        }
+    }
+
+    /// <summary>One round of the thread's work.</summary>
+    public void Store(IReadOnlyList<Entry> entries)
+    {
+        StoredEntry[] added = [.. entries.Select(store.Add)];
+        TryWriting(() =>
+        {
+            // First, so that a card that the store itself has filled gets room.
+            ApplyRetentionIfDue();
+            store.Flush();
+        });
+        long[] givenUp = store.LimitWaiting(MostWaitingBytes);
+        long unsent = givenUp.Sum(sequence => outbox.UnsentIn(new(store.Stream, sequence, sequence)));
+        ReportLost(unsent, "neither the disk nor the broker took them");
+        outbox.Offer(store.Stream, added, store.Waiting);
+        offered();
+    }
+
+    protected override async Task RunAsync(CancellationToken stopping)
+    {
+        await using CancellationTokenRegistration ending = stopping.Register(_arriving.CompleteAdding);
+        await OnOwnThread(StoreAll);
+    }
+
+    private void StoreAll()
+    {
+        Store([]);
+        while (!_arriving.IsCompleted)
+        {
+            List<Entry> entries = NextBatch();
+            if (entries.Count > 0 || health[Part.Store] is not null)
+            {
+                Store(entries);
+            }
+            if (entries.Count > 0)
+            {
+                // Measuring allocates nothing, so no collection would come by itself to free what storing took.
+                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            }
+        }
+        TryWriting(store.Flush);
+    }
+
+    private List<Entry> NextBatch()
+    {
+        List<Entry> entries = [];
+        while (_arriving.TryTake(out Entry? entry, entries.Count == 0 ? RetryEvery : Together))
+        {
+            entries.Add(entry);
+        }
+        return entries;
+    }
+
+    private void ApplyRetentionIfDue()
+    {
+        DateTime? nowUtc = trustedNowUtc();
+        bool hasGrown = store.GrownBytes - _grownBytesAtRetention > RetentionAfterShare * retention.MostBytes;
+        if (!hasGrown && _dayOfRetention == nowUtc?.Date)
+        {
+            return;
+        }
+        long unsent = retention.Apply(store.Directory, store.Stream, outbox.UnsentIn, nowUtc);
+        ReportLost(unsent, "retention deleted them. Raise max_mb or keep under [storage]");
+        _grownBytesAtRetention = store.GrownBytes;
+        _dayOfRetention = nowUtc?.Date;
+    }
+
+    private void TryWriting(Action write)
+    {
+        try
+        {
+            write();
+            health.Report(Part.Store, null);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException)
+        {
+            string cause = error.Message.Split(" : ")[0].TrimEnd('.');
+            health.Report(Part.Store, $"Records cannot be written ({cause}), and wait in memory. Free some space, or check the card.");
+        }
+    }
+
+    /// <summary>It stays raised until the node restarts, since the records stay lost.</summary>
+    private void ReportLost(long count, string cause)
+    {
+        if (count > 0)
+        {
+            long lost = Interlocked.Add(ref _lost, count);
+            health.Report(Part.RecordsLost, $"Lost {Quantity.Count(lost, "unsent record")} since the node started: {cause}.");
+        }
+    }
+}

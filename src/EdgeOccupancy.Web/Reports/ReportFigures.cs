@@ -1,0 +1,91 @@
+using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Text;
+
+namespace EdgeOccupancy.Web.Reports;
+
+/// <summary>A channel and the times at which somebody complained of it.</summary>
+internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromUtc, DateTime ToUtc)> Periods)
+{
+    /// <summary>Reads FROM/TO, where TO may be a duration.</summary>
+    public static (DateTime, DateTime) ParsePeriod(string text, TimeZoneInfo zone)
+    {
+        if (text.Split('/') is not [var from, var to])
+        {
+            throw new InputException($"\"{text}\" is not a period. Write it like 2026-03-01T14:00/2026-03-01T15:30 or 2026-03-01T14:00/90m.");
+        }
+        DateTime start = UtcTime.Parse(from, zone), end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
+        return end > start ? (start, end) : throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
+    }
+
+    public bool Concerns(ChannelInfo channel) => Math.Abs(channel.FrequencyHz - FrequencyHz) <= channel.BandwidthHz / 2;
+}
+
+/// <summary>Everything that a report shows, from one pass over the records.</summary>
+internal sealed class ReportFigures
+{
+    public const int MostChannels = 25_000;
+    private const int MostHistograms = 350_000, MostHistogramsPerChannel = 3000, MostHistogramsInFocus = 20_000;
+    private readonly ILookup<int, ListedChannel> _assigned;
+
+    public ReportFigures(Timeline timeline, Question question, Complaint? complaint)
+    {
+        if (timeline.Channels.Count > MostChannels)
+        {
+            throw new InputException($"A report holds at most {MostChannels:N0} channels, and there are {timeline.Channels.Count:N0}. Combine the steps with --band.");
+        }
+        (Timeline, Question, Complaint) = (timeline, question, complaint);
+        Map = new(timeline, question.ResolutionS);
+        int usualS = OccupancyMap.StepFor(timeline, Map.StepS, Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count)));
+        int inFocusS = OccupancyMap.StepFor(timeline, timeline.StepS, MostHistogramsInFocus);
+        Histograms = new(timeline, channel => complaint?.Concerns(channel) == true && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS);
+        Levels = new(timeline.ThresholdDb);
+        (Hours, Weekdays) = (Groupings.ByHourOfDay(timeline, question.Zone), Groupings.ByWeekday(timeline, question.Zone));
+        (Days, Campaigns) = (Groupings.ByDay(timeline, question.Zone), Groupings.ByCampaign(timeline));
+        Action<Slice>[] watchers = [Map.Add, Histograms.Add, Levels.Add, Hours.Add, Weekdays.Add, Days.Add, Campaigns.Add, Seen.Add, Beacons.Add];
+        Summary = new(timeline, question.Zone, slice => Array.ForEach(watchers, watch => watch(slice)));
+        Histograms.Finish();
+        Users = Summary.Channels.ToDictionary(each => each.Channel.Index, each => Levels[each.Channel.Index].Users(question.RangesOf(each, Levels), each.Total.Occupancy));
+        Matches = question.Assignments is null ? null : Assignments.Match(Summary, question.Assignments);
+        _assigned = (Matches ?? []).Where(match => match is { Assignment: not null, Channel: not null }).ToLookup(match => match.Channel!.Channel.Index, match => match.Assignment!);
+    }
+
+    public Timeline Timeline { get; }
+
+    public Question Question { get; }
+
+    public Complaint? Complaint { get; }
+
+    public Summary Summary { get; }
+
+    public OccupancyMap Map { get; }
+
+    public HistogramWatch Histograms { get; }
+
+    public LevelWatch Levels { get; }
+
+    public Circumstances Seen { get; } = new();
+
+    public BeaconWatch Beacons { get; } = new();
+
+    public Grouping<int> Hours { get; }
+
+    public Grouping<int> Weekdays { get; }
+
+    public Grouping<DateOnly> Days { get; }
+
+    public Grouping<DateTime> Campaigns { get; }
+
+    /// <summary>By <see cref="ChannelInfo.Index"/>.</summary>
+    public Dictionary<int, User[]> Users { get; }
+
+    public List<AssignmentMatch>? Matches { get; }
+
+    /// <summary>Without the beacons, which are no traffic, unless there is nothing else.</summary>
+    public ChannelSummary[] Traffic => Summary.Channels.Where(each => !each.Channel.Band.Beacon).ToArray() is { Length: > 0 } traffic ? traffic : [.. Summary.Channels];
+
+    public string NameOf(ChannelInfo channel) => _assigned[channel.Index].Select(each => each.Channel.Name).FirstOrDefault(name => name != "") ?? channel.Name;
+
+    public string? UserTypeOf(ChannelInfo channel) => _assigned[channel.Index].FirstOrDefault()?.UserType ?? channel.Band.UserType;
+}

@@ -1,0 +1,46 @@
+using System.Diagnostics;
+using EdgeOccupancy.Node.Storing;
+using EdgeOccupancy.Storage;
+
+namespace EdgeOccupancy.Benchmarks;
+
+/// <summary>Run by `make bench`: 35,040 intervals of 2,000 channels, stored and sent one by one, with a restart every quarter of the year.</summary>
+public class YearBenchmark
+{
+    private const int Quarter = 35_040 / 4;
+
+    [Fact(Explicit = true)]
+    public void A_year()
+    {
+        using Scratch scratch = new();
+        IntervalRecord record = Traffic.Records(channels: 2000, count: 1)[0];
+        Console.WriteLine($"a year of records of {PackedRecord.Of(record).Bytes.Length / 2000.0:0.0} bytes a channel:\n  days  start-up ms  ms a record  MB written a day  live memory MB  store MB");
+        for (int quarter = 0; quarter < 4; quarter++)
+        {
+            CountingDisk disk = new();
+            StoreDirectory directory = new(scratch.Root, disk);
+            var watch = Stopwatch.StartNew();
+            using (var store = StoreWriter.ForNode(directory, "n", Assert.Fail))
+            {
+                Outbox outbox = new(directory, Assert.Fail, Assert.Fail);
+                DateTime now = default;
+                using StoreQueue queue = new(store, outbox, new(), new(Assert.Fail, _ => { }), () => now, () => { });
+                foreach (DateTime time in Logs.Every(900, Quarter, Logs.Start.AddSeconds(900.0 * quarter * Quarter)))
+                {
+                    queue.Store([record with { StartUtc = now = time }]);
+                    Assert.Single(Traffic.Drain(outbox));
+                }
+            }
+            double perRecordMs = watch.Elapsed.TotalMilliseconds / Quarter, liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6, dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
+            watch.Restart();
+            using (var restarted = StoreWriter.ForNode(directory, "n", Assert.Fail))
+            {
+                Assert.Equal(0, new Outbox(directory, Assert.Fail, Assert.Fail).Backlog);
+                Assert.Equal(Quarter, new StoreReader(scratch.Root, Assert.Fail).Latest()!.Id.Sequence);
+                restarted.Flush();
+            }
+            double startMs = watch.Elapsed.TotalMilliseconds, storeMb = new DirectoryInfo(scratch.Root).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length) / 1e6;
+            Console.WriteLine($"{(quarter + 1) * Quarter / 96,6}{startMs,13:0}{perRecordMs,13:0.0}{dailyMb,18:0.0}{liveMb,16:0.0}{storeMb,10:0}");
+        }
+    }
+}
