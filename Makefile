@@ -8,15 +8,18 @@ DOTNET_FLAGS := --configuration Release --disable-build-servers
 BUILD_PACKAGES := clang lld zlib1g-dev $(if $(shell command -v npm),,nodejs npm)
 CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu libc6-dev-arm64-cross binutils-aarch64-linux-gnu)
 ROOT_PACKAGES := arch-test debian-archive-keyring mmdebstrap qemu-user-static
+LINT_PACKAGES := black clang-format shellcheck
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static shellcheck strace systemd tzdata
+  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static strace systemd tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
 IMAGE := artifacts/image/edgeocc.img.xz
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
+C_FILES := $(shell find tests -name "*.[ch]")
+BLACK := black --quiet --line-length 120 image tests
 
-.PHONY: demo fleet-demo publish deb deb-test image image-test test lint bench test-packages released clean
+.PHONY: demo fleet-demo publish deb deb-test image image-test test check format lint lint-tools bench test-packages released clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -73,18 +76,35 @@ $(DONGLE): $(wildcard tests/stand-ins/dongle/*)
 	clang -O2 -Wall -Wextra -Wno-unused-parameter -Werror -shared -fPIC -Wl,-soname,librtlsdr.so.0 -o $@ $(filter %.c,$^) -lm -lpthread
 
 test-packages:
-	@scripts/need-packages $(BUILD_PACKAGES) $(CROSS_PACKAGES) $(TEST_PACKAGES)
+	@scripts/need-packages $(BUILD_PACKAGES) $(CROSS_PACKAGES) $(LINT_PACKAGES) $(TEST_PACKAGES)
 
-lint: test-packages
-	dotnet build EdgeOccupancy.sln $(DOTNET_FLAGS)
-	dotnet format EdgeOccupancy.sln --verify-no-changes --no-restore
+lint-tools:
+	@scripts/need-packages $(BUILD_PACKAGES) $(LINT_PACKAGES)
+	@dotnet tool restore >/dev/null
+
+format: lint-tools
+	dotnet csharpier format src tests
+	npm run --silent format
+	$(BLACK)
+	clang-format -i $(C_FILES)
+
+# The build runs the .NET analyzers, and installs the tools for the pages.
+lint: lint-tools
+	dotnet build EdgeOccupancy.sln $(DOTNET_FLAGS) --verbosity quiet
+	dotnet csharpier check src tests
 	npm run --silent lint
+	$(BLACK) --check --diff
+	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck --external-sources --source-path=SCRIPTDIR image/*.*sh $$(grep -rlE '^#!/.*sh$$' .ci image scripts tests)
+
+check: lint
+	dotnet artifacts/build/bin/EdgeOccupancy.UnitTests/release/EdgeOccupancy.UnitTests.dll -noLogo -trait- Speed=Slow
 
 released:
 	@scripts/build-released $(HOST_RID)
 
-test: lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE) released
+test: test-packages lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE) released
+	dotnet format EdgeOccupancy.sln --verify-no-changes --no-restore
 	@scripts/run-tests
 
 # The kernels as a Pi runs them, though SSE lacks NEON's fused multiply-add and half its registers.

@@ -8,6 +8,7 @@ using EdgeOccupancy.Node.Configuration;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>Whatever is done to a file, it is read or refused with a message: no other exception, and no hang.</summary>
+[Trait("Speed", "Slow")]
 public sealed class MutationTests : IDisposable
 {
     private const int Rounds = 600;

@@ -2,6 +2,7 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.UnitTests;
 
+[Trait("Speed", "Slow")]
 public sealed class PowerCutTests : IDisposable
 {
     private readonly Scratch _scratch = new();

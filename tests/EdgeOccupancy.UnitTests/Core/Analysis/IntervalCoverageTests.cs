@@ -1,6 +1,7 @@
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>Seeded simulations of a channel looked at once a second for an hour, against the time for which it was really busy.</summary>
+[Trait("Speed", "Slow")]
 public class IntervalCoverageTests(ITestOutputHelper output)
 {
     private const int Trials = 1000, Seconds = 3600;

@@ -11,6 +11,7 @@ using EdgeOccupancy.Web.Reports;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>An entry with a valid checksum is either refused at the border, or harmless to all that reads it later.</summary>
+[Trait("Speed", "Slow")]
 public sealed class EntryFuzzTests : IDisposable
 {
     private readonly Scratch _scratch = new();

@@ -4,6 +4,7 @@ using EdgeOccupancy.Hub.Storing.Embedded;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The published hub, on a store with known content.</summary>
+[Trait("Speed", "Slow")]
 public class SiteComparisonTests
 {
     [Fact]
