@@ -41,7 +41,12 @@ internal static class BrokerConfig
     {
         X509Certificate2Collection authorities = [];
         authorities.ImportFromPem(pem);
-        return authorities.Count > 0 ? authorities : throw new CryptographicException("it holds no certificate");
+        if (authorities.Count <= 0)
+{
+throw new CryptographicException("it holds no certificate");
+}
+
+return authorities;
     });
 
     private static T Pem<T>(Func<T> read)

@@ -6,9 +6,12 @@ namespace EdgeOccupancy.Cli;
 /// <summary>The channel table, with a textual graph of each channel over time (SM.1793 2.9.1).</summary>
 internal static class ChannelGraphs
 {
-    private const int MostRows = 100, BusiestRows = 40, OtherColumnsWidth = 56;
+    private const int MostRows = 100;
+private const int BusiestRows = 40;
+private const int OtherColumnsWidth = 56;
     private const string Bars = "\u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588";
-    private const char Idle = '\u00B7', Gap = '?';
+    private const char Idle = '\u00B7';
+private const char Gap = '?';
 
     /// <returns>The cautions that go with the table.</returns>
     public static IEnumerable<Caution> Print(Timeline timeline, TimeZoneInfo zone)

@@ -53,7 +53,12 @@ internal static class OutputFile
     {
         try
         {
-            return Directory.Exists(path) || path == "" ? throw new InputException($"\"{path}\" is a directory. Name a file in it.") : File.Create(temporary);
+            if (Directory.Exists(path) || path == "")
+{
+throw new InputException($"\"{path}\" is a directory. Name a file in it.");
+}
+
+return File.Create(temporary);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

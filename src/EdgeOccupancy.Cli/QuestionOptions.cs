@@ -12,7 +12,8 @@ namespace EdgeOccupancy.Cli;
 internal sealed class QuestionOptions
 {
     private readonly Dictionary<string, Option<string>> _options = [];
-    private readonly Option<string> _assignments, _bandwidth;
+    private readonly Option<string> _assignments;
+private readonly Option<string> _bandwidth;
 
     /// <param name="ofStore">The records come from a store, rather than from files that the command measures itself.</param>
     public QuestionOptions(Command command, bool ofStore)

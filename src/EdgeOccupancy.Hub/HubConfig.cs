@@ -20,7 +20,8 @@ internal sealed class HubConfig
         new("group", ["name", "nodes"], Repeats: true),
     ];
 
-    private readonly string? _dataDirectory, _postgres;
+    private readonly string? _dataDirectory;
+private readonly string? _postgres;
 
     public HubConfig(string? path)
     {
@@ -82,7 +83,12 @@ internal sealed class HubConfig
         }
     }
 
-    private static Uri ParseWebAddress(string text) => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-        ? url
-        : throw new InputException("This is not a web address. Begin it with https:// or http://, and name one host.");
+    private static Uri ParseWebAddress(string text) {
+if (!(Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"))
+{
+throw new InputException("This is not a web address. Begin it with https:// or http://, and name one host.");
+}
+
+return url;
+}
 }

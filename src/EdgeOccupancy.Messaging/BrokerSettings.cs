@@ -29,7 +29,12 @@ internal sealed class BrokerSettings(Uri url)
         {
             throw new InputException("This is not a broker's address. Write mqtt://host:1883, or mqtts://host:8883 for TLS.");
         }
-        return url.UserInfo == "" ? url : throw new InputException("The address holds a login. Move it to the keys username and password.");
+        if (url.UserInfo != "")
+{
+throw new InputException("The address holds a login. Move it to the keys username and password.");
+}
+
+return url;
     }
 
     public override string ToString() => $"{url.Scheme}://{url.Host}:{Port}";

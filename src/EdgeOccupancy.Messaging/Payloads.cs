@@ -129,7 +129,9 @@ internal sealed record PlanStatePayload(string Version, string State, string? Re
 /// <param name="Ranges">In the reply to an inventory, what the node has sent and still holds. In a resend, what is wanted; in its reply, what is gone.</param>
 internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = null, string? Error = null)
 {
-    public const string Inventory = "inventory", Resend = "resend", PartKind = "part";
+    public const string Inventory = "inventory";
+public const string Resend = "resend";
+public const string PartKind = "part";
 
     /// <summary>In a resend: the hub can join parts, so an entry that is too large for the broker is not gone.</summary>
     public bool? TakesParts { get; init; }

@@ -36,9 +36,14 @@ internal sealed partial class Topics
     public static string? NodeIn(string topic) => topic.Split('/') is [_, _, var node, _, ..] && NodeId().IsMatch(node) ? node : null;
 
     /// <summary>An id is one level of a topic, so it can hold no separator or wildcard.</summary>
-    public static string ParseNodeId(string text) => NodeId().IsMatch(text)
-        ? text
-        : throw new InputException($"\"{text}\" cannot be a node's id. Use 1 to 64 letters, digits, '-', '_' or '.', beginning with a letter or digit, like site-07.");
+    public static string ParseNodeId(string text) {
+if (!NodeId().IsMatch(text))
+{
+throw new InputException($"\"{text}\" cannot be a node's id. Use 1 to 64 letters, digits, '-', '_' or '.', beginning with a letter or digit, like site-07.");
+}
+
+return text;
+}
 
     private string Named(string name) => $"{Root}/{_node}/{name}";
 

@@ -26,7 +26,8 @@ internal sealed record ReceiverSettings(
     public const double AssumedRetuneS = 0.010;
 
     /// <summary>An RTL-SDR is read in buffers of under a millisecond. What other devices and networks hold back is unknown.</summary>
-    public const double RtlSdrSettleS = 0.004, OtherSettleS = 0.050;
+    public const double RtlSdrSettleS = 0.004;
+public const double OtherSettleS = 0.050;
 
     public ReceiverKind Kind => KindOf(Source);
 

@@ -6,9 +6,12 @@ namespace EdgeOccupancy.Receivers;
 internal sealed class RepeatDetector
 {
     /// <summary>Buffers are multiples of the stride, up to 256 KiB, so a repeat brings the same bytes to a later probe.</summary>
-    private const int StrideBytes = 4096, ProbeBytes = 128, Remembered = 64;
+    private const int StrideBytes = 4096;
+private const int ProbeBytes = 128;
+private const int Remembered = 64;
     private readonly ulong[] _recent = new ulong[Remembered];
-    private long _position, _probes;
+    private long _position;
+private long _probes;
     private int _streak;
 
     /// <summary>Every byte of the stream must pass, also those that are dropped.</summary>

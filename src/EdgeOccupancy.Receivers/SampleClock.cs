@@ -12,7 +12,9 @@ internal sealed class SampleClock(double sampleRateHz)
     /// <summary>A slip this large is no drift or scheduling delay.</summary>
     private const double LossS = 0.02;
 
-    private double _zeroS = double.MaxValue, _earlierBestS = double.MaxValue, _bestS = double.MaxValue;
+    private double _zeroS = double.MaxValue;
+private double _earlierBestS = double.MaxValue;
+private double _bestS = double.MaxValue;
     private long _windowStart;
     private bool _slipped;
 
@@ -32,7 +34,10 @@ internal sealed class SampleClock(double sampleRateHz)
             // Only here may the clock move later: for a slow crystal, or for samples lost without notice.
             double zeroS = Math.Min(_earlierBestS, _bestS);
             _slipped |= zeroS - _zeroS > LossS;
-            (_zeroS, _earlierBestS, _bestS, _windowStart) = (zeroS, _bestS, double.MaxValue, Samples);
+            _zeroS = zeroS;
+_earlierBestS = _bestS;
+_bestS = double.MaxValue;
+_windowStart = Samples;
         }
     }
 
@@ -42,7 +47,8 @@ internal sealed class SampleClock(double sampleRateHz)
     /// <summary>Whether the count has fallen behind real time since this was last asked.</summary>
     public bool TakeSlip()
     {
-        (bool slipped, _slipped) = (_slipped, false);
+        bool slipped = _slipped;
+_slipped = false;
         return slipped;
     }
 }

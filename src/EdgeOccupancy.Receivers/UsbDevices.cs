@@ -17,7 +17,14 @@ internal sealed partial class UsbDevices(string root = "/")
 
     public static string[] RtlSdrIds { get; } = ["0bda:2838", "0bda:2832"];
 
-    public static string ParseId(string text) => Id().IsMatch(text) ? text.ToLowerInvariant() : throw new InputException("Write the id that lsusb shows, like \"0bda:2838\".");
+    public static string ParseId(string text) {
+if (!Id().IsMatch(text))
+{
+throw new InputException("Write the id that lsusb shows, like \"0bda:2838\".");
+}
+
+return text.ToLowerInvariant();
+}
 
     public IEnumerable<UsbDevice> All()
     {
@@ -45,7 +52,10 @@ internal sealed partial class UsbDevices(string root = "/")
         foreach (UsbDevice device in found)
         {
             using SafeFileHandle handle = File.OpenHandle(device.Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            _ = Ioctl(handle, UsbdevfsReset, 0) == 0 ? 0 : throw new IOException($"{device.Path}: {Marshal.GetLastPInvokeErrorMessage()}");
+            if (Ioctl(handle, UsbdevfsReset, 0) != 0)
+{
+throw new IOException($"{device.Path}: {Marshal.GetLastPInvokeErrorMessage()}");
+}
         }
     }
 

@@ -6,13 +6,17 @@ namespace EdgeOccupancy.Storage;
 /// <summary>Every way in which the store changes the disk. A test puts a disk here that loses whatever was not synced.</summary>
 internal partial class Disk
 {
-    private const int ReadOnlyCloseOnExec = 0x80000, ExclusiveNow = 2 | 4, WouldBlock = 11, NotSupportedHere = 22;
+    private const int ReadOnlyCloseOnExec = 0x80000;
+private const int ExclusiveNow = 2 | 4;
+private const int WouldBlock = 11;
+private const int NotSupportedHere = 22;
 
     /// <summary>It has reached the disk on return, and a power cut leaves either the old file or the new.</summary>
     public void Replace(string path, byte[] content)
     {
         // One name for a whole directory, so that cuts cannot litter it.
-        string directory = Path.GetDirectoryName(path)!, temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
+        string directory = Path.GetDirectoryName(path)!;
+string temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
         EnsureDirectory(directory);
         Write(temporary, content);
         Sync(temporary);
@@ -61,7 +65,14 @@ internal partial class Disk
     }
 
     /// <summary>.NET cannot open a directory.</summary>
-    private static SafeFileHandle OpenAny(string path) => Open(path, ReadOnlyCloseOnExec) is >= 0 and var descriptor ? new(descriptor, ownsHandle: true) : throw LastError(path);
+    private static SafeFileHandle OpenAny(string path) {
+if (Open(path, ReadOnlyCloseOnExec) is not (>= 0 and var descriptor))
+{
+throw LastError(path);
+}
+
+return new(descriptor, ownsHandle: true);
+}
 
     private static IOException LastError(string path) => new($"{Marshal.GetLastPInvokeErrorMessage()}: {path}", Marshal.GetLastPInvokeError());
 

@@ -6,20 +6,25 @@ namespace EdgeOccupancy.Storage;
 internal sealed class Outbox : IOutbox
 {
     /// <summary>Behind a longer backlog than this, new entries go first.</summary>
-    private const int ShortBacklog = 32, MarkEvery = 64;
+    private const int ShortBacklog = 32;
+private const int MarkEvery = 64;
 
     private readonly Lock _gate = new();
     private readonly StoreDirectory _directory;
-    private readonly Action<string> _warn, _lost;
+    private readonly Action<string> _warn;
+private readonly Action<string> _lost;
     private readonly OrderedDictionary<string, Progress> _streams = [];
-    private readonly Queue<UnsentEntry> _batch = [], _fresh = [];
+    private readonly Queue<UnsentEntry> _batch = [];
+private readonly Queue<UnsentEntry> _fresh = [];
     private readonly Queue<SequenceRange> _toRetry = [];
     private readonly Queue<UnsentEntry> _retrying = [];
 
     /// <param name="lost">Told of entries that can never be sent.</param>
     public Outbox(StoreDirectory directory, Action<string> warn, Action<string> lost)
     {
-        (_directory, _warn, _lost) = (directory, warn, lost);
+        _directory = directory;
+_warn = warn;
+_lost = lost;
         foreach (string stream in directory.Streams.OrderBy(stream => Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))))
         {
             if (Segment.In(directory.StreamPath(stream)) is [var first, ..] and [.., var last])
@@ -202,10 +207,12 @@ internal sealed class Outbox : IOutbox
     /// <summary>Reads outside the lock, so that a slow card never holds up the writer.</summary>
     private void Load(string stream, Progress progress)
     {
-        long sent, offered;
+        long sent;
+long offered;
         lock (_gate)
         {
-            (sent, offered) = (progress.Sent, progress.Offered);
+            sent = progress.Sent;
+offered = progress.Offered;
         }
         UnsentEntry[] found = Files(new(stream, sent + 1, offered)).FirstOrDefault(entries => entries.Length > 0) ?? [];
         long missingThrough = found.Length > 0 ? found[0].Sequence - 1 : offered;
@@ -249,7 +256,9 @@ internal sealed class Outbox : IOutbox
 
     private sealed class Progress
     {
-        public long Sent, Marked, Offered;
+        public long Sent;
+public long Marked;
+public long Offered;
         public StoredEntry[] Unstored = [];
 
         public HashSet<long> SentAhead { get; } = [];

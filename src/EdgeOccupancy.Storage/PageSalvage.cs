@@ -9,7 +9,13 @@ namespace EdgeOccupancy.Storage;
 /// </summary>
 internal static class PageSalvage
 {
-    private const int PageBytes = 8192, PageTypeAt = 4, DataPage = 4, HighestSlotAt = 30, SlotBytes = 4, Slots = 255, BlockHeadBytes = 6;
+    private const int PageBytes = 8192;
+private const int PageTypeAt = 4;
+private const int DataPage = 4;
+private const int HighestSlotAt = 30;
+private const int SlotBytes = 4;
+private const int Slots = 255;
+private const int BlockHeadBytes = 6;
 
     public static int CountDocuments(byte[] database) => Starts(database).Count();
 
@@ -37,8 +43,10 @@ internal static class PageSalvage
         {
             return [];
         }
-        ReadOnlySpan<byte> bytes = database.AsSpan((int)page * PageBytes, PageBytes), address = bytes[^((slot + 1) * SlotBytes)..];
-        int length = ReadUInt16LittleEndian(address), position = ReadUInt16LittleEndian(address[2..]);
+        ReadOnlySpan<byte> bytes = database.AsSpan((int)page * PageBytes, PageBytes);
+ReadOnlySpan<byte> address = bytes[^((slot + 1) * SlotBytes)..];
+        int length = ReadUInt16LittleEndian(address);
+int position = ReadUInt16LittleEndian(address[2..]);
         return length > BlockHeadBytes && position + length <= PageBytes ? bytes.Slice(position, length) : [];
     }
 
@@ -55,7 +63,8 @@ internal static class PageSalvage
     private static StoredEntry? EntryIn(ReadOnlySpan<byte> document)
     {
         // In BSON a binary field is its type, its name, its length, and a subtype.
-        ReadOnlySpan<byte> mark = "\u0005entry\0"u8, field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
+        ReadOnlySpan<byte> mark = "\u0005entry\0"u8;
+ReadOnlySpan<byte> field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
         if (field.Length < 5 || ReadUInt32LittleEndian(field) > field.Length - 5)
         {
             return null;

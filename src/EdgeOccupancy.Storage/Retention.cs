@@ -15,7 +15,8 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
             List<Segment> segments = Segment.In(directory.StreamPath(stream));
             return segments.Select((segment, k) => (Stream: stream, Segment: segment, File: new FileInfo(segment.Path), Next: segments.ElementAtOrDefault(k + 1)));
         }).ToList();
-        long bytes = files.Sum(each => each.File.Length), lost = 0;
+        long bytes = files.Sum(each => each.File.Length);
+long lost = 0;
         bool IsOld(Segment segment) => !segment.IsDoubtful && segment.DayUtc?.AddDays(1) < trustedNowUtc - Keep;
         if (bytes <= MostBytes && !files.Exists(each => IsOld(each.Segment)))
         {

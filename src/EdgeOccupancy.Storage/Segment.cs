@@ -9,7 +9,8 @@ namespace EdgeOccupancy.Storage;
 internal sealed partial record Segment(string Path, long FirstSequence, string Label)
 {
     public const string Corrections = "clock";
-    private const string DoubtfulMark = "-doubtful", DayLayout = "yyyyMMdd";
+    private const string DoubtfulMark = "-doubtful";
+private const string DayLayout = "yyyyMMdd";
 
     public bool IsDoubtful => Label.EndsWith(DoubtfulMark, StringComparison.Ordinal);
 

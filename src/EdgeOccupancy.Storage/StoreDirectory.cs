@@ -47,9 +47,12 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
         {
             return null;
         }
-        return manifest?.Format > Format
-            ? throw new InputException($"{Root} has store format {manifest.Format}, and this release reads up to {Format}. Upgrade edgeocc; nothing was changed.")
-            : manifest;
+        if (manifest?.Format > Format)
+{
+throw new InputException($"{Root} has store format {manifest.Format}, and this release reads up to {Format}. Upgrade edgeocc; nothing was changed.");
+}
+
+return manifest;
     }
 
     public void Write(StoreManifest manifest) => Disk.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));

@@ -27,7 +27,8 @@ internal sealed class StoreReader : IRecordSource
     /// <summary>One day is in memory at a time.</summary>
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
     {
-        DateTime from = fromUtc ?? DateTime.MinValue, to = toUtc ?? DateTime.MaxValue;
+        DateTime from = fromUtc ?? DateTime.MinValue;
+DateTime to = toUtc ?? DateTime.MaxValue;
         IGrouping<DateTime, Segment>[] days =
         [
             .. _segments.SelectMany(DaysOf, (segment, day) => (segment, day))

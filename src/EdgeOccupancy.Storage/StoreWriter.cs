@@ -25,7 +25,10 @@ internal sealed class StoreWriter : IDisposable
     private bool _claimed;
     private (Segment Segment, byte[] Database, long LastSequence)? _open;
 
-    private StoreWriter(StoreDirectory directory, string node) => (Directory, _node) = (directory, node);
+    private StoreWriter(StoreDirectory directory, string node) {
+Directory = directory;
+_node = node;
+}
 
     public StoreDirectory Directory { get; }
 
@@ -87,7 +90,8 @@ internal sealed class StoreWriter : IDisposable
             var (segment, database, _) = _open is { Database.Length: < FullSegmentBytes } open && open.Segment.Label == label && open.LastSequence == first.Sequence - 1
                 ? open
                 : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
-            long bytes = database.Length, bytesBefore = bytes;
+            long bytes = database.Length;
+long bytesBefore = bytes;
             StoredEntry[] batch = [.. _waiting.TakeWhile(each => each.Label == label && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes).Select(each => each.Entry)];
             database = SegmentFile.With(database, batch);
             Directory.Disk.Replace(segment.Path, database);

@@ -8,7 +8,8 @@ namespace EdgeOccupancy.Benchmarks;
 /// <summary>Run by `make bench`: the published hub takes a day of 1,000 nodes from Mosquitto. Sender, broker and database share its cores.</summary>
 public class FleetBenchmark
 {
-    private const int Nodes = 1000, Day = 96;
+    private const int Nodes = 1000;
+private const int Day = 96;
 
     [Theory(Explicit = true)]
     [InlineData(false)]

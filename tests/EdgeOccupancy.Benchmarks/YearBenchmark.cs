@@ -31,7 +31,9 @@ public class YearBenchmark
                     Assert.Single(Traffic.Drain(outbox));
                 }
             }
-            double perRecordMs = watch.Elapsed.TotalMilliseconds / Quarter, liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6, dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
+            double perRecordMs = watch.Elapsed.TotalMilliseconds / Quarter;
+double liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6;
+double dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
             watch.Restart();
             using (var restarted = StoreWriter.ForNode(directory, "n", Assert.Fail))
             {
@@ -39,7 +41,8 @@ public class YearBenchmark
                 Assert.Equal(Quarter, new StoreReader(scratch.Root, Assert.Fail).Latest()!.Id.Sequence);
                 restarted.Flush();
             }
-            double startMs = watch.Elapsed.TotalMilliseconds, storeMb = new DirectoryInfo(scratch.Root).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length) / 1e6;
+            double startMs = watch.Elapsed.TotalMilliseconds;
+double storeMb = new DirectoryInfo(scratch.Root).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length) / 1e6;
             Console.WriteLine($"{(quarter + 1) * Quarter / 96,6}{startMs,13:0}{perRecordMs,13:0.0}{dailyMb,18:0.0}{liveMb,16:0.0}{storeMb,10:0}");
         }
     }

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Testing;
 internal sealed class Child : IDisposable
 {
     private readonly Process _process;
-    private readonly ConcurrentQueue<string> _output = [], _errors = [];
+    private readonly ConcurrentQueue<string> _output = [];
+private readonly ConcurrentQueue<string> _errors = [];
 
     public Child(string program, IEnumerable<object> arguments, IReadOnlyDictionary<string, string>? environment = null, string? directory = null, byte[]? input = null)
     {

@@ -3,7 +3,8 @@ namespace EdgeOccupancy.Testing;
 /// <summary>Writes sweep logs whose content is known.</summary>
 internal static class Logs
 {
-    public const long FirstHz = 100_000_000, StepHz = 12_500;
+    public const long FirstHz = 100_000_000;
+public const long StepHz = 12_500;
     public const double QuietDb = -50;
 
     public static DateTime Start { get; } = new(2026, 3, 16, 0, 0, 0, DateTimeKind.Utc);

@@ -109,7 +109,8 @@ internal static partial class Cautions
 
     private static IEnumerable<Caution> Duration(Timeline timeline, Summary summary)
     {
-        double daysOffS = Math.Abs(Math.IEEERemainder(summary.DurationS, DayS)), slackS = Math.Min(timeline.StepS, 900);
+        double daysOffS = Math.Abs(Math.IEEERemainder(summary.DurationS, DayS));
+double slackS = Math.Min(timeline.StepS, 900);
         if (summary.DurationS < DayS - slackS)
         {
             yield return new("short", $"The measurement lasted {Quantity.Duration(summary.DurationS)}, less than the 24 h recommended, so it may not stand for the rest of the day.", "2.5.2");

@@ -8,7 +8,9 @@ internal sealed record User(LevelRange Range, double LevelDb, Occupancy Occupanc
 /// <summary>The time that one channel spent at each level.</summary>
 internal sealed class ChannelLevels
 {
-    private double _transmissions, _classesHit, _busy;
+    private double _transmissions;
+private double _classesHit;
+private double _busy;
 
     public LevelSums AllS { get; } = new();
 

@@ -5,7 +5,8 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <summary>Where, with what and how well the records of a period were measured.</summary>
 internal sealed class Circumstances
 {
-    private long _visits, _overloadedVisits;
+    private long _visits;
+private long _overloadedVisits;
 
     public HashSet<Site> Sites { get; } = [];
 

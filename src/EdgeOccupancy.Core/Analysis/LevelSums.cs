@@ -53,12 +53,14 @@ internal sealed class LevelSums
     private void Reach(int firstDb, int lastDb)
     {
         FirstClassDb = _sums.Length == 0 ? firstDb : FirstClassDb;
-        int below = Math.Max(0, FirstClassDb - firstDb), above = Math.Max(0, lastDb + 1 - FirstClassDb - _sums.Length);
+        int below = Math.Max(0, FirstClassDb - firstDb);
+int above = Math.Max(0, lastDb + 1 - FirstClassDb - _sums.Length);
         if (below + above > 0)
         {
             double[] wider = new double[below + _sums.Length + above];
             _sums.CopyTo(wider, below);
-            (_sums, FirstClassDb) = (wider, FirstClassDb - below);
+            _sums = wider;
+FirstClassDb = FirstClassDb - below;
         }
     }
 }

@@ -41,7 +41,8 @@ internal readonly record struct Occupancy(
 
     public static Occupancy FromRuns(HopRecord hop, int observations, int busy, int edges, int singles)
     {
-        double spacingS = SpacingS(hop), spacingS2 = spacingS * spacingS;
+        double spacingS = SpacingS(hop);
+double spacingS2 = spacingS * spacingS;
         double jitter = hop is { RevisitMeanS: > ShortestSpacingS, RevisitDeviationS: > 0 } ? hop.RevisitDeviationS / hop.RevisitMeanS : 0;
         return observations == 0 ? default : FromCounts(hop, observations, busy) with
         {
@@ -59,14 +60,17 @@ internal readonly record struct Occupancy(
         {
             return (double.NaN, double.NaN);
         }
-        double share = BusyS / CoveredS, observations = CoveredS * CoveredS / WeightS2, binomial = share * (1 - share) / observations;
+        double share = BusyS / CoveredS;
+double observations = CoveredS * CoveredS / WeightS2;
+double binomial = share * (1 - share) / observations;
         double runsS2 = EdgeVarianceS2 + PulseVarianceS2;
         double variance = BlindS > 0 ? binomial : Math.Min(runsS2 / (CoveredS * CoveredS), binomial);
 
         // Wilson's correction allows for pulses that were never hit. It fades as the runs seen turn out to be long ones.
         double pulsed = BlindS > 0 || runsS2 == 0 ? 1 : Math.Min(1, 4.0 / 3 * PulseVarianceS2 / runsS2);
         double unseen = pulsed * Z95 * Z95 / observations;
-        double middle = (share + (unseen / 2)) / (1 + unseen), half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
+        double middle = (share + (unseen / 2)) / (1 + unseen);
+double half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
         return (100 * Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share), 100 * Math.Clamp(middle + half, share, 1));
     }
 }

@@ -50,7 +50,12 @@ internal sealed record Question(TimeZoneInfo Zone)
             Levels = Get("levels", LevelRange.ParseList),
             SplitsUtc = Get("split", text => text.Split(',').Select(time => UtcTime.Parse(time, zone)).ToArray()) ?? [],
         };
-        return question.FromUtc >= question.ToUtc ? throw new InputException("The period ends before it begins: \"to\" is not included in it. For one day, give that day and the next.") : question;
+        if (question.FromUtc >= question.ToUtc)
+{
+throw new InputException("The period ends before it begins: \"to\" is not included in it. For one day, give that day and the next.");
+}
+
+return question;
     }
 
     /// <param name="records">Of the period, in order of time.</param>

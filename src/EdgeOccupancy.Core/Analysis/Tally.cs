@@ -5,7 +5,12 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <summary>One channel over any stretch of time. Figures that nothing supports are NaN.</summary>
 internal struct Tally
 {
-    private double _levelMaxDb, _thresholdDbS, _noiseDbS, _noiseS, _revisitS, _revisits;
+    private double _levelMaxDb;
+private double _thresholdDbS;
+private double _noiseDbS;
+private double _noiseS;
+private double _revisitS;
+private double _revisits;
 
     /// <summary>Whether any record lists the channel, observed or not.</summary>
     public bool Listed { get; private set; }
@@ -64,11 +69,13 @@ internal struct Tally
         tally._thresholdDbS = (thresholdDb ?? hop.ThresholdDb) * coveredS;
         if (!double.IsNaN(hop.NoiseDb))
         {
-            (tally._noiseDbS, tally._noiseS) = (hop.NoiseDb * coveredS, coveredS);
+            tally._noiseDbS = hop.NoiseDb * coveredS;
+tally._noiseS = coveredS;
         }
         if (!double.IsNaN(hop.RevisitMeanS))
         {
-            (tally._revisitS, tally._revisits) = (hop.RevisitMeanS * hop.Visits, observations);
+            tally._revisitS = hop.RevisitMeanS * hop.Visits;
+tally._revisits = observations;
             tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
         }
         return tally;

@@ -10,10 +10,15 @@ internal static class UserFinder
 
     /// <summary>The sum of the squares of the smoothing weights, by which smoothing shrinks a count's variance.</summary>
     private const double SmoothedVariance = 0.19;
-    private const double DeepValley = 0.6, SureDeviations = 4, FarApartDb = 12, FarApartSpreads = 4, FewestObservations = 5;
+    private const double DeepValley = 0.6;
+private const double SureDeviations = 4;
+private const double FarApartDb = 12;
+private const double FarApartSpreads = 4;
+private const double FewestObservations = 5;
 
     /// <summary>Noise alone crosses the threshold for less than this share of the time, and by little.</summary>
-    private const double NoiseShare = 0.001, NoiseReachDb = 2;
+    private const double NoiseShare = 0.001;
+private const double NoiseReachDb = 2;
 
     /// <param name="draws">How many independent levels the busy observations amount to.</param>
     public static LevelRange[] Find(LevelSums busyS, double coveredS, double thresholdDb, double observations, double draws)
@@ -32,13 +37,15 @@ internal static class UserFinder
         double Distinctness(int cut)
         {
             var (lowDb, atDb, highDb) = (cutsDb[cut - 1], cutsDb[cut], cutsDb[cut + 1]);
-            double lowerS = busyS.Between(lowDb, atDb), lowerDb = busyS.MeanDb(lowDb, atDb);
+            double lowerS = busyS.Between(lowDb, atDb);
+double lowerDb = busyS.MeanDb(lowDb, atDb);
             if (IsNoise(lowDb, atDb) || Math.Min(lowerS, busyS.Between(atDb, highDb)) * observations / totalS < FewestObservations)
             {
                 return 0;
             }
             int at = atDb - baseDb;
-            double valley = smooth[at], peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max());
+            double valley = smooth[at];
+double peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max());
             double byDepth = Math.Min((peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations, (1 - (valley / peak)) / (1 - DeepValley));
             // A few long transmissions prove nothing by count, but two tight clusters far apart are no fading.
             // Fades reach far down, so a small cluster below a large one must lie farther off still.

@@ -8,8 +8,11 @@ namespace EdgeOccupancy.Core.Calibrating;
 /// <param name="Unit">Null leaves the levels as they are.</param>
 internal sealed record Calibration(string? Unit)
 {
-    public const string Dbm = "dBm", Dbuv = "dBuV", FieldStrength = "dBuV/m";
-    private const double DbuvAtZeroDbm = 106.99, AntennaFactorAt1MHzDb = -29.77;
+    public const string Dbm = "dBm";
+public const string Dbuv = "dBuV";
+public const string FieldStrength = "dBuV/m";
+    private const double DbuvAtZeroDbm = 106.99;
+private const double AntennaFactorAt1MHzDb = -29.77;
 
     public static Calibration None { get; } = new(Unit: null);
 

@@ -33,7 +33,10 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Dft4(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
-        ComplexVector evenSum = a + c, evenDifference = a - c, oddSum = b + d, oddDifference = b - d;
+        ComplexVector evenSum = a + c;
+ComplexVector evenDifference = a - c;
+ComplexVector oddSum = b + d;
+ComplexVector oddDifference = b - d;
         a = evenSum + oddSum;
         b = evenSum - oddSum;
         c = new(evenDifference.Re + oddDifference.Im, evenDifference.Im - oddDifference.Re);
@@ -45,9 +48,14 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     public static void OddHalfOfDft8(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
         var rootHalf = new Vector<float>(0.70710678f);
-        ComplexVector evenSum = new(a.Re + c.Im, a.Im - c.Re), evenDifference = new(a.Re - c.Im, a.Im + c.Re);
-        ComplexVector oddSum = new(b.Re + d.Im, b.Im - d.Re), oddDifference = new(b.Re - d.Im, b.Im + d.Re);
-        Vector<float> p = oddSum.Re + oddSum.Im, q = oddSum.Im - oddSum.Re, r = oddDifference.Im - oddDifference.Re, s = oddDifference.Re + oddDifference.Im;
+        ComplexVector evenSum = new(a.Re + c.Im, a.Im - c.Re);
+ComplexVector evenDifference = new(a.Re - c.Im, a.Im + c.Re);
+        ComplexVector oddSum = new(b.Re + d.Im, b.Im - d.Re);
+ComplexVector oddDifference = new(b.Re - d.Im, b.Im + d.Re);
+        Vector<float> p = oddSum.Re + oddSum.Im;
+Vector<float> q = oddSum.Im - oddSum.Re;
+Vector<float> r = oddDifference.Im - oddDifference.Re;
+Vector<float> s = oddDifference.Re + oddDifference.Im;
         a = new(Vector.MultiplyAddEstimate(p, rootHalf, evenSum.Re), Vector.MultiplyAddEstimate(q, rootHalf, evenSum.Im));
         b = new(Lanes.SubtractProduct(evenSum.Re, p, rootHalf), Lanes.SubtractProduct(evenSum.Im, q, rootHalf));
         c = new(Vector.MultiplyAddEstimate(r, rootHalf, evenDifference.Re), Lanes.SubtractProduct(evenDifference.Im, s, rootHalf));
@@ -58,7 +66,10 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Transpose(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
-        ComplexVector acLow = ZipLow(a, c), acHigh = ZipHigh(a, c), bdLow = ZipLow(b, d), bdHigh = ZipHigh(b, d);
+        ComplexVector acLow = ZipLow(a, c);
+ComplexVector acHigh = ZipHigh(a, c);
+ComplexVector bdLow = ZipLow(b, d);
+ComplexVector bdHigh = ZipHigh(b, d);
         a = ZipLow(acLow, bdLow);
         b = ZipHigh(acLow, bdLow);
         c = ZipLow(acHigh, bdHigh);

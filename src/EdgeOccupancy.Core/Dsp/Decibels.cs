@@ -22,7 +22,8 @@ internal static class Decibels
             Vector<int> bits = Vector.AsVectorInt32(Vector.MaxNative(value, new(LowestPower)));
             Vector<int> exponent = (bits - rootHalf) >> 23;
             Vector<float> mantissa = Vector.AsVectorSingle(bits - (exponent << 23));
-            Vector<float> s = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One), s2 = s * s;
+            Vector<float> s = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One);
+Vector<float> s2 = s * s;
             Vector<float> atanh = s * (Vector<float>.One + (s2 * (new Vector<float>(1f / 3) + (s2 * 0.2f))));
             value = (atanh * 8.685889638f) + (Vector.ConvertToSingle(exponent) * 3.010299957f);
         }

@@ -32,7 +32,8 @@ internal static unsafe class Lanes
             Vector256<float> high = Vector256.Create(Vector128.Load(source + 4), Vector128.Load(source + 12));
             return new(Avx.Shuffle(low, high, 0x88).AsVector(), Avx.Shuffle(low, high, 0xDD).AsVector());
         }
-        Vector128<float> a = Vector128.Load(source), b = Vector128.Load(source + 4);
+        Vector128<float> a = Vector128.Load(source);
+Vector128<float> b = Vector128.Load(source + 4);
         return AdvSimd.Arm64.IsSupported
             ? new(AdvSimd.Arm64.UnzipEven(a, b).AsVector(), AdvSimd.Arm64.UnzipOdd(a, b).AsVector())
             : new(Sse.Shuffle(a, b, 0x88).AsVector(), Sse.Shuffle(a, b, 0xDD).AsVector());

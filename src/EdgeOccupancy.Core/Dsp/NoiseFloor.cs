@@ -16,7 +16,8 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
 
     private static NoiseFloor Estimate(Span<float> cells, double averages, bool assumed, Func<double, double> toPower)
     {
-        int fifth = Math.Max(1, (cells.Length + 2) / 5), third = Math.Max(fifth, cells.Length / 3);
+        int fifth = Math.Max(1, (cells.Length + 2) / 5);
+int third = Math.Max(fifth, cells.Length / 3);
         MoveToSortedPlace(cells, third);
         MoveToSortedPlace(cells[..third], fifth - 1);
         double sum = 0;
@@ -36,7 +37,8 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
         for (int low = 0, high = values.Length - 1; low < high;)
         {
             float pivot = values[rank];
-            int i = low, j = high;
+            int i = low;
+int j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)

@@ -29,8 +29,11 @@ internal static class NoiseStatistics
     public static double QuietestFifthBias(double averages)
     {
         // Moments of a standard normal variable below its 20th percentile.
-        const double M1 = -1.39981, M2 = 2.17811, M3 = -3.79114;
-        double u = 1 / (3 * Math.Sqrt(Math.Max(averages, 1))), a = 1 - (u * u);
+        const double M1 = -1.39981;
+const double M2 = 2.17811;
+const double M3 = -3.79114;
+        double u = 1 / (3 * Math.Sqrt(Math.Max(averages, 1)));
+double a = 1 - (u * u);
         return (a * a * a) + (3 * a * a * u * M1) + (3 * a * u * u * M2) + (u * u * u * M3);
     }
 }

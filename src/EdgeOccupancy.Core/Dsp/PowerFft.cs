@@ -14,7 +14,8 @@ internal sealed unsafe class PowerFft
 
     /// <summary>The rows of each short sequence that the last pass takes: one, or two with four lanes where the passes of four leave that many.</summary>
     private readonly int _lastRows;
-    private readonly AlignedBuffer<ComplexVector> _frame, _twiddles;
+    private readonly AlignedBuffer<ComplexVector> _frame;
+private readonly AlignedBuffer<ComplexVector> _twiddles;
     private readonly AlignedBuffer<float> _power;
     private readonly int[] _placeOfBin;
 
@@ -26,7 +27,9 @@ internal sealed unsafe class PowerFft
         }
         _rows = size / Lanes.Count;
         _lastRows = Lanes.Count == 4 ? 1 + (BitOperations.Log2((uint)_rows) % 2) : 1;
-        (_frame, _power, _placeOfBin) = (new(_rows), new(size), new int[size]);
+        _frame = new(_rows);
+_power = new(size);
+_placeOfBin = new int[size];
 
         // In the order in which the passes read them.
         List<ComplexVector> twiddles = [];
@@ -58,7 +61,9 @@ internal sealed unsafe class PowerFft
     /// <returns>The frame's bins at the centre and either side of it, which alone a DC offset reaches.</returns>
     public (Complex Below, Complex Centre, Complex Above) AddFrame<T>(byte* samples) where T : struct, IIqLayout
     {
-        ComplexVector* rows = _frame.Start, end = rows + _rows, twiddles = _twiddles.Start;
+        ComplexVector* rows = _frame.Start;
+ComplexVector* end = rows + _rows;
+ComplexVector* twiddles = _twiddles.Start;
         nint span = _rows / 4;
         Load<T>(samples, rows, span, twiddles);
         twiddles += 3 * span;
@@ -105,13 +110,17 @@ internal sealed unsafe class PowerFft
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Load<T>(byte* samples, ComplexVector* row, nint quarter, ComplexVector* twiddle) where T : struct, IIqLayout
     {
-        nint step = Lanes.Count * T.BytesPerSample, quarterBytes = quarter * step;
+        nint step = Lanes.Count * T.BytesPerSample;
+nint quarterBytes = quarter * step;
         ComplexVector* half = row + (2 * quarter);
         for (byte* end = samples + quarterBytes, later = samples + (2 * quarterBytes); samples < end; samples += step, later += step, row++, half++, twiddle += 3)
         {
-            Vector<float> cos = twiddle->Re, minusSin = twiddle->Im;
-            ComplexVector a = T.Load(samples).TimesOneMinus(cos), b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
-            ComplexVector c = T.Load(later).TimesOnePlus(cos), d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
+            Vector<float> cos = twiddle->Re;
+Vector<float> minusSin = twiddle->Im;
+            ComplexVector a = T.Load(samples).TimesOneMinus(cos);
+ComplexVector b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
+            ComplexVector c = T.Load(later).TimesOnePlus(cos);
+ComplexVector d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             row[0] = a;
             row[quarter] = b * twiddle[1];
@@ -128,7 +137,8 @@ internal sealed unsafe class PowerFft
             ComplexVector twiddle = *twiddles;
             for (ComplexVector* row = first; row < end; row += 2 * half)
             {
-                ComplexVector a = row[0], b = row[half];
+                ComplexVector a = row[0];
+ComplexVector b = row[half];
                 row[0] = a + b;
                 row[half] = (a - b) * twiddle;
             }
@@ -141,10 +151,15 @@ internal sealed unsafe class PowerFft
     {
         for (ComplexVector* last = first + quarter; first < last; first++, twiddles += 3)
         {
-            ComplexVector once = twiddles[0], twice = twiddles[1], thrice = twiddles[2];
+            ComplexVector once = twiddles[0];
+ComplexVector twice = twiddles[1];
+ComplexVector thrice = twiddles[2];
             for (ComplexVector* row = first, half = first + (2 * quarter); row < end; row += 4 * quarter, half += 4 * quarter)
             {
-                ComplexVector a = row[0], b = row[quarter], c = half[0], d = half[quarter];
+                ComplexVector a = row[0];
+ComplexVector b = row[quarter];
+ComplexVector c = half[0];
+ComplexVector d = half[quarter];
                 ComplexVector.Dft4(ref a, ref b, ref c, ref d);
                 row[0] = a;
                 row[quarter] = b * twice;
@@ -159,7 +174,10 @@ internal sealed unsafe class PowerFft
     {
         for (; row < end; row += 4, power += 4)
         {
-            ComplexVector a = row[0], b = row[1], c = row[2], d = row[3];
+            ComplexVector a = row[0];
+ComplexVector b = row[1];
+ComplexVector c = row[2];
+ComplexVector d = row[3];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             AddPower(power, a, b, c, d);
@@ -172,8 +190,10 @@ internal sealed unsafe class PowerFft
     {
         for (; row < end; row += 2)
         {
-            ComplexVector a = row[0], b = row[1];
-            ComplexVector low = Lanes.Count == 8 ? ComplexVector.LowHalves(a, b) : a, high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
+            ComplexVector a = row[0];
+ComplexVector b = row[1];
+            ComplexVector low = Lanes.Count == 8 ? ComplexVector.LowHalves(a, b) : a;
+ComplexVector high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
             row[0] = low + high;
             row[1] = low - high;
         }
@@ -184,11 +204,17 @@ internal sealed unsafe class PowerFft
     {
         for (; row < end; row += 8, power += 8)
         {
-            ComplexVector a = row[0], b = row[2], c = row[4], d = row[6];
+            ComplexVector a = row[0];
+ComplexVector b = row[2];
+ComplexVector c = row[4];
+ComplexVector d = row[6];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             AddPower(power, a, b, c, d);
-            (a, b, c, d) = (row[1], row[3], row[5], row[7]);
+            a = row[1];
+b = row[3];
+c = row[5];
+d = row[7];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.OddHalfOfDft8(ref a, ref b, ref c, ref d);
             AddPower(power + 4, a, b, c, d);

@@ -60,11 +60,14 @@ internal sealed unsafe class Spectrometer
 
     private BlockSurvey Survey<T>(ReadOnlySpan<byte> iq) where T : struct, IIqLayout
     {
-        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples), rows = FftSize / Lanes.Count;
+        int samples = iq.Length / T.BytesPerSample;
+int frames = FrameCount(samples);
+int rows = FftSize / Lanes.Count;
         var window = (Vector<float>*)_window.Start;
         var limit = new Vector<float>(ClippingLevel * T.FullScale);
         Complex sum = 0;
-        double power = 0, clipped = 0;
+        double power = 0;
+double clipped = 0;
         fixed (byte* block = iq)
         {
             for (int frame = 0; frame < frames; frame++)
@@ -91,8 +94,12 @@ internal sealed unsafe class Spectrometer
 
     private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex? dcOffset) where T : struct, IIqLayout
     {
-        int samples = iq.Length / T.BytesPerSample, frames = FrameCount(samples), middle = FftSize / 2;
-        BinSums below = default, centre = default, above = default;
+        int samples = iq.Length / T.BytesPerSample;
+int frames = FrameCount(samples);
+int middle = FftSize / 2;
+        BinSums below = default;
+BinSums centre = default;
+BinSums above = default;
         fixed (byte* block = iq)
         {
             for (int frame = 0; frame < frames; frame++)
@@ -104,7 +111,8 @@ internal sealed unsafe class Spectrometer
             }
         }
         // By Parseval the bins of one frame sum to N times the windowed energy, and the window's square has a mean of 1.5.
-        double scale = (double)FftSize * T.FullScale, gain = 1 / (1.5 * frames * scale * scale);
+        double scale = (double)FftSize * T.FullScale;
+double gain = 1 / (1.5 * frames * scale * scale);
         _fft.TakePower(_bins, (float)gain);
 
         // Under a Hann window a constant reaches only three bins, so it is taken off there rather than from every sample.
@@ -129,7 +137,10 @@ internal sealed unsafe class Spectrometer
         public Complex Sum;
         private double _power;
 
-        public void Add(Complex value) => (Sum, _power) = (Sum + value, _power + (value.Real * value.Real) + (value.Imaginary * value.Imaginary));
+        public void Add(Complex value) {
+Sum = Sum + value;
+_power = _power + (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+}
 
         public readonly double PowerWithout(Complex offset, int frames) => Math.Max(0, _power + (Complex.Conjugate(offset) * ((frames * offset) - (2 * Sum))).Real);
     }

@@ -36,13 +36,18 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
         }
         if (Airband.IsThird(stepHz))
         {
-            (firstHz, lastHz, stepHz) = (Airband.TrueFrequency(firstHz).Hz, Airband.TrueFrequency(lastHz).Hz, Airband.ThirdHz);
+            firstHz = Airband.TrueFrequency(firstHz).Hz;
+lastHz = Airband.TrueFrequency(lastHz).Hz;
+stepHz = Airband.ThirdHz;
         }
         // The slack lets a last channel that was rounded when typed still count.
         double count = Math.Floor(((lastHz - firstHz) / stepHz) + 0.1) + 1;
-        return count > MostChannels
-            ? throw new InputException($"A step of {Quantity.Hz(stepHz)} gives {count:N0} channels, and the limit is {MostChannels:N0}. For kilohertz write it like 12.5k.")
-            : [.. Enumerable.Range(0, (int)count).Select(k => new Channel((long)Math.Round(firstHz + (k * stepHz)), bandwidthHz ?? stepHz))];
+        if (count > MostChannels)
+{
+throw new InputException($"A step of {Quantity.Hz(stepHz)} gives {count:N0} channels, and the limit is {MostChannels:N0}. For kilohertz write it like 12.5k.");
+}
+
+return [.. Enumerable.Range(0, (int)count).Select(k => new Channel((long)Math.Round(firstHz + (k * stepHz)), bandwidthHz ?? stepHz))];
     }
 
     /// <summary>Reads a preset's name, or FIRST:LAST:STEP.</summary>
@@ -53,9 +58,12 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
             Preset preset = Preset.Find(text);
             return new(preset.Info, preset.Channels(), threshold);
         }
-        return text.Split(':') is [var first, var last, var step]
-            ? new(new(text), Raster(Quantity.ParseRadioHz(first), Quantity.ParseRadioHz(last), Quantity.ParseHz(step)), threshold)
-            : throw new InputException($"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, or a preset's name.");
+        if (text.Split(':') is not [var first, var last, var step])
+{
+throw new InputException($"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, or a preset's name.");
+}
+
+return new(new(text), Raster(Quantity.ParseRadioHz(first), Quantity.ParseRadioHz(last), Quantity.ParseHz(step)), threshold);
     }
 
     /// <summary>Leaves a channel that two bands list in the smaller, more specific one, so that it is never counted twice.</summary>

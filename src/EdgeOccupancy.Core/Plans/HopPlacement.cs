@@ -33,7 +33,8 @@ internal static class HopPlacement
             waiting.RemoveRange(0, near.Length);
             waiting.InsertRange(0, fits[false]);
 
-            double topHz = taken.Max(each => each.Channel.HighHz), middleHz = (lowest.LowHz + topHz) / 2;
+            double topHz = taken.Max(each => each.Channel.HighHz);
+double middleHz = (lowest.LowHz + topHz) / 2;
             double centerHz = Centers(taken, topHz - reachHz, lowest.LowHz + reachHz)
                 .OrderByDescending(center => Math.Abs(center.ClearanceHz) <= RoundingHz ? 0 : Math.Round(Math.Min(center.ClearanceHz, AmpleClearanceHz)))
                 .ThenBy(center => Math.Abs(center.Hz - middleHz))

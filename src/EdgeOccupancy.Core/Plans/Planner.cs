@@ -10,8 +10,11 @@ internal static class Planner
     /// <summary>Enough for a Hann window to keep a centred carrier some 50 dB out of the next channel.</summary>
     private const int FewestBinsPerChannel = 8;
     private const int MostSlices = 10_000;
-    private const int SmallestFft = 128, LargestFft = 1 << 20, MostObservationSamples = 1 << 24;
-    private const double ContinuousObservationS = 0.004, HoppingObservationS = 0.0025;
+    private const int SmallestFft = 128;
+private const int LargestFft = 1 << 20;
+private const int MostObservationSamples = 1 << 24;
+    private const double ContinuousObservationS = 0.004;
+private const double HoppingObservationS = 0.0025;
 
     /// <param name="observationS">Null chooses it.</param>
     public static HopPlan ForReceiver(IReadOnlyList<Band> bands, double sampleRateHz, double? observationS)
@@ -27,14 +30,18 @@ internal static class Planner
     public static HopPlan ForRecording(IReadOnlyList<Band> bands, long centerHz, double sampleRateHz, double? observationS)
     {
         bands = Band.WithoutRepeats(bands);
-        double lowHz = centerHz - (sampleRateHz / 2), highHz = centerHz + (sampleRateHz / 2);
+        double lowHz = centerHz - (sampleRateHz / 2);
+double highHz = centerHz + (sampleRateHz / 2);
         BandChannel[] inside =
         [
             .. bands.SelectMany(band => band.Channels.Where(c => c.LowHz >= lowHz && c.HighHz <= highHz).Select(c => new BandChannel(band, c))),
         ];
-        return inside.Length == 0
-            ? throw new InputException($"No channel lies within the recording, which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Check --band, --center and --rate.")
-            : new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
+        if (inside.Length == 0)
+{
+throw new InputException($"No channel lies within the recording, which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Check --band, --center and --rate.");
+}
+
+return new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
     }
 
     /// <summary>For a receiver that gives levels: a hop is a run of adjacent channels that it reads in one go.</summary>
@@ -49,9 +56,12 @@ internal static class Planner
                from run in raster.Chunk((int)Math.Ceiling(raster.Length / Math.Ceiling((double)raster.Length / mostPoints)))
                select new Hop((run[0].FrequencyHz + run[^1].FrequencyHz) / 2, [new(band, run)], FftSize: 0, ObservationSamples: 0),
         ];
-        return hops.Select(hop => hop.Groups[0]).FirstOrDefault(group => group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells) is { } lone
-            ? throw new InputException($"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a noise floor to be found. Give the band a threshold_db.")
-            : new(bands, hops, SampleRateHz: 0);
+        if (hops.Select(hop => hop.Groups[0]).FirstOrDefault(group => group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells) is { } lone)
+{
+throw new InputException($"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a noise floor to be found. Give the band a threshold_db.");
+}
+
+return new(bands, hops, SampleRateHz: 0);
     }
 
     private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
@@ -82,7 +92,8 @@ internal static class Planner
                 .GroupBy(each => (each.Band, each.Channel.BandwidthHz))
                 .Select(group => new ChannelGroup(group.Key.Band, [.. group.Select(each => each.Channel).OrderBy(channel => channel.FrequencyHz)])),
         ];
-        double narrowestHz = groups.Min(group => group.BandwidthHz), binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
+        double narrowestHz = groups.Min(group => group.BandwidthHz);
+double binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
         if (binsNeeded > LargestFft)
         {
             throw new InputException($"Channels of {Quantity.Hz(narrowestHz)} are too narrow for a sample rate of {Quantity.Hz(sampleRateHz)}. Widen them (for kilohertz write 12.5k) or lower the rate.");
@@ -97,15 +108,19 @@ internal static class Planner
                 $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too short for channels of {Quantity.Hz(narrowestHz)}: {harm}. " +
                 $"Use {Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10}ms or more, or leave it unset.");
         }
-        return samples > MostObservationSamples
-            ? throw new InputException($"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. Shorten it, or raise the margin.")
-            : new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
+        if (samples > MostObservationSamples)
+{
+throw new InputException($"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. Shorten it, or raise the margin.");
+}
+
+return new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
     }
 
     /// <summary>Hann frames that overlap by a third are still independent, so a hop can be left sooner with as many of them.</summary>
     private static double UsualSamples(double sampleRateHz, int fftSize, bool isHopping)
     {
-        double samples = Math.Round((isHopping ? HoppingObservationS : ContinuousObservationS) * sampleRateHz), frames = Math.Ceiling(samples / fftSize);
+        double samples = Math.Round((isHopping ? HoppingObservationS : ContinuousObservationS) * sampleRateHz);
+double frames = Math.Ceiling(samples / fftSize);
         return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - (2.0 / 3)) * fftSize)) : samples;
     }
 

@@ -104,7 +104,8 @@ internal readonly record struct ChannelRecord(
 internal readonly record struct LevelHistogram(int FirstClassDb, ReadOnlyMemory<int> Counts)
 {
     /// <summary>Levels beyond these two classes count in them.</summary>
-    public const int LowestClassDb = -200, HighestClassDb = 183;
+    public const int LowestClassDb = -200;
+public const int HighestClassDb = 183;
 
     public const int ClassCount = HighestClassDb - LowestClassDb + 1;
 

@@ -20,18 +20,24 @@ internal static partial class Quantity
             "g" or "ghz" => 1e9m,
             _ => null,
         };
-        return hz is >= 1 and <= HighestHz
-            ? (double)hz
-            : throw new InputException($"\"{text}\" is not a frequency. Write it like 446.1M, 12.5k or 12500, with a point for decimals.");
+        if (hz is not (>= 1 and <= HighestHz))
+{
+throw new InputException($"\"{text}\" is not a frequency. Write it like 446.1M, 12.5k or 12500, with a point for decimals.");
+}
+
+return (double)hz;
     }
 
     /// <summary>A radio frequency or a sample rate, where a small bare number means that the M was forgotten.</summary>
     public static double ParseRadioHz(string text)
     {
         double hz = ParseHz(text);
-        return hz < 6000 && Split(text).Unit == ""
-            ? throw new InputException($"\"{text}\" would be {Hz(hz)}. For megahertz write \"{text.Trim()}M\".")
-            : hz;
+        if (hz < 6000 && Split(text).Unit == "")
+{
+throw new InputException($"\"{text}\" would be {Hz(hz)}. For megahertz write \"{text.Trim()}M\".");
+}
+
+return hz;
     }
 
     public static TimeSpan ParseDuration(string text)
@@ -47,24 +53,34 @@ internal static partial class Quantity
             "d" => 86400m,
             _ => null,
         };
-        return seconds is >= 1e-6m and <= LongestS
-            ? TimeSpan.FromTicks((long)(seconds * TimeSpan.TicksPerSecond))
-            : throw new InputException($"\"{text}\" is not a duration. Write a positive number and a unit, like 4ms, 40s, 15m, 2h or 7d.");
+        if (seconds is not (>= 1e-6m and <= LongestS))
+{
+throw new InputException($"\"{text}\" is not a duration. Write a positive number and a unit, like 4ms, 40s, 15m, 2h or 7d.");
+}
+
+return TimeSpan.FromTicks((long)(seconds * TimeSpan.TicksPerSecond));
     }
 
     /// <summary>The length of a stored interval. It divides an hour, so that intervals align to UTC and hours can slide over them.</summary>
     public static int ParseIntervalS(string text)
     {
         double seconds = ParseDuration(text).TotalSeconds;
-        return double.IsInteger(seconds) && 3600 % seconds == 0
-            ? (int)seconds
-            : throw new InputException($"\"{text}\" is not a whole number of seconds that divides an hour. Try 10s, 5m, 15m or 60m.");
+        if (!(double.IsInteger(seconds) && 3600 % seconds == 0))
+{
+throw new InputException($"\"{text}\" is not a whole number of seconds that divides an hour. Try 10s, 5m, 15m or 60m.");
+}
+
+return (int)seconds;
     }
 
-    public static double ParseNumber(string text, double lowest, double highest) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= lowest && value <= highest
-            ? value
-            : throw new InputException($"\"{text}\" is not a number from {lowest} to {highest}. Write it with no unit, and with a point for decimals.");
+    public static double ParseNumber(string text, double lowest, double highest) {
+if (!(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= lowest && value <= highest))
+{
+throw new InputException($"\"{text}\" is not a number from {lowest} to {highest}. Write it with no unit, and with a point for decimals.");
+}
+
+return value;
+}
 
     public static string Hz(double hz) => Math.Abs(hz) switch
     {

@@ -15,9 +15,14 @@ internal static class Spelling
     }
 
     /// <summary>A choice among the names of an enumeration, in any letter case.</summary>
-    public static T Choice<T>(string text) where T : struct, Enum => Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase)
-        ? Enum.Parse<T>(text, ignoreCase: true)
-        : throw new InputException($"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
+    public static T Choice<T>(string text) where T : struct, Enum {
+if (!Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase))
+{
+throw new InputException($"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
+}
+
+return Enum.Parse<T>(text, ignoreCase: true);
+}
 
     private static int Edits(string from, string to)
     {
@@ -28,7 +33,8 @@ internal static class Spelling
             for (int j = 1; j <= to.Length; j++)
             {
                 int best = Math.Min(diagonal + (letter == to[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1);
-                (diagonal, row[j]) = (row[j], best);
+                diagonal = row[j];
+row[j] = best;
             }
         }
         return row[^1];

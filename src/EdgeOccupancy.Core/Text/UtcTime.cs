@@ -32,9 +32,12 @@ internal static class UtcTime
         {
             return time;
         }
-        return zone.IsInvalidTime(time) || zone.IsAmbiguousTime(time)
-            ? throw new InputException($"\"{text}\" falls in a change of the clocks in {zone.Id}. Add its offset, like +01:00.")
-            : TimeZoneInfo.ConvertTimeToUtc(time, zone);
+        if (zone.IsInvalidTime(time) || zone.IsAmbiguousTime(time))
+{
+throw new InputException($"\"{text}\" falls in a change of the clocks in {zone.Id}. Add its offset, like +01:00.");
+}
+
+return TimeZoneInfo.ConvertTimeToUtc(time, zone);
     }
 
     /// <summary>For a name from a record, which this machine's tzdata may lack.</summary>
@@ -44,8 +47,12 @@ internal static class UtcTime
         return looksLikeZone && TimeZoneInfo.TryFindSystemTimeZoneById(name!, out var zone) ? zone : TimeZoneInfo.Utc;
     }
 
-    public static TimeZoneInfo ParseZone(string name) =>
-        TimeZoneInfo.TryFindSystemTimeZoneById(name.Trim(), out var zone)
-            ? zone
-            : throw new InputException($"\"{name}\" is not a known time zone. Use UTC or a name like Europe/Berlin (from the tzdata package).");
+    public static TimeZoneInfo ParseZone(string name) {
+if (!TimeZoneInfo.TryFindSystemTimeZoneById(name.Trim(), out var zone))
+{
+throw new InputException($"\"{name}\" is not a known time zone. Use UTC or a name like Europe/Berlin (from the tzdata package).");
+}
+
+return zone;
+}
 }

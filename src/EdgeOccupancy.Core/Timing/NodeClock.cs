@@ -15,7 +15,9 @@ internal readonly record struct TimeReading(ClockSource Source, DateTime ZeroUtc
 internal sealed class NodeClock
 {
     /// <summary>An RTC counts whole seconds, and a GPS reports late, so smaller differences are worked off slowly instead.</summary>
-    private static readonly TimeSpan SmallestStep = TimeSpan.FromSeconds(2), SlewPerCheck = TimeSpan.FromMilliseconds(0.5), LongestHold = TimeSpan.FromHours(1);
+    private static readonly TimeSpan SmallestStep = TimeSpan.FromSeconds(2);
+private static readonly TimeSpan SlewPerCheck = TimeSpan.FromMilliseconds(0.5);
+private static readonly TimeSpan LongestHold = TimeSpan.FromHours(1);
 
     private readonly string _bootId;
     private TimeReading _inUse;
@@ -25,7 +27,8 @@ internal sealed class NodeClock
     /// <param name="storedUntilUtc">A doubtful clock that says it is earlier than this has gone back, so time goes on from here instead.</param>
     public NodeClock(string bootId, TimeReading reading, TimeSpan now, DateTime? storedUntilUtc)
     {
-        (_bootId, _systemZeroUtc) = (bootId, reading.ZeroUtc);
+        _bootId = bootId;
+_systemZeroUtc = reading.ZeroUtc;
         _inUse = !reading.IsTrusted && reading.ZeroUtc + now < storedUntilUtc ? reading with { ZeroUtc = storedUntilUtc.Value - now } : reading;
     }
 
@@ -54,7 +57,8 @@ internal sealed class NodeClock
             return null;
         }
         TimeSpan step = reading.ZeroUtc - _inUse.ZeroUtc;
-        bool wasTrusted = IsTrusted, overrules = wasTrusted && step < -LongestHold;
+        bool wasTrusted = IsTrusted;
+bool overrules = wasTrusted && step < -LongestHold;
         if (step.Duration() < SmallestStep)
         {
             _inUse = reading with { ZeroUtc = _inUse.ZeroUtc.AddTicks(Math.Clamp(step.Ticks, -SlewPerCheck.Ticks, SlewPerCheck.Ticks)) };

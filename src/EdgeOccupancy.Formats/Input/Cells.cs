@@ -43,7 +43,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
     public ReadOnlySpan<byte> Next()
     {
         ReadOnlySpan<byte> rest = _rest.TrimStart((byte)' ');
-        int quoted = rest.StartsWith((byte)'"') ? rest[1..].IndexOf((byte)'"') + 1 : 0, length = rest[quoted..].IndexOf(separator);
+        int quoted = rest.StartsWith((byte)'"') ? rest[1..].IndexOf((byte)'"') + 1 : 0;
+int length = rest[quoted..].IndexOf(separator);
         _rest = length < 0 ? [] : rest[(quoted + length + 1)..];
         ReadOnlySpan<byte> cell = (length < 0 ? rest : rest[..(quoted + length)]).Trim(" \t\""u8);
         cell = cell.StartsWith("\u00A0"u8) ? cell[2..] : cell;
@@ -71,11 +72,13 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
     /// <summary>-2 may be what is left of -23.51. It shows by having fewer decimals than any other cell, or among whole numbers, fewer digits.</summary>
     public bool EndsMidNumber()
     {
-        int fewestDecimals = int.MaxValue, shortest = int.MaxValue;
+        int fewestDecimals = int.MaxValue;
+int shortest = int.MaxValue;
         ReadOnlySpan<byte> last = Next();
         for (; !AtEnd; last = Next())
         {
-            (fewestDecimals, shortest) = (Math.Min(fewestDecimals, Decimals(last)), Math.Min(shortest, last.Length));
+            fewestDecimals = Math.Min(fewestDecimals, Decimals(last));
+shortest = Math.Min(shortest, last.Length);
         }
         return shortest < int.MaxValue && (Decimals(last) < Math.Min(fewestDecimals, 2) || (fewestDecimals == 0 && last.Length < shortest));
     }
@@ -85,7 +88,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
         ReadOnlySpan<byte> text = _rest;
         int at = text[0] == ' ' ? 1 : 0;
         bool negative = (uint)at < (uint)text.Length && text[at] == '-';
-        int first = at += negative ? 1 : 0, point = -1;
+        int first = at += negative ? 1 : 0;
+int point = -1;
         long digits = 0;
         for (; (uint)at < (uint)text.Length; at++)
         {

@@ -75,7 +75,9 @@ internal sealed class InputFile : IDisposable
     private sealed class GunzipStream(LookaheadStream packed, string name, Action<string> warn) : ForwardStream
     {
         /// <summary>Real logs inflate by less than 20 times.</summary>
-        private const long MostBytes = 256L << 30, FreeBytes = 256 << 20, MostRatio = 200;
+        private const long MostBytes = 256L << 30;
+private const long FreeBytes = 256 << 20;
+private const long MostRatio = 200;
         private readonly GZipStream _gzip = new(packed, CompressionMode.Decompress);
         private long _inflated;
         private bool _cutOff;
@@ -85,9 +87,12 @@ internal sealed class InputFile : IDisposable
             try
             {
                 int count = _cutOff ? 0 : _gzip.Read(buffer);
-                return (_inflated += count) <= Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes)
-                    ? count
-                    : throw new InputException($"{name}: it inflates to more than {MostRatio} times its size, or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first.");
+                if (!((_inflated += count) <= Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes)))
+{
+throw new InputException($"{name}: it inflates to more than {MostRatio} times its size, or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first.");
+}
+
+return count;
             }
             catch (InvalidDataException) when (packed.Ended)
             {

@@ -6,8 +6,10 @@ internal sealed class LineReader(InputFile file, Stream stream)
     public const int LongestLineBytes = LookaheadStream.HeadBytes;
 
     private byte[] _buffer = new byte[1 << 18];
-    private int _start, _end;
-    private bool _afterCarriageReturn, _exhausted;
+    private int _start;
+private int _end;
+    private bool _afterCarriageReturn;
+private bool _exhausted;
 
     /// <summary>Of the line last read, counted from 1.</summary>
     public long Number { get; private set; }

@@ -8,7 +8,8 @@ internal sealed class ReadProblems(Action<string> warn)
     private const double WorryingShare = 0.05;
     private readonly OrderedDictionary<string, Lines> _skipped = [];
     private readonly Lines _withUnreadable = new();
-    private long _values, _unreadable;
+    private long _values;
+private long _unreadable;
 
     /// <param name="reason">One of a few fixed phrases: rows are counted by it.</param>
     public void Skip(long line, string reason) => (_skipped.GetValueOrDefault(reason) ?? (_skipped[reason] = new())).Add(line);

@@ -13,10 +13,13 @@ internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz
     {
         string name = Path.GetFileName(path);
         name = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name;
-        List<double> rates = [], centers = [], either = [];
+        List<double> rates = [];
+List<double> centers = [];
+List<double> either = [];
         foreach (Match match in NumberWithUnit().Matches(Path.GetFileNameWithoutExtension(name)))
         {
-            string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "", unit = match.Groups["unit"].Value.ToLowerInvariant();
+            string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "";
+string unit = match.Groups["unit"].Value.ToLowerInvariant();
             if (double.TryParse(match.Groups["number"].Value.Replace(',', '.') + fraction, out double number))
             {
                 double hz = Math.Round(number * match.Groups["prefix"].Value.ToLowerInvariant() switch { "k" => 1e3, "m" => 1e6, "g" => 1e9, _ => 1 }, 3);
@@ -61,9 +64,12 @@ internal sealed record IqRecording(InputFile File, IqFormat Format, long CenterH
     {
         if (facts is { Format: { } format, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
         {
-            return rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12
-                ? new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples)
-                : throw file.Error($"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot be right. Give them with --center and --rate.");
+            if (!(rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12))
+{
+throw file.Error($"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot be right. Give them with --center and --rate.");
+}
+
+return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples);
         }
         (string Fact, string Flag)[] missing =
         [

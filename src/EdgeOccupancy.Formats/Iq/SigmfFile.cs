@@ -8,7 +8,8 @@ namespace EdgeOccupancy.Formats.Iq;
 /// <summary>A SigMF recording: its .sigmf-meta, its .sigmf-data, or an archive of both. Each capture is measured at its own frequency and time.</summary>
 internal static class SigmfFile
 {
-    private const string Meta = ".sigmf-meta", Data = ".sigmf-data";
+    private const string Meta = ".sigmf-meta";
+private const string Data = ".sigmf-data";
 
     public static IEnumerable<IqRecording>? TryOpen(InputFile file, IqFacts given)
     {
@@ -39,7 +40,8 @@ internal static class SigmfFile
     {
         // The description may come after the samples, so a file is gone through once for it alone.
         using InputFile? again = file.Path == InputFile.StandardInput ? null : new(file.Path, _ => { });
-        using TarReader described = new((again ?? file).Content, leaveOpen: true), sampled = new(file.Content, leaveOpen: true);
+        using TarReader described = new((again ?? file).Content, leaveOpen: true);
+using TarReader sampled = new(file.Content, leaveOpen: true);
         TarEntry meta = Find(file, described, name => name.EndsWith(Meta, StringComparison.Ordinal));
         string json = new StreamReader(new SliceStream(meta.DataStream!, 64 << 20)).ReadToEnd();
         foreach (IqRecording recording in Captures(file, json, Find(file, again is null ? described : sampled, name => name == Path.ChangeExtension(meta.Name, Data)).DataStream!, given))
@@ -89,7 +91,8 @@ internal static class SigmfFile
         static JsonElement? Field(JsonElement parent, string name) => parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
         try
         {
-            JsonElement root = JsonElement.Parse(json, new() { AllowTrailingCommas = true }), global = root.GetProperty("global");
+            JsonElement root = JsonElement.Parse(json, new() { AllowTrailingCommas = true });
+JsonElement global = root.GetProperty("global");
             string type = global.GetProperty("core:datatype").GetString() ?? "";
             IqFormat format = type switch
             {
@@ -110,7 +113,12 @@ internal static class SigmfFile
                 CenterHz = Field(capture, "core:frequency")?.GetDouble(),
                 StartUtc = Field(capture, "core:datetime")?.GetDateTimeOffset().UtcDateTime,
             })).DefaultIfEmpty((0, common)).OrderBy(capture => capture.Item1)];
-            return described.TrueForAll(capture => capture.Sample is >= 0 and < 1L << 40 && capture.Facts.StartUtc?.Year is null or (>= 1970 and <= 2200)) ? described : throw new FormatException("a capture's start is impossible");
+            if (!described.TrueForAll(capture => capture.Sample is >= 0 and < 1L << 40 && capture.Facts.StartUtc?.Year is null or (>= 1970 and <= 2200)))
+{
+throw new FormatException("a capture's start is impossible");
+}
+
+return described;
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {

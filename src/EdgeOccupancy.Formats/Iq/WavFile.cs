@@ -8,7 +8,9 @@ namespace EdgeOccupancy.Formats.Iq;
 /// <summary>I and Q as the left and right of a WAV file, as SDR#, HDSDR and their kin record them.</summary>
 internal static partial class WavFile
 {
-    private const int Pcm = 1, Float = 3, Extensible = 0xFFFE;
+    private const int Pcm = 1;
+private const int Float = 3;
+private const int Extensible = 0xFFFE;
 
     public static IqRecording? TryOpen(InputFile file, IqFacts given)
     {
@@ -20,7 +22,8 @@ internal static partial class WavFile
         IqFacts stated = new();
         for (long at = 12; at + 8 <= head.Length;)
         {
-            ReadOnlySpan<byte> chunk = head[(int)at..], body = chunk[8..];
+            ReadOnlySpan<byte> chunk = head[(int)at..];
+ReadOnlySpan<byte> body = chunk[8..];
             uint length = ReadUInt32LittleEndian(chunk[4..]);
             if (chunk.StartsWith("data"u8))
             {
@@ -45,7 +48,9 @@ internal static partial class WavFile
 
     private static IqFormat FormatOf(InputFile file, ReadOnlySpan<byte> format)
     {
-        int tag = ReadUInt16LittleEndian(format), channels = ReadUInt16LittleEndian(format[2..]), bits = ReadUInt16LittleEndian(format[14..]);
+        int tag = ReadUInt16LittleEndian(format);
+int channels = ReadUInt16LittleEndian(format[2..]);
+int bits = ReadUInt16LittleEndian(format[14..]);
         return (channels, tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag, bits) switch
         {
             (not 2, _, _) => throw file.Error($"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. Record the baseband, not the audio."),

@@ -14,7 +14,8 @@ internal static class CalibrationTables
     public static List<OffsetPoint> ReadOffsets(string path)
     {
         Sheet sheet = Open(path, "frequency_mhz,gain_db,offset_db");
-        int gain = Column(sheet, "gain_db", "gain"), offset = Column(sheet, "offset_db", "offset");
+        int gain = Column(sheet, "gain_db", "gain");
+int offset = Column(sheet, "offset_db", "offset");
         return [.. Frequencies(sheet).Select(each => new OffsetPoint(each.Hz, Db(sheet, each.Row, gain), Db(sheet, each.Row, offset)))];
     }
 
@@ -36,9 +37,12 @@ internal static class CalibrationTables
     public static Curve ToCurve(string path, IEnumerable<(double Hz, double Db)> points)
     {
         (double Hz, double Db)[] sorted = [.. points.Distinct().Order()];
-        return sorted.CountBy(point => point.Hz).FirstOrDefault(same => same.Value > 1) is { Value: > 1 } twice
-            ? throw new InputException($"{path} has two different values for {Core.Text.Quantity.Hz(twice.Key)}. Remove one.")
-            : new(path, sorted);
+        if (sorted.CountBy(point => point.Hz).FirstOrDefault(same => same.Value > 1) is { Value: > 1 } twice)
+{
+throw new InputException($"{path} has two different values for {Core.Text.Quantity.Hz(twice.Key)}. Remove one.");
+}
+
+return new(path, sorted);
     }
 
     private static Sheet Open(string path, string header) => Sheet.OfFrequencies(path, _ => { }) ?? throw new InputException($"{path} has no column of frequencies. Give it a header like {header}.");
@@ -52,7 +56,14 @@ internal static class CalibrationTables
         return sheet.Rows.Select(row => (row, column.Hz(row) ?? throw Unreadable(sheet, row, column.Index)));
     }
 
-    private static double Db(Sheet sheet, SheetRow row, int column) => Cells.Number(Encoding.UTF8.GetBytes(row[column])) is >= -300 and <= 300 and var db ? db : throw Unreadable(sheet, row, column);
+    private static double Db(Sheet sheet, SheetRow row, int column) {
+if (Cells.Number(Encoding.UTF8.GetBytes(row[column])) is not (>= -300 and <= 300 and var db))
+{
+throw Unreadable(sheet, row, column);
+}
+
+return db;
+}
 
     private static InputException Unreadable(Sheet sheet, SheetRow row, int column) => new($"{sheet.Path}, line {row.Line}: \"{row[column]}\" is not a usable number. Correct or remove the row.");
 }

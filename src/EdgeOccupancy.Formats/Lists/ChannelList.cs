@@ -23,7 +23,8 @@ internal static class ChannelList
             ? new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1)
             : null;
         int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
-        int? mode = sheet.Column(heading => heading == "mode"), userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?? sheet.Column(heading => heading is "type" or "service" or "user");
+        int? mode = sheet.Column(heading => heading == "mode");
+int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?? sheet.Column(heading => heading is "type" or "service" or "user");
 
         ReadProblems problems = new(Warn);
         List<ListedChannel> rows = [];
@@ -56,9 +57,12 @@ internal static class ChannelList
             Warn($"for {Quantity.Count(guessed, "row")} with no bandwidth, 12.5 kHz is assumed. For another, add a bandwidth column or --bandwidth.");
         }
         List<ListedChannel> merged = [.. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge)];
-        return merged.Count is > 0 and <= Band.MostChannels
-            ? merged
-            : throw new InputException($"{path} has {Quantity.Count(merged.Count, "channel")}, and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file.");
+        if (merged.Count is not (> 0 and <= Band.MostChannels))
+{
+throw new InputException($"{path} has {Quantity.Count(merged.Count, "channel")}, and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file.");
+}
+
+return merged;
     }
 
     private static double? UsualWidthHz(string mode, long frequencyHz) => mode.ToUpperInvariant() switch
@@ -71,7 +75,8 @@ internal static class ChannelList
 
     private static ListedChannel Merge(IGrouping<long, ListedChannel> same)
     {
-        string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()], types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
+        string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()];
+string[] types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
         string name = string.Join(" / ", names.Take(MostNames)) + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
         return new(new(same.Key, same.Max(row => row.Channel.BandwidthHz), name), types.Length == 0 ? null : string.Join(" / ", types));
     }

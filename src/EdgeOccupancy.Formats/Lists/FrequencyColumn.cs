@@ -46,8 +46,13 @@ internal sealed partial class FrequencyColumn
         // 121,500 means the same frequency either way in MHz, but not in kHz or Hz.
         if (last is > 0 and <= 3 && digits.Length - last == 4 && digits.IndexOfAny(['.', ',']) == last && (unitHz ?? _headingUnitHz) is 1 or 1e3 && digits[last] == (_sheet.Separator == ',' ? ',' : '.'))
         {
-            grouped = digits[last] == ',' || (unitHz ?? _headingUnitHz) == 1 ? true : throw new InputException(
+            if (!(digits[last] == ',' || (unitHz ?? _headingUnitHz) == 1))
+{
+throw new InputException(
                 $"{_sheet.Path}, line {row.Line}: the point in {digits} could mark decimals or thousands. Save the file without thousands marks, or with commas between the columns.");
+}
+
+grouped = true;
         }
         string whole = string.Concat(digits[..(grouped || last < 0 ? digits.Length : last)].Where(char.IsAsciiDigit));
         string plain = $"{whole}{(grouped || last < 0 ? "" : $".{digits[(last + 1)..]}")}{match.Groups["exponent"]}";

@@ -55,11 +55,17 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
     private Sheet Checked()
     {
         List<SheetRow> rows = Rows.FindAll(row => !HeadingsOf(row).SequenceEqual(Headings));
-        return rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is { } overlong
-            ? throw new InputException($"{Path}, line {overlong.Line}: it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes.")
-            : rows.Find(row => row.Cells.Count(cell => cell != "") > 1 && !row.Cells.Any(StartsWithDigit) && KeyOf(HeadingsOf(row)) is >= 0 and var key && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")) is { } other
-            ? throw new InputException($"{Path}, line {other.Line}: a different header begins here. Give the whole file one header.")
-            : this with { Rows = rows };
+        if (rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is { } overlong)
+{
+throw new InputException($"{Path}, line {overlong.Line}: it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes.");
+}
+
+if (rows.Find(row => row.Cells.Count(cell => cell != "") > 1 && !row.Cells.Any(StartsWithDigit) && KeyOf(HeadingsOf(row)) is >= 0 and var key && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")) is { } other)
+{
+throw new InputException($"{Path}, line {other.Line}: a different header begins here. Give the whole file one header.");
+}
+
+return this with { Rows = rows };
     }
 
     private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];

@@ -5,7 +5,8 @@ namespace EdgeOccupancy.Formats.Settings;
 /// <summary>The part of a node's configuration that may come over the network. It names no file, host, secret or driver.</summary>
 internal static class PlanFile
 {
-    public const int MostCharacters = 64_000, MostChannels = 25_000;
+    public const int MostCharacters = 64_000;
+public const int MostChannels = 25_000;
 
     public static TableSchema Measurement { get; } = new("measurement", ["interval", "margin_db", "threshold_db", "observation"]);
 
@@ -20,7 +21,12 @@ internal static class PlanFile
         Repeats: true);
 
     /// <summary>Checks the syntax, tables and keys. Only a node can judge the values.</summary>
-    public static SettingsFile Parse(string name, string text) => text.Length > MostCharacters
-        ? throw new InputException($"{name} has {text.Length:N0} characters, and the limit is {MostCharacters:N0}. Use rasters or presets.")
-        : new(name, text, [new("receiver", ["gain_db"]), Measurement, Band, Schedule]);
+    public static SettingsFile Parse(string name, string text) {
+if (text.Length > MostCharacters)
+{
+throw new InputException($"{name} has {text.Length:N0} characters, and the limit is {MostCharacters:N0}. Use rasters or presets.");
+}
+
+return new(name, text, [new("receiver", ["gain_db"]), Measurement, Band, Schedule]);
+}
 }

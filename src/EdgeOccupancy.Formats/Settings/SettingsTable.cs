@@ -41,13 +41,23 @@ internal sealed class SettingsTable(SettingsFile file, TableSchema schema, int? 
         : Has(key) ? [Require(key, parse, "")] : [];
 
     /// <summary>A relative path starts from the file's own directory, so a service and a shell read it alike.</summary>
-    public string Resolve(string path) => path.Trim() == "" || path.Contains('\0')
-        ? throw new InputException("Write a path.")
-        : file.Resolve(path);
+    public string Resolve(string path) {
+if (path.Trim() == "" || path.Contains('\0'))
+{
+throw new InputException("Write a path.");
+}
 
-    public T Require<T>(string key, Func<string, T> parse, string example) => settings.TryGetValue(key, out Setting? setting)
-        ? At(key, () => parse(TextOf(setting.Value)))
-        : throw file.Error(line, $"{schema} needs {key}. Add a line like {key} = {example}");
+return file.Resolve(path);
+}
+
+    public T Require<T>(string key, Func<string, T> parse, string example) {
+if (!settings.TryGetValue(key, out Setting? setting))
+{
+throw file.Error(line, $"{schema} needs {key}. Add a line like {key} = {example}");
+}
+
+return At(key, () => parse(TextOf(setting.Value)));
+}
 
     /// <summary>Blames a failure on the key's line, or on the table's when the key is absent.</summary>
     public T At<T>(string key, Func<T> work)

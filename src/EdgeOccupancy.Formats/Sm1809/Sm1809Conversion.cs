@@ -34,8 +34,12 @@ internal static class Sm1809Conversion
             }
             foreach (var (row, levelsDb) in sweep.Rows)
             {
-                var (offsetsDb, calibratedDb) = rows.TryGetValue(row, out var known) ? known
-                    : throw file.Error($"its frequency steps change at {Core.Text.UtcTime.Iso(sweep.Time)}, and one SM.1809 file has one set of steps. Split the log there.");
+                if (!rows.TryGetValue(row, out var known))
+{
+throw file.Error($"its frequency steps change at {Core.Text.UtcTime.Iso(sweep.Time)}, and one SM.1809 file has one set of steps. Split the log there.");
+}
+
+var (offsetsDb, calibratedDb) = known;
                 for (int step = 0; step < row.Steps; step++)
                 {
                     calibratedDb[step] = levelsDb[step] + offsetsDb[step];

@@ -62,7 +62,10 @@ internal sealed partial class Sm1809Header(InputFile file)
     /// <summary>The rows of one scan, in the order of its values.</summary>
     public SweepRow[] Rows()
     {
-        double[] startsKhz = Numbers("FreqStart"), stopsKhz = Numbers("FreqStop"), points = Numbers("DataPoints"), filtersKhz = this["FilterBandwidth"] is null ? [0] : Numbers("FilterBandwidth", lenient: true);
+        double[] startsKhz = Numbers("FreqStart");
+double[] stopsKhz = Numbers("FreqStop");
+double[] points = Numbers("DataPoints");
+double[] filtersKhz = this["FilterBandwidth"] is null ? [0] : Numbers("FilterBandwidth", lenient: true);
         if (stopsKhz.Length != startsKhz.Length || (points.Length != startsKhz.Length && points.Length != 1))
         {
             throw Error("FreqStart", "FreqStart, FreqStop and DataPoints list different numbers of bands. Correct the header.");
@@ -75,7 +78,8 @@ internal sealed partial class Sm1809Header(InputFile file)
         List<SweepRow> rows = [];
         foreach (var (band, startKhz) in startsKhz.Index())
         {
-            double count = points[band % points.Length], filterHz = 1000 * filtersKhz[band % filtersKhz.Length];
+            double count = points[band % points.Length];
+double filterHz = 1000 * filtersKhz[band % filtersKhz.Length];
             double stepHz = count > 1 ? Math.Round(1000 * (stopsKhz[band] - startKhz) / (count - 1), 3) : filterHz;
             if (!(stepHz >= 1) || count < 1 || !double.IsInteger(count))
             {

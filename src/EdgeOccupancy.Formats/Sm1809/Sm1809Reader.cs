@@ -24,7 +24,13 @@ internal sealed partial class Sm1809Reader
     private float[] _levelsDb = [];
     private DateTime? _previous;
 
-    private Sm1809Reader(InputFile file, LogOptions options) => (_file, _options, _lines, _problems, _header) = (file, options, new(file, file.Content), new(file.Warn), new(file));
+    private Sm1809Reader(InputFile file, LogOptions options) {
+_file = file;
+_options = options;
+_lines = new(file, file.Content);
+_problems = new(file.Warn);
+_header = new(file);
+}
 
     private TimeZoneInfo Zone => TimeZoneInfo.TryFindSystemTimeZoneById(_header["TimeZone"] ?? "", out var stated) ? stated
         : _options.Zone ?? (_header["TimeZone"] is { } unknown ? throw _header.Error("TimeZone", $"its zone, \"{unknown}\", is not known. Give it with --timezone.") : TimeZoneInfo.Local);
@@ -61,7 +67,8 @@ internal sealed partial class Sm1809Reader
             else if (new Sm1809Header(_file) is var next && next.Add(line, _lines.Number)?.ToLowerInvariant() is "filetype" or "freqstart" or "date" or "locationname")
             {
                 // Files joined with cat.
-                (_header, _clock) = (next, null);
+                _header = next;
+_clock = null;
             }
             else if (!line.Trim(" \t,;\""u8).IsEmpty)
             {
@@ -83,7 +90,9 @@ internal sealed partial class Sm1809Reader
             // Two bands that are the same need a row each, while a later header that repeats a band shares its row.
             _sweep.Rows.Add(_known.TryGetValue(row, out var known) && !_sweep.Rows.Contains(known) ? known : _known[row] = (row, new float[row.Steps]));
         }
-        (_levelsDb, _clock, _previous) = (new float[_sweep.Rows.Sum(each => each.Row.Steps)], new(_file, Zone), null);
+        _levelsDb = new float[_sweep.Rows.Sum(each => each.Row.Steps)];
+_clock = new(_file, Zone);
+_previous = null;
     }
 
     private bool ReadScan(ReadOnlySpan<byte> line)
@@ -105,7 +114,8 @@ internal sealed partial class Sm1809Reader
             cells.Next();
             cells.Next();
         }
-        int values = 0, unreadable = 0;
+        int values = 0;
+int unreadable = 0;
         ReadOnlySpan<byte> rest = cells.Rest;
         foreach (Range band in rest.Split(separator == ',' ? (byte)';' : (byte)'\n'))
         {

@@ -15,7 +15,8 @@ internal sealed class Sm1809Writer
 
     public Sm1809Writer(TextWriter text, IEnumerable<SweepRow> layout, Source source, Site site, DateTime firstUtc, double scanTimeS)
     {
-        (_text, _previous) = (text, firstUtc.Date);
+        _text = text;
+_previous = firstUtc.Date;
         foreach (SweepRow row in layout.OrderBy(row => row.FirstHz))
         {
             // Steps are printed rounded, so a long band is allowed to stray by a small part of one.
@@ -26,7 +27,8 @@ internal sealed class Sm1809Writer
             _bands[^1].Add(row);
         }
         string PerBand(Func<List<SweepRow>, object> value) => string.Join(';', _bands.Select(value));
-        bool calibrated = Calibration.Recognise(source.LevelUnit) is not null, averaged = source.Kind == SourceKind.AveragedLog;
+        bool calibrated = Calibration.Recognise(source.LevelUnit) is not null;
+bool averaged = source.Kind == SourceKind.AveragedLog;
         Field("FileType", "Standard Data exchange Format 2.0");
         Field("LocationName", site.Name ?? Unknown);
         Field("Latitude", Angle(site.LatitudeDeg, "00", "NS"));

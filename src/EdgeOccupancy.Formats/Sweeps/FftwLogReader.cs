@@ -84,7 +84,8 @@ internal sealed class FftwLogReader(InputFile file)
             return null;
         }
         double[] stepsHz = [.. _points.Zip(_points.Skip(1), (low, high) => high.Hz - low.Hz).Order()];
-        double spanHz = _points[^1].Hz - _points[0].Hz, roughHz = stepsHz[stepsHz.Length / 2];
+        double spanHz = _points[^1].Hz - _points[0].Hz;
+double roughHz = stepsHz[stepsHz.Length / 2];
         if (_known.Find(row => Math.Abs(row.FirstHz - _points[0].Hz) < roughHz / 2 && Math.Abs(row.StepHz - roughHz) < 0.1 * roughHz && row.Steps >= _points.Count) is { } known)
         {
             return known;
@@ -112,7 +113,8 @@ internal sealed class FftwLogReader(InputFile file)
         float[] levelsDb = [.. Enumerable.Repeat(float.NaN, row.Steps)];
         foreach (var (hz, value, line) in _points)
         {
-            double levelDb = _isLinear == true ? 10 * Math.Log10(value) : value, step = Math.Round((hz - row.FirstHz) / row.StepHz);
+            double levelDb = _isLinear == true ? 10 * Math.Log10(value) : value;
+double step = Math.Round((hz - row.FirstHz) / row.StepHz);
             bool readable = Math.Abs(levelDb) <= 300 && step >= 0 && step < row.Steps;
             _problems.Values(line, 1, readable ? 0 : 1);
             if (readable)

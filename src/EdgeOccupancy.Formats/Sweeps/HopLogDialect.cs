@@ -93,7 +93,8 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
             Cells ahead = cells;
             bool floatHz = Cells.Decimals(ahead.Next()) == 1;
             var header = HopHeader.Read(ref cells);
-            ReadOnlySpan<byte> beforeLast = [], last = [];
+            ReadOnlySpan<byte> beforeLast = [];
+ReadOnlySpan<byte> last = [];
             int values = 0;
             for (; header.IsPlausible && !cells.AtEnd; values++)
             {

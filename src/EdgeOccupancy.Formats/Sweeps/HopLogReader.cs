@@ -16,7 +16,8 @@ internal sealed class HopLogReader
     private readonly SweepAssembler _assembler;
     private readonly Dictionary<HopHeader, (SweepRow Row, int Values)> _known = [];
     private readonly float[] _levelsDb = new float[Band.MostChannels + 1];
-    private byte[] _lastDate = [], _lastTime = [];
+    private byte[] _lastDate = [];
+private byte[] _lastTime = [];
     private DateTime? _lastStamp;
 
     private HopLogReader(InputFile file, HopLogDialect dialect, TimeZoneInfo zone)
@@ -67,7 +68,8 @@ internal sealed class HopLogReader
             return null;
         }
         Cells cells = new(line, _dialect.Separator);
-        ReadOnlySpan<byte> date = cells.Next(), timeOfDay = cells.Next();
+        ReadOnlySpan<byte> date = cells.Next();
+ReadOnlySpan<byte> timeOfDay = cells.Next();
         var header = HopHeader.Read(ref cells);
         if (!header.IsPlausible || cells.AtEnd)
         {
@@ -115,7 +117,8 @@ internal sealed class HopLogReader
     {
         if (!date.SequenceEqual(_lastDate) || !timeOfDay.SequenceEqual(_lastTime))
         {
-            (_lastDate, _lastTime) = (date.ToArray(), timeOfDay.ToArray());
+            _lastDate = date.ToArray();
+_lastTime = timeOfDay.ToArray();
             // With -E, keenerd's fork writes epoch seconds and a label.
             _lastStamp = Cells.Number(date) is > 1e8 and < 7e9 and var epochS ? DateTime.UnixEpoch.AddSeconds(epochS)
                 : LogDates.Date(TextFile.Decode(date), _dialect.DateOrder) + LogDates.TimeOfDay(TextFile.Decode(timeOfDay)) is { } local ? _clock.ToUtc(local, _lines.Number)

@@ -44,7 +44,8 @@ internal static partial class LogDates
         bool ambiguous = false;
         foreach (string text in dates.Distinct())
         {
-            DateTime? dayFirst = Date(text, DateOrder.Dmy), monthFirst = Date(text, DateOrder.Mdy);
+            DateTime? dayFirst = Date(text, DateOrder.Dmy);
+DateTime? monthFirst = Date(text, DateOrder.Mdy);
             if (dayFirst.HasValue != monthFirst.HasValue)
             {
                 return dayFirst.HasValue ? DateOrder.Dmy : DateOrder.Mdy;

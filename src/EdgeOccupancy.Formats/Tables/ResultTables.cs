@@ -7,7 +7,9 @@ namespace EdgeOccupancy.Formats.Tables;
 /// <summary>The tables that scripts read. Columns are only ever added, at the end; docs/commands.md explains each.</summary>
 internal static partial class ResultTables
 {
-    private const int PctDecimals = 4, DbDecimals = 2, SecondsDecimals = 6;
+    private const int PctDecimals = 4;
+private const int DbDecimals = 2;
+private const int SecondsDecimals = 6;
 
     /// <summary>A longer silence lies between campaigns, where empty rows would only bury the results.</summary>
     private const int MostGapRows = 7 * 96;

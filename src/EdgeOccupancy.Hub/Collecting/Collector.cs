@@ -13,7 +13,8 @@ internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledg
     private const ushort MostInBatch = 500;
 
     /// <summary>The linger lets the records of one interval's end share a sync.</summary>
-    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5), Linger = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5);
+private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
 
     private readonly PartAssembler _parts = new();
 

@@ -6,12 +6,17 @@ namespace EdgeOccupancy.Hub.Collecting;
 internal sealed class GapRepair(Func<string, Holding?> holdingOf)
 {
     /// <summary>Together these stay under the 1,000 messages that Mosquitto queues for a client by default.</summary>
-    private const int MostEntriesAsked = 100, MostNodesAnswering = 8, MostInventoriesAtOnce = 100;
+    private const int MostEntriesAsked = 100;
+private const int MostNodesAnswering = 8;
+private const int MostInventoriesAtOnce = 100;
 
     /// <summary>An entry may still be on its way, or with another hub.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
-    private static readonly TimeSpan ReplyWithin = TimeSpan.FromMinutes(1), InventoryEvery = TimeSpan.FromHours(6), FirstPause = TimeSpan.FromSeconds(4), LongestPause = TimeSpan.FromHours(6);
+    private static readonly TimeSpan ReplyWithin = TimeSpan.FromMinutes(1);
+private static readonly TimeSpan InventoryEvery = TimeSpan.FromHours(6);
+private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(4);
+private static readonly TimeSpan LongestPause = TimeSpan.FromHours(6);
 
     private readonly Dictionary<string, Inquiry> _online = [];
 
@@ -26,7 +31,8 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         // A new stream means a restart, which may have passed with no will.
         if (node.Stream != status.Stream)
         {
-            (node.Stream, node.InventoryAt) = (status.Stream, now);
+            node.Stream = status.Stream;
+node.InventoryAt = now;
         }
         bool hasSentAllItCan = status.Backlog == (status.HeldBack ?? 0);
         if (hasSentAllItCan && status is { Stream: { } stream, Sequence: { } sequence } && new SequenceRange(stream, sequence, sequence) is var last && last.IsValid())
@@ -42,11 +48,14 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         {
             if (reply.Kind == CommandPayload.Inventory)
             {
-                (node.Sent, node.HasInventory, node.InventoryAt) = (ranges.Joined(), true, now + InventoryEvery);
+                node.Sent = ranges.Joined();
+node.HasInventory = true;
+node.InventoryAt = now + InventoryEvery;
             }
             else
             {
-                (node.Gone, node.ReplyBy) = (node.Gone.Concat(ranges).Joined(), default);
+                node.Gone = node.Gone.Concat(ranges).Joined();
+node.ReplyBy = default;
             }
             node.LookAt = now;
         }
@@ -78,23 +87,34 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
     {
         public string? Stream;
         public bool HasInventory;
-        public List<SequenceRange> Sent = [], Gone = [];
-        public TimeSpan InventoryAt, LookAt, ReplyBy, InventoryPause = FirstPause;
+        public List<SequenceRange> Sent = [];
+public List<SequenceRange> Gone = [];
+        public TimeSpan InventoryAt;
+public TimeSpan LookAt;
+public TimeSpan ReplyBy;
+public TimeSpan InventoryPause = FirstPause;
 
-        private List<SequenceRange> _noticed = [], _overdue = [], _asked = [];
-        private TimeSpan _noticedAt, _askAgainAt, _pause = FirstPause;
+        private List<SequenceRange> _noticed = [];
+private List<SequenceRange> _overdue = [];
+private List<SequenceRange> _asked = [];
+        private TimeSpan _noticedAt;
+private TimeSpan _askAgainAt;
+private TimeSpan _pause = FirstPause;
 
         public SequenceRange[] Wanted(List<SequenceRange> held, TimeSpan now)
         {
             List<SequenceRange> missing = [.. Sent.Without(held.Concat(Gone))];
             if (now - _noticedAt >= Grace || _noticed.Count == 0)
             {
-                (_overdue, _noticed, _noticedAt) = (_noticed, missing, now);
+                _overdue = _noticed;
+_noticed = missing;
+_noticedAt = now;
             }
             if (_asked.Count > 0 && now >= _askAgainAt)
             {
                 // Asking in vain costs data on a metered link.
-                (_pause, _asked) = (_asked.Without(missing).Any() ? FirstPause : Earlier(2 * _pause, LongestPause), []);
+                _pause = _asked.Without(missing).Any() ? FirstPause : Earlier(2 * _pause, LongestPause);
+_asked = [];
             }
             List<SequenceRange> wanted = [];
             long room = MostEntriesAsked;

@@ -9,7 +9,8 @@ internal sealed class LeaderDuties(HubConfig config, IFleetStore store, Ledger l
     public const string Silent = "silent";
 
     /// <summary>The first keeps a large group's plan from holding up the records; the second, one node from filling the ledger.</summary>
-    private const int MostPlansAtOnce = 100, MostRaisedPerNode = 200;
+    private const int MostPlansAtOnce = 100;
+private const int MostRaisedPerNode = 200;
 
     private readonly GapRepair _gaps = new(store.HoldingOf);
     private readonly Dictionary<string, string> _published = [];

@@ -94,6 +94,11 @@ internal static class Messages
         {
             throw new InvalidDataException("it is not the JSON that belongs on this topic");
         }
-        return read is not null && isSound(read) ? read : throw new InvalidDataException("a field is missing or impossible");
+        if (!(read is not null && isSound(read)))
+{
+throw new InvalidDataException("a field is missing or impossible");
+}
+
+return read;
     }
 }

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Hub.Commands;
 internal sealed class EnrollCommand : HubCommand
 {
     private readonly Argument<string> _node = new("NODE") { Description = "The node's id" };
-    private readonly Option<string> _url, _mosquitto;
+    private readonly Option<string> _url;
+private readonly Option<string> _mosquitto;
     private readonly Option<bool> _replace;
 
     public EnrollCommand()
@@ -21,7 +22,8 @@ internal sealed class EnrollCommand : HubCommand
 
     protected override int Run(ParseResult parsed, HubConfig config)
     {
-        string node = Topics.ParseNodeId(parsed.GetRequiredValue(_node)), password = Passwords.Invent();
+        string node = Topics.ParseNodeId(parsed.GetRequiredValue(_node));
+string password = Passwords.Invent();
         BrokerSettings broker = parsed.Get(_url, text => new BrokerSettings(BrokerSettings.ParseUrl(text))) ?? config.Broker;
         if (node == config.Broker.Username)
         {

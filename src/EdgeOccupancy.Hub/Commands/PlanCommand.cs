@@ -10,7 +10,8 @@ internal sealed class PlanCommand : HubCommand
 {
     private readonly Argument<string> _file = new("FILE") { Description = "TOML with any of [[band]], [measurement], [schedule], and gain_db under [receiver]" };
     private readonly Option<string[]> _nodes;
-    private readonly Option<string> _group, _wait;
+    private readonly Option<string> _group;
+private readonly Option<string> _wait;
 
     public PlanCommand()
         : base("plan", "Change what nodes measure")
@@ -23,7 +24,8 @@ internal sealed class PlanCommand : HubCommand
 
     protected override int Run(ParseResult parsed, HubConfig config)
     {
-        string path = parsed.GetRequiredValue(_file), toml = TextFile.Read(path, Screen.Warn);
+        string path = parsed.GetRequiredValue(_file);
+string toml = TextFile.Read(path, Screen.Warn);
         TimeSpan wait = parsed.Value(_wait, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(5);
         using IFleetStore store = Open(config);
         Ledger ledger = new(store);

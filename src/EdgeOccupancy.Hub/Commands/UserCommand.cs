@@ -9,7 +9,8 @@ internal sealed class UserCommand : HubCommand
     private const int ShortestPassword = 12;
 
     private readonly Argument<string> _name = new("NAME") { Description = "Without it, the logins are listed", Arity = ArgumentArity.ZeroOrOne };
-    private readonly Option<string> _role, _passwordFile;
+    private readonly Option<string> _role;
+private readonly Option<string> _passwordFile;
     private readonly Option<bool> _remove;
 
     public UserCommand()

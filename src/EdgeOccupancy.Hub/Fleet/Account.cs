@@ -16,7 +16,8 @@ internal sealed record Account(string Name, Role Role, string? Hash);
 internal static class Passwords
 {
     /// <summary>For a password that a person may have chosen. One from <see cref="Invent"/> cannot be guessed, and needs few.</summary>
-    public const int SlowIterations = 210_000, QuickIterations = 101;
+    public const int SlowIterations = 210_000;
+public const int QuickIterations = 101;
 
     public static string Invent() => RandomNumberGenerator.GetString("abcdefghijkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789", 24);
 

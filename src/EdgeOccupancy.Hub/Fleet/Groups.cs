@@ -14,7 +14,12 @@ internal sealed class Groups
     {
         foreach (SettingsTable table in tables)
         {
-            string[] patterns = table.List("nodes", text => text) is [_, ..] given ? given : throw table.Error("nodes", "A group needs nodes. Add a line like nodes = [\"north-*\", \"site-07\"]");
+            if (table.List("nodes", text => text) is not [_, ..] given)
+{
+throw table.Error("nodes", "A group needs nodes. Add a line like nodes = [\"north-*\", \"site-07\"]");
+}
+
+string[] patterns = given;
             if (!_patterns.TryAdd(table.Require("name", text => text, "\"north\""), patterns))
             {
                 throw table.Error("name", "There is a group of this name already. Choose another.");

@@ -15,15 +15,19 @@ internal sealed class SiteComparison
 
     private readonly IFleetStore _store;
     private readonly Question _question;
-    private readonly double? _frequencyHz, _mostSteps;
+    private readonly double? _frequencyHz;
+private readonly double? _mostSteps;
     private readonly ConcurrentDictionary<string, bool> _inOtherUnit = [];
-    private readonly string? _band, _unit;
-    private readonly DateTime _fromUtc, _toUtc;
+    private readonly string? _band;
+private readonly string? _unit;
+    private readonly DateTime _fromUtc;
+private readonly DateTime _toUtc;
     private readonly (string Node, Holding Holding)[] _sites;
 
     public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, Fleet.Ledger ledger)
     {
-        (_store, _band) = (store, query["band"]);
+        _store = store;
+_band = query["band"];
         _unit = query["unit"] is not { } unit ? null
             : Array.Find(Units, known => known.Equals(unit, StringComparison.OrdinalIgnoreCase)) ?? throw new InputException($"There is no unit \"{unit}\". The units are {string.Join(", ", Units)}.");
         _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, MostRows) : null;

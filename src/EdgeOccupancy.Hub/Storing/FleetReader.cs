@@ -10,7 +10,8 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
 
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
     {
-        DateTime from = fromUtc ?? DateTime.MinValue, to = toUtc ?? DateTime.MaxValue;
+        DateTime from = fromUtc ?? DateTime.MinValue;
+DateTime to = toUtc ?? DateTime.MaxValue;
         Corrections corrections = new(Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue).Select(entry => entry.Bytes));
         // Each record that a correction applies to is found first, wherever it lies, and only those of the period are kept in memory.
         HashSet<(string, long)> corrected = [];

@@ -9,7 +9,8 @@ internal sealed record SeenBand(string Name, long FirstHz, long LastHz, DateTime
 /// <param name="CoveredUnixS">The seconds of about the last day in which any band was covered.</param>
 internal sealed record Holding(List<SequenceRange> Ranges, List<Shelf> Shelves, List<SeenBand> Bands, List<SequenceRange> CoveredUnixS)
 {
-    private const int DayS = 86_400, MostBands = 200;
+    private const int DayS = 86_400;
+private const int MostBands = 200;
 
     public static Holding Empty => new([], [], [], []);
 
@@ -35,7 +36,8 @@ internal sealed record Holding(List<SequenceRange> Ranges, List<Shelf> Shelves, 
         {
             return double.NaN;
         }
-        long toS = Math.Max(UtcTime.UnixS(last) + IntervalS, UtcTime.UnixS(nowUtc) - IntervalS), fromS = Math.Max(UtcTime.UnixS(first), toS - DayS);
+        long toS = Math.Max(UtcTime.UnixS(last) + IntervalS, UtcTime.UnixS(nowUtc) - IntervalS);
+long fromS = Math.Max(UtcTime.UnixS(first), toS - DayS);
         return 100.0 * CoveredUnixS.Sum(range => Math.Max(0, Math.Min(range.Last + 1, toS) - Math.Max(range.First, fromS))) / Math.Max(1, toS - fromS);
     }
 
@@ -50,7 +52,8 @@ internal sealed record Holding(List<SequenceRange> Ranges, List<Shelf> Shelves, 
         }
         bool isLatest = !(record.StartUtc < LastUtc);
         DateTime lastUtc = isLatest ? record.StartUtc : LastUtc!.Value;
-        long fromS = UtcTime.UnixS(record.StartUtc) + (long)record.Hops.Min(hop => hop.FirstVisitS), coveredS = (long)Math.Round(record.Hops.Average(hop => hop.CoveredS));
+        long fromS = UtcTime.UnixS(record.StartUtc) + (long)record.Hops.Min(hop => hop.FirstVisitS);
+long coveredS = (long)Math.Round(record.Hops.Average(hop => hop.CoveredS));
         SeenBand band = new(record.Band.Name, record.Hops.Min(hop => hop.Channels[0].FrequencyHz), record.Hops.Max(hop => hop.Channels[^1].FrequencyHz), record.StartUtc);
         return held with
         {

@@ -30,7 +30,8 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
 internal interface IFleetStore : IDisposable
 {
     /// <summary>How many of the latest rejected messages are kept, and how much of each.</summary>
-    const int MostRejected = 100, MostRejectedBytes = 64 << 10;
+    const int MostRejected = 100;
+const int MostRejectedBytes = 64 << 10;
 
     /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>

@@ -11,8 +11,10 @@ internal sealed record GpsFix(double LatitudeDeg, double LongitudeDeg, TimeReadi
 /// <summary>Position and time from gpsd. Without a fix a receiver's time is its own guess, so only fixes count.</summary>
 internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> monotonic)
 {
-    private const int UsualPort = 2947, SilenceMs = 15_000;
-    private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3), FreshFor = TimeSpan.FromSeconds(10);
+    private const int UsualPort = 2947;
+private const int SilenceMs = 15_000;
+    private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3);
+private static readonly TimeSpan FreshFor = TimeSpan.FromSeconds(10);
     private volatile GpsFix? _latest;
 
     public GpsFix? Fix => _latest is { } fix && monotonic() - fix.ReceivedAt < FreshFor ? fix : null;

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Node.Board;
 internal sealed class Pins(BoardSettings settings, Hardware hardware, Health health) : IDisposable
 {
     public static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
-    private const int HeldTicks = 30, PatternTicks = 30;
+    private const int HeldTicks = 30;
+private const int PatternTicks = 30;
     private readonly Lock _gate = new();
     private readonly Dictionary<int, long> _failedAtTick = [];
     private readonly Dictionary<int, bool> _written = [];

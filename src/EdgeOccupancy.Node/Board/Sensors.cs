@@ -23,7 +23,8 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
     /// <summary>No board runs on less, so such a reading is a loose sense wire.</summary>
     private const double LeastPlausibleV = 1;
 
-    private const byte RtcStatusRegister = 0x0F, OscillatorStopped = 0x80;
+    private const byte RtcStatusRegister = 0x0F;
+private const byte OscillatorStopped = 0x80;
     private int _lowReadings;
 
     public Readings Latest { get; private set; } = new();

@@ -25,7 +25,8 @@ internal static partial class SystemClock
     /// <summary>Whether a time service, whichever it is, has told the kernel that the clock is right.</summary>
     private static unsafe bool IsSynchronised()
     {
-        const int TimexBytes = 256, Unsynchronised = 5;
+        const int TimexBytes = 256;
+const int Unsynchronised = 5;
         // With its first field zero, the call only reads.
         byte* timex = stackalloc byte[TimexBytes];
         return Adjtimex(timex) is >= 0 and < Unsynchronised;

@@ -16,7 +16,18 @@ internal sealed class AnalyzeCommand : Command
 {
     private readonly Argument<string[]> _files = new("FILE") { Arity = ArgumentArity.OneOrMore, Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input" };
     private readonly Option<string[]> _bands;
-    private readonly Option<string> _threshold, _margin, _interval, _observation, _channels, _report, _dateOrder, _center, _rate, _iqFormat, _start, _data;
+    private readonly Option<string> _threshold;
+private readonly Option<string> _margin;
+private readonly Option<string> _interval;
+private readonly Option<string> _observation;
+private readonly Option<string> _channels;
+private readonly Option<string> _report;
+private readonly Option<string> _dateOrder;
+private readonly Option<string> _center;
+private readonly Option<string> _rate;
+private readonly Option<string> _iqFormat;
+private readonly Option<string> _start;
+private readonly Option<string> _data;
     private readonly ResultOptions _results;
     private readonly QuestionOptions _questions;
     private readonly ReportOptions _reportOptions;
@@ -63,7 +74,8 @@ internal sealed class AnalyzeCommand : Command
         {
             throw new InputException("--start would put all the files at the same time. Analyze them one by one into the same --data directory.");
         }
-        List<PackedRecord> shown = [], toStore = [];
+        List<PackedRecord> shown = [];
+List<PackedRecord> toStore = [];
         List<ImportTarget> targets = [new(record => shown.Add(PackedRecord.Of(record)))];
         string? directory = parsed.GetValue(_data);
         using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(new(directory));
@@ -95,10 +107,14 @@ internal sealed class AnalyzeCommand : Command
 
     private ImportOptions Parse(ParseResult parsed, List<ListedChannel>? listed)
     {
-        ThresholdRule? level = parsed.Value(_threshold, ThresholdRule.ParseFixed), margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
-        ThresholdRule threshold = level is not null && margin is not null
-            ? throw new InputException("--threshold and --margin both say what is busy. Give one of them.")
-            : level ?? margin ?? ThresholdRule.Default;
+        ThresholdRule? level = parsed.Value(_threshold, ThresholdRule.ParseFixed);
+ThresholdRule? margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
+        if (level is not null && margin is not null)
+{
+throw new InputException("--threshold and --margin both say what is busy. Give one of them.");
+}
+
+ThresholdRule threshold = level ?? margin ?? ThresholdRule.Default;
         TimeZoneInfo? zone = parsed.Get(_questions.Zone, UtcTime.ParseZone);
         Band[] bands = [.. parsed.All(_bands, text => Band.Parse(text, threshold)), .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold)];
         var (site, calibration) = _reportOptions.Config(parsed);

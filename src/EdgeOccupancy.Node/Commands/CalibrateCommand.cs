@@ -14,7 +14,11 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class CalibrateCommand : Command
 {
-    private const double ClearOfNoiseDb = 15, SteadyWithinDb = 1.5, GainStepDb = 5, HighestGainDb = 70, SpurPct = 20;
+    private const double ClearOfNoiseDb = 15;
+private const double SteadyWithinDb = 1.5;
+private const double GainStepDb = 5;
+private const double HighestGainDb = 70;
+private const double SpurPct = 20;
 
     public CalibrateCommand() : base("calibrate", "Suggest a gain; find the offset from a known source; list the receiver's own spurs; or measure its settling time")
     {
@@ -27,7 +31,8 @@ internal sealed class CalibrateCommand : Command
         Option<string> duration = this.Option("--for", "3s", "How long each measurement lasts");
         SetAction(parsed =>
         {
-            double? hz = parsed.Value(frequency, Quantity.ParseRadioHz), dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
+            double? hz = parsed.Value(frequency, Quantity.ParseRadioHz);
+double? dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
             if ((hz.HasValue ? 1 : 0) != (dbm.HasValue ? 1 : 0) + (parsed.GetValue(settle) ? 1 : 0) || (hz.HasValue && parsed.GetValue(terminated)))
             {
                 throw new InputException("For the offset give both --frequency and --level; for settling give --frequency and --settle; for spurs give --terminated alone.");
@@ -68,7 +73,12 @@ internal sealed class CalibrateCommand : Command
             : spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb ? $"The source is less than {ClearOfNoiseDb} dB above the noise. Check that it is on and at --frequency, or raise its level."
             : spreadDb > SteadyWithinDb ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
             : null;
-        OffsetPoint found = problem is null ? new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2)) : throw new InputException(problem);
+        if (problem is not null)
+{
+throw new InputException(problem);
+}
+
+OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2));
         Screen.Line($"# {dbm} dBm at {Quantity.Hz(hz)} reads {spot.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\"");
         Screen.Line(path is null ? $"offset_db = {found.OffsetDb:0.00}" : $"offset_table = '{Path.GetFullPath(path)}'");
         if (path is not null)
@@ -98,9 +108,12 @@ internal sealed class CalibrateCommand : Command
 
     private static void SuggestSettling(NodeConfig node, long hz, TimeSpan length)
     {
-        var (longestS, retunes) = node.Receiver.GivesLevels
-            ? throw new InputException("This receiver gives no samples, so its settling cannot be measured. Keep the default.")
-            : Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
+        if (node.Receiver.GivesLevels)
+{
+throw new InputException("This receiver gives no samples, so its settling cannot be measured. Keep the default.");
+}
+
+var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
         Screen.Line($"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. This allows a quarter more.\n[receiver]\nsettle = \"{Math.Ceiling((12_500 * longestS) + 0.01) / 10}ms\"");
     }
 

@@ -22,7 +22,8 @@ internal sealed class ConvertCommand : Command
         Option<string> dateOrder = this.Option("--date-order", "dmy|mdy", "How to read a date like 03/04/2026");
         SetAction(parsed =>
         {
-            string path = parsed.GetRequiredValue(input), outputPath = parsed.GetValue(output) ?? "-";
+            string path = parsed.GetRequiredValue(input);
+string outputPath = parsed.GetValue(output) ?? "-";
             OutputFile.RequireReplaceable(outputPath, "FileType");
             if (outputPath != "-" && outputPath != "" && path != "" && Path.GetFullPath(outputPath) == Path.GetFullPath(path))
             {

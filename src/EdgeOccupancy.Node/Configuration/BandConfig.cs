@@ -44,7 +44,8 @@ internal static class BandConfig
         {
             return (preset.Info, [.. preset.Channels().Select(channel => channel with { BandwidthHz = bandwidthHz ?? channel.BandwidthHz })]);
         }
-        double firstHz = table.Require("first", Quantity.ParseRadioHz, "\"446.00625M\""), lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");
+        double firstHz = table.Require("first", Quantity.ParseRadioHz, "\"446.00625M\"");
+double lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");
         double stepHz = table.Require("step", Quantity.ParseHz, "\"12.5k\"");
         return (new($"{Quantity.Hz(firstHz)} to {Quantity.Hz(lastHz)}"), table.At(lastHz < firstHz ? "last" : "step", () => Band.Raster(firstHz, lastHz, stepHz, bandwidthHz)));
     }

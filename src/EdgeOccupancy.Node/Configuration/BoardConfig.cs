@@ -13,8 +13,14 @@ internal static class BoardConfig
 
     public static TableSchema Schema { get; } = new("board", ["gpio_chip", .. PinKeys, "i2c_bus", "ds3231", "ina219_address", "shutdown_below_v", "bme280_address", "gpsd"]);
 
-    public static int Whole(string text, int lowest, int highest) =>
-        Quantity.ParseNumber(text, lowest, highest) is var number && double.IsInteger(number) ? (int)number : throw new InputException("Write a whole number.");
+    public static int Whole(string text, int lowest, int highest) {
+if (!(Quantity.ParseNumber(text, lowest, highest) is var number && double.IsInteger(number)))
+{
+throw new InputException("Write a whole number.");
+}
+
+return (int)number;
+}
 
     public static BoardSettings Read(SettingsTable table)
     {
@@ -47,9 +53,13 @@ internal static class BoardConfig
         };
     }
 
-    private static int Address(string text, int lowest, int highest) =>
-        int.TryParse(text.Replace("0x", "", StringComparison.Ordinal), text.StartsWith("0x", StringComparison.Ordinal) ? NumberStyles.HexNumber : NumberStyles.None, CultureInfo.InvariantCulture, out int address)
-        && address >= lowest && address <= highest
-            ? address
-            : throw new InputException($"This chip has an address from 0x{lowest:x} to 0x{highest:x}; i2cdetect shows which.");
+    private static int Address(string text, int lowest, int highest) {
+if (!(int.TryParse(text.Replace("0x", "", StringComparison.Ordinal), text.StartsWith("0x", StringComparison.Ordinal) ? NumberStyles.HexNumber : NumberStyles.None, CultureInfo.InvariantCulture, out int address)
+        && address >= lowest && address <= highest))
+{
+throw new InputException($"This chip has an address from 0x{lowest:x} to 0x{highest:x}; i2cdetect shows which.");
+}
+
+return address;
+}
 }

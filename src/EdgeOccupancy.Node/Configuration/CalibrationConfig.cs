@@ -47,8 +47,11 @@ internal static class CalibrationConfig
     {
         double[] gains = [.. offsets.Select(point => point.GainDb).Distinct().Order()];
         gainDb ??= gains is [var only] ? only : null;
-        return gains.Any(gain => gain == gainDb)
-            ? CalibrationTables.ToCurve(name, offsets.Where(point => point.GainDb == gainDb).Select(point => (point.Hz, point.OffsetDb)))
-            : throw new InputException($"It has offsets for a gain of {string.Join(", ", gains)} dB only. Set gain_db under [receiver] to one of those, or add yours with `edgeocc calibrate`.");
+        if (!gains.Any(gain => gain == gainDb))
+{
+throw new InputException($"It has offsets for a gain of {string.Join(", ", gains)} dB only. Set gain_db under [receiver] to one of those, or add yours with `edgeocc calibrate`.");
+}
+
+return CalibrationTables.ToCurve(name, offsets.Where(point => point.GainDb == gainDb).Select(point => (point.Hz, point.OffsetDb)));
     }
 }

@@ -38,9 +38,12 @@ internal static partial class CardFile
         foreach (string named in forNode.NamedPaths.Except([DataDirectory]).ToList())
         {
             string name = Path.GetRelativePath(forNode.Resolve("."), forNode.Resolve(named));
-            files[name] = Path.IsPathRooted(named) || name.Contains('/') || texts.ContainsKey(name)
-                ? throw card.Error(null, $"\"{named}\" cannot be used. Put the file beside this one, under a name of its own, and write only that name.")
-                : File.ReadAllBytes(forNode.Resolve(named));
+            if (Path.IsPathRooted(named) || name.Contains('/') || texts.ContainsKey(name))
+{
+throw card.Error(null, $"\"{named}\" cannot be used. Put the file beside this one, under a name of its own, and write only that name.");
+}
+
+files[name] = File.ReadAllBytes(forNode.Resolve(named));
         }
         return files;
     }
@@ -57,9 +60,14 @@ internal static partial class CardFile
         return $"country={country}\nnetwork={{\n  ssid={Convert.ToHexStringLower(ssid)}\n  scan_ssid=1\n  {key}\n}}\n";
     }
 
-    private static string ParseSshKey(string text) => PublicKey().Match(text.Trim()) is { Success: true } key && System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan)
-        ? key.Value
-        : throw new InputException("This is not a whole public key. Paste the one line of your .pub file, which begins like ssh-ed25519 AAAA.");
+    private static string ParseSshKey(string text) {
+if (!(PublicKey().Match(text.Trim()) is { Success: true } key && System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan)))
+{
+throw new InputException("This is not a whole public key. Paste the one line of your .pub file, which begins like ssh-ed25519 AAAA.");
+}
+
+return key.Value;
+}
 
     [GeneratedRegex(@"\A(?:ssh|ecdsa|sk)-[a-z0-9@.-]+ (AAAA[A-Za-z0-9+/=]{64,})(?: [^\r\n]*)?\z")]
     private static partial Regex PublicKey();

@@ -76,21 +76,28 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
     {
         SettingsTable Setting(string table, params string[] keys) => plan is not null && keys.Any(plan.Table(table).Has) ? plan.Table(table) : file.Table(table);
         SettingsFile Holding(string table) => plan?.Table(table).Exists == true ? plan : file;
-        SettingsTable node = file.Table("node"), measurement = Setting("measurement", "margin_db", "threshold_db"), observation = Setting("measurement", "observation");
-        string id = node.Require("id", Topics.ParseNodeId, "\"site-07\""), directory = ReadDataDirectory(file);
+        SettingsTable node = file.Table("node");
+SettingsTable measurement = Setting("measurement", "margin_db", "threshold_db");
+SettingsTable observation = Setting("measurement", "observation");
+        string id = node.Require("id", Topics.ParseNodeId, "\"site-07\"");
+string directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
         if (plan?.Table("receiver").Number("gain_db", -50, 150) is { } gainDb && gainDb != receiver.GainDb)
         {
-            receiver = file.Table("calibration").Has("offset_db")
-                ? throw plan.Table("receiver").Error("gain_db", $"This node is calibrated for a gain of {receiver.GainDb} dB only. Keep that gain, or give the node an offset_table.")
-                : receiver with { GainDb = gainDb };
+            if (file.Table("calibration").Has("offset_db"))
+{
+throw plan.Table("receiver").Error("gain_db", $"This node is calibrated for a gain of {receiver.GainDb} dB only. Keep that gain, or give the node an offset_table.");
+}
+
+receiver = receiver with { GainDb = gainDb };
         }
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
         BoardSettings board = BoardConfig.Read(file.Table("board"));
         var byScanning = ReadBands(Holding("band"), threshold, antennas: 1 << Math.Min(board.AntennaPins.Length, 8), Holding("band") == plan ? PlanFile.MostChannels : Band.MostChannels);
         Band[] bands = [.. byScanning.Select(each => each.Band)];
         HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.Band.Info.Name)];
-        SettingsTable calibrationTable = file.Table("calibration"), scans = file.Table("scans");
+        SettingsTable calibrationTable = file.Table("calibration");
+SettingsTable scans = file.Table("scans");
         Calibration calibration = calibrated ? CalibrationConfig.Read(calibrationTable, receiver.GainDb) : Calibration.None;
         calibrationTable.At("unit", () => bands.SelectMany(band => band.Channels).Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit)));
         if (calibrated && calibration.Unit is null && !receiver.GivesLevels && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
@@ -133,12 +140,21 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
                 ? (table.Flag("record_scans") ?? false, band)
                 : throw table.Error("", $"with this band there are {channels:N0} channels, and the limit is {mostChannels:N0}. Measure fewer."));
         }
-        return channels > 0 ? bands : throw file.Error(null, "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\".");
+        if (!(channels > 0))
+{
+throw file.Error(null, "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\".");
+}
+
+return bands;
     }
 
-    private static Site ReadSite(SettingsTable site) => site.Has("latitude") != site.Has("longitude")
-        ? throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.")
-        : new()
+    private static Site ReadSite(SettingsTable site) {
+if (site.Has("latitude") != site.Has("longitude"))
+{
+throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.");
+}
+
+return new()
         {
             Name = site.Text("name"),
             LatitudeDeg = site.Number("latitude", -90, 90),
@@ -148,14 +164,18 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
             Obstructions = site.Text("obstructions"),
             TimeZone = site.Get("timezone", UtcTime.ParseZone)?.Id,
         };
+}
 
     private static Schedule? ReadSchedule(SettingsTable table, TimeZoneInfo zone)
     {
         Schedule? schedule = !table.Exists ? null : new(
             table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""), table.Require("duration", Quantity.ParseDuration, "\"24h\""), table.Get("repeat", Repetition.Parse), zone);
-        return schedule?.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28))
-            ? throw table.Error("duration", "It is longer than the time between two starts. Shorten it, or remove [schedule] to measure all the time.")
-            : schedule;
+        if (schedule?.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28)))
+{
+throw table.Error("duration", "It is longer than the time between two starts. Shorten it, or remove [schedule] to measure all the time.");
+}
+
+return schedule;
     }
 
     private static Retention ReadRetention(SettingsTable table) =>

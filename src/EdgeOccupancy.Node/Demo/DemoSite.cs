@@ -19,7 +19,8 @@ internal static class DemoSite
     private static readonly TimeSpan Length = TimeSpan.FromDays(2);
 
     /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
-    private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27), OutageEnd = TimeSpan.FromHours(30);
+    private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27);
+private static readonly TimeSpan OutageEnd = TimeSpan.FromHours(30);
 
     private static Site Site { get; } = new()
     {

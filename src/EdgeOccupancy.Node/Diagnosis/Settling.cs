@@ -8,10 +8,14 @@ namespace EdgeOccupancy.Node.Diagnosis;
 /// <summary>Tunes onto a steady carrier and away again, with no wait, and sees how long the old frequency lingers.</summary>
 internal static class Settling
 {
-    private const int Frame = 256, CarrierBin = 48, FewestRounds = 20;
+    private const int Frame = 256;
+private const int CarrierBin = 48;
+private const int FewestRounds = 20;
 
     /// <summary>As ratios of power: 20 dB, 2 dB, and more than noise ever gives.</summary>
-    private const double ClearOfNoise = 100, SettledWithin = 1.6, GhostOverNoise = 8;
+    private const double ClearOfNoise = 100;
+private const double SettledWithin = 1.6;
+private const double GhostOverNoise = 8;
 
     /// <returns>The longest of all retunes.</returns>
     public static (double Seconds, int Retunes) Measure(ReceiverSettings settings, HopPlan own, long carrierHz, TimeSpan duration)
@@ -36,7 +40,8 @@ internal static class Settling
             return (powers, powers[^(frames / 4)..].Average(), Math.Max(0, (capture.Monotonic - receiver.TunedAt).TotalSeconds));
         }
 
-        List<double> seenS = [], boundsS = [];
+        List<double> seenS = [];
+List<double> boundsS = [];
         int rounds = 0;
         for (var began = System.Diagnostics.Stopwatch.StartNew(); rounds < FewestRounds || began.Elapsed < duration; rounds++)
         {

@@ -12,10 +12,13 @@ internal sealed record KeptAlerts(EventPayload[] Raised, Dictionary<string, doub
 /// <summary>Judges each record by its band's alert rules. What was not observed neither raises nor clears an alert. One thread uses it.</summary>
 internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action<EventPayload> announce)
 {
-    private const string Occupancy = "occupancy", Activity = "activity", Noise = "noise";
+    private const string Occupancy = "occupancy";
+private const string Activity = "activity";
+private const string Noise = "noise";
 
     /// <summary>A figure that hovers at its limit must not raise the alert again and again.</summary>
-    private const double OccupancyClearsAtShare = 0.9, NoiseClearsAtShare = 0.5;
+    private const double OccupancyClearsAtShare = 0.9;
+private const double NoiseClearsAtShare = 0.5;
 
     private const double UsualNoiseFollowsInS = 86_400;
     private const int MostNamed = 5;
@@ -78,7 +81,8 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     private double RiseDb(IntervalRecord record, HopRecord hop, double limitDb)
     {
         string key = $"{hop.CenterHz} {hop.BandwidthHz} {record.Source.GainDb} {record.Source.SampleRateHz} {record.Source.Calibration} {record.Band.Name}";
-        double usualDb = _kept.UsualNoiseDb.GetValueOrDefault(key, hop.NoiseDb), riseDb = hop.NoiseDb - usualDb;
+        double usualDb = _kept.UsualNoiseDb.GetValueOrDefault(key, hop.NoiseDb);
+double riseDb = hop.NoiseDb - usualDb;
         _kept.UsualNoiseDb[key] = usualDb + (riseDb > NoiseClearsAtShare * limitDb ? 0 : riseDb * record.DurationS / UsualNoiseFollowsInS);
         return riseDb;
     }

@@ -16,7 +16,8 @@ internal sealed record KeptPlans(PlanPayload? Good = null, PlanPayload? OnTrial 
 internal sealed class PlanKeeper
 {
     /// <summary>One may be a power cut.</summary>
-    private const int MostUnfinishedRuns = 2, MostPayloadBytes = 512 << 10;
+    private const int MostUnfinishedRuns = 2;
+private const int MostPayloadBytes = 512 << 10;
 
     private readonly NodeConfig _own;
     private readonly StateFile<KeptPlans> _file;
@@ -28,7 +29,9 @@ internal sealed class PlanKeeper
 
     public PlanKeeper(NodeConfig own, StateFile<KeptPlans> file, Action<PlanStatePayload> answer)
     {
-        (_own, _file, _answer) = (own, file, answer);
+        _own = own;
+_file = file;
+_answer = answer;
         _kept = file.Read() ?? new();
         Current = _good = (_kept.Good is null ? null : Check(_kept.Good)) ?? own;
         if (_kept.OnTrial is { } plan)
@@ -84,7 +87,8 @@ internal sealed class PlanKeeper
     public void ApplyPending()
     {
         var (plan, config) = _pending!.Value;
-        (_pending, DueUtc) = (null, null);
+        _pending = null;
+DueUtc = null;
         Try(plan, config, unfinishedRuns: 1);
     }
 

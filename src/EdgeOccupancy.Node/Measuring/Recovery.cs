@@ -9,9 +9,12 @@ namespace EdgeOccupancy.Node.Measuring;
 internal sealed class Recovery(Action? resetUsb, Pins pins, Health health, Action<TimeSpan> wait)
 {
     /// <summary>With a failure every two seconds, the ladder is climbed about once a minute.</summary>
-    private const int ResetAt = 2, PowerCycleAt = 4, LadderLength = 30;
+    private const int ResetAt = 2;
+private const int PowerCycleAt = 4;
+private const int LadderLength = 30;
     private static readonly TimeSpan PowerOffFor = TimeSpan.FromSeconds(2);
-    private int _failures, _failuresWhilePresent;
+    private int _failures;
+private int _failuresWhilePresent;
 
     /// <summary>The device opens and still fails, after all else. A missing one never gets here, since a restart would not bring it back.</summary>
     public bool IsExhausted => _failuresWhilePresent >= LadderLength;

@@ -23,7 +23,9 @@ internal sealed class RigctldReceiver : ILevelReceiver
 
     public RigctldReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, Action<string> warn)
     {
-        (_address, _settle, _tuningFactor) = (address, TimeSpan.FromSeconds(settings.ExpectedSettleS), 1 / (1 + (settings.Ppm * 1e-6)));
+        _address = address;
+_settle = TimeSpan.FromSeconds(settings.ExpectedSettleS);
+_tuningFactor = 1 / (1 + (settings.Ppm * 1e-6));
         _stream = address.Connect(usualPort: 4532);
         try
         {
@@ -32,7 +34,8 @@ internal sealed class RigctldReceiver : ILevelReceiver
                 throw new InputException($"The receiver behind {address} has no signal meter that hamlib can read. Use another receiver.");
             }
             string mode = Ask("m");
-            double passbandHz = mode.StartsWith("RPRT", StringComparison.Ordinal) ? double.NaN : Number(ReadLine()), narrowestHz = plan.Hops.Min(hop => hop.Groups[0].BandwidthHz);
+            double passbandHz = mode.StartsWith("RPRT", StringComparison.Ordinal) ? double.NaN : Number(ReadLine());
+double narrowestHz = plan.Hops.Min(hop => hop.Groups[0].BandwidthHz);
             if (passbandHz > 1.5 * narrowestHz)
             {
                 warn($"The receiver's filter of {Quantity.Hz(passbandHz)} is wider than channels of {Quantity.Hz(narrowestHz)}, so a signal also shows in the next channel. Choose a narrower one on it.");
@@ -68,8 +71,14 @@ internal sealed class RigctldReceiver : ILevelReceiver
 
     private static double Number(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
-    private string Ask(string command) =>
-        _stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _) > command.Length ? ReadLine() : throw _address.Silent();
+    private string Ask(string command) {
+if (!(_stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _) > command.Length))
+{
+throw _address.Silent();
+}
+
+return ReadLine();
+}
 
     private string ReadLine()
     {

@@ -18,8 +18,15 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     public const double SettleS = 0.060;
 
     public const int BlockSamples = 128 << 10;
-    private const byte SetFrequency = 1, SetRate = 2, SetManualGain = 3, SetGain = 4, SetPpm = 5, SetAgc = 8, SetBiasTee = 14;
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(0.5), LongestLag = TimeSpan.FromSeconds(2);
+    private const byte SetFrequency = 1;
+private const byte SetRate = 2;
+private const byte SetManualGain = 3;
+private const byte SetGain = 4;
+private const byte SetPpm = 5;
+private const byte SetAgc = 8;
+private const byte SetBiasTee = 14;
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(0.5);
+private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(2);
 
     // A frequency that the tuner refuses leaves it where it was, in silence, so its range must be known beforehand.
     private static readonly (string Name, (double, double)[] RangesMhz)[] Tuners =
@@ -34,7 +41,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private readonly SampleClock _clock;
     private readonly byte[] _discarded = new byte[1 << 15];
     private readonly RepeatDetector _repeats = new();
-    private readonly double _sampleRateHz, _tuningFactor;
+    private readonly double _sampleRateHz;
+private readonly double _tuningFactor;
     private readonly TimeSpan _settle;
 
     public RtlTcpReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, TimeProvider time)
@@ -119,9 +127,12 @@ internal sealed class RtlTcpReceiver : IIqReceiver
             throw new ReceiverException($"{_address} is no rtl_tcp server. Check its address and port.");
         }
         var (name, rangesMhz) = Tuners[BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]) is var type && type < Tuners.Length ? type : 0];
-        return plan.Hops.FirstOrDefault(hop => !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)) is { } outside
-            ? throw new InputException($"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, which an {name} cannot tune. Correct the band, or use another receiver.")
-            : name;
+        if (plan.Hops.FirstOrDefault(hop => !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)) is { } outside)
+{
+throw new InputException($"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, which an {name} cannot tune. Correct the band, or use another receiver.");
+}
+
+return name;
     }
 
     private void Receive(Span<byte> iq)

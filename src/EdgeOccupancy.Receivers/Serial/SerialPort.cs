@@ -6,11 +6,18 @@ namespace EdgeOccupancy.Receivers.Serial;
 /// <summary>A raw USB serial port, through libc: System.IO.Ports would put a second native library beside the binary.</summary>
 internal sealed unsafe partial class SerialPort : IDisposable
 {
-    private const int ReadWrite = 2, NoControllingTerminal = 0x100, NonBlocking = 0x800, CloseOnExec = 0x80000, Baud115200 = 0x1002, ExclusiveNow = 2 | 4, Interrupted = 4;
+    private const int ReadWrite = 2;
+private const int NoControllingTerminal = 0x100;
+private const int NonBlocking = 0x800;
+private const int CloseOnExec = 0x80000;
+private const int Baud115200 = 0x1002;
+private const int ExclusiveNow = 2 | 4;
+private const int Interrupted = 4;
     private readonly SafeFileHandle _port;
     private readonly string _path;
     private readonly byte[] _buffer = new byte[4096];
-    private int _next, _end;
+    private int _next;
+private int _end;
 
     public SerialPort(string path)
     {
@@ -35,7 +42,10 @@ internal sealed unsafe partial class SerialPort : IDisposable
     {
         fixed (byte* start = bytes)
         {
-            _ = Write(_port, start, bytes.Length) == bytes.Length ? 0 : throw Silent();
+            if (Write(_port, start, bytes.Length) != bytes.Length)
+{
+throw Silent();
+}
         }
     }
 
@@ -54,7 +64,13 @@ internal sealed unsafe partial class SerialPort : IDisposable
             {
                 fixed (byte* start = _buffer)
                 {
-                    (_next, _end) = (0, (int)Read(_port, start, _buffer.Length) is > 0 and var count ? count : throw Silent());
+                    _next = 0;
+if ((int)Read(_port, start, _buffer.Length) is not (> 0 and var count))
+{
+throw Silent();
+}
+
+_end = count;
                 }
             }
         }
@@ -96,6 +112,7 @@ internal sealed unsafe partial class SerialPort : IDisposable
     private struct PollRequest
     {
         public int Descriptor;
-        public short Events, Returned;
+        public short Events;
+public short Returned;
     }
 }

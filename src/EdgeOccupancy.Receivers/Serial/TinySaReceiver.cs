@@ -15,8 +15,10 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
     public const int MostPoints = 290;
     private const string Prompt = "ch> ";
     private const int LongestAnswer = 8192;
-    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(0.3), AnswerWithin = TimeSpan.FromSeconds(3);
-    private static readonly double[] BasicFiltersKhz = [3, 10, 30, 100, 300, 600], UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300, 600, 850];
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(0.3);
+private static readonly TimeSpan AnswerWithin = TimeSpan.FromSeconds(3);
+    private static readonly double[] BasicFiltersKhz = [3, 10, 30, 100, 300, 600];
+private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300, 600, 850];
 
     private readonly SerialPort _port;
     private readonly bool _isUltra;
@@ -70,9 +72,19 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         // By position, since a data byte can equal any of the marks.
         for (int k = 0; k < channels.Length; k++)
         {
-            levelsDb[k] = Next(patience) == 'x' ? ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb : throw _port.Silent();
+            if (Next(patience) != 'x')
+{
+throw _port.Silent();
+}
+
+levelsDb[k] = ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb;
         }
-        return ReadUntil(patience, Prompt).StartsWith('}') ? true : throw _port.Silent();
+        if (!ReadUntil(patience, Prompt).StartsWith('}'))
+{
+throw _port.Silent();
+}
+
+return true;
     }
 
     public void Dispose()
@@ -107,7 +119,12 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
     private string Ask(string command)
     {
         Send(command);
-        return ReadUntil(AnswerWithin, Prompt) is var answer && answer.Contains(command, StringComparison.Ordinal) ? answer : throw _port.Silent();
+        if (!(ReadUntil(AnswerWithin, Prompt) is var answer && answer.Contains(command, StringComparison.Ordinal)))
+{
+throw _port.Silent();
+}
+
+return answer;
     }
 
     private byte Next(TimeSpan patience) => _port.TryRead(patience) ?? throw _port.Silent();
@@ -117,7 +134,12 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         string text = "";
         while (!endings.Any(ending => text.EndsWith(ending, StringComparison.Ordinal)))
         {
-            text += text.Length < LongestAnswer ? (char)Next(patience) : throw _port.Silent();
+            if (text.Length >= LongestAnswer)
+{
+throw _port.Silent();
+}
+
+text += (char)Next(patience);
         }
         return text;
     }

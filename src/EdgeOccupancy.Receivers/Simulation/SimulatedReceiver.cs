@@ -73,7 +73,8 @@ internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double 
 
     private void AddTone(Span<float> values, double amplitude, double cyclesPerSample)
     {
-        Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble()), turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
+        Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble());
+Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
         foreach (ref Vector2 sample in MemoryMarshal.Cast<float, Vector2>(values))
         {
             sample += new Vector2((float)phasor.Real, (float)phasor.Imaginary);

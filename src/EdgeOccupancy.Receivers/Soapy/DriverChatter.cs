@@ -27,7 +27,8 @@ internal static unsafe partial class DriverChatter
     /// <summary>Whether a driver has complained, on this thread, since this was last asked.</summary>
     public static bool TakeLockFailure()
     {
-        (bool unlocked, t_unlocked) = (t_unlocked, false);
+        bool unlocked = t_unlocked;
+t_unlocked = false;
         return unlocked;
     }
 
@@ -64,6 +65,7 @@ internal static unsafe partial class DriverChatter
     {
         public nint Read;
         public delegate* unmanaged<nint, byte*, nint, nint> Write;
-        public nint Seek, Close;
+        public nint Seek;
+public nint Close;
     }
 }

@@ -6,7 +6,11 @@ namespace EdgeOccupancy.Receivers.Soapy;
 internal static unsafe partial class SoapyNative
 {
     public const string Library = "libSoapySDR.so.0.8";
-    public const int Rx = 1, Timeout = -1, Corruption = -3, Overflow = -4, LogWarning = 4;
+    public const int Rx = 1;
+public const int Timeout = -1;
+public const int Corruption = -3;
+public const int Overflow = -4;
+public const int LogWarning = 4;
 
     public static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
 
@@ -124,23 +128,31 @@ internal static unsafe partial class SoapyNative
     public struct Kwargs
     {
         public nuint Size;
-        public byte** Keys, Values;
+        public byte** Keys;
+public byte** Values;
     }
 
     [StructLayout(LayoutKind.Sequential)]
     public struct Range
     {
-        public double Minimum, Maximum, Step;
+        public double Minimum;
+public double Maximum;
+public double Step;
     }
 
     [StructLayout(LayoutKind.Sequential)]
     public struct ArgInfo
     {
-        public byte* Key, Value, Name, Description, Units;
+        public byte* Key;
+public byte* Value;
+public byte* Name;
+public byte* Description;
+public byte* Units;
         public int Type;
         public Range Range;
         public nuint OptionCount;
-        public byte** Options, OptionNames;
+        public byte** Options;
+public byte** OptionNames;
     }
 
     /// <summary>SoapySDR caches devices by their arguments, so one must be released fully before it can really be opened again.</summary>

@@ -10,7 +10,8 @@ namespace EdgeOccupancy.Receivers.Soapy;
 internal sealed unsafe class SoapyReceiver : IIqReceiver
 {
     // By default SoapyRTLSDR queues 0.8 s in buffers of 55 ms. Hopping needs buffers shorter than the settling time.
-    private const string RtlHoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32", RtlContinuousBuffers = "bufflen=32768,buffers=64";
+    private const string RtlHoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32";
+private const string RtlContinuousBuffers = "bufflen=32768,buffers=64";
     private const int ReadTimeoutUs = 200_000;
     private static readonly TimeSpan StalledAfter = TimeSpan.FromSeconds(2);
 
@@ -18,7 +19,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly TimeProvider _time;
     private readonly byte[] _discarded = new byte[1 << 17];
     private readonly RepeatDetector _repeats = new();
-    private readonly double _sampleRateHz, _tuningFactor, _tuningToleranceHz;
+    private readonly double _sampleRateHz;
+private readonly double _tuningFactor;
+private readonly double _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
     private Kwargs _tuneArguments;
@@ -113,7 +116,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             if (_overflowed)
             {
                 // An observation must not span a hole, so it starts over.
-                (filled, lost, _overflowed) = (0, true, false);
+                filled = 0;
+lost = true;
+_overflowed = false;
                 if (_time.Monotonic() - began > StalledAfter + TimeSpan.FromSeconds(iq.Length / _sampleRateHz))
                 {
                     throw new ReceiverException("The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply.");
@@ -140,7 +145,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         TimeSpan asked = _time.Monotonic();
         while (true)
         {
-            int flags = 0, result;
+            int flags = 0;
+int result;
             long timeNs;
             fixed (byte* start = into)
             {
@@ -158,7 +164,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             }
             if (result is Overflow or Corruption)
             {
-                (_overflowed, _clock) = (true, new(_sampleRateHz));
+                _overflowed = true;
+_clock = new(_sampleRateHz);
                 return (0, false);
             }
             // An unplugged dongle shows only as endless timeouts.

@@ -18,11 +18,14 @@ internal static unsafe class SoapySetup
             throw new ReceiverException($"No receiver matches \"soapy:{arguments}\". Check its cable and its SoapySDR module; `edgeocc devices` lists what is attached.");
         }
         DeviceHandle device = Make(arguments);
-        return device.IsInvalid
-            ? throw new ReceiverException(
+        if (device.IsInvalid)
+{
+throw new ReceiverException(
                 $"The receiver \"soapy:{arguments}\" cannot be opened ({Text(LastError())}). Another program or the TV driver may hold it " +
-                "(sudo rmmod dvb_usb_rtl28xxu), or this user may lack access to USB (group plugdev).")
-            : device;
+                "(sudo rmmod dvb_usb_rtl28xxu), or this user may lack access to USB (group plugdev).");
+}
+
+return device;
     }
 
     public static void ApplySampleRate(DeviceHandle device, double rateHz)

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Web.Reports;
 /// <summary>What the figures show, in plain sentences.</summary>
 internal sealed class Findings(ReportFigures figures)
 {
-    private const double ConstantPct = 98, NotablePropagationDb = 6;
+    private const double ConstantPct = 98;
+private const double NotablePropagationDb = 6;
     private const int MostNamed = 3;
     private readonly ChannelSummary[] _observed = [.. figures.Traffic.Where(each => each.Total.Observations > 0)];
 
@@ -33,7 +34,8 @@ internal sealed class Findings(ReportFigures figures)
     {
         Occupancy all = _observed.Aggregate(default(Occupancy), (sum, each) => sum + each.Total.Occupancy);
         int inUse = _observed.Count(each => each.InUse);
-        string over = $"Over {Quantity.Duration(figures.Summary.DurationS)}", span = $"from {Named(_observed[0].Channel.FrequencyHz, "")} to {Named(_observed[^1].Channel.FrequencyHz, "")}";
+        string over = $"Over {Quantity.Duration(figures.Summary.DurationS)}";
+string span = $"from {Named(_observed[0].Channel.FrequencyHz, "")} to {Named(_observed[^1].Channel.FrequencyHz, "")}";
         return _observed.Length == 1 ? $"{over}, {Named(_observed[0].Channel)} was {(inUse == 1 ? "in use" : "idle")}."
             : inUse == 0 ? $"{over}, none of the {_observed.Length:N0} channels {span} was in use."
             : $"{over}, {inUse:N0} of the {_observed.Length:N0} channels {span} {(inUse == 1 ? "was" : "were")} in use. The average channel was busy {Pct(all.Percent)} of the time.";
@@ -119,7 +121,8 @@ internal sealed class Findings(ReportFigures figures)
             return null;
         }
         var points = groups.ConvertAll(group => (Days: (group.Key - groups[0].Key).TotalDays, Pct: figures.Campaigns.Sum(group.Key, common).Percent));
-        double meanDays = points.Average(point => point.Days), slope = points.Sum(point => (point.Days - meanDays) * point.Pct) / points.Sum(point => Math.Pow(point.Days - meanDays, 2));
+        double meanDays = points.Average(point => point.Days);
+double slope = points.Sum(point => (point.Days - meanDays) * point.Pct) / points.Sum(point => Math.Pow(point.Days - meanDays, 2));
         return $"Over {groups.Count} campaigns, occupancy went from {Pct(points[0].Pct)} ({Local(groups[0].Key, "d MMMM yyyy")}) to {Pct(points[^1].Pct)} ({Local(groups[^1].Key, "d MMMM yyyy")})"
             + (groups.Count > 2 ? $", a trend of {30 * slope:+0.0;-0.0;0.0} points in 30 days." : ".");
     }

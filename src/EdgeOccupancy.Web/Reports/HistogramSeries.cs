@@ -11,7 +11,9 @@ namespace EdgeOccupancy.Web.Reports;
 internal sealed class HistogramSeries(int stepS)
 {
     private readonly VarintWriter _bytes = new();
-    private long _openStep, _lastStep, _busy;
+    private long _openStep;
+private long _lastStep;
+private long _busy;
     private double _coveredS;
 
     public int StepS => stepS;
@@ -51,7 +53,8 @@ internal sealed class HistogramSeries(int stepS)
             _lastStep = _openStep;
         }
         Counts.Clear();
-        (_busy, _coveredS) = (0, 0);
+        _busy = 0;
+_coveredS = 0;
     }
 }
 

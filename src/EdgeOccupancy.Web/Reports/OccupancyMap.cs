@@ -10,7 +10,9 @@ namespace EdgeOccupancy.Web.Reports;
 /// </summary>
 internal sealed class OccupancyMap
 {
-    private const int CellBytes = 3, MostCells = 1_500_000, MostRows = 3000;
+    private const int CellBytes = 3;
+private const int MostCells = 1_500_000;
+private const int MostRows = 3000;
     private readonly Timeline _timeline;
     private readonly Dictionary<DateTime, int> _rows = [];
     private readonly List<byte[]> _cells = [];

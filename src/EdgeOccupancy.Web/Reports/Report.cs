@@ -10,7 +10,12 @@ internal static class Report
 {
     public static ReportModel Build(Timeline timeline, Question question, Complaint? complaint, string software, Site? site = null)
     {
-        ReportFigures figures = timeline.IsEmpty ? throw new InputException("There are no records in this period. Check the times, or wait for the first interval to end.") : new(timeline, question, complaint);
+        if (timeline.IsEmpty)
+{
+throw new InputException("There are no records in this period. Check the times, or wait for the first interval to end.");
+}
+
+ReportFigures figures = new(timeline, question, complaint);
         Summary summary = figures.Summary;
         ChannelInfo[] infos = [.. summary.Channels.Select(each => each.Channel)];
         var bands = infos.GroupBy(channel => (channel.Band.Name, channel.LevelUnit)).ToList();
@@ -86,9 +91,12 @@ internal static class Report
     private static ComplaintModel Locate(Complaint complaint, ChannelInfo[] channels)
     {
         var (place, nearest) = channels.Index().MinBy(each => Math.Abs(each.Item.FrequencyHz - complaint.FrequencyHz));
-        return complaint.Concerns(nearest)
-            ? new(place, [.. complaint.Periods.Select(period => new[] { UtcTime.UnixS(period.FromUtc), UtcTime.UnixS(period.ToUtc) })])
-            : throw new InputException($"{Quantity.Hz(complaint.FrequencyHz)} was not measured; the nearest channel is {Quantity.Hz(nearest.FrequencyHz)}. Correct --channel.");
+        if (!complaint.Concerns(nearest))
+{
+throw new InputException($"{Quantity.Hz(complaint.FrequencyHz)} was not measured; the nearest channel is {Quantity.Hz(nearest.FrequencyHz)}. Correct --channel.");
+}
+
+return new(place, [.. complaint.Periods.Select(period => new[] { UtcTime.UnixS(period.FromUtc), UtcTime.UnixS(period.ToUtc) })]);
     }
 
     private static string ThresholdRule(ReportFigures figures) => figures.Timeline.ThresholdDb is not null ? "fixed, applied to the stored levels"

@@ -15,8 +15,14 @@ internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromU
         {
             throw new InputException($"\"{text}\" is not a period. Write it like 2026-03-01T14:00/2026-03-01T15:30 or 2026-03-01T14:00/90m.");
         }
-        DateTime start = UtcTime.Parse(from, zone), end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
-        return end > start ? (start, end) : throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
+        DateTime start = UtcTime.Parse(from, zone);
+DateTime end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
+        if (!(end > start))
+{
+throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
+}
+
+return (start, end);
     }
 
     public bool Concerns(ChannelInfo channel) => Math.Abs(channel.FrequencyHz - FrequencyHz) <= channel.BandwidthHz / 2;
@@ -26,7 +32,9 @@ internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromU
 internal sealed class ReportFigures
 {
     public const int MostChannels = 25_000;
-    private const int MostHistograms = 350_000, MostHistogramsPerChannel = 3000, MostHistogramsInFocus = 20_000;
+    private const int MostHistograms = 350_000;
+private const int MostHistogramsPerChannel = 3000;
+private const int MostHistogramsInFocus = 20_000;
     private readonly ILookup<int, ListedChannel> _assigned;
 
     public ReportFigures(Timeline timeline, Question question, Complaint? complaint)
@@ -35,14 +43,18 @@ internal sealed class ReportFigures
         {
             throw new InputException($"A report holds at most {MostChannels:N0} channels, and there are {timeline.Channels.Count:N0}. Combine the steps with --band.");
         }
-        (Timeline, Question, Complaint) = (timeline, question, complaint);
+        Timeline = timeline;
+Question = question;
+Complaint = complaint;
         Map = new(timeline, question.ResolutionS);
         int usualS = OccupancyMap.StepFor(timeline, Map.StepS, Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count)));
         int inFocusS = OccupancyMap.StepFor(timeline, timeline.StepS, MostHistogramsInFocus);
         Histograms = new(timeline, channel => complaint?.Concerns(channel) == true && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS);
         Levels = new(timeline.ThresholdDb);
-        (Hours, Weekdays) = (Groupings.ByHourOfDay(timeline, question.Zone), Groupings.ByWeekday(timeline, question.Zone));
-        (Days, Campaigns) = (Groupings.ByDay(timeline, question.Zone), Groupings.ByCampaign(timeline));
+        Hours = Groupings.ByHourOfDay(timeline, question.Zone);
+Weekdays = Groupings.ByWeekday(timeline, question.Zone);
+        Days = Groupings.ByDay(timeline, question.Zone);
+Campaigns = Groupings.ByCampaign(timeline);
         Action<Slice>[] watchers = [Map.Add, Histograms.Add, Levels.Add, Hours.Add, Weekdays.Add, Days.Add, Campaigns.Add, Seen.Add, Beacons.Add];
         Summary = new(timeline, question.Zone, slice => Array.ForEach(watchers, watch => watch(slice)));
         Histograms.Finish();

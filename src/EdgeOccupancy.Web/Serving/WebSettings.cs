@@ -18,11 +18,23 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
 
     public static IPEndPoint Usual { get; } = new(IPAddress.Loopback, 8073);
 
-    public static IPEndPoint ParseListen(string text) => IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:", StringComparison.Ordinal), out IPEndPoint? listen) && listen.Port > 0
-        ? listen
-        : throw new InputException($"\"{text}\" is not an address and a port. Write it like 127.0.0.1:8073, or 0.0.0.0:8073 for every interface.");
+    public static IPEndPoint ParseListen(string text) {
+if (!(IPEndPoint.TryParse(text.Replace("localhost:", "127.0.0.1:", StringComparison.Ordinal), out IPEndPoint? listen) && listen.Port > 0))
+{
+throw new InputException($"\"{text}\" is not an address and a port. Write it like 127.0.0.1:8073, or 0.0.0.0:8073 for every interface.");
+}
 
-    public static string ParseSecret(string text) => text.Length >= ShortestSecret ? text : throw new InputException($"It is too short. Use at least {ShortestSecret} characters.");
+return listen;
+}
+
+    public static string ParseSecret(string text) {
+if (text.Length < ShortestSecret)
+{
+throw new InputException($"It is too short. Use at least {ShortestSecret} characters.");
+}
+
+return text;
+}
 
     /// <summary>Any web site can point a name of its own at this machine, but not one of these.</summary>
     public static bool IsByAddress(HttpRequest request) => request.Host.Host == "localhost" || IPAddress.TryParse(request.Host.Host, out _);

@@ -34,7 +34,8 @@ public class RealRecordingTests
         using Scratch files = new();
         Edgeocc.Run("convert", Repository.Recording(name), "--timezone", "Asia/Tokyo", "--out", files["log.sm1809"]).Succeeds().Says("not calibrated");
 
-        List<Row> direct = Edgeocc.Analyze(Repository.Recording(name), rule, db, "--per", "interval", "--timezone", "Asia/Tokyo"), converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "interval");
+        List<Row> direct = Edgeocc.Analyze(Repository.Recording(name), rule, db, "--per", "interval", "--timezone", "Asia/Tokyo");
+List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "interval");
 
         Assert.Equal(direct.Select(row => (row.Text["start_utc"], row["observations"], row["busy"])), converted.Select(row => (row.Text["start_utc"], row["observations"], row["busy"])));
         Assert.All(direct.Zip(converted), pair => Assert.Equal(pair.First.Hz, pair.Second.Hz, 0.001 * pair.First["bandwidth_hz"]));

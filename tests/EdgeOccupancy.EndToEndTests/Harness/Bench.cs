@@ -5,7 +5,8 @@ namespace EdgeOccupancy.EndToEndTests.Harness;
 /// <summary>A node's directory, with the stand-in dongle under Debian's SoapyRTLSDR.</summary>
 internal sealed class Bench : IDisposable
 {
-    public const string Pmr = "[[band]]\npreset = \"PMR446\"\n", EverySecond = "[measurement]\ninterval = \"1s\"\n";
+    public const string Pmr = "[[band]]\npreset = \"PMR446\"\n";
+public const string EverySecond = "[measurement]\ninterval = \"1s\"\n";
     public const string Simulator = "[receiver]\nsource = \"simulator\"\nsample_rate = \"250k\"\n";
 
     /// <summary>In 12.5 kHz at 2.4 MS/s, from 2 steps of noise and the converter's rounding on each of I and Q.</summary>

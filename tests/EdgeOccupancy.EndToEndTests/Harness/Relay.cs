@@ -19,7 +19,8 @@ internal sealed class Relay : IDisposable
         {
             while (true)
             {
-                Socket near = await _listener.AcceptSocketAsync(), far = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+                Socket near = await _listener.AcceptSocketAsync();
+Socket far = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
                 _sockets.Add(near);
                 _sockets.Add(far);
                 await far.ConnectAsync(IPAddress.Loopback, toPort);

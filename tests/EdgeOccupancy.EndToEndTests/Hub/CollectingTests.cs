@@ -13,7 +13,8 @@ public class CollectingTests
         using Headquarters fleet = new(onPostgres);
         using Bench bench = new();
         void Measure(int intervals) => bench.WaitForIntervals(bench.Intervals().Count + intervals);
-        Child broker = fleet.Broker(), node = bench.Run(Node + fleet.Mqtt);
+        Child broker = fleet.Broker();
+Child node = bench.Run(Node + fleet.Mqtt);
 
         // These go to a broker that has no subscriber.
         Measure(2);

@@ -6,7 +6,8 @@ namespace EdgeOccupancy.EndToEndTests;
 
 public sealed class ManagingTests : IDisposable
 {
-    private const string Node = Bench.EverySecond + Bench.Pmr, OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth = \"25k\"\n";
+    private const string Node = Bench.EverySecond + Bench.Pmr;
+private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth = \"25k\"\n";
 
     private readonly Headquarters _fleet = new();
     private readonly Bench _bench = new();

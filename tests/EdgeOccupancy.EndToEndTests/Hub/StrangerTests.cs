@@ -14,7 +14,8 @@ public sealed class StrangerTests : IDisposable
     public void Over_TLS_an_enrolled_node_writes_only_its_own_topics_and_a_wrong_certificate_is_refused()
     {
         Scratch files = _fleet.Files;
-        using Authority authority = new(files, "ca"), other = new(files, "other");
+        using Authority authority = new(files, "ca");
+using Authority other = new(files, "other");
         authority.Issue("broker");
         string Hub(string ca) => $"[mqtt]\nurl = \"mqtts://127.0.0.1:{_fleet.BrokerPort}\"\nusername = \"hub\"\npassword = \"the hub's own\"\nca_file = \"{ca}.crt\"\n";
         _fleet.Settings = Hub("other");
@@ -66,7 +67,8 @@ public sealed class StrangerTests : IDisposable
         _fleet.Broker();
         _fleet.Settings = $"host_names = [\"hub.example\"]\n{_fleet.Mqtt}";
         Assert.Contains("needs a login", _fleet.Hub().Refuses());
-        string viewer = $"view:{_fleet.Command("user", "view").Succeeds().Output}", boss = $"boss:{_fleet.Command("user", "boss", "--role", "operator").Succeeds().Output}";
+        string viewer = $"view:{_fleet.Command("user", "view").Succeeds().Output}";
+string boss = $"boss:{_fleet.Command("user", "boss", "--role", "operator").Succeeds().Output}";
         _fleet.Command("enroll", "site-07").Succeeds();
         _fleet.CollectingHub();
         void LogIn(HttpRequestMessage request, string login) => request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(login)));

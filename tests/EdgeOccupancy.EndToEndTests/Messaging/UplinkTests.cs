@@ -122,7 +122,8 @@ public sealed class UplinkTests : IDisposable
     private string Secure(string certifiedAddress = "127.0.0.1", int daysLeft = 1)
     {
         Scratch files = _bench.Files;
-        using Authority authority = new(files, "ca"), other = new(files, "other");
+        using Authority authority = new(files, "ca");
+using Authority other = new(files, "other");
         authority.Issue("broker", certifiedAddress, daysLeft);
         authority.Issue("node");
         _bench.Start("mosquitto_passwd", "-b", "-c", files["passwords"], "site-07", "s3cret").Succeeds();

@@ -29,7 +29,8 @@ public sealed class Arm64Tests : IDisposable
     {
         string path = _files.Write($"x_446.1M_2400k.{format}", Signals.Noise(480_000, -30, seed: 2).WithTone(31_250 / 2.4e6, -20, n => n < 96_000).Encode(format));
 
-        List<Row> here = Edgeocc.Analyze(path, "--band", "PMR446"), there = Edgeocc.OnArm64("analyze", path, "--band", "PMR446", "--format", "csv").Csv();
+        List<Row> here = Edgeocc.Analyze(path, "--band", "PMR446");
+List<Row> there = Edgeocc.OnArm64("analyze", path, "--band", "PMR446", "--format", "csv").Csv();
 
         Assert.Equal(20, there[10].Pct);
         Assert.Equal(here.Select(row => row["busy"]), there.Select(row => row["busy"]));

@@ -61,7 +61,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void A_report_never_replaces_a_log()
     {
-        string text = Logs.RtlPower(Logs.Every(10, 3), (_, _) => -50), log = _bench.Files.Write("log.csv", text);
+        string text = Logs.RtlPower(Logs.Every(10, 3), (_, _) => -50);
+string log = _bench.Files.Write("log.csv", text);
         Assert.Contains("would be lost", Edgeocc.Run("analyze", log, "--report", log).Refuses());
         Assert.Equal(text, File.ReadAllText(log));
     }

@@ -34,7 +34,8 @@ public sealed class ServiceTests : IDisposable
     [Fact]
     public void Scans_of_a_chosen_band_are_kept_as_SM1809_within_their_budget()
     {
-        string scans = Directory.CreateDirectory(Path.Combine(_bench.Data, "scans")).FullName, old = _bench.Files.Write("data/scans/old.sm1809", new byte[19_000]);
+        string scans = Directory.CreateDirectory(Path.Combine(_bench.Data, "scans")).FullName;
+string old = _bench.Files.Write("data/scans/old.sm1809", new byte[19_000]);
         Child node = _bench.Run($"{Bench.Simulator}{Bench.Pmr}record_scans = true\n[[band]]\npreset = \"FRS\"\n[scans]\nevery = \"100ms\"\nbudget_mb = 0.02\n");
         Wait.Until(() => !File.Exists(old), () => "the oldest scans to go");
         node.Signal("TERM").Succeeds();

@@ -23,7 +23,8 @@ public sealed class DongleTests(ITestOutputHelper output) : IDisposable
         _bench.Run("[[band]]\nfirst = \"440M\"\nlast = \"464.9875M\"\nstep = \"12.5k\"\n", "--for", "40s").Succeeds();
 
         var rows = _bench.Export().ToDictionary(row => row.Hz);
-        double fromS = _bench.DongleLog.First(entry => entry.What == "start").TimeS, toS = _bench.DongleLog.Last(entry => entry.What.StartsWith("tune", StringComparison.Ordinal)).TimeS;
+        double fromS = _bench.DongleLog.First(entry => entry.What == "start").TimeS;
+double toS = _bench.DongleLog.Last(entry => entry.What.StartsWith("tune", StringComparison.Ordinal)).TimeS;
         double error = emitters.Average(emitter => Math.Abs(rows[emitter.Hz].Pct - (100 * emitter.Keying.Sum(on => Math.Max(0, Math.Min(on.ToS, toS) - Math.Max(on.FromS, fromS))) / (toS - fromS))));
         double ghost = rows.Values.ExceptBy(emitters.Select(emitter => emitter.Hz), row => row.Hz).Max(row => row.Pct);
         double levelError = emitters.Take(30).Max(emitter => Math.Abs(rows[emitter.Hz]["level_max_db"] - emitter.Dbfs));

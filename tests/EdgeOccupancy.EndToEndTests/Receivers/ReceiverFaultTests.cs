@@ -7,7 +7,8 @@ namespace EdgeOccupancy.EndToEndTests;
 [Collection<RealTime>]
 public sealed class ReceiverFaultTests : IDisposable
 {
-    private const double LowHz = 145e6, HighHz = 150e6;
+    private const double LowHz = 145e6;
+private const double HighHz = 150e6;
     private const string TwoHops = Bench.EverySecond + "[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n[[band]]\nfrequency = \"150M\"\nbandwidth = \"25k\"\n";
     private readonly Bench _bench = new();
     private readonly Mosquitto _broker;

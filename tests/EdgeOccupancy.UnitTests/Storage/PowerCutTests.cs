@@ -95,7 +95,8 @@ public sealed class PowerCutTests : IDisposable
 
     private string? Breach(PowerCutDisk disk, string root, int cutAfter, Random random, List<(int GivenAt, int SafeAt, string Stream, StoredEntry Entry)> log)
     {
-        string copy = _scratch["after"], data = Path.Combine(copy, "var", "data");
+        string copy = _scratch["after"];
+string data = Path.Combine(copy, "var", "data");
         List<string> warnings = [];
         disk.Survivor(cutAfter, random, root, copy);
         using var store = StoreWriter.ForNode(new(data, new PowerCutDisk()), "n", warnings.Add);

@@ -27,7 +27,8 @@ public sealed class StoreTests : IDisposable
 
         Assert.Equal(record, decoded with { Hops = record.Hops });
         Assert.Equal(record.Hops[0], decoded.Hops[0] with { Channels = record.Hops[0].Channels });
-        ChannelRecord before = record.Hops[0].Channels[0], after = decoded.Hops[0].Channels[0];
+        ChannelRecord before = record.Hops[0].Channels[0];
+ChannelRecord after = decoded.Hops[0].Channels[0];
         Assert.Equal(before, after with { Levels = before.Levels });
         Assert.Equal(before.Levels.Counts.ToArray(), after.Levels.Counts.ToArray());
     }

@@ -16,7 +16,8 @@ internal static class StepAdvice
         double stepHz = rows.Max(row => row.StepHz);
         foreach (Band band in bands)
         {
-            double widthHz = band.Channels.Min(channel => channel.BandwidthHz), steps = widthHz / stepHz;
+            double widthHz = band.Channels.Min(channel => channel.BandwidthHz);
+double steps = widthHz / stepHz;
             if (rows.Max(row => row.FilterHz) is var filterHz && filterHz > 1.5 * widthHz && filterHz > stepHz)
             {
                 advice.Add($"its filter of {Quantity.Hz(filterHz)} is wider than the {Quantity.Hz(widthHz)} channels of \"{band.Info.Name}\", so a signal also shows in the next channel. Record with a narrower one.");

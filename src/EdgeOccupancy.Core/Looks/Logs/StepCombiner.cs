@@ -39,7 +39,8 @@ internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz
     private StepShare[] Shares(Channel channel)
     {
         List<StepShare> shares = [];
-        double reachedHz = channel.LowHz, coveredHz = 0;
+        double reachedHz = channel.LowHz;
+double coveredHz = 0;
         int found = Array.BinarySearch(_highsHz, channel.LowHz);
         for (int k = found < 0 ? ~found : found; k < _order.Length && steps[_order[k]].LowHz < channel.HighHz; k++)
         {

@@ -5,7 +5,16 @@ namespace EdgeOccupancy.Core.Records.Encoding;
 /// <summary>A hop's channels, one column of varints per property: like values side by side deflate best.</summary>
 internal static class ChannelColumns
 {
-    private const int Frequency = 1, Busy = 2, Rises = 3, Singles = 4, States = 5, FirstClass = 6, ClassCount = 7, Counts = 8, PeakDepth = 9, Names = 10;
+    private const int Frequency = 1;
+private const int Busy = 2;
+private const int Rises = 3;
+private const int Singles = 4;
+private const int States = 5;
+private const int FirstClass = 6;
+private const int ClassCount = 7;
+private const int Counts = 8;
+private const int PeakDepth = 9;
+private const int Names = 10;
 
     public static void Write(FieldWriter fields, ChannelRecord[] channels)
     {
@@ -27,9 +36,15 @@ internal static class ChannelColumns
 
     public static ChannelRecord[] Read(Fields fields)
     {
-        VarintReader frequency = new(fields.Bytes(Frequency)), busy = new(fields.Bytes(Busy)), rises = new(fields.Bytes(Rises));
-        VarintReader singles = new(fields.Bytes(Singles)), states = new(fields.Bytes(States)), peakDepth = new(fields.Bytes(PeakDepth));
-        VarintReader firstClass = new(fields.Bytes(FirstClass)), classCount = new(fields.Bytes(ClassCount)), counts = new(fields.Bytes(Counts));
+        VarintReader frequency = new(fields.Bytes(Frequency));
+VarintReader busy = new(fields.Bytes(Busy));
+VarintReader rises = new(fields.Bytes(Rises));
+        VarintReader singles = new(fields.Bytes(Singles));
+VarintReader states = new(fields.Bytes(States));
+VarintReader peakDepth = new(fields.Bytes(PeakDepth));
+        VarintReader firstClass = new(fields.Bytes(FirstClass));
+VarintReader classCount = new(fields.Bytes(ClassCount));
+VarintReader counts = new(fields.Bytes(Counts));
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
         int[] allCounts = new int[CountOf(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
@@ -37,16 +52,24 @@ internal static class ChannelColumns
             allCounts[k] = counts.NextInt();
         }
 
-        int channelCount = CountOf(fields.Bytes(Frequency)), used = 0;
-        var channels = channelCount <= Band.MostChannels ? new ChannelRecord[channelCount] : throw new InvalidDataException("a hop has too many channels");
-        long frequencyHz = 0, firstClassDb = 0;
+        int channelCount = CountOf(fields.Bytes(Frequency));
+int used = 0;
+        if (channelCount > Band.MostChannels)
+{
+throw new InvalidDataException("a hop has too many channels");
+}
+
+var channels = new ChannelRecord[channelCount];
+        long frequencyHz = 0;
+long firstClassDb = 0;
         for (int k = 0; k < channels.Length; k++)
         {
             frequencyHz += frequency.NextSigned();
             firstClassDb += firstClass.NextSigned();
             LevelHistogram levels = new(checked((int)firstClassDb), allCounts.AsMemory(used, classCount.NextInt()));
             used += levels.Counts.Length;
-            int state = states.NextInt(), depth = peakDepth.NextInt();
+            int state = states.NextInt();
+int depth = peakDepth.NextInt();
             channels[k] = new(
                 frequencyHz, k < names.Length ? names[k] : "", busy.NextInt(), rises.NextInt(), singles.NextInt(), (state & 1) != 0, (state & 2) != 0,
                 levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)), (Quality)(state >> 2), levels);

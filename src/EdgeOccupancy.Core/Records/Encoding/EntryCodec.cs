@@ -9,7 +9,9 @@ namespace EdgeOccupancy.Core.Records.Encoding;
 internal static class EntryCodec
 {
     private const byte Version = 1;
-    private const int HeadBytes = 3, ChecksumBytes = 4, MostInflatedBytes = 64 << 20;
+    private const int HeadBytes = 3;
+private const int ChecksumBytes = 4;
+private const int MostInflatedBytes = 64 << 20;
 
     public static byte[] Encode(Entry entry)
     {

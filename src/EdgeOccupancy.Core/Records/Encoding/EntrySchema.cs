@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Core.Records.Encoding;
 /// <summary>The tag of every field. Tags are added, never reused or changed; docs/records.md lists them for other readers.</summary>
 internal static class EntrySchema
 {
-    private const int RecordKind = 1, CorrectionKind = 2;
+    private const int RecordKind = 1;
+private const int CorrectionKind = 2;
 
     public static void Write(FieldWriter fields, Entry entry)
     {

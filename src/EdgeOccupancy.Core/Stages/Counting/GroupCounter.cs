@@ -141,9 +141,19 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
 
     private struct Sums
     {
-        public int Visits, Revisits, Floors, Crowded, Overloaded;
-        public double CoveredS, DwellS, RevisitS, RevisitS2, LongestS, NoiseDb;
-        public DateTime FirstUtc, LastUtc;
+        public int Visits;
+public int Revisits;
+public int Floors;
+public int Crowded;
+public int Overloaded;
+        public double CoveredS;
+public double DwellS;
+public double RevisitS;
+public double RevisitS2;
+public double LongestS;
+public double NoiseDb;
+        public DateTime FirstUtc;
+public DateTime LastUtc;
         public Quality Flags;
     }
 }

@@ -30,7 +30,8 @@ internal sealed class LevelCounter
     {
         ReadOnlySpan<Vector<float>> judged = MemoryMarshal.Cast<float, Vector<float>>(judgedDb.IsEmpty ? levelsDb : judgedDb);
         ReadOnlySpan<Vector<float>> levels = MemoryMarshal.Cast<float, Vector<float>>(levelsDb)[.._counters.Length];
-        Vector<int> one = Vector<int>.One, unknown = new(Unknown);
+        Vector<int> one = Vector<int>.One;
+Vector<int> unknown = new(Unknown);
         Span<int> places = stackalloc int[Lanes.Count];
         for (int v = 0; v < levels.Length; v++)
         {
@@ -95,7 +96,8 @@ internal sealed class LevelCounter
         for (int k = 0; k < counts.Length; k++)
         {
             ref int count = ref _histogram[((firstClassDb - LevelHistogram.LowestClassDb + k) * _channels) + channel];
-            (counts[k], count) = (count, 0);
+            counts[k] = count;
+count = 0;
         }
         return new(firstClassDb, counts);
     }
@@ -103,8 +105,14 @@ internal sealed class LevelCounter
     /// <summary>States are 1 for busy, 0 for idle, or <see cref="Unknown"/>.</summary>
     private struct Counters
     {
-        public Vector<int> Busy, Rises, Singles, First, Last, Changed;
-        public Vector<float> LowestDb, HighestDb;
+        public Vector<int> Busy;
+public Vector<int> Rises;
+public Vector<int> Singles;
+public Vector<int> First;
+public Vector<int> Last;
+public Vector<int> Changed;
+        public Vector<float> LowestDb;
+public Vector<float> HighestDb;
 
         public static Counters Fresh(Vector<int> last, Vector<int> changed) =>
             new() { First = new(Unknown), Last = last, Changed = changed, LowestDb = new(float.MaxValue), HighestDb = new(float.MinValue) };

@@ -12,7 +12,9 @@ namespace EdgeOccupancy.Hub.Storing.Embedded;
 /// </summary>
 internal sealed class EmbeddedStore : IFleetStore
 {
-    private const int Format = 1, MostInboxFiles = 500, MostInboxBytes = 64 << 20;
+    private const int Format = 1;
+private const int MostInboxFiles = 500;
+private const int MostInboxBytes = 64 << 20;
 
     private readonly string _root;
     private readonly Disk _disk;
@@ -27,7 +29,9 @@ internal sealed class EmbeddedStore : IFleetStore
     /// <param name="collects">Only one process may.</param>
     public EmbeddedStore(string root, bool collects, Action<string> warn, Disk? disk = null)
     {
-        (_root, _warn, _disk) = (root, warn, disk ?? new());
+        _root = root;
+_warn = warn;
+_disk = disk ?? new();
         _ledger = new(Path.Combine(root, "ledger"), _disk);
         string formatPath = Path.Combine(root, "hub-format");
         if (File.Exists(formatPath) && int.TryParse(File.ReadAllText(formatPath), out int format) && format > Format)

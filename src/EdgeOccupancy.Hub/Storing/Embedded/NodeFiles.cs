@@ -9,7 +9,8 @@ namespace EdgeOccupancy.Hub.Storing.Embedded;
 internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 {
     /// <summary>A file is rewritten whenever it grows, so both its period and its entries are bounded.</summary>
-    private const int PeriodS = 6 * 3600, MostEntries = 256;
+    private const int PeriodS = 6 * 3600;
+private const int MostEntries = 256;
     private const string PeriodLayout = "yyyyMMddHH";
 
     private string HoldingPath => Path.Combine(root, "held.json");
@@ -49,7 +50,9 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
     /// <param name="waiting">The node's entries in the inbox, which may be in the files too.</param>
     public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc, IEnumerable<FleetEntry> waiting)
     {
-        string directory = DirectoryOf(shelf), first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc), last = PeriodOf(toUtc);
+        string directory = DirectoryOf(shelf);
+string first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc);
+string last = PeriodOf(toUtc);
         var files = (Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : []).ToLookup(path => Path.GetFileName(path).Split('-')[0]);
         var unfiled = waiting.Where(entry => entry.Shelf == shelf).ToLookup(entry => PeriodOf(entry.StartUtc));
         return files.Select(period => period.Key).Union(unfiled.Select(period => period.Key))

@@ -6,7 +6,8 @@ namespace EdgeOccupancy.Hub.Storing.Postgres;
 internal static class Database
 {
     /// <summary>Advisory locks. The high half spells "eocc".</summary>
-    public const long MigratingLock = 0x656F6363_00000001, LeadingLock = 0x656F6363_00000002;
+    public const long MigratingLock = 0x656F6363_00000001;
+public const long LeadingLock = 0x656F6363_00000002;
 
     /// <summary>Takes the URL that psql takes, or Npgsql's own form.</summary>
     public static string ParseAddress(string text)
@@ -18,7 +19,12 @@ internal static class Database
             address.GssEncryptionMode = GssEncryptionMode.Disable;
             // A hub that is cut off must give up the lead.
             address.Options = $"-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 {address.Options}";
-            return string.IsNullOrEmpty(address.Host) ? throw new FormatException() : address.ConnectionString;
+            if (string.IsNullOrEmpty(address.Host))
+{
+throw new FormatException();
+}
+
+return address.ConnectionString;
         }
         catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
         {

@@ -110,7 +110,8 @@ internal sealed class PostgresStore(string address) : IFleetStore
         catch (NpgsqlException)
         {
             _leading?.Dispose();
-            (_leading, _leads) = (null, false);
+            _leading = null;
+_leads = false;
             throw;
         }
     }

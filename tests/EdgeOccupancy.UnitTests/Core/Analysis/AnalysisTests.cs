@@ -4,7 +4,9 @@ namespace EdgeOccupancy.UnitTests;
 
 public class AnalysisTests
 {
-    private const double Busy = -30, Idle = -50, DayS = 86_400;
+    private const double Busy = -30;
+private const double Idle = -50;
+private const double DayS = 86_400;
 
     [Fact]
     public void The_busy_hour_slides()

@@ -4,7 +4,8 @@ namespace EdgeOccupancy.UnitTests;
 [Trait("Speed", "Slow")]
 public class IntervalCoverageTests(ITestOutputHelper output)
 {
-    private const int Trials = 1000, Seconds = 3600;
+    private const int Trials = 1000;
+private const int Seconds = 3600;
 
     [Theory]
     [InlineData(0.05, 0.01, false)]

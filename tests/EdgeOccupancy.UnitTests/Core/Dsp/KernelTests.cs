@@ -103,7 +103,8 @@ public class KernelTests
     [Fact]
     public void Decibels_equal_the_logarithm()
     {
-        float[] powers = [.. Enumerable.Range(0, 4000).Select(k => MathF.Pow(10, (k / 150f) - 19))], levels = [.. powers];
+        float[] powers = [.. Enumerable.Range(0, 4000).Select(k => MathF.Pow(10, (k / 150f) - 19))];
+float[] levels = [.. powers];
         Decibels.FromPowers(levels);
         Assert.All(powers.Zip(levels), pair => Assert.Equal(10 * Math.Log10(pair.First), pair.Second, 1e-4));
     }

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.UnitTests;
 public sealed class CardFileTests : IDisposable
 {
     private const string Band = "[[band]]\npreset = \"PMR446\"\n";
-    private static readonly string Shipped = File.ReadAllText(Repository.PathOf("image/card/edgeocc.toml")), Key = $"ssh-ed25519 AAAA{new string('C', 64)} a comment";
+    private static readonly string Shipped = File.ReadAllText(Repository.PathOf("image/card/edgeocc.toml"));
+private static readonly string Key = $"ssh-ed25519 AAAA{new string('C', 64)} a comment";
 
     private readonly Scratch _card = new();
 
