@@ -5,5 +5,17 @@ export default [
   { ignores: ["artifacts/"] },
   js.configs.recommended,
   ...typescript.configs.strict,
-  { files: ["tests/**"], languageOptions: { globals: { process: "readonly", fetch: "readonly", URL: "readonly", console: "readonly", setTimeout: "readonly", Buffer: "readonly" } } },
+  {
+    files: ["tests/**"],
+    languageOptions: {
+      globals: {
+        process: "readonly",
+        fetch: "readonly",
+        URL: "readonly",
+        console: "readonly",
+        setTimeout: "readonly",
+        Buffer: "readonly",
+      },
+    },
+  },
 ];

@@ -6,12 +6,25 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Cli;
 
-/// <summary>Options are taken as text and handed to the same parsers as the configuration, so both give the same advice.</summary>
+/// <summary>
+/// Options are taken as text and handed to the same parsers as the configuration, so both give the same advice.
+/// </summary>
 internal static class Arguments
 {
-    public static Option<string> Option(this Command command, string name, string value, string description, bool required = false)
+    public static Option<string> Option(
+        this Command command,
+        string name,
+        string value,
+        string description,
+        bool required = false
+    )
     {
-        Option<string> option = new(name) { HelpName = value, Description = description, Required = required };
+        Option<string> option = new(name)
+        {
+            HelpName = value,
+            Description = description,
+            Required = required,
+        };
         command.Add(option);
         return option;
     }
@@ -30,18 +43,22 @@ internal static class Arguments
         return option;
     }
 
-    public static T? Get<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse) where T : class =>
-        parsed.GetValue(option) is { } text ? Blame(option, text, parse) : null;
+    public static T? Get<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse)
+        where T : class => parsed.GetValue(option) is { } text ? Blame(option, text, parse) : null;
 
-    public static T? Value<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse) where T : struct =>
-        parsed.GetValue(option) is { } text ? Blame(option, text, parse) : null;
+    public static T? Value<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse)
+        where T : struct => parsed.GetValue(option) is { } text ? Blame(option, text, parse) : null;
 
     public static T[] All<T>(this ParseResult parsed, Option<string[]> option, Func<string, T> parse) =>
         [.. (parsed.GetValue(option) ?? []).Select(text => Blame(option, text, parse))];
 
-    public static T? Choice<T>(this ParseResult parsed, Option<string> option) where T : struct, Enum => parsed.Value(option, Spelling.Choice<T>);
+    public static T? Choice<T>(this ParseResult parsed, Option<string> option)
+        where T : struct, Enum => parsed.Value(option, Spelling.Choice<T>);
 
-    /// <summary>The library would take a mistyped option for a file's name, and answer other mistakes with the whole help and exit 1.</summary>
+    /// <summary>
+    /// The library would take a mistyped option for a file's name, and answer other mistakes with the whole help and
+    /// exit 1.
+    /// </summary>
     public static void RejectMistakes(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
@@ -50,11 +67,24 @@ internal static class Arguments
         {
             return;
         }
-        IEnumerable<string> fileNames = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
-        if (parsed.UnmatchedTokens.Concat(fileNames.Where(name => name.StartsWith("--", StringComparison.Ordinal))).FirstOrDefault() is { } unknown)
+        IEnumerable<string> fileNames = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
+        if (
+            parsed
+                .UnmatchedTokens.Concat(fileNames.Where(name => name.StartsWith("--", StringComparison.Ordinal)))
+                .FirstOrDefault() is
+            { } unknown
+        )
         {
-            string? near = Spelling.Nearest(unknown, command.Children.Where(child => child is not Argument).Select(child => child.Name));
-            throw new InputException($"\"{unknown}\" is not understood here. {(near is null ? help : $"Did you mean {near}?")}");
+            string? near = Spelling.Nearest(
+                unknown,
+                command.Children.Where(child => child is not Argument).Select(child => child.Name)
+            );
+            throw new InputException(
+                $"\"{unknown}\" is not understood here. {(near is null ? help : $"Did you mean {near}?")}"
+            );
         }
         if (parsed.Errors is [var error, ..])
         {

@@ -10,7 +10,8 @@ namespace EdgeOccupancy.Cli;
 /// <summary>The [mqtt] table.</summary>
 internal static class BrokerConfig
 {
-    public static TableSchema Schema { get; } = new("mqtt", ["url", "username", "password", "password_file", "ca_file", "cert_file", "key_file", "summary"]);
+    public static TableSchema Schema { get; } =
+        new("mqtt", ["url", "username", "password", "password_file", "ca_file", "cert_file", "key_file", "summary"]);
 
     public static BrokerSettings? Read(SettingsTable table)
     {
@@ -29,25 +30,34 @@ internal static class BrokerConfig
         string? key = table.Has("cert_file") ? table.Require("key_file", Content, "\"node.key\"") : null;
         return new(url)
         {
-            Username = password is null ? table.Text("username") : table.Require("username", text => text, "\"site-07\""),
+            Username = password is null
+                ? table.Text("username")
+                : table.Require("username", text => text, "\"site-07\""),
             Password = password,
             Authorities = table.Get("ca_file", path => Authorities(Content(path))),
-            ClientCertificate = table.Has("key_file") ? table.Require("cert_file", path => Pem(() => X509Certificate2.CreateFromPem(Content(path), key)), "\"node.crt\"") : null,
+            ClientCertificate = table.Has("key_file")
+                ? table.Require(
+                    "cert_file",
+                    path => Pem(() => X509Certificate2.CreateFromPem(Content(path), key)),
+                    "\"node.crt\""
+                )
+                : null,
             SendsSummaries = table.Flag("summary") ?? true,
         };
     }
 
-    private static X509Certificate2Collection Authorities(string pem) => Pem(() =>
-    {
-        X509Certificate2Collection authorities = [];
-        authorities.ImportFromPem(pem);
-        if (authorities.Count <= 0)
-{
-throw new CryptographicException("it holds no certificate");
-}
+    private static X509Certificate2Collection Authorities(string pem) =>
+        Pem(() =>
+        {
+            X509Certificate2Collection authorities = [];
+            authorities.ImportFromPem(pem);
+            if (authorities.Count <= 0)
+            {
+                throw new CryptographicException("it holds no certificate");
+            }
 
-return authorities;
-    });
+            return authorities;
+        });
 
     private static T Pem<T>(Func<T> read)
     {
@@ -57,7 +67,10 @@ return authorities;
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
-            throw new InputException($"It cannot be used ({error.Message.TrimEnd('.')}). Certificates are in PEM form; a key is unencrypted and belongs to its certificate.");
+            throw new InputException(
+                $"It cannot be used ({error.Message.TrimEnd('.')}). Certificates are in PEM form; "
+                    + "a key is unencrypted and belongs to its certificate."
+            );
         }
     }
 }

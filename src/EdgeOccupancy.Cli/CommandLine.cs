@@ -12,15 +12,23 @@ internal static class CommandLine
         try
         {
             // A file may be named @something.
-            ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+            ParseResult parsed = root.Parse(
+                args.Length == 0 ? ["--help"] : args,
+                new() { ResponseFileTokenReplacer = null }
+            );
             Arguments.RejectMistakes(parsed);
             return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception error)
         {
-            Screen.Error(error is InputException or IOException or UnauthorizedAccessException or InvalidDataException || isExplained(error) ? error.Message
-                : Environment.GetEnvironmentVariable("EDGEOCC_TRACE") is null ? $"{error.Message} This is a fault in {root.Name}; please report it, with EDGEOCC_TRACE=1 set."
-                : error.ToString());
+            Screen.Error(
+                error is InputException or IOException or UnauthorizedAccessException or InvalidDataException
+                || isExplained(error)
+                    ? error.Message
+                : Environment.GetEnvironmentVariable("EDGEOCC_TRACE") is null
+                    ? $"{error.Message} This is a fault in {root.Name}; please report it, with EDGEOCC_TRACE=1 set."
+                : error.ToString()
+            );
             return error is InputException ? 2 : 1;
         }
     }

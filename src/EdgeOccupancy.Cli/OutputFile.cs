@@ -38,13 +38,19 @@ internal static class OutputFile
     /// <summary>A slip in the name must not cost a log or a table: only a file of the same kind is replaced.</summary>
     public static void RequireReplaceable(string path, string beginning)
     {
-        if (!path.StartsWith("/dev/", StringComparison.Ordinal) && new FileInfo(path == "" ? "." : path) is { Exists: true, Length: > 0 } file)
+        if (
+            !path.StartsWith("/dev/", StringComparison.Ordinal)
+            && new FileInfo(path == "" ? "." : path) is { Exists: true, Length: > 0 } file
+        )
         {
             using StreamReader text = file.OpenText();
             char[] found = new char[beginning.Length];
             if (!beginning.Equals(new(found, 0, text.ReadBlock(found)), StringComparison.OrdinalIgnoreCase))
             {
-                throw new InputException($"{path} exists and holds something else, which would be lost. Choose another name, or delete it first.");
+                throw new InputException(
+                    $"{path} exists and holds something else, which would be lost. "
+                        + "Choose another name, or delete it first."
+                );
             }
         }
     }
@@ -54,15 +60,17 @@ internal static class OutputFile
         try
         {
             if (Directory.Exists(path) || path == "")
-{
-throw new InputException($"\"{path}\" is a directory. Name a file in it.");
-}
+            {
+                throw new InputException($"\"{path}\" is a directory. Name a file in it.");
+            }
 
-return File.Create(temporary);
+            return File.Create(temporary);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path} cannot be written. Check that its directory exists, and that this user may write there.");
+            throw new InputException(
+                $"{path} cannot be written. Check that its directory exists, and that this user may write there."
+            );
         }
     }
 }

@@ -13,12 +13,15 @@ internal sealed class QuestionOptions
 {
     private readonly Dictionary<string, Option<string>> _options = [];
     private readonly Option<string> _assignments;
-private readonly Option<string> _bandwidth;
+    private readonly Option<string> _bandwidth;
 
-    /// <param name="ofStore">The records come from a store, rather than from files that the command measures itself.</param>
+    /// <param name="ofStore">
+    /// The records come from a store, rather than from files that the command measures itself.
+    /// </param>
     public QuestionOptions(Command command, bool ofStore)
     {
-        void Add(string name, string value, string description) => _options[name] = command.Option($"--{name}", value, description);
+        void Add(string name, string value, string description) =>
+            _options[name] = command.Option($"--{name}", value, description);
         if (ofStore)
         {
             Add("threshold", "DB", "Judge the stored levels again, at this whole dB");
@@ -26,7 +29,12 @@ private readonly Option<string> _bandwidth;
         Add("from", "TIME", "Only intervals that start at or after this, like 2026-03-01 or 2026-03-01T14:30Z");
         Add("to", "TIME", "Only intervals that start before this");
         Add("resolution", "60m", "The time step of the results: any multiple of the interval");
-        Add("timezone", "ZONE", $"For days, hours and times that name no zone, like Europe/Berlin (default: {(ofStore ? "the site's, else UTC" : "this machine's")})");
+        Add(
+            "timezone",
+            "ZONE",
+            "For days, hours and times that name no zone, like Europe/Berlin (default: "
+                + $"{(ofStore ? "the site's, else UTC" : "this machine's")})"
+        );
         Add("levels", "LOW:HIGH,...", "Tell users apart by these ranges of level, rather than by the clusters found");
         Add("split", "TIME,...", "Begin a new campaign at these times, to compare before and after");
         _assignments = command.Option("--assignments", "LIST.csv", "Who is assigned which frequency");
@@ -36,13 +44,21 @@ private readonly Option<string> _bandwidth;
     public Option<string> Zone => _options["timezone"];
 
     public List<ListedChannel>? List(ParseResult parsed, Option<string> path) =>
-        parsed.GetValue(path) is { } given ? ChannelList.Read(given, parsed.Value(_bandwidth, Quantity.ParseHz), Screen.Warn) : null;
+        parsed.GetValue(path) is { } given
+            ? ChannelList.Read(given, parsed.Value(_bandwidth, Quantity.ParseHz), Screen.Warn)
+            : null;
 
     public Question Parse(ParseResult parsed, Site? site)
     {
         try
         {
-            return Question.Parse(name => _options.TryGetValue(name, out var option) ? parsed.GetValue(option) : null, site) with { Assignments = List(parsed, _assignments) };
+            return Question.Parse(
+                name => _options.TryGetValue(name, out var option) ? parsed.GetValue(option) : null,
+                site
+            ) with
+            {
+                Assignments = List(parsed, _assignments),
+            };
         }
         catch (InputException error) when (_options.ContainsKey(error.Message.Split(':')[0]))
         {

@@ -14,10 +14,19 @@ internal enum ResultFormat
 /// <summary>How analyze and export print their results.</summary>
 internal sealed class ResultOptions(Command command, ResultFormat usual)
 {
-    private readonly Option<string> _format = command.Option("--format", "table|csv|json", $"How to print the results (default: {usual.ToString().ToLowerInvariant()})");
-    private readonly Option<string> _per = command.Option("--per", "ROW", $"What one row is: {string.Join(", ", Enum.GetNames<ResultRows>()).ToLowerInvariant()} (default: channel)");
+    private readonly Option<string> _format = command.Option(
+        "--format",
+        "table|csv|json",
+        $"How to print the results (default: {usual.ToString().ToLowerInvariant()})"
+    );
+    private readonly Option<string> _per = command.Option(
+        "--per",
+        "ROW",
+        $"What one row is: {string.Join(", ", Enum.GetNames<ResultRows>()).ToLowerInvariant()} (default: channel)"
+    );
 
-    public ResultPrinter Parse(ParseResult parsed) => new(parsed.Choice<ResultFormat>(_format) ?? usual, parsed.Choice<ResultRows>(_per) ?? ResultRows.Channel);
+    public ResultPrinter Parse(ParseResult parsed) =>
+        new(parsed.Choice<ResultFormat>(_format) ?? usual, parsed.Choice<ResultRows>(_per) ?? ResultRows.Channel);
 }
 
 internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
@@ -28,11 +37,11 @@ internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
         IEnumerable<Caution> cautions = (Format, Per) is (ResultFormat.Table, ResultRows.Channel)
             ? ChannelGraphs.Print(timeline, question.Zone)
             : Answer.Write(timeline, question, Per, columns => Format switch
-            {
-                ResultFormat.Csv => new CsvRowWriter(stdout, columns),
-                ResultFormat.Json => new JsonRowWriter(stdout, columns),
-                _ => new TerminalRowWriter(columns),
-            });
+                {
+                    ResultFormat.Csv => new CsvRowWriter(stdout, columns),
+                    ResultFormat.Json => new JsonRowWriter(stdout, columns),
+                    _ => new TerminalRowWriter(columns),
+                });
         if (timeline.IsEmpty)
         {
             Screen.Warn("There are no records in this period. A node stores its first when an interval ends.");

@@ -28,8 +28,11 @@ internal static class Screen
         s_heldBack?.Add(message);
     }
 
-    /// <summary>Names come from files and brokers, and a control character in one must not steer the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+    /// <summary>
+    /// Names come from files and brokers, and a control character in one must not steer the terminal.
+    /// </summary>
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 
     public static void Table(string[] columns, IEnumerable<string[]> rows)
     {
@@ -38,10 +41,24 @@ internal static class Screen
         foreach (var (k, name) in columns.Index())
         {
             bool numeric = cells.TrueForAll(row => row[k] is "" or [(>= '0' and <= '9') or '-' or '\u00B1', ..]);
-            table.AddColumn(new TableColumn(new Text(name, new(decoration: Decoration.Bold))) { Alignment = numeric ? Justify.Right : Justify.Left, NoWrap = true, Padding = new(0, 0, 2, 0) });
+            table.AddColumn(
+                new TableColumn(new Text(name, new(decoration: Decoration.Bold)))
+                {
+                    Alignment = numeric ? Justify.Right : Justify.Left,
+                    NoWrap = true,
+                    Padding = new(0, 0, 2, 0),
+                }
+            );
         }
         cells.ForEach(row => table.AddRow(row.Select(cell => new Text(Printable(cell).Replace('\n', ' ')))));
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Out), Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect, Enrichment = new() { UseDefaultEnrichers = false } });
+        IAnsiConsole console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(Console.Out),
+                Ansi = Console.IsOutputRedirected ? AnsiSupport.No : AnsiSupport.Detect,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = UnlimitedWidth;
         console.Write(table);
         console.WriteLine();
@@ -67,11 +84,15 @@ internal static class Screen
         List<string> notes = s_heldBack = [];
         try
         {
-            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }).Progress().AutoClear(true).Start(context =>
-            {
-                ProgressTask bar = context.AddTask(Markup.Escape(Printable(label)), maxValue: 1);
-                work(share => (bar.IsIndeterminate, bar.Value) = (share is null, share ?? 0));
-            });
+            AnsiConsole
+                .Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
+                .Progress()
+                .AutoClear(true)
+                .Start(context =>
+                {
+                    ProgressTask bar = context.AddTask(Markup.Escape(Printable(label)), maxValue: 1);
+                    work(share => (bar.IsIndeterminate, bar.Value) = (share is null, share ?? 0));
+                });
         }
         finally
         {

@@ -11,7 +11,8 @@ internal sealed class TerminalRowWriter(string[] columns) : IRowWriter
 
     public void Text(string? value) => _cells.Add(value ?? "");
 
-    public void Number(double value, int decimals = 0) => _cells.Add(double.IsFinite(value) ? value.ToString($"F{Math.Min(decimals, 3)}", null) : "");
+    public void Number(double value, int decimals = 0) =>
+        _cells.Add(double.IsFinite(value) ? value.ToString($"F{Math.Min(decimals, 3)}", null) : "");
 
     public void Words(IReadOnlyList<string> values) => Text(string.Join(' ', values));
 

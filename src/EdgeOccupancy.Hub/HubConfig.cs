@@ -8,20 +8,26 @@ using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Hub;
 
-/// <summary>A hub's configuration; docs/hub.md lists the keys. A class rather than a record, so that its secrets are never printed with it.</summary>
+/// <summary>
+/// A hub's configuration; docs/hub.md lists the keys. A class rather than a record, so that its secrets are never
+/// printed with it.
+/// </summary>
 internal sealed class HubConfig
 {
     public const string UsualName = "edgeocc-hub.toml";
 
     private static readonly TableSchema[] Schema =
     [
-        new("hub", ["data_dir", "postgres", "listen", "host_names", "silent_after", "webhook", "tiles", "tiles_attribution"]),
+        new(
+            "hub",
+            ["data_dir", "postgres", "listen", "host_names", "silent_after", "webhook", "tiles", "tiles_attribution"]
+        ),
         BrokerConfig.Schema,
         new("group", ["name", "nodes"], Repeats: true),
     ];
 
     private readonly string? _dataDirectory;
-private readonly string? _postgres;
+    private readonly string? _postgres;
 
     public HubConfig(string? path)
     {
@@ -30,14 +36,24 @@ private readonly string? _postgres;
         _postgres = hub.Get("postgres", Database.ParseAddress);
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;
         Listen = hub.Get("listen", WebSettings.ParseListen) ?? new(IPAddress.Loopback, 8080);
-        HostNames = hub.List("host_names", name => Uri.CheckHostName(name) == UriHostNameType.Dns ? name : throw new InputException("Write names alone, like [\"hub.example.org\"]."));
+        HostNames = hub.List("host_names", name =>
+            Uri.CheckHostName(name) == UriHostNameType.Dns
+                ? name
+                : throw new InputException("Write names alone, like [\"hub.example.org\"].")
+        );
         SilentAfter = hub.Value("silent_after", Quantity.ParseDuration) ?? TimeSpan.FromMinutes(20);
         Webhook = hub.Get("webhook", ParseWebAddress);
-        Tiles = hub.Get("tiles", text => ParseWebAddress(text) is not null && text.Contains("{z}", StringComparison.Ordinal)
-            ? text
-            : throw new InputException("Write it like https://tiles.example.org/{z}/{x}/{y}.png"));
+        Tiles = hub.Get("tiles", text =>
+            ParseWebAddress(text) is not null && text.Contains("{z}", StringComparison.Ordinal)
+                ? text
+                : throw new InputException("Write it like https://tiles.example.org/{z}/{x}/{y}.png")
+        );
         TilesAttribution = hub.Text("tiles_attribution");
-        Broker = BrokerConfig.Read(file.Table("mqtt")) ?? throw file.Error(null, "there is no broker. Add a line [mqtt], and under it one like url = \"mqtt://127.0.0.1:1883\".");
+        Broker = BrokerConfig.Read(file.Table("mqtt"))
+            ?? throw file.Error(
+                null,
+                "there is no broker. Add a line [mqtt], and under it one like url = \"mqtt://127.0.0.1:1883\"."
+            );
         Groups = new(file.Tables("group"));
     }
 
@@ -73,22 +89,34 @@ private readonly string? _postgres;
             // What cannot be read must not pass for a hub with nothing in it.
             if (!(Path.Exists(_dataDirectory) && Directory.EnumerateFileSystemEntries(_dataDirectory).Any()))
             {
-                warn(mayBeNew ? $"{_dataDirectory} holds no hub yet, so a new one is begun there." : throw new InputException($"{_dataDirectory} holds no hub. Check data_dir, or start the hub first."));
+                warn(
+                    mayBeNew
+                        ? $"{_dataDirectory} holds no hub yet, so a new one is begun there."
+                        : throw new InputException(
+                            $"{_dataDirectory} holds no hub. Check data_dir, or start the hub first."
+                        )
+                );
             }
             return new EmbeddedStore(_dataDirectory, collects, warn);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{_dataDirectory} cannot be used ({error.Message.TrimEnd('.')}). Check data_dir, and run this as the user that it belongs to.");
+            throw new InputException(
+                $"{_dataDirectory} cannot be used ({error.Message.TrimEnd('.')}). "
+                    + "Check data_dir, and run this as the user that it belongs to."
+            );
         }
     }
 
-    private static Uri ParseWebAddress(string text) {
-if (!(Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"))
-{
-throw new InputException("This is not a web address. Begin it with https:// or http://, and name one host.");
-}
+    private static Uri ParseWebAddress(string text)
+    {
+        if (!(Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"))
+        {
+            throw new InputException(
+                "This is not a web address. Begin it with https:// or http://, and name one host."
+            );
+        }
 
-return url;
-}
+        return url;
+    }
 }

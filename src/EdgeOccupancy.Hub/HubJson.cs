@@ -5,9 +5,15 @@ using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub;
 
-/// <summary>Holdings and the ledger's lines are stored in this form, so their members are added and never renamed.</summary>
+/// <summary>
+/// Holdings and the ledger's lines are stored in this form, so their members are added and never renamed.
+/// </summary>
 [JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true, UseStringEnumConverter = true)]
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    UseStringEnumConverter = true
+)]
 [JsonSerializable(typeof(Holding))]
 [JsonSerializable(typeof(LedgerLine))]
 [JsonSerializable(typeof(PlanRequest))]

@@ -7,7 +7,10 @@ internal static partial class HubLog
     [LoggerMessage(LogLevel.Information, "Collecting from {Broker} into {Store}.")]
     public static partial void Collecting(this ILogger log, BrokerSettings broker, IFleetStore store);
 
-    [LoggerMessage(LogLevel.Warning, "A healthy node may be quiet for 5 min, so this silent_after can raise false alerts.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "A healthy node may be quiet for 5 min, so this silent_after can raise false alerts."
+    )]
     public static partial void SilenceIsShort(this ILogger log);
 
     [LoggerMessage(LogLevel.Information, "Plan {Version} for {Nodes}, by {Sender}.")]
@@ -25,7 +28,10 @@ internal static partial class HubLog
     [LoggerMessage(LogLevel.Warning, "The webhook at {Host} failed ({Cause}). Alerts wait until it works.")]
     public static partial void WebhookFailed(this ILogger log, string host, string cause);
 
-    [LoggerMessage(LogLevel.Warning, "The webhook at {Host} refused an alert of {Node} with status {Status}. It is not sent again.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The webhook at {Host} refused an alert of {Node} with status {Status}. It is not sent again."
+    )]
     public static partial void WebhookRefused(this ILogger log, string host, string node, int status);
 
     [LoggerMessage(LogLevel.Information, "Stopped.")]

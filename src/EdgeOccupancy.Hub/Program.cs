@@ -2,8 +2,14 @@ using System.CommandLine;
 using System.Data.Common;
 using EdgeOccupancy.Hub.Commands;
 
-RootCommand root = new("Collects the records of a fleet of edgeocc nodes, shows them on a map, and changes what they measure")
+RootCommand root = new(
+    "Collects the records of a fleet of edgeocc nodes, shows them on a map, and changes what they measure"
+)
 {
-    new RunCommand(), new ExportCommand(), new PlanCommand(), new EnrollCommand(), new UserCommand(),
+    new RunCommand(),
+    new ExportCommand(),
+    new PlanCommand(),
+    new EnrollCommand(),
+    new UserCommand(),
 };
 return CommandLine.Run(root, args, error => error is DbException);

@@ -3,7 +3,8 @@ namespace EdgeOccupancy.Messaging;
 internal static class Backoff
 {
     /// <summary>
-    /// Doubles from 1 s to at most 15 s. After ten minutes the limit is 2 min, since each attempt costs data on a metered link.
+    /// Doubles from 1 s to at most 15 s. After ten minutes the limit is 2 min, since each attempt costs data on a
+    /// metered link.
     /// </summary>
     /// <param name="chance">From 0 to 1; it keeps a fleet from returning all at once.</param>
     public static TimeSpan Delay(int failures, TimeSpan outage, double chance)

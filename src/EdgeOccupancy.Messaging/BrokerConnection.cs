@@ -44,7 +44,9 @@ internal sealed class BrokerConnection : IDisposable
     /// <summary>A poor 2G link. A message gets time for its size at this rate, on top of the deadline.</summary>
     private const double SlowestBytesPerS = 1000;
 
-    /// <summary>Of a PUBLISH packet, beside topic and payload: type, length, topic length, packet id, property length.</summary>
+    /// <summary>
+    /// Of a PUBLISH packet, beside topic and payload: type, length, topic length, packet id, property length.
+    /// </summary>
     private const int HeaderBytes = 1 + 4 + 2 + 2 + 1;
 
     /// <summary>Mosquitto answers with it, though MQTT 5 does not list it for an acknowledgement.</summary>
@@ -70,10 +72,18 @@ internal sealed class BrokerConnection : IDisposable
     /// <summary>How many deliveries may be unacknowledged, which bounds their memory.</summary>
     public ushort MostDeliveries { get; init; } = 8;
 
-    /// <summary>Beyond this, reading pauses: with a long queue, Mosquitto 2.0.11 sends far more than <see cref="MostDeliveries"/>.</summary>
+    /// <summary>
+    /// Beyond this, reading pauses: with a long queue, Mosquitto 2.0.11 sends far more than
+    /// <see cref="MostDeliveries"/>.
+    /// </summary>
     public long? MostUnacknowledgedBytes { get; init; }
 
-    public async Task ConnectAsync(BrokerSettings broker, string clientId, (string Topic, byte[] Payload)? will, CancellationToken cancel)
+    public async Task ConnectAsync(
+        BrokerSettings broker,
+        string clientId,
+        (string Topic, byte[] Payload)? will,
+        CancellationToken cancel
+    )
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(broker.Host, broker.Port)
@@ -85,7 +95,11 @@ internal sealed class BrokerConnection : IDisposable
             .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
         if (will is var (topic, payload))
         {
-            options.WithWillTopic(topic).WithWillPayload(payload).WithWillRetain().WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+            options
+                .WithWillTopic(topic)
+                .WithWillPayload(payload)
+                .WithWillRetain()
+                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         }
         if (broker.Username is not null)
         {
@@ -101,10 +115,10 @@ internal sealed class BrokerConnection : IDisposable
             MqttApplicationMessage message = arrived.ApplicationMessage;
             Interlocked.Add(ref _unacknowledgedBytes, message.Payload.Length);
             Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, () =>
-            {
-                Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
-                return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
-            }));
+                {
+                    Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
+                    return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
+                }));
             return Task.CompletedTask;
         };
         if (MostUnacknowledgedBytes is { } mostBytes)
@@ -112,20 +126,34 @@ internal sealed class BrokerConnection : IDisposable
             _client.InspectPacketAsync += async packet =>
             {
                 // An answer that is awaited comes down the same pipe.
-                while (packet.Direction == MqttPacketFlowDirection.Inbound && Volatile.Read(ref _unacknowledgedBytes) > mostBytes && Volatile.Read(ref _awaitedAnswers) == 0 && !Closed.IsCompleted)
+                while (
+                    packet.Direction == MqttPacketFlowDirection.Inbound
+                    && Volatile.Read(ref _unacknowledgedBytes) > mostBytes
+                    && Volatile.Read(ref _awaitedAnswers) == 0
+                    && !Closed.IsCompleted
+                )
                 {
                     await Task.Delay(5, CancellationToken.None);
                 }
             };
         }
         _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
-        MqttClientConnectResult result = await WithinAsync(Deadline, token => _client.ConnectAsync(options.Build(), token), cancel);
+        MqttClientConnectResult result = await WithinAsync(
+            Deadline,
+            token => _client.ConnectAsync(options.Build(), token),
+            cancel
+        );
         if (result.ResultCode != MqttClientConnectResultCode.Success)
         {
-            bool login = result.ResultCode is MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.BadUserNameOrPassword;
-            throw new LinkException(login
-                ? "the broker refused the login; check username and password under [mqtt]"
-                : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
+            bool login =
+                result.ResultCode
+                is MqttClientConnectResultCode.NotAuthorized
+                    or MqttClientConnectResultCode.BadUserNameOrPassword;
+            throw new LinkException(
+                login
+                    ? "the broker refused the login; check username and password under [mqtt]"
+                    : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5"
+            );
         }
         MostPacketBytes = result.MaximumPacketSize is > 0 ? result.MaximumPacketSize : null;
     }
@@ -136,11 +164,32 @@ internal sealed class BrokerConnection : IDisposable
 
     public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
     {
-        MqttClientSubscribeOptions options = new() { TopicFilters = [.. filters.Select(filter => new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build())] };
-        MqttClientSubscribeResult result = await AnswerAsync(Deadline, token => _client.SubscribeAsync(options, token), cancel);
-        if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
+        MqttClientSubscribeOptions options = new()
         {
-            throw new LinkException($"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); check its access rules") { Refusal = Refusal.Denied };
+            TopicFilters =
+            [
+                .. filters.Select(filter =>
+                    new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build()
+                ),
+            ],
+        };
+        MqttClientSubscribeResult result = await AnswerAsync(
+            Deadline,
+            token => _client.SubscribeAsync(options, token),
+            cancel
+        );
+        if (
+            result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is
+            { } refused
+        )
+        {
+            throw new LinkException(
+                $"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); "
+                    + "check its access rules"
+            )
+            {
+                Refusal = Refusal.Denied,
+            };
         }
     }
 
@@ -154,8 +203,16 @@ internal sealed class BrokerConnection : IDisposable
             throw RefusalOf(message, PacketTooLarge);
         }
         MqttApplicationMessage packet = new MqttApplicationMessageBuilder()
-            .WithTopic(topic).WithPayload(payload).WithRetainFlag(retain).WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
-        MqttClientPublishResult result = await AnswerAsync(Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)), token => _client.PublishAsync(packet, token), cancel);
+            .WithTopic(topic)
+            .WithPayload(payload)
+            .WithRetainFlag(retain)
+            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+            .Build();
+        MqttClientPublishResult result = await AnswerAsync(
+            Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)),
+            token => _client.PublishAsync(packet, token),
+            cancel
+        );
         if (!result.IsSuccess)
         {
             throw RefusalOf(message, (int)result.ReasonCode);
@@ -163,7 +220,8 @@ internal sealed class BrokerConnection : IDisposable
     }
 
     /// <summary>Leaves without setting off the last will.</summary>
-    public Task DisconnectAsync(CancellationToken cancel) => WithinAsync(token => _client.DisconnectAsync(new MqttClientDisconnectOptions(), token), cancel);
+    public Task DisconnectAsync(CancellationToken cancel) =>
+        WithinAsync(token => _client.DisconnectAsync(new MqttClientDisconnectOptions(), token), cancel);
 
     public void Dispose()
     {
@@ -187,16 +245,22 @@ internal sealed class BrokerConnection : IDisposable
     private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)
     {
         // Private authorities rarely publish revocation lists, and a node may reach nothing but its broker.
-        tls.UseTls().WithTargetHost(broker.Host).WithRevocationMode(X509RevocationMode.NoCheck).WithCertificateValidationHandler(check =>
-        {
-            _certificateProblem = check.SslPolicyErrors switch
+        tls.UseTls()
+            .WithTargetHost(broker.Host)
+            .WithRevocationMode(X509RevocationMode.NoCheck)
+            .WithCertificateValidationHandler(check =>
             {
-                SslPolicyErrors.None => null,
-                SslPolicyErrors.RemoteCertificateNameMismatch => $"the broker's certificate is not for \"{broker.Host}\"; use the name that it was issued for",
-                _ => $"the broker's certificate is not trusted ({string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? [])}); check ca_file and this machine's clock",
-            };
-            return _certificateProblem is null;
-        });
+                _certificateProblem = check.SslPolicyErrors switch
+                {
+                    SslPolicyErrors.None => null,
+                    SslPolicyErrors.RemoteCertificateNameMismatch =>
+                        $"the broker's certificate is not for \"{broker.Host}\"; use the name that it was issued for",
+                    _ => "the broker's certificate is not trusted "
+                        + $"({string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? [])}); "
+                        + "check ca_file and this machine's clock",
+                };
+                return _certificateProblem is null;
+            });
         if (broker.Authorities is not null)
         {
             tls.WithTrustChain(broker.Authorities);
@@ -207,7 +271,11 @@ internal sealed class BrokerConnection : IDisposable
         }
     }
 
-    private async Task<T> AnswerAsync<T>(TimeSpan deadline, Func<CancellationToken, Task<T>> call, CancellationToken cancel)
+    private async Task<T> AnswerAsync<T>(
+        TimeSpan deadline,
+        Func<CancellationToken, Task<T>> call,
+        CancellationToken cancel
+    )
     {
         Interlocked.Increment(ref _awaitedAnswers);
         try
@@ -220,13 +288,22 @@ internal sealed class BrokerConnection : IDisposable
         }
     }
 
-    private Task<bool> WithinAsync(Func<CancellationToken, Task> call, CancellationToken cancel) => WithinAsync(Deadline, async token =>
-    {
-        await call(token);
-        return true;
-    }, cancel);
+    private Task<bool> WithinAsync(Func<CancellationToken, Task> call, CancellationToken cancel) =>
+        WithinAsync(
+            Deadline,
+            async token =>
+            {
+                await call(token);
+                return true;
+            },
+            cancel
+        );
 
-    private async Task<T> WithinAsync<T>(TimeSpan deadline, Func<CancellationToken, Task<T>> call, CancellationToken cancel)
+    private async Task<T> WithinAsync<T>(
+        TimeSpan deadline,
+        Func<CancellationToken, Task<T>> call,
+        CancellationToken cancel
+    )
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         limit.CancelAfter(deadline);
@@ -237,8 +314,14 @@ internal sealed class BrokerConnection : IDisposable
         catch (Exception error)
         {
             cancel.ThrowIfCancellationRequested();
-            throw new LinkException(_certificateProblem
-                ?? (limit.IsCancellationRequested ? $"no answer within {deadline.TotalSeconds} s" : error.GetBaseException().Message.TrimEnd('.')));
+            throw new LinkException(
+                _certificateProblem
+                    ?? (
+                        limit.IsCancellationRequested
+                            ? $"no answer within {deadline.TotalSeconds} s"
+                            : error.GetBaseException().Message.TrimEnd('.')
+                    )
+            );
         }
     }
 }

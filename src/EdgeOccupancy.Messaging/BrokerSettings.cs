@@ -3,12 +3,17 @@ using EdgeOccupancy.Core;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>How to reach a broker. A class rather than a record, so that the password is never printed with it.</summary>
+/// <summary>
+/// How to reach a broker. A class rather than a record, so that the password is never printed with it.
+/// </summary>
 internal sealed class BrokerSettings(Uri url)
 {
     public string Host => url.IdnHost;
 
-    public int Port => url.Port > 0 ? url.Port : UsesTls ? 8883 : 1883;
+    public int Port =>
+        url.Port > 0 ? url.Port
+        : UsesTls ? 8883
+        : 1883;
 
     public bool UsesTls => url.Scheme == "mqtts";
 
@@ -25,16 +30,23 @@ internal sealed class BrokerSettings(Uri url)
 
     public static Uri ParseUrl(string text)
     {
-        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Scheme is not ("mqtt" or "mqtts") || url.Host == "" || url.PathAndQuery is not ("" or "/"))
+        if (
+            !Uri.TryCreate(text, UriKind.Absolute, out Uri? url)
+            || url.Scheme is not ("mqtt" or "mqtts")
+            || url.Host == ""
+            || url.PathAndQuery is not ("" or "/")
+        )
         {
-            throw new InputException("This is not a broker's address. Write mqtt://host:1883, or mqtts://host:8883 for TLS.");
+            throw new InputException(
+                "This is not a broker's address. Write mqtt://host:1883, or mqtts://host:8883 for TLS."
+            );
         }
         if (url.UserInfo != "")
-{
-throw new InputException("The address holds a login. Move it to the keys username and password.");
-}
+        {
+            throw new InputException("The address holds a login. Move it to the keys username and password.");
+        }
 
-return url;
+        return url;
     }
 
     public override string ToString() => $"{url.Scheme}://{url.Host}:{Port}";

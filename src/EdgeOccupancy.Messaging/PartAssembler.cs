@@ -19,8 +19,16 @@ internal sealed class PartAssembler
     /// <exception cref="InvalidDataException">The part is impossible, or the whole has the wrong checksum.</exception>
     public Message? Add(string node, MessagePart? part)
     {
-        if (part is not { Of: "record" or "reply", Data.Length: > 0, Offset: >= 0, TotalBytes: > 0 and <= MostMessageBytes }
-            || part.Data.Length > part.TotalBytes - part.Offset)
+        if (
+            part
+                is not {
+                    Of: "record" or "reply",
+                    Data.Length: > 0,
+                    Offset: >= 0,
+                    TotalBytes: > 0 and <= MostMessageBytes
+                }
+            || part.Data.Length > part.TotalBytes - part.Offset
+        )
         {
             throw new InvalidDataException("it is an impossible part of a message");
         }
@@ -29,7 +37,10 @@ internal sealed class PartAssembler
             Forget(node);
             _unfinished[node] = (part.Check, []);
         }
-        bool comesNext = _unfinished.TryGetValue(node, out var begun) && begun.Check == part.Check && begun.Bytes.Count == part.Offset;
+        bool comesNext =
+            _unfinished.TryGetValue(node, out var begun)
+            && begun.Check == part.Check
+            && begun.Bytes.Count == part.Offset;
         if (!comesNext)
         {
             return null;

@@ -7,16 +7,40 @@ namespace EdgeOccupancy.Messaging;
 
 /// <summary>One record in plain JSON. A channel that was not observed has null.</summary>
 internal sealed record SummaryPayload(
-    string Node, string Stream, long Sequence, string StartUtc, int DurationS, string Band, long[] FrequencyHz, double?[] OccupancyPct, string[] Flags)
+    string Node,
+    string Stream,
+    long Sequence,
+    string StartUtc,
+    int DurationS,
+    string Band,
+    long[] FrequencyHz,
+    double?[] OccupancyPct,
+    string[] Flags
+)
 {
     public static SummaryPayload Of(IntervalRecord record)
     {
-        ChannelRecord[] channels = [.. record.Hops.SelectMany(hop => hop.Channels).OrderBy(channel => channel.FrequencyHz)];
+        ChannelRecord[] channels =
+        [
+            .. record.Hops.SelectMany(hop => hop.Channels).OrderBy(channel => channel.FrequencyHz),
+        ];
         return new(
-            record.Id.Node, record.Id.Stream, record.Id.Sequence, UtcTime.Iso(record.StartUtc), record.DurationS, record.Band.Name,
+            record.Id.Node,
+            record.Id.Stream,
+            record.Id.Sequence,
+            UtcTime.Iso(record.StartUtc),
+            record.DurationS,
+            record.Band.Name,
             [.. channels.Select(channel => channel.FrequencyHz)],
-            [.. channels.Select(channel => channel.Observations == 0 ? (double?)null : Math.Round(100.0 * channel.Busy / channel.Observations, 4))],
-            record.AllFlags.Names());
+            [
+                .. channels.Select(channel =>
+                    channel.Observations == 0
+                        ? (double?)null
+                        : Math.Round(100.0 * channel.Busy / channel.Observations, 4)
+                ),
+            ],
+            record.AllFlags.Names()
+        );
     }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.SummaryPayload);
@@ -93,7 +117,8 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>A hub clears the alerts that a status does not list, so the lists are whole or absent.</summary>
     public StatusPayload CutTo(int mostBytes)
     {
-        static string Short(string text) => text.Length > 80 ? $"{string.Concat(text.EnumerateRunes().Take(77))}..." : text;
+        static string Short(string text) =>
+            text.Length > 80 ? $"{string.Concat(text.EnumerateRunes().Take(77))}..." : text;
         StatusPayload brief = this with
         {
             Faults = Faults?.ToDictionary(fault => fault.Key, fault => Short(fault.Value)),
@@ -126,14 +151,19 @@ internal sealed record PlanStatePayload(string Version, string State, string? Re
 }
 
 /// <summary>A command to a node, or its reply, which has the same kind.</summary>
-/// <param name="Ranges">In the reply to an inventory, what the node has sent and still holds. In a resend, what is wanted; in its reply, what is gone.</param>
+/// <param name="Ranges">
+/// In the reply to an inventory, what the node has sent and still holds. In a resend, what is wanted; in its reply,
+/// what is gone.
+/// </param>
 internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = null, string? Error = null)
 {
     public const string Inventory = "inventory";
-public const string Resend = "resend";
-public const string PartKind = "part";
+    public const string Resend = "resend";
+    public const string PartKind = "part";
 
-    /// <summary>In a resend: the hub can join parts, so an entry that is too large for the broker is not gone.</summary>
+    /// <summary>
+    /// In a resend: the hub can join parts, so an entry that is too large for the broker is not gone.
+    /// </summary>
     public bool? TakesParts { get; init; }
 
     /// <summary>In a reply of the kind "part", which answers no command.</summary>
@@ -154,7 +184,10 @@ public const string PartKind = "part";
 }
 
 [JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, RespectNullableAnnotations = true)]
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true
+)]
 [JsonSerializable(typeof(PlanPayload))]
 [JsonSerializable(typeof(PlanStatePayload))]
 [JsonSerializable(typeof(CommandPayload))]

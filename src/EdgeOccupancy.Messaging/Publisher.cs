@@ -34,7 +34,12 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
 
     /// <returns>False when the broker takes this entry in no form.</returns>
     /// <exception cref="LinkException">The broker takes no entries at all.</exception>
-    public async Task<bool> SendEntryAsync(BrokerConnection connection, byte[] entry, bool mayBeSplit, CancellationToken cancel)
+    public async Task<bool> SendEntryAsync(
+        BrokerConnection connection,
+        byte[] entry,
+        bool mayBeSplit,
+        CancellationToken cancel
+    )
     {
         Message message = new(topics.Record, entry);
         if (await TryAsync(connection, message, cancel) is null)
@@ -59,7 +64,8 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
         {
             // Of a limit that was not announced, only a size that is over it is known.
             int knownRoomBytes = RoomOn(connection, topics.Reply);
-            roomBytes = knownRoomBytes < connection.RoomOn(topics.Reply) ? Math.Min(roomBytes, knownRoomBytes) / 2 : roomBytes;
+            roomBytes =
+                knownRoomBytes < connection.RoomOn(topics.Reply) ? Math.Min(roomBytes, knownRoomBytes) / 2 : roomBytes;
             byte[][] parts = [.. MessagePart.Split(whole, roomBytes)];
             refusal = parts.Length == 0 ? Refusal.Other : null;
             for (int k = 0; k < parts.Length && refusal is null; k++)
@@ -111,7 +117,10 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
             // Smaller parts may get through. What is optional is left out.
             bool isNeeded = message.Topic == topics.Record || message.Topic == topics.Reply;
             bool canBeSmaller = message.Payload.Length > 1024;
-            Refusal refusal = !isNeeded ? Refusal.Denied : canBeSmaller ? Refusal.TooLarge : Refusal.Other;
+            Refusal refusal =
+                !isNeeded ? Refusal.Denied
+                : canBeSmaller ? Refusal.TooLarge
+                : Refusal.Other;
             Remember(message, refusal, $"the connection ends whenever a message goes to {message.Topic}");
         }
     }

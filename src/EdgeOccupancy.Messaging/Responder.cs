@@ -15,19 +15,22 @@ internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publish
         "The command is not understood. Its kind is inventory, or resend with ranges of stream, first and last.";
 
     /// <returns>The steps of the answer. Each is awaited before the next is taken.</returns>
-    public IEnumerable<Task> Answer(byte[] payload, CancellationToken cancel) => Parse(payload) switch
-    {
-        { Kind: CommandPayload.Inventory } => [SendInventoryAsync(cancel)],
-        { Kind: CommandPayload.Resend, Ranges: { } wanted } command when wanted.All(range => range.IsValid()) =>
-            Resend(wanted.Joined(), command.TakesParts == true, cancel),
-        _ => [ReplyAsync(new("error", Error: NotUnderstood), cancel)],
-    };
+    public IEnumerable<Task> Answer(byte[] payload, CancellationToken cancel) =>
+        Parse(payload) switch
+        {
+            { Kind: CommandPayload.Inventory } => [SendInventoryAsync(cancel)],
+            { Kind: CommandPayload.Resend, Ranges: { } wanted } command when wanted.All(range => range.IsValid()) =>
+                Resend(wanted.Joined(), command.TakesParts == true, cancel),
+            _ => [ReplyAsync(new("error", Error: NotUnderstood), cancel)],
+        };
 
     private static CommandPayload? Parse(byte[] payload)
     {
         try
         {
-            return payload.Length > MostCommandBytes ? null : JsonSerializer.Deserialize(payload, PayloadJson.Default.CommandPayload);
+            return payload.Length > MostCommandBytes
+                ? null
+                : JsonSerializer.Deserialize(payload, PayloadJson.Default.CommandPayload);
         }
         catch (JsonException)
         {
@@ -46,7 +49,9 @@ internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publish
     /// <summary>A hub that cannot join parts at least learns of the latest streams.</summary>
     private async Task SendInventoryAsync(CancellationToken cancel)
     {
-        CommandPayload inventory = new CommandPayload(CommandPayload.Inventory, outbox.Inventory()).CutTo(MostReplyBytes);
+        CommandPayload inventory = new CommandPayload(CommandPayload.Inventory, outbox.Inventory()).CutTo(
+            MostReplyBytes
+        );
         if (!await ReplyAsync(inventory, cancel))
         {
             await publisher.SendInPartsAsync(connection, new(topics.Reply, inventory.ToJson()), cancel);

@@ -33,17 +33,23 @@ internal sealed partial class Topics
     public static Topics Of(string node) => new(ParseNodeId(node));
 
     /// <summary>Null when the topic names no valid node.</summary>
-    public static string? NodeIn(string topic) => topic.Split('/') is [_, _, var node, _, ..] && NodeId().IsMatch(node) ? node : null;
+    public static string? NodeIn(string topic) =>
+        topic.Split('/') is [_, _, var node, _, ..] && NodeId().IsMatch(node) ? node : null;
 
     /// <summary>An id is one level of a topic, so it can hold no separator or wildcard.</summary>
-    public static string ParseNodeId(string text) {
-if (!NodeId().IsMatch(text))
-{
-throw new InputException($"\"{text}\" cannot be a node's id. Use 1 to 64 letters, digits, '-', '_' or '.', beginning with a letter or digit, like site-07.");
-}
+    public static string ParseNodeId(string text)
+    {
+        if (!NodeId().IsMatch(text))
+        {
+            throw new InputException(
+                $"\"{text}\" cannot be a node's id. "
+                    + "Use 1 to 64 letters, digits, '-', '_' or '.', beginning with a letter or digit, "
+                    + "like site-07."
+            );
+        }
 
-return text;
-}
+        return text;
+    }
 
     private string Named(string name) => $"{Root}/{_node}/{name}";
 

@@ -6,15 +6,28 @@ using EdgeOccupancy.Core.Records.Encoding;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>Sends the outbox to a broker, at least once, and takes plans and commands, for as long as the node runs.</summary>
+/// <summary>
+/// Sends the outbox to a broker, at least once, and takes plans and commands, for as long as the node runs.
+/// </summary>
 /// <param name="report">Told when the link fails, with the cause, and when it works again, with null.</param>
-internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox, Func<StatusPayload> status, Action<string?> report, TimeProvider time)
+internal sealed class Uplink(
+    string node,
+    BrokerSettings broker,
+    IOutbox outbox,
+    Func<StatusPayload> status,
+    Action<string?> report,
+    TimeProvider time
+)
 {
     private const int MostWaitingEvents = 200;
     public static readonly TimeSpan StatusEvery = TimeSpan.FromMinutes(5);
     private readonly Topics _topics = Topics.Of(node);
-    private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
-    private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
+    private readonly Channel<EventPayload> _events = Channel.CreateBounded<EventPayload>(
+        new BoundedChannelOptions(MostWaitingEvents) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
     private readonly Publisher _publisher = new(Topics.Of(node), time);
     private EventPayload? _sending;
     private long? _mostPacketBytes;
@@ -28,13 +41,14 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
     public Action<string?>? RefusalsChanged { get; init; }
 
     /// <summary>Adds what only the uplink knows.</summary>
-    public StatusPayload Describe(StatusPayload status) => status with
-    {
-        Backlog = outbox.Backlog,
-        HeldBack = outbox.HeldBack is > 0 and var heldBack ? heldBack : null,
-        SentInParts = _publisher.SentInParts > 0 ? _publisher.SentInParts : null,
-        MaxPacketBytes = _mostPacketBytes,
-    };
+    public StatusPayload Describe(StatusPayload status) =>
+        status with
+        {
+            Backlog = outbox.Backlog,
+            HeldBack = outbox.HeldBack is > 0 and var heldBack ? heldBack : null,
+            SentInParts = _publisher.SentInParts > 0 ? _publisher.SentInParts : null,
+            MaxPacketBytes = _mostPacketBytes,
+        };
 
     public void Answer(PlanStatePayload state)
     {
@@ -79,7 +93,11 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             {
                 return;
             }
-            await Task.Delay(Backoff.Delay(_failures, time.Monotonic() - outageBegan, Random.Shared.NextDouble()), time, finish)
+            await Task.Delay(
+                    Backoff.Delay(_failures, time.Monotonic() - outageBegan, Random.Shared.NextDouble()),
+                    time,
+                    finish
+                )
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
@@ -100,7 +118,12 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
         TimeSpan retryAt = default;
         StatusPayload announced = status();
         // With the stream in the client id, two boxes that were given one node id do not evict each other.
-        await connection.ConnectAsync(broker, $"edgeocc-{announced.Node}-{announced.Stream}", (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()), abort);
+        await connection.ConnectAsync(
+            broker,
+            $"edgeocc-{announced.Node}-{announced.Stream}",
+            (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()),
+            abort
+        );
         _mostPacketBytes = connection.MostPacketBytes;
         await SubscribeAsync(connection, abort);
         await SendStatusAsync(connection, online: true, abort);
@@ -113,13 +136,17 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
                 retryAt = time.Monotonic() + Publisher.RefusalHoldsFor;
             }
             // One message of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
-            for (bool busy = true; busy;)
+            for (bool busy = true; busy; )
             {
                 await SendEventsAsync(connection, abort);
                 if (Volatile.Read(ref _planState) is { } state && !ReferenceEquals(state, answered))
                 {
                     answered = state;
-                    await _publisher.OfferAsync(connection, new(_topics.PlanState, state.ToJson(), Retain: true), abort);
+                    await _publisher.OfferAsync(
+                        connection,
+                        new(_topics.PlanState, state.ToJson(), Retain: true),
+                        abort
+                    );
                 }
                 if (answering?.MoveNext() == true)
                 {
@@ -127,7 +154,9 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
                 }
                 else
                 {
-                    answering = deliveries.TryDequeue(out Delivery? delivery) ? await TakeAsync(connection, delivery, abort) : null;
+                    answering = deliveries.TryDequeue(out Delivery? delivery)
+                        ? await TakeAsync(connection, delivery, abort)
+                        : null;
                 }
                 answering = finish.IsCancellationRequested ? null : answering;
                 UnsentEntry? entry = outbox.Next();
@@ -163,7 +192,9 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
 
     private async Task SendStatusAsync(BrokerConnection connection, bool online, CancellationToken abort)
     {
-        StatusPayload current = (status() with { Online = online }).CutTo(_publisher.RoomOn(connection, _topics.Status));
+        StatusPayload current = (status() with { Online = online }).CutTo(
+            _publisher.RoomOn(connection, _topics.Status)
+        );
         await _publisher.OfferAsync(connection, new(_topics.Status, current.ToJson(), Retain: true), abort);
         ReportRefusals();
     }
@@ -179,7 +210,11 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
     }
 
     /// <returns>The steps of the answer.</returns>
-    private async Task<IEnumerator<Task>?> TakeAsync(BrokerConnection connection, Delivery delivery, CancellationToken abort)
+    private async Task<IEnumerator<Task>?> TakeAsync(
+        BrokerConnection connection,
+        Delivery delivery,
+        CancellationToken abort
+    )
     {
         await delivery.AcknowledgeAsync();
         if (delivery.Topic == _topics.Plan)
@@ -188,7 +223,9 @@ internal sealed class Uplink(string node, BrokerSettings broker, IOutbox outbox,
             return null;
         }
         // A retained command would be obeyed again at every reconnection.
-        return delivery.Retained ? null : new Responder(_topics, outbox, _publisher, connection).Answer(delivery.Payload, abort).GetEnumerator();
+        return delivery.Retained
+            ? null
+            : new Responder(_topics, outbox, _publisher, connection).Answer(delivery.Payload, abort).GetEnumerator();
     }
 
     private void Works()

@@ -4,7 +4,19 @@ using EdgeOccupancy.Receivers;
 
 RootCommand root = new("Measures how busy radio channels are (ITU-R SM.1793). To see it without a radio: edgeocc demo")
 {
-    new DemoCommand(), new InitCommand(), new DevicesCommand(), new PlanCommand(), new RunCommand(), new StatusCommand(), new DoctorCommand(),
-    new AnalyzeCommand(), new ExportCommand(), new ReportCommand(), new ConvertCommand(), new CalibrateCommand(), new BenchmarkCommand(), new ReadCardCommand(),
+    new DemoCommand(),
+    new InitCommand(),
+    new DevicesCommand(),
+    new PlanCommand(),
+    new RunCommand(),
+    new StatusCommand(),
+    new DoctorCommand(),
+    new AnalyzeCommand(),
+    new ExportCommand(),
+    new ReportCommand(),
+    new ConvertCommand(),
+    new CalibrateCommand(),
+    new BenchmarkCommand(),
+    new ReadCardCommand(),
 };
 return CommandLine.Run(root, args, error => error is ReceiverException);

@@ -11,10 +11,15 @@ internal interface IIqReceiver : IDisposable
     /// <summary>The device, and the settings that it really applied.</summary>
     Source Source { get; }
 
-    /// <summary>When the last retune returned from the device, on the monotonic clock. Settling counts from here.</summary>
+    /// <summary>
+    /// When the last retune returned from the device, on the monotonic clock. Settling counts from here.
+    /// </summary>
     TimeSpan TunedAt { get; }
 
-    /// <summary>Once this returns true, no sample from before the retune is ever delivered. False: this frequency cannot be tuned.</summary>
+    /// <summary>
+    /// Once this returns true, no sample from before the retune is ever delivered. False: this frequency cannot be
+    /// tuned.
+    /// </summary>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
     bool Tune(long centerHz);
 

@@ -8,7 +8,10 @@ internal interface ILevelReceiver : IDisposable
 {
     Source Source { get; }
 
-    /// <summary>One level for each of these adjacent channels, none of them left over from another frequency. False: they cannot be tuned.</summary>
+    /// <summary>
+    /// One level for each of these adjacent channels, none of them left over from another frequency. False: they cannot
+    /// be tuned.
+    /// </summary>
     /// <exception cref="ReceiverException">The device has stopped answering.</exception>
     bool Read(Channel[] channels, Span<float> levelsDb);
 }

@@ -3,7 +3,9 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Receivers;
 
-/// <summary>A receiver of any kind, seen as a maker of looks. Its methods call the driver, so any of them may never return.</summary>
+/// <summary>
+/// A receiver of any kind, seen as a maker of looks. Its methods call the driver, so any of them may never return.
+/// </summary>
 internal interface ILookSource
 {
     /// <summary>Known before the device is, so that the time without one is recorded as a gap.</summary>
@@ -14,7 +16,9 @@ internal interface ILookSource
     /// <exception cref="ReceiverException">The device is absent or busy.</exception>
     Source Open();
 
-    /// <returns>The look, which is not usable where the hop cannot be tuned, and its time on the monotonic clock.</returns>
+    /// <returns>
+    /// The look, which is not usable where the hop cannot be tuned, and its time on the monotonic clock.
+    /// </returns>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
     (Look Look, TimeSpan TakenAt) Take(Visit visit);
 

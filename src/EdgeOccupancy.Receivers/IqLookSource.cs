@@ -7,7 +7,8 @@ using EdgeOccupancy.Core.Records;
 namespace EdgeOccupancy.Receivers;
 
 /// <summary>Tunes an <see cref="IIqReceiver"/> for each visit, and makes a look of its samples.</summary>
-internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimeProvider time, Func<IIqReceiver> open) : ILookSource
+internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimeProvider time, Func<IIqReceiver> open)
+    : ILookSource
 {
     private readonly IqLookMaker _looks = new(plan, expectedRevisitS);
     private IIqReceiver? _receiver;
@@ -36,7 +37,10 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
         {
             return (_looks.Failed(visit), time.Monotonic());
         }
-        Memory<byte> block = _iq.AsMemory(0, plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample());
+        Memory<byte> block = _iq.AsMemory(
+            0,
+            plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample()
+        );
         Capture capture = receiver.Read(block.Span);
         return (_looks.Make(visit, receiver.Format, block, capture.SamplesLost), capture.Monotonic);
     }

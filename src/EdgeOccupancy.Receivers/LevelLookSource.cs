@@ -6,7 +6,12 @@ using EdgeOccupancy.Core.Records;
 namespace EdgeOccupancy.Receivers;
 
 /// <summary>Reads an <see cref="ILevelReceiver"/> for each visit, and makes a look of its levels.</summary>
-internal sealed class LevelLookSource(HopPlan plan, double expectedRevisitS, TimeProvider time, Func<ILevelReceiver> open) : ILookSource
+internal sealed class LevelLookSource(
+    HopPlan plan,
+    double expectedRevisitS,
+    TimeProvider time,
+    Func<ILevelReceiver> open
+) : ILookSource
 {
     private readonly LevelLookMaker _looks = new(plan, expectedRevisitS);
     private readonly float[] _levelsDb = new float[plan.Hops.Max(hop => hop.Groups[0].Channels.Length)];

@@ -1,8 +1,8 @@
 namespace EdgeOccupancy.Receivers;
 
 /// <summary>
-/// Works out when each sample was taken, for a stream that carries no timestamps. No sample arrives before it was taken,
-/// so the promptest recent arrival ties the sample count to the monotonic clock, however late the others were.
+/// Works out when each sample was taken, for a stream that carries no timestamps. No sample arrives before it was
+/// taken, so the promptest recent arrival ties the sample count to the monotonic clock, however late the others were.
 /// </summary>
 internal sealed class SampleClock(double sampleRateHz)
 {
@@ -13,8 +13,8 @@ internal sealed class SampleClock(double sampleRateHz)
     private const double LossS = 0.02;
 
     private double _zeroS = double.MaxValue;
-private double _earlierBestS = double.MaxValue;
-private double _bestS = double.MaxValue;
+    private double _earlierBestS = double.MaxValue;
+    private double _bestS = double.MaxValue;
     private long _windowStart;
     private bool _slipped;
 
@@ -35,20 +35,22 @@ private double _bestS = double.MaxValue;
             double zeroS = Math.Min(_earlierBestS, _bestS);
             _slipped |= zeroS - _zeroS > LossS;
             _zeroS = zeroS;
-_earlierBestS = _bestS;
-_bestS = double.MaxValue;
-_windowStart = Samples;
+            _earlierBestS = _bestS;
+            _bestS = double.MaxValue;
+            _windowStart = Samples;
         }
     }
 
-    /// <summary>For a stream in which waiting proves nothing: lets the clock move later by as much as a crystal can be slow.</summary>
+    /// <summary>
+    /// For a stream in which waiting proves nothing: lets the clock move later by as much as a crystal can be slow.
+    /// </summary>
     public void AllowForDrift(int samples) => _bestS = _zeroS += 300e-6 * samples / sampleRateHz;
 
     /// <summary>Whether the count has fallen behind real time since this was last asked.</summary>
     public bool TakeSlip()
     {
         bool slipped = _slipped;
-_slipped = false;
+        _slipped = false;
         return slipped;
     }
 }

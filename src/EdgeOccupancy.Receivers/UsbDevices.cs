@@ -17,14 +17,15 @@ internal sealed partial class UsbDevices(string root = "/")
 
     public static string[] RtlSdrIds { get; } = ["0bda:2838", "0bda:2832"];
 
-    public static string ParseId(string text) {
-if (!Id().IsMatch(text))
-{
-throw new InputException("Write the id that lsusb shows, like \"0bda:2838\".");
-}
+    public static string ParseId(string text)
+    {
+        if (!Id().IsMatch(text))
+        {
+            throw new InputException("Write the id that lsusb shows, like \"0bda:2838\".");
+        }
 
-return text.ToLowerInvariant();
-}
+        return text.ToLowerInvariant();
+    }
 
     public IEnumerable<UsbDevice> All()
     {
@@ -35,8 +36,13 @@ return text.ToLowerInvariant();
             if (File.Exists(Path.Combine(device, "idVendor")))
             {
                 yield return new(
-                    $"{Read("idVendor")}:{Read("idProduct")}", Path.Combine(root, $"dev/bus/usb/{Read("busnum").PadLeft(3, '0')}/{Read("devnum").PadLeft(3, '0')}"),
-                    Path.GetFileName(new DirectoryInfo($"{device}:1.0/driver").LinkTarget));
+                    $"{Read("idVendor")}:{Read("idProduct")}",
+                    Path.Combine(
+                        root,
+                        $"dev/bus/usb/{Read("busnum").PadLeft(3, '0')}/{Read("devnum").PadLeft(3, '0')}"
+                    ),
+                    Path.GetFileName(new DirectoryInfo($"{device}:1.0/driver").LinkTarget)
+                );
             }
         }
     }
@@ -47,15 +53,22 @@ return text.ToLowerInvariant();
         UsbDevice[] found = [.. All().Where(device => device.Id == id)];
         if (found.Length > 1)
         {
-            throw new IOException($"{found.Length} devices have the id {id}, and another program may be using the others");
+            throw new IOException(
+                $"{found.Length} devices have the id {id}, and another program may be using the others"
+            );
         }
         foreach (UsbDevice device in found)
         {
-            using SafeFileHandle handle = File.OpenHandle(device.Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            using SafeFileHandle handle = File.OpenHandle(
+                device.Path,
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.ReadWrite
+            );
             if (Ioctl(handle, UsbdevfsReset, 0) != 0)
-{
-throw new IOException($"{device.Path}: {Marshal.GetLastPInvokeErrorMessage()}");
-}
+            {
+                throw new IOException($"{device.Path}: {Marshal.GetLastPInvokeErrorMessage()}");
+            }
         }
     }
 

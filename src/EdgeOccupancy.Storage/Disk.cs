@@ -3,20 +3,22 @@ using Microsoft.Win32.SafeHandles;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>Every way in which the store changes the disk. A test puts a disk here that loses whatever was not synced.</summary>
+/// <summary>
+/// Every way in which the store changes the disk. A test puts a disk here that loses whatever was not synced.
+/// </summary>
 internal partial class Disk
 {
     private const int ReadOnlyCloseOnExec = 0x80000;
-private const int ExclusiveNow = 2 | 4;
-private const int WouldBlock = 11;
-private const int NotSupportedHere = 22;
+    private const int ExclusiveNow = 2 | 4;
+    private const int WouldBlock = 11;
+    private const int NotSupportedHere = 22;
 
     /// <summary>It has reached the disk on return, and a power cut leaves either the old file or the new.</summary>
     public void Replace(string path, byte[] content)
     {
         // One name for a whole directory, so that cuts cannot litter it.
         string directory = Path.GetDirectoryName(path)!;
-string temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
+        string temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
         EnsureDirectory(directory);
         Write(temporary, content);
         Sync(temporary);
@@ -34,7 +36,9 @@ string temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
         }
     }
 
-    /// <summary>Locks the directory itself, which works on a read-only disk too. Null when another process has it.</summary>
+    /// <summary>
+    /// Locks the directory itself, which works on a read-only disk too. Null when another process has it.
+    /// </summary>
     public static SafeFileHandle? TryLock(string directory)
     {
         SafeFileHandle handle = OpenAny(directory);
@@ -65,16 +69,18 @@ string temporary = Path.Combine(directory, $"new{Path.GetExtension(path)}.tmp");
     }
 
     /// <summary>.NET cannot open a directory.</summary>
-    private static SafeFileHandle OpenAny(string path) {
-if (Open(path, ReadOnlyCloseOnExec) is not (>= 0 and var descriptor))
-{
-throw LastError(path);
-}
+    private static SafeFileHandle OpenAny(string path)
+    {
+        if (Open(path, ReadOnlyCloseOnExec) is not (>= 0 and var descriptor))
+        {
+            throw LastError(path);
+        }
 
-return new(descriptor, ownsHandle: true);
-}
+        return new(descriptor, ownsHandle: true);
+    }
 
-    private static IOException LastError(string path) => new($"{Marshal.GetLastPInvokeErrorMessage()}: {path}", Marshal.GetLastPInvokeError());
+    private static IOException LastError(string path) =>
+        new($"{Marshal.GetLastPInvokeErrorMessage()}: {path}", Marshal.GetLastPInvokeError());
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);

@@ -2,20 +2,23 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>The store seen as a queue. The writer's thread offers, and the uplink's takes. It holds one file's entries at a time.</summary>
+/// <summary>
+/// The store seen as a queue. The writer's thread offers, and the uplink's takes. It holds one file's entries at a
+/// time.
+/// </summary>
 internal sealed class Outbox : IOutbox
 {
     /// <summary>Behind a longer backlog than this, new entries go first.</summary>
     private const int ShortBacklog = 32;
-private const int MarkEvery = 64;
+    private const int MarkEvery = 64;
 
     private readonly Lock _gate = new();
     private readonly StoreDirectory _directory;
     private readonly Action<string> _warn;
-private readonly Action<string> _lost;
+    private readonly Action<string> _lost;
     private readonly OrderedDictionary<string, Progress> _streams = [];
     private readonly Queue<UnsentEntry> _batch = [];
-private readonly Queue<UnsentEntry> _fresh = [];
+    private readonly Queue<UnsentEntry> _fresh = [];
     private readonly Queue<SequenceRange> _toRetry = [];
     private readonly Queue<UnsentEntry> _retrying = [];
 
@@ -23,15 +26,24 @@ private readonly Queue<UnsentEntry> _fresh = [];
     public Outbox(StoreDirectory directory, Action<string> warn, Action<string> lost)
     {
         _directory = directory;
-_warn = warn;
-_lost = lost;
-        foreach (string stream in directory.Streams.OrderBy(stream => Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))))
+        _warn = warn;
+        _lost = lost;
+        foreach (
+            string stream in directory.Streams.OrderBy(stream =>
+                Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))
+            )
+        )
         {
             if (Segment.In(directory.StreamPath(stream)) is [var first, ..] and [.., var last])
             {
                 // What lies before the first file went by retention, which reported it then.
                 long sent = Math.Max(SentMark.Read(directory, stream), first.FirstSequence - 1);
-                _streams[stream] = new() { Sent = sent, Marked = sent, Offered = last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1 };
+                _streams[stream] = new()
+                {
+                    Sent = sent,
+                    Marked = sent,
+                    Offered = last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1,
+                };
                 // Those beyond the mark are sent in their turn.
                 SequenceRange beyond = new(stream, sent + 1, SequenceRange.HighestSequence);
                 _streams[stream].HeldBack = [.. SentMark.ReadHeldBack(directory, stream).Without([beyond])];
@@ -45,7 +57,8 @@ _lost = lost;
         {
             lock (_gate)
             {
-                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count)) + HeldBack;
+                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count))
+                    + HeldBack;
             }
         }
     }
@@ -67,7 +80,11 @@ _lost = lost;
         lock (_gate)
         {
             Progress progress = _streams.GetValueOrDefault(range.Stream) ?? new();
-            SequenceRange[] passed = [new(range.Stream, 1, progress.Sent), .. progress.SentAhead.Select(sequence => new SequenceRange(range.Stream, sequence, sequence))];
+            SequenceRange[] passed =
+            [
+                new(range.Stream, 1, progress.Sent),
+                .. progress.SentAhead.Select(sequence => new SequenceRange(range.Stream, sequence, sequence)),
+            ];
             return new[] { range }.Without(passed.Without(progress.HeldBack)).Sum(unsent => unsent.Count());
         }
     }
@@ -83,7 +100,9 @@ _lost = lost;
             if (added.Count > 0)
             {
                 _fresh.Clear();
-                (Backlog > ShortBacklog ? added : []).ToList().ForEach(entry => _fresh.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
+                (Backlog > ShortBacklog ? added : [])
+                    .ToList()
+                    .ForEach(entry => _fresh.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
                 progress.Offered = added[^1].Sequence;
             }
         }
@@ -100,7 +119,10 @@ _lost = lost;
                 {
                     for (; queue.TryPeek(out UnsentEntry? entry); queue.Dequeue())
                     {
-                        if (entry.Sequence > _streams[entry.Stream].Sent && !_streams[entry.Stream].SentAhead.Contains(entry.Sequence))
+                        if (
+                            entry.Sequence > _streams[entry.Stream].Sent
+                            && !_streams[entry.Stream].SentAhead.Contains(entry.Sequence)
+                        )
                         {
                             return entry;
                         }
@@ -141,16 +163,29 @@ _lost = lost;
         (string Stream, long Sent, long? FirstUnstored)[] streams;
         lock (_gate)
         {
-            streams = [.. _streams.Select(stream => (stream.Key, stream.Value.Sent, stream.Value.Unstored.FirstOrDefault()?.Sequence))];
+            streams =
+            [
+                .. _streams.Select(stream =>
+                    (stream.Key, stream.Value.Sent, stream.Value.Unstored.FirstOrDefault()?.Sequence)
+                ),
+            ];
         }
         return
         [
-            .. streams.Select(each => new SequenceRange(each.Stream, Segment.In(_directory.StreamPath(each.Stream)).FirstOrDefault()?.FirstSequence ?? each.FirstUnstored ?? 0, each.Sent))
+            .. streams
+                .Select(each => new SequenceRange(
+                    each.Stream,
+                    Segment.In(_directory.StreamPath(each.Stream)).FirstOrDefault()?.FirstSequence
+                        ?? each.FirstUnstored
+                        ?? 0,
+                    each.Sent
+                ))
                 .Where(range => range.IsValid()),
         ];
     }
 
-    public IEnumerable<UnsentEntry> Read(SequenceRange range) => Files(range).SelectMany(entries => entries).DistinctBy(entry => entry.Sequence);
+    public IEnumerable<UnsentEntry> Read(SequenceRange range) =>
+        Files(range).SelectMany(entries => entries).DistinctBy(entry => entry.Sequence);
 
     private void Pass(UnsentEntry entry, bool isHeldBack)
     {
@@ -199,26 +234,37 @@ _lost = lost;
             unstored = _streams.GetValueOrDefault(range.Stream)?.Unstored ?? [];
         }
         List<Segment> segments = Segment.In(_directory.StreamPath(range.Stream));
-        return segments.Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= range.First))).TakeWhile(segment => segment.FirstSequence <= range.Last)
-            .Select(segment => segment.Read(_warn).AsEnumerable()).Append(unstored)
-            .Select(entries => entries.Where(entry => entry.Sequence >= range.First && entry.Sequence <= range.Last).Select(entry => new UnsentEntry(range.Stream, entry.Sequence, entry.Bytes)).ToArray());
+        return segments
+            .Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= range.First)))
+            .TakeWhile(segment => segment.FirstSequence <= range.Last)
+            .Select(segment => segment.Read(_warn).AsEnumerable())
+            .Append(unstored)
+            .Select(entries =>
+                entries
+                    .Where(entry => entry.Sequence >= range.First && entry.Sequence <= range.Last)
+                    .Select(entry => new UnsentEntry(range.Stream, entry.Sequence, entry.Bytes))
+                    .ToArray()
+            );
     }
 
     /// <summary>Reads outside the lock, so that a slow card never holds up the writer.</summary>
     private void Load(string stream, Progress progress)
     {
         long sent;
-long offered;
+        long offered;
         lock (_gate)
         {
             sent = progress.Sent;
-offered = progress.Offered;
+            offered = progress.Offered;
         }
         UnsentEntry[] found = Files(new(stream, sent + 1, offered)).FirstOrDefault(entries => entries.Length > 0) ?? [];
         long missingThrough = found.Length > 0 ? found[0].Sequence - 1 : offered;
         if (missingThrough > sent)
         {
-            _lost($"Entries {sent + 1} to {missingThrough} of stream {stream} are no longer in the store, and were never sent.");
+            _lost(
+                $"Entries {sent + 1} to {missingThrough} of stream {stream} are no longer in the store, "
+                    + "and were never sent."
+            );
         }
         lock (_gate)
         {
@@ -257,8 +303,8 @@ offered = progress.Offered;
     private sealed class Progress
     {
         public long Sent;
-public long Marked;
-public long Offered;
+        public long Marked;
+        public long Offered;
         public StoredEntry[] Unstored = [];
 
         public HashSet<long> SentAhead { get; } = [];

@@ -10,16 +10,17 @@ namespace EdgeOccupancy.Storage;
 internal static class PageSalvage
 {
     private const int PageBytes = 8192;
-private const int PageTypeAt = 4;
-private const int DataPage = 4;
-private const int HighestSlotAt = 30;
-private const int SlotBytes = 4;
-private const int Slots = 255;
-private const int BlockHeadBytes = 6;
+    private const int PageTypeAt = 4;
+    private const int DataPage = 4;
+    private const int HighestSlotAt = 30;
+    private const int SlotBytes = 4;
+    private const int Slots = 255;
+    private const int BlockHeadBytes = 6;
 
     public static int CountDocuments(byte[] database) => Starts(database).Count();
 
-    public static IEnumerable<StoredEntry> Find(byte[] database) => Starts(database).Select(start => EntryIn(Document(database, start.Page, start.Slot))).OfType<StoredEntry>();
+    public static IEnumerable<StoredEntry> Find(byte[] database) =>
+        Starts(database).Select(start => EntryIn(Document(database, start.Page, start.Slot))).OfType<StoredEntry>();
 
     private static IEnumerable<(uint Page, int Slot)> Starts(byte[] database)
     {
@@ -44,16 +45,20 @@ private const int BlockHeadBytes = 6;
             return [];
         }
         ReadOnlySpan<byte> bytes = database.AsSpan((int)page * PageBytes, PageBytes);
-ReadOnlySpan<byte> address = bytes[^((slot + 1) * SlotBytes)..];
+        ReadOnlySpan<byte> address = bytes[^((slot + 1) * SlotBytes)..];
         int length = ReadUInt16LittleEndian(address);
-int position = ReadUInt16LittleEndian(address[2..]);
+        int position = ReadUInt16LittleEndian(address[2..]);
         return length > BlockHeadBytes && position + length <= PageBytes ? bytes.Slice(position, length) : [];
     }
 
     private static byte[] Document(byte[] database, uint page, int slot)
     {
         List<byte> document = [];
-        for (ReadOnlySpan<byte> block = Block(database, page, slot); !block.IsEmpty && document.Count < database.Length; block = Block(database, ReadUInt32LittleEndian(block[1..]), block[5]))
+        for (
+            ReadOnlySpan<byte> block = Block(database, page, slot);
+            !block.IsEmpty && document.Count < database.Length;
+            block = Block(database, ReadUInt32LittleEndian(block[1..]), block[5])
+        )
         {
             document.AddRange(block[BlockHeadBytes..]);
         }
@@ -64,7 +69,7 @@ int position = ReadUInt16LittleEndian(address[2..]);
     {
         // In BSON a binary field is its type, its name, its length, and a subtype.
         ReadOnlySpan<byte> mark = "\u0005entry\0"u8;
-ReadOnlySpan<byte> field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
+        ReadOnlySpan<byte> field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
         if (field.Length < 5 || ReadUInt32LittleEndian(field) > field.Length - 5)
         {
             return null;

@@ -4,35 +4,53 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>A file of consecutive entries that share a label. The name is enough to find entries by sequence or by day.</summary>
-/// <param name="Label">The UTC day of its records, marked when their clock was doubtful, or <see cref="Corrections"/>.</param>
+/// <summary>
+/// A file of consecutive entries that share a label. The name is enough to find entries by sequence or by day.
+/// </summary>
+/// <param name="Label">
+/// The UTC day of its records, marked when their clock was doubtful, or <see cref="Corrections"/>.
+/// </param>
 internal sealed partial record Segment(string Path, long FirstSequence, string Label)
 {
     public const string Corrections = "clock";
     private const string DoubtfulMark = "-doubtful";
-private const string DayLayout = "yyyyMMdd";
+    private const string DayLayout = "yyyyMMdd";
 
     public bool IsDoubtful => Label.EndsWith(DoubtfulMark, StringComparison.Ordinal);
 
     public DateTime? DayUtc =>
-        DateTime.TryParseExact(Label.Split('-')[0], DayLayout, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var day) ? day : null;
+        DateTime.TryParseExact(
+            Label.Split('-')[0],
+            DayLayout,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
+            out var day
+        )
+            ? day
+            : null;
 
-    public static string LabelOf(Entry entry) => entry is IntervalRecord record
-        ? record.StartUtc.ToString(DayLayout, CultureInfo.InvariantCulture) + (record.Clock.Source == ClockSource.Unsynchronised ? DoubtfulMark : "")
-        : Corrections;
+    public static string LabelOf(Entry entry) =>
+        entry is IntervalRecord record
+            ? record.StartUtc.ToString(DayLayout, CultureInfo.InvariantCulture)
+                + (record.Clock.Source == ClockSource.Unsynchronised ? DoubtfulMark : "")
+            : Corrections;
 
-    public static Segment Named(string streamDirectory, long firstSequence, string label) => new(System.IO.Path.Combine(streamDirectory, $"{firstSequence:D10}-{label}.db"), firstSequence, label);
+    public static Segment Named(string streamDirectory, long firstSequence, string label) =>
+        new(System.IO.Path.Combine(streamDirectory, $"{firstSequence:D10}-{label}.db"), firstSequence, label);
 
     /// <summary>In order of sequence.</summary>
-    public static List<Segment> In(string streamDirectory) => !Directory.Exists(streamDirectory) ? [] :
-    [
-        .. from path in Directory.EnumerateFiles(streamDirectory, "*.db")
-           let name = Name().Match(System.IO.Path.GetFileName(path))
-           where name.Success
-           let first = long.Parse(name.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-           orderby first
-           select new Segment(path, first, name.Groups[2].Value),
-    ];
+    public static List<Segment> In(string streamDirectory) =>
+        !Directory.Exists(streamDirectory)
+            ? []
+            :
+            [
+                .. from path in Directory.EnumerateFiles(streamDirectory, "*.db")
+                let name = Name().Match(System.IO.Path.GetFileName(path))
+                where name.Success
+                let first = long.Parse(name.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+                orderby first
+                select new Segment(path, first, name.Groups[2].Value),
+            ];
 
     /// <summary>What is intact or can be salvaged. A damaged file is reported and left as it is.</summary>
     public List<StoredEntry> Read(Action<string> warn)
@@ -42,7 +60,10 @@ private const string DayLayout = "yyyyMMdd";
             var (entries, whole) = SegmentFile.Read(File.ReadAllBytes(Path));
             if (!whole)
             {
-                warn($"{Path} is damaged: {entries.Count} of its entries could be salvaged, and the time of any others shows as a gap. Check the card.");
+                warn(
+                    $"{Path} is damaged: {entries.Count} of its entries could be salvaged, "
+                        + "and the time of any others shows as a gap. Check the card."
+                );
             }
             return entries;
         }
@@ -67,7 +88,11 @@ private const string DayLayout = "yyyyMMdd";
         {
             return;
         }
-        string aside = System.IO.Path.Combine(directory.Root, "damaged", $"{new FileInfo(Path).Directory!.Name}-{System.IO.Path.GetFileName(Path)}");
+        string aside = System.IO.Path.Combine(
+            directory.Root,
+            "damaged",
+            $"{new FileInfo(Path).Directory!.Name}-{System.IO.Path.GetFileName(Path)}"
+        );
         directory.Disk.Replace(aside, database);
         if (entries.Count > 0)
         {
@@ -77,7 +102,10 @@ private const string DayLayout = "yyyyMMdd";
         {
             directory.Disk.Delete(Path);
         }
-        warn($"{Path} was damaged. It is set aside as {aside}, and {entries.Count} of its entries were salvaged. Check the card.");
+        warn(
+            $"{Path} was damaged. It is set aside as {aside}, "
+                + $"and {entries.Count} of its entries were salvaged. Check the card."
+        );
     }
 
     [GeneratedRegex(@"^([0-9]{10,18})-(.+)\.db$")]

@@ -14,14 +14,15 @@ internal sealed record StoredEntry(long Sequence, DateTime StartUtc, int Duratio
     /// <summary>Guards the three values that lie outside the entry's own checksum.</summary>
     public long Check => Crc32.HashToUInt32(MemoryMarshal.AsBytes([Sequence, UtcTime.UnixS(StartUtc), DurationS]));
 
-    public static StoredEntry Of(Entry entry, byte[] bytes) => entry is IntervalRecord record
-        ? new(entry.Id.Sequence, record.StartUtc, record.DurationS, bytes)
-        : new(entry.Id.Sequence, DateTime.UnixEpoch, 0, bytes);
+    public static StoredEntry Of(Entry entry, byte[] bytes) =>
+        entry is IntervalRecord record
+            ? new(entry.Id.Sequence, record.StartUtc, record.DurationS, bytes)
+            : new(entry.Id.Sequence, DateTime.UnixEpoch, 0, bytes);
 }
 
 /// <summary>
-/// One small LiteDB database. LiteDB syncs no commit and checks no page, so it never touches the disk itself: it works on
-/// a copy in memory, which then replaces the file in one rename. Readers therefore need no lock.
+/// One small LiteDB database. LiteDB syncs no commit and checks no page, so it never touches the disk itself: it works
+/// on a copy in memory, which then replaces the file in one rename. Readers therefore need no lock.
 /// </summary>
 internal static class SegmentFile
 {
@@ -35,14 +36,18 @@ internal static class SegmentFile
         using (LiteEngine engine = Open(data))
         {
             // The object mapper needs reflection that AOT removes, and only integer keys sort the same everywhere.
-            engine.Insert(Collection, entries.Select(entry => new BsonDocument
-            {
-                ["_id"] = entry.Sequence,
-                ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
-                ["duration_s"] = entry.DurationS,
-                ["check"] = entry.Check,
-                ["entry"] = entry.Bytes,
-            }), BsonAutoId.Int64);
+            engine.Insert(
+                Collection,
+                entries.Select(entry => new BsonDocument
+                {
+                    ["_id"] = entry.Sequence,
+                    ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
+                    ["duration_s"] = entry.DurationS,
+                    ["check"] = entry.Check,
+                    ["entry"] = entry.Bytes,
+                }),
+                BsonAutoId.Int64
+            );
             engine.Checkpoint();
         }
         return data.ToArray();
@@ -60,7 +65,12 @@ internal static class SegmentFile
             while (reader.Read())
             {
                 BsonValue found = reader.Current;
-                StoredEntry entry = new(found["_id"].AsInt64, UtcTime.FromUnixS(found["start_unix_s"].AsInt64), found["duration_s"].AsInt32, found["entry"].AsBinary);
+                StoredEntry entry = new(
+                    found["_id"].AsInt64,
+                    UtcTime.FromUnixS(found["start_unix_s"].AsInt64),
+                    found["duration_s"].AsInt32,
+                    found["entry"].AsBinary
+                );
                 if (EntryCodec.IsIntact(entry.Bytes) && entry.Check == found["check"].AsInt64)
                 {
                     entries.Add(entry);
@@ -78,9 +88,29 @@ internal static class SegmentFile
         }
         // A damaged index can pass over entries with no error, which the count in the file's pages shows.
         whole &= entries.Count > 0 && entries.Count == PageSalvage.CountDocuments(database);
-        return (whole ? entries : [.. PageSalvage.Find(database).Concat(entries).DistinctBy(entry => entry.Sequence).OrderBy(entry => entry.Sequence)], whole);
+        return (
+            whole
+                ? entries
+                :
+                [
+                    .. PageSalvage
+                        .Find(database)
+                        .Concat(entries)
+                        .DistinctBy(entry => entry.Sequence)
+                        .OrderBy(entry => entry.Sequence),
+                ],
+            whole
+        );
     }
 
     private static LiteEngine Open(MemoryStream data) =>
-        new(new EngineSettings { DataStream = data, LogStream = new MemoryStream(), TempStream = new MemoryStream(), Collation = Collation.Binary });
+        new(
+            new EngineSettings
+            {
+                DataStream = data,
+                LogStream = new MemoryStream(),
+                TempStream = new MemoryStream(),
+                Collation = Collation.Binary,
+            }
+        );
 }

@@ -7,7 +7,12 @@ namespace EdgeOccupancy.Storage;
 /// <summary>The content of store.json.</summary>
 /// <param name="Stream">The stream that <paramref name="Node"/> last wrote.</param>
 /// <param name="DoubtfulBoot">The boot in which the node last started with a doubtful clock.</param>
-internal sealed record StoreManifest(int Format, string? Node = null, string? Stream = null, string? DoubtfulBoot = null);
+internal sealed record StoreManifest(
+    int Format,
+    string? Node = null,
+    string? Stream = null,
+    string? DoubtfulBoot = null
+);
 
 /// <summary>The layout of a data directory, as docs/records.md describes it.</summary>
 internal sealed class StoreDirectory(string root, Disk? disk = null)
@@ -19,14 +24,24 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
     public Disk Disk { get; } = disk ?? new();
 
     /// <summary>With every symbolic link followed, so that two names for one directory agree.</summary>
-    public string RealPath => Root.Split('/').Aggregate("/", (parent, name) =>
-        Path.Combine(parent, name) is var path && Path.Exists(path) && new DirectoryInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { } target ? target.FullName : path);
+    public string RealPath =>
+        Root.Split('/')
+            .Aggregate("/", (parent, name) =>
+                Path.Combine(parent, name) is var path
+                && Path.Exists(path)
+                && new DirectoryInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { } target
+                    ? target.FullName
+                    : path
+            );
 
     public long? FreeBytes => new DriveInfo(Root) is { IsReady: true } drive ? drive.AvailableFreeSpace : null;
 
     public bool HoldsStore => File.Exists(ManifestPath) || Directory.Exists(StreamsPath);
 
-    public IEnumerable<string> Streams => Directory.Exists(StreamsPath) ? new DirectoryInfo(StreamsPath).EnumerateDirectories().Select(each => each.Name).Order() : [];
+    public IEnumerable<string> Streams =>
+        Directory.Exists(StreamsPath)
+            ? new DirectoryInfo(StreamsPath).EnumerateDirectories().Select(each => each.Name).Order()
+            : [];
 
     private string ManifestPath => Path.Combine(Root, "store.json");
 
@@ -41,23 +56,33 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
         StoreManifest? manifest;
         try
         {
-            manifest = File.Exists(ManifestPath) ? JsonSerializer.Deserialize(File.ReadAllBytes(ManifestPath), StoreJson.Default.StoreManifest) : null;
+            manifest = File.Exists(ManifestPath)
+                ? JsonSerializer.Deserialize(File.ReadAllBytes(ManifestPath), StoreJson.Default.StoreManifest)
+                : null;
         }
         catch (JsonException)
         {
             return null;
         }
         if (manifest?.Format > Format)
-{
-throw new InputException($"{Root} has store format {manifest.Format}, and this release reads up to {Format}. Upgrade edgeocc; nothing was changed.");
-}
+        {
+            throw new InputException(
+                $"{Root} has store format {manifest.Format}, and this release reads up to {Format}. "
+                    + "Upgrade edgeocc; nothing was changed."
+            );
+        }
 
-return manifest;
+        return manifest;
     }
 
-    public void Write(StoreManifest manifest) => Disk.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
+    public void Write(StoreManifest manifest) =>
+        Disk.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull
+)]
 [JsonSerializable(typeof(StoreManifest))]
 internal sealed partial class StoreJson : JsonSerializerContext;

@@ -3,7 +3,9 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Storage;
 
-/// <summary>Reads a data directory without writing or locking, so it works beside a running node and on a read-only card.</summary>
+/// <summary>
+/// Reads a data directory without writing or locking, so it works beside a running node and on a read-only card.
+/// </summary>
 internal sealed class StoreReader : IRecordSource
 {
     private readonly List<Segment> _segments;
@@ -16,38 +18,55 @@ internal sealed class StoreReader : IRecordSource
         StoreDirectory directory = new(path);
         if (!directory.HoldsStore)
         {
-            throw new InputException($"{path} holds no records. Give the node's data_dir, or a directory filled by `edgeocc analyze --data`.");
+            throw new InputException(
+                $"{path} holds no records. Give the node's data_dir, or a directory filled by `edgeocc analyze --data`."
+            );
         }
         directory.ReadManifest();
         _warn = warn;
         _segments = [.. directory.Streams.SelectMany(stream => Segment.In(directory.StreamPath(stream)))];
-        _corrections = new(_segments.Where(segment => segment.Label == Segment.Corrections).SelectMany(segment => segment.Read(WarnOnce)).Select(entry => entry.Bytes));
+        _corrections = new(
+            _segments
+                .Where(segment => segment.Label == Segment.Corrections)
+                .SelectMany(segment => segment.Read(WarnOnce))
+                .Select(entry => entry.Bytes)
+        );
     }
 
     /// <summary>One day is in memory at a time.</summary>
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
     {
         DateTime from = fromUtc ?? DateTime.MinValue;
-DateTime to = toUtc ?? DateTime.MaxValue;
+        DateTime to = toUtc ?? DateTime.MaxValue;
         IGrouping<DateTime, Segment>[] days =
         [
-            .. _segments.SelectMany(DaysOf, (segment, day) => (segment, day))
+            .. _segments
+                .SelectMany(DaysOf, (segment, day) => (segment, day))
                 .Where(each => each.day >= from.Date && each.day < to)
                 .GroupBy(each => each.day, each => each.segment)
                 .OrderBy(day => day.Key),
         ];
-        return days.SelectMany(day => day
-            .SelectMany(Read)
-            .Where(record => record.StartUtc.Date == day.Key && record.StartUtc >= from && record.StartUtc < to)
-            .OrderBy(record => record.StartUtc));
+        return days.SelectMany(day =>
+            day.SelectMany(Read)
+                .Where(record => record.StartUtc.Date == day.Key && record.StartUtc >= from && record.StartUtc < to)
+                .OrderBy(record => record.StartUtc)
+        );
     }
 
     public Site? LatestSite() => Latest()?.Site;
 
     /// <summary>Null when the store is empty.</summary>
-    public IntervalRecord? Latest() => _segments.Where(segment => segment.DayUtc is not null).GroupBy(segment => segment.DayUtc).OrderByDescending(day => day.Key)
-        .Select(day => day.GroupBy(segment => Path.GetDirectoryName(segment.Path)).Select(stream => Read(stream.Last()).LastOrDefault()?.TryUnpack()).MaxBy(record => record?.LastVisitUtc))
-        .FirstOrDefault(record => record is not null);
+    public IntervalRecord? Latest() =>
+        _segments
+            .Where(segment => segment.DayUtc is not null)
+            .GroupBy(segment => segment.DayUtc)
+            .OrderByDescending(day => day.Key)
+            .Select(day =>
+                day.GroupBy(segment => Path.GetDirectoryName(segment.Path))
+                    .Select(stream => Read(stream.Last()).LastOrDefault()?.TryUnpack())
+                    .MaxBy(record => record?.LastVisitUtc)
+            )
+            .FirstOrDefault(record => record is not null);
 
     private bool MayMove(Segment segment) => segment.DayUtc is not null && _corrections.MayMove(segment.IsDoubtful);
 
@@ -56,11 +75,14 @@ DateTime to = toUtc ?? DateTime.MaxValue;
         : segment.DayUtc is { } day ? [day]
         : [];
 
-    private IEnumerable<PackedRecord> Read(Segment segment) => segment.Read(WarnOnce).Select(entry =>
-    {
-        PackedRecord packed = new(entry.StartUtc, entry.DurationS, entry.Bytes);
-        return MayMove(segment) ? _corrections.Apply(packed) : packed;
-    });
+    private IEnumerable<PackedRecord> Read(Segment segment) =>
+        segment
+            .Read(WarnOnce)
+            .Select(entry =>
+            {
+                PackedRecord packed = new(entry.StartUtc, entry.DurationS, entry.Bytes);
+                return MayMove(segment) ? _corrections.Apply(packed) : packed;
+            });
 
     private void WarnOnce(string message)
     {

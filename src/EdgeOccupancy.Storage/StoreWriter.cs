@@ -12,10 +12,14 @@ namespace EdgeOccupancy.Storage;
 /// </summary>
 internal sealed class StoreWriter : IDisposable
 {
-    /// <summary>Every append rewrites the open segment, so this trades wear on the card against the number of files.</summary>
+    /// <summary>
+    /// Every append rewrites the open segment, so this trades wear on the card against the number of files.
+    /// </summary>
     private const int FullSegmentBytes = 192 << 10;
 
-    /// <summary>Input/output error, no space, read-only, over quota: the card's state, and no mistake of the user's.</summary>
+    /// <summary>
+    /// Input/output error, no space, read-only, over quota: the card's state, and no mistake of the user's.
+    /// </summary>
     private static readonly int[] CardErrors = [5, 28, 30, 122];
 
     private readonly string _node;
@@ -25,10 +29,11 @@ internal sealed class StoreWriter : IDisposable
     private bool _claimed;
     private (Segment Segment, byte[] Database, long LastSequence)? _open;
 
-    private StoreWriter(StoreDirectory directory, string node) {
-Directory = directory;
-_node = node;
-}
+    private StoreWriter(StoreDirectory directory, string node)
+    {
+        Directory = directory;
+        _node = node;
+    }
 
     public StoreDirectory Directory { get; }
 
@@ -47,17 +52,25 @@ _node = node;
 
     /// <summary>A card that is full or read-only is no reason not to start.</summary>
     /// <param name="doubtfulBoot">The boot's id, when its clock is not trusted.</param>
-    public static StoreWriter ForNode(StoreDirectory directory, string node, Action<string> warn, string? doubtfulBoot = null) => Open(directory, node, bearsCardErrors: true, writer =>
-    {
-        writer._manifest = new(StoreDirectory.Format, node, writer.Stream, DoubtfulBoot: doubtfulBoot);
-        if (writer.Found is { Stream: { } stream })
+    public static StoreWriter ForNode(
+        StoreDirectory directory,
+        string node,
+        Action<string> warn,
+        string? doubtfulBoot = null
+    ) => Open(directory, node, bearsCardErrors: true, writer =>
         {
-            Segment.In(directory.StreamPath(stream)).LastOrDefault()?.Mend(directory, warn);
-        }
-    });
+            writer._manifest = new(StoreDirectory.Format, node, writer.Stream, DoubtfulBoot: doubtfulBoot);
+            if (writer.Found is { Stream: { } stream })
+            {
+                Segment.In(directory.StreamPath(stream)).LastOrDefault()?.Mend(directory, warn);
+            }
+        });
 
     /// <summary>Each import is a stream of its own, and leaves a node's stream alone.</summary>
-    public static StoreWriter ForImport(StoreDirectory directory) => Open(directory, "import", bearsCardErrors: false, writer => writer._manifest = writer.Found ?? writer._manifest);
+    public static StoreWriter ForImport(StoreDirectory directory) =>
+        Open(directory, "import", bearsCardErrors: false, writer =>
+            writer._manifest = writer.Found ?? writer._manifest
+        );
 
     public StoredEntry Add(Entry entry)
     {
@@ -71,12 +84,20 @@ _node = node;
     public long[] LimitWaiting(long mostBytes)
     {
         long excess = _waiting.Sum(each => (long)each.Entry.Bytes.Length) - mostBytes;
-        long[] dropped = [.. _waiting.TakeWhile(each => (excess -= each.Entry.Bytes.Length) + each.Entry.Bytes.Length > 0).Select(each => each.Entry.Sequence)];
+        long[] dropped =
+        [
+            .. _waiting
+                .TakeWhile(each => (excess -= each.Entry.Bytes.Length) + each.Entry.Bytes.Length > 0)
+                .Select(each => each.Entry.Sequence),
+        ];
         _waiting.RemoveRange(0, dropped.Length);
         return dropped;
     }
 
-    /// <summary>Syncs the waiting entries to the disk. If it throws, those that are not safe there still wait, and trying again repeats nothing.</summary>
+    /// <summary>
+    /// Syncs the waiting entries to the disk. If it throws, those that are not safe there still wait, and trying again
+    /// repeats nothing.
+    /// </summary>
     public void Flush()
     {
         Lock();
@@ -87,12 +108,23 @@ _node = node;
         }
         while (_waiting is [var (first, label), ..])
         {
-            var (segment, database, _) = _open is { Database.Length: < FullSegmentBytes } open && open.Segment.Label == label && open.LastSequence == first.Sequence - 1
-                ? open
-                : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
+            var (segment, database, _) =
+                _open is { Database.Length: < FullSegmentBytes } open
+                && open.Segment.Label == label
+                && open.LastSequence == first.Sequence - 1
+                    ? open
+                    : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
             long bytes = database.Length;
-long bytesBefore = bytes;
-            StoredEntry[] batch = [.. _waiting.TakeWhile(each => each.Label == label && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes).Select(each => each.Entry)];
+            long bytesBefore = bytes;
+            StoredEntry[] batch =
+            [
+                .. _waiting
+                    .TakeWhile(each =>
+                        each.Label == label
+                        && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes
+                    )
+                    .Select(each => each.Entry),
+            ];
             database = SegmentFile.With(database, batch);
             Directory.Disk.Replace(segment.Path, database);
             _open = (segment, database, batch[^1].Sequence);
@@ -106,7 +138,12 @@ long bytesBefore = bytes;
     /// <summary>A GUID comes from the kernel's random source, and needs no OpenSSL.</summary>
     private static string NewStream() => Guid.NewGuid().ToString("N")[16..];
 
-    private static StoreWriter Open(StoreDirectory directory, string node, bool bearsCardErrors, Action<StoreWriter> prepare)
+    private static StoreWriter Open(
+        StoreDirectory directory,
+        string node,
+        bool bearsCardErrors,
+        Action<StoreWriter> prepare
+    )
     {
         StoreWriter writer = new(directory, node);
         try
@@ -116,14 +153,22 @@ long bytesBefore = bytes;
             prepare(writer);
             writer.Flush();
         }
-        catch (Exception error) when (bearsCardErrors && error is IOException or UnauthorizedAccessException && (CardErrors.Contains(error.HResult) || directory.HoldsStore))
+        catch (Exception error)
+            when (bearsCardErrors
+                && error is IOException or UnauthorizedAccessException
+                && (CardErrors.Contains(error.HResult) || directory.HoldsStore)
+            )
         {
             writer._manifest = writer._manifest with { Node = node, Stream = writer.Stream };
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException)
         {
             writer.Dispose();
-            throw error as InputException ?? new($"Cannot write to the data directory {directory.Root} ({error.Message.TrimEnd('.')}). Make it writable for this user, or choose another.");
+            throw error as InputException
+                ?? new(
+                    $"Cannot write to the data directory {directory.Root} ({error.Message.TrimEnd('.')}). "
+                        + "Make it writable for this user, or choose another."
+                );
         }
         return writer;
     }
@@ -133,7 +178,10 @@ long bytesBefore = bytes;
         if (_lock is null)
         {
             Directory.Disk.EnsureDirectory(Directory.Root);
-            _lock = Disk.TryLock(Directory.Root) ?? throw new InputException($"Another edgeocc is writing to {Directory.Root}. Stop it, or use another data directory.");
+            _lock = Disk.TryLock(Directory.Root)
+                ?? throw new InputException(
+                    $"Another edgeocc is writing to {Directory.Root}. Stop it, or use another data directory."
+                );
         }
     }
 }

@@ -5,11 +5,14 @@ using EdgeOccupancy.Messaging;
 
 namespace EdgeOccupancy.Benchmarks;
 
-/// <summary>Run by `make bench`: the published hub takes a day of 1,000 nodes from Mosquitto. Sender, broker and database share its cores.</summary>
+/// <summary>
+/// Run by `make bench`: the published hub takes a day of 1,000 nodes from Mosquitto. Sender, broker and database share
+/// its cores.
+/// </summary>
 public class FleetBenchmark
 {
     private const int Nodes = 1000;
-private const int Day = 96;
+    private const int Day = 96;
 
     [Theory(Explicit = true)]
     [InlineData(false)]
@@ -18,20 +21,35 @@ private const int Day = 96;
     {
         IntervalRecord record = Traffic.Records(channels: 500, count: 1)[0];
         DateTime end = Core.Text.UtcTime.Floor(DateTime.UtcNow, 900);
-        (string, byte[]) Message(int node, int k) => ($"edgeocc/v1/n{node}/record", EntryCodec.Encode(record with
-        {
-            Id = new($"n{node}", "0123456789abcdef", k + 1),
-            StartUtc = end.AddSeconds(900 * (k - (7 * Day))),
-            Site = new() { LatitudeDeg = 44 + (node % 32 / 4.0), LongitudeDeg = node / 64.0 },
-        }));
-        (string Topic, byte[] Payload)[] day = [.. Enumerable.Range(0, Nodes * Day).AsParallel().AsOrdered().Select(k => Message(k % Nodes, (6 * Day) + (k / Nodes)))];
+        (string, byte[]) Message(int node, int k) =>
+            (
+                $"edgeocc/v1/n{node}/record",
+                EntryCodec.Encode(
+                    record with
+                    {
+                        Id = new($"n{node}", "0123456789abcdef", k + 1),
+                        StartUtc = end.AddSeconds(900 * (k - (7 * Day))),
+                        Site = new() { LatitudeDeg = 44 + (node % 32 / 4.0), LongitudeDeg = node / 64.0 },
+                    }
+                )
+            );
+        (string Topic, byte[] Payload)[] day =
+        [
+            .. Enumerable
+                .Range(0, Nodes * Day)
+                .AsParallel()
+                .AsOrdered()
+                .Select(k => Message(k % Nodes, (6 * Day) + (k / Nodes))),
+        ];
         using Headquarters fleet = new(onPostgres);
         fleet.Broker("allow_anonymous true\nmax_queued_messages 0\nset_tcp_nodelay true");
         Child hub = fleet.CollectingHub();
         using BrokerConnection sender = new();
         await sender.ConnectAsync(new(new($"mqtt://127.0.0.1:{fleet.BrokerPort}")), "sender", null, default);
         Task Send(IEnumerable<(string Topic, byte[] Payload)> messages) =>
-            Parallel.ForEachAsync(messages, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (message, _) => await sender.PublishAsync(new(message.Topic, message.Payload), default));
+            Parallel.ForEachAsync(messages, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (message, _) =>
+                await sender.PublishAsync(new(message.Topic, message.Payload), default)
+            );
         void Await(int count)
         {
             for (double before = -1, now; (now = fleet.Metric("entries_stored_total")) < count; before = now)
@@ -44,23 +62,39 @@ private const int Day = 96;
         {
             var watch = Stopwatch.StartNew();
             Array.ForEach(routes, route => fleet.Get(route));
-            Console.WriteLine($"  {what,-60}{watch.Elapsed.TotalSeconds,9:0.00} s       {target}");
+            Console.WriteLine($"  {what, -60}{watch.Elapsed.TotalSeconds, 9:0.00} s       {target}");
         }
 
         var intake = Stopwatch.StartNew();
         await Send(day);
         Await(day.Length);
-        Console.WriteLine($"hub on {(onPostgres ? "PostgreSQL" : "LiteDB")}, records of {day[0].Payload.Length} bytes (their summaries have {SummaryPayload.Of(record).ToJson().Length}):");
-        Console.WriteLine($"  {"96,000 records taken in",-60}{day.Length / intake.Elapsed.TotalSeconds,9:0} a second, at least 500");
+        Console.WriteLine(
+            $"hub on {(onPostgres ? "PostgreSQL" : "LiteDB")}, "
+                + $"records of {day[0].Payload.Length} bytes (their summaries have "
+                + $"{SummaryPayload.Of(record).ToJson().Length}):"
+        );
+        Console.WriteLine(
+            $"  {"96,000 records taken in", -60}{day.Length / intake.Elapsed.TotalSeconds, 9:0} a second, at least 500"
+        );
         await Send(Enumerable.Range(0, 6 * Day).Select(k => Message(0, k)));
         Await(day.Length + (6 * Day));
         Time("the fleet page and its table", "under 0.5", "", "page/overview", "api/v1/nodes", "api/v1/alerts");
         Time("one node's week, as a report", "under 2", "report.html?node=n0");
         Time("the map of a band's last hour", "", "api/v1/map?band=band");
-        Console.WriteLine($"  {"the hub's peak memory",-60}{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6,9:0} MB");
-        string storedBytes = fleet.Database?.Query("select pg_database_size(current_database())")[0] ?? new Child("du", ["-sB1", fleet.Files["hub"]]).Succeeds().Output.Split('\t')[0];
-        Console.WriteLine($"  {"stored",-60}{JsonElement.Parse(storedBytes).GetInt64() / 1e3 / day.Length,9:0.0} kB a record");
+        Console.WriteLine(
+            $"  {"the hub's peak memory", -60}{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6, 9:0} MB"
+        );
+        string storedBytes = fleet.Database?.Query("select pg_database_size(current_database())")[0]
+            ?? new Child("du", ["-sB1", fleet.Files["hub"]]).Succeeds().Output.Split('\t')[0];
+        Console.WriteLine(
+            $"  {"stored", -60}{JsonElement.Parse(storedBytes).GetInt64() / 1e3 / day.Length, 9:0.0} kB a record"
+        );
         JsonElement[] sites = fleet.Rows($"map?frequency=440M&from={end.AddDays(-1):s}Z&to={end:s}Z");
-        Assert.Equal(Nodes, sites.Count(site => Math.Abs(site.GetProperty("covered_pct").GetDouble() - (record.Hops[0].CoveredS / 9)) < 0.1));
+        Assert.Equal(
+            Nodes,
+            sites.Count(site =>
+                Math.Abs(site.GetProperty("covered_pct").GetDouble() - (record.Hops[0].CoveredS / 9)) < 0.1
+            )
+        );
     }
 }

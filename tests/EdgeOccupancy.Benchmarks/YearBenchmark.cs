@@ -4,7 +4,10 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Benchmarks;
 
-/// <summary>Run by `make bench`: 35,040 intervals of 2,000 channels, stored and sent one by one, with a restart every quarter of the year.</summary>
+/// <summary>
+/// Run by `make bench`: 35,040 intervals of 2,000 channels, stored and sent one by one, with a restart every quarter of
+/// the year.
+/// </summary>
 public class YearBenchmark
 {
     private const int Quarter = 35_040 / 4;
@@ -14,7 +17,10 @@ public class YearBenchmark
     {
         using Scratch scratch = new();
         IntervalRecord record = Traffic.Records(channels: 2000, count: 1)[0];
-        Console.WriteLine($"a year of records of {PackedRecord.Of(record).Bytes.Length / 2000.0:0.0} bytes a channel:\n  days  start-up ms  ms a record  MB written a day  live memory MB  store MB");
+        Console.WriteLine(
+            $"a year of records of {PackedRecord.Of(record).Bytes.Length / 2000.0:0.0} bytes a channel:\n"
+                + "  days  start-up ms  ms a record  MB written a day  live memory MB  store MB"
+        );
         for (int quarter = 0; quarter < 4; quarter++)
         {
             CountingDisk disk = new();
@@ -32,8 +38,8 @@ public class YearBenchmark
                 }
             }
             double perRecordMs = watch.Elapsed.TotalMilliseconds / Quarter;
-double liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6;
-double dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
+            double liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6;
+            double dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
             watch.Restart();
             using (var restarted = StoreWriter.ForNode(directory, "n", Assert.Fail))
             {
@@ -42,8 +48,13 @@ double dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
                 restarted.Flush();
             }
             double startMs = watch.Elapsed.TotalMilliseconds;
-double storeMb = new DirectoryInfo(scratch.Root).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length) / 1e6;
-            Console.WriteLine($"{(quarter + 1) * Quarter / 96,6}{startMs,13:0}{perRecordMs,13:0.0}{dailyMb,18:0.0}{liveMb,16:0.0}{storeMb,10:0}");
+            double storeMb =
+                new DirectoryInfo(scratch.Root)
+                    .EnumerateFiles("*", SearchOption.AllDirectories)
+                    .Sum(file => file.Length) / 1e6;
+            Console.WriteLine(
+                $"{(quarter + 1) * Quarter / 96, 6}{startMs, 13:0}{perRecordMs, 13:0.0}{dailyMb, 18:0.0}{liveMb, 16:0.0}{storeMb, 10:0}"
+            );
         }
     }
 }

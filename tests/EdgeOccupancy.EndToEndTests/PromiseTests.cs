@@ -13,7 +13,10 @@ public class PromiseTests
     public void A_store_that_the_released_node_wrote_opens_whole()
     {
         using Bench bench = new();
-        string log = bench.Files.Write("log.csv", Logs.RtlPower(Logs.Every(30, 600), (sweep, step) => -50 + (sweep * step % 31)));
+        string log = bench.Files.Write(
+            "log.csv",
+            Logs.RtlPower(Logs.Every(30, 600), (sweep, step) => -50 + (sweep * step % 31))
+        );
         bench.Start(ReleasedNode, "analyze", log, "--threshold", "-40", "--data", bench.Data).Succeeds();
         Run(bench, ReleasedNode, Measuring);
 
@@ -65,7 +68,11 @@ public class PromiseTests
     [InlineData(true, false, true)]
     [InlineData(false, true, false)]
     [InlineData(false, true, true)]
-    public void Old_and_new_work_together_under_the_released_access_rules(bool nodeIsReleased, bool hubIsReleased, bool onPostgres)
+    public void Old_and_new_work_together_under_the_released_access_rules(
+        bool nodeIsReleased,
+        bool hubIsReleased,
+        bool onPostgres
+    )
     {
         using Headquarters fleet = new(onPostgres) { HubProgram = ReleasedHub };
         using Bench bench = new();
@@ -111,15 +118,20 @@ public class PromiseTests
         Wait.Until(HasAll, () => $"every record at the hub:\n{fleet.Logs}");
     }
 
-    /// <summary>By the released columns, as a script would read them. Later releases may add columns and flags.</summary>
+    /// <summary>
+    /// By the released columns, as a script would read them. Later releases may add columns and flags.
+    /// </summary>
     private static void AssertSame(List<Row> released, List<Row> rows)
     {
         string[] columns = [.. released[0].Text.Keys.Except(["flags"])];
         string Figures(Row row) => string.Join(',', columns.Select(column => row.Text[column]));
         Assert.Equal(released.Select(Figures), rows.Select(Figures));
-        Assert.All(
-            released.Zip(rows),
-            pair => Assert.Empty(pair.First.Text["flags"].Split(' ', StringSplitOptions.RemoveEmptyEntries).Except(pair.Second.Text["flags"].Split(' ')))
+        Assert.All(released.Zip(rows), pair =>
+            Assert.Empty(
+                pair.First.Text["flags"]
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .Except(pair.Second.Text["flags"].Split(' '))
+            )
         );
     }
 }

@@ -8,9 +8,15 @@ internal sealed class Child : IDisposable
 {
     private readonly Process _process;
     private readonly ConcurrentQueue<string> _output = [];
-private readonly ConcurrentQueue<string> _errors = [];
+    private readonly ConcurrentQueue<string> _errors = [];
 
-    public Child(string program, IEnumerable<object> arguments, IReadOnlyDictionary<string, string>? environment = null, string? directory = null, byte[]? input = null)
+    public Child(
+        string program,
+        IEnumerable<object> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string? directory = null,
+        byte[]? input = null
+    )
     {
         ProcessStartInfo start = new(program, arguments.Select(argument => $"{argument}"))
         {
@@ -44,7 +50,10 @@ private readonly ConcurrentQueue<string> _errors = [];
     {
         get
         {
-            Assert.True(_process.WaitForExit(TimeSpan.FromMinutes(3)) && Reading.Wait(TimeSpan.FromSeconds(10)), $"It did not end:\n{Errors}");
+            Assert.True(
+                _process.WaitForExit(TimeSpan.FromMinutes(3)) && Reading.Wait(TimeSpan.FromSeconds(10)),
+                $"It did not end:\n{Errors}"
+            );
             return _process.ExitCode;
         }
     }
@@ -83,13 +92,15 @@ private readonly ConcurrentQueue<string> _errors = [];
         _process.WaitForExit();
     }
 
-    private static Task Collect(StreamReader from, ConcurrentQueue<string> lines) => Task.Factory.StartNew(
-        () =>
-        {
-            while (from.ReadLine() is { } line)
+    private static Task Collect(StreamReader from, ConcurrentQueue<string> lines) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                lines.Enqueue(line);
-            }
-        },
-        TaskCreationOptions.LongRunning);
+                while (from.ReadLine() is { } line)
+                {
+                    lines.Enqueue(line);
+                }
+            },
+            TaskCreationOptions.LongRunning
+        );
 }

@@ -6,25 +6,67 @@ using System.Text.Json.Nodes;
 
 namespace EdgeOccupancy.Testing;
 
-/// <summary>Changes the values in a message and keeps it well formed, so that only a check of its ranges can stop it.</summary>
+/// <summary>
+/// Changes the values in a message and keeps it well formed, so that only a check of its ranges can stop it.
+/// </summary>
 internal sealed class Fuzzer(int seed)
 {
     private static readonly long[] Wholes =
     [
-        0, 1, 2, -1, 7, 60, 3600, 1 << 24, int.MaxValue, int.MinValue, 1L << 32, 7_000_000_000, -2_000_000_000,
-        253_402_300_799, 253_402_300_799_000, -62_135_596_800_000, long.MaxValue, long.MinValue,
+        0,
+        1,
+        2,
+        -1,
+        7,
+        60,
+        3600,
+        1 << 24,
+        int.MaxValue,
+        int.MinValue,
+        1L << 32,
+        7_000_000_000,
+        -2_000_000_000,
+        253_402_300_799,
+        253_402_300_799_000,
+        -62_135_596_800_000,
+        long.MaxValue,
+        long.MinValue,
     ];
 
     private static readonly double[] Reals =
     [
-        0, -1, 1e-300, 1e-7, 0.5, 91, 9e4, 9e8, -9e8, 1e19, 1e300, -1e300,
-        double.NaN, double.PositiveInfinity, double.NegativeInfinity,
+        0,
+        -1,
+        1e-300,
+        1e-7,
+        0.5,
+        91,
+        9e4,
+        9e8,
+        -9e8,
+        1e19,
+        1e300,
+        -1e300,
+        double.NaN,
+        double.PositiveInfinity,
+        double.NegativeInfinity,
     ];
 
     private static readonly string[] Texts =
     [
-        "", "\0", "a\nb", "../..", "</script>", "=1+1", "Europe/Berlin", "Europe", "9999-12-31T23:59:59Z",
-        "0001-01-01T00:00:00+14:00", "raised", "applied", new('x', 70_000),
+        "",
+        "\0",
+        "a\nb",
+        "../..",
+        "</script>",
+        "=1+1",
+        "Europe/Berlin",
+        "Europe",
+        "9999-12-31T23:59:59Z",
+        "0001-01-01T00:00:00+14:00",
+        "raised",
+        "applied",
+        new('x', 70_000),
     ];
 
     private readonly Random _random = new(seed);
@@ -76,8 +118,15 @@ internal sealed class Fuzzer(int seed)
         JsonNode root = JsonNode.Parse(json)!;
         JsonNode?[] values =
         [
-            null, Pick(Wholes), Pick(Wholes), Pick([.. Reals.Where(double.IsFinite)]), Pick(Texts), Pick(Texts), true,
-            new JsonArray((JsonNode?)null), new JsonObject { [Pick(Texts)] = null },
+            null,
+            Pick(Wholes),
+            Pick(Wholes),
+            Pick([.. Reals.Where(double.IsFinite)]),
+            Pick(Texts),
+            Pick(Texts),
+            true,
+            new JsonArray((JsonNode?)null),
+            new JsonObject { [Pick(Texts)] = null },
         ];
         JsonNode chosen = Pick([.. Descendants(root)]);
         if (chosen.Parent is JsonArray list)
@@ -102,12 +151,13 @@ internal sealed class Fuzzer(int seed)
         return children.OfType<JsonNode>().SelectMany(child => Descendants(child).Prepend(child));
     }
 
-    private static IEnumerable<(Dictionary<int, object> Map, int Key)> Fields(object value) => value switch
-    {
-        Dictionary<int, object> map => map.SelectMany(field => Fields(field.Value).Prepend((map, field.Key))),
-        List<object> items => items.SelectMany(Fields),
-        _ => [],
-    };
+    private static IEnumerable<(Dictionary<int, object> Map, int Key)> Fields(object value) =>
+        value switch
+        {
+            Dictionary<int, object> map => map.SelectMany(field => Fields(field.Value).Prepend((map, field.Key))),
+            List<object> items => items.SelectMany(Fields),
+            _ => [],
+        };
 
     private static object Read(CborReader cbor)
     {
@@ -171,15 +221,19 @@ internal sealed class Fuzzer(int seed)
 
     private T Pick<T>(T[] choices) => choices[_random.Next(choices.Length)];
 
-    private object Changed(object value) => value switch
-    {
-        long => Pick(Wholes),
-        double => Pick(Reals),
-        string => Pick(Texts),
-        byte[] column => WithAnotherNumber(column),
-        List<object> items => Pick<List<object>>([[], [.. items, .. items]]),
-        _ => Pick<object>([0L, new Dictionary<int, object>()]),
-    };
+    private object Changed(object value) =>
+        value switch
+        {
+            long => Pick(Wholes),
+            double => Pick(Reals),
+            string => Pick(Texts),
+            byte[] column => WithAnotherNumber(column),
+            List<object> items => Pick<List<object>>([
+                [],
+                [.. items, .. items],
+            ]),
+            _ => Pick<object>([0L, new Dictionary<int, object>()]),
+        };
 
     private byte[] WithAnotherNumber(byte[] column)
     {

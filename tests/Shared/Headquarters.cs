@@ -22,11 +22,21 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
     /// <summary>More lines for [hub], and the tables after it. Null is only <see cref="Mqtt"/>.</summary>
     public string? Settings { get; set; }
 
-    /// <summary>What later hubs and commands run. Set it to <see cref="Repository.Released"/> for the old one.</summary>
+    /// <summary>
+    /// What later hubs and commands run. Set it to <see cref="Repository.Released"/> for the old one.
+    /// </summary>
     public string HubProgram { get; set; } = Repository.Published("edgeocc-hub");
 
     public Child Broker(string settings = "allow_anonymous true") =>
-        Start("/usr/sbin/mosquitto", "-c", Files.Write("mosquitto.conf", $"user {Environment.UserName}\nlistener {BrokerPort} 127.0.0.1\n{settings}\n")).Says("running");
+        Start(
+                "/usr/sbin/mosquitto",
+                "-c",
+                Files.Write(
+                    "mosquitto.conf",
+                    $"user {Environment.UserName}\nlistener {BrokerPort} 127.0.0.1\n{settings}\n"
+                )
+            )
+            .Says("running");
 
     public Child Hub(int which = 0) => Start(HubProgram, "run", "--config", Config(which));
 
@@ -41,7 +51,20 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
     }
 
     public void Publish(string topic, byte[] payload) =>
-        Start("mosquitto_pub", "-h", "127.0.0.1", "-p", BrokerPort, "-q", 1, "-t", $"edgeocc/v1/{topic}", "-f", Files.Write("payload", payload)).Succeeds();
+        Start(
+                "mosquitto_pub",
+                "-h",
+                "127.0.0.1",
+                "-p",
+                BrokerPort,
+                "-q",
+                1,
+                "-t",
+                $"edgeocc/v1/{topic}",
+                "-f",
+                Files.Write("payload", payload)
+            )
+            .Succeeds();
 
     public (int Status, string Body) Send(string route, Action<HttpRequestMessage>? change = null, int which = 0)
     {
@@ -58,16 +81,31 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
         return body;
     }
 
-    public JsonElement[] Rows(string route, int which = 0) => [.. JsonElement.Parse(Get($"api/v1/{route}", which)).EnumerateArray()];
+    public JsonElement[] Rows(string route, int which = 0) =>
+        [.. JsonElement.Parse(Get($"api/v1/{route}", which)).EnumerateArray()];
 
     public double Metric(string name, int which = 0) =>
-        double.Parse(Get("metrics", which).Split('\n').Single(line => line.StartsWith($"edgeocc_hub_{name} ", StringComparison.Ordinal)).Split(' ')[^1], CultureInfo.InvariantCulture);
+        double.Parse(
+            Get("metrics", which)
+                .Split('\n')
+                .Single(line => line.StartsWith($"edgeocc_hub_{name} ", StringComparison.Ordinal))
+                .Split(' ')[^1],
+            CultureInfo.InvariantCulture
+        );
 
     /// <summary>Waits until the fleet table shows this for site-07.</summary>
-    public void Shows(string column, Func<string, bool> wanted, int which = 0) => Wait.Until(
-        () => Rows("nodes", which).Any(row => row.GetProperty("node").GetString() == "site-07" && wanted($"{row.GetProperty(column)}")), () => $"{column} in {Get("api/v1/nodes", which)}\n{Logs}");
+    public void Shows(string column, Func<string, bool> wanted, int which = 0) =>
+        Wait.Until(
+            () =>
+                Rows("nodes", which)
+                    .Any(row =>
+                        row.GetProperty("node").GetString() == "site-07" && wanted($"{row.GetProperty(column)}")
+                    ),
+            () => $"{column} in {Get("api/v1/nodes", which)}\n{Logs}"
+        );
 
-    public string Logs => string.Join("\n--\n", _started.Where(child => !child.HasExited).Select(child => child.Errors));
+    public string Logs =>
+        string.Join("\n--\n", _started.Where(child => !child.HasExited).Select(child => child.Errors));
 
     public void Dispose()
     {
@@ -78,5 +116,9 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
     }
 
     private string Config(int which) =>
-        Files.Write($"hub-{which}.toml", $"[hub]\n{(Database is null ? "data_dir = \"hub\"" : $"postgres = \"{Database.Url}\"")}\nlisten = \"127.0.0.1:{PagePorts[which]}\"\n{Settings ?? Mqtt}");
+        Files.Write(
+            $"hub-{which}.toml",
+            $"[hub]\n{(Database is null ? "data_dir = \"hub\"" : $"postgres = \"{Database.Url}\"")}\n"
+                + $"listen = \"127.0.0.1:{PagePorts[which]}\"\n{Settings ?? Mqtt}"
+        );
 }

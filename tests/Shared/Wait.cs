@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Testing;
 
 internal static class Wait
 {
-    // Below the range that the kernel hands to outgoing connections, so none of those takes a port between its choice and its use.
+    // Below the range that the kernel hands to outgoing connections, so none of those takes a port between its choice
+    // and its use.
     private static int s_port = 20_000 + (Environment.ProcessId % 50 * 200);
 
     /// <summary>The deadline is generous: it ends a failure, and measures nothing.</summary>
@@ -33,13 +34,18 @@ internal static class Wait
                 probe.Start();
                 return port;
             }
-            catch (SocketException)
-            {
-            }
+            catch (SocketException) { }
         }
     }
 
     /// <summary>Without connecting, since some servers take only one client.</summary>
     public static void ForListener(int port) =>
-        Until(() => IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == port), () => $"a listener on port {port}");
+        Until(
+            () =>
+                IPGlobalProperties
+                    .GetIPGlobalProperties()
+                    .GetActiveTcpListeners()
+                    .Any(listener => listener.Port == port),
+            () => $"a listener on port {port}"
+        );
 }

@@ -10,7 +10,13 @@ import samples
 import sweeps
 import with_internals
 
-BENCHMARKS = {"samples": samples.main, "sweeps": sweeps.main, "reports": logs_and_reports.main, "year": with_internals.year, "fleet": with_internals.fleet}
+BENCHMARKS = {
+    "samples": samples.main,
+    "sweeps": sweeps.main,
+    "reports": logs_and_reports.main,
+    "year": with_internals.year,
+    "fleet": with_internals.fleet,
+}
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     raise SystemExit(f"There is no benchmark {unknown.pop()}. They are {', '.join(BENCHMARKS)}.")

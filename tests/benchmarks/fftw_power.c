@@ -8,9 +8,18 @@ enum { SIZE = 1024, FRAMES = 128 };
 
 #ifdef ONLY_128_BITS
 /* Linked statically, these replace FFTW's own tests of the processor. */
-int fftwf_have_simd_avx(void) { return 0; }
-int fftwf_have_simd_avx2(void) { return 0; }
-int fftwf_have_simd_avx512(void) { return 0; }
+int fftwf_have_simd_avx(void)
+{
+    return 0;
+}
+int fftwf_have_simd_avx2(void)
+{
+    return 0;
+}
+int fftwf_have_simd_avx512(void)
+{
+    return 0;
+}
 #endif
 
 int main(int count, char **arguments)

@@ -35,7 +35,12 @@ def report(scratch: Path, name: str, targets: tuple[str, str, str, str]) -> None
     page = scratch / "report.html"
     cost = run(EDGEOCC, "report", "--data", scratch / "data", "--out", page)
     drawn_s = float(subprocess.check_output(["node", ROOT / "tests/benchmarks/draw.js", page]))
-    figures = [("time", cost.wall_s, "s"), ("memory", cost.peak_mb, "MB"), ("file", page.stat().st_size / 1e6, "MB"), ("drawn in Chromium", drawn_s, "s")]
+    figures = [
+        ("time", cost.wall_s, "s"),
+        ("memory", cost.peak_mb, "MB"),
+        ("file", page.stat().st_size / 1e6, "MB"),
+        ("drawn in Chromium", drawn_s, "s"),
+    ]
     for (what, value, unit), target in zip(figures, targets):
         show(f"report of {name} of 2,000 channels: {what}", value, unit, target)
 
@@ -47,7 +52,12 @@ def main(scratch: Path) -> None:
         write_week(log, week, pool, random)
         if week == 0:
             cost = run(EDGEOCC, "analyze", log, "--format", "csv")
-            show(f"analyze a log of {log.stat().st_size / 1e9:.2f} GB: speed", log.stat().st_size / 1e6 / cost.wall_s, "MB/s", "150 or more")
+            show(
+                f"analyze a log of {log.stat().st_size / 1e9:.2f} GB: speed",
+                log.stat().st_size / 1e6 / cost.wall_s,
+                "MB/s",
+                "150 or more",
+            )
             show("analyze that log: memory", cost.peak_mb, "MB", "under 100")
         run(EDGEOCC, "analyze", log, "--format", "csv", "--data", scratch / "data")
         if week == 0:

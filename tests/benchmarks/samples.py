@@ -22,12 +22,17 @@ def record(path: Path, seconds: int) -> Path:
 
 def least(*commands: list[object]) -> list[Cost]:
     """In turns, so that a slow spell of the machine falls on all alike."""
-    return [min(costs, key=lambda cost: cost.cpu_s) for costs in zip(*([run(*command) for command in commands] for _ in range(REPEATS)))]
+    return [
+        min(costs, key=lambda cost: cost.cpu_s)
+        for costs in zip(*([run(*command) for command in commands] for _ in range(REPEATS)))
+    ]
 
 
 def compare(name: str, program: Path, flags: list[str], recording: Path, target: str) -> None:
     peer = recording.with_name(f"fftw-{len(flags)}")
-    subprocess.run(["gcc", "-O3", *flags, "-o", peer, ROOT / "tests/benchmarks/fftw_power.c", "-l:libfftw3f.a", "-lm"], check=True)
+    subprocess.run(
+        ["gcc", "-O3", *flags, "-o", peer, ROOT / "tests/benchmarks/fftw_power.c", "-l:libfftw3f.a", "-lm"], check=True
+    )
     ours, theirs = least([program, "analyze", recording, *BAND, "--format", "csv"], [peer, recording, f"{peer}.wisdom"])
     show(f"{name}: edgeocc analyze, 152 channels", RATE_HZ * SECONDS / 1e6 / ours.cpu_s, "MS/CPU s")
     show(f"{name}: C on FFTW", RATE_HZ * SECONDS / 1e6 / theirs.cpu_s, "MS/CPU s")

@@ -28,40 +28,87 @@ def write_scene(path: Path) -> Keyings:
             keying.append((start_s, start_s + chance.uniform(1, 4)))
             start_s = keying[-1][1] + chance.uniform(2, 8)
         keyings[FIRST_HZ + STEP_HZ * channel] = keying
-        lines.append(f"emitter {FIRST_HZ + STEP_HZ * channel} {NOISE_DBFS + 40 - 25 * k / 59} 1500 {' '.join(f'{on:.3f} {off:.3f}' for on, off in keying)}\n")
+        lines.append(
+            f"emitter {FIRST_HZ + STEP_HZ * channel} {NOISE_DBFS + 40 - 25 * k / 59} 1500 {' '.join(f'{on:.3f} {off:.3f}' for on, off in keying)}\n"
+        )
     path.write_text("".join(lines))
     return keyings
 
 
 def stand_in(scratch: Path) -> dict[str, str]:
     (scratch / "dongle.log").write_text("")
-    return {"LD_LIBRARY_PATH": str(ROOT / "artifacts/stand-in-dongle"), "STANDIN_SCENE": str(scratch / "scene"), "STANDIN_LOG": str(scratch / "dongle.log"),
-            "STANDIN_FAULT": str(scratch / "fault")}
+    return {
+        "LD_LIBRARY_PATH": str(ROOT / "artifacts/stand-in-dongle"),
+        "STANDIN_SCENE": str(scratch / "scene"),
+        "STANDIN_LOG": str(scratch / "dongle.log"),
+        "STANDIN_FAULT": str(scratch / "fault"),
+    }
 
 
-def judge(name: str, scratch: Path, keyings: Keyings, occupancy_pct: dict[int, float], targets: tuple[str, str, str]) -> float:
+def judge(
+    name: str, scratch: Path, keyings: Keyings, occupancy_pct: dict[int, float], targets: tuple[str, str, str]
+) -> float:
     """Timing comes from the dongle's own log, alike for both programs. Returns the time of a sweep."""
     tunes = [(float(at), hz) for at, hz in re.findall(r"([\d.]+) tune (\d+)", (scratch / "dongle.log").read_text())]
     hops = [hz for hz, count in Counter(hz for _, hz in tunes).items() if count > 10]
     times = [at for at, hz in tunes if hz == hops[0]]
     sweep_s, from_s, to_s = (times[-1] - times[1]) / (len(times) - 2), times[0], tunes[-1][0]
-    truth_pct = {hz: 100 * sum(max(0, min(off, to_s) - max(on, from_s)) for on, off in keying) / (to_s - from_s) for hz, keying in keyings.items()}
+    truth_pct = {
+        hz: 100 * sum(max(0, min(off, to_s) - max(on, from_s)) for on, off in keying) / (to_s - from_s)
+        for hz, keying in keyings.items()
+    }
     show(f"{name}: a sweep of 25 MHz in {len(hops)} hops", 1000 * sweep_s, "ms", targets[0])
-    show(f"{name}: mean occupancy error", statistics.mean(abs(occupancy_pct[hz] - pct) for hz, pct in truth_pct.items()), "points", targets[1])
-    show(f"{name}: empty channels that read over 1 % busy", sum(pct > 1 for hz, pct in occupancy_pct.items() if hz not in keyings), "", targets[2])
+    show(
+        f"{name}: mean occupancy error",
+        statistics.mean(abs(occupancy_pct[hz] - pct) for hz, pct in truth_pct.items()),
+        "points",
+        targets[1],
+    )
+    show(
+        f"{name}: empty channels that read over 1 % busy",
+        sum(pct > 1 for hz, pct in occupancy_pct.items() if hz not in keyings),
+        "",
+        targets[2],
+    )
     return sweep_s
 
 
 def rtl_power(scratch: Path, keyings: Keyings) -> float:
     log = scratch / "rtl_power.csv"
-    cost = run("rtl_power", "-f", "439.99375M:464.99375M:3k", "-c", "20%", "-w", "blackman-harris", "-g", 30, "-i", 1, "-e", SECONDS, log, env=stand_in(scratch))
+    cost = run(
+        "rtl_power",
+        "-f",
+        "439.99375M:464.99375M:3k",
+        "-c",
+        "20%",
+        "-w",
+        "blackman-harris",
+        "-g",
+        30,
+        "-i",
+        1,
+        "-e",
+        SECONDS,
+        log,
+        env=stand_in(scratch),
+    )
     busy: dict[int, list[bool]] = defaultdict(list)
     for row in csv.reader(log.read_text().splitlines()):
-        low_hz, high_hz, step_hz, levels = float(row[2]), float(row[3]), float(row[4]), [float(level) for level in row[6:-1]]
+        low_hz, high_hz, step_hz, levels = (
+            float(row[2]),
+            float(row[3]),
+            float(row[4]),
+            [float(level) for level in row[6:-1]],
+        )
         threshold_db = statistics.median(levels) + 5
         for hz in range(FIRST_HZ + STEP_HZ * int((low_hz - FIRST_HZ) // STEP_HZ + 1), int(high_hz), STEP_HZ):
-            busy[hz].append(levels[min(len(levels) - 1, round((hz - (low_hz + high_hz) / 2) / step_hz + len(levels) / 2))] > threshold_db)
-    sweep_s = judge("rtl_power", scratch, keyings, {hz: 100 * statistics.mean(each) for hz, each in busy.items()}, ("", "", ""))
+            busy[hz].append(
+                levels[min(len(levels) - 1, round((hz - (low_hz + high_hz) / 2) / step_hz + len(levels) / 2))]
+                > threshold_db
+            )
+    sweep_s = judge(
+        "rtl_power", scratch, keyings, {hz: 100 * statistics.mean(each) for hz, each in busy.items()}, ("", "", "")
+    )
     show("rtl_power: memory", cost.peak_mb, "MB")
     return sweep_s
 
@@ -75,13 +122,20 @@ def free_port() -> int:
 def node(scratch: Path, data: str, tables: str) -> Iterator[int]:
     """With uplink and page on. Yields its process id."""
     broker_port, page_port, config = free_port(), free_port(), scratch / "node.toml"
-    config.write_text(f'[node]\nid = "bench"\ndata_dir = "{data}"\n[mqtt]\nurl = "mqtt://127.0.0.1:{broker_port}"\n[web]\nlisten = "127.0.0.1:{page_port}"\n{tables}')
-    with subprocess.Popen(["/usr/sbin/mosquitto", "-p", str(broker_port)], stderr=subprocess.DEVNULL) as broker, \
-            subprocess.Popen([EDGEOCC, "run", "--config", config], env={**os.environ, **stand_in(scratch)}, stderr=subprocess.DEVNULL) as running:
+    config.write_text(
+        f'[node]\nid = "bench"\ndata_dir = "{data}"\n[mqtt]\nurl = "mqtt://127.0.0.1:{broker_port}"\n[web]\nlisten = "127.0.0.1:{page_port}"\n{tables}'
+    )
+    with subprocess.Popen(
+        ["/usr/sbin/mosquitto", "-p", str(broker_port)], stderr=subprocess.DEVNULL
+    ) as broker, subprocess.Popen(
+        [EDGEOCC, "run", "--config", config], env={**os.environ, **stand_in(scratch)}, stderr=subprocess.DEVNULL
+    ) as running:
         try:
             time.sleep(2)
             for route in ["", "api/v1/status", "api/v1/live"]:
-                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{page_port}/{route}").read()
+                urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                    f"http://127.0.0.1:{page_port}/{route}"
+                ).read()
             yield running.pid
         finally:
             running.terminate()
@@ -95,7 +149,14 @@ def memory_mb(pid: int, kind: str) -> float:
 
 def cpu_s(pid: int) -> float:
     """Of all threads but the one in which the stand-in makes up its samples."""
-    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in Path(f"/proc/{pid}/task").iterdir() if (thread / "comm").read_text() != "stand-in\n") / 1e9
+    return (
+        sum(
+            int((thread / "schedstat").read_text().split()[0])
+            for thread in Path(f"/proc/{pid}/task").iterdir()
+            if (thread / "comm").read_text() != "stand-in\n"
+        )
+        / 1e9
+    )
 
 
 def raster(channels: int) -> str:
@@ -111,9 +172,20 @@ def sweep(name: str, scratch: Path, keyings: Keyings, peer_s: float, receiver: s
     with node(scratch, name, f'[receiver]\n{receiver}\n[measurement]\ninterval = "10s"\n{raster(CHANNELS)}') as pid:
         time.sleep(SECONDS)
         peak_mb, own_mb = memory_mb(pid, "VmHWM"), memory_mb(pid, "RssAnon")
-    sweep_s = judge(name, scratch, keyings, exported(scratch / name, "occupancy_pct"), ("the tuner's limit is about 165", "at most 1, aim 0.5", "none"))
+    sweep_s = judge(
+        name,
+        scratch,
+        keyings,
+        exported(scratch / name, "occupancy_pct"),
+        ("the tuner's limit is about 165", "at most 1, aim 0.5", "none"),
+    )
     show(f"{name}: sweep time over rtl_power's", sweep_s / peer_s, "x", "at most 1")
-    show(f"{name}: resident memory, uplink and page on", peak_mb, "MB", f"at most 60, aim 35; {own_mb:.0f} are not mapped files")
+    show(
+        f"{name}: resident memory, uplink and page on",
+        peak_mb,
+        "MB",
+        f"at most 60, aim 35; {own_mb:.0f} are not mapped files",
+    )
 
 
 def resuming_s(scratch: Path, absent_s: float) -> float:
@@ -133,7 +205,20 @@ def main(scratch: Path) -> None:
     sweep("edgeocc", scratch, keyings, peer_s, "")
     (scratch / "scene").write_text(f"emitter {FIRST_HZ + 10 * STEP_HZ} -20 0\n")
     advice = subprocess.run(
-        [EDGEOCC, "calibrate", "--config", scratch / "node.toml", "--settle", "--frequency", str(FIRST_HZ + 10 * STEP_HZ)], env={**os.environ, **stand_in(scratch)}, capture_output=True, text=True, check=True)
+        [
+            EDGEOCC,
+            "calibrate",
+            "--config",
+            scratch / "node.toml",
+            "--settle",
+            "--frequency",
+            str(FIRST_HZ + 10 * STEP_HZ),
+        ],
+        env={**os.environ, **stand_in(scratch)},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     settle = re.findall(r"settle = .*", advice.stdout)[0]
     sweep(f"with {settle.split(chr(34))[1]} measured", scratch, write_scene(scratch / "scene"), peer_s, settle)
 
@@ -143,9 +228,19 @@ def main(scratch: Path) -> None:
         time.sleep(20)
         show("one continuous hop of 152 channels: CPU", 100 * (cpu_s(pid) - before_s) / 20, "%", "at most 2, aim 1")
     with node(scratch, "unplugged", raster(CHANNELS)):
-        show("measuring again after the dongle is back, at worst", max(resuming_s(scratch, absent_s) for absent_s in (0.5, 3, 6.5, 11)), "s", "at most 10")
+        show(
+            "measuring again after the dongle is back, at worst",
+            max(resuming_s(scratch, absent_s) for absent_s in (0.5, 3, 6.5, 11)),
+            "s",
+            "at most 10",
+        )
     with node(scratch, "ten times", f'[measurement]\ninterval = "5s"\n{raster(10 * CHANNELS)}') as pid:
         for minutes in (1, 2, 3):
             time.sleep(60)
             show(f"20,000 channels: peak memory after {12 * minutes} records", memory_mb(pid, "VmHWM"), "MB")
-    show("20,000 channels: a sweep", 1000 * exported(scratch / "ten times", "revisit_s")[FIRST_HZ], "ms", "ten times that of 2,000")
+    show(
+        "20,000 channels: a sweep",
+        1000 * exported(scratch / "ten times", "revisit_s")[FIRST_HZ],
+        "ms",
+        "ten times that of 2,000",
+    )

@@ -22,7 +22,12 @@ def run(*command: object, env: dict[str, str] | None = None) -> Cost:
     began = time.monotonic()
     done = subprocess.run(
         ["/usr/bin/time", "-f", "%U %S %M", *map(str, command)],
-        stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env={**os.environ, "TZ": "UTC", **(env or {})}, check=False)
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={**os.environ, "TZ": "UTC", **(env or {})},
+        check=False,
+    )
     if done.returncode != 0:
         raise SystemExit(done.stderr)
     user_s, system_s, peak_kb = map(float, done.stderr.split()[-3:])

@@ -7,7 +7,7 @@ import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
-export const inRepository = path => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 export const binary = inRepository(`artifacts/linux-${process.arch}/edgeocc`);
 export const scratch = mkdtempSync(join(tmpdir(), "edgeocc-browser-"));
 
@@ -17,7 +17,8 @@ after(async () => {
   rmSync(scratch, { recursive: true });
 });
 
-export const edgeocc = (...args) => execFileSync(binary, args, { cwd: scratch, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 26 });
+export const edgeocc = (...args) =>
+  execFileSync(binary, args, { cwd: scratch, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 26 });
 
 export function write(name, text) {
   writeFileSync(join(scratch, name), text);
@@ -26,20 +27,33 @@ export function write(name, text) {
 
 /** Rows of a CSV in which no cell holds a comma. */
 export function rows(csv) {
-  const [columns, ...cells] = csv.trim().split("\n").map(line => line.split(","));
-  return cells.map(row => Object.fromEntries(columns.map((column, k) => [column, row[k]])));
+  const [columns, ...cells] = csv
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  return cells.map((row) => Object.fromEntries(columns.map((column, k) => [column, row[k]])));
 }
 
 /** Runs the test on the page, and fails it on any console error or any request to somewhere else. */
 export async function visit(address, test, { ready = "#band image", ...options } = {}) {
-  const url = address.includes("://") ? address : `file://${join(scratch, address)}`, problems = [];
+  const url = address.includes("://") ? address : `file://${join(scratch, address)}`,
+    problems = [];
   // A zone far from any report's, to show that the browser's own is never used.
-  const context = await browser.newContext({ viewport: { width: 1100, height: 900 }, timezoneId: "Pacific/Auckland", reducedMotion: "reduce", ...options });
+  const context = await browser.newContext({
+    viewport: { width: 1100, height: 900 },
+    timezoneId: "Pacific/Auckland",
+    reducedMotion: "reduce",
+    ...options,
+  });
   const page = await context.newPage();
-  page.on("console", message => message.type() === "error" && problems.push(message.text()));
-  page.on("pageerror", error => problems.push(String(error)));
-  page.on("dialog", dialog => problems.push(`dialog: ${dialog.message()}`));
-  page.on("request", request => ["data:", "blob:", url].some(start => request.url().startsWith(start)) || problems.push(request.url()));
+  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+  page.on("pageerror", (error) => problems.push(String(error)));
+  page.on("dialog", (dialog) => problems.push(`dialog: ${dialog.message()}`));
+  page.on(
+    "request",
+    (request) =>
+      ["data:", "blob:", url].some((start) => request.url().startsWith(start)) || problems.push(request.url()),
+  );
   try {
     await page.goto(url);
     await page.waitForSelector(ready);
@@ -50,7 +64,8 @@ export async function visit(address, test, { ready = "#band image", ...options }
   assert.deepEqual(problems, []);
 }
 
-export const text = async (page, selector) => (await page.locator(selector).first().innerText()).replace(/\s+/g, " ").trim();
+export const text = async (page, selector) =>
+  (await page.locator(selector).first().innerText()).replace(/\s+/g, " ").trim();
 
 export async function download(page, name) {
   const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);

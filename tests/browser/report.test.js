@@ -9,95 +9,184 @@ const HOSTILE = "</script><script>alert(1)</script>";
 
 // Two days from 16 March, a sweep a minute, with 06:00 to 09:00 UTC of the first missing. Step 2 has a strong user for the first
 // 12 minutes of every hour, and a weak one for the rest of 13:00 to 14:00 UTC on the second day. Step 5 is always on.
-const log = write("site.csv", Array.from({ length: 2880 }, (_, minute) => {
-  const levels = Array.from({ length: 32 }, (_, step) => step === 5 ? -25.5 : step !== 2 ? -60 : minute % 60 < 12 ? -10.5 : Math.floor(minute / 60) === 37 ? -30.5 : -60);
-  const stamp = new Date(Date.UTC(2026, 2, 16, 0, minute)).toISOString().slice(0, 19).replace("T", ", ");
-  return minute >= 360 && minute < 540 ? "" : `${stamp}, 100000000, 100400000, 12500.00, 400, ${levels.join(", ")}, -60\n`;
-}).join(""));
+const log = write(
+  "site.csv",
+  Array.from({ length: 2880 }, (_, minute) => {
+    const levels = Array.from({ length: 32 }, (_, step) =>
+      step === 5 ? -25.5 : step !== 2 ? -60 : minute % 60 < 12 ? -10.5 : Math.floor(minute / 60) === 37 ? -30.5 : -60,
+    );
+    const stamp = new Date(Date.UTC(2026, 2, 16, 0, minute)).toISOString().slice(0, 19).replace("T", ", ");
+    return minute >= 360 && minute < 540
+      ? ""
+      : `${stamp}, 100000000, 100400000, 12500.00, 400, ${levels.join(", ")}, -60\n`;
+  }).join(""),
+);
 edgeocc("analyze", log, "--threshold", "-40", "--timezone", "UTC", "--data", "data");
-write("site.toml", `[site]\nname = "${HOSTILE}"\nlatitude = -33.5\nlongitude = 18.25\nantenna = "Discone"\ntimezone = "Europe/Berlin"\n`);
+write(
+  "site.toml",
+  `[site]\nname = "${HOSTILE}"\nlatitude = -33.5\nlongitude = 18.25\nantenna = "Discone"\ntimezone = "Europe/Berlin"\n`,
+);
 write("assigned.csv", "frequency_mhz,name,user_type\n100.025,=1+1,taxi\n100.100,<img src=x>,fire brigade\n");
-edgeocc("report", "--data", "data", "--out", "site.html", "--config", "site.toml", "--assignments", "assigned.csv", "--split", "2026-03-17T01:00");
+edgeocc(
+  "report",
+  "--data",
+  "data",
+  "--out",
+  "site.html",
+  "--config",
+  "site.toml",
+  "--assignments",
+  "assigned.csv",
+  "--split",
+  "2026-03-17T01:00",
+);
 
-const STRONG = 45 * 12, WEAK = 48, SWEEPS = 2700;
-const pct = count => (100 * count / SWEEPS).toFixed(1);
+const STRONG = 45 * 12,
+  WEAK = 48,
+  SWEEPS = 2700;
+const pct = (count) => ((100 * count) / SWEEPS).toFixed(1);
 
-test("it opens with the findings, holds the items of 2.9.2 and 2.2, and shows what is missing", () => visit("site.html", async page => {
-  assert.match(await text(page, "#findings"), new RegExp(`100.025 MHz \\(=1\\+1\\), busy ${pct(STRONG + WEAK)} % .* from 14:00 on 17 March, it was 100.0 %`));
-  assert.match(await text(page, "#site"), /33.50000° S, 18.25000° E Antenna type Discone Antenna position missing Obstructions missing/);
-  assert.match(await text(page, "#measurement"), /16 Mar 2026 01:00 to 18 Mar 2026 01:00 .* 32 channels.* taxi; fire brigade .* −40.0 dB \(fixed\).* 100.0 % .* 60 s/);
-  assert.match(await text(page, "header"), /Europe\/Berlin/);
-  assert.match(await text(page, "#cautions"), /mean over its interval.* gaps.* mobile.* emergency.* not calibrated.* Wanted and unwanted/);
-  assert.match(await text(page, "#assignments"), /Busy but unassigned \(1\).* 100.0625 .*Assigned but idle \(1\).* 100.100 <img src=x>/);
-  assert.match(await text(page, "#campaigns"), /1 channel differed.* 100.025 =1\+1 20.0 23.3 \+3.3/);
-}));
+test("it opens with the findings, holds the items of 2.9.2 and 2.2, and shows what is missing", () =>
+  visit("site.html", async (page) => {
+    assert.match(
+      await text(page, "#findings"),
+      new RegExp(`100.025 MHz \\(=1\\+1\\), busy ${pct(STRONG + WEAK)} % .* from 14:00 on 17 March, it was 100.0 %`),
+    );
+    assert.match(
+      await text(page, "#site"),
+      /33.50000° S, 18.25000° E Antenna type Discone Antenna position missing Obstructions missing/,
+    );
+    assert.match(
+      await text(page, "#measurement"),
+      /16 Mar 2026 01:00 to 18 Mar 2026 01:00 .* 32 channels.* taxi; fire brigade .* −40.0 dB \(fixed\).* 100.0 % .* 60 s/,
+    );
+    assert.match(await text(page, "header"), /Europe\/Berlin/);
+    assert.match(
+      await text(page, "#cautions"),
+      /mean over its interval.* gaps.* mobile.* emergency.* not calibrated.* Wanted and unwanted/,
+    );
+    assert.match(
+      await text(page, "#assignments"),
+      /Busy but unassigned \(1\).* 100.0625 .*Assigned but idle \(1\).* 100.100 <img src=x>/,
+    );
+    assert.match(await text(page, "#campaigns"), /1 channel differed.* 100.025 =1\+1 20.0 23.3 \+3.3/);
+  }));
 
-test("names stay text on the page and in its CSV", () => visit("site.html", async page => {
-  assert.equal(await text(page, "h1"), HOSTILE);
-  assert.equal(await page.title(), `Channel occupancy: ${HOSTILE}`);
-  assert.equal(rows(await download(page, "CSV by channel"))[2].name, "'=1+1");
-}));
+test("names stay text on the page and in its CSV", () =>
+  visit("site.html", async (page) => {
+    assert.equal(await text(page, "h1"), HOSTILE);
+    assert.equal(await page.title(), `Channel occupancy: ${HOSTILE}`);
+    assert.equal(rows(await download(page, "CSV by channel"))[2].name, "'=1+1");
+  }));
 
-test("the map tells busy, idle and not observed apart, and a click opens the channel", () => visit("site.html", async page => {
-  const pixel = (step, hour) => page.locator("#band image").evaluate(async (shown, [x, y]) => {
-    const { Image, OffscreenCanvas } = shown.ownerDocument.defaultView, image = Object.assign(new Image(), { src: shown.href.baseVal });
-    await image.decode();
-    const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
-    canvas.drawImage(image, 0, 0);
-    return [...canvas.getImageData(x * image.width, y * image.height, 1, 1).data];
-  }, [(step + 0.5) / 32, hour / 48]);
-  const [busy, idle, gap] = [await pixel(5, 3), await pixel(6, 3), await pixel(6, 7.5)];
-  assert.ok(busy[0] < 40 && idle[0] > 240 && idle[3] === 255 && gap[3] === 0, `${busy} / ${idle} / ${gap}`);
+test("the map tells busy, idle and not observed apart, and a click opens the channel", () =>
+  visit("site.html", async (page) => {
+    const pixel = (step, hour) =>
+      page.locator("#band image").evaluate(
+        async (shown, [x, y]) => {
+          const { Image, OffscreenCanvas } = shown.ownerDocument.defaultView,
+            image = Object.assign(new Image(), { src: shown.href.baseVal });
+          await image.decode();
+          const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
+          canvas.drawImage(image, 0, 0);
+          return [...canvas.getImageData(x * image.width, y * image.height, 1, 1).data];
+        },
+        [(step + 0.5) / 32, hour / 48],
+      );
+    const [busy, idle, gap] = [await pixel(5, 3), await pixel(6, 3), await pixel(6, 7.5)];
+    assert.ok(busy[0] < 40 && idle[0] > 240 && idle[3] === 255 && gap[3] === 0, `${busy} / ${idle} / ${gap}`);
 
-  assert.match(await text(page, "#channel"), new RegExp(`Channel 100.025 MHz.*about −11 dB ${pct(STRONG)} .*about −31 dB ${pct(WEAK)} `));
-  const box = await page.locator("#band image").boundingBox();
-  await page.locator("#band image").click({ position: { x: box.width * 5.5 / 32, y: box.height * 7.5 / 48 } });
-  assert.match(await text(page, "#channel"), /^Channel 100.0625 MHz.*Occupancy 100.0 %/);
-  assert.match(await text(page, ".readout"), /100.0625 MHz, 16 Mar 08:\d\d: not observed/);
-}));
+    assert.match(
+      await text(page, "#channel"),
+      new RegExp(`Channel 100.025 MHz.*about −11 dB ${pct(STRONG)} .*about −31 dB ${pct(WEAK)} `),
+    );
+    const box = await page.locator("#band image").boundingBox();
+    await page.locator("#band image").click({ position: { x: (box.width * 5.5) / 32, y: (box.height * 7.5) / 48 } });
+    assert.match(await text(page, "#channel"), /^Channel 100.0625 MHz.*Occupancy 100.0 %/);
+    assert.match(await text(page, ".readout"), /100.0625 MHz, 16 Mar 08:\d\d: not observed/);
+  }));
 
-test("the threshold control redraws everything, and agrees with export", () => visit("site.html", async page => {
-  const map = () => page.locator("#band image").getAttribute("href"), before = await map();
-  await page.fill("#threshold", "-20");
-  await page.press("#threshold", "Enter");
+test("the threshold control redraws everything, and agrees with export", () =>
+  visit("site.html", async (page) => {
+    const map = () => page.locator("#band image").getAttribute("href"),
+      before = await map();
+    await page.fill("#threshold", "-20");
+    await page.press("#threshold", "Enter");
 
-  assert.notEqual(await map(), before);
-  // The 45 observed minutes at the edge of the gap, 12 of them busy, are no busy hour.
-  assert.match(await text(page, "#channel .tiles"), /Occupancy 20.0 %.*Busy hour 20.0 %/);
-  const exported = rows(edgeocc("export", "--data", "data", "--threshold", "-20")), shown = rows(await download(page, "CSV by channel"));
-  for (const column of ["occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct"]) {
-    shown.forEach((row, k) => assert.ok(Math.abs(row[column] - exported[k][column]) < 0.001, `${column} of ${row.frequency_hz}`));
-  }
-  const cells = rows(await download(page, "CSV over time")).filter(row => row.frequency_hz === "100025000");
-  assert.deepEqual([cells.length, cells[0].occupancy_pct, cells[1].occupancy_pct, cells[25].occupancy_pct], [192, "80", "0", ""]);
+    assert.notEqual(await map(), before);
+    // The 45 observed minutes at the edge of the gap, 12 of them busy, are no busy hour.
+    assert.match(await text(page, "#channel .tiles"), /Occupancy 20.0 %.*Busy hour 20.0 %/);
+    const exported = rows(edgeocc("export", "--data", "data", "--threshold", "-20")),
+      shown = rows(await download(page, "CSV by channel"));
+    for (const column of ["occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct"]) {
+      shown.forEach((row, k) =>
+        assert.ok(Math.abs(row[column] - exported[k][column]) < 0.001, `${column} of ${row.frequency_hz}`),
+      );
+    }
+    const cells = rows(await download(page, "CSV over time")).filter((row) => row.frequency_hz === "100025000");
+    assert.deepEqual(
+      [cells.length, cells[0].occupancy_pct, cells[1].occupancy_pct, cells[25].occupancy_pct],
+      [192, "80", "0", ""],
+    );
 
-  await page.getByRole("button", { name: "Reset" }).click();
-  assert.equal(await map(), before);
-}));
+    await page.getByRole("button", { name: "Reset" }).click();
+    assert.equal(await map(), before);
+  }));
 
-test("the table sorts", () => visit("site.html", async page => {
-  await page.locator("#channels").getByRole("button", { name: "Busy %" }).click();
-  assert.deepEqual((await page.locator("#channels tbody td:first-child").allInnerTexts()).slice(0, 2), ["100.0625", "100.025"]);
-}));
+test("the table sorts", () =>
+  visit("site.html", async (page) => {
+    await page.locator("#channels").getByRole("button", { name: "Busy %" }).click();
+    assert.deepEqual((await page.locator("#channels tbody td:first-child").allInnerTexts()).slice(0, 2), [
+      "100.0625",
+      "100.025",
+    ]);
+  }));
 
 test("the complaint view sets the times complained of against the others, in the report's zone", async () => {
-  const expected = /was busy 100.0 % of the time, which is more than the 20.0 % at other times.*Times complained of 60 min 100.0 \S+ – \S+ 20.0 80.0 Same hours, other days 60 min 20.0/;
-  await visit("site.html", async page => {
+  const expected =
+    /was busy 100.0 % of the time, which is more than the 20.0 % at other times.*Times complained of 60 min 100.0 \S+ – \S+ 20.0 80.0 Same hours, other days 60 min 20.0/;
+  await visit("site.html", async (page) => {
     await page.fill("#complaint-from", "2026-03-17T14:00");
     await page.fill("#complaint-to", "2026-03-17T15:00");
     await page.getByRole("button", { name: "Add this time" }).click();
     assert.match(await text(page, "#complaint"), expected);
   });
-  edgeocc("report", "--data", "data", "--out", "asked.html", "--channel", "100.025M", "--complaint", "2026-03-17T13:00Z/60m");
-  await visit("asked.html", async page => assert.match(await text(page, "#complaint"), expected));
-  edgeocc("report", "--data", "data", "--out", "gap.html", "--channel", "100.025M", "--complaint", "2026-03-16T07:00Z/60m");
-  await visit("gap.html", async page => assert.match(await text(page, "#complaint"), /not observed at the times complained of/));
+  edgeocc(
+    "report",
+    "--data",
+    "data",
+    "--out",
+    "asked.html",
+    "--channel",
+    "100.025M",
+    "--complaint",
+    "2026-03-17T13:00Z/60m",
+  );
+  await visit("asked.html", async (page) => assert.match(await text(page, "#complaint"), expected));
+  edgeocc(
+    "report",
+    "--data",
+    "data",
+    "--out",
+    "gap.html",
+    "--channel",
+    "100.025M",
+    "--complaint",
+    "2026-03-16T07:00Z/60m",
+  );
+  await visit("gap.html", async (page) =>
+    assert.match(await text(page, "#complaint"), /not observed at the times complained of/),
+  );
 });
 
 test("the demo fits a phone, and prints to A4 without its controls", async () => {
   edgeocc("demo");
-  await visit("edgeocc-demo.html", async page => assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360), { viewport: { width: 360, height: 700 } });
-  await visit("edgeocc-demo.html", async page => {
+  await visit(
+    "edgeocc-demo.html",
+    async (page) => assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360),
+    { viewport: { width: 360, height: 700 } },
+  );
+  await visit("edgeocc-demo.html", async (page) => {
     const pdf = join(scratch, "demo.pdf");
     await page.pdf({ path: pdf, preferCSSPageSize: true });
     const printed = execFileSync("pdftotext", [pdf, "-"], { encoding: "utf8" });
@@ -108,7 +197,16 @@ test("the demo fits a phone, and prints to A4 without its controls", async () =>
 });
 
 const fm = inRepository("../shared/data/rtl_power/fm_90-103M_2h_cropped.csv.gz");
-test("the real two-hour FM log draws, with the expected count", { skip: !existsSync(fm) && "The real recordings are not in ../shared/data." }, async () => {
-  edgeocc("analyze", fm, "--threshold", "-20", "--report", "fm.html");
-  await visit("fm.html", async page => assert.match(await text(page, "#findings"), new RegExp(`2,460 channels .* busy ${(100 * 84544 / 1771200).toFixed(1)} %`)));
-});
+test(
+  "the real two-hour FM log draws, with the expected count",
+  { skip: !existsSync(fm) && "The real recordings are not in ../shared/data." },
+  async () => {
+    edgeocc("analyze", fm, "--threshold", "-20", "--report", "fm.html");
+    await visit("fm.html", async (page) =>
+      assert.match(
+        await text(page, "#findings"),
+        new RegExp(`2,460 channels .* busy ${((100 * 84544) / 1771200).toFixed(1)} %`),
+      ),
+    );
+  },
+);

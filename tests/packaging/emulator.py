@@ -9,7 +9,9 @@ from typing import Callable
 
 
 def run(*command: object, text_in: str | None = None) -> str:
-    done = subprocess.run([*map(str, command)], input=text_in or "", capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        [*map(str, command)], input=text_in or "", capture_output=True, text=True, errors="replace", check=False
+    )
     if done.returncode != 0:
         raise subprocess.SubprocessError(f"{command} gave {done.returncode}:\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -66,9 +68,28 @@ class Board:
         self.log = log
         line = re.sub(r"console=\S+", "", card.read("cmdline.txt").strip())
         log.write_text("")
-        self.process = subprocess.Popen([*map(str, [
-            "qemu-system-aarch64", *machine, "-display", "none", "-no-reboot", "-serial", f"file:{log}", "-kernel", card.fetch("vmlinuz.*"), "-initrd", card.fetch("initrd.*"),
-            "-append", f"{line} {arguments} systemd.journald.forward_to_console=1 systemd.default_device_timeout_sec=600 systemd.default_timeout_start_sec=600"])])
+        self.process = subprocess.Popen(
+            [
+                *map(
+                    str,
+                    [
+                        "qemu-system-aarch64",
+                        *machine,
+                        "-display",
+                        "none",
+                        "-no-reboot",
+                        "-serial",
+                        f"file:{log}",
+                        "-kernel",
+                        card.fetch("vmlinuz.*"),
+                        "-initrd",
+                        card.fetch("initrd.*"),
+                        "-append",
+                        f"{line} {arguments} systemd.journald.forward_to_console=1 systemd.default_device_timeout_sec=600 systemd.default_timeout_start_sec=600",
+                    ],
+                )
+            ]
+        )
 
     def __enter__(self) -> "Board":
         return self

@@ -28,19 +28,56 @@ def inspect(card):
     files = [path for path in Path("root").rglob("*") if path.is_file() and not path.is_symlink()]
     found = [(path, trace) for path in files for trace in traces if trace.encode() in path.read_bytes()]
     check("no mirror or path of this machine is in /etc, /var, /root or the program", files and not found, found)
-    check("no account has a password", all(line.split(":")[1][:1] in ("*", "!") for line in Path("root/etc/shadow").read_text().splitlines()))
-    check("there is no host key or machine id", not list(Path("root/etc/ssh").glob("ssh_host*")) and not Path("root/etc/machine-id").read_text())
-    check("the boot files of Pi 3, Zero 2 W and 4 are there", {"bootcode.bin", "start.elf", "start4.elf", "bcm2837-rpi-3-b.dtb", "bcm2837-rpi-zero-2-w.dtb", "bcm2711-rpi-4-b.dtb"} <= set(card.names()), card.names())
+    check(
+        "no account has a password",
+        all(line.split(":")[1][:1] in ("*", "!") for line in Path("root/etc/shadow").read_text().splitlines()),
+    )
+    check(
+        "there is no host key or machine id",
+        not list(Path("root/etc/ssh").glob("ssh_host*")) and not Path("root/etc/machine-id").read_text(),
+    )
+    check(
+        "the boot files of Pi 3, Zero 2 W and 4 are there",
+        {
+            "bootcode.bin",
+            "start.elf",
+            "start4.elf",
+            "bcm2837-rpi-3-b.dtb",
+            "bcm2837-rpi-zero-2-w.dtb",
+            "bcm2711-rpi-4-b.dtb",
+        }
+        <= set(card.names()),
+        card.names(),
+    )
 
 
 def add_stand_in(card):
     Path("include").mkdir()
     run("cp", *Path("/usr/include").glob("rtl-sdr*.h"), "include")
-    run("aarch64-linux-gnu-gcc", "-O2", "-shared", "-fPIC", "-Iinclude", "-Wl,-soname,librtlsdr.so.0", "-o", "librtlsdr.so.0", *ROOT.glob("tests/stand-ins/dongle/*.c"), "-lm")
+    run(
+        "aarch64-linux-gnu-gcc",
+        "-O2",
+        "-shared",
+        "-fPIC",
+        "-Iinclude",
+        "-Wl,-soname,librtlsdr.so.0",
+        "-o",
+        "librtlsdr.so.0",
+        *ROOT.glob("tests/stand-ins/dongle/*.c"),
+        "-lm",
+    )
     Path("scene").write_text("emitter 446056250 -30 0\n")
     # The reload stands for the button: it asks to power off from inside the unit's sandbox.
-    Path("test.conf").write_text("[Service]\nEnvironment=LD_LIBRARY_PATH=/opt STANDIN_SCENE=/opt/scene\nExecReload=systemctl --no-ask-password --no-block poweroff\n")
-    card.in_root("cd /opt", "write librtlsdr.so.0 librtlsdr.so.0", "write scene scene", "cd /etc/systemd/system/edgeocc.service.d", "write test.conf test.conf")
+    Path("test.conf").write_text(
+        "[Service]\nEnvironment=LD_LIBRARY_PATH=/opt STANDIN_SCENE=/opt/scene\nExecReload=systemctl --no-ask-password --no-block poweroff\n"
+    )
+    card.in_root(
+        "cd /opt",
+        "write librtlsdr.so.0 librtlsdr.so.0",
+        "write scene scene",
+        "cd /etc/systemd/system/edgeocc.service.d",
+        "write test.conf test.conf",
+    )
 
 
 def unedited_on_a_pi_3(card):
@@ -49,14 +86,39 @@ def unedited_on_a_pi_3(card):
     # qemu's Pi has the console on the UART that Bluetooth claims, and resets as soon as its watchdog is armed.
     # With a thread for each of its four cores, it hangs on a host that has fewer.
     run("fdtput", "-r", tree, "/soc/serial@7e201000/bluetooth")
-    with Board(card, IMAGE.with_name("pi3.log"), "console=ttyAMA0 initcall_blacklist=bcm2835_pm_driver_init", "-M", "raspi3b", "-accel", "tcg,thread=single", "-dtb", tree, "-drive", f"file={card.path},if=sd,format=raw") as board:
+    with Board(
+        card,
+        IMAGE.with_name("pi3.log"),
+        "console=ttyAMA0 initcall_blacklist=bcm2835_pm_driver_init",
+        "-M",
+        "raspi3b",
+        "-accel",
+        "tcg,thread=single",
+        "-dtb",
+        tree,
+        "-drive",
+        f"file={card.path},if=sd,format=raw",
+    ) as board:
         check("Pi 3: the node tells systemd that it is ready", board.says("Started edgeocc.service"))
-        check("Pi 3: unedited, it measures the default band through SoapySDR", board.says("Measuring 16 channels in 1 hop with RTLSDR"))
+        check(
+            "Pi 3: unedited, it measures the default band through SoapySDR",
+            board.says("Measuring 16 channels in 1 hop with RTLSDR"),
+        )
         check("Pi 3: its name comes from the board's serial number", board.says("pi-c0ffee42"))
-        check("Pi 3: the LED's and the button's pins open inside the sandbox", board.says("vouches for the time") and "cannot be used" not in board.console())
-        check("Pi 3: SSH is off", board.says("Reached target multi-user.target") and "Started ssh.service" not in board.console())
+        check(
+            "Pi 3: the LED's and the button's pins open inside the sandbox",
+            board.says("vouches for the time") and "cannot be used" not in board.console(),
+        )
+        check(
+            "Pi 3: SSH is off",
+            board.says("Reached target multi-user.target") and "Started ssh.service" not in board.console(),
+        )
     data = card.partitions()[2]
-    check("the data partition has grown to the end of the card", 512 * (data["start"] + data["size"]) == card.path.stat().st_size, data)
+    check(
+        "the data partition has grown to the end of the card",
+        512 * (data["start"] + data["size"]) == card.path.stat().st_size,
+        data,
+    )
 
 
 def on_a_network(card, stack):
@@ -68,11 +130,46 @@ def on_a_network(card, stack):
     def virt(log, *devices):
         # The guest reaches nothing but the broker.
         return Board(
-            card, IMAGE.with_name(log), "console=ttyAMA0", "-M", "virt", "-cpu", "cortex-a53", "-smp", 2, "-m", 512, "-drive", f"file={card.path},if=virtio,format=raw", "-device", "i6300esb",
-            "-netdev", f"user,id=n,restrict=on,hostfwd=tcp:127.0.0.1:{ssh_port}-:22,guestfwd=tcp:10.0.2.100:1883-cmd:nc 127.0.0.1 {broker_port}", "-device", "virtio-net-pci,netdev=n,romfile=", *devices)
+            card,
+            IMAGE.with_name(log),
+            "console=ttyAMA0",
+            "-M",
+            "virt",
+            "-cpu",
+            "cortex-a53",
+            "-smp",
+            2,
+            "-m",
+            512,
+            "-drive",
+            f"file={card.path},if=virtio,format=raw",
+            "-device",
+            "i6300esb",
+            "-netdev",
+            f"user,id=n,restrict=on,hostfwd=tcp:127.0.0.1:{ssh_port}-:22,guestfwd=tcp:10.0.2.100:1883-cmd:nc 127.0.0.1 {broker_port}",
+            "-device",
+            "virtio-net-pci,netdev=n,romfile=",
+            *devices,
+        )
 
     def ssh(command):
-        return run("ssh", "-F", "none", "-i", "key", "-p", ssh_port, "-o", "BatchMode=yes", "-o", "UserKnownHostsFile=hosts", "-o", "StrictHostKeyChecking=accept-new", "root@127.0.0.1", command).strip()
+        return run(
+            "ssh",
+            "-F",
+            "none",
+            "-i",
+            "key",
+            "-p",
+            ssh_port,
+            "-o",
+            "BatchMode=yes",
+            "-o",
+            "UserKnownHostsFile=hosts",
+            "-o",
+            "StrictHostKeyChecking=accept-new",
+            "root@127.0.0.1",
+            command,
+        ).strip()
 
     def summaries():
         return [json.loads(line) for line in Path("summaries").read_text().split("\n")[:-1]]
@@ -81,26 +178,71 @@ def on_a_network(card, stack):
         Path("edgeocc.toml").write_text(text, encoding="utf-8-sig", newline="\r\n")
         card.put(Path("edgeocc.toml"))
 
-    start("/usr/sbin/mosquitto", "-c", write("broker.conf", f"listener {broker_port} 127.0.0.1\nallow_anonymous true\n"), stderr=subprocess.DEVNULL)
-    until(lambda: subprocess.run(["nc", "-z", "127.0.0.1", str(broker_port)], check=False).returncode == 0, "the broker")
-    start("mosquitto_sub", "-h", "127.0.0.1", "-p", broker_port, "-t", "edgeocc/v1/site-07/summary", stdout=stack.enter_context(open("summaries", "w", encoding="utf-8")))
+    start(
+        "/usr/sbin/mosquitto",
+        "-c",
+        write("broker.conf", f"listener {broker_port} 127.0.0.1\nallow_anonymous true\n"),
+        stderr=subprocess.DEVNULL,
+    )
+    until(
+        lambda: subprocess.run(["nc", "-z", "127.0.0.1", str(broker_port)], check=False).returncode == 0, "the broker"
+    )
+    start(
+        "mosquitto_sub",
+        "-h",
+        "127.0.0.1",
+        "-p",
+        broker_port,
+        "-t",
+        "edgeocc/v1/site-07/summary",
+        stdout=stack.enter_context(open("summaries", "w", encoding="utf-8")),
+    )
     run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "key")
-    good = card.read("edgeocc.toml").replace('# id = "site-07"', 'id = "site-07"').replace('"15m"', '"5s"').replace("[receiver]", '[receiver]\nsample_rate = "250k"')
+    good = (
+        card.read("edgeocc.toml")
+        .replace('# id = "site-07"', 'id = "site-07"')
+        .replace('"15m"', '"5s"')
+        .replace("[receiver]", '[receiver]\nsample_rate = "250k"')
+    )
     good += f'[mqtt]\nurl = "mqtt://10.0.2.100:1883"\n[ssh]\nkey = "{Path("key.pub").read_text().strip()}"\n[wifi]\nssid = "Office"\npassword = "a long secret"\ncountry = "DE"\n'
     save_as_notepad(good)
 
     with virt("virt-1.log") as board:
         board.says("Started ssh.service")
         until(lambda: len(summaries()) >= 6, "six records")
-        check("records reach Mosquitto, with the carrier busy and its neighbours idle", any(each["occupancy_pct"][3:6] == [0, 100, 0] for each in summaries()), summaries())
+        check(
+            "records reach Mosquitto, with the carrier busy and its neighbours idle",
+            any(each["occupancy_pct"][3:6] == [0, 100, 0] for each in summaries()),
+            summaries(),
+        )
         check("no unit has failed", (seen := ssh("systemctl --failed --no-legend")) == "", seen)
-        check("root and FAT are read-only", (seen := ssh("findmnt -no VFS-OPTIONS /; findmnt -no VFS-OPTIONS /boot/firmware")).count("ro,") == 2, seen)
-        check("the records have the grown file system", int(seen := ssh("df --output=size -m /var/lib/edgeocc | tail -1")) > 2500, seen)
-        check("the hardware watchdog is armed", "Watchdog running with a hardware timeout of 14s" in board.console() or "hardware timeout of 14s" in ssh("journalctl -b"))
+        check(
+            "root and FAT are read-only",
+            (seen := ssh("findmnt -no VFS-OPTIONS /; findmnt -no VFS-OPTIONS /boot/firmware")).count("ro,") == 2,
+            seen,
+        )
+        check(
+            "the records have the grown file system",
+            int(seen := ssh("df --output=size -m /var/lib/edgeocc | tail -1")) > 2500,
+            seen,
+        )
+        check(
+            "the hardware watchdog is armed",
+            "Watchdog running with a hardware timeout of 14s" in board.console()
+            or "hardware timeout of 14s" in ssh("journalctl -b"),
+        )
         check("it answers to its name", "10.0.2.15" in (seen := ssh("resolvectl query site-07.local || true")), seen)
         check("time sync runs", ssh("systemctl is-active systemd-timesyncd") == "active")
-        check("the node's unit has an exposure of 3.0 or less", float(re.findall(r"\d+\.\d", seen := ssh("systemd-analyze security edgeocc | tail -1"))[0]) <= 3, seen)
-        check("USB, serial, GPIO and I2C are known to its sandbox", all(name in (seen := ssh("cat /proc/devices")) for name in ["usb_device", "ttyACM", "gpiochip", "i2c"]), seen)
+        check(
+            "the node's unit has an exposure of 3.0 or less",
+            float(re.findall(r"\d+\.\d", seen := ssh("systemd-analyze security edgeocc | tail -1"))[0]) <= 3,
+            seen,
+        )
+        check(
+            "USB, serial, GPIO and I2C are known to its sandbox",
+            all(name in (seen := ssh("cat /proc/devices")) for name in ["usb_device", "ttyACM", "gpiochip", "i2c"]),
+            seen,
+        )
     before = summaries()
 
     save_as_notepad(good.replace('preset = "PMR446"', 'preset = "PMR466"'))
@@ -110,27 +252,88 @@ def on_a_network(card, stack):
     card.put(Path("edgeocc_99_arm64.deb"))
     card.put(next(ROOT.glob("artifacts/deb/edgeocc-hub_*_arm64.deb")))
     run("/usr/sbin/mkfs.vfat", "-C", "stick", 65536)
-    with virt("virt-2.log", "-device", "qemu-xhci", "-drive", "file=stick,if=none,id=s,format=raw", "-device", "usb-storage,drive=s") as board:
+    with virt(
+        "virt-2.log",
+        "-device",
+        "qemu-xhci",
+        "-drive",
+        "file=stick,if=none,id=s,format=raw",
+        "-device",
+        "usb-storage,drive=s",
+    ) as board:
         board.says("Started ssh.service")
         until(lambda: len(summaries()) >= len(before) + 2, "records after the cut")
-        stored = {(row["start_utc"], int(row["frequency_hz"])) for row in csv.DictReader(ssh("edgeocc export --data /var/lib/edgeocc --per interval").splitlines()) if row["occupancy_pct"]}
-        sent = {(each["start_utc"], hz) for each in before for hz, pct in zip(each["frequency_hz"], each["occupancy_pct"]) if pct is not None}
-        check(f"after the cut, all {len(before)} records that were sent are still stored, and the host key is the same", sent and sent <= stored, sent - stored)
-        check("a mistake is explained beside the file, and the last good settings hold", re.search(r"edgeocc.toml, line \d+: .*PMR446.*last settings", seen := card.read("edgeocc-problem.txt"), re.DOTALL), seen)
-        check("a package on the FAT partition is installed, and the root is read-only again", (seen := ssh("dpkg-query -W edgeocc; findmnt -no VFS-OPTIONS /")).startswith("edgeocc\t99\nro,"), seen)
+        stored = {
+            (row["start_utc"], int(row["frequency_hz"]))
+            for row in csv.DictReader(ssh("edgeocc export --data /var/lib/edgeocc --per interval").splitlines())
+            if row["occupancy_pct"]
+        }
+        sent = {
+            (each["start_utc"], hz)
+            for each in before
+            for hz, pct in zip(each["frequency_hz"], each["occupancy_pct"])
+            if pct is not None
+        }
+        check(
+            f"after the cut, all {len(before)} records that were sent are still stored, and the host key is the same",
+            sent and sent <= stored,
+            sent - stored,
+        )
+        check(
+            "a mistake is explained beside the file, and the last good settings hold",
+            re.search(
+                r"edgeocc.toml, line \d+: .*PMR446.*last settings", seen := card.read("edgeocc-problem.txt"), re.DOTALL
+            ),
+            seen,
+        )
+        check(
+            "a package on the FAT partition is installed, and the root is read-only again",
+            (seen := ssh("dpkg-query -W edgeocc; findmnt -no VFS-OPTIONS /")).startswith("edgeocc\t99\nro,"),
+            seen,
+        )
         board.says("Finished edgeocc-stick@")
-        check("the USB stick has the report and the CSV", all(name in (seen := run("mdir", "-/", "-b", "-i", "stick")) for name in ["/complete.txt", "report.html", "channels.csv", "intervals.csv"]), seen)
-        check("its CSV has the carrier", re.search(r"^446056250,[^,]*,[^,]*,(\d+),\1,100,", seen := run("mtype", "-i", "stick", "::site-07-*/channels.csv"), re.MULTILINE), seen)
+        check(
+            "the USB stick has the report and the CSV",
+            all(
+                name in (seen := run("mdir", "-/", "-b", "-i", "stick"))
+                for name in ["/complete.txt", "report.html", "channels.csv", "intervals.csv"]
+            ),
+            seen,
+        )
+        check(
+            "its CSV has the carrier",
+            re.search(
+                r"^446056250,[^,]*,[^,]*,(\d+),\1,100,",
+                seen := run("mtype", "-i", "stick", "::site-07-*/channels.csv"),
+                re.MULTILINE,
+            ),
+            seen,
+        )
         ssh("cp /boot/firmware/edgeocc_*.deb /tmp && edgeocc-upgrade /tmp/*.deb")
-        check("an upgrade over SSH restarts the node", ssh("systemctl is-active edgeocc") == "active" and board.console().count("Started edgeocc.service") == 2)
-        ssh("edgeocc-upgrade /boot/firmware/edgeocc-hub_*.deb && mount -t tmpfs tmpfs /var/lib/edgeocc-hub && mount -o remount,rw / "
-            "&& sed -i s/127.0.0.1:1883/10.0.2.100:1883/ /etc/edgeocc-hub/*.toml && systemctl start edgeocc-hub")
+        check(
+            "an upgrade over SSH restarts the node",
+            ssh("systemctl is-active edgeocc") == "active" and board.console().count("Started edgeocc.service") == 2,
+        )
+        ssh(
+            "edgeocc-upgrade /boot/firmware/edgeocc-hub_*.deb && mount -t tmpfs tmpfs /var/lib/edgeocc-hub && mount -o remount,rw / "
+            "&& sed -i s/127.0.0.1:1883/10.0.2.100:1883/ /etc/edgeocc-hub/*.toml && systemctl start edgeocc-hub"
+        )
         until(lambda: "446056250," in ssh("edgeocc-hub export --node site-07 || true"), "the hub's first record")
-        check("the hub collects inside its own unit's sandbox", ssh("systemctl is-active edgeocc-hub") == "active" and board.says("The page is at"))
+        check(
+            "the hub collects inside its own unit's sandbox",
+            ssh("systemctl is-active edgeocc-hub") == "active" and board.says("The page is at"),
+        )
         ssh("sed -i 's/gain_db = 30/gain_db = 70/' /etc/edgeocc/edgeocc.toml; systemctl restart edgeocc")
         board.says("Finished edgeocc-explain")
-        check("a gain that the dongle lacks is explained too, with no restart", "gain_db" in (seen := card.read("edgeocc-problem.txt")) and "failed" in ssh("systemctl show -P ActiveState edgeocc"), seen)
-        ssh("sed -i 's/gain_db = 70/gain_db = 30/' /etc/edgeocc/edgeocc.toml; systemctl start edgeocc; systemctl --no-block reload edgeocc")
+        check(
+            "a gain that the dongle lacks is explained too, with no restart",
+            "gain_db" in (seen := card.read("edgeocc-problem.txt"))
+            and "failed" in ssh("systemctl show -P ActiveState edgeocc"),
+            seen,
+        )
+        ssh(
+            "sed -i 's/gain_db = 70/gain_db = 30/' /etc/edgeocc/edgeocc.toml; systemctl start edgeocc; systemctl --no-block reload edgeocc"
+        )
         check("the node's sandbox may switch the board off", board.says("reboot: Power down"))
 
 

@@ -18,7 +18,9 @@ def main() -> None:
     for offset_hz in offsets_hz:
         power = np.abs(np.fft.ifft(spectrum * (np.abs(hz - offset_hz) < width_hz / 2))) ** 2
         levels_db = 10 * np.log10(power[: len(iq) // block * block].reshape(-1, block).mean(axis=1))
-        print(len(levels_db), *(100 * np.mean(levels_db > threshold_db + slack) for slack in (0.5, -0.5)), levels_db.max())
+        print(
+            len(levels_db), *(100 * np.mean(levels_db > threshold_db + slack) for slack in (0.5, -0.5)), levels_db.max()
+        )
 
 
 main()

@@ -21,7 +21,9 @@ def serve(client: socket.socket) -> None:
             case ["m"]:
                 answer = "FM\n12000"
             case ["l", "STRENGTH"]:
-                answer = "-12" if (before_hz if time.monotonic() < tuned_at + LAG_S else tuned_hz) in CARRIERS_HZ else "-54"
+                answer = (
+                    "-12" if (before_hz if time.monotonic() < tuned_at + LAG_S else tuned_hz) in CARRIERS_HZ else "-54"
+                )
             case _:
                 answer = "RPRT -1"
         client.sendall(f"{answer}\n".encode())

@@ -13,7 +13,8 @@ internal sealed class Journal : ILogger, IDisposable
     private static readonly TimeSpan ClosingMayTake = TimeSpan.FromSeconds(0.5);
 
     private readonly BlockingCollection<string> _lines = new(boundedCapacity: 256);
-    private readonly bool _toSystemd = ServiceHost.IsUnderSystemd && Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null;
+    private readonly bool _toSystemd =
+        ServiceHost.IsUnderSystemd && Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null;
     private readonly Task _writer;
     private string? _lastWarning;
     private int _dropped;
@@ -22,9 +23,16 @@ internal sealed class Journal : ILogger, IDisposable
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;
 
-    public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+    public IDisposable? BeginScope<TState>(TState state)
+        where TState : notnull => null;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         string message = formatter(state, exception);
         bool isWarning = logLevel >= LogLevel.Warning;

@@ -12,7 +12,8 @@ internal sealed class ServiceHost
     /// <summary>The library's own test looks at the parent process, which the unit's sandbox hides.</summary>
     public static bool IsUnderSystemd { get; } = Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is not null;
 
-    private bool HasWatchdog { get; } = IsUnderSystemd && Environment.GetEnvironmentVariable("WATCHDOG_USEC") is not null;
+    private bool HasWatchdog { get; } =
+        IsUnderSystemd && Environment.GetEnvironmentVariable("WATCHDOG_USEC") is not null;
 
     /// <summary>Call only on real progress. When the calls stop, systemd restarts the program.</summary>
     public void FeedWatchdog()
@@ -24,7 +25,9 @@ internal sealed class ServiceHost
     }
 
     /// <summary>Returns after a signal to stop, or once any job has ended. What a job threw is thrown again.</summary>
-    /// <param name="inStoppingOrder">Each has stopped before the next is told to. They start in the opposite order.</param>
+    /// <param name="inStoppingOrder">
+    /// Each has stopped before the next is told to. They start in the opposite order.
+    /// </param>
     public void Run(IReadOnlyList<HostedJob> inStoppingOrder)
     {
         using IHost host = Build(inStoppingOrder.Reverse());
@@ -38,7 +41,8 @@ internal sealed class ServiceHost
 
     private IHost Build(IEnumerable<HostedJob> inStartingOrder)
     {
-        // The empty builder reads no settings and watches no files. The root is given since the current directory may be gone.
+        // The empty builder reads no settings and watches no files. The root is given since the current directory may
+        // be gone.
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = "/" });
         // Each job bounds its own stopping, and the one that stores records must not be cut short.
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Timeout.InfiniteTimeSpan);

@@ -1,13 +1,21 @@
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary><see cref="Occupancy.Interval95"/> turned round: how long to measure for a wanted half-width, in points.</summary>
+/// <summary>
+/// <see cref="Occupancy.Interval95"/> turned round: how long to measure for a wanted half-width, in points.
+/// </summary>
 internal static class Accuracy
 {
-    public static double SecondsForPulses(double share, double points, double revisitS) => revisitS * share * (1 - share) * Squared(points);
+    public static double SecondsForPulses(double share, double points, double revisitS) =>
+        revisitS * share * (1 - share) * Squared(points);
 
-    /// <summary>Each transmission has two edges, each unknown within one revisit. It takes at least one transmission.</summary>
+    /// <summary>
+    /// Each transmission has two edges, each unknown within one revisit. It takes at least one transmission.
+    /// </summary>
     public static double SecondsForTransmissions(double share, double points, double revisitS, double transmissionS) =>
-        Math.Max(transmissionS / share, revisitS * revisitS * 2 * Occupancy.VariancePerEdge * share / transmissionS * Squared(points));
+        Math.Max(
+            transmissionS / share,
+            revisitS * revisitS * 2 * Occupancy.VariancePerEdge * share / transmissionS * Squared(points)
+        );
 
     private static double Squared(double points) => Math.Pow(100 * Occupancy.Z95 / points, 2);
 }

@@ -23,7 +23,10 @@ internal static class Assignments
     /// <summary>One is centred inside the other.</summary>
     public static bool Covers(this ListedChannel assignment, ChannelInfo channel) =>
         Math.Abs(assignment.Channel.FrequencyHz - channel.FrequencyHz) is var apartHz
-        && (apartHz <= channel.BandwidthHz / 2 || apartHz < (assignment.Channel.BandwidthHz / 2) - HopPlacement.RoundingHz);
+        && (
+            apartHz <= channel.BandwidthHz / 2
+            || apartHz < (assignment.Channel.BandwidthHz / 2) - HopPlacement.RoundingHz
+        );
 
     /// <summary>In rising order of frequency.</summary>
     public static List<AssignmentMatch> Match(Summary summary, IReadOnlyList<ListedChannel> assignments)
@@ -32,22 +35,43 @@ internal static class Assignments
         HashSet<int> assigned = [];
         foreach (ListedChannel assignment in assignments)
         {
-            ChannelSummary[] within = [.. summary.Channels.Where(each => assignment.Covers(each.Channel) && each.Total.Observations > 0)];
+            ChannelSummary[] within =
+            [
+                .. summary.Channels.Where(each => assignment.Covers(each.Channel) && each.Total.Observations > 0),
+            ];
             assigned.UnionWith(within.Select(each => each.Channel.Index));
             // An edge that was quiet says nothing of an assignment whose middle was never seen.
-            bool middleSeen = within.Any(each => Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz) <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz);
-            ChannelSummary? busiest = within.Where(each => middleSeen || each.InUse).MaxBy(each => each.Total.Occupancy.Percent);
-            matches.Add(new(busiest is null ? AssignmentState.NotMeasured : busiest.InUse ? AssignmentState.InUse : AssignmentState.AssignedButIdle, assignment, busiest));
+            bool middleSeen = within.Any(each =>
+                Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz)
+                <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz
+            );
+            ChannelSummary? busiest = within
+                .Where(each => middleSeen || each.InUse)
+                .MaxBy(each => each.Total.Occupancy.Percent);
+            matches.Add(
+                new(
+                    busiest is null ? AssignmentState.NotMeasured
+                        : busiest.InUse ? AssignmentState.InUse
+                        : AssignmentState.AssignedButIdle,
+                    assignment,
+                    busiest
+                )
+            );
         }
-        matches.AddRange(summary.Channels.Where(each => each.InUse && !assigned.Contains(each.Channel.Index)).Select(each => new AssignmentMatch(AssignmentState.BusyButUnassigned, null, each)));
+        matches.AddRange(
+            summary
+                .Channels.Where(each => each.InUse && !assigned.Contains(each.Channel.Index))
+                .Select(each => new AssignmentMatch(AssignmentState.BusyButUnassigned, null, each))
+        );
         return [.. matches.OrderBy(match => match.FrequencyHz)];
     }
 
-    public static string Name(this AssignmentState state) => state switch
-    {
-        AssignmentState.InUse => "in_use",
-        AssignmentState.AssignedButIdle => "assigned_but_idle",
-        AssignmentState.BusyButUnassigned => "busy_but_unassigned",
-        _ => "not_measured",
-    };
+    public static string Name(this AssignmentState state) =>
+        state switch
+        {
+            AssignmentState.InUse => "in_use",
+            AssignmentState.AssignedButIdle => "assigned_but_idle",
+            AssignmentState.BusyButUnassigned => "busy_but_unassigned",
+            _ => "not_measured",
+        };
 }

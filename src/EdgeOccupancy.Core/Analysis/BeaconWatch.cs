@@ -1,6 +1,8 @@
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>How far the level of each reference beacon moved, which is how far the propagation did (SM.1793 2.8.4).</summary>
+/// <summary>
+/// How far the level of each reference beacon moved, which is how far the propagation did (SM.1793 2.8.4).
+/// </summary>
 internal sealed class BeaconWatch
 {
     /// <summary>The lowest and highest mean of an interval, by <see cref="ChannelInfo.Index"/>.</summary>

@@ -128,13 +128,17 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
         double revisitS = hour.WeightS2 / hour.CoveredS;
         double allowedS = Math.Max(revisitS, Math.Min(MostOverhangS, _slideS / 3.0));
         bool hangsOver = Math.Max(lateS, earlyS) >= allowedS - RoundingS;
-        return hangsOver ? new(new(_window[first].StartUtc, hour), observedSteps) : new(new(startUtc, hour), int.MaxValue);
+        return hangsOver
+            ? new(new(_window[first].StartUtc, hour), observedSteps)
+            : new(new(startUtc, hour), int.MaxValue);
     }
 
     private double UncoveredS(int step, int channel) => Math.Max(0, _slideS - _window[step].Cells[channel].CoveredS);
 
     private DateOnly DayOf(DateTime utc) => DateOnly.FromDateTime(TimeZoneInfo.ConvertTimeFromUtc(utc, zone));
 
-    /// <param name="Rank">Highest for a whole hour. Of those that hang over, the one with most steps observed is next.</param>
+    /// <param name="Rank">
+    /// Highest for a whole hour. Of those that hang over, the one with most steps observed is next.
+    /// </param>
     private readonly record struct Candidate(BusyHour Hour, int Rank);
 }

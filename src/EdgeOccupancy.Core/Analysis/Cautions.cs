@@ -17,80 +17,185 @@ internal static partial class Cautions
     private static readonly (Quality Flag, string Text)[] ByFlag =
     [
         (Quality.Simulated, "These records are simulated. Nothing in them was received."),
-        (Quality.Averaged, "Each level in the log is a mean over its interval, so short transmissions read as longer than they were, and occupancy is overstated."),
-        (Quality.FloorCrowded, "On {0} too little of the spectrum was quiet to find the noise floor, so occupancy may read too low. Use a fixed threshold."),
-        (Quality.FloorUnsteady, "On {0} wide emissions lifted the noise floor at times, and the threshold with it, so they may have read as idle. Check with a fixed threshold."),
+        (
+            Quality.Averaged,
+            "Each level in the log is a mean over its interval, "
+                + "so short transmissions read as longer than they were, and occupancy is overstated."
+        ),
+        (
+            Quality.FloorCrowded,
+            "On {0} too little of the spectrum was quiet to find the noise floor, "
+                + "so occupancy may read too low. Use a fixed threshold."
+        ),
+        (
+            Quality.FloorUnsteady,
+            "On {0} wide emissions lifted the noise floor at times, and the threshold with it, "
+                + "so they may have read as idle. Check with a fixed threshold."
+        ),
         (Quality.SamplesLost, "The receiver lost samples. Only what arrived was counted."),
-        (Quality.AntennaUnknown, "The antenna switch could not be set, so {0} may have been measured on another antenna."),
+        (
+            Quality.AntennaUnknown,
+            "The antenna switch could not be set, so {0} may have been measured on another antenna."
+        ),
         (Quality.Overlap, "Two sources cover {0} at the same time. For that time the two are averaged."),
         (Quality.Spur, "The receiver has a spur of its own on {0}, which can read as busy."),
-        (Quality.BandEdge, "Levels read low on {0} at the edge of the recording, and signals from beyond it can show there."),
-        (Quality.ClockDoubtful, "For some records no trusted clock vouched for the time. Their durations are right, but their time of day may be wrong."),
-        (Quality.ClockCorrected, "Some records were made before the true time was known, and were placed afterwards, to within half an interval."),
+        (
+            Quality.BandEdge,
+            "Levels read low on {0} at the edge of the recording, and signals from beyond it can show there."
+        ),
+        (
+            Quality.ClockDoubtful,
+            "For some records no trusted clock vouched for the time. "
+                + "Their durations are right, but their time of day may be wrong."
+        ),
+        (
+            Quality.ClockCorrected,
+            "Some records were made before the true time was known, and were placed afterwards, "
+                + "to within half an interval."
+        ),
     ];
 
     /// <param name="otherUserTypes">From a list of assignments.</param>
-    public static IEnumerable<Caution> For(Timeline timeline, Summary summary, Circumstances seen, IEnumerable<string?> otherUserTypes)
+    public static IEnumerable<Caution> For(
+        Timeline timeline,
+        Summary summary,
+        Circumstances seen,
+        IEnumerable<string?> otherUserTypes
+    )
     {
         IReadOnlyList<ChannelSummary> channels = summary.Channels;
         foreach (var (flag, text) in ByFlag)
         {
             if (channels.Count(each => each.Flags.HasFlag(flag)) is > 0 and var count)
             {
-                yield return new(flag.Names()[0], text.Replace("{0}", Quantity.Count(count, "channel"), StringComparison.Ordinal), Distorts: true);
+                yield return new(
+                    flag.Names()[0],
+                    text.Replace("{0}", Quantity.Count(count, "channel"), StringComparison.Ordinal),
+                    Distorts: true
+                );
             }
         }
         if (timeline.UnreadableRecords > 0)
         {
             string records = Quantity.Count(timeline.UnreadableRecords, "stored record");
-            yield return new("unreadable", $"The figures leave out {records} with impossible values. That time counts as not observed.", Distorts: true);
+            yield return new(
+                "unreadable",
+                $"The figures leave out {records} with impossible values. That time counts as not observed.",
+                Distorts: true
+            );
         }
         if (seen.OverloadedPct > 0)
         {
-            yield return new("overload", $"The receiver was overloaded in {Math.Max(0.01, seen.OverloadedPct):0.##} % of the observations. Overload makes false signals and hides weak ones; lower the gain or add a filter.", Distorts: true);
+            yield return new(
+                "overload",
+                $"The receiver was overloaded in {Math.Max(0.01, seen.OverloadedPct):0.##} % of the "
+                    + "observations. Overload makes false signals and hides weak ones; "
+                    + "lower the gain or add a filter.",
+                Distorts: true
+            );
         }
         foreach (Caution caution in Mixtures(channels, seen).Concat(Gaps(channels)).Concat(Duration(timeline, summary)))
         {
             yield return caution;
         }
-        foreach (var band in channels.Where(each => each.Total.RevisitS > each.Channel.Band.ShortestTransmissionS / 2).GroupBy(each => each.Channel.Band))
+        foreach (
+            var band in channels
+                .Where(each => each.Total.RevisitS > each.Channel.Band.ShortestTransmissionS / 2)
+                .GroupBy(each => each.Channel.Band)
+        )
         {
-            yield return new("slow_revisit", $"In {band.Key.Name} the revisit time of {Quantity.Duration(band.Max(each => each.Total.RevisitS))} is over half the shortest transmission expected, " +
-                $"{Quantity.Duration(band.Key.ShortestTransmissionS!.Value)}. Single transmissions may have been missed, and their lengths are uncertain.", "2.4.2");
+            yield return new(
+                "slow_revisit",
+                $"In {band.Key.Name} the revisit time of "
+                    + $"{Quantity.Duration(band.Max(each => each.Total.RevisitS))} is over half the shortest "
+                    + "transmission expected, "
+                    + $"{Quantity.Duration(band.Key.ShortestTransmissionS!.Value)}. "
+                    + "Single transmissions may have been missed, and their lengths are uncertain.",
+                "2.4.2"
+            );
         }
-        string[] userTypes = [.. channels.Select(each => each.Channel.Band.UserType).Concat(otherUserTypes).OfType<string>().Distinct()];
+        string[] userTypes =
+        [
+            .. channels.Select(each => each.Channel.Band.UserType).Concat(otherUserTypes).OfType<string>().Distinct(),
+        ];
         if (userTypes.Any(Mobile().IsMatch))
         {
-            yield return new("mobile", "Some users are mobile. A mobile that its own base hears may be too weak here, and one heard here may not reach that base, so treat their occupancy with caution.", "2.8.3");
+            yield return new(
+                "mobile",
+                "Some users are mobile. A mobile that its own base hears may be too weak here, "
+                    + "and one heard here may not reach that base, so treat their occupancy with caution.",
+                "2.8.3"
+            );
         }
         if (userTypes.Any(Emergency().IsMatch))
         {
-            yield return new("emergency", "Some users are emergency services. Low occupancy does not show that they can do without a channel.", "Note 2");
+            yield return new(
+                "emergency",
+                "Some users are emergency services. Low occupancy does not show that they can do without a channel.",
+                "Note 2"
+            );
         }
         if (seen.Sources.Any(source => Calibrating.Calibration.Recognise(source.LevelUnit) is null))
         {
-            yield return new("uncalibrated", "Levels are not calibrated. They are no field strength, and cannot be compared with those of another receiver or gain.");
+            yield return new(
+                "uncalibrated",
+                "Levels are not calibrated. They are no field strength, "
+                    + "and cannot be compared with those of another receiver or gain."
+            );
         }
-        yield return new("unwanted", "Wanted and unwanted emissions count alike: anything above the threshold is occupancy, whoever or whatever caused it.", "2.8.1");
+        yield return new(
+            "unwanted",
+            "Wanted and unwanted emissions count alike: "
+                + "anything above the threshold is occupancy, whoever or whatever caused it.",
+            "2.8.1"
+        );
     }
 
     private static IEnumerable<Caution> Mixtures(IReadOnlyList<ChannelSummary> channels, Circumstances seen)
     {
         if (channels.DistinctBy(each => (each.Channel.LevelUnit, each.Channel.Calibration)).Count() > 1)
         {
-            yield return new("mixed_calibration", "The records differ in unit or calibration. Each has rows of its own, and one threshold does not mean the same in all; choose a period with only one.", Distorts: true);
+            yield return new(
+                "mixed_calibration",
+                "The records differ in unit or calibration. "
+                    + "Each has rows of its own, and one threshold does not mean the same in all; "
+                    + "choose a period with only one.",
+                Distorts: true
+            );
         }
-        if (seen.Sources.Where(source => source.Calibration is null && source.GainDb is not null).DistinctBy(source => source.GainDb).Count() > 1)
+        if (
+            seen.Sources.Where(source => source.Calibration is null && source.GainDb is not null)
+                .DistinctBy(source => source.GainDb)
+                .Count() > 1
+        )
         {
-            yield return new("mixed_gain", "The gain was changed within the period, and uncalibrated levels moved with it. One user may show as two, and a fixed threshold changes its meaning.", Distorts: true);
+            yield return new(
+                "mixed_gain",
+                "The gain was changed within the period, and uncalibrated levels moved with it. "
+                    + "One user may show as two, and a fixed threshold changes its meaning.",
+                Distorts: true
+            );
         }
-        if (seen.Sites.Where(site => site.LatitudeDeg is not null).DistinctBy(site => (site.LatitudeDeg, site.LongitudeDeg)).Count() > 1)
+        if (
+            seen.Sites.Where(site => site.LatitudeDeg is not null)
+                .DistinctBy(site => (site.LatitudeDeg, site.LongitudeDeg))
+                .Count() > 1
+        )
         {
-            yield return new("mixed_sites", "The records come from more than one position. The latest is shown; choose a period with only one.", Distorts: true);
+            yield return new(
+                "mixed_sites",
+                "The records come from more than one position. The latest is shown; choose a period with only one.",
+                Distorts: true
+            );
         }
         if (channels.Any(each => each.Channel.LevelUnit == "dBFS" && each.Total.ThresholdDb > 3))
         {
-            yield return new("threshold_unreachable", "The threshold is above full scale, which is 0 dBFS, so nothing could ever read as busy. Use a negative one, or calibrate.", Distorts: true);
+            yield return new(
+                "threshold_unreachable",
+                "The threshold is above full scale, which is 0 dBFS, so nothing could ever read as busy. "
+                    + "Use a negative one, or calibrate.",
+                Distorts: true
+            );
         }
     }
 
@@ -99,31 +204,57 @@ internal static partial class Cautions
         ChannelSummary[] observed = [.. channels.Where(each => each.Total.Observations > 0)];
         if (observed.Length < channels.Count)
         {
-            yield return new("never_observed", $"Nothing is known of {Quantity.Count(channels.Count - observed.Length, "channel")} that could never be observed.", Distorts: true);
+            yield return new(
+                "never_observed",
+                $"Nothing is known of {Quantity.Count(channels.Count - observed.Length, "channel")} that "
+                    + "could never be observed.",
+                Distorts: true
+            );
         }
         if (observed.Length > 0 && observed.Min(each => each.CoveredPct) is < 99 and var leastPct)
         {
-            yield return new("gaps", $"There are gaps: the least covered channel was observed for {leastPct:0.#} % of the period. Figures hold for the time observed, and say nothing of the rest.", Distorts: true);
+            yield return new(
+                "gaps",
+                $"There are gaps: the least covered channel was observed for {leastPct:0.#} % of the period. "
+                    + "Figures hold for the time observed, and say nothing of the rest.",
+                Distorts: true
+            );
         }
     }
 
     private static IEnumerable<Caution> Duration(Timeline timeline, Summary summary)
     {
         double daysOffS = Math.Abs(Math.IEEERemainder(summary.DurationS, DayS));
-double slackS = Math.Min(timeline.StepS, 900);
+        double slackS = Math.Min(timeline.StepS, 900);
         if (summary.DurationS < DayS - slackS)
         {
-            yield return new("short", $"The measurement lasted {Quantity.Duration(summary.DurationS)}, less than the 24 h recommended, so it may not stand for the rest of the day.", "2.5.2");
+            yield return new(
+                "short",
+                $"The measurement lasted {Quantity.Duration(summary.DurationS)}, "
+                    + "less than the 24 h recommended, so it may not stand for the rest of the day.",
+                "2.5.2"
+            );
         }
         else if (daysOffS > slackS * timeline.Campaigns.Count)
         {
-            yield return new("not_whole_days", $"The measurement lasted {Quantity.Duration(summary.DurationS)}, which is not whole days, so some hours of the day weigh more than others.", "2.5.2");
+            yield return new(
+                "not_whole_days",
+                $"The measurement lasted {Quantity.Duration(summary.DurationS)}, which is not whole days, "
+                    + "so some hours of the day weigh more than others.",
+                "2.5.2"
+            );
         }
     }
 
-    [GeneratedRegex(@"mobil|portable|hand-?held|taxi|vehicle|\bships?\b|marit|marine|aeronaut|aircraft|\bp?mr\b", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"mobil|portable|hand-?held|taxi|vehicle|\bships?\b|marit|marine|aeronaut|aircraft|\bp?mr\b",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Mobile();
 
-    [GeneratedRegex(@"emergenc|police|\bfire\b|ambulance|rescue|distress|public safety|coast ?guard|ppdr", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"emergenc|police|\bfire\b|ambulance|rescue|distress|public safety|coast ?guard|ppdr",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Emergency();
 }

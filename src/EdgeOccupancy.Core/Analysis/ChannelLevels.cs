@@ -2,15 +2,18 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>Whoever is received within a range of levels (SM.1793 2.8.2). One transmitter may be several users, and several may be one.</summary>
+/// <summary>
+/// Whoever is received within a range of levels (SM.1793 2.8.2). One transmitter may be several users, and several may
+/// be one.
+/// </summary>
 internal sealed record User(LevelRange Range, double LevelDb, Occupancy Occupancy);
 
 /// <summary>The time that one channel spent at each level.</summary>
 internal sealed class ChannelLevels
 {
     private double _transmissions;
-private double _classesHit;
-private double _busy;
+    private double _classesHit;
+    private double _busy;
 
     public LevelSums AllS { get; } = new();
 
@@ -32,15 +35,31 @@ private double _busy;
     }
 
     /// <summary>The ranges of the clusters above the threshold, strongest first.</summary>
-    /// <remarks>A transmission may keep its level throughout, so the independent draws are far fewer than the observations.</remarks>
-    public LevelRange[] FindRanges(double thresholdDb) => UserFinder.Find(BusyS, AllS.Total, thresholdDb, _busy, draws: Math.Min(_busy, Math.Max(_transmissions, _classesHit / 4)));
+    /// <remarks>
+    /// A transmission may keep its level throughout, so the independent draws are far fewer than the observations.
+    /// </remarks>
+    public LevelRange[] FindRanges(double thresholdDb) =>
+        UserFinder.Find(
+            BusyS,
+            AllS.Total,
+            thresholdDb,
+            _busy,
+            draws: Math.Min(_busy, Math.Max(_transmissions, _classesHit / 4))
+        );
 
     /// <param name="whole">The same channel over the same time.</param>
     public User[] Users(IEnumerable<LevelRange> ranges, Occupancy whole) =>
-    [
-        .. ranges.Select(range => new User(
-            range, BusyS.MeanDb(range.AboveDb, range.UpToDb), whole with { BusyS = Math.Min(whole.BusyS, BusyS.Between(range.AboveDb, range.UpToDb)), BlindS = whole.CoveredS })),
-    ];
+        [
+            .. ranges.Select(range => new User(
+                range,
+                BusyS.MeanDb(range.AboveDb, range.UpToDb),
+                whole with
+                {
+                    BusyS = Math.Min(whole.BusyS, BusyS.Between(range.AboveDb, range.UpToDb)),
+                    BlindS = whole.CoveredS,
+                }
+            )),
+        ];
 }
 
 /// <summary>Gathers <see cref="ChannelLevels"/> for every channel.</summary>

@@ -3,9 +3,19 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>A channel as the analysis knows it. Levels in another unit or calibration make another channel, so they never mix.</summary>
+/// <summary>
+/// A channel as the analysis knows it. Levels in another unit or calibration make another channel, so they never mix.
+/// </summary>
 /// <param name="Index">Its place in every per-channel array of the same analysis.</param>
-internal sealed record ChannelInfo(int Index, long FrequencyHz, double BandwidthHz, string LevelUnit, string? Calibration, string Name, BandInfo Band);
+internal sealed record ChannelInfo(
+    int Index,
+    long FrequencyHz,
+    double BandwidthHz,
+    string LevelUnit,
+    string? Calibration,
+    string Name,
+    BandInfo Band
+);
 
 /// <summary>Numbers the channels in the order that they first appear.</summary>
 internal sealed class ChannelTable
@@ -16,9 +26,12 @@ internal sealed class ChannelTable
 
     public int Count => _channels.Count;
 
-    public IReadOnlyList<ChannelInfo> ByFrequency => _byFrequency.Length == Count
-        ? _byFrequency
-        : _byFrequency = [.. _channels.OrderBy(channel => channel.FrequencyHz).ThenBy(channel => channel.BandwidthHz)];
+    public IReadOnlyList<ChannelInfo> ByFrequency =>
+        _byFrequency.Length == Count
+            ? _byFrequency
+            : _byFrequency = [
+                .. _channels.OrderBy(channel => channel.FrequencyHz).ThenBy(channel => channel.BandwidthHz),
+            ];
 
     public ChannelInfo this[int index] => _channels[index];
 
@@ -33,7 +46,17 @@ internal sealed class ChannelTable
             if (!byFrequency.TryGetValue(channel.FrequencyHz, out indexes[k]))
             {
                 byFrequency[channel.FrequencyHz] = indexes[k] = Count;
-                _channels.Add(new(Count, channel.FrequencyHz, hop.BandwidthHz, key.LevelUnit, key.Calibration, channel.Name, record.Band));
+                _channels.Add(
+                    new(
+                        Count,
+                        channel.FrequencyHz,
+                        hop.BandwidthHz,
+                        key.LevelUnit,
+                        key.Calibration,
+                        channel.Name,
+                        record.Band
+                    )
+                );
             }
         }
         return indexes;

@@ -6,7 +6,7 @@ namespace EdgeOccupancy.Core.Analysis;
 internal sealed class Circumstances
 {
     private long _visits;
-private long _overloadedVisits;
+    private long _overloadedVisits;
 
     public HashSet<Site> Sites { get; } = [];
 

@@ -44,7 +44,10 @@ internal sealed class Coverage(Timeline timeline)
         {
             return;
         }
-        Period whole = new(IntervalAtOrAfter(timeline.FromUtc) ?? Measured.StartUtc, IntervalAtOrAfter(timeline.ToUtc) ?? Measured.EndUtc);
+        Period whole = new(
+            IntervalAtOrAfter(timeline.FromUtc) ?? Measured.StartUtc,
+            IntervalAtOrAfter(timeline.ToUtc) ?? Measured.EndUtc
+        );
         List<Period> due = new[] { whole }.Without(SplitPauses().Concat(ScheduledPauses(whole)));
         DueS = due.Sum(period => period.DurationS);
         LongGaps = due.Without(_observed).FindAll(gap => gap.DurationS >= LongGapS - 1);
@@ -114,8 +117,8 @@ internal sealed class Coverage(Timeline timeline)
             .Where(pause => timeline.SplitsUtc.Any(split => split >= pause.StartUtc && split <= pause.EndUtc));
 
     /// <summary>
-    /// Nobody knows when a schedule changed between two records. So each is taken to hold until its neighbour's records,
-    /// and a pause is explained only if every schedule that may have held says so.
+    /// Nobody knows when a schedule changed between two records. So each is taken to hold until its neighbour's
+    /// records, and a pause is explained only if every schedule that may have held says so.
     /// </summary>
     private List<Period> ScheduledPauses(Period whole)
     {

@@ -13,7 +13,9 @@ internal sealed class LevelSums
 
     public double Total => Between(int.MinValue, int.MaxValue);
 
-    /// <summary>Adds the <paramref name="strongest"/> observations: with the busy count, exactly those that were busy.</summary>
+    /// <summary>
+    /// Adds the <paramref name="strongest"/> observations: with the busy count, exactly those that were busy.
+    /// </summary>
     public void Add(in LevelHistogram levels, double weight, int strongest = int.MaxValue)
     {
         ReadOnlySpan<int> counts = levels.Counts.Span;
@@ -35,7 +37,13 @@ internal sealed class LevelSums
     /// <summary>Each class counts at its middle.</summary>
     public double MeanDb(int aboveDb, int upToDb) => Moment(aboveDb, upToDb, 1) / Moment(aboveDb, upToDb, 0);
 
-    public double DeviationDb(int aboveDb, int upToDb) => Math.Sqrt(Math.Max(0, (Moment(aboveDb, upToDb, 2) / Moment(aboveDb, upToDb, 0)) - Math.Pow(MeanDb(aboveDb, upToDb), 2)));
+    public double DeviationDb(int aboveDb, int upToDb) =>
+        Math.Sqrt(
+            Math.Max(
+                0,
+                (Moment(aboveDb, upToDb, 2) / Moment(aboveDb, upToDb, 0)) - Math.Pow(MeanDb(aboveDb, upToDb), 2)
+            )
+        );
 
     public void Clear() => Array.Clear(_sums);
 
@@ -45,7 +53,15 @@ internal sealed class LevelSums
         for (int k = 0; k < _sums.Length; k++)
         {
             double middleDb = FirstClassDb + k - 0.5;
-            sum += middleDb > aboveDb && middleDb < upToDb ? _sums[k] * (order == 0 ? 1 : order == 1 ? middleDb : middleDb * middleDb) : 0;
+            sum +=
+                middleDb > aboveDb && middleDb < upToDb
+                    ? _sums[k]
+                        * (
+                            order == 0 ? 1
+                            : order == 1 ? middleDb
+                            : middleDb * middleDb
+                        )
+                    : 0;
         }
         return sum;
     }
@@ -54,13 +70,13 @@ internal sealed class LevelSums
     {
         FirstClassDb = _sums.Length == 0 ? firstDb : FirstClassDb;
         int below = Math.Max(0, FirstClassDb - firstDb);
-int above = Math.Max(0, lastDb + 1 - FirstClassDb - _sums.Length);
+        int above = Math.Max(0, lastDb + 1 - FirstClassDb - _sums.Length);
         if (below + above > 0)
         {
             double[] wider = new double[below + _sums.Length + above];
             _sums.CopyTo(wider, below);
             _sums = wider;
-FirstClassDb = FirstClassDb - below;
+            FirstClassDb = FirstClassDb - below;
         }
     }
 }

@@ -7,16 +7,30 @@ namespace EdgeOccupancy.Core.Analysis;
 /// intervals by covered time. docs/method.md derives the variance.
 /// </summary>
 /// <param name="WeightS2">The sum, over observations, of the square of the time that each stands for.</param>
-/// <param name="EdgeVarianceS2">From not knowing where, between two observations, a transmission began or ended.</param>
+/// <param name="EdgeVarianceS2">
+/// From not knowing where, between two observations, a transmission began or ended.
+/// </param>
 /// <param name="PulseVarianceS2">From pulses that were hit or missed by chance.</param>
-/// <param name="OverstatedS">Idle time that may lie inside observations which integrate over most of the revisit time.</param>
+/// <param name="OverstatedS">
+/// Idle time that may lie inside observations which integrate over most of the revisit time.
+/// </param>
 /// <param name="BlindS">Covered time for which the changes of state are unknown.</param>
 internal readonly record struct Occupancy(
-    double CoveredS, double BusyS, double WeightS2, double EdgeVarianceS2, double PulseVarianceS2, double OverstatedS, double BlindS)
+    double CoveredS,
+    double BusyS,
+    double WeightS2,
+    double EdgeVarianceS2,
+    double PulseVarianceS2,
+    double OverstatedS,
+    double BlindS
+)
 {
     public const double Z95 = 1.959964;
 
-    /// <summary>In revisit times squared. An edge that falls anywhere between two looks gives 1/12; the rest allows for transmissions of like length.</summary>
+    /// <summary>
+    /// In revisit times squared. An edge that falls anywhere between two looks gives 1/12; the rest allows for
+    /// transmissions of like length.
+    /// </summary>
     public const double VariancePerEdge = 1.0 / 8;
 
     /// <summary>Keeps a weight for observations whose stamps were all the same.</summary>
@@ -25,35 +39,62 @@ internal readonly record struct Occupancy(
     /// <summary>NaN when nothing was observed.</summary>
     public double Percent => CoveredS > 0 ? 100 * BusyS / CoveredS : double.NaN;
 
-    public static Occupancy operator +(in Occupancy a, in Occupancy b) => new(
-        a.CoveredS + b.CoveredS, a.BusyS + b.BusyS, a.WeightS2 + b.WeightS2, a.EdgeVarianceS2 + b.EdgeVarianceS2,
-        a.PulseVarianceS2 + b.PulseVarianceS2, a.OverstatedS + b.OverstatedS, a.BlindS + b.BlindS);
+    public static Occupancy operator +(in Occupancy a, in Occupancy b) =>
+        new(
+            a.CoveredS + b.CoveredS,
+            a.BusyS + b.BusyS,
+            a.WeightS2 + b.WeightS2,
+            a.EdgeVarianceS2 + b.EdgeVarianceS2,
+            a.PulseVarianceS2 + b.PulseVarianceS2,
+            a.OverstatedS + b.OverstatedS,
+            a.BlindS + b.BlindS
+        );
 
     /// <summary>The time that one observation of the hop stands for.</summary>
     public static double SpacingS(HopRecord hop) => Math.Max(hop.CoveredS / hop.Visits, ShortestSpacingS);
 
-    /// <summary>From counts whose changes of state are unknown. The interval then takes its cautious, binomial form.</summary>
+    /// <summary>
+    /// From counts whose changes of state are unknown. The interval then takes its cautious, binomial form.
+    /// </summary>
     public static Occupancy FromCounts(HopRecord hop, int observations, int busy)
     {
         double spacingS = SpacingS(hop);
-        return observations == 0 ? default : new(observations * spacingS, busy * spacingS, observations * spacingS * spacingS, 0, 0, 0, observations * spacingS);
+        return observations == 0
+            ? default
+            : new(
+                observations * spacingS,
+                busy * spacingS,
+                observations * spacingS * spacingS,
+                0,
+                0,
+                0,
+                observations * spacingS
+            );
     }
 
     public static Occupancy FromRuns(HopRecord hop, int observations, int busy, int edges, int singles)
     {
         double spacingS = SpacingS(hop);
-double spacingS2 = spacingS * spacingS;
-        double jitter = hop is { RevisitMeanS: > ShortestSpacingS, RevisitDeviationS: > 0 } ? hop.RevisitDeviationS / hop.RevisitMeanS : 0;
-        return observations == 0 ? default : FromCounts(hop, observations, busy) with
-        {
-            EdgeVarianceS2 = spacingS2 * ((edges * VariancePerEdge) + (jitter * jitter * busy * (observations - busy) / observations)),
-            PulseVarianceS2 = spacingS2 * 0.75 * singles,
-            OverstatedS = Math.Min(spacingS, hop.DwellS / hop.Visits) * edges / 2,
-            BlindS = 0,
-        };
+        double spacingS2 = spacingS * spacingS;
+        double jitter = hop is { RevisitMeanS: > ShortestSpacingS, RevisitDeviationS: > 0 }
+            ? hop.RevisitDeviationS / hop.RevisitMeanS
+            : 0;
+        return observations == 0
+            ? default
+            : FromCounts(hop, observations, busy) with
+            {
+                EdgeVarianceS2 =
+                    spacingS2
+                    * ((edges * VariancePerEdge) + (jitter * jitter * busy * (observations - busy) / observations)),
+                PulseVarianceS2 = spacingS2 * 0.75 * singles,
+                OverstatedS = Math.Min(spacingS, hop.DwellS / hop.Visits) * edges / 2,
+                BlindS = 0,
+            };
     }
 
-    /// <summary>The range that holds, 95 times in 100, the share of the covered time for which the channel was really busy.</summary>
+    /// <summary>
+    /// The range that holds, 95 times in 100, the share of the covered time for which the channel was really busy.
+    /// </summary>
     public (double LowPct, double HighPct) Interval95()
     {
         if (CoveredS <= 0)
@@ -61,16 +102,20 @@ double spacingS2 = spacingS * spacingS;
             return (double.NaN, double.NaN);
         }
         double share = BusyS / CoveredS;
-double observations = CoveredS * CoveredS / WeightS2;
-double binomial = share * (1 - share) / observations;
+        double observations = CoveredS * CoveredS / WeightS2;
+        double binomial = share * (1 - share) / observations;
         double runsS2 = EdgeVarianceS2 + PulseVarianceS2;
         double variance = BlindS > 0 ? binomial : Math.Min(runsS2 / (CoveredS * CoveredS), binomial);
 
-        // Wilson's correction allows for pulses that were never hit. It fades as the runs seen turn out to be long ones.
+        // Wilson's correction allows for pulses that were never hit. It fades as the runs seen turn out to be long
+        // ones.
         double pulsed = BlindS > 0 || runsS2 == 0 ? 1 : Math.Min(1, 4.0 / 3 * PulseVarianceS2 / runsS2);
         double unseen = pulsed * Z95 * Z95 / observations;
         double middle = (share + (unseen / 2)) / (1 + unseen);
-double half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
-        return (100 * Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share), 100 * Math.Clamp(middle + half, share, 1));
+        double half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
+        return (
+            100 * Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share),
+            100 * Math.Clamp(middle + half, share, 1)
+        );
     }
 }

@@ -2,7 +2,9 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>Sources that saw one channel at the same time share that time, so that it weighs no more than any other.</summary>
+/// <summary>
+/// Sources that saw one channel at the same time share that time, so that it weighs no more than any other.
+/// </summary>
 internal static class Overlap
 {
     /// <summary>Where one record ends and the next begins, coarse time stamps make them overlap a little.</summary>
@@ -25,7 +27,10 @@ internal static class Overlap
         }
         double[] weights = WeightsOf(stretches);
         double twiceS = coveredS - stretches.Zip(weights, (stretch, weight) => stretch.CoveredS * weight).Sum();
-        double toleratedS = Math.Max(ToleratedRevisits * revisitS, ToleratedShare * stretches.Min(stretch => stretch.CoveredS));
+        double toleratedS = Math.Max(
+            ToleratedRevisits * revisitS,
+            ToleratedShare * stretches.Min(stretch => stretch.CoveredS)
+        );
         if (twiceS > toleratedS)
         {
             foreach (var ((hop, place), weight) in sources.Zip(weights))
@@ -55,9 +60,8 @@ internal static class Overlap
             double share = density > 1 + 1e-9 ? 1 - (1 / density) : 0;
             givenUpS[edge] = givenUpS[edge - 1] + (share * (edgesS[edge] - edgesS[edge - 1]));
         }
-        return Array.ConvertAll(
-            stretches,
-            stretch => 1 - ((givenUpS[EdgeAt(stretch.ToS)] - givenUpS[EdgeAt(stretch.FromS)]) / stretch.LengthS)
+        return Array.ConvertAll(stretches, stretch =>
+            1 - ((givenUpS[EdgeAt(stretch.ToS)] - givenUpS[EdgeAt(stretch.FromS)]) / stretch.LengthS)
         );
     }
 

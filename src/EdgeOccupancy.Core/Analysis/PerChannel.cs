@@ -1,7 +1,10 @@
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>A value for each <see cref="ChannelInfo.Index"/>. It grows as channels appear; one never set has its default.</summary>
-internal sealed class PerChannel<T> where T : struct
+/// <summary>
+/// A value for each <see cref="ChannelInfo.Index"/>. It grows as channels appear; one never set has its default.
+/// </summary>
+internal sealed class PerChannel<T>
+    where T : struct
 {
     private T[] _values = [];
 

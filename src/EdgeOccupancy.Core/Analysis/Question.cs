@@ -4,7 +4,9 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <summary>What is asked of the records. The command line and the HTTP API fill it from options of the same names.</summary>
+/// <summary>
+/// What is asked of the records. The command line and the HTTP API fill it from options of the same names.
+/// </summary>
 /// <param name="Zone">For display, for days and hours, and for typed times that name none.</param>
 internal sealed record Question(TimeZoneInfo Zone)
 {
@@ -44,18 +46,25 @@ internal sealed record Question(TimeZoneInfo Zone)
             FromUtc = Get<DateTime?>("from", text => UtcTime.Parse(text, zone)),
             ToUtc = Get<DateTime?>("to", text => UtcTime.Parse(text, zone)),
             ThresholdDb = Get<int?>("threshold", text => LevelRange.ParseWholeDb(text)),
-            ResolutionS = Get<int?>("resolution", text => Quantity.ParseDuration(text).TotalSeconds is var seconds && double.IsInteger(seconds)
-                ? (int)seconds
-                : throw new InputException($"\"{text}\" is not whole seconds. Use a multiple of the stored interval, like 60m.")),
+            ResolutionS = Get<int?>("resolution", text =>
+                Quantity.ParseDuration(text).TotalSeconds is var seconds && double.IsInteger(seconds)
+                    ? (int)seconds
+                    : throw new InputException(
+                        $"\"{text}\" is not whole seconds. Use a multiple of the stored interval, like 60m."
+                    )
+            ),
             Levels = Get("levels", LevelRange.ParseList),
             SplitsUtc = Get("split", text => text.Split(',').Select(time => UtcTime.Parse(time, zone)).ToArray()) ?? [],
         };
         if (question.FromUtc >= question.ToUtc)
-{
-throw new InputException("The period ends before it begins: \"to\" is not included in it. For one day, give that day and the next.");
-}
+        {
+            throw new InputException(
+                "The period ends before it begins: \"to\" is not included in it. "
+                    + "For one day, give that day and the next."
+            );
+        }
 
-return question;
+        return question;
     }
 
     /// <param name="records">Of the period, in order of time.</param>
@@ -67,5 +76,7 @@ return question;
     }
 
     public LevelRange[] RangesOf(ChannelSummary channel, LevelWatch levels) =>
-        Levels is null ? levels[channel.Channel.Index].FindRanges(channel.Total.ThresholdDb) : channel.Total.Busy > 0 ? Levels : [];
+        Levels is null ? levels[channel.Channel.Index].FindRanges(channel.Total.ThresholdDb)
+        : channel.Total.Busy > 0 ? Levels
+        : [];
 }

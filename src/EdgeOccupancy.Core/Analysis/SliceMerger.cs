@@ -29,7 +29,9 @@ internal sealed class SliceMerger(ChannelTable channels, int? thresholdDb)
         slice.Hops.Clear();
         foreach (IntervalRecord record in InOrder(records))
         {
-            slice.Hops.AddRange(record.Hops.Select(hop => new IndexedHop(record, hop, channels.IndexesOf(record, hop))));
+            slice.Hops.AddRange(
+                record.Hops.Select(hop => new IndexedHop(record, hop, channels.IndexesOf(record, hop)))
+            );
         }
         WeighOverlaps(slice);
         slice.Hops.ForEach(each => AddTo(slice, each));

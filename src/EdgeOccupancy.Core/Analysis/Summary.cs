@@ -3,12 +3,20 @@ using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Analysis;
 
-/// <param name="CoveredPct">The share of <see cref="Coverage.DueS"/> for which the channel was being revisited normally.</param>
+/// <param name="CoveredPct">
+/// The share of <see cref="Coverage.DueS"/> for which the channel was being revisited normally.
+/// </param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
     public bool InUse => Usage.IsInUse(Total.Occupancy.Percent, Total.Busy);
 
-    public Quality Flags => (Total.Flags & ~Quality.Partial) | (Total.Observations == 0 ? Quality.Gap : CoveredPct < 99 ? Quality.Partial : 0);
+    public Quality Flags =>
+        (Total.Flags & ~Quality.Partial)
+        | (
+            Total.Observations == 0 ? Quality.Gap
+            : CoveredPct < 99 ? Quality.Partial
+            : 0
+        );
 }
 
 /// <summary>Every channel over the whole period, from one pass over a timeline.</summary>
@@ -32,8 +40,8 @@ internal sealed class Summary
         }
         BusyHours.Finish();
         Coverage.Finish();
-        DurationS = timeline.Campaigns
-            .Select(campaign => new Period(campaign.StartUtc, campaign.EndUtc).Within(Coverage.Measured))
+        DurationS = timeline
+            .Campaigns.Select(campaign => new Period(campaign.StartUtc, campaign.EndUtc).Within(Coverage.Measured))
             .Joined()
             .Sum(period => period.DurationS);
         Channels = [.. timeline.Channels.ByFrequency.Select(channel => Summarise(channel, totals[channel.Index]))];

@@ -6,11 +6,11 @@ namespace EdgeOccupancy.Core.Analysis;
 internal struct Tally
 {
     private double _levelMaxDb;
-private double _thresholdDbS;
-private double _noiseDbS;
-private double _noiseS;
-private double _revisitS;
-private double _revisits;
+    private double _thresholdDbS;
+    private double _noiseDbS;
+    private double _noiseS;
+    private double _revisitS;
+    private double _revisits;
 
     /// <summary>Whether any record lists the channel, observed or not.</summary>
     public bool Listed { get; private set; }
@@ -36,11 +36,20 @@ private double _revisits;
     public readonly double RevisitS => _revisitS / _revisits;
 
     /// <summary>Known only at the threshold that was in force.</summary>
-    public readonly double MeanTransmissionS => Transmissions > 0 && Occupancy.BlindS == 0 ? Occupancy.BusyS / Transmissions : double.NaN;
+    public readonly double MeanTransmissionS =>
+        Transmissions > 0 && Occupancy.BlindS == 0 ? Occupancy.BusyS / Transmissions : double.NaN;
 
     /// <param name="thresholdDb">Replaces the threshold that was in force.</param>
-    /// <param name="wasBusy">The channel's state just before the record, when the record follows on without a gap.</param>
-    public static Tally Of(HopRecord hop, in ChannelRecord channel, Quality recordFlags, int? thresholdDb, bool? wasBusy)
+    /// <param name="wasBusy">
+    /// The channel's state just before the record, when the record follows on without a gap.
+    /// </param>
+    public static Tally Of(
+        HopRecord hop,
+        in ChannelRecord channel,
+        Quality recordFlags,
+        int? thresholdDb,
+        bool? wasBusy
+    )
     {
         Tally tally = new() { Listed = true, Flags = recordFlags | hop.Flags | channel.Flags };
         int observations = channel.Observations;
@@ -70,12 +79,12 @@ private double _revisits;
         if (!double.IsNaN(hop.NoiseDb))
         {
             tally._noiseDbS = hop.NoiseDb * coveredS;
-tally._noiseS = coveredS;
+            tally._noiseS = coveredS;
         }
         if (!double.IsNaN(hop.RevisitMeanS))
         {
             tally._revisitS = hop.RevisitMeanS * hop.Visits;
-tally._revisits = observations;
+            tally._revisits = observations;
             tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
         }
         return tally;
@@ -107,17 +116,31 @@ tally._revisits = observations;
         var (coveredS, busyS, weightS2, edgeS2, pulseS2, overstatedS, _) = Occupancy;
         // Whether they saw the same transmissions is unknown, so the changes of state are too.
         Occupancy = new(
-            weight * coveredS, weight * busyS, weight * weightS2, weight * edgeS2, weight * pulseS2, weight * overstatedS, BlindS: weight * coveredS);
+            weight * coveredS,
+            weight * busyS,
+            weight * weightS2,
+            weight * edgeS2,
+            weight * pulseS2,
+            weight * overstatedS,
+            BlindS: weight * coveredS
+        );
         _thresholdDbS *= weight;
         _noiseDbS *= weight;
         _noiseS *= weight;
         Flags |= Quality.Overlap;
     }
 
-    /// <summary>The flags for a row of <paramref name="durationS"/>. Two halves of an interval may add up to a whole one.</summary>
+    /// <summary>
+    /// The flags for a row of <paramref name="durationS"/>. Two halves of an interval may add up to a whole one.
+    /// </summary>
     public readonly Quality FlagsOver(double durationS)
     {
         double slackS = Math.Max(0.01 * durationS, double.IsNaN(RevisitS) ? 0 : Math.Min(RevisitS, durationS / 2));
-        return (Flags & ~Quality.Partial) | (Observations == 0 ? Quality.Gap : Occupancy.CoveredS < durationS - slackS ? Quality.Partial : 0);
+        return (Flags & ~Quality.Partial)
+            | (
+                Observations == 0 ? Quality.Gap
+                : Occupancy.CoveredS < durationS - slackS ? Quality.Partial
+                : 0
+            );
     }
 }

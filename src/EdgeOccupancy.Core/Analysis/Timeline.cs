@@ -7,7 +7,9 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <summary>A stretch of measuring, from the start of its first record to the end of its last.</summary>
 internal sealed record Campaign(DateTime StartUtc, DateTime EndUtc);
 
-/// <summary>The one merge: streams records, in order of time, into slices. Memory does not grow with the period.</summary>
+/// <summary>
+/// The one merge: streams records, in order of time, into slices. Memory does not grow with the period.
+/// </summary>
 internal sealed class Timeline
 {
     private static readonly TimeSpan BetweenCampaigns = TimeSpan.FromHours(24);
@@ -16,7 +18,11 @@ internal sealed class Timeline
     /// <param name="records">In rising order of start. They are gone through more than once.</param>
     /// <param name="thresholdDb">Replaces the thresholds that were in force.</param>
     /// <param name="splitsUtc">Times at which a new campaign begins even without a pause.</param>
-    public Timeline(IEnumerable<PackedRecord> records, int? thresholdDb = null, IReadOnlyList<DateTime>? splitsUtc = null)
+    public Timeline(
+        IEnumerable<PackedRecord> records,
+        int? thresholdDb = null,
+        IReadOnlyList<DateTime>? splitsUtc = null
+    )
     {
         _records = records;
         ThresholdDb = thresholdDb;
@@ -71,7 +77,8 @@ internal sealed class Timeline
     /// <summary>Told the share of the period that each pass has reached.</summary>
     public Action<double>? Progress { get; set; }
 
-    public Campaign CampaignAt(DateTime utc) => Campaigns.FindLast(campaign => campaign.StartUtc <= utc) ?? Campaigns[0];
+    public Campaign CampaignAt(DateTime utc) =>
+        Campaigns.FindLast(campaign => campaign.StartUtc <= utc) ?? Campaigns[0];
 
     /// <summary>The slices of <see cref="StepS"/> that hold any record.</summary>
     public IEnumerable<Slice> Slices()
@@ -130,7 +137,10 @@ internal sealed class Timeline
         [.. records.Select(record => record.TryUnpack()).OfType<IntervalRecord>()];
 
     /// <summary>Runs of records with one key. The list is reused.</summary>
-    private static IEnumerable<List<PackedRecord>> Grouped(IEnumerable<PackedRecord> records, Func<PackedRecord, DateTime> key)
+    private static IEnumerable<List<PackedRecord>> Grouped(
+        IEnumerable<PackedRecord> records,
+        Func<PackedRecord, DateTime> key
+    )
     {
         List<PackedRecord> run = [];
         foreach (PackedRecord record in records)

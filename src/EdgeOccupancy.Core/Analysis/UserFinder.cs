@@ -8,24 +8,34 @@ internal static class UserFinder
 {
     private const double SmoothingDb = 1.5;
 
-    /// <summary>The sum of the squares of the smoothing weights, by which smoothing shrinks a count's variance.</summary>
+    /// <summary>
+    /// The sum of the squares of the smoothing weights, by which smoothing shrinks a count's variance.
+    /// </summary>
     private const double SmoothedVariance = 0.19;
     private const double DeepValley = 0.6;
-private const double SureDeviations = 4;
-private const double FarApartDb = 12;
-private const double FarApartSpreads = 4;
-private const double FewestObservations = 5;
+    private const double SureDeviations = 4;
+    private const double FarApartDb = 12;
+    private const double FarApartSpreads = 4;
+    private const double FewestObservations = 5;
 
     /// <summary>Noise alone crosses the threshold for less than this share of the time, and by little.</summary>
     private const double NoiseShare = 0.001;
-private const double NoiseReachDb = 2;
+    private const double NoiseReachDb = 2;
 
     /// <param name="draws">How many independent levels the busy observations amount to.</param>
-    public static LevelRange[] Find(LevelSums busyS, double coveredS, double thresholdDb, double observations, double draws)
+    public static LevelRange[] Find(
+        LevelSums busyS,
+        double coveredS,
+        double thresholdDb,
+        double observations,
+        double draws
+    )
     {
         double[] sums = [.. busyS.Sums];
         double totalS = busyS.Total;
-        bool IsNoise(int aboveDb, int upToDb) => busyS.Between(aboveDb, upToDb) < NoiseShare * coveredS && busyS.MeanDb(aboveDb, upToDb) < thresholdDb + NoiseReachDb;
+        bool IsNoise(int aboveDb, int upToDb) =>
+            busyS.Between(aboveDb, upToDb) < NoiseShare * coveredS
+            && busyS.MeanDb(aboveDb, upToDb) < thresholdDb + NoiseReachDb;
         if (totalS == 0 || IsNoise(LevelRange.All.AboveDb, LevelRange.All.UpToDb))
         {
             return [];
@@ -38,23 +48,39 @@ private const double NoiseReachDb = 2;
         {
             var (lowDb, atDb, highDb) = (cutsDb[cut - 1], cutsDb[cut], cutsDb[cut + 1]);
             double lowerS = busyS.Between(lowDb, atDb);
-double lowerDb = busyS.MeanDb(lowDb, atDb);
-            if (IsNoise(lowDb, atDb) || Math.Min(lowerS, busyS.Between(atDb, highDb)) * observations / totalS < FewestObservations)
+            double lowerDb = busyS.MeanDb(lowDb, atDb);
+            if (
+                IsNoise(lowDb, atDb)
+                || Math.Min(lowerS, busyS.Between(atDb, highDb)) * observations / totalS < FewestObservations
+            )
             {
                 return 0;
             }
             int at = atDb - baseDb;
             double valley = smooth[at];
-double peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max());
-            double byDepth = Math.Min((peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations, (1 - (valley / peak)) / (1 - DeepValley));
+            double peak = Math.Min(
+                smooth[Math.Max(0, lowDb - baseDb)..at].Max(),
+                smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max()
+            );
+            double byDepth = Math.Min(
+                (peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations,
+                (1 - (valley / peak)) / (1 - DeepValley)
+            );
             // A few long transmissions prove nothing by count, but two tight clusters far apart are no fading.
             // Fades reach far down, so a small cluster below a large one must lie farther off still.
-            double spreadDb = (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb)) * (lowerS < 0.1 * busyS.Between(atDb, highDb) ? 1.5 : 1);
-            double byDistance = (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * spreadDb);
+            double spreadDb =
+                (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb))
+                * (lowerS < 0.1 * busyS.Between(atDb, highDb) ? 1.5 : 1);
+            double byDistance =
+                (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * spreadDb);
             return Math.Max(byDepth, byDistance);
         }
 
-        while (cutsDb.Count > 2 && Enumerable.Range(1, cutsDb.Count - 2).MinBy(Distinctness) is var weakest && Distinctness(weakest) < 1)
+        while (
+            cutsDb.Count > 2
+            && Enumerable.Range(1, cutsDb.Count - 2).MinBy(Distinctness) is var weakest
+            && Distinctness(weakest) < 1
+        )
         {
             cutsDb.RemoveAt(weakest);
         }
@@ -62,10 +88,17 @@ double peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at.
     }
 
     private static double[] Smooth(double[] sums, double scale) =>
-    [
-        .. sums.Select((_, at) => scale / (SmoothingDb * Math.Sqrt(Math.Tau)) * Enumerable.Range(at - 6, 13)
-            .Where(k => k >= 0 && k < sums.Length).Sum(k => sums[k] * Math.Exp(-0.5 * Math.Pow((k - at) / SmoothingDb, 2)))),
-    ];
+        [
+            .. sums.Select(
+                (_, at) =>
+                    scale
+                    / (SmoothingDb * Math.Sqrt(Math.Tau))
+                    * Enumerable
+                        .Range(at - 6, 13)
+                        .Where(k => k >= 0 && k < sums.Length)
+                        .Sum(k => sums[k] * Math.Exp(-0.5 * Math.Pow((k - at) / SmoothingDb, 2)))
+            ),
+        ];
 
     /// <summary>A flat valley counts at its middle.</summary>
     private static IEnumerable<int> Valleys(double[] smooth)
@@ -76,7 +109,10 @@ double peak = Math.Min(smooth[Math.Max(0, lowDb - baseDb)..at].Max(), smooth[at.
             {
                 yield return (fellTo + k - 1) / 2;
             }
-            fellTo = smooth[k] < smooth[k - 1] ? k : smooth[k] > smooth[k - 1] ? -1 : fellTo;
+            fellTo =
+                smooth[k] < smooth[k - 1] ? k
+                : smooth[k] > smooth[k - 1] ? -1
+                : fellTo;
         }
     }
 }

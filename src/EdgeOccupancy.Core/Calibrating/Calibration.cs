@@ -4,15 +4,17 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Calibrating;
 
-/// <summary>Takes a receiver's levels back to the antenna: as power, as voltage across 50 ohms, or as field strength.</summary>
+/// <summary>
+/// Takes a receiver's levels back to the antenna: as power, as voltage across 50 ohms, or as field strength.
+/// </summary>
 /// <param name="Unit">Null leaves the levels as they are.</param>
 internal sealed record Calibration(string? Unit)
 {
     public const string Dbm = "dBm";
-public const string Dbuv = "dBuV";
-public const string FieldStrength = "dBuV/m";
+    public const string Dbuv = "dBuV";
+    public const string FieldStrength = "dBuV/m";
     private const double DbuvAtZeroDbm = 106.99;
-private const double AntennaFactorAt1MHzDb = -29.77;
+    private const double AntennaFactorAt1MHzDb = -29.77;
 
     public static Calibration None { get; } = new(Unit: null);
 
@@ -33,25 +35,35 @@ private const double AntennaFactorAt1MHzDb = -29.77;
     public IReadOnlyList<long> SpursHz { get; init; } = [];
 
     /// <summary>Changes whenever the levels would.</summary>
-    public string? Id => Unit is null ? null
-        : $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes($"{Unit}|{OffsetIdentity ?? Offset?.ToString()}|{AntennaFactor}|{AntennaGainDbi}|{CableLossDb}|{PreampGainDb}")):x8}";
+    public string? Id =>
+        Unit is null
+            ? null
+            : $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes($"{Unit}|{OffsetIdentity ?? Offset?.ToString()}|{AntennaFactor}|{AntennaGainDbi}|{CableLossDb}|{PreampGainDb}")):x8}";
 
     /// <summary>Null for a unit that is not calibrated.</summary>
-    public static string? Recognise(string unit) => string.Concat(unit.Where(letter => letter is not (' ' or '(' or ')'))).Replace('\u00B5', 'u').Replace('\u03BC', 'u').ToLowerInvariant() switch
-    {
-        "dbm" => Dbm,
-        "dbuv" => Dbuv,
-        "dbuv/m" or "dbuvm" => FieldStrength,
-        _ => null,
-    };
+    public static string? Recognise(string unit) =>
+        string.Concat(unit.Where(letter => letter is not (' ' or '(' or ')')))
+            .Replace('\u00B5', 'u')
+            .Replace('\u03BC', 'u')
+            .ToLowerInvariant() switch
+        {
+            "dbm" => Dbm,
+            "dbuv" => Dbuv,
+            "dbuv/m" or "dbuvm" => FieldStrength,
+            _ => null,
+        };
 
-    public static string ParseUnit(string text) => Recognise(text) ?? throw new InputException($"Write {Dbm}, {Dbuv} or {FieldStrength}.");
+    public static string ParseUnit(string text) =>
+        Recognise(text) ?? throw new InputException($"Write {Dbm}, {Dbuv} or {FieldStrength}.");
 
     /// <summary>A file's levels may have been calibrated before, and must not be a second time.</summary>
     public Calibration ForFile(Records.Source source) =>
         Unit is null || (source.Calibration is null && (Offset is null || Recognise(source.LevelUnit) is null)) ? this
         : source.Calibration == Id ? None with { SpursHz = SpursHz }
-        : throw new InputException($"The file's levels are in {source.LevelUnit} already, and [calibration] would shift them again. Use a --config without it, or without its offset.");
+        : throw new InputException(
+            $"The file's levels are in {source.LevelUnit} already, and [calibration] would shift them again. "
+                + "Use a --config without it, or without its offset."
+        );
 
     /// <summary>What to add to a level in <paramref name="sourceUnit"/>.</summary>
     public double OffsetDb(double hz, string sourceUnit)
@@ -65,9 +77,17 @@ private const double AntennaFactorAt1MHzDb = -29.77;
             Dbm => Offset?.At(hz) ?? 0,
             Dbuv => (Offset?.At(hz) ?? 0) - DbuvAtZeroDbm,
             FieldStrength => throw new InputException("The levels are field strengths already. Remove [calibration]."),
-            _ => Offset?.At(hz) ?? throw new InputException($"Levels in {sourceUnit} need the receiver's offset to become {Unit}. Add offset_db or offset_table under [calibration]; `edgeocc calibrate` finds it."),
+            _ => Offset?.At(hz)
+                ?? throw new InputException(
+                    $"Levels in {sourceUnit} need the receiver's offset to become {Unit}. "
+                        + "Add offset_db or offset_table under [calibration]; `edgeocc calibrate` finds it."
+                ),
         };
-        double antennaDb = Unit != FieldStrength ? 0 : AntennaFactor?.At(hz) ?? ((20 * Math.Log10(Math.Max(hz, 1) / 1e6)) - AntennaGainDbi!.At(hz) + AntennaFactorAt1MHzDb);
+        double antennaDb =
+            Unit != FieldStrength
+                ? 0
+                : AntennaFactor?.At(hz)
+                    ?? ((20 * Math.Log10(Math.Max(hz, 1) / 1e6)) - AntennaGainDbi!.At(hz) + AntennaFactorAt1MHzDb);
         return toDbm + CableLossDb - PreampGainDb + (Unit == Dbm ? 0 : DbuvAtZeroDbm) + antennaDb;
     }
 

@@ -16,10 +16,19 @@ internal sealed record Curve(string Origin, (double Hz, double Db)[] Points)
     {
         if (Points is not [(0, _)] && (hz < (1 - Reach) * Points[0].Hz || hz > (1 + Reach) * Points[^1].Hz))
         {
-            throw new InputException($"{Origin} covers {Quantity.Hz(Points[0].Hz)} to {Quantity.Hz(Points[^1].Hz)}, which is too far from {Quantity.Hz(hz)}. Add a row near that frequency.");
+            throw new InputException(
+                $"{Origin} covers {Quantity.Hz(Points[0].Hz)} to {Quantity.Hz(Points[^1].Hz)}, "
+                    + $"which is too far from {Quantity.Hz(hz)}. Add a row near that frequency."
+            );
         }
         int above = Array.FindIndex(Points, point => point.Hz > hz);
-        return above <= 0 ? Points[above < 0 ? ^1 : 0].Db : double.Lerp(Points[above - 1].Db, Points[above].Db, (hz - Points[above - 1].Hz) / (Points[above].Hz - Points[above - 1].Hz));
+        return above <= 0
+            ? Points[above < 0 ? ^1 : 0].Db
+            : double.Lerp(
+                Points[above - 1].Db,
+                Points[above].Db,
+                (hz - Points[above - 1].Hz) / (Points[above].Hz - Points[above - 1].Hz)
+            );
     }
 
     public override string ToString() => string.Join(' ', Points);

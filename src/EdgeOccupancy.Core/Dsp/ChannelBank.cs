@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace EdgeOccupancy.Core.Dsp;
 
-/// <summary>Sums spectrum bins into channels. A bin on a channel's edge counts by the share of it that lies inside.</summary>
+/// <summary>
+/// Sums spectrum bins into channels. A bin on a channel's edge counts by the share of it that lies inside.
+/// </summary>
 internal sealed unsafe class ChannelBank
 {
     private readonly (int FirstBin, int Vectors)[] _channels;
@@ -21,7 +23,11 @@ internal sealed unsafe class ChannelBank
             int count = Lanes.Padded(Math.Clamp((int)Math.Ceiling(high + 0.5), first + 1, binCount) - first);
             channels.Add((first, count / Lanes.Count));
             _binsRead = Math.Max(_binsRead, first + count);
-            weights.AddRange(Enumerable.Range(first, count).Select(bin => (float)Math.Max(0, Math.Min(high, bin + 0.5) - Math.Max(low, bin - 0.5))));
+            weights.AddRange(
+                Enumerable
+                    .Range(first, count)
+                    .Select(bin => (float)Math.Max(0, Math.Min(high, bin + 0.5) - Math.Max(low, bin - 0.5)))
+            );
         }
         _channels = [.. channels];
         _weights = MemoryMarshal.Cast<float, Vector<float>>(CollectionsMarshal.AsSpan(weights)).ToArray();
@@ -41,7 +47,11 @@ internal sealed unsafe class ChannelBank
             {
                 float* power = spectrum + channels[channel].FirstBin;
                 Vector<float> sum = default;
-                for (Vector<float>* end = weight + channels[channel].Vectors; weight < end; weight++, power += Lanes.Count)
+                for (
+                    Vector<float>* end = weight + channels[channel].Vectors;
+                    weight < end;
+                    weight++, power += Lanes.Count
+                )
                 {
                     sum = Vector.MultiplyAddEstimate(Vector.Load(power), *weight, sum);
                 }

@@ -34,9 +34,9 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     public static void Dft4(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
         ComplexVector evenSum = a + c;
-ComplexVector evenDifference = a - c;
-ComplexVector oddSum = b + d;
-ComplexVector oddDifference = b - d;
+        ComplexVector evenDifference = a - c;
+        ComplexVector oddSum = b + d;
+        ComplexVector oddDifference = b - d;
         a = evenSum + oddSum;
         b = evenSum - oddSum;
         c = new(evenDifference.Re + oddDifference.Im, evenDifference.Im - oddDifference.Re);
@@ -49,17 +49,26 @@ ComplexVector oddDifference = b - d;
     {
         var rootHalf = new Vector<float>(0.70710678f);
         ComplexVector evenSum = new(a.Re + c.Im, a.Im - c.Re);
-ComplexVector evenDifference = new(a.Re - c.Im, a.Im + c.Re);
+        ComplexVector evenDifference = new(a.Re - c.Im, a.Im + c.Re);
         ComplexVector oddSum = new(b.Re + d.Im, b.Im - d.Re);
-ComplexVector oddDifference = new(b.Re - d.Im, b.Im + d.Re);
+        ComplexVector oddDifference = new(b.Re - d.Im, b.Im + d.Re);
         Vector<float> p = oddSum.Re + oddSum.Im;
-Vector<float> q = oddSum.Im - oddSum.Re;
-Vector<float> r = oddDifference.Im - oddDifference.Re;
-Vector<float> s = oddDifference.Re + oddDifference.Im;
-        a = new(Vector.MultiplyAddEstimate(p, rootHalf, evenSum.Re), Vector.MultiplyAddEstimate(q, rootHalf, evenSum.Im));
+        Vector<float> q = oddSum.Im - oddSum.Re;
+        Vector<float> r = oddDifference.Im - oddDifference.Re;
+        Vector<float> s = oddDifference.Re + oddDifference.Im;
+        a = new(
+            Vector.MultiplyAddEstimate(p, rootHalf, evenSum.Re),
+            Vector.MultiplyAddEstimate(q, rootHalf, evenSum.Im)
+        );
         b = new(Lanes.SubtractProduct(evenSum.Re, p, rootHalf), Lanes.SubtractProduct(evenSum.Im, q, rootHalf));
-        c = new(Vector.MultiplyAddEstimate(r, rootHalf, evenDifference.Re), Lanes.SubtractProduct(evenDifference.Im, s, rootHalf));
-        d = new(Lanes.SubtractProduct(evenDifference.Re, r, rootHalf), Vector.MultiplyAddEstimate(s, rootHalf, evenDifference.Im));
+        c = new(
+            Vector.MultiplyAddEstimate(r, rootHalf, evenDifference.Re),
+            Lanes.SubtractProduct(evenDifference.Im, s, rootHalf)
+        );
+        d = new(
+            Lanes.SubtractProduct(evenDifference.Re, r, rootHalf),
+            Vector.MultiplyAddEstimate(s, rootHalf, evenDifference.Im)
+        );
     }
 
     /// <summary>Transposes each four-by-four block of lanes.</summary>
@@ -67,9 +76,9 @@ Vector<float> s = oddDifference.Re + oddDifference.Im;
     public static void Transpose(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
         ComplexVector acLow = ZipLow(a, c);
-ComplexVector acHigh = ZipHigh(a, c);
-ComplexVector bdLow = ZipLow(b, d);
-ComplexVector bdHigh = ZipHigh(b, d);
+        ComplexVector acHigh = ZipHigh(a, c);
+        ComplexVector bdLow = ZipLow(b, d);
+        ComplexVector bdHigh = ZipHigh(b, d);
         a = ZipLow(acLow, bdLow);
         b = ZipHigh(acLow, bdLow);
         c = ZipLow(acHigh, bdHigh);
@@ -77,26 +86,33 @@ ComplexVector bdHigh = ZipHigh(b, d);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector LowHalves(ComplexVector a, ComplexVector b) => new(Lanes.LowHalves(a.Re, b.Re), Lanes.LowHalves(a.Im, b.Im));
+    public static ComplexVector LowHalves(ComplexVector a, ComplexVector b) =>
+        new(Lanes.LowHalves(a.Re, b.Re), Lanes.LowHalves(a.Im, b.Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector HighHalves(ComplexVector a, ComplexVector b) => new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
+    public static ComplexVector HighHalves(ComplexVector a, ComplexVector b) =>
+        new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ComplexVector TimesOnePlus(Vector<float> x) => new(Vector.MultiplyAddEstimate(Re, x, Re), Vector.MultiplyAddEstimate(Im, x, Im));
+    public ComplexVector TimesOnePlus(Vector<float> x) =>
+        new(Vector.MultiplyAddEstimate(Re, x, Re), Vector.MultiplyAddEstimate(Im, x, Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ComplexVector TimesOneMinus(Vector<float> x) => new(Lanes.SubtractProduct(Re, Re, x), Lanes.SubtractProduct(Im, Im, x));
+    public ComplexVector TimesOneMinus(Vector<float> x) =>
+        new(Lanes.SubtractProduct(Re, Re, x), Lanes.SubtractProduct(Im, Im, x));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex Sum() => new(Vector.Sum(Re), Vector.Sum(Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<float> AddPowerTo(Vector<float> sum) => Vector.MultiplyAddEstimate(Re, Re, Vector.MultiplyAddEstimate(Im, Im, sum));
+    public Vector<float> AddPowerTo(Vector<float> sum) =>
+        Vector.MultiplyAddEstimate(Re, Re, Vector.MultiplyAddEstimate(Im, Im, sum));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexVector ZipLow(ComplexVector a, ComplexVector b) => new(Lanes.ZipLow(a.Re, b.Re), Lanes.ZipLow(a.Im, b.Im));
+    private static ComplexVector ZipLow(ComplexVector a, ComplexVector b) =>
+        new(Lanes.ZipLow(a.Re, b.Re), Lanes.ZipLow(a.Im, b.Im));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexVector ZipHigh(ComplexVector a, ComplexVector b) => new(Lanes.ZipHigh(a.Re, b.Re), Lanes.ZipHigh(a.Im, b.Im));
+    private static ComplexVector ZipHigh(ComplexVector a, ComplexVector b) =>
+        new(Lanes.ZipHigh(a.Re, b.Re), Lanes.ZipHigh(a.Im, b.Im));
 }

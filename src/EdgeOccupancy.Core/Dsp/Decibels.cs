@@ -12,7 +12,9 @@ internal static class Decibels
 
     public static double ToPower(double db) => Math.Pow(10, db / 10);
 
-    /// <summary>Converts finite powers in place, to within 0.0001 dB. The length is a multiple of <see cref="Lanes.Count"/>.</summary>
+    /// <summary>
+    /// Converts finite powers in place, to within 0.0001 dB. The length is a multiple of <see cref="Lanes.Count"/>.
+    /// </summary>
     public static void FromPowers(Span<float> values)
     {
         var rootHalf = new Vector<int>(BitConverter.SingleToInt32Bits(MathF.Sqrt(0.5f)));
@@ -23,7 +25,7 @@ internal static class Decibels
             Vector<int> exponent = (bits - rootHalf) >> 23;
             Vector<float> mantissa = Vector.AsVectorSingle(bits - (exponent << 23));
             Vector<float> s = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One);
-Vector<float> s2 = s * s;
+            Vector<float> s2 = s * s;
             Vector<float> atanh = s * (Vector<float>.One + (s2 * (new Vector<float>(1f / 3) + (s2 * 0.2f))));
             value = (atanh * 8.685889638f) + (Vector.ConvertToSingle(exponent) * 3.010299957f);
         }

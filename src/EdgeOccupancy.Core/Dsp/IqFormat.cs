@@ -16,26 +16,37 @@ internal enum IqFormat
 
 internal static class IqFormats
 {
-    public static int BytesPerSample(this IqFormat format) => format switch
-    {
-        IqFormat.Cs16 => Cs16Layout.BytesPerSample,
-        IqFormat.Cf32 => Cf32Layout.BytesPerSample,
-        _ => Cu8Layout.BytesPerSample,
-    };
+    public static int BytesPerSample(this IqFormat format) =>
+        format switch
+        {
+            IqFormat.Cs16 => Cs16Layout.BytesPerSample,
+            IqFormat.Cf32 => Cf32Layout.BytesPerSample,
+            _ => Cu8Layout.BytesPerSample,
+        };
 
-    /// <summary>Whether any value is beyond 0.99 of full scale, or is no number. Most blocks have none, and this tells so quickly.</summary>
-    public static bool ReachesLimit(this IqFormat format, ReadOnlySpan<byte> iq) => format switch
-    {
-        IqFormat.Cu8 => iq.ContainsAnyExceptInRange<byte>(1, 254),
-        IqFormat.Cs8 => iq.ContainsAnyInRange<byte>(127, 129),
-        IqFormat.Cs16 => MemoryMarshal.Cast<byte, ushort>(iq).ContainsAnyInRange<ushort>(32_441, 65_536 - 32_441),
-        // The bits of a float rise with its size, and those of infinity and NaN are the highest of either sign.
-        _ => MemoryMarshal.Cast<byte, uint>(iq).ContainsAnyInRange(BitConverter.SingleToUInt32Bits(0.99f), 0x7FFF_FFFFu)
-            || MemoryMarshal.Cast<byte, uint>(iq).ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
-    };
+    /// <summary>
+    /// Whether any value is beyond 0.99 of full scale, or is no number. Most blocks have none, and this tells so
+    /// quickly.
+    /// </summary>
+    public static bool ReachesLimit(this IqFormat format, ReadOnlySpan<byte> iq) =>
+        format switch
+        {
+            IqFormat.Cu8 => iq.ContainsAnyExceptInRange<byte>(1, 254),
+            IqFormat.Cs8 => iq.ContainsAnyInRange<byte>(127, 129),
+            IqFormat.Cs16 => MemoryMarshal.Cast<byte, ushort>(iq).ContainsAnyInRange<ushort>(32_441, 65_536 - 32_441),
+            // The bits of a float rise with its size, and those of infinity and NaN are the highest of either sign.
+            _ => MemoryMarshal
+                .Cast<byte, uint>(iq)
+                .ContainsAnyInRange(BitConverter.SingleToUInt32Bits(0.99f), 0x7FFF_FFFFu)
+                || MemoryMarshal
+                    .Cast<byte, uint>(iq)
+                    .ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
+        };
 }
 
-/// <summary>How one <see cref="IqFormat"/> loads into vectors. Kernels are generic over it, so the conversion is inlined.</summary>
+/// <summary>
+/// How one <see cref="IqFormat"/> loads into vectors. Kernels are generic over it, so the conversion is inlined.
+/// </summary>
 internal unsafe interface IIqLayout
 {
     static abstract int BytesPerSample { get; }
@@ -57,9 +68,35 @@ internal readonly unsafe struct Cu8Layout : IIqLayout
     public static float Zero => 127.5f;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector Load(byte* samples) => new(
-        Lanes.LoadBytes(samples, Vector256.Create(0x80808000, 0x80808002, 0x80808004, 0x80808006, 0x80808008, 0x8080800A, 0x8080800C, 0x8080800E)),
-        Lanes.LoadBytes(samples, Vector256.Create(0x80808001, 0x80808003, 0x80808005, 0x80808007, 0x80808009, 0x8080800B, 0x8080800D, 0x8080800F)));
+    public static ComplexVector Load(byte* samples) =>
+        new(
+            Lanes.LoadBytes(
+                samples,
+                Vector256.Create(
+                    0x80808000,
+                    0x80808002,
+                    0x80808004,
+                    0x80808006,
+                    0x80808008,
+                    0x8080800A,
+                    0x8080800C,
+                    0x8080800E
+                )
+            ),
+            Lanes.LoadBytes(
+                samples,
+                Vector256.Create(
+                    0x80808001,
+                    0x80808003,
+                    0x80808005,
+                    0x80808007,
+                    0x80808009,
+                    0x8080800B,
+                    0x8080800D,
+                    0x8080800F
+                )
+            )
+        );
 }
 
 internal readonly unsafe struct Cs8Layout : IIqLayout
@@ -70,9 +107,35 @@ internal readonly unsafe struct Cs8Layout : IIqLayout
     public static float FullScale => 128f * (1 << 24);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ComplexVector Load(byte* samples) => new(
-        Lanes.LoadBytes(samples, Vector256.Create(0x00808080u, 0x02808080u, 0x04808080u, 0x06808080u, 0x08808080u, 0x0A808080u, 0x0C808080u, 0x0E808080u)),
-        Lanes.LoadBytes(samples, Vector256.Create(0x01808080u, 0x03808080u, 0x05808080u, 0x07808080u, 0x09808080u, 0x0B808080u, 0x0D808080u, 0x0F808080u)));
+    public static ComplexVector Load(byte* samples) =>
+        new(
+            Lanes.LoadBytes(
+                samples,
+                Vector256.Create(
+                    0x00808080u,
+                    0x02808080u,
+                    0x04808080u,
+                    0x06808080u,
+                    0x08808080u,
+                    0x0A808080u,
+                    0x0C808080u,
+                    0x0E808080u
+                )
+            ),
+            Lanes.LoadBytes(
+                samples,
+                Vector256.Create(
+                    0x01808080u,
+                    0x03808080u,
+                    0x05808080u,
+                    0x07808080u,
+                    0x09808080u,
+                    0x0B808080u,
+                    0x0D808080u,
+                    0x0F808080u
+                )
+            )
+        );
 }
 
 internal readonly unsafe struct Cs16Layout : IIqLayout

@@ -1,6 +1,8 @@
 namespace EdgeOccupancy.Core.Dsp;
 
-/// <summary>The noise in one observation, judged across frequency alone, so that no constant carrier can ever become part of it.</summary>
+/// <summary>
+/// The noise in one observation, judged across frequency alone, so that no constant carrier can ever become part of it.
+/// </summary>
 /// <param name="Power">Per cell.</param>
 /// <param name="Crowded">Too little of the span lies at this level for it to be the noise.</param>
 internal readonly record struct NoiseFloor(double Power, bool Crowded)
@@ -9,15 +11,19 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
 
     /// <param name="cells">Powers in equal slices of the span. They are reordered.</param>
     /// <param name="averages">Independent values averaged in each cell.</param>
-    public static NoiseFloor Estimate(Span<float> cells, double averages) => Estimate(cells, averages, assumed: false, static power => power);
+    public static NoiseFloor Estimate(Span<float> cells, double averages) =>
+        Estimate(cells, averages, assumed: false, static power => power);
 
-    /// <param name="assumed">There may be more averages than that, so the correction is no larger than the spread of the cells bears out.</param>
-    public static NoiseFloor EstimateFromDb(Span<float> cellsDb, double averages, bool assumed) => Estimate(cellsDb, averages, assumed, Decibels.ToPower);
+    /// <param name="assumed">
+    /// There may be more averages than that, so the correction is no larger than the spread of the cells bears out.
+    /// </param>
+    public static NoiseFloor EstimateFromDb(Span<float> cellsDb, double averages, bool assumed) =>
+        Estimate(cellsDb, averages, assumed, Decibels.ToPower);
 
     private static NoiseFloor Estimate(Span<float> cells, double averages, bool assumed, Func<double, double> toPower)
     {
         int fifth = Math.Max(1, (cells.Length + 2) / 5);
-int third = Math.Max(fifth, cells.Length / 3);
+        int third = Math.Max(fifth, cells.Length / 3);
         MoveToSortedPlace(cells, third);
         MoveToSortedPlace(cells[..third], fifth - 1);
         double sum = 0;
@@ -26,19 +32,24 @@ int third = Math.Max(fifth, cells.Length / 3);
             sum += toPower(cell);
         }
         double floor = sum / fifth / NoiseStatistics.QuietestFifthBias(averages);
-        // In decibels, noise has its quietest fifth 1.4 deviations under its mean, and its lower third ends 0.43 under it.
-        floor = assumed ? Math.Min(floor, sum / fifth * Math.Pow(toPower(cells[third]) / (sum / fifth), 1.4 / (1.4 - 0.43))) : floor;
+        // In decibels, noise has its quietest fifth 1.4 deviations under its mean, and its lower third ends 0.43 under
+        // it.
+        floor = assumed
+            ? Math.Min(floor, sum / fifth * Math.Pow(toPower(cells[third]) / (sum / fifth), 1.4 / (1.4 - 0.43)))
+            : floor;
         return new(floor, Crowded: toPower(cells[third]) > 2 * floor);
     }
 
-    /// <summary>Quickselect: afterwards nothing before <paramref name="rank"/> is greater than the value there.</summary>
+    /// <summary>
+    /// Quickselect: afterwards nothing before <paramref name="rank"/> is greater than the value there.
+    /// </summary>
     private static void MoveToSortedPlace(Span<float> values, int rank)
     {
-        for (int low = 0, high = values.Length - 1; low < high;)
+        for (int low = 0, high = values.Length - 1; low < high; )
         {
             float pivot = values[rank];
             int i = low;
-int j = high;
+            int j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)

@@ -4,18 +4,21 @@ using System.Runtime.CompilerServices;
 namespace EdgeOccupancy.Core.Dsp;
 
 /// <summary>
-/// A Hann-windowed FFT that only ever yields summed power. It decimates in frequency over rows of consecutive samples, so
-/// that only the last pass moves anything between lanes. The first pass also converts and windows, and the last also adds
-/// up the power. Bins stay in the order that the butterflies leave them in, and are sorted once per observation.
+/// A Hann-windowed FFT that only ever yields summed power. It decimates in frequency over rows of consecutive samples,
+/// so that only the last pass moves anything between lanes. The first pass also converts and windows, and the last also
+/// adds up the power. Bins stay in the order that the butterflies leave them in, and are sorted once per observation.
 /// </summary>
 internal sealed unsafe class PowerFft
 {
     private readonly int _rows;
 
-    /// <summary>The rows of each short sequence that the last pass takes: one, or two with four lanes where the passes of four leave that many.</summary>
+    /// <summary>
+    /// The rows of each short sequence that the last pass takes: one, or two with four lanes where the passes of four
+    /// leave that many.
+    /// </summary>
     private readonly int _lastRows;
     private readonly AlignedBuffer<ComplexVector> _frame;
-private readonly AlignedBuffer<ComplexVector> _twiddles;
+    private readonly AlignedBuffer<ComplexVector> _twiddles;
     private readonly AlignedBuffer<float> _power;
     private readonly int[] _placeOfBin;
 
@@ -23,13 +26,17 @@ private readonly AlignedBuffer<ComplexVector> _twiddles;
     {
         if (size < 128 || !BitOperations.IsPow2(size) || Lanes.Count is not (4 or 8))
         {
-            throw new ArgumentOutOfRangeException(nameof(size), size, "Needs a power of two from 128, and vectors of 128 or 256 bits.");
+            throw new ArgumentOutOfRangeException(
+                nameof(size),
+                size,
+                "Needs a power of two from 128, and vectors of 128 or 256 bits."
+            );
         }
         _rows = size / Lanes.Count;
         _lastRows = Lanes.Count == 4 ? 1 + (BitOperations.Log2((uint)_rows) % 2) : 1;
         _frame = new(_rows);
-_power = new(size);
-_placeOfBin = new int[size];
+        _power = new(size);
+        _placeOfBin = new int[size];
 
         // In the order in which the passes read them.
         List<ComplexVector> twiddles = [];
@@ -39,7 +46,8 @@ _placeOfBin = new int[size];
             twiddles.AddRange(
                 from row in Enumerable.Range(0, span / radix)
                 from power in Enumerable.Range(1, radix - 1)
-                select ComplexVector.FromLanes(lane => Root(power * ((row * Lanes.Count) + lane), span * Lanes.Count)));
+                select ComplexVector.FromLanes(lane => Root(power * ((row * Lanes.Count) + lane), span * Lanes.Count))
+            );
         }
         int points = _lastRows * Lanes.Count;
         twiddles.Add(ComplexVector.FromLanes(lane => Root(-lane, points)));
@@ -59,11 +67,12 @@ _placeOfBin = new int[size];
 
     /// <summary>The window is 1 - cos, with a mean of 1.</summary>
     /// <returns>The frame's bins at the centre and either side of it, which alone a DC offset reaches.</returns>
-    public (Complex Below, Complex Centre, Complex Above) AddFrame<T>(byte* samples) where T : struct, IIqLayout
+    public (Complex Below, Complex Centre, Complex Above) AddFrame<T>(byte* samples)
+        where T : struct, IIqLayout
     {
         ComplexVector* rows = _frame.Start;
-ComplexVector* end = rows + _rows;
-ComplexVector* twiddles = _twiddles.Start;
+        ComplexVector* end = rows + _rows;
+        ComplexVector* twiddles = _twiddles.Start;
         nint span = _rows / 4;
         Load<T>(samples, rows, span, twiddles);
         twiddles += 3 * span;
@@ -76,11 +85,13 @@ ComplexVector* twiddles = _twiddles.Start;
         {
             Radix4(rows, end, span /= 4, twiddles);
         }
-        // The first short sequence gives bin 0 as its sum, the middle one bin 1, and the last one bin -1 as its highest.
+        // The first short sequence gives bin 0 as its sum, the middle one bin 1, and the last one bin -1 as its
+        // highest.
         ComplexVector* middle = rows + (_rows / 2);
-        var nearCentre = _lastRows == 1
-            ? ((end[-1] * *twiddles).Sum(), rows[0].Sum(), middle[0].Sum())
-            : (((end[-2] - end[-1]) * *twiddles).Sum(), (rows[0] + rows[1]).Sum(), (middle[0] + middle[1]).Sum());
+        var nearCentre =
+            _lastRows == 1
+                ? ((end[-1] * *twiddles).Sum(), rows[0].Sum(), middle[0].Sum())
+                : (((end[-2] - end[-1]) * *twiddles).Sum(), (rows[0] + rows[1]).Sum(), (middle[0] + middle[1]).Sum());
         if (Lanes.Count * _lastRows == 8)
         {
             Fold(rows, end);
@@ -93,7 +104,9 @@ ComplexVector* twiddles = _twiddles.Start;
         return nearCentre;
     }
 
-    /// <summary>Hands over the summed power, lowest frequency first and the centre at size / 2, and starts a new sum.</summary>
+    /// <summary>
+    /// Hands over the summed power, lowest frequency first and the centre at size / 2, and starts a new sum.
+    /// </summary>
     public void TakePower(Span<float> bins, float gain)
     {
         float* power = _power.Start;
@@ -106,21 +119,29 @@ ComplexVector* twiddles = _twiddles.Start;
         _power.Span.Clear();
     }
 
-    /// <summary>The first twiddle holds the cosine and sine that the window needs in each quarter, so the window takes no room in the cache.</summary>
+    /// <summary>
+    /// The first twiddle holds the cosine and sine that the window needs in each quarter, so the window takes no room
+    /// in the cache.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Load<T>(byte* samples, ComplexVector* row, nint quarter, ComplexVector* twiddle) where T : struct, IIqLayout
+    private static void Load<T>(byte* samples, ComplexVector* row, nint quarter, ComplexVector* twiddle)
+        where T : struct, IIqLayout
     {
         nint step = Lanes.Count * T.BytesPerSample;
-nint quarterBytes = quarter * step;
+        nint quarterBytes = quarter * step;
         ComplexVector* half = row + (2 * quarter);
-        for (byte* end = samples + quarterBytes, later = samples + (2 * quarterBytes); samples < end; samples += step, later += step, row++, half++, twiddle += 3)
+        for (
+            byte* end = samples + quarterBytes, later = samples + (2 * quarterBytes);
+            samples < end;
+            samples += step, later += step, row++, half++, twiddle += 3
+        )
         {
             Vector<float> cos = twiddle->Re;
-Vector<float> minusSin = twiddle->Im;
+            Vector<float> minusSin = twiddle->Im;
             ComplexVector a = T.Load(samples).TimesOneMinus(cos);
-ComplexVector b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
+            ComplexVector b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
             ComplexVector c = T.Load(later).TimesOnePlus(cos);
-ComplexVector d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
+            ComplexVector d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             row[0] = a;
             row[quarter] = b * twiddle[1];
@@ -138,7 +159,7 @@ ComplexVector d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
             for (ComplexVector* row = first; row < end; row += 2 * half)
             {
                 ComplexVector a = row[0];
-ComplexVector b = row[half];
+                ComplexVector b = row[half];
                 row[0] = a + b;
                 row[half] = (a - b) * twiddle;
             }
@@ -152,14 +173,18 @@ ComplexVector b = row[half];
         for (ComplexVector* last = first + quarter; first < last; first++, twiddles += 3)
         {
             ComplexVector once = twiddles[0];
-ComplexVector twice = twiddles[1];
-ComplexVector thrice = twiddles[2];
-            for (ComplexVector* row = first, half = first + (2 * quarter); row < end; row += 4 * quarter, half += 4 * quarter)
+            ComplexVector twice = twiddles[1];
+            ComplexVector thrice = twiddles[2];
+            for (
+                ComplexVector* row = first, half = first + (2 * quarter);
+                row < end;
+                row += 4 * quarter, half += 4 * quarter
+            )
             {
                 ComplexVector a = row[0];
-ComplexVector b = row[quarter];
-ComplexVector c = half[0];
-ComplexVector d = half[quarter];
+                ComplexVector b = row[quarter];
+                ComplexVector c = half[0];
+                ComplexVector d = half[quarter];
                 ComplexVector.Dft4(ref a, ref b, ref c, ref d);
                 row[0] = a;
                 row[quarter] = b * twice;
@@ -175,25 +200,28 @@ ComplexVector d = half[quarter];
         for (; row < end; row += 4, power += 4)
         {
             ComplexVector a = row[0];
-ComplexVector b = row[1];
-ComplexVector c = row[2];
-ComplexVector d = row[3];
+            ComplexVector b = row[1];
+            ComplexVector c = row[2];
+            ComplexVector d = row[3];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             AddPower(power, a, b, c, d);
         }
     }
 
-    /// <summary>Replaces the two halves of each sequence of eight by their sum and difference. As part of the next loop it measured slower.</summary>
+    /// <summary>
+    /// Replaces the two halves of each sequence of eight by their sum and difference. As part of the next loop it
+    /// measured slower.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Fold(ComplexVector* row, ComplexVector* end)
     {
         for (; row < end; row += 2)
         {
             ComplexVector a = row[0];
-ComplexVector b = row[1];
+            ComplexVector b = row[1];
             ComplexVector low = Lanes.Count == 8 ? ComplexVector.LowHalves(a, b) : a;
-ComplexVector high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
+            ComplexVector high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
             row[0] = low + high;
             row[1] = low - high;
         }
@@ -205,16 +233,16 @@ ComplexVector high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
         for (; row < end; row += 8, power += 8)
         {
             ComplexVector a = row[0];
-ComplexVector b = row[2];
-ComplexVector c = row[4];
-ComplexVector d = row[6];
+            ComplexVector b = row[2];
+            ComplexVector c = row[4];
+            ComplexVector d = row[6];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             AddPower(power, a, b, c, d);
             a = row[1];
-b = row[3];
-c = row[5];
-d = row[7];
+            b = row[3];
+            c = row[5];
+            d = row[7];
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.OddHalfOfDft8(ref a, ref b, ref c, ref d);
             AddPower(power + 4, a, b, c, d);
@@ -222,7 +250,13 @@ d = row[7];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddPower(Vector<float>* power, ComplexVector a, ComplexVector b, ComplexVector c, ComplexVector d)
+    private static void AddPower(
+        Vector<float>* power,
+        ComplexVector a,
+        ComplexVector b,
+        ComplexVector c,
+        ComplexVector d
+    )
     {
         power[0] = a.AddPowerTo(power[0]);
         power[1] = b.AddPowerTo(power[1]);

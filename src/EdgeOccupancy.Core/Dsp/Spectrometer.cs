@@ -17,7 +17,9 @@ internal sealed unsafe class Spectrometer
     private readonly AlignedBuffer<float> _window;
     private readonly float[] _bins;
 
-    /// <param name="overlapped">Three times the frames, with which the windows add up flat and a pulse weighs the same wherever it falls.</param>
+    /// <param name="overlapped">
+    /// Three times the frames, with which the windows add up flat and a pulse weighs the same wherever it falls.
+    /// </param>
     public Spectrometer(int fftSize, bool overlapped = false)
     {
         _overlapped = overlapped;
@@ -37,37 +39,51 @@ internal sealed unsafe class Spectrometer
     /// The mean is weighted by the window. A plain mean would pick up a strong neighbour at about -35 dB,
     /// and subtracting that would plant a false signal at the centre.
     /// </summary>
-    public BlockSurvey Survey(IqFormat format, ReadOnlySpan<byte> iq) => format switch
-    {
-        IqFormat.Cu8 => Survey<Cu8Layout>(iq),
-        IqFormat.Cs8 => Survey<Cs8Layout>(iq),
-        IqFormat.Cs16 => Survey<Cs16Layout>(iq),
-        _ => Survey<Cf32Layout>(iq),
-    };
+    public BlockSurvey Survey(IqFormat format, ReadOnlySpan<byte> iq) =>
+        format switch
+        {
+            IqFormat.Cu8 => Survey<Cu8Layout>(iq),
+            IqFormat.Cs8 => Survey<Cs8Layout>(iq),
+            IqFormat.Cs16 => Survey<Cs16Layout>(iq),
+            _ => Survey<Cf32Layout>(iq),
+        };
 
-    /// <summary>Power per bin, the centre at <see cref="FftSize"/> / 2, followed by one vector of zeros. Valid until the next call.</summary>
-    /// <param name="dcOffset">Null takes the block's own mean, as <see cref="Survey(IqFormat, ReadOnlySpan{byte})"/> gives it.</param>
-    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex? dcOffset) => format switch
-    {
-        IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),
-        IqFormat.Cs8 => Measure<Cs8Layout>(iq, dcOffset),
-        IqFormat.Cs16 => Measure<Cs16Layout>(iq, dcOffset),
-        _ => Measure<Cf32Layout>(iq, dcOffset),
-    };
+    /// <summary>
+    /// Power per bin, the centre at <see cref="FftSize"/> / 2, followed by one vector of zeros. Valid until the next
+    /// call.
+    /// </summary>
+    /// <param name="dcOffset">
+    /// Null takes the block's own mean, as <see cref="Survey(IqFormat, ReadOnlySpan{byte})"/> gives it.
+    /// </param>
+    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex? dcOffset) =>
+        format switch
+        {
+            IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),
+            IqFormat.Cs8 => Measure<Cs8Layout>(iq, dcOffset),
+            IqFormat.Cs16 => Measure<Cs16Layout>(iq, dcOffset),
+            _ => Measure<Cf32Layout>(iq, dcOffset),
+        };
 
-    /// <summary>Independent values in the power of adjacent bins over one block. Overlapped, that is their bandwidth times the time.</summary>
-    public double Averages(int bins, int samples) => _overlapped ? (bins + 0.7) * (((double)samples / FftSize) - 0.5) : NoiseStatistics.Averages(bins, FrameCount(samples));
+    /// <summary>
+    /// Independent values in the power of adjacent bins over one block. Overlapped, that is their bandwidth times the
+    /// time.
+    /// </summary>
+    public double Averages(int bins, int samples) =>
+        _overlapped
+            ? (bins + 0.7) * (((double)samples / FftSize) - 0.5)
+            : NoiseStatistics.Averages(bins, FrameCount(samples));
 
-    private BlockSurvey Survey<T>(ReadOnlySpan<byte> iq) where T : struct, IIqLayout
+    private BlockSurvey Survey<T>(ReadOnlySpan<byte> iq)
+        where T : struct, IIqLayout
     {
         int samples = iq.Length / T.BytesPerSample;
-int frames = FrameCount(samples);
-int rows = FftSize / Lanes.Count;
+        int frames = FrameCount(samples);
+        int rows = FftSize / Lanes.Count;
         var window = (Vector<float>*)_window.Start;
         var limit = new Vector<float>(ClippingLevel * T.FullScale);
         Complex sum = 0;
         double power = 0;
-double clipped = 0;
+        double clipped = 0;
         fixed (byte* block = iq)
         {
             for (int frame = 0; frame < frames; frame++)
@@ -81,7 +97,10 @@ double clipped = 0;
                     ComplexVector value = T.Load(next) - new ComplexVector(new(T.Zero), new(T.Zero));
                     frameSum += value * window[row];
                     framePower += value.AddPowerTo(default);
-                    frameClipped -= Vector.GreaterThan(Vector.MaxNative(Vector.Abs(value.Re), Vector.Abs(value.Im)), limit);
+                    frameClipped -= Vector.GreaterThan(
+                        Vector.MaxNative(Vector.Abs(value.Re), Vector.Abs(value.Im)),
+                        limit
+                    );
                 }
                 sum += frameSum.Sum();
                 power += Vector.Sum(framePower);
@@ -92,14 +111,15 @@ double clipped = 0;
         return new(sum / (0.5 * count * T.FullScale), power / (count * T.FullScale * T.FullScale), clipped / count);
     }
 
-    private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex? dcOffset) where T : struct, IIqLayout
+    private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex? dcOffset)
+        where T : struct, IIqLayout
     {
         int samples = iq.Length / T.BytesPerSample;
-int frames = FrameCount(samples);
-int middle = FftSize / 2;
+        int frames = FrameCount(samples);
+        int middle = FftSize / 2;
         BinSums below = default;
-BinSums centre = default;
-BinSums above = default;
+        BinSums centre = default;
+        BinSums above = default;
         fixed (byte* block = iq)
         {
             for (int frame = 0; frame < frames; frame++)
@@ -110,13 +130,17 @@ BinSums above = default;
                 above.Add(bins.Above);
             }
         }
-        // By Parseval the bins of one frame sum to N times the windowed energy, and the window's square has a mean of 1.5.
+        // By Parseval the bins of one frame sum to N times the windowed energy, and the window's square has a mean of
+        // 1.5.
         double scale = (double)FftSize * T.FullScale;
-double gain = 1 / (1.5 * frames * scale * scale);
+        double gain = 1 / (1.5 * frames * scale * scale);
         _fft.TakePower(_bins, (float)gain);
 
-        // Under a Hann window a constant reaches only three bins, so it is taken off there rather than from every sample.
-        Complex offset = dcOffset is { } given ? FftSize * ((given * T.FullScale) + new Complex(T.Zero, T.Zero)) : centre.Sum / frames;
+        // Under a Hann window a constant reaches only three bins, so it is taken off there rather than from every
+        // sample.
+        Complex offset = dcOffset is { } given
+            ? FftSize * ((given * T.FullScale) + new Complex(T.Zero, T.Zero))
+            : centre.Sum / frames;
         _bins[middle - 1] = (float)(gain * below.PowerWithout(-offset / 2, frames));
         _bins[middle] = (float)(gain * centre.PowerWithout(offset, frames));
         _bins[middle + 1] = (float)(gain * above.PowerWithout(-offset / 2, frames));
@@ -129,19 +153,24 @@ double gain = 1 / (1.5 * frames * scale * scale);
         return 1 + ((((_overlapped ? 3 : 1) * (samples - FftSize)) + FftSize - 1) / FftSize);
     }
 
-    private long FrameStart(int frame, int frames, int samples) => frame == 0 ? 0 : (long)frame * (samples - FftSize) / (frames - 1);
+    private long FrameStart(int frame, int frames, int samples) =>
+        frame == 0 ? 0 : (long)frame * (samples - FftSize) / (frames - 1);
 
-    /// <summary>One bin over all frames, in double precision, since the offset may be far larger than what is left.</summary>
+    /// <summary>
+    /// One bin over all frames, in double precision, since the offset may be far larger than what is left.
+    /// </summary>
     private struct BinSums
     {
         public Complex Sum;
         private double _power;
 
-        public void Add(Complex value) {
-Sum = Sum + value;
-_power = _power + (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
-}
+        public void Add(Complex value)
+        {
+            Sum = Sum + value;
+            _power = _power + (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+        }
 
-        public readonly double PowerWithout(Complex offset, int frames) => Math.Max(0, _power + (Complex.Conjugate(offset) * ((frames * offset) - (2 * Sum))).Real);
+        public readonly double PowerWithout(Complex offset, int frames) =>
+            Math.Max(0, _power + (Complex.Conjugate(offset) * ((frames * offset) - (2 * Sum))).Real);
     }
 }

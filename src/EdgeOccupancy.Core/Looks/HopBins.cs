@@ -18,7 +18,10 @@ internal sealed class HopBins
     {
         _hop = hop;
         _sampleRateHz = sampleRateHz;
-        _groupBanks = Array.ConvertAll(hop.Groups, group => new ChannelBank(group.Channels.Select(EdgesOf), hop.FftSize));
+        _groupBanks = Array.ConvertAll(hop.Groups, group => new ChannelBank(
+            group.Channels.Select(EdgesOf),
+            hop.FftSize
+        ));
 
         int cellBins = Math.Max(4, hop.FftSize / 128);
         (double Low, double High)[] cells = [.. NoiseCells(hop.FftSize, cellBins)];
@@ -28,7 +31,8 @@ internal sealed class HopBins
         _cellAverages = spectrometer.Averages(cellBins, hop.ObservationSamples);
     }
 
-    public void SumChannels(int group, ReadOnlySpan<float> bins, Span<float> powers) => _groupBanks[group].Sum(bins, powers);
+    public void SumChannels(int group, ReadOnlySpan<float> bins, Span<float> powers) =>
+        _groupBanks[group].Sum(bins, powers);
 
     public NoiseFloor FloorPerHz(ReadOnlySpan<float> bins)
     {
@@ -37,7 +41,9 @@ internal sealed class HopBins
         return floor with { Power = floor.Power / _cellHz };
     }
 
-    /// <summary>They tile the whole usable span, planned or not, except for the three bins that DC removal touches.</summary>
+    /// <summary>
+    /// They tile the whole usable span, planned or not, except for the three bins that DC removal touches.
+    /// </summary>
     private static IEnumerable<(double Low, double High)> NoiseCells(int fftSize, int cellBins)
     {
         int cellsPerSide = ((int)(HopPlan.UsableShare * fftSize / 2) - 2) / cellBins;

@@ -40,7 +40,9 @@ internal sealed class IqLookMaker
 
     public Layout Layout { get; }
 
-    /// <summary>The DC offset to subtract. When null, each look's own mean is: right where the centre is on no channel.</summary>
+    /// <summary>
+    /// The DC offset to subtract. When null, each look's own mean is: right where the centre is on no channel.
+    /// </summary>
     public Complex? DcOffset { get; init; }
 
     /// <param name="samplesWereLost">Since the look before.</param>

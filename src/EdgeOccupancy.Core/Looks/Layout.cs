@@ -9,7 +9,9 @@ namespace EdgeOccupancy.Core.Looks;
 internal readonly record struct Cadence(double ExpectedS, double StampResolutionS = 0);
 
 /// <summary>Channels of one band and one width that are always seen together. They make one hop of a record.</summary>
-/// <param name="Index">Its place in <see cref="Layout.Groups"/>, by which a stage finds what it keeps of the group.</param>
+/// <param name="Index">
+/// Its place in <see cref="Layout.Groups"/>, by which a stage finds what it keeps of the group.
+/// </param>
 internal sealed record RecordedGroup(int Index, long CenterHz, Band Band, Channel[] Channels)
 {
     /// <summary>What holds for a channel in every look, such as lying on a recording's centre.</summary>

@@ -7,7 +7,9 @@ namespace EdgeOccupancy.Core.Looks;
 /// <summary>Makes looks for a receiver that gives one level for each channel, and no samples.</summary>
 internal sealed class LevelLookMaker
 {
-    /// <summary>Such receivers do not say how much they average. This is taken for an analyser's video filter.</summary>
+    /// <summary>
+    /// Such receivers do not say how much they average. This is taken for an analyser's video filter.
+    /// </summary>
     private const double AssumedAverages = 4;
 
     private readonly Look[] _looks;

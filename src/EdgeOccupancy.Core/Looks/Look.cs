@@ -64,7 +64,9 @@ internal sealed class GroupLevels
     /// <summary>When false, the rest means nothing.</summary>
     public bool IsObserved { get; set; }
 
-    /// <summary>In the source's own unit; NaN for a channel that was unreadable. It is padded to whole vectors.</summary>
+    /// <summary>
+    /// In the source's own unit; NaN for a channel that was unreadable. It is padded to whole vectors.
+    /// </summary>
     public float[] LevelsDb { get; }
 
     /// <summary>The same in the record's unit.</summary>
@@ -81,6 +83,8 @@ internal sealed class GroupLevels
     /// <summary>NaN when it needs a noise floor, and there is none.</summary>
     public double ThresholdDb => Group.Band.Threshold.LevelDb(NoiseDb);
 
-    /// <summary>What is held against the threshold. A fixed one is in the record's unit, and a margin in the source's.</summary>
+    /// <summary>
+    /// What is held against the threshold. A fixed one is in the record's unit, and a margin in the source's.
+    /// </summary>
     public float[] JudgedDb => Group.Band.Threshold.OverNoise ? LevelsDb : CalibratedDb;
 }

@@ -6,7 +6,8 @@ namespace EdgeOccupancy.Core.Looks;
 /// <param name="Hop">Its place in the plan.</param>
 internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
 {
-    public static Visit To(HopPlan plan, int hop) => new(hop, plan.Hops[hop].CenterHz, plan.Hops[hop].Groups[0].Band.Antenna);
+    public static Visit To(HopPlan plan, int hop) =>
+        new(hop, plan.Hops[hop].CenterHz, plan.Hops[hop].Groups[0].Band.Antenna);
 }
 
 /// <summary>Says which hop comes next. A sweep visits each hop once.</summary>

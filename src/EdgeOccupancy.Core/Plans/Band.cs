@@ -9,10 +9,19 @@ internal readonly record struct Channel(long FrequencyHz, double BandwidthHz, st
     public double HighHz => FrequencyHz + (BandwidthHz / 2);
 }
 
-/// <summary>What the engineer knows of a band. It travels in every record, so that a report needs nothing else.</summary>
+/// <summary>
+/// What the engineer knows of a band. It travels in every record, so that a report needs nothing else.
+/// </summary>
 /// <param name="ShortestTransmissionS">The shortest transmission expected (SM.1793 2.4.2).</param>
-/// <param name="Beacon">Its channels are steady transmitters, whose level shows the propagation (SM.1793 2.8.4).</param>
-internal sealed record BandInfo(string Name, string? UserType = null, double? ShortestTransmissionS = null, bool Beacon = false);
+/// <param name="Beacon">
+/// Its channels are steady transmitters, whose level shows the propagation (SM.1793 2.8.4).
+/// </param>
+internal sealed record BandInfo(
+    string Name,
+    string? UserType = null,
+    double? ShortestTransmissionS = null,
+    bool Beacon = false
+);
 
 /// <summary>When a band deserves attention. The default is never.</summary>
 internal readonly record struct AlertRule(double? OverPct, bool IfActive, double? NoiseRiseDb);
@@ -27,27 +36,39 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
 
     public AlertRule Alerts { get; init; }
 
-    /// <summary>Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.</summary>
+    /// <summary>
+    /// Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.
+    /// </summary>
     public static Channel[] Raster(double firstHz, double lastHz, double stepHz, double? bandwidthHz = null)
     {
         if (lastHz < firstHz)
         {
-            throw new InputException($"The last channel, {Quantity.Hz(lastHz)}, is below the first, {Quantity.Hz(firstHz)}. Swap them.");
+            throw new InputException(
+                $"The last channel, {Quantity.Hz(lastHz)}, is below the first, {Quantity.Hz(firstHz)}. Swap them."
+            );
         }
         if (Airband.IsThird(stepHz))
         {
             firstHz = Airband.TrueFrequency(firstHz).Hz;
-lastHz = Airband.TrueFrequency(lastHz).Hz;
-stepHz = Airband.ThirdHz;
+            lastHz = Airband.TrueFrequency(lastHz).Hz;
+            stepHz = Airband.ThirdHz;
         }
         // The slack lets a last channel that was rounded when typed still count.
         double count = Math.Floor(((lastHz - firstHz) / stepHz) + 0.1) + 1;
         if (count > MostChannels)
-{
-throw new InputException($"A step of {Quantity.Hz(stepHz)} gives {count:N0} channels, and the limit is {MostChannels:N0}. For kilohertz write it like 12.5k.");
-}
+        {
+            throw new InputException(
+                $"A step of {Quantity.Hz(stepHz)} gives {count:N0} channels, "
+                    + $"and the limit is {MostChannels:N0}. For kilohertz write it like 12.5k."
+            );
+        }
 
-return [.. Enumerable.Range(0, (int)count).Select(k => new Channel((long)Math.Round(firstHz + (k * stepHz)), bandwidthHz ?? stepHz))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)count)
+                .Select(k => new Channel((long)Math.Round(firstHz + (k * stepHz)), bandwidthHz ?? stepHz)),
+        ];
     }
 
     /// <summary>Reads a preset's name, or FIRST:LAST:STEP.</summary>
@@ -59,21 +80,33 @@ return [.. Enumerable.Range(0, (int)count).Select(k => new Channel((long)Math.Ro
             return new(preset.Info, preset.Channels(), threshold);
         }
         if (text.Split(':') is not [var first, var last, var step])
-{
-throw new InputException($"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, or a preset's name.");
-}
+        {
+            throw new InputException(
+                $"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, "
+                    + "or a preset's name."
+            );
+        }
 
-return new(new(text), Raster(Quantity.ParseRadioHz(first), Quantity.ParseRadioHz(last), Quantity.ParseHz(step)), threshold);
+        return new(
+            new(text),
+            Raster(Quantity.ParseRadioHz(first), Quantity.ParseRadioHz(last), Quantity.ParseHz(step)),
+            threshold
+        );
     }
 
-    /// <summary>Leaves a channel that two bands list in the smaller, more specific one, so that it is never counted twice.</summary>
+    /// <summary>
+    /// Leaves a channel that two bands list in the smaller, more specific one, so that it is never counted twice.
+    /// </summary>
     public static Band[] WithoutRepeats(IReadOnlyList<Band> bands)
     {
         HashSet<(long, double)> taken = [];
         var kept = new Band[bands.Count];
         foreach (var (index, band) in bands.Index().OrderBy(each => each.Item.Channels.Count))
         {
-            kept[index] = band with { Channels = [.. band.Channels.Where(channel => taken.Add((channel.FrequencyHz, channel.BandwidthHz)))] };
+            kept[index] = band with
+            {
+                Channels = [.. band.Channels.Where(channel => taken.Add((channel.FrequencyHz, channel.BandwidthHz)))],
+            };
         }
         return [.. kept.Where(band => band.Channels.Count > 0)];
     }

@@ -4,7 +4,9 @@ internal readonly record struct BandChannel(Band Band, Channel Channel);
 
 internal sealed record Tuning(long CenterHz, BandChannel[] Channels, ChannelSlice? Slice = null);
 
-/// <summary>Covers channels with the fewest tunings whose centres, where the receiver's DC spike is, fall on no channel.</summary>
+/// <summary>
+/// Covers channels with the fewest tunings whose centres, where the receiver's DC spike is, fall on no channel.
+/// </summary>
 internal static class HopPlacement
 {
     /// <summary>Channel centres are rounded to whole hertz, so adjacent edges may differ by this much.</summary>
@@ -20,7 +22,8 @@ internal static class HopPlacement
         List<BandChannel> waiting = [.. channels.OrderBy(each => each.Channel.LowHz)];
         while (waiting.Count > 0)
         {
-            // The lowest channel must go in some hop; the highest centre that still reaches it takes the most others along.
+            // The lowest channel must go in some hop; the highest centre that still reaches it takes the most others
+            // along.
             Channel lowest = waiting[0].Channel;
             BandChannel[] near = [.. waiting.TakeWhile(each => each.Channel.LowHz < lowest.LowHz + spanHz)];
             double highestCenterHz = Centers(near, lowest.HighHz - reachHz, lowest.LowHz + reachHz)
@@ -34,19 +37,37 @@ internal static class HopPlacement
             waiting.InsertRange(0, fits[false]);
 
             double topHz = taken.Max(each => each.Channel.HighHz);
-double middleHz = (lowest.LowHz + topHz) / 2;
+            double middleHz = (lowest.LowHz + topHz) / 2;
             double centerHz = Centers(taken, topHz - reachHz, lowest.LowHz + reachHz)
-                .OrderByDescending(center => Math.Abs(center.ClearanceHz) <= RoundingHz ? 0 : Math.Round(Math.Min(center.ClearanceHz, AmpleClearanceHz)))
+                .OrderByDescending(center =>
+                    Math.Abs(center.ClearanceHz) <= RoundingHz
+                        ? 0
+                        : Math.Round(Math.Min(center.ClearanceHz, AmpleClearanceHz))
+                )
                 .ThenBy(center => Math.Abs(center.Hz - middleHz))
-                .First().Hz;
+                .First()
+                .Hz;
             yield return new((long)Math.Round(centerHz), taken);
         }
     }
 
-    /// <summary>The centres worth trying within a range, each with its distance from the nearest channel: negative inside one.</summary>
-    private static IEnumerable<(double Hz, double ClearanceHz)> Centers(BandChannel[] channels, double fromHz, double toHz)
+    /// <summary>
+    /// The centres worth trying within a range, each with its distance from the nearest channel: negative inside one.
+    /// </summary>
+    private static IEnumerable<(double Hz, double ClearanceHz)> Centers(
+        BandChannel[] channels,
+        double fromHz,
+        double toHz
+    )
     {
-        Channel[] sorted = [.. channels.Select(each => each.Channel).OrderByDescending(c => c.BandwidthHz).DistinctBy(c => c.FrequencyHz).OrderBy(c => c.FrequencyHz)];
+        Channel[] sorted =
+        [
+            .. channels
+                .Select(each => each.Channel)
+                .OrderByDescending(c => c.BandwidthHz)
+                .DistinctBy(c => c.FrequencyHz)
+                .OrderBy(c => c.FrequencyHz),
+        ];
         fromHz = Math.Min(fromHz, toHz);
         for (int k = 0; k <= sorted.Length; k++)
         {
@@ -57,7 +78,16 @@ double middleHz = (lowest.LowHz + topHz) / 2;
                 // Overlapping channels leave no gap; halfway between their carriers does least harm.
                 gapLowHz = gapHighHz = (sorted[k - 1].FrequencyHz + sorted[k].FrequencyHz) / 2.0;
             }
-            double[] ideals = [fromHz, toHz, gapLowHz, gapHighHz, gapLowHz + AmpleClearanceHz, gapHighHz - AmpleClearanceHz, (gapLowHz + gapHighHz) / 2];
+            double[] ideals =
+            [
+                fromHz,
+                toHz,
+                gapLowHz,
+                gapHighHz,
+                gapLowHz + AmpleClearanceHz,
+                gapHighHz - AmpleClearanceHz,
+                (gapLowHz + gapHighHz) / 2,
+            ];
             foreach (double hz in ideals.Select(ideal => Math.Clamp(ideal, fromHz, toHz)))
             {
                 yield return (hz, Math.Min(hz - gapLowHz, gapHighHz - hz));

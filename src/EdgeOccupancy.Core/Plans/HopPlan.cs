@@ -13,7 +13,13 @@ internal sealed record ChannelGroup(Band Band, Channel[] Channels)
 internal readonly record struct ChannelSlice(int Index, int Count, double WidthHz);
 
 /// <summary>One tuning of the receiver.</summary>
-internal sealed record Hop(long CenterHz, ChannelGroup[] Groups, int FftSize, int ObservationSamples, ChannelSlice? Slice = null)
+internal sealed record Hop(
+    long CenterHz,
+    ChannelGroup[] Groups,
+    int FftSize,
+    int ObservationSamples,
+    ChannelSlice? Slice = null
+)
 {
     public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
 }
@@ -27,8 +33,13 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     /// <summary>With one hop the receiver never retunes, and every sample is used.</summary>
     public bool IsContinuous => Hops.Count == 1;
 
-    /// <summary>Overlapping triples the work. A Pi has that to spare at low rates, and wide channels, which carry short pulses, are worth it.</summary>
-    public bool OverlapsFrames => SampleRateHz <= 1.2e6 || (SampleRateHz <= 3.2e6 && Hops.All(hop => hop.Groups.All(group => group.BandwidthHz >= 20_000)));
+    /// <summary>
+    /// Overlapping triples the work. A Pi has that to spare at low rates, and wide channels, which carry short pulses,
+    /// are worth it.
+    /// </summary>
+    public bool OverlapsFrames =>
+        SampleRateHz <= 1.2e6
+        || (SampleRateHz <= 3.2e6 && Hops.All(hop => hop.Groups.All(group => group.BandwidthHz >= 20_000)));
 
     public int ChannelCount => Bands.Sum(band => band.Channels.Count);
 
@@ -37,17 +48,44 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     {
         get
         {
-            IEnumerable<string> parts = Hops.SelectMany(hop => hop.Groups.Select(group =>
-                $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} {group.BandwidthHz} {string.Join(' ', group.Channels.Select(c => c.FrequencyHz))}"));
+            IEnumerable<string> parts = Hops.SelectMany(hop =>
+                hop.Groups.Select(group =>
+                    $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} "
+                    + $"{group.BandwidthHz} {string.Join(' ', group.Channels.Select(c => c.FrequencyHz))}"
+                )
+            );
             return $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(string.Join('\n', parts))):x8}";
         }
     }
 
-    /// <summary>The same tunings, so the receiver's own spurs fall where they did. A channel measured in slices has no noise floor, and keeps its rule.</summary>
+    /// <summary>
+    /// The same tunings, so the receiver's own spurs fall where they did. A channel measured in slices has no noise
+    /// floor, and keeps its rule.
+    /// </summary>
     public HopPlan WithThreshold(ThresholdRule rule)
     {
-        var changed = Bands.ToDictionary(band => band, band => Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band) ? band : band with { Threshold = rule });
-        return new([.. changed.Values], [.. Hops.Select(hop => hop with { Groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })] })], SampleRateHz);
+        var changed = Bands.ToDictionary(
+            band => band,
+            band =>
+                Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band)
+                    ? band
+                    : band with
+                    {
+                        Threshold = rule,
+                    }
+        );
+        return new(
+            [.. changed.Values],
+            [
+                .. Hops.Select(hop =>
+                    hop with
+                    {
+                        Groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })],
+                    }
+                ),
+            ],
+            SampleRateHz
+        );
     }
 
     /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>

@@ -11,40 +11,65 @@ internal static class Planner
     private const int FewestBinsPerChannel = 8;
     private const int MostSlices = 10_000;
     private const int SmallestFft = 128;
-private const int LargestFft = 1 << 20;
-private const int MostObservationSamples = 1 << 24;
+    private const int LargestFft = 1 << 20;
+    private const int MostObservationSamples = 1 << 24;
     private const double ContinuousObservationS = 0.004;
-private const double HoppingObservationS = 0.0025;
+    private const double HoppingObservationS = 0.0025;
 
     /// <param name="observationS">Null chooses it.</param>
     public static HopPlan ForReceiver(IReadOnlyList<Band> bands, double sampleRateHz, double? observationS)
     {
         bands = Band.WithoutRepeats(bands);
         double spanHz = HopPlan.UsableShare * sampleRateHz;
-        var channels = bands.SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel))).ToLookup(each => each.Channel.BandwidthHz > spanHz);
-        List<Tuning> tunings = [.. channels[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)), .. channels[true].SelectMany(wide => Slices(wide, spanHz))];
-        return new(bands, [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping: tunings.Count > 1))], sampleRateHz);
+        var channels = bands
+            .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
+            .ToLookup(each => each.Channel.BandwidthHz > spanHz);
+        List<Tuning> tunings =
+        [
+            .. channels[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
+            .. channels[true].SelectMany(wide => Slices(wide, spanHz)),
+        ];
+        return new(
+            bands,
+            [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping: tunings.Count > 1))],
+            sampleRateHz
+        );
     }
 
-    /// <summary>One hop at the recording's own centre. Channels outside the recording stay in their bands, unobserved.</summary>
-    public static HopPlan ForRecording(IReadOnlyList<Band> bands, long centerHz, double sampleRateHz, double? observationS)
+    /// <summary>
+    /// One hop at the recording's own centre. Channels outside the recording stay in their bands, unobserved.
+    /// </summary>
+    public static HopPlan ForRecording(
+        IReadOnlyList<Band> bands,
+        long centerHz,
+        double sampleRateHz,
+        double? observationS
+    )
     {
         bands = Band.WithoutRepeats(bands);
         double lowHz = centerHz - (sampleRateHz / 2);
-double highHz = centerHz + (sampleRateHz / 2);
+        double highHz = centerHz + (sampleRateHz / 2);
         BandChannel[] inside =
         [
-            .. bands.SelectMany(band => band.Channels.Where(c => c.LowHz >= lowHz && c.HighHz <= highHz).Select(c => new BandChannel(band, c))),
+            .. bands.SelectMany(band =>
+                band.Channels.Where(c => c.LowHz >= lowHz && c.HighHz <= highHz).Select(c => new BandChannel(band, c))
+            ),
         ];
         if (inside.Length == 0)
-{
-throw new InputException($"No channel lies within the recording, which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Check --band, --center and --rate.");
-}
+        {
+            throw new InputException(
+                "No channel lies within the recording, "
+                    + $"which spans {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. "
+                    + "Check --band, --center and --rate."
+            );
+        }
 
-return new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
+        return new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
     }
 
-    /// <summary>For a receiver that gives levels: a hop is a run of adjacent channels that it reads in one go.</summary>
+    /// <summary>
+    /// For a receiver that gives levels: a hop is a run of adjacent channels that it reads in one go.
+    /// </summary>
     public static HopPlan ForLevels(IReadOnlyList<Band> bands, int mostPoints)
     {
         bands = Band.WithoutRepeats(bands);
@@ -52,16 +77,32 @@ return new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, is
         Hop[] hops =
         [
             .. from band in bands
-               from raster in Rasters.Of(band.Channels)
-               from run in raster.Chunk((int)Math.Ceiling(raster.Length / Math.Ceiling((double)raster.Length / mostPoints)))
-               select new Hop((run[0].FrequencyHz + run[^1].FrequencyHz) / 2, [new(band, run)], FftSize: 0, ObservationSamples: 0),
+            from raster in Rasters.Of(band.Channels)
+            from run in raster.Chunk(
+                (int)Math.Ceiling(raster.Length / Math.Ceiling((double)raster.Length / mostPoints))
+            )
+            select new Hop(
+                (run[0].FrequencyHz + run[^1].FrequencyHz) / 2,
+                [new(band, run)],
+                FftSize: 0,
+                ObservationSamples: 0
+            ),
         ];
-        if (hops.Select(hop => hop.Groups[0]).FirstOrDefault(group => group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells) is { } lone)
-{
-throw new InputException($"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a noise floor to be found. Give the band a threshold_db.");
-}
+        if (
+            hops.Select(hop => hop.Groups[0])
+                .FirstOrDefault(group =>
+                    group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells
+                ) is
+            { } lone
+        )
+        {
+            throw new InputException(
+                $"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a "
+                    + "noise floor to be found. Give the band a threshold_db."
+            );
+        }
 
-return new(bands, hops, SampleRateHz: 0);
+        return new(bands, hops, SampleRateHz: 0);
     }
 
     private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
@@ -70,61 +111,93 @@ return new(bands, hops, SampleRateHz: 0);
         if (band.Threshold.OverNoise)
         {
             throw new InputException(
-                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} is wider than the {Quantity.Hz(spanHz)} that the receiver sees at once, " +
-                "so no noise floor can be found beside it. Give the band a threshold_db.");
+                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} is wider than "
+                    + $"the {Quantity.Hz(spanHz)} that the receiver sees at once, "
+                    + "so no noise floor can be found beside it. Give the band a threshold_db."
+            );
         }
         if (channel.BandwidthHz > MostSlices * spanHz)
         {
             throw new InputException(
-                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} would take more than {MostSlices:N0} hops. Check its bandwidth.");
+                $"Band \"{band.Info.Name}\": a channel of {Quantity.Hz(channel.BandwidthHz)} would take more "
+                    + $"than {MostSlices:N0} hops. Check its bandwidth."
+            );
         }
-        // An even count keeps the tuned centres off the channel's own centre, where a carrier would be taken for DC offset.
+        // An even count keeps the tuned centres off the channel's own centre, where a carrier would be taken for DC
+        // offset.
         int count = 2 * (int)Math.Ceiling(channel.BandwidthHz / spanHz / 2);
         double widthHz = channel.BandwidthHz / count;
-        return Enumerable.Range(0, count).Select(k => new Tuning((long)Math.Round(channel.LowHz + ((k + 0.5) * widthHz)), [wide], new(k, count, widthHz)));
+        return Enumerable
+            .Range(0, count)
+            .Select(k => new Tuning(
+                (long)Math.Round(channel.LowHz + ((k + 0.5) * widthHz)),
+                [wide],
+                new(k, count, widthHz)
+            ));
     }
 
     private static Hop Resolve(Tuning tuning, double sampleRateHz, double? observationS, bool isHopping)
     {
         ChannelGroup[] groups =
         [
-            .. tuning.Channels
-                .GroupBy(each => (each.Band, each.Channel.BandwidthHz))
-                .Select(group => new ChannelGroup(group.Key.Band, [.. group.Select(each => each.Channel).OrderBy(channel => channel.FrequencyHz)])),
+            .. tuning
+                .Channels.GroupBy(each => (each.Band, each.Channel.BandwidthHz))
+                .Select(group => new ChannelGroup(
+                    group.Key.Band,
+                    [.. group.Select(each => each.Channel).OrderBy(channel => channel.FrequencyHz)]
+                )),
         ];
         double narrowestHz = groups.Min(group => group.BandwidthHz);
-double binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
+        double binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
         if (binsNeeded > LargestFft)
         {
-            throw new InputException($"Channels of {Quantity.Hz(narrowestHz)} are too narrow for a sample rate of {Quantity.Hz(sampleRateHz)}. Widen them (for kilohertz write 12.5k) or lower the rate.");
+            throw new InputException(
+                $"Channels of {Quantity.Hz(narrowestHz)} are too narrow for a sample rate of "
+                    + $"{Quantity.Hz(sampleRateHz)}. Widen them (for kilohertz write 12.5k) or lower the rate."
+            );
         }
         int fftSize = Math.Max(SmallestFft, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(binsNeeded)));
         double fewestSamples = Math.Ceiling(fftSize * groups.Max(group => FramesNeeded(group, fftSize / sampleRateHz)));
-        double samples = observationS is { } seconds ? Math.Round(seconds * sampleRateHz) : Math.Max(UsualSamples(sampleRateHz, fftSize, isHopping), fewestSamples);
+        double samples = observationS is { } seconds
+            ? Math.Round(seconds * sampleRateHz)
+            : Math.Max(UsualSamples(sampleRateHz, fftSize, isHopping), fewestSamples);
         if (samples < fewestSamples)
         {
             string harm = samples < fftSize ? "they cannot be told apart" : "noise alone would read as busy";
             throw new InputException(
-                $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too short for channels of {Quantity.Hz(narrowestHz)}: {harm}. " +
-                $"Use {Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10}ms or more, or leave it unset.");
+                $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too short for channels of "
+                    + $"{Quantity.Hz(narrowestHz)}: {harm}. "
+                    + $"Use {Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10}ms or more, or leave it unset."
+            );
         }
         if (samples > MostObservationSamples)
-{
-throw new InputException($"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. Shorten it, or raise the margin.");
-}
+        {
+            throw new InputException(
+                $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too long at this sample "
+                    + $"rate; the most is {Quantity.Duration(MostObservationSamples / sampleRateHz)}. "
+                    + "Shorten it, or raise the margin."
+            );
+        }
 
-return new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
+        return new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
     }
 
-    /// <summary>Hann frames that overlap by a third are still independent, so a hop can be left sooner with as many of them.</summary>
+    /// <summary>
+    /// Hann frames that overlap by a third are still independent, so a hop can be left sooner with as many of them.
+    /// </summary>
     private static double UsualSamples(double sampleRateHz, int fftSize, bool isHopping)
     {
         double samples = Math.Round((isHopping ? HoppingObservationS : ContinuousObservationS) * sampleRateHz);
-double frames = Math.Ceiling(samples / fftSize);
+        double frames = Math.Ceiling(samples / fftSize);
         return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - (2.0 / 3)) * fftSize)) : samples;
     }
 
-    private static double FramesNeeded(ChannelGroup group, double binsPerHz) => group.Band.Threshold.OverNoise
-        ? Math.Max(1, NoiseStatistics.AveragesNeeded(group.Band.Threshold.Db) / NoiseStatistics.Averages(group.BandwidthHz * binsPerHz, frames: 1))
-        : 1;
+    private static double FramesNeeded(ChannelGroup group, double binsPerHz) =>
+        group.Band.Threshold.OverNoise
+            ? Math.Max(
+                1,
+                NoiseStatistics.AveragesNeeded(group.Band.Threshold.Db)
+                    / NoiseStatistics.Averages(group.BandwidthHz * binsPerHz, frames: 1)
+            )
+            : 1;
 }

@@ -13,7 +13,11 @@ internal sealed class Corrections
         {
             ClockCorrection other = _byBoot.GetValueOrDefault(correction.BootId, correction);
             // A trusted time is never given up for a later doubtful one.
-            _byBoot[correction.BootId] = ((other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0 ? other : correction) with
+            _byBoot[correction.BootId] = (
+                (other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0
+                    ? other
+                    : correction
+            ) with
             {
                 Overrules = other.Overrules || correction.Overrules,
             };
@@ -21,10 +25,17 @@ internal sealed class Corrections
     }
 
     /// <summary>Whether records with such a clock may lie elsewhere than they say.</summary>
-    public bool MayMove(bool doubtful) => doubtful ? _byBoot.Count > 0 : _byBoot.Values.Any(correction => correction.Overrules);
+    public bool MayMove(bool doubtful) =>
+        doubtful ? _byBoot.Count > 0 : _byBoot.Values.Any(correction => correction.Overrules);
 
     public PackedRecord Apply(PackedRecord packed) =>
-        packed.TryUnpack() is { Clock.BootId: { } boot } record && _byBoot.TryGetValue(boot, out var correction) && correction.AppliesTo(record)
-            ? packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction }
+        packed.TryUnpack() is { Clock.BootId: { } boot } record
+        && _byBoot.TryGetValue(boot, out var correction)
+        && correction.AppliesTo(record)
+            ? packed with
+            {
+                StartUtc = record.CorrectedBy(correction).StartUtc,
+                Correction = correction,
+            }
             : packed;
 }

@@ -21,7 +21,9 @@ internal interface IOutbox
     /// <summary>Offers those that are held back once more, after all others.</summary>
     void RetryHeldBack();
 
-    /// <summary>What has been sent, from the oldest entry that is still stored. Retention and damage may have left holes in it.</summary>
+    /// <summary>
+    /// What has been sent, from the oldest entry that is still stored. Retention and damage may have left holes in it.
+    /// </summary>
     SequenceRange[] Inventory();
 
     /// <summary>Those of the range that are still stored, sent or not, in order.</summary>

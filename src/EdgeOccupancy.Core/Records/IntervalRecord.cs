@@ -12,19 +12,43 @@ internal abstract record Entry
     public EntryId Id { get; init; } = new("", "", 0);
 }
 
-/// <summary>The true time of a boot's monotonic zero, learned after records of that boot were stamped by a doubtful clock.</summary>
+/// <summary>
+/// The true time of a boot's monotonic zero, learned after records of that boot were stamped by a doubtful clock.
+/// </summary>
 /// <param name="MadeAtS">On the monotonic clock. Of a boot's corrections the latest holds.</param>
-/// <param name="Trusted">False when a doubtful clock was merely set: records then move with it, and stay doubtful.</param>
+/// <param name="Trusted">
+/// False when a doubtful clock was merely set: records then move with it, and stay doubtful.
+/// </param>
 /// <param name="Overrules">It also moves records whose clock was trusted, wrongly.</param>
-internal sealed record ClockCorrection(string BootId, DateTime MonotonicZeroUtc, double MadeAtS, bool Trusted, bool Overrules = false) : Entry
+internal sealed record ClockCorrection(
+    string BootId,
+    DateTime MonotonicZeroUtc,
+    double MadeAtS,
+    bool Trusted,
+    bool Overrules = false
+) : Entry
 {
-    public bool AppliesTo(IntervalRecord record) => record.Clock.BootId == BootId
-        && (record.Clock.Source == ClockSource.Unsynchronised || (Overrules && Math.Abs((record.StartUtc - MonotonicZeroUtc).TotalSeconds - record.Clock.MonotonicStartS) > 1800));
+    public bool AppliesTo(IntervalRecord record) =>
+        record.Clock.BootId == BootId
+        && (
+            record.Clock.Source == ClockSource.Unsynchronised
+            || (
+                Overrules
+                && Math.Abs((record.StartUtc - MonotonicZeroUtc).TotalSeconds - record.Clock.MonotonicStartS) > 1800
+            )
+        );
 }
 
 /// <summary>One band over one interval.</summary>
 internal sealed record IntervalRecord(
-    BandInfo Band, DateTime StartUtc, int DurationS, Source Source, Site Site, ClockStamp Clock, IReadOnlyList<HopRecord> Hops) : Entry
+    BandInfo Band,
+    DateTime StartUtc,
+    int DurationS,
+    Source Source,
+    Site Site,
+    ClockStamp Clock,
+    IReadOnlyList<HopRecord> Hops
+) : Entry
 {
     /// <summary>The node's, by which a reader tells a planned pause from an outage. Null is all the time.</summary>
     public Schedule? Schedule { get; init; }
@@ -42,11 +66,15 @@ internal sealed record IntervalRecord(
     public DateTime LastVisitUtc => StartUtc.AddSeconds(Hops.Max(hop => hop.LastVisitS));
 
     /// <summary>Places a record of a doubtful clock in the interval that holds its true midpoint.</summary>
-    public IntervalRecord CorrectedBy(ClockCorrection correction) => this with
-    {
-        StartUtc = Text.UtcTime.Floor(correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0)), DurationS),
-        Clock = correction.Trusted ? Clock with { Source = ClockSource.Corrected } : Clock,
-    };
+    public IntervalRecord CorrectedBy(ClockCorrection correction) =>
+        this with
+        {
+            StartUtc = Text.UtcTime.Floor(
+                correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0)),
+                DurationS
+            ),
+            Clock = correction.Trusted ? Clock with { Source = ClockSource.Corrected } : Clock,
+        };
 }
 
 /// <summary>The channels of one width that one tuning saw. Levels that were never known are NaN.</summary>
@@ -93,19 +121,33 @@ internal sealed record HopRecord
 }
 
 /// <param name="Rises">Changes from idle to busy within the record, at the threshold in force.</param>
-/// <param name="Singles">Runs, busy or idle, that lasted one observation. They tell pulses from long transmissions.</param>
+/// <param name="Singles">
+/// Runs, busy or idle, that lasted one observation. They tell pulses from long transmissions.
+/// </param>
 internal readonly record struct ChannelRecord(
-    long FrequencyHz, string Name, int Busy, int Rises, int Singles, bool FirstBusy, bool LastBusy, float LevelMaxDb, Quality Flags, LevelHistogram Levels)
+    long FrequencyHz,
+    string Name,
+    int Busy,
+    int Rises,
+    int Singles,
+    bool FirstBusy,
+    bool LastBusy,
+    float LevelMaxDb,
+    Quality Flags,
+    LevelHistogram Levels
+)
 {
     public int Observations => Levels.CountAbove(LevelHistogram.LowestClassDb - 1);
 }
 
-/// <summary>Observations per 1 dB class. Class k holds (k - 1, k], so the count strictly above any whole dB is exact.</summary>
+/// <summary>
+/// Observations per 1 dB class. Class k holds (k - 1, k], so the count strictly above any whole dB is exact.
+/// </summary>
 internal readonly record struct LevelHistogram(int FirstClassDb, ReadOnlyMemory<int> Counts)
 {
     /// <summary>Levels beyond these two classes count in them.</summary>
     public const int LowestClassDb = -200;
-public const int HighestClassDb = 183;
+    public const int HighestClassDb = 183;
 
     public const int ClassCount = HighestClassDb - LowestClassDb + 1;
 

@@ -47,7 +47,8 @@ internal sealed record Source(SourceKind Kind, string LevelUnit)
 
     public string? Software { get; init; }
 
-    public Source CalibratedBy(Calibrating.Calibration calibration) => calibration.Unit is { } unit ? this with { LevelUnit = unit, Calibration = calibration.Id } : this;
+    public Source CalibratedBy(Calibrating.Calibration calibration) =>
+        calibration.Unit is { } unit ? this with { LevelUnit = unit, Calibration = calibration.Id } : this;
 }
 
 /// <summary>The site survey of SM.1793 2.2. What nobody filled in is null.</summary>

@@ -29,11 +29,24 @@ internal static class QualityNames
 {
     private static readonly (Quality Flag, string Name)[] Known =
     [
-        (Quality.Gap, "gap"), (Quality.Partial, "partial"), (Quality.Overload, "overload"), (Quality.SamplesLost, "samples_lost"),
-        (Quality.ReceiverFault, "receiver_fault"), (Quality.Spur, "spur"), (Quality.NearDc, "near_dc"), (Quality.BandEdge, "band_edge"),
-        (Quality.FloorCrowded, "floor_crowded"), (Quality.FloorUnsteady, "floor_unsteady"), (Quality.Averaged, "averaged"),
-        (Quality.Overlap, "overlap"), (Quality.AntennaUnknown, "antenna_unknown"), (Quality.Simulated, "simulated"), (Quality.ClockDoubtful, "clock_doubtful"), (Quality.ClockCorrected, "clock_corrected"),
+        (Quality.Gap, "gap"),
+        (Quality.Partial, "partial"),
+        (Quality.Overload, "overload"),
+        (Quality.SamplesLost, "samples_lost"),
+        (Quality.ReceiverFault, "receiver_fault"),
+        (Quality.Spur, "spur"),
+        (Quality.NearDc, "near_dc"),
+        (Quality.BandEdge, "band_edge"),
+        (Quality.FloorCrowded, "floor_crowded"),
+        (Quality.FloorUnsteady, "floor_unsteady"),
+        (Quality.Averaged, "averaged"),
+        (Quality.Overlap, "overlap"),
+        (Quality.AntennaUnknown, "antenna_unknown"),
+        (Quality.Simulated, "simulated"),
+        (Quality.ClockDoubtful, "clock_doubtful"),
+        (Quality.ClockCorrected, "clock_corrected"),
     ];
 
-    public static string[] Names(this Quality flags) => [.. Known.Where(known => flags.HasFlag(known.Flag)).Select(known => known.Name)];
+    public static string[] Names(this Quality flags) =>
+        [.. Known.Where(known => flags.HasFlag(known.Flag)).Select(known => known.Name)];
 }

@@ -6,7 +6,12 @@ internal readonly record struct SequenceRange(string Stream, long First, long La
     public const long HighestSequence = 1_000_000_000_000;
 
     /// <summary>Ranges come from the network, and a stream names a directory.</summary>
-    public bool IsValid() => Stream is { Length: 16 } && Stream.All(char.IsAsciiHexDigitLower) && First >= 1 && First <= Last && Last <= HighestSequence;
+    public bool IsValid() =>
+        Stream is { Length: 16 }
+        && Stream.All(char.IsAsciiHexDigitLower)
+        && First >= 1
+        && First <= Last
+        && Last <= HighestSequence;
 
     public long Count() => Last - First + 1;
 }
@@ -20,7 +25,11 @@ internal static class SequenceRanges
     public static List<SequenceRange> Joined(this IEnumerable<SequenceRange> ranges)
     {
         List<SequenceRange> joined = [];
-        foreach (SequenceRange range in ranges.OrderBy(range => range.Stream, StringComparer.Ordinal).ThenBy(range => range.First))
+        foreach (
+            SequenceRange range in ranges
+                .OrderBy(range => range.Stream, StringComparer.Ordinal)
+                .ThenBy(range => range.First)
+        )
         {
             if (joined is [.., var last] && last.Stream == range.Stream && range.First <= last.Last + 1)
             {
@@ -34,13 +43,18 @@ internal static class SequenceRanges
         return joined;
     }
 
-    public static IEnumerable<SequenceRange> Without(this IEnumerable<SequenceRange> ranges, IEnumerable<SequenceRange> others)
+    public static IEnumerable<SequenceRange> Without(
+        this IEnumerable<SequenceRange> ranges,
+        IEnumerable<SequenceRange> others
+    )
     {
         ILookup<string, SequenceRange> cuts = others.Joined().ToLookup(range => range.Stream);
         foreach (SequenceRange range in ranges.Joined())
         {
             long next = range.First;
-            foreach (SequenceRange cut in cuts[range.Stream].Where(cut => cut.Last >= range.First && cut.First <= range.Last))
+            foreach (
+                SequenceRange cut in cuts[range.Stream].Where(cut => cut.Last >= range.First && cut.First <= range.Last)
+            )
             {
                 if (cut.First > next)
                 {
@@ -50,7 +64,10 @@ internal static class SequenceRanges
             }
             if (next <= range.Last)
             {
-                yield return range with { First = next };
+                yield return range with
+                {
+                    First = next,
+                };
             }
         }
     }

@@ -6,12 +6,16 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages;
 
-/// <summary>Gives each look its levels in the record's unit, and flags the channels on which the receiver has a known spur.</summary>
+/// <summary>
+/// Gives each look its levels in the record's unit, and flags the channels on which the receiver has a known spur.
+/// </summary>
 internal sealed class CalibrationStage(Layout layout, Calibration calibration, string sourceUnit) : IStage
 {
     private readonly Offsets?[] _offsets =
     [
-        .. layout.Groups.Select(group => calibration.Unit is null || !layout.IsObserved(group) ? null : new Offsets(group, calibration, sourceUnit)),
+        .. layout.Groups.Select(group =>
+            calibration.Unit is null || !layout.IsObserved(group) ? null : new Offsets(group, calibration, sourceUnit)
+        ),
     ];
 
     public void Take(Look look)
@@ -47,7 +51,10 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
 
         public Offsets(RecordedGroup group, Calibration calibration, string sourceUnit)
         {
-            float[] offsetsDb = [.. group.Channels.Select(channel => (float)calibration.OffsetDb(channel.FrequencyHz, sourceUnit))];
+            float[] offsetsDb =
+            [
+                .. group.Channels.Select(channel => (float)calibration.OffsetDb(channel.FrequencyHz, sourceUnit)),
+            ];
             _meanDb = offsetsDb.Average();
             Array.Resize(ref offsetsDb, Lanes.Padded(offsetsDb.Length));
             Db = offsetsDb;

@@ -8,7 +8,9 @@ namespace EdgeOccupancy.Core.Stages;
 /// </summary>
 internal interface IStage
 {
-    /// <summary>Called for every look, so it must neither wait nor allocate. Later stages see what it adds to the look.</summary>
+    /// <summary>
+    /// Called for every look, so it must neither wait nor allocate. Later stages see what it adds to the look.
+    /// </summary>
     void Take(Look look);
 
     /// <summary>Called when an interval ends. The next look belongs to another.</summary>

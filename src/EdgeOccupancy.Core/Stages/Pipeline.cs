@@ -4,7 +4,9 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Core.Stages;
 
-/// <summary>Passes looks through the stages, and closes each UTC-aligned interval into one record for each band.</summary>
+/// <summary>
+/// Passes looks through the stages, and closes each UTC-aligned interval into one record for each band.
+/// </summary>
 /// <param name="output">Called on the thread that adds looks, so for a live receiver it must not wait.</param>
 internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stages, Action<IntervalRecord> output)
 {

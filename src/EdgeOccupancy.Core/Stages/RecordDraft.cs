@@ -31,7 +31,9 @@ internal sealed class RecordDraft(Layout layout, DateTime startUtc, RecordHeader
 /// <summary>One group's part of a record.</summary>
 internal sealed class GroupDraft(RecordedGroup group)
 {
-    /// <summary>A hop has one noise floor and threshold, so channels whose calibration differs by more are recorded apart.</summary>
+    /// <summary>
+    /// A hop has one noise floor and threshold, so channels whose calibration differs by more are recorded apart.
+    /// </summary>
     private const double OffsetClassDb = 0.5;
 
     public RecordedGroup Group => group;
@@ -52,7 +54,15 @@ internal sealed class GroupDraft(RecordedGroup group)
         HopRecord hop = Counts with
         {
             Flags = Counts.Flags | Flags,
-            Channels = [.. Counts.Channels.Zip(ChannelFlags, (channel, flags) => channel with { Flags = channel.Flags | flags })],
+            Channels =
+            [
+                .. Counts.Channels.Zip(ChannelFlags, (channel, flags) =>
+                    channel with
+                    {
+                        Flags = channel.Flags | flags,
+                    }
+                ),
+            ],
         };
         return OffsetsDb is null ? [hop] : SplitByOffset(hop, OffsetsDb);
     }

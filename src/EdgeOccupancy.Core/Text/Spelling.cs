@@ -8,21 +8,28 @@ internal static class Spelling
         string lower = typed.ToLowerInvariant();
         return known
             .Select(word => (Word: word, Edits: Edits(lower, word.ToLowerInvariant())))
-            .Where(near => near.Edits <= Math.Max(2, lower.Length / 3) || (lower.Length >= 3 && near.Word.Contains(lower, StringComparison.Ordinal)))
+            .Where(near =>
+                near.Edits <= Math.Max(2, lower.Length / 3)
+                || (lower.Length >= 3 && near.Word.Contains(lower, StringComparison.Ordinal))
+            )
             .OrderBy(near => near.Edits)
             .Select(near => near.Word)
             .FirstOrDefault();
     }
 
     /// <summary>A choice among the names of an enumeration, in any letter case.</summary>
-    public static T Choice<T>(string text) where T : struct, Enum {
-if (!Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase))
-{
-throw new InputException($"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}.");
-}
+    public static T Choice<T>(string text)
+        where T : struct, Enum
+    {
+        if (!Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new InputException(
+                $"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}."
+            );
+        }
 
-return Enum.Parse<T>(text, ignoreCase: true);
-}
+        return Enum.Parse<T>(text, ignoreCase: true);
+    }
 
     private static int Edits(string from, string to)
     {
@@ -34,7 +41,7 @@ return Enum.Parse<T>(text, ignoreCase: true);
             {
                 int best = Math.Min(diagonal + (letter == to[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1);
                 diagonal = row[j];
-row[j] = best;
+                row[j] = best;
             }
         }
         return row[^1];

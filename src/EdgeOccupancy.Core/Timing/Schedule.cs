@@ -11,7 +11,9 @@ internal sealed record Schedule(DateTime StartUtc, TimeSpan Duration, Repetition
     /// <summary>The campaign that is running, or else the next. Null when all are over.</summary>
     public (DateTime FromUtc, DateTime ToUtc)? CampaignAt(DateTime utc)
     {
-        DateTime? start = Starts(utc - Duration).Cast<DateTime?>().FirstOrDefault(start => start >= StartUtc && start + Duration > utc);
+        DateTime? start = Starts(utc - Duration)
+            .Cast<DateTime?>()
+            .FirstOrDefault(start => start >= StartUtc && start + Duration > utc);
         return start is { } found ? (found, found + Duration) : null;
     }
 
@@ -30,18 +32,32 @@ internal sealed record Schedule(DateTime StartUtc, TimeSpan Duration, Repetition
         return due.Joined();
     }
 
-    /// <summary>In rising order, from some time before <paramref name="nearUtc"/>. Days and months keep the local time of day through a change of the clocks.</summary>
+    /// <summary>
+    /// In rising order, from some time before <paramref name="nearUtc"/>. Days and months keep the local time of day
+    /// through a change of the clocks.
+    /// </summary>
     private IEnumerable<DateTime> Starts(DateTime nearUtc)
     {
         nearUtc = nearUtc > StartUtc ? nearUtc : StartUtc;
         DateTime local = TimeZoneInfo.ConvertTimeFromUtc(StartUtc, Zone);
-        DateTime Utc(DateTime time) => TimeZoneInfo.ConvertTimeToUtc(Zone.IsInvalidTime(time) ? time.AddHours(1) : time, Zone);
+        DateTime Utc(DateTime time) =>
+            TimeZoneInfo.ConvertTimeToUtc(Zone.IsInvalidTime(time) ? time.AddHours(1) : time, Zone);
         return Repeat switch
         {
             null => [StartUtc],
-            { Every: { } every } => Enumerable.Range(-1, 4).Select(k => every * (k + Math.Floor((nearUtc - StartUtc) / every)))
-                .Select(offset => offset == default || every.Ticks % TimeSpan.TicksPerDay != 0 ? StartUtc + offset : Utc(local + offset)),
-            _ => Enumerable.Range(-1, 4).Select(k => Utc(Repeat.DayIn(new DateTime(nearUtc.Year, nearUtc.Month, 1).AddMonths(k)) + local.TimeOfDay)),
+            { Every: { } every } => Enumerable
+                .Range(-1, 4)
+                .Select(k => every * (k + Math.Floor((nearUtc - StartUtc) / every)))
+                .Select(offset =>
+                    offset == default || every.Ticks % TimeSpan.TicksPerDay != 0
+                        ? StartUtc + offset
+                        : Utc(local + offset)
+                ),
+            _ => Enumerable
+                .Range(-1, 4)
+                .Select(k =>
+                    Utc(Repeat.DayIn(new DateTime(nearUtc.Year, nearUtc.Month, 1).AddMonths(k)) + local.TimeOfDay)
+                ),
         };
     }
 }
@@ -52,12 +68,19 @@ internal sealed record Repetition(TimeSpan? Every, int Week = 0, DayOfWeek Weekd
 {
     private static readonly string[] Weeks = ["first", "second", "third", "fourth", "last"];
 
-    public static Repetition Parse(string text) => text.Trim().ToLowerInvariant().Split(' ') switch
-    {
-        [[>= '0' and <= '9', ..], ..] => new(Quantity.ParseDuration(text)),
-        [var week, var day] when Weeks.Contains(week) => new(null, Array.IndexOf(Weeks, week), Spelling.Choice<DayOfWeek>(day)),
-        _ => throw new InputException("Write a duration like \"7d\", or a weekday of each month like \"first Monday\" or \"last Friday\"."),
-    };
+    public static Repetition Parse(string text) =>
+        text.Trim().ToLowerInvariant().Split(' ') switch
+        {
+            [[>= '0' and <= '9', ..], ..] => new(Quantity.ParseDuration(text)),
+            [var week, var day] when Weeks.Contains(week) => new(
+                null,
+                Array.IndexOf(Weeks, week),
+                Spelling.Choice<DayOfWeek>(day)
+            ),
+            _ => throw new InputException(
+                "Write a duration like \"7d\", or a weekday of each month like \"first Monday\" or \"last Friday\"."
+            ),
+        };
 
     public DateTime DayIn(DateTime firstOfMonth)
     {

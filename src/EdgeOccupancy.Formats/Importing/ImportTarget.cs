@@ -5,7 +5,10 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Formats.Importing;
 
-/// <summary>Where imported records go. It knows how far each origin has got, so that a file given twice, or again after it grew, counts once.</summary>
+/// <summary>
+/// Where imported records go. It knows how far each origin has got, so that a file given twice, or again after it grew,
+/// counts once.
+/// </summary>
 internal sealed class ImportTarget(Action<IntervalRecord> emit)
 {
     public const string Remedy = "To store it with other settings, use a new --data directory.";
@@ -14,12 +17,18 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
     /// <summary>Stands for the choice of channels: the same file cut into other channels is a new import.</summary>
     public static string PlanVersion(IReadOnlyList<Band> bands)
     {
-        double[] numbers = [.. bands.SelectMany(band => band.Channels).SelectMany(channel => new[] { channel.FrequencyHz, channel.BandwidthHz })];
+        double[] numbers =
+        [
+            .. bands
+                .SelectMany(band => band.Channels)
+                .SelectMany(channel => new[] { channel.FrequencyHz, channel.BandwidthHz }),
+        ];
         return $"{Crc32.HashToUInt32(MemoryMarshal.AsBytes(numbers.AsSpan())):x8}";
     }
 
     /// <summary>The time of the last observation that is already here.</summary>
-    public DateTime? Reached(Source source) => _reached.TryGetValue((source.OriginHash, source.PlanVersion), out var time) ? time : null;
+    public DateTime? Reached(Source source) =>
+        _reached.TryGetValue((source.OriginHash, source.PlanVersion), out var time) ? time : null;
 
     public void Remember(IntervalRecord record)
     {

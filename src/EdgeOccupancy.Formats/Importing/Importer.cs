@@ -11,7 +11,12 @@ namespace EdgeOccupancy.Formats.Importing;
 internal static class Importer
 {
     /// <param name="progress">Called often.</param>
-    public static void Import(InputFile file, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
+    public static void Import(
+        InputFile file,
+        ImportOptions options,
+        IReadOnlyList<ImportTarget> targets,
+        Action progress
+    )
     {
         if (OpenRecordings(file, options.Iq) is not { } recordings)
         {
@@ -27,7 +32,9 @@ internal static class Importer
     public static SweepLog OpenLog(InputFile file, LogOptions options)
     {
         file.DecodeAsText();
-        SweepLog? log = Sm1809Reader.TryOpen(file, options) ?? FftwLogReader.TryOpen(file) ?? HopLogReader.TryOpen(file, options);
+        SweepLog? log = Sm1809Reader.TryOpen(file, options)
+            ?? FftwLogReader.TryOpen(file)
+            ?? HopLogReader.TryOpen(file, options);
         if (log is not null)
         {
             return log;
@@ -36,14 +43,20 @@ internal static class Importer
         {
             throw file.Error("it is empty. Check that the program that wrote it ran.");
         }
-        throw file.Error("it is no sweep log that edgeocc knows (rtl_power and its kin, hackrf_sweep, SM.1809). For raw IQ add --iq-format cu8, cs8, cs16 or cf32; a channel list goes after --channels.");
+        throw file.Error(
+            "it is no sweep log that edgeocc knows (rtl_power and its kin, hackrf_sweep, SM.1809). "
+                + "For raw IQ add --iq-format cu8, cs8, cs16 or cf32; a channel list goes after --channels."
+        );
     }
 
     public static void WarnOfUnobserved(InputFile file, Layout layout)
     {
         if (layout.UnobservedChannels > 0)
         {
-            file.Warn($"it does not cover {Quantity.Count(layout.UnobservedChannels, "channel")}, which will show as not observed.");
+            file.Warn(
+                $"it does not cover {Quantity.Count(layout.UnobservedChannels, "channel")}, "
+                    + "which will show as not observed."
+            );
         }
     }
 
@@ -59,6 +72,8 @@ internal static class Importer
             return captures;
         }
         IqFacts facts = given.Or(IqFacts.FromName(file.Path));
-        return facts.Format is null ? null : [IqRecording.Of(file, facts, new SliceStream(file.Content, long.MaxValue))];
+        return facts.Format is null
+            ? null
+            : [IqRecording.Of(file, facts, new SliceStream(file.Content, long.MaxValue))];
     }
 }

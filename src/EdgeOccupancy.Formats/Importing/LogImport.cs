@@ -11,9 +11,17 @@ using EdgeOccupancy.Formats.Sweeps;
 
 namespace EdgeOccupancy.Formats.Importing;
 
-/// <summary>Feeds a log's sweeps to a pipeline, and begins a new one whenever rows appear that the last did not know.</summary>
+/// <summary>
+/// Feeds a log's sweeps to a pipeline, and begins a new one whenever rows appear that the last did not know.
+/// </summary>
 /// <param name="targets">They all hold the same part of this log already, or none of it.</param>
-internal sealed class LogImport(InputFile file, ImportOptions options, Preview preview, RecordHeader header, List<ImportTarget> targets)
+internal sealed class LogImport(
+    InputFile file,
+    ImportOptions options,
+    Preview preview,
+    RecordHeader header,
+    List<ImportTarget> targets
+)
 {
     private const int MostLayouts = 2000;
 
@@ -23,7 +31,13 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Preview p
     private (LogLookMaker Looks, Pipeline Pipeline)? _current;
     private int _layouts;
 
-    public static void Run(InputFile file, SweepLog log, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
+    public static void Run(
+        InputFile file,
+        SweepLog log,
+        ImportOptions options,
+        IReadOnlyList<ImportTarget> targets,
+        Action progress
+    )
     {
         using Preview preview = new(file, log);
         Source source = log.Source with
@@ -43,7 +57,10 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Preview p
         ];
         if (imports.Max(import => import._reachedUtc) is { } reachedUtc)
         {
-            file.Warn($"its sweeps up to {UtcTime.Iso(reachedUtc)} were imported before, and count once. {ImportTarget.Remedy}");
+            file.Warn(
+                $"its sweeps up to {UtcTime.Iso(reachedUtc)} were imported before, and count once. "
+                    + $"{ImportTarget.Remedy}"
+            );
         }
         foreach (Sweep sweep in preview.Sweeps())
         {
@@ -89,9 +106,15 @@ internal sealed class LogImport(InputFile file, ImportOptions options, Preview p
         _layouts++;
         if (_layouts > MostLayouts)
         {
-            throw file.Error($"its frequency steps change more than {MostLayouts:N0} times. Split it into logs that each keep their settings.");
+            throw file.Error(
+                $"its frequency steps change more than {MostLayouts:N0} times. "
+                    + "Split it into logs that each keep their settings."
+            );
         }
-        _rows = [.. _rows.Concat(sweep.Rows.Select(each => each.Row)).Distinct<SweepRow>(ReferenceEqualityComparer.Instance)];
+        _rows =
+        [
+            .. _rows.Concat(sweep.Rows.Select(each => each.Row)).Distinct<SweepRow>(ReferenceEqualityComparer.Instance),
+        ];
         try
         {
             bool isAveraged = header.Source.Kind == SourceKind.AveragedLog;

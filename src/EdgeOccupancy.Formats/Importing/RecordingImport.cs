@@ -17,7 +17,9 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
 {
     private const double DefaultStepHz = 25_000;
 
-    /// <summary>A receiver's offset is a few steps of its converter. A larger steady value at the centre is a carrier.</summary>
+    /// <summary>
+    /// A receiver's offset is a few steps of its converter. A larger steady value at the centre is a carrier.
+    /// </summary>
     private const double LargestDcOffset = 0.05;
     private const int ReadBytes = 256 << 10;
 
@@ -25,7 +27,12 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
 
     private double BlockS => plan.Hops[0].ObservationSamples / recording.SampleRateHz;
 
-    public static void Run(IqRecording recording, ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
+    public static void Run(
+        IqRecording recording,
+        ImportOptions options,
+        IReadOnlyList<ImportTarget> targets,
+        Action progress
+    )
     {
         HopPlan plan = PlanFor(recording, options);
         using LookaheadStream samples = new(recording.Samples);
@@ -34,7 +41,8 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
 
     private static HopPlan PlanFor(IqRecording recording, ImportOptions options)
     {
-        IReadOnlyList<Band> bands = options.Bands.Count > 0 ? options.Bands : [DefaultBand(recording, options.Threshold)];
+        IReadOnlyList<Band> bands =
+            options.Bands.Count > 0 ? options.Bands : [DefaultBand(recording, options.Threshold)];
         try
         {
             return Planner.ForRecording(bands, recording.CenterHz, recording.SampleRateHz, options.ObservationS);
@@ -88,7 +96,8 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
 
     private void Measure(IqLookMaker looks, Pipeline pipeline, Action progress)
     {
-        DateTime startUtc = recording.StartUtc ?? StartByFileTime().AddSeconds(recording.SamplesBefore / recording.SampleRateHz);
+        DateTime startUtc = recording.StartUtc
+            ?? StartByFileTime().AddSeconds(recording.SamplesBefore / recording.SampleRateHz);
         Visit visit = Visit.To(plan, 0);
         long blocks = 0;
         long unusable = 0;
@@ -101,11 +110,18 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         }
         if (blocks == 0)
         {
-            throw recording.File.Error($"it is shorter than one observation of {Quantity.Duration(BlockS)}. Record for longer, or check --rate and --observation.");
+            throw recording.File.Error(
+                $"it is shorter than one observation of {Quantity.Duration(BlockS)}. "
+                    + "Record for longer, or check --rate and --observation."
+            );
         }
         if (unusable > 0)
         {
-            recording.File.Warn($"{unusable:N0} of {Quantity.Count(blocks, "observation")} never change, or hold values that are no samples, and count as not observed. Check the sample type (--iq-format).");
+            recording.File.Warn(
+                $"{unusable:N0} of {Quantity.Count(blocks, "observation")} never change, "
+                    + "or hold values that are no samples, and count as not observed. "
+                    + "Check the sample type (--iq-format)."
+            );
         }
     }
 
@@ -156,7 +172,10 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         }
         static bool HasNoise(BlockSurvey survey) =>
             double.IsFinite(survey.Power) && survey.Power > 1.0001 * Math.Pow(survey.Mean.Magnitude, 2);
-        BlockSurvey[] quietest = [.. surveys.Where(HasNoise).OrderBy(survey => survey.Power).Take(1 + (surveys.Count / 20))];
+        BlockSurvey[] quietest =
+        [
+            .. surveys.Where(HasNoise).OrderBy(survey => survey.Power).Take(1 + (surveys.Count / 20)),
+        ];
         Complex mean = quietest.Aggregate(Complex.Zero, (sum, survey) => sum + (survey.Mean / quietest.Length));
         return mean.Magnitude <= LargestDcOffset ? mean : 0;
     }

@@ -8,7 +8,9 @@ namespace EdgeOccupancy.Formats.Input;
 /// </summary>
 internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
 {
-    /// <summary>Beyond this a value is damage, such as a decimal point that a spreadsheet took for a thousands mark.</summary>
+    /// <summary>
+    /// Beyond this a value is damage, such as a decimal point that a spreadsheet took for a thousands mark.
+    /// </summary>
     private const double LargestLevelDb = 300;
 
     // Spreadsheets pad short rows with empty cells.
@@ -20,7 +22,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
 
     public readonly ReadOnlySpan<byte> Rest => _rest;
 
-    private static ReadOnlySpan<double> Tens => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> Tens =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>A number with a decimal point or comma. NaN when it is none.</summary>
     public static double Number(ReadOnlySpan<byte> cell)
@@ -33,18 +36,23 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
         }
         Span<byte> plain = stackalloc byte[cell.Length];
         cell.Replace(plain, (byte)',', (byte)'.');
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? (typesetMinus ? -value : value) : double.NaN;
+        return
+            double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
+            ? (typesetMinus ? -value : value)
+            : double.NaN;
     }
 
     /// <summary>The digits after the decimal mark.</summary>
-    public static int Decimals(ReadOnlySpan<byte> cell) => cell.LastIndexOfAny(".,"u8) is >= 0 and var mark ? cell.Length - mark - 1 : 0;
+    public static int Decimals(ReadOnlySpan<byte> cell) =>
+        cell.LastIndexOfAny(".,"u8) is >= 0 and var mark ? cell.Length - mark - 1 : 0;
 
     /// <summary>Without its quotes and surrounding spaces.</summary>
     public ReadOnlySpan<byte> Next()
     {
         ReadOnlySpan<byte> rest = _rest.TrimStart((byte)' ');
         int quoted = rest.StartsWith((byte)'"') ? rest[1..].IndexOf((byte)'"') + 1 : 0;
-int length = rest[quoted..].IndexOf(separator);
+        int length = rest[quoted..].IndexOf(separator);
         _rest = length < 0 ? [] : rest[(quoted + length + 1)..];
         ReadOnlySpan<byte> cell = (length < 0 ? rest : rest[..(quoted + length)]).Trim(" \t\""u8);
         cell = cell.StartsWith("\u00A0"u8) ? cell[2..] : cell;
@@ -69,18 +77,22 @@ int length = rest[quoted..].IndexOf(separator);
         return count;
     }
 
-    /// <summary>-2 may be what is left of -23.51. It shows by having fewer decimals than any other cell, or among whole numbers, fewer digits.</summary>
+    /// <summary>
+    /// -2 may be what is left of -23.51. It shows by having fewer decimals than any other cell, or among whole numbers,
+    /// fewer digits.
+    /// </summary>
     public bool EndsMidNumber()
     {
         int fewestDecimals = int.MaxValue;
-int shortest = int.MaxValue;
+        int shortest = int.MaxValue;
         ReadOnlySpan<byte> last = Next();
         for (; !AtEnd; last = Next())
         {
             fewestDecimals = Math.Min(fewestDecimals, Decimals(last));
-shortest = Math.Min(shortest, last.Length);
+            shortest = Math.Min(shortest, last.Length);
         }
-        return shortest < int.MaxValue && (Decimals(last) < Math.Min(fewestDecimals, 2) || (fewestDecimals == 0 && last.Length < shortest));
+        return shortest < int.MaxValue
+            && (Decimals(last) < Math.Min(fewestDecimals, 2) || (fewestDecimals == 0 && last.Length < shortest));
     }
 
     private bool TryPlainDecimal(out double value)
@@ -89,7 +101,7 @@ shortest = Math.Min(shortest, last.Length);
         int at = text[0] == ' ' ? 1 : 0;
         bool negative = (uint)at < (uint)text.Length && text[at] == '-';
         int first = at += negative ? 1 : 0;
-int point = -1;
+        int point = -1;
         long digits = 0;
         for (; (uint)at < (uint)text.Length; at++)
         {
@@ -107,7 +119,11 @@ int point = -1;
                 break;
             }
         }
-        if (at - first <= (point < 0 ? 0 : 1) || at - first >= Tens.Length || (at < text.Length && text[at] != separator))
+        if (
+            at - first <= (point < 0 ? 0 : 1)
+            || at - first >= Tens.Length
+            || (at < text.Length && text[at] != separator)
+        )
         {
             value = 0;
             return false;

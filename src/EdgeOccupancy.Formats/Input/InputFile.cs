@@ -15,9 +15,8 @@ internal sealed class InputFile : IDisposable
     /// <summary>Without this switch .NET takes a cut-off gzip file for a whole one.</summary>
     static InputFile() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
 
-    public InputFile(string path, Action<string> warn) : this(path, Open(path), warn)
-    {
-    }
+    public InputFile(string path, Action<string> warn)
+        : this(path, Open(path), warn) { }
 
     public InputFile(string path, Stream stream, Action<string> warn)
     {
@@ -46,14 +45,17 @@ internal sealed class InputFile : IDisposable
     {
         try
         {
-            return path == StandardInput ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            return path == StandardInput
+                ? Console.OpenStandardInput()
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
                 Directory.Exists(path) ? $"{path} is a directory. Name a file in it."
                 : error is UnauthorizedAccessException ? $"{path} may not be read by this user. Check its permissions."
-                : $"{path} cannot be found or opened. Check the name.");
+                : $"{path} cannot be found or opened. Check the name."
+            );
         }
     }
 
@@ -68,7 +70,8 @@ internal sealed class InputFile : IDisposable
 
     public void Warn(string message) => _warn($"{Name}: {message}");
 
-    public InputException Error(string message, long? line = null) => new(line is null ? $"{Name}: {message}" : $"{Name}, line {line}: {message}");
+    public InputException Error(string message, long? line = null) =>
+        new(line is null ? $"{Name}: {message}" : $"{Name}, line {line}: {message}");
 
     public void Dispose() => Content.Dispose();
 
@@ -76,8 +79,8 @@ internal sealed class InputFile : IDisposable
     {
         /// <summary>Real logs inflate by less than 20 times.</summary>
         private const long MostBytes = 256L << 30;
-private const long FreeBytes = 256 << 20;
-private const long MostRatio = 200;
+        private const long FreeBytes = 256 << 20;
+        private const long MostRatio = 200;
         private readonly GZipStream _gzip = new(packed, CompressionMode.Decompress);
         private long _inflated;
         private bool _cutOff;
@@ -88,11 +91,14 @@ private const long MostRatio = 200;
             {
                 int count = _cutOff ? 0 : _gzip.Read(buffer);
                 if (!((_inflated += count) <= Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes)))
-{
-throw new InputException($"{name}: it inflates to more than {MostRatio} times its size, or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first.");
-}
+                {
+                    throw new InputException(
+                        $"{name}: it inflates to more than {MostRatio} times its size, "
+                            + $"or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first."
+                    );
+                }
 
-return count;
+                return count;
             }
             catch (InvalidDataException) when (packed.Ended)
             {

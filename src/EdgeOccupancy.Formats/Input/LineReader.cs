@@ -7,9 +7,9 @@ internal sealed class LineReader(InputFile file, Stream stream)
 
     private byte[] _buffer = new byte[1 << 18];
     private int _start;
-private int _end;
+    private int _end;
     private bool _afterCarriageReturn;
-private bool _exhausted;
+    private bool _exhausted;
 
     /// <summary>Of the line last read, counted from 1.</summary>
     public long Number { get; private set; }
@@ -35,7 +35,8 @@ private bool _exhausted;
                 _afterCarriageReturn = !Unterminated && line[length] == '\r';
                 _start = Unterminated ? _end : _start + length + 1;
                 line = Unterminated ? line : line[..length];
-                // Files joined with cat keep their byte-order marks, and a power cut leaves zeros before what is appended next.
+                // Files joined with cat keep their byte-order marks, and a power cut leaves zeros before what is
+                // appended next.
                 line = (line.StartsWith("\uFEFF"u8) ? line[3..] : line).Trim("\0\x1A"u8);
                 Number++;
                 return true;
@@ -54,9 +55,16 @@ private bool _exhausted;
         (_start, _end) = (0, _end - _start);
         if (_end == _buffer.Length)
         {
-            Array.Resize(ref _buffer, _end <= LongestLineBytes
-                ? 2 * _end
-                : throw file.Error($"it is longer than the limit of {LongestLineBytes >> 20} MB. Check that the file is a sweep log.", Number + 1));
+            Array.Resize(
+                ref _buffer,
+                _end <= LongestLineBytes
+                    ? 2 * _end
+                    : throw file.Error(
+                        $"it is longer than the limit of {LongestLineBytes >> 20} MB. "
+                            + "Check that the file is a sweep log.",
+                        Number + 1
+                    )
+            );
         }
         int count = stream.ReadAtLeast(_buffer.AsSpan(_end), _buffer.Length - _end, throwOnEndOfStream: false);
         _exhausted = (_end += count) < _buffer.Length;

@@ -9,10 +9,11 @@ internal sealed class ReadProblems(Action<string> warn)
     private readonly OrderedDictionary<string, Lines> _skipped = [];
     private readonly Lines _withUnreadable = new();
     private long _values;
-private long _unreadable;
+    private long _unreadable;
 
     /// <param name="reason">One of a few fixed phrases: rows are counted by it.</param>
-    public void Skip(long line, string reason) => (_skipped.GetValueOrDefault(reason) ?? (_skipped[reason] = new())).Add(line);
+    public void Skip(long line, string reason) =>
+        (_skipped.GetValueOrDefault(reason) ?? (_skipped[reason] = new())).Add(line);
 
     public void Values(long line, int count, int unreadable)
     {
@@ -32,8 +33,16 @@ private long _unreadable;
         }
         if (_unreadable > 0)
         {
-            warn($"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, and count as not observed ({_withUnreadable})."
-                + (_unreadable > WorryingShare * _values ? " With so many unreadable, the rest may be wrong too: the program that wrote them may have overflowed." : ""));
+            warn(
+                $"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, "
+                    + $"and count as not observed ({_withUnreadable})."
+                    + (
+                        _unreadable > WorryingShare * _values
+                            ? " With so many unreadable, the rest may be wrong too: "
+                                + "the program that wrote them may have overflowed."
+                            : ""
+                    )
+            );
         }
     }
 
@@ -52,6 +61,8 @@ private long _unreadable;
             }
         }
 
-        public override string ToString() => $"{(Count == 1 ? "line" : "lines")} {string.Join(", ", _first)}{(Count > Listed ? $" and {Count - Listed:N0} more" : "")}";
+        public override string ToString() =>
+            $"{(Count == 1 ? "line" : "lines")} "
+            + $"{string.Join(", ", _first)}{(Count > Listed ? $" and {Count - Listed:N0} more" : "")}";
     }
 }

@@ -5,7 +5,8 @@ internal sealed class SliceStream(Stream source, long mostBytes) : ForwardStream
 {
     public override int Read(Span<byte> buffer)
     {
-        int count = Position == mostBytes ? 0 : source.Read(buffer[..(int)Math.Min(buffer.Length, mostBytes - Position)]);
+        int count =
+            Position == mostBytes ? 0 : source.Read(buffer[..(int)Math.Min(buffer.Length, mostBytes - Position)]);
         Position += count;
         return count;
     }

@@ -17,9 +17,17 @@ internal static class TextFile
         file.DecodeAsText();
         using MemoryStream bytes = new();
         byte[] chunk = new byte[1 << 16];
-        for (int count; (count = file.Content.Read(chunk)) > 0;)
+        for (int count; (count = file.Content.Read(chunk)) > 0; )
         {
-            bytes.Write(chunk, 0, bytes.Length < MostBytes ? count : throw new InputException($"{path} is larger than {MostBytes >> 20} MB. Check that it is the right file."));
+            bytes.Write(
+                chunk,
+                0,
+                bytes.Length < MostBytes
+                    ? count
+                    : throw new InputException(
+                        $"{path} is larger than {MostBytes >> 20} MB. Check that it is the right file."
+                    )
+            );
         }
         ReadOnlySpan<byte> content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
         if (!Utf8.IsValid(content))
@@ -31,13 +39,15 @@ internal static class TextFile
     }
 
     /// <summary>UTF-8 where it is valid, else the code page that also covers Latin-1.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : WesternWindows).GetString(bytes);
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Utf8.IsValid(bytes) ? Encoding.UTF8 : WesternWindows).GetString(bytes);
 
     /// <summary>By its byte-order mark, or by the zero half of plain letters.</summary>
-    public static Encoding? Utf16Of(ReadOnlySpan<byte> head) => head switch
-    {
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    public static Encoding? Utf16Of(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 }

@@ -5,8 +5,15 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Iq;
 
-/// <summary>What is known of a recording, from flags, from its header or from its name. Null where that source does not say.</summary>
-internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz = null, double? SampleRateHz = null, DateTime? StartUtc = null)
+/// <summary>
+/// What is known of a recording, from flags, from its header or from its name. Null where that source does not say.
+/// </summary>
+internal sealed partial record IqFacts(
+    IqFormat? Format = null,
+    double? CenterHz = null,
+    double? SampleRateHz = null,
+    DateTime? StartUtc = null
+)
 {
     /// <summary>Reads names like x_433.92M_250k.cu8. Without units, the higher number is the centre.</summary>
     public static IqFacts FromName(string path)
@@ -14,16 +21,30 @@ internal sealed partial record IqFacts(IqFormat? Format = null, double? CenterHz
         string name = Path.GetFileName(path);
         name = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name;
         List<double> rates = [];
-List<double> centers = [];
-List<double> either = [];
+        List<double> centers = [];
+        List<double> either = [];
         foreach (Match match in NumberWithUnit().Matches(Path.GetFileNameWithoutExtension(name)))
         {
             string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "";
-string unit = match.Groups["unit"].Value.ToLowerInvariant();
+            string unit = match.Groups["unit"].Value.ToLowerInvariant();
             if (double.TryParse(match.Groups["number"].Value.Replace(',', '.') + fraction, out double number))
             {
-                double hz = Math.Round(number * match.Groups["prefix"].Value.ToLowerInvariant() switch { "k" => 1e3, "m" => 1e6, "g" => 1e9, _ => 1 }, 3);
-                (unit == "sps" ? rates : unit == "hz" ? centers : either).AddRange(hz is >= 1000 and < 1e12 ? [hz] : []);
+                double hz = Math.Round(
+                    number
+                        * match.Groups["prefix"].Value.ToLowerInvariant() switch
+                        {
+                            "k" => 1e3,
+                            "m" => 1e6,
+                            "g" => 1e9,
+                            _ => 1,
+                        },
+                    3
+                );
+                (
+                    unit == "sps" ? rates
+                    : unit == "hz" ? centers
+                    : either
+                ).AddRange(hz is >= 1000 and < 1e12 ? [hz] : []);
             }
         }
         centers.AddRange(either);
@@ -33,43 +54,69 @@ string unit = match.Groups["unit"].Value.ToLowerInvariant();
             rates.Add(centers[0]);
             centers.RemoveAt(0);
         }
-        return new(FormatOf(Path.GetExtension(name).TrimStart('.')), centers is [var center] ? center : null, rates is [var rate] ? rate : null);
+        return new(
+            FormatOf(Path.GetExtension(name).TrimStart('.')),
+            centers is [var center] ? center : null,
+            rates is [var rate] ? rate : null
+        );
     }
 
-    public static IqFormat? FormatOf(string name) => name.ToLowerInvariant() switch
-    {
-        "cu8" or "complex16u" => IqFormat.Cu8,
-        "cs8" or "complex16s" => IqFormat.Cs8,
-        "cs16" or "complex32s" => IqFormat.Cs16,
-        "cf32" or "cfile" or "fc32" or "complex" => IqFormat.Cf32,
-        _ => null,
-    };
+    public static IqFormat? FormatOf(string name) =>
+        name.ToLowerInvariant() switch
+        {
+            "cu8" or "complex16u" => IqFormat.Cu8,
+            "cs8" or "complex16s" => IqFormat.Cs8,
+            "cs16" or "complex32s" => IqFormat.Cs16,
+            "cf32" or "cfile" or "fc32" or "complex" => IqFormat.Cf32,
+            _ => null,
+        };
 
-    public IqFacts Or(IqFacts other) => new(Format ?? other.Format, CenterHz ?? other.CenterHz, SampleRateHz ?? other.SampleRateHz, StartUtc ?? other.StartUtc);
+    public IqFacts Or(IqFacts other) =>
+        new(
+            Format ?? other.Format,
+            CenterHz ?? other.CenterHz,
+            SampleRateHz ?? other.SampleRateHz,
+            StartUtc ?? other.StartUtc
+        );
 
     /// <summary>A number with a prefix or a unit: 433.92M, 250k, 2M4, 2.4Msps, 433920000Hz.</summary>
-    [GeneratedRegex(@"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))(?![A-Za-z0-9])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))(?![A-Za-z0-9])",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex NumberWithUnit();
 }
 
 /// <summary>Samples at one tuning.</summary>
 /// <param name="StartUtc">Null when nothing states it.</param>
-internal sealed record IqRecording(InputFile File, IqFormat Format, long CenterHz, double SampleRateHz, DateTime? StartUtc, Stream Samples)
+internal sealed record IqRecording(
+    InputFile File,
+    IqFormat Format,
+    long CenterHz,
+    double SampleRateHz,
+    DateTime? StartUtc,
+    Stream Samples
+)
 {
     /// <summary>Those of earlier tunings in the same file.</summary>
     public long SamplesBefore { get; init; }
 
-    /// <exception cref="Core.InputException">A needed fact is missing; the message names the flag that supplies it.</exception>
+    /// <exception cref="Core.InputException">
+    /// A needed fact is missing; the message names the flag that supplies it.
+    /// </exception>
     public static IqRecording Of(InputFile file, IqFacts facts, Stream samples)
     {
         if (facts is { Format: { } format, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
         {
             if (!(rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12))
-{
-throw file.Error($"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot be right. Give them with --center and --rate.");
-}
+            {
+                throw file.Error(
+                    $"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot "
+                        + "be right. Give them with --center and --rate."
+                );
+            }
 
-return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples);
+            return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples);
         }
         (string Fact, string Flag)[] missing =
         [
@@ -77,6 +124,9 @@ return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, sam
             .. facts.CenterHz is null ? [("centre frequency", "--center 433.92M")] : Array.Empty<(string, string)>(),
             .. facts.SampleRateHz is null ? [("sample rate", "--rate 250k")] : Array.Empty<(string, string)>(),
         ];
-        throw file.Error($"the recording does not state its {string.Join(" or ", missing.Select(each => each.Fact))}. Add the true values, like {string.Join(' ', missing.Select(each => each.Flag))}.");
+        throw file.Error(
+            $"the recording does not state its {string.Join(" or ", missing.Select(each => each.Fact))}. "
+                + $"Add the true values, like {string.Join(' ', missing.Select(each => each.Flag))}."
+        );
     }
 }

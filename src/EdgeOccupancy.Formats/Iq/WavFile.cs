@@ -9,35 +9,53 @@ namespace EdgeOccupancy.Formats.Iq;
 internal static partial class WavFile
 {
     private const int Pcm = 1;
-private const int Float = 3;
-private const int Extensible = 0xFFFE;
+    private const int Float = 3;
+    private const int Extensible = 0xFFFE;
 
     public static IqRecording? TryOpen(InputFile file, IqFacts given)
     {
         ReadOnlySpan<byte> head = file.Content.Head;
-        if (head.Length < 12 || !(head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8)) || !head[8..].StartsWith("WAVE"u8))
+        if (
+            head.Length < 12
+            || !(head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8))
+            || !head[8..].StartsWith("WAVE"u8)
+        )
         {
             return null;
         }
         IqFacts stated = new();
-        for (long at = 12; at + 8 <= head.Length;)
+        for (long at = 12; at + 8 <= head.Length; )
         {
             ReadOnlySpan<byte> chunk = head[(int)at..];
-ReadOnlySpan<byte> body = chunk[8..];
+            ReadOnlySpan<byte> body = chunk[8..];
             uint length = ReadUInt32LittleEndian(chunk[4..]);
             if (chunk.StartsWith("data"u8))
             {
                 new SliceStream(file.Content, at + 8).CopyTo(Stream.Null);
                 // A recorder that was cut off never filled the length in, and beyond 4 GB it cannot.
                 bool toEnd = length is 0 or uint.MaxValue || file.LengthBytes > uint.MaxValue;
-                return IqRecording.Of(file, (given with { Format = null }).Or(stated).Or(FromName(file.Path, stated.SampleRateHz)), new SliceStream(file.Content, toEnd ? long.MaxValue : length));
+                return IqRecording.Of(
+                    file,
+                    (given with { Format = null }).Or(stated).Or(FromName(file.Path, stated.SampleRateHz)),
+                    new SliceStream(file.Content, toEnd ? long.MaxValue : length)
+                );
             }
             if (chunk.StartsWith("fmt "u8) && body.Length >= 26)
             {
-                stated = stated with { Format = FormatOf(file, body), SampleRateHz = ReadUInt32LittleEndian(body[4..]) };
+                stated = stated with
+                {
+                    Format = FormatOf(file, body),
+                    SampleRateHz = ReadUInt32LittleEndian(body[4..]),
+                };
             }
             // Its times are local in some programs and UTC in others, so they are not used.
-            if (chunk.StartsWith("auxi"u8) && length >= 36 && body.Length >= 36 && body[0] != '<' && ReadUInt32LittleEndian(body[32..]) is > 0 and var centerHz)
+            if (
+                chunk.StartsWith("auxi"u8)
+                && length >= 36
+                && body.Length >= 36
+                && body[0] != '<'
+                && ReadUInt32LittleEndian(body[32..]) is > 0 and var centerHz
+            )
             {
                 stated = stated with { CenterHz = centerHz };
             }
@@ -49,26 +67,53 @@ ReadOnlySpan<byte> body = chunk[8..];
     private static IqFormat FormatOf(InputFile file, ReadOnlySpan<byte> format)
     {
         int tag = ReadUInt16LittleEndian(format);
-int channels = ReadUInt16LittleEndian(format[2..]);
-int bits = ReadUInt16LittleEndian(format[14..]);
+        int channels = ReadUInt16LittleEndian(format[2..]);
+        int bits = ReadUInt16LittleEndian(format[14..]);
         return (channels, tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag, bits) switch
         {
-            (not 2, _, _) => throw file.Error($"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. Record the baseband, not the audio."),
+            (not 2, _, _) => throw file.Error(
+                $"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. "
+                    + "Record the baseband, not the audio."
+            ),
             (_, Pcm, 8) => IqFormat.Cu8,
             (_, Pcm, 16) => IqFormat.Cs16,
             (_, Float, 32) => IqFormat.Cf32,
-            _ => throw file.Error($"its samples are of type {tag} with {bits} bits. Convert it to 8 or 16-bit PCM, or 32-bit float."),
+            _ => throw file.Error(
+                $"its samples are of type {tag} with {bits} bits. Convert it to 8 or 16-bit PCM, or 32-bit float."
+            ),
         };
     }
 
-    /// <summary>The header has the rate, so a frequency in the name is the centre: 7100000Hz, or a bare number just before the rate.</summary>
+    /// <summary>
+    /// The header has the rate, so a frequency in the name is the centre: 7100000Hz, or a bare number just before the
+    /// rate.
+    /// </summary>
     private static IqFacts FromName(string path, double? rateHz)
     {
         string name = Path.GetFileName(path);
         IqFacts named = IqFacts.FromName(path);
-        double? bareHz = BarePair().Matches(name).Where(pair => pair.Groups[2].Value == $"{rateHz}").Select(pair => (double?)double.Parse(pair.Groups[1].ValueSpan, provider: null)).FirstOrDefault();
-        DateTime? start = UtcStamp().Match(name) is { Success: true } stamp && DateTime.TryParseExact(stamp.Value, "yyyyMMdd_HHmmssK", null, System.Globalization.DateTimeStyles.AdjustToUniversal, out var utc) ? utc : null;
-        return new(null, named.CenterHz ?? (named.SampleRateHz == rateHz ? null : named.SampleRateHz) ?? bareHz, null, start);
+        double? bareHz = BarePair()
+            .Matches(name)
+            .Where(pair => pair.Groups[2].Value == $"{rateHz}")
+            .Select(pair => (double?)double.Parse(pair.Groups[1].ValueSpan, provider: null))
+            .FirstOrDefault();
+        DateTime? start =
+            UtcStamp().Match(name) is { Success: true } stamp
+            && DateTime.TryParseExact(
+                stamp.Value,
+                "yyyyMMdd_HHmmssK",
+                null,
+                System.Globalization.DateTimeStyles.AdjustToUniversal,
+                out var utc
+            )
+                ? utc
+                : null;
+        return new(
+            null,
+            named.CenterHz ?? (named.SampleRateHz == rateHz ? null : named.SampleRateHz) ?? bareHz,
+            null,
+            start
+        );
     }
 
     [GeneratedRegex("(?<![0-9])([0-9]{6,11})(?=_([0-9]+))")]

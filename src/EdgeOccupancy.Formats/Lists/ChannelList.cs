@@ -9,7 +9,20 @@ namespace EdgeOccupancy.Formats.Lists;
 internal static class ChannelList
 {
     private const int MostNames = 3;
-    private static readonly string[] NameColumns = ["name", "channelname", "label", "callsign", "alphatag", "ensemble", "station", "licensee", "channel", "description", "comment"];
+    private static readonly string[] NameColumns =
+    [
+        "name",
+        "channelname",
+        "label",
+        "callsign",
+        "alphatag",
+        "ensemble",
+        "station",
+        "licensee",
+        "channel",
+        "description",
+        "comment",
+    ];
 
     /// <param name="bandwidthHz">For rows that state none. Null guesses it from the mode and the band.</param>
     /// <returns>In rising order, each frequency once.</returns>
@@ -17,14 +30,21 @@ internal static class ChannelList
     {
         void Warn(string message) => warn($"{path}: {message}");
         var sheet = Sheet.OfFrequencies(path, warn)
-            ?? throw new InputException($"{path} has no column of frequencies. Give it a header like frequency_mhz,name and one channel in each row.");
+            ?? throw new InputException(
+                $"{path} has no column of frequencies. "
+                    + "Give it a header like frequency_mhz,name and one channel in each row."
+            );
         var frequencies = FrequencyColumn.OfRadio(sheet);
-        FrequencyColumn? widths = sheet.Column(heading => heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz") is { } column
+        FrequencyColumn? widths = sheet.Column(heading =>
+            heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz"
+        )
+            is { } column
             ? new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1)
             : null;
         int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
         int? mode = sheet.Column(heading => heading == "mode");
-int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?? sheet.Column(heading => heading is "type" or "service" or "user");
+        int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser")
+            ?? sheet.Column(heading => heading is "type" or "service" or "user");
 
         ReadProblems problems = new(Warn);
         List<ListedChannel> rows = [];
@@ -39,7 +59,10 @@ int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?
             double? widthHz = widths?.Hz(row);
             if (widthHz is null && row[widths?.Index] != "")
             {
-                throw new InputException($"{path}, line {row.Line}: \"{row[widths?.Index]}\" is not a bandwidth. Write it like 12.5k, or leave it empty.");
+                throw new InputException(
+                    $"{path}, line {row.Line}: \"{row[widths?.Index]}\" is not a bandwidth. "
+                        + "Write it like 12.5k, or leave it empty."
+                );
             }
             var (frequencyHz, isAirbandThird) = Airband.TrueFrequency(listedHz);
             widthHz ??= bandwidthHz ?? (isAirbandThird ? Airband.ThirdHz : UsualWidthHz(row[mode], frequencyHz));
@@ -54,30 +77,45 @@ int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser") ?
         }
         if (guessed > 0)
         {
-            Warn($"for {Quantity.Count(guessed, "row")} with no bandwidth, 12.5 kHz is assumed. For another, add a bandwidth column or --bandwidth.");
+            Warn(
+                $"for {Quantity.Count(guessed, "row")} with no bandwidth, 12.5 kHz is assumed. "
+                    + "For another, add a bandwidth column or --bandwidth."
+            );
         }
-        List<ListedChannel> merged = [.. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge)];
+        List<ListedChannel> merged =
+        [
+            .. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge),
+        ];
         if (merged.Count is not (> 0 and <= Band.MostChannels))
-{
-throw new InputException($"{path} has {Quantity.Count(merged.Count, "channel")}, and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file.");
-}
+        {
+            throw new InputException(
+                $"{path} has {Quantity.Count(merged.Count, "channel")}, "
+                    + $"and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file."
+            );
+        }
 
-return merged;
+        return merged;
     }
 
-    private static double? UsualWidthHz(string mode, long frequencyHz) => mode.ToUpperInvariant() switch
-    {
-        "NFM" or "DMR" or "P25" or "DN" or "DV" => 12_500,
-        "FM" => 25_000,
-        "WFM" => 200_000,
-        _ => frequencyHz is >= 108_000_000 and < 137_000_000 ? 25_000 : null,
-    };
+    private static double? UsualWidthHz(string mode, long frequencyHz) =>
+        mode.ToUpperInvariant() switch
+        {
+            "NFM" or "DMR" or "P25" or "DN" or "DV" => 12_500,
+            "FM" => 25_000,
+            "WFM" => 200_000,
+            _ => frequencyHz is >= 108_000_000 and < 137_000_000 ? 25_000 : null,
+        };
 
     private static ListedChannel Merge(IGrouping<long, ListedChannel> same)
     {
         string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()];
-string[] types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
-        string name = string.Join(" / ", names.Take(MostNames)) + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
-        return new(new(same.Key, same.Max(row => row.Channel.BandwidthHz), name), types.Length == 0 ? null : string.Join(" / ", types));
+        string[] types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
+        string name =
+            string.Join(" / ", names.Take(MostNames))
+            + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
+        return new(
+            new(same.Key, same.Max(row => row.Channel.BandwidthHz), name),
+            types.Length == 0 ? null : string.Join(" / ", types)
+        );
     }
 }

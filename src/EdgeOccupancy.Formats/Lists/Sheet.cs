@@ -11,7 +11,9 @@ internal sealed record SheetRow(int Line, string[] Cells)
     public string this[int? column] => column < Cells.Length ? Cells[column.Value] : "";
 }
 
-/// <summary>A small CSV file as a spreadsheet saves it: any common separator, and perhaps a title above the header.</summary>
+/// <summary>
+/// A small CSV file as a spreadsheet saves it: any common separator, and perhaps a title above the header.
+/// </summary>
 /// <param name="Headings">In lower case, letters and digits only. Empty when the file has no header.</param>
 /// <param name="KeyColumn">The one with the frequencies.</param>
 internal sealed partial record Sheet(string Path, char Separator, string[] Headings, int KeyColumn, List<SheetRow> Rows)
@@ -29,7 +31,13 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
             for (int k = 0; k <= Math.Min(MostTitleRows, rows.Count - 2); k++)
             {
                 string[] headings = HeadingsOf(rows[k]);
-                if (KeyOf(headings) is >= 0 and var key && rows.Skip(k + 1).TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || StartsWithDigit(row[key])).Take(5).Any(row => StartsWithDigit(row[key])))
+                if (
+                    KeyOf(headings) is >= 0 and var key
+                    && rows.Skip(k + 1)
+                        .TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || StartsWithDigit(row[key]))
+                        .Take(5)
+                        .Any(row => StartsWithDigit(row[key]))
+                )
                 {
                     readings.Add(new(path, separator, headings, key, rows[(k + 1)..]));
                     break;
@@ -40,14 +48,26 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
                 readings.Add(new(path, separator, [], 0, rows));
             }
         }
-        // The true separator gives the header the most columns. With no header, a cell that holds no other separator decides.
-        return readings.MaxBy(sheet => (sheet.Headings.Length, sheet.Rows.TrueForAll(row => row[sheet.KeyColumn].All(letter => char.IsAsciiDigit(letter) || ".,".Contains(letter))
-            && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.')))))?.Checked();
+        // The true separator gives the header the most columns. With no header, a cell that holds no other separator
+        // decides.
+        return readings
+            .MaxBy(sheet =>
+                (
+                    sheet.Headings.Length,
+                    sheet.Rows.TrueForAll(row =>
+                        row[sheet.KeyColumn].All(letter => char.IsAsciiDigit(letter) || ".,".Contains(letter))
+                        && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.'))
+                    )
+                )
+            )
+            ?.Checked();
     }
 
-    public int? Column(Func<string, bool> isHeading) => Array.FindIndex(Headings, heading => isHeading(heading)) is >= 0 and var index ? index : null;
+    public int? Column(Func<string, bool> isHeading) =>
+        Array.FindIndex(Headings, heading => isHeading(heading)) is >= 0 and var index ? index : null;
 
-    private static string[] HeadingsOf(SheetRow row) => [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
+    private static string[] HeadingsOf(SheetRow row) =>
+        [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
 
     private static int KeyOf(string[] headings) => Array.FindIndex(headings, FrequencyHeading().IsMatch);
 
@@ -55,17 +75,36 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
     private Sheet Checked()
     {
         List<SheetRow> rows = Rows.FindAll(row => !HeadingsOf(row).SequenceEqual(Headings));
-        if (rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is { } overlong)
-{
-throw new InputException($"{Path}, line {overlong.Line}: it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes.");
-}
+        if (
+            rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is
+            { } overlong
+        )
+        {
+            throw new InputException(
+                $"{Path}, line {overlong.Line}: it has more cells than the header. "
+                    + $"Use a point for decimals, and put text that holds a '{Separator}' in quotes."
+            );
+        }
 
-if (rows.Find(row => row.Cells.Count(cell => cell != "") > 1 && !row.Cells.Any(StartsWithDigit) && KeyOf(HeadingsOf(row)) is >= 0 and var key && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")) is { } other)
-{
-throw new InputException($"{Path}, line {other.Line}: a different header begins here. Give the whole file one header.");
-}
+        if (
+            rows.Find(row =>
+                row.Cells.Count(cell => cell != "") > 1
+                && !row.Cells.Any(StartsWithDigit)
+                && KeyOf(HeadingsOf(row)) is >= 0 and var key
+                && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")
+            ) is
+            { } other
+        )
+        {
+            throw new InputException(
+                $"{Path}, line {other.Line}: a different header begins here. Give the whole file one header."
+            );
+        }
 
-return this with { Rows = rows };
+        return this with
+        {
+            Rows = rows,
+        };
     }
 
     private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
@@ -78,7 +117,17 @@ return this with { Rows = rows };
         try
         {
             using SepReader reader = Sep.New(separator)
-                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = quotesPair, DisableQuotesParsing = !quotesPair, Trim = SepTrim.All }).FromText(text);
+                .Reader(options =>
+                    options with
+                    {
+                        HasHeader = false,
+                        DisableColCountCheck = true,
+                        Unescape = quotesPair,
+                        DisableQuotesParsing = !quotesPair,
+                        Trim = SepTrim.All,
+                    }
+                )
+                .FromText(text);
             foreach (SepReader.Row row in reader)
             {
                 string[] cells = new string[row.ColCount];
@@ -99,7 +148,9 @@ return this with { Rows = rows };
         return rows;
     }
 
-    [GeneratedRegex("^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)|^f?[kmg]?hz$")]
+    [GeneratedRegex(
+        "^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)|^f?[kmg]?hz$"
+    )]
     private static partial Regex FrequencyHeading();
 
     [GeneratedRegex("(?<=^|[,;\t]) *\"(?>[^\"]+|\"\")*\" *(?=$|[,;\t])", RegexOptions.Multiline)]

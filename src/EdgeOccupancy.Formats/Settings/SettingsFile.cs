@@ -47,9 +47,12 @@ internal sealed class SettingsFile
     /// <summary>Every path that was read from it, as typed.</summary>
     public HashSet<string> NamedPaths { get; } = [];
 
-    public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) => new(path, TextFile.Read(path, warn), schema) { Warn = warn };
+    public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) =>
+        new(path, TextFile.Read(path, warn), schema) { Warn = warn };
 
-    /// <summary>A program's configuration where none was named: in the current directory, or else where its package puts it.</summary>
+    /// <summary>
+    /// A program's configuration where none was named: in the current directory, or else where its package puts it.
+    /// </summary>
     /// <param name="remedy">What else the user can do, beside naming a file.</param>
     public static string FindUsual(string program, string remedy = "")
     {
@@ -59,7 +62,8 @@ internal sealed class SettingsFile
     }
 
     /// <summary>Empty when the file does not have it.</summary>
-    public SettingsTable Table(string name) => Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);
+    public SettingsTable Table(string name) =>
+        Tables(name).FirstOrDefault() ?? new(this, _schema.Single(table => table.Name == name), null, []);
 
     public IEnumerable<SettingsTable> Tables(string name) => _tables.Where(table => table.Schema.Name == name);
 
@@ -71,19 +75,34 @@ internal sealed class SettingsFile
 
     /// <summary>The text with these tables' lines left empty, so that every other line keeps its number.</summary>
     public string Without(params string[] tables) =>
-        string.Join('\n', _lines.Select((text, k) => tables.Contains(_tables.LastOrDefault(table => table.Line <= k + 1)?.Schema.Name) ? "" : text));
+        string.Join(
+            '\n',
+            _lines.Select(
+                (text, k) =>
+                    tables.Contains(_tables.LastOrDefault(table => table.Line <= k + 1)?.Schema.Name) ? "" : text
+            )
+        );
 
-    public InputException Error(int? line, string message) => new(line is null ? $"{Path}: {message}" : $"{Path}, line {line}: {message}");
+    public InputException Error(int? line, string message) =>
+        new(line is null ? $"{Path}: {message}" : $"{Path}, line {line}: {message}");
 
     /// <summary>The line as it was typed, unless it may hold a secret.</summary>
     public string Quote(int line)
     {
         string text = _lines[Math.Clamp(line - 1, 0, _lines.Length - 1)].Trim();
         string key = text.Split('=', ':')[0].Trim();
-        bool secret = (key.Contains("pass", StringComparison.OrdinalIgnoreCase) && !key.EndsWith("_file", StringComparison.Ordinal))
-            || key.Contains("token", StringComparison.OrdinalIgnoreCase) || key.Contains("hook", StringComparison.OrdinalIgnoreCase)
-            || text.Contains("password=", StringComparison.OrdinalIgnoreCase) || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
-        return secret ? $"{key.Split(' ')[0]} = ..." : text.Length > 100 ? $"{text[..100]}..." : text;
+        bool secret =
+            (
+                key.Contains("pass", StringComparison.OrdinalIgnoreCase)
+                && !key.EndsWith("_file", StringComparison.Ordinal)
+            )
+            || key.Contains("token", StringComparison.OrdinalIgnoreCase)
+            || key.Contains("hook", StringComparison.OrdinalIgnoreCase)
+            || text.Contains("password=", StringComparison.OrdinalIgnoreCase)
+            || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
+        return secret ? $"{key.Split(' ')[0]} = ..."
+            : text.Length > 100 ? $"{text[..100]}..."
+            : text;
     }
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
@@ -93,7 +112,10 @@ internal sealed class SettingsFile
     {
         const int LongestName = 60;
         IEnumerable<BareKeyOrStringValueSyntax?> parts = [key?.Key, .. key?.DotKeys.Select(dotted => dotted.Key) ?? []];
-        string name = string.Join('.', parts.Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text));
+        string name = string.Join(
+            '.',
+            parts.Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text)
+        );
         return name.Length > LongestName ? $"{name[..LongestName]}..." : name;
     }
 
@@ -114,9 +136,18 @@ internal sealed class SettingsFile
     {
         string name = NameOf(table.Name);
         int line = LineOf(table.Name ?? (SyntaxNode)table);
-        TableSchema? Named(string? wanted) => _schema.FirstOrDefault(known => known.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        TableSchema schema = Named(name) ?? throw Error(line, $"there is no table [{name}]. "
-            + (Named(Spelling.Nearest(name, _schema.Select(known => known.Name))) is { } near ? $"Did you mean {near}?" : $"The tables are {string.Join(", ", _schema)}."));
+        TableSchema? Named(string? wanted) =>
+            _schema.FirstOrDefault(known => known.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        TableSchema schema = Named(name)
+            ?? throw Error(
+                line,
+                $"there is no table [{name}]. "
+                    + (
+                        Named(Spelling.Nearest(name, _schema.Select(known => known.Name))) is { } near
+                            ? $"Did you mean {near}?"
+                            : $"The tables are {string.Join(", ", _schema)}."
+                    )
+            );
         if (!schema.Repeats && Tables(schema.Name).Any())
         {
             throw Error(line, $"{schema} is there twice. Move these keys to the first one.");
@@ -125,9 +156,18 @@ internal sealed class SettingsFile
         foreach (KeyValueSyntax pair in table.Items)
         {
             string key = NameOf(pair.Key).ToLowerInvariant();
-            if (!settings.TryAdd(schema.Keys.Contains(key) ? key : throw UnknownKey(pair, schema), new(LineOf(pair.Key!), pair.Value)))
+            if (
+                !settings.TryAdd(
+                    schema.Keys.Contains(key) ? key : throw UnknownKey(pair, schema),
+                    new(LineOf(pair.Key!), pair.Value)
+                )
+            )
             {
-                throw Error(LineOf(pair.Key!), $"{key} is set twice, first on line {settings[key].Line}. Remove one{(schema.Repeats ? $", or begin a new {schema} between them" : "")}.");
+                throw Error(
+                    LineOf(pair.Key!),
+                    $"{key} is set twice, first on line {settings[key].Line}. "
+                        + $"Remove one{(schema.Repeats ? $", or begin a new {schema} between them" : "")}."
+                );
             }
         }
         return new(this, schema, line, settings);
@@ -137,21 +177,31 @@ internal sealed class SettingsFile
     {
         string key = NameOf(pair.Key);
         string homes = string.Join(" or ", _schema.Where(other => other.Keys.Contains(key)));
-        string remedy = table is not null && Spelling.Nearest(key, table.Keys) is { } near && (homes == "" || near.Contains(key, StringComparison.Ordinal)) ? $"Did you mean {near}?"
+        string remedy =
+            table is not null
+            && Spelling.Nearest(key, table.Keys) is { } near
+            && (homes == "" || near.Contains(key, StringComparison.Ordinal))
+                ? $"Did you mean {near}?"
             : homes != "" ? $"It belongs under {homes}."
             : table is null ? $"Put each key under its table: {string.Join(", ", _schema)}."
             : $"Its keys are {string.Join(", ", table.Keys)}.";
-        return Error(LineOf(pair.Key!), $"{(table is null ? "the top of the file" : table)} has no key \"{key}\". {remedy}");
+        return Error(
+            LineOf(pair.Key!),
+            $"{(table is null ? "the top of the file" : table)} has no key \"{key}\". {remedy}"
+        );
     }
 
     private InputException SyntaxError(DiagnosticMessage mistake)
     {
         int line = mistake.Span.Start.Line + 1;
         string typed = Quote(line);
-        string remedy = typed.AsSpan().ContainsAny("\u201C\u201D\u201E\u2018\u2019") ? "It has curly quotes; retype them as plain ones (\")."
+        string remedy =
+            typed.AsSpan().ContainsAny("\u201C\u201D\u201E\u2018\u2019")
+                ? "It has curly quotes; retype them as plain ones (\")."
             : typed.AsSpan().ContainsAny("\u00A0\u2212\u2013") ? "It has a typeset space or minus; retype it."
             : typed.Contains('\\') ? "Put text that holds a backslash in single quotes."
-            : "Write key = value, with text and anything that has a unit in quotes (\"15m\"), and a point for decimals.";
+            : "Write key = value, with text and anything that has a unit in quotes (\"15m\"), "
+                + "and a point for decimals.";
         return Error(line, $"{typed}: this is not valid TOML. {remedy}");
     }
 }

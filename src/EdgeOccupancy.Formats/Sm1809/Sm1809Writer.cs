@@ -5,7 +5,9 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Formats.Sm1809;
 
-/// <summary>Writes scans as SM.1809, in UTC. Rows that continue one another become one band, and the rest a multiscan.</summary>
+/// <summary>
+/// Writes scans as SM.1809, in UTC. Rows that continue one another become one band, and the rest a multiscan.
+/// </summary>
 internal sealed class Sm1809Writer
 {
     public const string Unknown = "Unknown";
@@ -13,14 +15,25 @@ internal sealed class Sm1809Writer
     private readonly List<List<SweepRow>> _bands = [];
     private DateTime _previous;
 
-    public Sm1809Writer(TextWriter text, IEnumerable<SweepRow> layout, Source source, Site site, DateTime firstUtc, double scanTimeS)
+    public Sm1809Writer(
+        TextWriter text,
+        IEnumerable<SweepRow> layout,
+        Source source,
+        Site site,
+        DateTime firstUtc,
+        double scanTimeS
+    )
     {
         _text = text;
-_previous = firstUtc.Date;
+        _previous = firstUtc.Date;
         foreach (SweepRow row in layout.OrderBy(row => row.FirstHz))
         {
             // Steps are printed rounded, so a long band is allowed to stray by a small part of one.
-            if (_bands is not [.., var band] || band[0].StepHz != row.StepHz || Math.Abs(band[^1].StepCenterHz(band[^1].Steps) - row.FirstHz) > 0.001 * row.StepHz)
+            if (
+                _bands is not [.., var band]
+                || band[0].StepHz != row.StepHz
+                || Math.Abs(band[^1].StepCenterHz(band[^1].Steps) - row.FirstHz) > 0.001 * row.StepHz
+            )
             {
                 _bands.Add([]);
             }
@@ -28,7 +41,7 @@ _previous = firstUtc.Date;
         }
         string PerBand(Func<List<SweepRow>, object> value) => string.Join(';', _bands.Select(value));
         bool calibrated = Calibration.Recognise(source.LevelUnit) is not null;
-bool averaged = source.Kind == SourceKind.AveragedLog;
+        bool averaged = source.Kind == SourceKind.AveragedLog;
         Field("FileType", "Standard Data exchange Format 2.0");
         Field("LocationName", site.Name ?? Unknown);
         Field("Latitude", Angle(site.LatitudeDeg, "00", "NS"));
@@ -41,7 +54,12 @@ bool averaged = source.Kind == SourceKind.AveragedLog;
         Field("Date", $"{firstUtc:yyyy-MM-dd}");
         Field("DataPoints", PerBand(band => band.Sum(row => row.Steps)));
         Field("ScanTime", $"{scanTimeS:0.###}");
-        Field("Detector", averaged ? "Average" : source.Kind is SourceKind.IqReceiver or SourceKind.Simulator ? "RMS" : "Sample");
+        Field(
+            "Detector",
+            averaged ? "Average"
+                : source.Kind is SourceKind.IqReceiver or SourceKind.Simulator ? "RMS"
+                : "Sample"
+        );
         Field("Note", "Times are UTC. NaN was not observed." + (calibrated ? "" : " Levels are NOT calibrated."));
         Field("Multiscan", _bands.Count > 1 ? "Y" : null);
         Field("TimeZone", "UTC");
@@ -57,7 +75,14 @@ bool averaged = source.Kind == SourceKind.AveragedLog;
     {
         // Where a reader could not work out the day from the time alone, the row says it.
         DateTime inferred = _previous.Date + utc.TimeOfDay;
-        _text.Write(utc.ToString((inferred < _previous - Sm1809Reader.NewDayAfter ? inferred.AddDays(1) : inferred) == utc ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss", null));
+        _text.Write(
+            utc.ToString(
+                (inferred < _previous - Sm1809Reader.NewDayAfter ? inferred.AddDays(1) : inferred) == utc
+                    ? "HH:mm:ss"
+                    : "yyyy-MM-dd HH:mm:ss",
+                null
+            )
+        );
         _previous = utc;
         Span<char> number = stackalloc char[32];
         foreach (List<SweepRow> band in _bands)
@@ -79,15 +104,21 @@ bool averaged = source.Kind == SourceKind.AveragedLog;
 
     private static string Khz(double hz) => $"{hz / 1000:0.000###}";
 
-    private static string Angle(double? degrees, string digits, string sides) => degrees is { } known && (long)Math.Round(3600 * Math.Abs(known)) is var seconds
-        ? $"{(seconds / 3600).ToString(digits, null)}.{seconds / 60 % 60:00}.{seconds % 60:00}{sides[known < 0 ? 1 : 0]}"
-        : Unknown;
+    private static string Angle(double? degrees, string digits, string sides) =>
+        degrees is { } known && (long)Math.Round(3600 * Math.Abs(known)) is var seconds
+            ? $"{(seconds / 3600).ToString(digits, null)}.{seconds / 60 % 60:00}.{seconds % 60:00}{sides[known < 0 ? 1 : 0]}"
+            : Unknown;
 
     /// <summary>Runs of COUNT x STEPS / ROLLED-OFF STEPS / AVERAGES.</summary>
     private string HopLayout()
     {
         StringBuilder layout = new();
-        string[] hops = [.. _bands.SelectMany(band => band).Select(row => $"{row.Steps}/{row.RolledOffSteps}/{Math.Min(row.Averages, 1e8):0}")];
+        string[] hops =
+        [
+            .. _bands
+                .SelectMany(band => band)
+                .Select(row => $"{row.Steps}/{row.RolledOffSteps}/{Math.Min(row.Averages, 1e8):0}"),
+        ];
         for (int first = 0, end = 1; first < hops.Length; end++)
         {
             if (end == hops.Length || hops[end] != hops[first])
@@ -99,5 +130,6 @@ bool averaged = source.Kind == SourceKind.AveragedLog;
         return layout.ToString();
     }
 
-    private void Field(string name, string? value) => _text.Write(value is null ? "" : $"{name} {value.ReplaceLineEndings(" ")}\n");
+    private void Field(string name, string? value) =>
+        _text.Write(value is null ? "" : $"{name} {value.ReplaceLineEndings(" ")}\n");
 }

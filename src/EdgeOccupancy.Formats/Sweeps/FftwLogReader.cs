@@ -5,7 +5,9 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;
 
-/// <summary>Reads rtl_power_fftw: for each hop, comments with its time in UTC, then lines of frequency and level.</summary>
+/// <summary>
+/// Reads rtl_power_fftw: for each hop, comments with its time in UTC, then lines of frequency and level.
+/// </summary>
 internal sealed class FftwLogReader(InputFile file)
 {
     private const double UnstatedAverages = 1000;
@@ -19,12 +21,18 @@ internal sealed class FftwLogReader(InputFile file)
 
     private static ReadOnlySpan<byte> StartMark => "# Acquisition start:"u8;
 
-    public static SweepLog? TryOpen(InputFile file) => file.Content.Head.IndexOf(StartMark) < 0 ? null
-        : new(new(SourceKind.AveragedLog, "dB") { Receiver = "rtl_power_fftw" }, Site.Unknown, new FftwLogReader(file).Sweeps());
+    public static SweepLog? TryOpen(InputFile file) =>
+        file.Content.Head.IndexOf(StartMark) < 0
+            ? null
+            : new(
+                new(SourceKind.AveragedLog, "dB") { Receiver = "rtl_power_fftw" },
+                Site.Unknown,
+                new FftwLogReader(file).Sweeps()
+            );
 
     private IEnumerable<Sweep> Sweeps()
     {
-        for (bool more = true; more;)
+        for (bool more = true; more; )
         {
             DateTime? start = _start;
             more = ReadHop();
@@ -57,20 +65,39 @@ internal sealed class FftwLogReader(InputFile file)
             line = line.Trim(" \t,;\""u8);
             if (line.StartsWith(StartMark))
             {
-                _start = TextFile.Decode(line[StartMark.Length..]).Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries) is [var date, var time, ..]
-                    && LogDates.Date(date, DateOrder.Dmy) + LogDates.TimeOfDay(time) is { } stamp ? DateTime.SpecifyKind(stamp, DateTimeKind.Utc) : null;
+                _start =
+                    TextFile
+                        .Decode(line[StartMark.Length..])
+                        .Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries)
+                        is [var date, var time, ..]
+                    && LogDates.Date(date, DateOrder.Dmy) + LogDates.TimeOfDay(time) is { } stamp
+                        ? DateTime.SpecifyKind(stamp, DateTimeKind.Utc)
+                        : null;
                 return true;
             }
             int space = line.IndexOfAny(" \t;"u8) is >= 0 and var found ? found : line.IndexOf((byte)',');
-            if (space > 0 && Cells.Number(line[..space].TrimEnd((byte)',')) is > 0 and < 1e12 and var hz && !_lines.Unterminated)
+            if (
+                space > 0
+                && Cells.Number(line[..space].TrimEnd((byte)',')) is > 0 and < 1e12 and var hz
+                && !_lines.Unterminated
+            )
             {
-                _points.Add(_points.Count < Band.MostChannels
-                    ? (hz, Cells.Number(line[(space + 1)..].Trim(" \t"u8)), _lines.Number)
-                    : throw file.Error($"a spectrum has more than the limit of {Band.MostChannels:N0} points. Record with fewer bins.", _lines.Number));
+                _points.Add(
+                    _points.Count < Band.MostChannels
+                        ? (hz, Cells.Number(line[(space + 1)..].Trim(" \t"u8)), _lines.Number)
+                        : throw file.Error(
+                            $"a spectrum has more than the limit of {Band.MostChannels:N0} points. "
+                                + "Record with fewer bins.",
+                            _lines.Number
+                        )
+                );
             }
             else if (line is not ([] or [(byte)'#', ..]))
             {
-                _problems.Skip(_lines.Number, _lines.Unterminated ? "cut off by the end of the file" : "with no frequency and level");
+                _problems.Skip(
+                    _lines.Number,
+                    _lines.Unterminated ? "cut off by the end of the file" : "with no frequency and level"
+                );
             }
         }
         return false;
@@ -85,8 +112,15 @@ internal sealed class FftwLogReader(InputFile file)
         }
         double[] stepsHz = [.. _points.Zip(_points.Skip(1), (low, high) => high.Hz - low.Hz).Order()];
         double spanHz = _points[^1].Hz - _points[0].Hz;
-double roughHz = stepsHz[stepsHz.Length / 2];
-        if (_known.Find(row => Math.Abs(row.FirstHz - _points[0].Hz) < roughHz / 2 && Math.Abs(row.StepHz - roughHz) < 0.1 * roughHz && row.Steps >= _points.Count) is { } known)
+        double roughHz = stepsHz[stepsHz.Length / 2];
+        if (
+            _known.Find(row =>
+                Math.Abs(row.FirstHz - _points[0].Hz) < roughHz / 2
+                && Math.Abs(row.StepHz - roughHz) < 0.1 * roughHz
+                && row.Steps >= _points.Count
+            ) is
+            { } known
+        )
         {
             return known;
         }
@@ -102,7 +136,11 @@ double roughHz = stepsHz[stepsHz.Length / 2];
 
     private float[] Levels(SweepRow row)
     {
-        if (_isLinear is null && _points.Where(point => double.IsFinite(point.Value)).Select(point => point.Value).Order().ToArray() is { Length: > 0 } values)
+        if (
+            _isLinear is null
+            && _points.Where(point => double.IsFinite(point.Value)).Select(point => point.Value).Order().ToArray()
+                is { Length: > 0 } values
+        )
         {
             _isLinear = values[0] >= 0 && (values[values.Length / 2] is < 1 or > 300);
             if (_isLinear.Value)
@@ -114,7 +152,7 @@ double roughHz = stepsHz[stepsHz.Length / 2];
         foreach (var (hz, value, line) in _points)
         {
             double levelDb = _isLinear == true ? 10 * Math.Log10(value) : value;
-double step = Math.Round((hz - row.FirstHz) / row.StepHz);
+            double step = Math.Round((hz - row.FirstHz) / row.StepHz);
             bool readable = Math.Abs(levelDb) <= 300 && step >= 0 && step < row.Steps;
             _problems.Values(line, 1, readable ? 0 : 1);
             if (readable)

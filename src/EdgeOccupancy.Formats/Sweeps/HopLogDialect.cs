@@ -3,14 +3,22 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;
 
-/// <summary>The cells before the levels in a row of <c>date, time, low Hz, high Hz, step Hz, count, levels...</c></summary>
+/// <summary>
+/// The cells before the levels in a row of <c>date, time, low Hz, high Hz, step Hz, count, levels...</c>
+/// </summary>
 internal readonly record struct HopHeader(double LowHz, double HighHz, double StepHz, double Count)
 {
     public double ImpliedSteps => Math.Round((HighHz - LowHz) / StepHz);
 
     public bool IsPlausible => LowHz >= 0 && HighHz < 1e12 && StepHz >= 1 && ImpliedSteps >= 1 && Count >= 0;
 
-    public static HopHeader Read(ref Cells cells) => new(Cells.Number(cells.Next()), Cells.Number(cells.Next()), Cells.Number(cells.Next()), Cells.Number(cells.Next()));
+    public static HopHeader Read(ref Cells cells) =>
+        new(
+            Cells.Number(cells.Next()),
+            Cells.Number(cells.Next()),
+            Cells.Number(cells.Next()),
+            Cells.Number(cells.Next())
+        );
 }
 
 internal enum HopTool
@@ -21,7 +29,9 @@ internal enum HopTool
     HackrfSweep,
 }
 
-/// <summary>Several programs write rows that look alike and mean different things. docs/files.md lists how they differ.</summary>
+/// <summary>
+/// Several programs write rows that look alike and mean different things. docs/files.md lists how they differ.
+/// </summary>
 internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder DateOrder)
 {
     private const double HackrfRowHz = 5e6;
@@ -29,12 +39,13 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     /// <summary>Cropping leaves up to three more values than the header implies.</summary>
     private const int MostExtraValues = 3;
 
-    public string ToolName => Tool switch
-    {
-        HopTool.SoapyPower => "soapy_power",
-        HopTool.HackrfSweep => "hackrf_sweep",
-        _ => "rtl_power",
-    };
+    public string ToolName =>
+        Tool switch
+        {
+            HopTool.SoapyPower => "soapy_power",
+            HopTool.HackrfSweep => "hackrf_sweep",
+            _ => "rtl_power",
+        };
 
     /// <summary>Null when the file's beginning has no such row.</summary>
     public static HopLogDialect? Recognise(InputFile file, DateOrder? dateOrder)
@@ -44,7 +55,9 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
             List<SampleRow> rows = Sample(file, separator);
             if (rows.Count > 0)
             {
-                DateOrder order = dateOrder ?? LogDates.OrderOf(rows.Select(row => row.Date)) ?? throw file.Error(LogDates.Ambiguity(rows[0].Date), rows[0].Line);
+                DateOrder order = dateOrder
+                    ?? LogDates.OrderOf(rows.Select(row => row.Date))
+                    ?? throw file.Error(LogDates.Ambiguity(rows[0].Date), rows[0].Line);
                 return new(ToolOf(rows), separator, order);
             }
         }
@@ -55,7 +68,10 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     public SweepRow? Layout(HopHeader header, int values)
     {
         double extra = values - header.ImpliedSteps;
-        if (extra < (Tool == HopTool.RtlPower ? 1 : 0) || extra > (Tool is HopTool.RtlPower or HopTool.RtlPowerFork ? MostExtraValues : 0))
+        if (
+            extra < (Tool == HopTool.RtlPower ? 1 : 0)
+            || extra > (Tool is HopTool.RtlPower or HopTool.RtlPowerFork ? MostExtraValues : 0)
+        )
         {
             return null;
         }
@@ -66,8 +82,13 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
             HopTool.HackrfSweep => new(header.LowHz + (header.StepHz / 2), header.StepHz, steps, 0, 1),
             _ when steps == 1 => new(middleHz, header.HighHz - header.LowHz, 1, 0, Averages: 1000),
             // A row as long as its FFT was not cropped, so it still has the tuner's sloping edges.
-            _ => new(middleHz - (steps / 2.0 * header.StepHz), header.StepHz, steps, int.IsPow2(steps) ? steps / 10 : 0,
-                Math.Max(1, Tool == HopTool.SoapyPower ? header.Count / steps : header.Count)),
+            _ => new(
+                middleHz - (steps / 2.0 * header.StepHz),
+                header.StepHz,
+                steps,
+                int.IsPow2(steps) ? steps / 10 : 0,
+                Math.Max(1, Tool == HopTool.SoapyPower ? header.Count / steps : header.Count)
+            ),
         };
     }
 
@@ -75,9 +96,16 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     {
         bool Most(Func<SampleRow, bool> test) => 2 * rows.Count(test) > rows.Count;
 
-        // An FFT has an even number of bins, even when cropped, so an odd count also betrays the last bin printed twice.
-        return Most(row => row.Values > row.Header.ImpliedSteps && (row.LastRepeats || row.Values % 2 == 1)) ? HopTool.RtlPower
-            : Most(row => row.Header.HighHz - row.Header.LowHz == HackrfRowHz && row.Values == row.Header.ImpliedSteps && !row.HasFloats) ? HopTool.HackrfSweep
+        // An FFT has an even number of bins, even when cropped, so an odd count also betrays the last bin printed
+        // twice.
+        return Most(row => row.Values > row.Header.ImpliedSteps && (row.LastRepeats || row.Values % 2 == 1))
+                ? HopTool.RtlPower
+            : Most(row =>
+                row.Header.HighHz - row.Header.LowHz == HackrfRowHz
+                && row.Values == row.Header.ImpliedSteps
+                && !row.HasFloats
+            )
+                ? HopTool.HackrfSweep
             : Most(row => row.HasFloats && row.Values == row.Header.ImpliedSteps) ? HopTool.SoapyPower
             : HopTool.RtlPowerFork;
     }
@@ -85,7 +113,7 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     private static List<SampleRow> Sample(InputFile file, byte separator)
     {
         List<SampleRow> rows = [];
-        for (LineReader lines = new(file, file.Content.OpenHead()); lines.Next(out var line);)
+        for (LineReader lines = new(file, file.Content.OpenHead()); lines.Next(out var line); )
         {
             Cells cells = new(line, separator);
             ReadOnlySpan<byte> date = cells.Next();
@@ -94,7 +122,7 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
             bool floatHz = Cells.Decimals(ahead.Next()) == 1;
             var header = HopHeader.Read(ref cells);
             ReadOnlySpan<byte> beforeLast = [];
-ReadOnlySpan<byte> last = [];
+            ReadOnlySpan<byte> last = [];
             int values = 0;
             for (; header.IsPlausible && !cells.AtEnd; values++)
             {
@@ -103,12 +131,28 @@ ReadOnlySpan<byte> last = [];
             }
             if (values > 0 && values >= header.ImpliedSteps && values <= header.ImpliedSteps + MostExtraValues)
             {
-                rows.Add(new(lines.Number, TextFile.Decode(date), header, values, last.SequenceEqual(beforeLast), floatHz || Cells.Decimals(last) > 3));
+                rows.Add(
+                    new(
+                        lines.Number,
+                        TextFile.Decode(date),
+                        header,
+                        values,
+                        last.SequenceEqual(beforeLast),
+                        floatHz || Cells.Decimals(last) > 3
+                    )
+                );
             }
         }
         return rows;
     }
 
     /// <param name="HasFloats">Numbers are printed as Python prints floats.</param>
-    private sealed record SampleRow(long Line, string Date, HopHeader Header, int Values, bool LastRepeats, bool HasFloats);
+    private sealed record SampleRow(
+        long Line,
+        string Date,
+        HopHeader Header,
+        int Values,
+        bool LastRepeats,
+        bool HasFloats
+    );
 }

@@ -5,7 +5,9 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;
 
-/// <summary>Reads the logs that have one row per hop: those of rtl_power, its forks, rx_power, soapy_power and hackrf_sweep.</summary>
+/// <summary>
+/// Reads the logs that have one row per hop: those of rtl_power, its forks, rx_power, soapy_power and hackrf_sweep.
+/// </summary>
 internal sealed class HopLogReader
 {
     private readonly InputFile _file;
@@ -17,7 +19,7 @@ internal sealed class HopLogReader
     private readonly Dictionary<HopHeader, (SweepRow Row, int Values)> _known = [];
     private readonly float[] _levelsDb = new float[Band.MostChannels + 1];
     private byte[] _lastDate = [];
-private byte[] _lastTime = [];
+    private byte[] _lastTime = [];
     private DateTime? _lastStamp;
 
     private HopLogReader(InputFile file, HopLogDialect dialect, TimeZoneInfo zone)
@@ -36,8 +38,12 @@ private byte[] _lastTime = [];
         {
             return null;
         }
-        TimeZoneInfo zone = options.Zone ?? (dialect.Tool == HopTool.SoapyPower ? TimeZoneInfo.Utc : TimeZoneInfo.Local);
-        Source source = new(dialect.Tool == HopTool.HackrfSweep ? SourceKind.SampledLog : SourceKind.AveragedLog, "dB") { Receiver = dialect.ToolName };
+        TimeZoneInfo zone = options.Zone
+            ?? (dialect.Tool == HopTool.SoapyPower ? TimeZoneInfo.Utc : TimeZoneInfo.Local);
+        Source source = new(dialect.Tool == HopTool.HackrfSweep ? SourceKind.SampledLog : SourceKind.AveragedLog, "dB")
+        {
+            Receiver = dialect.ToolName,
+        };
         return new(source, new() { TimeZone = zone.Id }, new HopLogReader(file, dialect, zone).Sweeps());
     }
 
@@ -69,7 +75,7 @@ private byte[] _lastTime = [];
         }
         Cells cells = new(line, _dialect.Separator);
         ReadOnlySpan<byte> date = cells.Next();
-ReadOnlySpan<byte> timeOfDay = cells.Next();
+        ReadOnlySpan<byte> timeOfDay = cells.Next();
         var header = HopHeader.Read(ref cells);
         if (!header.IsPlausible || cells.AtEnd)
         {
@@ -83,14 +89,20 @@ ReadOnlySpan<byte> timeOfDay = cells.Next();
         int values = cells.ReadLevels(_levelsDb, out int unreadable);
         if (values > _levelsDb.Length)
         {
-            throw _file.Error($"it has {values:N0} levels, and the limit is {Band.MostChannels:N0}. Record with a coarser step.", _lines.Number);
+            throw _file.Error(
+                $"it has {values:N0} levels, and the limit is {Band.MostChannels:N0}. Record with a coarser step.",
+                _lines.Number
+            );
         }
         bool isNew = !_known.TryGetValue(header with { Count = 0 }, out var known);
         if (isNew && _dialect.Layout(header, values) is { } layout)
         {
             known = _known[header with { Count = 0 }] = (layout, values);
         }
-        if (known.Values != values || (_lines.Unterminated && _dialect.Tool != HopTool.RtlPower && levels.EndsMidNumber()))
+        if (
+            known.Values != values
+            || (_lines.Unterminated && _dialect.Tool != HopTool.RtlPower && levels.EndsMidNumber())
+        )
         {
             Skip(_lines.Unterminated ? "cut off by the end of the file" : "with too few or too many values");
             return isNew && !_lines.Unterminated ? Unobserved(time, header) : null;
@@ -118,10 +130,14 @@ ReadOnlySpan<byte> timeOfDay = cells.Next();
         if (!date.SequenceEqual(_lastDate) || !timeOfDay.SequenceEqual(_lastTime))
         {
             _lastDate = date.ToArray();
-_lastTime = timeOfDay.ToArray();
+            _lastTime = timeOfDay.ToArray();
             // With -E, keenerd's fork writes epoch seconds and a label.
-            _lastStamp = Cells.Number(date) is > 1e8 and < 7e9 and var epochS ? DateTime.UnixEpoch.AddSeconds(epochS)
-                : LogDates.Date(TextFile.Decode(date), _dialect.DateOrder) + LogDates.TimeOfDay(TextFile.Decode(timeOfDay)) is { } local ? _clock.ToUtc(local, _lines.Number)
+            _lastStamp =
+                Cells.Number(date) is > 1e8 and < 7e9 and var epochS ? DateTime.UnixEpoch.AddSeconds(epochS)
+                : LogDates.Date(TextFile.Decode(date), _dialect.DateOrder)
+                    + LogDates.TimeOfDay(TextFile.Decode(timeOfDay))
+                    is { } local
+                    ? _clock.ToUtc(local, _lines.Number)
                 : null;
         }
         return _lastStamp;

@@ -3,7 +3,9 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;
 
-/// <summary>Turns a log's local times into UTC. In the hour that comes twice, the order of the rows tells which is meant.</summary>
+/// <summary>
+/// Turns a log's local times into UTC. In the hour that comes twice, the order of the rows tells which is meant.
+/// </summary>
 internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
 {
     /// <summary>Rows of one sweep may be a little out of order.</summary>
@@ -15,12 +17,19 @@ internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
     {
         if (zone.IsInvalidTime(local))
         {
-            throw file.Error($"{local:yyyy-MM-dd HH:mm:ss} does not exist in {zone.Id}, where the clocks went forward then. Give the log's own zone with --timezone.", line);
+            throw file.Error(
+                $"{local:yyyy-MM-dd HH:mm:ss} does not exist in {zone.Id}, "
+                    + "where the clocks went forward then. Give the log's own zone with --timezone.",
+                line
+            );
         }
         DateTime utc = TimeZoneInfo.ConvertTimeToUtc(local, zone);
         if (zone.IsAmbiguousTime(local))
         {
-            DateTime earlier = DateTime.SpecifyKind(local - zone.GetAmbiguousTimeOffsets(local).Max(), DateTimeKind.Utc);
+            DateTime earlier = DateTime.SpecifyKind(
+                local - zone.GetAmbiguousTimeOffsets(local).Max(),
+                DateTimeKind.Utc
+            );
             utc = earlier >= _previous - Slack ? earlier : utc;
             if (_previous == DateTime.UnixEpoch)
             {
@@ -30,7 +39,11 @@ internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
         if (utc < _previous - Slack && !_warned)
         {
             _warned = true;
-            file.Warn($"at line {line} the time goes back by {Quantity.Duration((_previous - utc).TotalSeconds)}, so rows before and after may share an interval. If the clocks changed, give the log's zone with --timezone.");
+            file.Warn(
+                $"at line {line} the time goes back by {Quantity.Duration((_previous - utc).TotalSeconds)}, "
+                    + "so rows before and after may share an interval. "
+                    + "If the clocks changed, give the log's zone with --timezone."
+            );
         }
         return _previous = utc >= DateTime.UnixEpoch ? utc : DateTime.UnixEpoch;
     }

@@ -4,10 +4,15 @@ using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sweeps;
 
-/// <summary>Gathers rows into sweeps. Stamps cannot tell where one ends: they may differ within a sweep, or be shared by several.</summary>
+/// <summary>
+/// Gathers rows into sweeps. Stamps cannot tell where one ends: they may differ within a sweep, or be shared by
+/// several.
+/// </summary>
 internal sealed class SweepAssembler(InputFile file)
 {
-    /// <summary>After such a pause the program was started anew, or dwells so long that each row deserves its own time.</summary>
+    /// <summary>
+    /// After such a pause the program was started anew, or dwells so long that each row deserves its own time.
+    /// </summary>
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
     private readonly Dictionary<SweepRow, float[]> _buffers = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<SweepRow> _present = new(ReferenceEqualityComparer.Instance);
@@ -18,7 +23,12 @@ internal sealed class SweepAssembler(InputFile file)
 
     /// <summary>Whether <see cref="Sweep"/> is complete, so that adding this row would start the next.</summary>
     public bool EndsBefore(DateTime time, SweepRow row) =>
-        Sweep.Rows.Count > 0 && (_present.Contains(row) || row.FirstHz < Sweep.Rows[0].Row.FirstHz || (time - _lastTime).Duration() > LongestPause);
+        Sweep.Rows.Count > 0
+        && (
+            _present.Contains(row)
+            || row.FirstHz < Sweep.Rows[0].Row.FirstHz
+            || (time - _lastTime).Duration() > LongestPause
+        );
 
     public void Add(DateTime time, SweepRow row, ReadOnlySpan<float> levelsDb)
     {
@@ -29,9 +39,13 @@ internal sealed class SweepAssembler(InputFile file)
         }
         if (!_buffers.TryGetValue(row, out float[]? buffer))
         {
-            _buffers[row] = buffer = (_steps += row.Steps) <= Band.MostChannels
-                ? new float[row.Steps]
-                : throw file.Error($"it has more than the limit of {Band.MostChannels:N0} frequency steps. Record with a coarser step or a narrower range.");
+            _buffers[row] = buffer =
+                (_steps += row.Steps) <= Band.MostChannels
+                    ? new float[row.Steps]
+                    : throw file.Error(
+                        $"it has more than the limit of {Band.MostChannels:N0} frequency steps. "
+                            + "Record with a coarser step or a narrower range."
+                    );
         }
         levelsDb[..row.Steps].CopyTo(buffer);
         Sweep.Time = Sweep.Rows.Count == 0 ? time : Sweep.Time;

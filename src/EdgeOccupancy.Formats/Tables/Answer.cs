@@ -45,7 +45,13 @@ internal static class Answer
                 }
                 else
                 {
-                    ResultTables.PerUserOverTime(timeline, resolutionS, summary, each => question.RangesOf(each, levels), output);
+                    ResultTables.PerUserOverTime(
+                        timeline,
+                        resolutionS,
+                        summary,
+                        each => question.RangesOf(each, levels),
+                        output
+                    );
                 }
                 break;
             case ResultRows.Day:
@@ -53,15 +59,24 @@ internal static class Answer
                 ResultTables.PerDay(days, summary = Summarise(days.Add), output);
                 break;
             case ResultRows.Hour or ResultRows.Weekday:
-                var groups = per == ResultRows.Hour ? Groupings.ByHourOfDay(timeline, question.Zone) : Groupings.ByWeekday(timeline, question.Zone);
-                ResultTables.PerNumber(per == ResultRows.Hour ? "hour" : "weekday", groups, summary = Summarise(groups.Add), output);
+                var groups =
+                    per == ResultRows.Hour
+                        ? Groupings.ByHourOfDay(timeline, question.Zone)
+                        : Groupings.ByWeekday(timeline, question.Zone);
+                ResultTables.PerNumber(
+                    per == ResultRows.Hour ? "hour" : "weekday",
+                    groups,
+                    summary = Summarise(groups.Add),
+                    output
+                );
                 break;
             case ResultRows.Campaign:
                 var campaigns = Groupings.ByCampaign(timeline);
                 ResultTables.PerCampaign(timeline, campaigns, summary = Summarise(campaigns.Add), output);
                 break;
             case ResultRows.Assignment:
-                var assignments = question.Assignments ?? throw new InputException("Rows per assignment need a list of them. Add --assignments LIST.csv.");
+                var assignments = question.Assignments
+                    ?? throw new InputException("Rows per assignment need a list of them. Add --assignments LIST.csv.");
                 ResultTables.PerAssignment(summary = Summarise(), assignments, output);
                 break;
             default:

@@ -13,17 +13,24 @@ internal sealed class CsvRowWriter : IRowWriter
     public CsvRowWriter(Stream output, string[] columns)
     {
         _text = new(output, bufferSize: 1 << 16, leaveOpen: true);
-        _csv = Sep.New(',').Writer(options => options with { Escape = true, WriteHeader = false }).To(_text, leaveOpen: true);
+        _csv = Sep.New(',')
+            .Writer(options => options with { Escape = true, WriteHeader = false })
+            .To(_text, leaveOpen: true);
         _cells = [.. columns];
         EndRow();
     }
 
     /// <summary>An apostrophe keeps a spreadsheet from running a name as a formula.</summary>
-    public void Text(string? value) => _cells[_column++] = value?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{value}" : value ?? "";
+    public void Text(string? value) =>
+        _cells[_column++] = value?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+            ? $"'{value}"
+            : value ?? "";
 
     /// <summary>Through decimal, which is never written with an exponent.</summary>
     public void Number(double value, int decimals = 0) =>
-        _cells[_column++] = double.IsFinite(value) ? ((decimal)Math.Round(value, decimals)).ToString(CultureInfo.InvariantCulture) : "";
+        _cells[_column++] = double.IsFinite(value)
+            ? ((decimal)Math.Round(value, decimals)).ToString(CultureInfo.InvariantCulture)
+            : "";
 
     public void Words(IReadOnlyList<string> values) => Text(string.Join(' ', values));
 

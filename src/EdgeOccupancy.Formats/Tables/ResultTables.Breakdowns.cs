@@ -8,20 +8,44 @@ namespace EdgeOccupancy.Formats.Tables;
 internal static partial class ResultTables
 {
     private static readonly string[] Figure = ["occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "covered_s"];
-    private static readonly string[] UserColumns = ["frequency_hz", "level_db", "level_unit", .. Figure, "level_above_db", "level_up_to_db"];
+    private static readonly string[] UserColumns =
+    [
+        "frequency_hz",
+        "level_db",
+        "level_unit",
+        .. Figure,
+        "level_above_db",
+        "level_up_to_db",
+    ];
 
-    public static void PerUser(Summary summary, LevelWatch levels, Func<ChannelSummary, LevelRange[]> rangesOf, TableOutput output)
+    public static void PerUser(
+        Summary summary,
+        LevelWatch levels,
+        Func<ChannelSummary, LevelRange[]> rangesOf,
+        TableOutput output
+    )
     {
         using IRowWriter rows = output(UserColumns);
         foreach (ChannelSummary each in summary.Channels)
         {
-            Array.ForEach(levels[each.Channel.Index].Users(rangesOf(each), each.Total.Occupancy), user => UserRow(rows, each.Channel, user));
+            Array.ForEach(levels[each.Channel.Index].Users(rangesOf(each), each.Total.Occupancy), user =>
+                UserRow(rows, each.Channel, user)
+            );
         }
     }
 
-    public static void PerUserOverTime(Timeline timeline, int resolutionS, Summary summary, Func<ChannelSummary, LevelRange[]> rangesOf, TableOutput output)
+    public static void PerUserOverTime(
+        Timeline timeline,
+        int resolutionS,
+        Summary summary,
+        Func<ChannelSummary, LevelRange[]> rangesOf,
+        TableOutput output
+    )
     {
-        (ChannelInfo Channel, LevelRange[] Ranges)[] used = [.. summary.Channels.Select(each => (each.Channel, rangesOf(each)))];
+        (ChannelInfo Channel, LevelRange[] Ranges)[] used =
+        [
+            .. summary.Channels.Select(each => (each.Channel, rangesOf(each))),
+        ];
         using IRowWriter rows = output(["start_utc", "duration_s", .. UserColumns]);
         LevelWatch levels = new(timeline.ThresholdDb);
         foreach (Slice slice in timeline.Slices(resolutionS, part => levels.Add(part)))
@@ -41,12 +65,28 @@ internal static partial class ResultTables
 
     public static void PerBand(Timeline timeline, int resolutionS, TableOutput output)
     {
-        using IRowWriter rows = output(["start_utc", "duration_s", "band", "channels_observed", .. Figure, "erlangs", "noise_db", "level_unit"]);
+        using IRowWriter rows = output([
+            "start_utc",
+            "duration_s",
+            "band",
+            "channels_observed",
+            .. Figure,
+            "erlangs",
+            "noise_db",
+            "level_unit",
+        ]);
         foreach (Slice slice in timeline.Slices(resolutionS))
         {
-            foreach (var band in timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed).GroupBy(channel => (channel.Band.Name, channel.LevelUnit, channel.Calibration)))
+            foreach (
+                var band in timeline
+                    .Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)
+                    .GroupBy(channel => (channel.Band.Name, channel.LevelUnit, channel.Calibration))
+            )
             {
-                Tally[] observed = [.. band.Select(channel => slice.Cells[channel.Index]).Where(cell => cell.Observations > 0)];
+                Tally[] observed =
+                [
+                    .. band.Select(channel => slice.Cells[channel.Index]).Where(cell => cell.Observations > 0),
+                ];
                 Tally sum = default;
                 Array.ForEach(observed, cell => sum.Add(cell));
                 rows.Text(UtcTime.Iso(slice.StartUtc));
@@ -54,7 +94,10 @@ internal static partial class ResultTables
                 rows.Text(band.Key.Name);
                 rows.Number(observed.Length);
                 Share(rows, sum.Occupancy);
-                rows.Number(observed.Length == 0 ? double.NaN : observed.Sum(cell => cell.Occupancy.Percent / 100), PctDecimals);
+                rows.Number(
+                    observed.Length == 0 ? double.NaN : observed.Sum(cell => cell.Occupancy.Percent / 100),
+                    PctDecimals
+                );
                 rows.Number(sum.NoiseDb, DbDecimals);
                 rows.Text(band.Key.LevelUnit);
                 rows.EndRow();
@@ -63,31 +106,71 @@ internal static partial class ResultTables
     }
 
     public static void PerNumber(string column, Grouping<int> grouping, Summary summary, TableOutput output) =>
-        PerGroup(output([column, "frequency_hz", "bandwidth_hz", .. Figure]), grouping, summary, (rows, key) => rows.Number(key), (_, _, _) => { });
+        PerGroup(
+            output([column, "frequency_hz", "bandwidth_hz", .. Figure]),
+            grouping,
+            summary,
+            (rows, key) => rows.Number(key),
+            (_, _, _) => { }
+        );
 
-    public static void PerDay(Grouping<DateOnly> days, Summary summary, TableOutput output) => PerGroup(
-        output(["date", "frequency_hz", "bandwidth_hz", .. Figure, "busy_hour_pct", "busy_hour_start_utc", "busy_hour_low_pct", "busy_hour_high_pct"]), days, summary,
-        (rows, day) => rows.Text($"{day:yyyy-MM-dd}"), (rows, day, channel) =>
-        {
-            BusyHour hour = summary.BusyHours.OfDay(day, channel.Index);
-            Hour(rows, hour);
-            Limits(rows, hour.Occupancy);
-        });
+    public static void PerDay(Grouping<DateOnly> days, Summary summary, TableOutput output) =>
+        PerGroup(
+            output([
+                "date",
+                "frequency_hz",
+                "bandwidth_hz",
+                .. Figure,
+                "busy_hour_pct",
+                "busy_hour_start_utc",
+                "busy_hour_low_pct",
+                "busy_hour_high_pct",
+            ]),
+            days,
+            summary,
+            (rows, day) => rows.Text($"{day:yyyy-MM-dd}"),
+            (rows, day, channel) =>
+            {
+                BusyHour hour = summary.BusyHours.OfDay(day, channel.Index);
+                Hour(rows, hour);
+                Limits(rows, hour.Occupancy);
+            }
+        );
 
-    public static void PerCampaign(Timeline timeline, Grouping<DateTime> campaigns, Summary summary, TableOutput output) => PerGroup(
-        output(["start_utc", "end_utc", "frequency_hz", "bandwidth_hz", .. Figure, "change_points"]), campaigns, summary, (rows, start) =>
-        {
-            rows.Text(UtcTime.Iso(start));
-            rows.Text(UtcTime.Iso(timeline.CampaignAt(start).EndUtc));
-        }, (rows, start, channel) =>
-        {
-            double before = campaigns.Groups.LastOrDefault(group => group.Key < start).Value?[channel.Index].Percent ?? double.NaN;
-            rows.Number(campaigns.Groups[start][channel.Index].Percent - before, PctDecimals);
-        });
+    public static void PerCampaign(
+        Timeline timeline,
+        Grouping<DateTime> campaigns,
+        Summary summary,
+        TableOutput output
+    ) =>
+        PerGroup(
+            output(["start_utc", "end_utc", "frequency_hz", "bandwidth_hz", .. Figure, "change_points"]),
+            campaigns,
+            summary,
+            (rows, start) =>
+            {
+                rows.Text(UtcTime.Iso(start));
+                rows.Text(UtcTime.Iso(timeline.CampaignAt(start).EndUtc));
+            },
+            (rows, start, channel) =>
+            {
+                double before = campaigns.Groups.LastOrDefault(group => group.Key < start).Value?[channel.Index].Percent
+                    ?? double.NaN;
+                rows.Number(campaigns.Groups[start][channel.Index].Percent - before, PctDecimals);
+            }
+        );
 
     public static void PerAssignment(Summary summary, IReadOnlyList<ListedChannel> assignments, TableOutput output)
     {
-        using IRowWriter rows = output(["frequency_hz", "name", "user_type", "state", .. Figure, "busy_hour_pct", "busy_hour_start_utc"]);
+        using IRowWriter rows = output([
+            "frequency_hz",
+            "name",
+            "user_type",
+            "state",
+            .. Figure,
+            "busy_hour_pct",
+            "busy_hour_start_utc",
+        ]);
         foreach (AssignmentMatch match in Assignments.Match(summary, assignments))
         {
             rows.Number(match.FrequencyHz);
@@ -100,7 +183,13 @@ internal static partial class ResultTables
         }
     }
 
-    private static void PerGroup<TKey>(IRowWriter writer, Grouping<TKey> grouping, Summary summary, Action<IRowWriter, TKey> before, Action<IRowWriter, TKey, ChannelInfo> after)
+    private static void PerGroup<TKey>(
+        IRowWriter writer,
+        Grouping<TKey> grouping,
+        Summary summary,
+        Action<IRowWriter, TKey> before,
+        Action<IRowWriter, TKey, ChannelInfo> after
+    )
         where TKey : notnull
     {
         using IRowWriter rows = writer;

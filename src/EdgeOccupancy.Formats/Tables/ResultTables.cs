@@ -4,23 +4,43 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Formats.Tables;
 
-/// <summary>The tables that scripts read. Columns are only ever added, at the end; docs/commands.md explains each.</summary>
+/// <summary>
+/// The tables that scripts read. Columns are only ever added, at the end; docs/commands.md explains each.
+/// </summary>
 internal static partial class ResultTables
 {
     private const int PctDecimals = 4;
-private const int DbDecimals = 2;
-private const int SecondsDecimals = 6;
+    private const int DbDecimals = 2;
+    private const int SecondsDecimals = 6;
 
     /// <summary>A longer silence lies between campaigns, where empty rows would only bury the results.</summary>
     private const int MostGapRows = 7 * 96;
 
     public static void PerChannel(Summary summary, TableOutput output)
     {
-        using IRowWriter rows = output(
-        [
-            "frequency_hz", "bandwidth_hz", "name", "observations", "busy", "occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "busy_hour_pct",
-            "busy_hour_start_utc", "threshold_db", "level_max_db", "level_unit", "revisit_s", "erlangs", "mean_transmission_s", "covered_pct", "noise_db", "band", "flags",
-            "busy_hour_low_pct", "busy_hour_high_pct",
+        using IRowWriter rows = output([
+            "frequency_hz",
+            "bandwidth_hz",
+            "name",
+            "observations",
+            "busy",
+            "occupancy_pct",
+            "occupancy_low_pct",
+            "occupancy_high_pct",
+            "busy_hour_pct",
+            "busy_hour_start_utc",
+            "threshold_db",
+            "level_max_db",
+            "level_unit",
+            "revisit_s",
+            "erlangs",
+            "mean_transmission_s",
+            "covered_pct",
+            "noise_db",
+            "band",
+            "flags",
+            "busy_hour_low_pct",
+            "busy_hour_high_pct",
         ]);
         foreach (ChannelSummary each in summary.Channels)
         {
@@ -46,23 +66,42 @@ private const int SecondsDecimals = 6;
     public static void PerInterval(Timeline timeline, int resolutionS, TableOutput output)
     {
         IEnumerable<Slice> slices = timeline.Slices(resolutionS);
-        using IRowWriter rows = output(
-        [
-            "start_utc", "duration_s", "frequency_hz", "bandwidth_hz", "observations", "busy", "occupancy_pct", "threshold_db", "noise_db", "level_max_db",
-            "level_unit", "revisit_s", "flags", "occupancy_low_pct", "occupancy_high_pct", "covered_s",
+        using IRowWriter rows = output([
+            "start_utc",
+            "duration_s",
+            "frequency_hz",
+            "bandwidth_hz",
+            "observations",
+            "busy",
+            "occupancy_pct",
+            "threshold_db",
+            "noise_db",
+            "level_max_db",
+            "level_unit",
+            "revisit_s",
+            "flags",
+            "occupancy_low_pct",
+            "occupancy_high_pct",
+            "covered_s",
         ]);
         ChannelInfo[] listed = [];
         DateTime next = default;
         foreach (Slice slice in slices)
         {
-            for (bool fill = (slice.StartUtc - next).TotalSeconds <= (double)MostGapRows * resolutionS; fill && next < slice.StartUtc; next = next.AddSeconds(resolutionS))
+            for (
+                bool fill = (slice.StartUtc - next).TotalSeconds <= (double)MostGapRows * resolutionS;
+                fill && next < slice.StartUtc;
+                next = next.AddSeconds(resolutionS)
+            )
             {
                 string gapStart = UtcTime.Iso(next);
                 Array.ForEach(listed, channel => IntervalRow(rows, gapStart, resolutionS, channel, default));
             }
             string start = UtcTime.Iso(slice.StartUtc);
             listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
-            Array.ForEach(listed, channel => IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index]));
+            Array.ForEach(listed, channel =>
+                IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index])
+            );
             next = slice.EndUtc;
         }
     }

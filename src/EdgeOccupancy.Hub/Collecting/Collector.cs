@@ -7,23 +7,34 @@ using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
-/// <summary>Takes messages from the broker in batches, and acknowledges each only when it is stored. After any failure it connects anew, and the broker sends them again.</summary>
-internal sealed class Collector(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, ILogger log, TimeProvider time)
+/// <summary>
+/// Takes messages from the broker in batches, and acknowledges each only when it is stored. After any failure it
+/// connects anew, and the broker sends them again.
+/// </summary>
+internal sealed class Collector(
+    HubConfig config,
+    IFleetStore store,
+    Ledger ledger,
+    Roster roster,
+    ILogger log,
+    TimeProvider time
+)
 {
     private const ushort MostInBatch = 500;
 
     /// <summary>The linger lets the records of one interval's end share a sync.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5);
-private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
 
     private readonly PartAssembler _parts = new();
 
-    public Intake Intake { get; } = new(
-        store,
-        alert => ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true }),
-        log.Warn,
-        time
-    );
+    public Intake Intake { get; } =
+        new(
+            store,
+            alert => ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true }),
+            log.Warn,
+            time
+        );
 
     public long Rejected => Intake.Rejected;
 
@@ -32,13 +43,17 @@ private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
     /// <summary>Null while records are being collected.</summary>
     public string? Problem { get; private set; } = "The hub is connecting to the broker.";
 
-    /// <summary>The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess it and take the session.</summary>
-    private string ClientId => $"edgeocc-hub-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}")))[..16]}";
+    /// <summary>
+    /// The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess
+    /// it and take the session.
+    /// </summary>
+    private string ClientId =>
+        $"edgeocc-hub-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}")))[..16]}";
 
     /// <param name="alive">Called as long as the loop turns, with or without a broker.</param>
     public async Task RunAsync(Action alive, CancellationToken stop)
     {
-        for (int failures = 0; !stop.IsCancellationRequested;)
+        for (int failures = 0; !stop.IsCancellationRequested; )
         {
             try
             {
@@ -48,16 +63,20 @@ private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
             {
                 return;
             }
-            catch (Exception error) when (error is LinkException or IOException or UnauthorizedAccessException or DbException)
+            catch (Exception error)
+                when (error is LinkException or IOException or UnauthorizedAccessException or DbException)
             {
                 failures = Problem is null ? 1 : failures + 1;
-                Problem = $"{(error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}")}: {error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
+                Problem =
+                    $"{(error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}")}: "
+                    + $"{error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
                 log.Warn(Problem);
             }
             roster.Disconnected();
             Leads = false;
             alive();
-            await Task.Delay(Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble()), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble()), time, stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -75,7 +94,16 @@ private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
         Topics all = Topics.OfEveryNode;
         ledger.Refresh();
         await connection.ConnectAsync(config.Broker, ClientId, null, stop);
-        await connection.SubscribeAsync([config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record, all.Status, all.Event, all.Reply, all.PlanState], stop);
+        await connection.SubscribeAsync(
+            [
+                config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record,
+                all.Status,
+                all.Event,
+                all.Reply,
+                all.PlanState,
+            ],
+            stop
+        );
         roster.Connected();
         LeaderDuties? duties = null;
         Dictionary<string, PlanStatePayload> answers = [];
@@ -119,7 +147,9 @@ private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
     {
         using var idle = CancellationTokenSource.CreateLinkedTokenSource(stop);
         idle.CancelAfter(Tick);
-        await ((Task)deliveries.WaitToReadAsync(idle.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)deliveries.WaitToReadAsync(idle.Token).AsTask()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         await Task.Delay(Linger, time, stop);
         List<Delivery> batch = [];
         while (batch.Count < MostInBatch && deliveries.TryRead(out Delivery? delivery))
@@ -172,7 +202,9 @@ private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
         if (message is CommandPayload { Kind: CommandPayload.PartKind } reply)
         {
             Message? whole = _parts.Add(node, reply.Part);
-            message = whole is null ? null : Messages.Read(node, delivery with { Topic = whole.Topic, Payload = whole.Payload });
+            message = whole is null
+                ? null
+                : Messages.Read(node, delivery with { Topic = whole.Topic, Payload = whole.Payload });
         }
         return (delivery, node, message);
     }

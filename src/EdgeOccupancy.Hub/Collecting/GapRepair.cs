@@ -2,21 +2,23 @@ using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
-/// <summary>Compares what nodes have sent with what is stored, and asks for the rest: a broker's acknowledgement proves nothing.</summary>
+/// <summary>
+/// Compares what nodes have sent with what is stored, and asks for the rest: a broker's acknowledgement proves nothing.
+/// </summary>
 internal sealed class GapRepair(Func<string, Holding?> holdingOf)
 {
     /// <summary>Together these stay under the 1,000 messages that Mosquitto queues for a client by default.</summary>
     private const int MostEntriesAsked = 100;
-private const int MostNodesAnswering = 8;
-private const int MostInventoriesAtOnce = 100;
+    private const int MostNodesAnswering = 8;
+    private const int MostInventoriesAtOnce = 100;
 
     /// <summary>An entry may still be on its way, or with another hub.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
     private static readonly TimeSpan ReplyWithin = TimeSpan.FromMinutes(1);
-private static readonly TimeSpan InventoryEvery = TimeSpan.FromHours(6);
-private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(4);
-private static readonly TimeSpan LongestPause = TimeSpan.FromHours(6);
+    private static readonly TimeSpan InventoryEvery = TimeSpan.FromHours(6);
+    private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromHours(6);
 
     private readonly Dictionary<string, Inquiry> _online = [];
 
@@ -32,12 +34,26 @@ private static readonly TimeSpan LongestPause = TimeSpan.FromHours(6);
         if (node.Stream != status.Stream)
         {
             node.Stream = status.Stream;
-node.InventoryAt = now;
+            node.InventoryAt = now;
         }
         bool hasSentAllItCan = status.Backlog == (status.HeldBack ?? 0);
-        if (hasSentAllItCan && status is { Stream: { } stream, Sequence: { } sequence } && new SequenceRange(stream, sequence, sequence) is var last && last.IsValid())
+        if (
+            hasSentAllItCan
+            && status is { Stream: { } stream, Sequence: { } sequence }
+            && new SequenceRange(stream, sequence, sequence) is var last
+            && last.IsValid()
+        )
         {
-            node.Sent = node.Sent.Append(last with { First = node.Sent.Find(range => range.Stream == stream).First is > 0 and var first ? Math.Min(first, sequence) : 1 }).Joined();
+            node.Sent = node
+                .Sent.Append(
+                    last with
+                    {
+                        First = node.Sent.Find(range => range.Stream == stream).First is > 0 and var first
+                            ? Math.Min(first, sequence)
+                            : 1,
+                    }
+                )
+                .Joined();
         }
         node.LookAt = Earlier(node.LookAt, now);
     }
@@ -49,13 +65,13 @@ node.InventoryAt = now;
             if (reply.Kind == CommandPayload.Inventory)
             {
                 node.Sent = ranges.Joined();
-node.HasInventory = true;
-node.InventoryAt = now + InventoryEvery;
+                node.HasInventory = true;
+                node.InventoryAt = now + InventoryEvery;
             }
             else
             {
                 node.Gone = node.Gone.Concat(ranges).Joined();
-node.ReplyBy = default;
+                node.ReplyBy = default;
             }
             node.LookAt = now;
         }
@@ -70,7 +86,11 @@ node.ReplyBy = default;
             commands.Add((name, new(CommandPayload.Inventory)));
         }
         int answering = _online.Values.Count(node => node.ReplyBy > now);
-        foreach (var (name, node) in _online.Where(each => each.Value is { HasInventory: true } node && node.LookAt <= now && node.ReplyBy <= now).OrderBy(each => each.Value.LookAt))
+        foreach (
+            var (name, node) in _online
+                .Where(each => each.Value is { HasInventory: true } node && node.LookAt <= now && node.ReplyBy <= now)
+                .OrderBy(each => each.Value.LookAt)
+        )
         {
             if (answering < MostNodesAnswering && node.Wanted(holdingOf(name)?.Ranges ?? [], now) is [_, ..] wanted)
             {
@@ -88,18 +108,18 @@ node.ReplyBy = default;
         public string? Stream;
         public bool HasInventory;
         public List<SequenceRange> Sent = [];
-public List<SequenceRange> Gone = [];
+        public List<SequenceRange> Gone = [];
         public TimeSpan InventoryAt;
-public TimeSpan LookAt;
-public TimeSpan ReplyBy;
-public TimeSpan InventoryPause = FirstPause;
+        public TimeSpan LookAt;
+        public TimeSpan ReplyBy;
+        public TimeSpan InventoryPause = FirstPause;
 
         private List<SequenceRange> _noticed = [];
-private List<SequenceRange> _overdue = [];
-private List<SequenceRange> _asked = [];
+        private List<SequenceRange> _overdue = [];
+        private List<SequenceRange> _asked = [];
         private TimeSpan _noticedAt;
-private TimeSpan _askAgainAt;
-private TimeSpan _pause = FirstPause;
+        private TimeSpan _askAgainAt;
+        private TimeSpan _pause = FirstPause;
 
         public SequenceRange[] Wanted(List<SequenceRange> held, TimeSpan now)
         {
@@ -107,14 +127,14 @@ private TimeSpan _pause = FirstPause;
             if (now - _noticedAt >= Grace || _noticed.Count == 0)
             {
                 _overdue = _noticed;
-_noticed = missing;
-_noticedAt = now;
+                _noticed = missing;
+                _noticedAt = now;
             }
             if (_asked.Count > 0 && now >= _askAgainAt)
             {
                 // Asking in vain costs data on a metered link.
                 _pause = _asked.Without(missing).Any() ? FirstPause : Earlier(2 * _pause, LongestPause);
-_asked = [];
+                _asked = [];
             }
             List<SequenceRange> wanted = [];
             long room = MostEntriesAsked;
@@ -125,9 +145,16 @@ _asked = [];
             }
             if (wanted.Count > 0)
             {
-                (_asked, _askAgainAt, ReplyBy) = (_asked.Concat(wanted).Joined(), _asked.Count == 0 || _askAgainAt < now + FirstPause ? now + _pause : _askAgainAt, now + ReplyWithin);
+                (_asked, _askAgainAt, ReplyBy) = (
+                    _asked.Concat(wanted).Joined(),
+                    _asked.Count == 0 || _askAgainAt < now + FirstPause ? now + _pause : _askAgainAt,
+                    now + ReplyWithin
+                );
             }
-            LookAt = missing.Count == 0 ? TimeSpan.MaxValue : missing.Without(_asked).Any() ? now + (Grace / 2) : _askAgainAt;
+            LookAt =
+                missing.Count == 0 ? TimeSpan.MaxValue
+                : missing.Without(_asked).Any() ? now + (Grace / 2)
+                : _askAgainAt;
             return [.. wanted];
         }
     }

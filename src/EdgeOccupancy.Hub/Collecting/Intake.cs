@@ -5,7 +5,9 @@ using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
-/// <summary>Gives every entry one of three fates, and counts them: stored, the exact repeat of a stored one, or set aside.</summary>
+/// <summary>
+/// Gives every entry one of three fates, and counts them: stored, the exact repeat of a stored one, or set aside.
+/// </summary>
 internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Action<string> warn, TimeProvider time)
 {
     /// <summary>A backup may be restored many times. More versions of one identity than this are no accident.</summary>
@@ -21,14 +23,17 @@ internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Acti
 
     public long Rejected { get; private set; }
 
-    /// <summary>Whether the store is at fault rather than the message, so that the broker should send it again.</summary>
-    public static bool IsStoreFailure(Exception error) => error switch
-    {
-        // The classes "data exception" and "integrity constraint violation" of SQL.
-        DbException { SqlState: ['2', '2' or '3', ..] } => false,
-        DbException or IOException or UnauthorizedAccessException => true,
-        _ => false,
-    };
+    /// <summary>
+    /// Whether the store is at fault rather than the message, so that the broker should send it again.
+    /// </summary>
+    public static bool IsStoreFailure(Exception error) =>
+        error switch
+        {
+            // The classes "data exception" and "integrity constraint violation" of SQL.
+            DbException { SqlState: ['2', '2' or '3', ..] } => false,
+            DbException or IOException or UnauthorizedAccessException => true,
+            _ => false,
+        };
 
     public void Add(IReadOnlyList<Arrival> arrivals)
     {
@@ -130,7 +135,8 @@ internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Acti
         }
         string message =
             $"Entry {id.Sequence} of stream {id.Stream} differs from the one that the hub holds. Both are kept. "
-            + "The node's directory was probably restored or cloned. Upgrade the node, and check that no other has its id.";
+            + "The node's directory was probably restored or cloned. "
+            + "Upgrade the node, and check that no other has its id.";
         warn($"{id.Node}: {message}");
         raise(new(id.Node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), "identity_conflict", "raised", message));
     }

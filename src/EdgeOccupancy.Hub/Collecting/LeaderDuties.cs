@@ -3,14 +3,26 @@ using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
-/// <summary>What only the leading hub does: it logs alerts and answers, sends plans, and asks for gaps. It lasts for one connection.</summary>
-internal sealed class LeaderDuties(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, ILogger log, TimeProvider time)
+/// <summary>
+/// What only the leading hub does: it logs alerts and answers, sends plans, and asks for gaps. It lasts for one
+/// connection.
+/// </summary>
+internal sealed class LeaderDuties(
+    HubConfig config,
+    IFleetStore store,
+    Ledger ledger,
+    Roster roster,
+    ILogger log,
+    TimeProvider time
+)
 {
     public const string Silent = "silent";
 
-    /// <summary>The first keeps a large group's plan from holding up the records; the second, one node from filling the ledger.</summary>
+    /// <summary>
+    /// The first keeps a large group's plan from holding up the records; the second, one node from filling the ledger.
+    /// </summary>
     private const int MostPlansAtOnce = 100;
-private const int MostRaisedPerNode = 200;
+    private const int MostRaisedPerNode = 200;
 
     private readonly GapRepair _gaps = new(store.HoldingOf);
     private readonly Dictionary<string, string> _published = [];
@@ -44,9 +56,21 @@ private const int MostRaisedPerNode = 200;
             // Time in which the hub was not listening is nobody's silence.
             TimeSpan? heardAt = roster.Nodes.GetValueOrDefault(node)?.HeardAt;
             bool isHeard = now - heardAt <= config.SilentAfter;
-            if (state.IsRaised(node, Silent, band: null) ? isHeard : !isHeard && now - roster.ConnectedAt > config.SilentAfter)
+            if (
+                state.IsRaised(node, Silent, band: null)
+                    ? isHeard
+                    : !isHeard && now - roster.ConnectedAt > config.SilentAfter
+            )
             {
-                Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, isHeard ? "cleared" : "raised", isHeard ? null : $"Nothing was heard for {Quantity.Duration(config.SilentAfter.TotalSeconds)}."));
+                Change(
+                    new(
+                        node,
+                        UtcTime.Iso(time.GetUtcNow().UtcDateTime),
+                        Silent,
+                        isHeard ? "cleared" : "raised",
+                        isHeard ? null : $"Nothing was heard for {Quantity.Duration(config.SilentAfter.TotalSeconds)}."
+                    )
+                );
             }
         }
         // All of them on each connection, since the broker may have lost what it retained.
@@ -67,7 +91,12 @@ private const int MostRaisedPerNode = 200;
         }
     }
 
-    private async Task PublishPlanAsync(BrokerConnection connection, string node, PlanChange plan, CancellationToken stop)
+    private async Task PublishPlanAsync(
+        BrokerConnection connection,
+        string node,
+        PlanChange plan,
+        CancellationToken stop
+    )
     {
         Message message = new(Topics.Of(node).Plan, new PlanPayload(plan.Version, plan.Toml).ToJson(), Retain: true);
         if (await PublishAsync(connection, message, stop) == Refusal.TooLarge)
@@ -107,10 +136,17 @@ private const int MostRaisedPerNode = 200;
         {
             EventPayload[] standing =
             [
-                .. faults.Select(fault => new EventPayload(node, timeUtc, fault.Key, "raised", fault.Value))
-                    .Concat((status.Alerts ?? []).Select(alert => alert with { Node = node })).Where(alert => alert.Kind != Silent),
+                .. faults
+                    .Select(fault => new EventPayload(node, timeUtc, fault.Key, "raised", fault.Value))
+                    .Concat((status.Alerts ?? []).Select(alert => alert with { Node = node }))
+                    .Where(alert => alert.Kind != Silent),
             ];
-            foreach (EventPayload over in ledger.State.RaisedAt(node).Where(alert => alert.Kind != Silent).ExceptBy(standing.Select(alert => (alert.Kind, alert.Band)), alert => (alert.Kind, alert.Band)))
+            foreach (
+                EventPayload over in ledger
+                    .State.RaisedAt(node)
+                    .Where(alert => alert.Kind != Silent)
+                    .ExceptBy(standing.Select(alert => (alert.Kind, alert.Band)), alert => (alert.Kind, alert.Band))
+            )
             {
                 Change(over with { TimeUtc = timeUtc, State = "cleared", Message = null });
             }

@@ -48,14 +48,32 @@ internal static class Messages
     private static bool IsSound(StatusPayload status)
     {
         double?[] readings = [status.SupplyV, status.CpuC, status.EnclosureC, status.HumidityPct];
-        long?[] counts = [status.Backlog, status.HeldBack, status.SentInParts, status.Sequence, status.MaxPacketBytes, status.DiskFreeBytes];
-        string?[] times = [status.TimeUtc, status.LastRecordUtc, status.NextCampaignUtc == "never" ? null : status.NextCampaignUtc];
+        long?[] counts =
+        [
+            status.Backlog,
+            status.HeldBack,
+            status.SentInParts,
+            status.Sequence,
+            status.MaxPacketBytes,
+            status.DiskFreeBytes,
+        ];
+        string?[] times =
+        [
+            status.TimeUtc,
+            status.LastRecordUtc,
+            status.NextCampaignUtc == "never" ? null : status.NextCampaignUtc,
+        ];
         return (status.Alerts ?? []).All(IsSound)
             && (status.Faults ?? []).All(fault => fault is { Key.Length: <= LongestName, Value: not null })
             && readings.All(reading => reading is null or (> -1e6 and < 1e6))
             && counts.All(count => count is null or >= 0)
             && times.All(time => time is null || UtcTime.IsIso(time))
-            && status is { IntervalS: null or (> 0 and <= 3600), LatitudeDeg: null or (>= -90 and <= 90), LongitudeDeg: null or (>= -180 and <= 180) };
+            && status
+                is {
+                    IntervalS: null or (> 0 and <= 3600),
+                    LatitudeDeg: null or (>= -90 and <= 90),
+                    LongitudeDeg: null or (>= -180 and <= 180)
+                };
     }
 
     private static bool IsSound(EventPayload? happening) =>
@@ -95,10 +113,10 @@ internal static class Messages
             throw new InvalidDataException("it is not the JSON that belongs on this topic");
         }
         if (!(read is not null && isSound(read)))
-{
-throw new InvalidDataException("a field is missing or impossible");
-}
+        {
+            throw new InvalidDataException("a field is missing or impossible");
+        }
 
-return read;
+        return read;
     }
 }

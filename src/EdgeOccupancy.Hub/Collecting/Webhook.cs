@@ -11,8 +11,13 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
 
     public async Task RunAsync(CancellationToken stop)
     {
-        using HttpClient client = new(new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) }) { Timeout = TimeSpan.FromSeconds(15) };
-        for (int failures = 0; !stop.IsCancellationRequested;)
+        using HttpClient client = new(
+            new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) }
+        )
+        {
+            Timeout = TimeSpan.FromSeconds(15),
+        };
+        for (int failures = 0; !stop.IsCancellationRequested; )
         {
             try
             {
@@ -22,7 +27,8 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
                     ledger.Append(new() { Delivered = position });
                 }
             }
-            catch (Exception error) when (error is HttpRequestException or OperationCanceledException or IOException or DbException)
+            catch (Exception error)
+                when (error is HttpRequestException or OperationCanceledException or IOException or DbException)
             {
                 failures++;
                 // The address may hold a secret.
@@ -31,7 +37,8 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
                     log.WebhookFailed(url.Host, error.GetBaseException().Message.TrimEnd('.'));
                 }
             }
-            await Task.Delay(failures == 0 ? Poll : Backoff.Delay(failures, TimeSpan.Zero, 1), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(failures == 0 ? Poll : Backoff.Delay(failures, TimeSpan.Zero, 1), stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -42,9 +49,18 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
             Content = new ByteArrayContent(alert.ToJson()) { Headers = { ContentType = new("application/json") } },
             Headers = { { "Idempotency-Key", $"{position}" } },
         };
-        using HttpResponseMessage response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
+        using HttpResponseMessage response = await client.SendAsync(
+            request,
+            HttpCompletionOption.ResponseHeadersRead,
+            stop
+        );
         // An alert that is refused for what it holds must not hold up all later ones.
-        if (response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent)
+        if (
+            response.StatusCode
+            is HttpStatusCode.BadRequest
+                or HttpStatusCode.RequestEntityTooLarge
+                or HttpStatusCode.UnprocessableContent
+        )
         {
             log.WebhookRefused(url.Host, alert.Node, (int)response.StatusCode);
             return;

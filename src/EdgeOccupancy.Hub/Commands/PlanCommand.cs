@@ -8,10 +8,13 @@ namespace EdgeOccupancy.Hub.Commands;
 
 internal sealed class PlanCommand : HubCommand
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "TOML with any of [[band]], [measurement], [schedule], and gain_db under [receiver]" };
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "TOML with any of [[band]], [measurement], [schedule], and gain_db under [receiver]",
+    };
     private readonly Option<string[]> _nodes;
     private readonly Option<string> _group;
-private readonly Option<string> _wait;
+    private readonly Option<string> _wait;
 
     public PlanCommand()
         : base("plan", "Change what nodes measure")
@@ -25,26 +28,43 @@ private readonly Option<string> _wait;
     protected override int Run(ParseResult parsed, HubConfig config)
     {
         string path = parsed.GetRequiredValue(_file);
-string toml = TextFile.Read(path, Screen.Warn);
+        string toml = TextFile.Read(path, Screen.Warn);
         TimeSpan wait = parsed.Value(_wait, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(5);
         using IFleetStore store = Open(config);
         Ledger ledger = new(store);
-        string by = $"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} at the command line of {Environment.MachineName}";
-        PlanChange plan = ledger.Want(path, toml, config.Groups.Choose(ledger.KnownNodes(), parsed.GetValue(_nodes) ?? [], parsed.GetValue(_group)), by);
+        string by =
+            $"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} at the command line "
+            + $"of {Environment.MachineName}";
+        PlanChange plan = ledger.Want(
+            path,
+            toml,
+            config.Groups.Choose(ledger.KnownNodes(), parsed.GetValue(_nodes) ?? [], parsed.GetValue(_group)),
+            by
+        );
         PlanStatePayload[] Answers()
         {
             FleetState state = ledger.Refresh();
             return Array.ConvertAll(plan.Nodes, node => state.AnswerOf(node)!);
         }
-        for (var waited = Stopwatch.StartNew(); waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying");)
+        for (
+            var waited = Stopwatch.StartNew();
+            waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying");
+
+        )
         {
             Thread.Sleep(200);
         }
         PlanStatePayload[] answers = Answers();
-        Screen.Table(["node", "plan", "state", "reason"], plan.Nodes.Zip(answers, (node, answer) => new[] { node, answer.Version, answer.State, answer.Reason ?? "" }));
+        Screen.Table(
+            ["node", "plan", "state", "reason"],
+            plan.Nodes.Zip(answers, (node, answer) => new[] { node, answer.Version, answer.State, answer.Reason ?? "" })
+        );
         if (answers.Any(answer => answer.State is "sent" or "pending"))
         {
-            Screen.Note("A node that has not answered gets the plan when it and the hub are both online. One that is pending applies it when its interval ends.");
+            Screen.Note(
+                "A node that has not answered gets the plan when it and the hub are both online. "
+                    + "One that is pending applies it when its interval ends."
+            );
         }
         return answers.Any(answer => answer.State is "refused" or "reverted") ? 2 : 0;
     }

@@ -18,7 +18,11 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
         FleetState state = ledger.Refresh();
         if (state.Accounts.IsEmpty && config.IsExposed)
         {
-            throw new InputException("Other machines can reach this hub, so it needs a login. Add one with `edgeocc-hub user NAME --role operator`, or listen on 127.0.0.1 with no host_names.");
+            throw new InputException(
+                "Other machines can reach this hub, so it needs a login. "
+                    + "Add one with `edgeocc-hub user NAME --role operator`, "
+                    + "or listen on 127.0.0.1 with no host_names."
+            );
         }
         if (config.SilentAfter <= Uplink.StatusEvery)
         {
@@ -30,8 +34,16 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
         return 0;
     }
 
-    /// <summary>In stopping order. A job that fails ends the process, rather than leave a page that looks well.</summary>
-    private static IEnumerable<HostedJob> Jobs(HubConfig config, IFleetStore store, Ledger ledger, ILogger log, Action feedWatchdog)
+    /// <summary>
+    /// In stopping order. A job that fails ends the process, rather than leave a page that looks well.
+    /// </summary>
+    private static IEnumerable<HostedJob> Jobs(
+        HubConfig config,
+        IFleetStore store,
+        Ledger ledger,
+        ILogger log,
+        Action feedWatchdog
+    )
     {
         Roster roster = new(TimeProvider.System);
         Collector collector = new(config, store, ledger, roster, log, TimeProvider.System);

@@ -15,11 +15,14 @@ internal sealed record Account(string Name, Role Role, string? Hash);
 /// <summary>PBKDF2 with SHA-512, written as Mosquitto's password file has it.</summary>
 internal static class Passwords
 {
-    /// <summary>For a password that a person may have chosen. One from <see cref="Invent"/> cannot be guessed, and needs few.</summary>
+    /// <summary>
+    /// For a password that a person may have chosen. One from <see cref="Invent"/> cannot be guessed, and needs few.
+    /// </summary>
     public const int SlowIterations = 210_000;
-public const int QuickIterations = 101;
+    public const int QuickIterations = 101;
 
-    public static string Invent() => RandomNumberGenerator.GetString("abcdefghijkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789", 24);
+    public static string Invent() =>
+        RandomNumberGenerator.GetString("abcdefghijkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789", 24);
 
     public static string Hash(string password, int iterations)
     {
@@ -27,8 +30,13 @@ public const int QuickIterations = 101;
         return $"$7${iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(Derive(password, salt, iterations))}";
     }
 
-    public static bool Matches(string password, string hash) => hash.Split('$') is ["", "7", var iterations, var salt, var derived]
-        && CryptographicOperations.FixedTimeEquals(Derive(password, Convert.FromBase64String(salt), int.Parse(iterations, CultureInfo.InvariantCulture)), Convert.FromBase64String(derived));
+    public static bool Matches(string password, string hash) =>
+        hash.Split('$') is ["", "7", var iterations, var salt, var derived]
+        && CryptographicOperations.FixedTimeEquals(
+            Derive(password, Convert.FromBase64String(salt), int.Parse(iterations, CultureInfo.InvariantCulture)),
+            Convert.FromBase64String(derived)
+        );
 
-    private static byte[] Derive(string password, byte[] salt, int iterations) => Rfc2898DeriveBytes.Pbkdf2(password, salt, iterations, HashAlgorithmName.SHA512, 64);
+    private static byte[] Derive(string password, byte[] salt, int iterations) =>
+        Rfc2898DeriveBytes.Pbkdf2(password, salt, iterations, HashAlgorithmName.SHA512, 64);
 }

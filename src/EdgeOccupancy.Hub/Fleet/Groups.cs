@@ -15,11 +15,11 @@ internal sealed class Groups
         foreach (SettingsTable table in tables)
         {
             if (table.List("nodes", text => text) is not [_, ..] given)
-{
-throw table.Error("nodes", "A group needs nodes. Add a line like nodes = [\"north-*\", \"site-07\"]");
-}
+            {
+                throw table.Error("nodes", "A group needs nodes. Add a line like nodes = [\"north-*\", \"site-07\"]");
+            }
 
-string[] patterns = given;
+            string[] patterns = given;
             if (!_patterns.TryAdd(table.Require("name", text => text, "\"north\""), patterns))
             {
                 throw table.Error("name", "There is a group of this name already. Choose another.");
@@ -29,7 +29,12 @@ string[] patterns = given;
 
     public IEnumerable<string> Names => _patterns.Keys;
 
-    public IEnumerable<string> Of(string node) => _patterns.Where(group => group.Value.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, node, ignoreCase: false))).Select(group => group.Key);
+    public IEnumerable<string> Of(string node) =>
+        _patterns
+            .Where(group =>
+                group.Value.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, node, ignoreCase: false))
+            )
+            .Select(group => group.Key);
 
     /// <summary>The named nodes, and those of the group.</summary>
     public string[] Choose(IReadOnlyCollection<string> known, IEnumerable<string> nodes, string? group)
@@ -40,7 +45,10 @@ string[] patterns = given;
         }
         if (nodes.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"The hub knows no node \"{unknown}\". {(Spelling.Nearest(unknown, known) is { } near ? $"Did you mean {near}?" : "Check the id, or enroll it first.")}");
+            throw new InputException(
+                $"The hub knows no node \"{unknown}\". "
+                    + $"{(Spelling.Nearest(unknown, known) is { } near ? $"Did you mean {near}?" : "Check the id, or enroll it first.")}"
+            );
         }
         return [.. nodes.Union(known.Where(node => Of(node).Contains(group)).Order(StringComparer.Ordinal))];
     }

@@ -67,15 +67,24 @@ internal sealed record FleetState
 
     public ImmutableList<EventPayload> RaisedAt(string node) => Raised.GetValueOrDefault(node, []);
 
-    public bool IsRaised(string node, string kind, string? band) => RaisedAt(node).Exists(alert => (alert.Kind, alert.Band) == (kind, band));
+    public bool IsRaised(string node, string kind, string? band) =>
+        RaisedAt(node).Exists(alert => (alert.Kind, alert.Band) == (kind, band));
 
     /// <summary>The node's answer to the plan that is wanted of it; null when none is.</summary>
-    public PlanStatePayload? AnswerOf(string node) => Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
+    public PlanStatePayload? AnswerOf(string node) =>
+        Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
 
     /// <summary>A plan that a later one overtook before it had an outcome is "replaced".</summary>
     public PlanStatePayload AnswerOf(string node, PlanChange plan) =>
-        (Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent")) is var answer && answer.State is "sent" or "pending" && Wanted[node].Version != plan.Version
-            && AnswerOf(node)!.State != "refused" ? answer with { State = "replaced" } : answer;
+        (Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent")) is var answer
+        && answer.State is "sent" or "pending"
+        && Wanted[node].Version != plan.Version
+        && AnswerOf(node)!.State != "refused"
+            ? answer with
+            {
+                State = "replaced",
+            }
+            : answer;
 
     /// <summary>
     /// The plan that the broker should hold for a node: the wanted one, or once that has failed, the last good one.
@@ -83,26 +92,52 @@ internal sealed record FleetState
     /// </summary>
     public PlanChange OfferFor(string node)
     {
-        PlanChange?[] candidates = [Wanted[node], LastAccepted.GetValueOrDefault(node), LastApplied.GetValueOrDefault(node)];
+        PlanChange?[] candidates =
+        [
+            Wanted[node],
+            LastAccepted.GetValueOrDefault(node),
+            LastApplied.GetValueOrDefault(node),
+        ];
         return candidates.FirstOrDefault(plan => plan is not null && !HasFailed(node, plan)) ?? Wanted[node];
     }
 
-    public FleetState After(long position, LedgerLine line) => line switch
-    {
-        { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
-        { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
-        { Plan: { } plan } => this with { RecentPlans = Recent(RecentPlans, plan), Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))) },
-        { Answered: var (node, answer) } => AfterAnswer(node, answer),
-        { Alert: { } alert } => this with
+    public FleetState After(long position, LedgerLine line) =>
+        line switch
         {
-            Raised = Raised.SetItem(alert.Node, RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band)).AddRange(alert.State == "raised" ? [alert] : [])),
-            RecentAlerts = Recent(RecentAlerts, alert),
-            Undelivered = line.ToWebhook == true ? Undelivered.Add((position, alert)) : Undelivered,
-        },
-        { Delivered: { } through } => this with { Undelivered = Undelivered.RemoveRange(0, Undelivered.TakeWhile(each => each.Position <= through).Count()) },
-        { Account: { } account } => this with { Accounts = account.Hash is null ? Accounts.Remove(account.Name) : Accounts.SetItem(account.Name, account) },
-        _ => this,
-    };
+            { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
+            { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
+            { Plan: { } plan } => this with
+            {
+                RecentPlans = Recent(RecentPlans, plan),
+                Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))),
+            },
+            { Answered: var (node, answer) } => AfterAnswer(node, answer),
+            { Alert: { } alert } => this with
+            {
+                Raised = Raised.SetItem(
+                    alert.Node,
+                    RaisedAt(alert.Node)
+                        .RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band))
+                        .AddRange(alert.State == "raised" ? [alert] : [])
+                ),
+                RecentAlerts = Recent(RecentAlerts, alert),
+                Undelivered = line.ToWebhook == true ? Undelivered.Add((position, alert)) : Undelivered,
+            },
+            { Delivered: { } through } => this with
+            {
+                Undelivered = Undelivered.RemoveRange(
+                    0,
+                    Undelivered.TakeWhile(each => each.Position <= through).Count()
+                ),
+            },
+            { Account: { } account } => this with
+            {
+                Accounts = account.Hash is null
+                    ? Accounts.Remove(account.Name)
+                    : Accounts.SetItem(account.Name, account),
+            },
+            _ => this,
+        };
 
     private bool HasFailed(string node, PlanChange plan) =>
         Answers.GetValueOrDefault((node, plan.Version))?.State is "refused" or "reverted";
@@ -123,10 +158,14 @@ internal sealed record FleetState
         };
     }
 
-    private static ImmutableList<T> Recent<T>(ImmutableList<T> list, T added) => (list.Count < MostRemembered ? list : list.RemoveAt(0)).Add(added);
+    private static ImmutableList<T> Recent<T>(ImmutableList<T> list, T added) =>
+        (list.Count < MostRemembered ? list : list.RemoveAt(0)).Add(added);
 }
 
-/// <summary>All that a hub knows beside records: an append-only log, through which hubs and commands also learn what the others did.</summary>
+/// <summary>
+/// All that a hub knows beside records: an append-only log, through which hubs and commands also learn what the others
+/// did.
+/// </summary>
 internal sealed class Ledger(IFleetStore store)
 {
     private readonly Lock _gate = new();
@@ -143,7 +182,10 @@ internal sealed class Ledger(IFleetStore store)
             {
                 try
                 {
-                    State = State.After(position, JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine) ?? new());
+                    State = State.After(
+                        position,
+                        JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine) ?? new()
+                    );
                 }
                 catch (JsonException)
                 {
@@ -176,7 +218,8 @@ internal sealed class Ledger(IFleetStore store)
 
     public string[] KnownNodes() => KnownNodes(store.Holdings());
 
-    public string[] KnownNodes(IReadOnlyDictionary<string, Holding> holdings) => [.. Refresh().Nodes.Keys.Union(holdings.Keys).Order(StringComparer.Ordinal)];
+    public string[] KnownNodes(IReadOnlyDictionary<string, Holding> holdings) =>
+        [.. Refresh().Nodes.Keys.Union(holdings.Keys).Order(StringComparer.Ordinal)];
 
     /// <summary>The leading hub sends what is logged here.</summary>
     public PlanChange Want(string name, string toml, string[] nodes, string by)
@@ -184,8 +227,14 @@ internal sealed class Ledger(IFleetStore store)
         _ = PlanFile.Parse(name, toml);
         DateTime nowUtc = DateTime.UtcNow;
         PlanChange plan = new(
-            $"{nowUtc:yyyyMMdd-HHmmss}-{Random.Shared.Next(1 << 16):x4}", UtcTime.Iso(nowUtc), by,
-            nodes.Length > 0 ? nodes : throw new InputException("The plan is for no node. Name a node, or a group that has some."), toml);
+            $"{nowUtc:yyyyMMdd-HHmmss}-{Random.Shared.Next(1 << 16):x4}",
+            UtcTime.Iso(nowUtc),
+            by,
+            nodes.Length > 0
+                ? nodes
+                : throw new InputException("The plan is for no node. Name a node, or a group that has some."),
+            toml
+        );
         Append(new() { Plan = plan });
         return plan;
     }

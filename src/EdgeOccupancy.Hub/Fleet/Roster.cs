@@ -39,6 +39,11 @@ internal sealed class Roster(TimeProvider time)
         _nodes[status.Node] = new(
             status.TimeUtc is null && before is not null ? before.Status with { Online = status.Online } : status,
             status.Online && !retained ? now : before?.HeardAt,
-            !retained && now - ConnectedAt > QueueDrainsIn && DateTimeOffset.TryParse(status.TimeUtc, out DateTimeOffset stamp) ? (stamp - time.GetUtcNow()).TotalSeconds + 0.5 : before?.ClockErrorS);
+            !retained
+            && now - ConnectedAt > QueueDrainsIn
+            && DateTimeOffset.TryParse(status.TimeUtc, out DateTimeOffset stamp)
+                ? (stamp - time.GetUtcNow()).TotalSeconds + 0.5
+                : before?.ClockErrorS
+        );
     }
 }

@@ -23,31 +23,58 @@ internal sealed class Access(HubConfig config, Ledger ledger)
     public void Admit(HttpContext context)
     {
         HttpRequest request = context.Request;
-        if (!WebSettings.IsByAddress(request) && !config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase))
+        if (
+            !WebSettings.IsByAddress(request)
+            && !config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase)
+        )
         {
-            throw new RefusalException(StatusCodes.Status403Forbidden, "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub].");
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub]."
+            );
         }
         var accounts = ledger.RefreshIfPossible().Accounts;
-        Account account = accounts.IsEmpty && !config.IsExposed ? Local
-            : WebSettings.LoginOf(request) is var (name, password) && Proves(password, accounts.GetValueOrDefault(name)?.Hash ?? Decoy) ? accounts[name]
-            : throw new RefusalException(StatusCodes.Status401Unauthorized, "Log in with a name and password from `edgeocc-hub user`.");
+        Account account =
+            accounts.IsEmpty && !config.IsExposed ? Local
+            : WebSettings.LoginOf(request) is var (name, password)
+            && Proves(password, accounts.GetValueOrDefault(name)?.Hash ?? Decoy)
+                ? accounts[name]
+            : throw new RefusalException(
+                StatusCodes.Status401Unauthorized,
+                "Log in with a name and password from `edgeocc-hub user`."
+            );
         context.Items[typeof(Account)] = account;
         if (request.Method is "GET" or "HEAD")
         {
             return;
         }
         // Another site's page can send JSON only after a preflight, which is never granted.
-        if (!request.HasJsonContentType() || (request.Headers.Origin is [{ } origin] && origin != $"http://{request.Host}" && origin != $"https://{request.Host}"))
+        if (
+            !request.HasJsonContentType()
+            || (
+                request.Headers.Origin is [{ } origin]
+                && origin != $"http://{request.Host}"
+                && origin != $"https://{request.Host}"
+            )
+        )
         {
-            throw new RefusalException(StatusCodes.Status403Forbidden, "A change must be sent as application/json, by the hub's own page or by a program.");
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                "A change must be sent as application/json, by the hub's own page or by a program."
+            );
         }
         if (account.Role != Role.Operator)
         {
-            throw new RefusalException(StatusCodes.Status403Forbidden, $"{account.Name} may only view. Log in as an operator.");
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                $"{account.Name} may only view. Log in as an operator."
+            );
         }
     }
 
-    /// <summary>Every request carries the login, so a proof is remembered. Guesses take turns, and so get one core at most.</summary>
+    /// <summary>
+    /// Every request carries the login, so a proof is remembered. Guesses take turns, and so get one core at most.
+    /// </summary>
     private bool Proves(string password, string hash)
     {
         string key = Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes($"{hash}\n{password}")));

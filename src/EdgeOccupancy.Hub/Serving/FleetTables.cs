@@ -8,16 +8,43 @@ using static EdgeOccupancy.Web.Serving.PrometheusWriter;
 namespace EdgeOccupancy.Hub.Serving;
 
 /// <summary>How the fleet stands. Columns are only ever added, at the end; docs/api.md explains each.</summary>
-internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector)
+internal sealed class FleetTables(
+    HubConfig config,
+    IFleetStore store,
+    Ledger ledger,
+    Roster roster,
+    Collector collector
+)
 {
     public void Nodes(TableOutput output)
     {
         var nodes = Snapshot();
         FleetState state = ledger.State;
-        using IRowWriter rows = output(
-        [
-            "node", "name", "state", "last_record_utc", "covered_pct", "clock", "clock_error_s", "backlog", "supply_v", "cpu_c", "enclosure_c", "version",
-            "plan_version", "wanted_plan_version", "plan_state", "plan_reason", "latitude_deg", "longitude_deg", "interval_s", "entries", "alerts", "groups", "status_utc", "next_campaign_utc",
+        using IRowWriter rows = output([
+            "node",
+            "name",
+            "state",
+            "last_record_utc",
+            "covered_pct",
+            "clock",
+            "clock_error_s",
+            "backlog",
+            "supply_v",
+            "cpu_c",
+            "enclosure_c",
+            "version",
+            "plan_version",
+            "wanted_plan_version",
+            "plan_state",
+            "plan_reason",
+            "latitude_deg",
+            "longitude_deg",
+            "interval_s",
+            "entries",
+            "alerts",
+            "groups",
+            "status_utc",
+            "next_campaign_utc",
         ]);
         foreach (var (node, holding, presence, standing) in nodes)
         {
@@ -34,7 +61,10 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
             rows.Number(status?.SupplyV ?? double.NaN, 2);
             rows.Number(status?.CpuC ?? double.NaN, 1);
             rows.Number(status?.EnclosureC ?? double.NaN, 1);
-            Array.ForEach([status?.Version, status?.PlanVersion, answer?.Version, answer?.State, answer?.Reason], rows.Text);
+            Array.ForEach(
+                [status?.Version, status?.PlanVersion, answer?.Version, answer?.State, answer?.Reason],
+                rows.Text
+            );
             rows.Number(status?.LatitudeDeg ?? holding.Site?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(status?.LongitudeDeg ?? holding.Site?.LongitudeDeg ?? double.NaN, 6);
             rows.Number(status?.IntervalS ?? (holding.IntervalS > 0 ? holding.IntervalS : double.NaN));
@@ -51,7 +81,10 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
     public void Alerts(TableOutput output)
     {
         FleetState state = ledger.Refresh();
-        HashSet<EventPayload> standing = new(state.Raised.Values.SelectMany(raised => raised), ReferenceEqualityComparer.Instance);
+        HashSet<EventPayload> standing = new(
+            state.Raised.Values.SelectMany(raised => raised),
+            ReferenceEqualityComparer.Instance
+        );
         using IRowWriter rows = output(["time_utc", "node", "kind", "band", "state", "standing", "message"]);
         foreach (EventPayload alert in state.RecentAlerts.Reverse().Concat(standing.Except(state.RecentAlerts)))
         {
@@ -70,7 +103,13 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
             Array.ForEach([plan.Version, plan.TimeUtc, plan.By], rows.Text);
             rows.Words(plan.Nodes);
             rows.Text(plan.Toml);
-            rows.Text(string.Join(", ", plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State).Select(same => $"{same.Value} {same.Key}")));
+            rows.Text(
+                string.Join(
+                    ", ",
+                    plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State)
+                        .Select(same => $"{same.Value} {same.Key}")
+                )
+            );
             rows.EndRow();
         }
     }
@@ -87,15 +126,36 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
             // The gauge "collecting" tells of it.
         }
         using PrometheusWriter metrics = new(output, "edgeocc_hub");
-        void PerNode(string name, string help, Func<Member, double?> value) => metrics.Gauges($"node_{name}", help, nodes.Select(each => ($"node={Quoted(each.Node)}", value(each) ?? double.NaN)));
+        void PerNode(string name, string help, Func<Member, double?> value) =>
+            metrics.Gauges(
+                $"node_{name}",
+                help,
+                nodes.Select(each => ($"node={Quoted(each.Node)}", value(each) ?? double.NaN))
+            );
         metrics.Gauge("collecting", "Whether the broker and the store both work.", collector.Problem is null ? 1 : 0);
-        metrics.Gauge("leading", "Whether this hub asks for gaps, sends plans and raises alerts.", collector.Leads ? 1 : 0);
-        metrics.Counter("entries_stored_total", "Records and clock corrections that were new.", collector.Intake.Stored);
+        metrics.Gauge(
+            "leading",
+            "Whether this hub asks for gaps, sends plans and raises alerts.",
+            collector.Leads ? 1 : 0
+        );
+        metrics.Counter(
+            "entries_stored_total",
+            "Records and clock corrections that were new.",
+            collector.Intake.Stored
+        );
         metrics.Counter("repeats_total", "Entries that were stored already.", collector.Intake.Repeats);
-        metrics.Counter("identity_conflicts_total", "Entries that differed from a stored one of the same identity. Both are kept.", collector.Intake.Conflicts);
+        metrics.Counter(
+            "identity_conflicts_total",
+            "Entries that differed from a stored one of the same identity. Both are kept.",
+            collector.Intake.Conflicts
+        );
         metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
-        PerNode("online", "Absent while the hub has no broker.", each => each.Standing == "unknown" ? null : each.Standing == "online" ? 1 : 0);
-        PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each => each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null);
+        PerNode("online", "Absent while the hub has no broker.", each => each.Standing == "unknown" ? null
+            : each.Standing == "online" ? 1
+            : 0);
+        PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each =>
+            each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null
+        );
         PerNode("covered_ratio", "Of the last 24 hours.", each => each.Holding.CoveredPct(DateTime.UtcNow) / 100);
         PerNode("backlog_records", "As the node last told.", each => each.Presence?.Status.Backlog);
         PerNode("clock_error_seconds", "Positive when the node is ahead.", each => each.Presence?.ClockErrorS);
@@ -111,13 +171,18 @@ internal sealed class FleetTables(HubConfig config, IFleetStore store, Ledger le
         return
         [
             .. from node in state.Nodes.Keys.Union(holdings.Keys).Union(roster.Nodes.Keys).Order(StringComparer.Ordinal)
-               let presence = roster.Nodes.GetValueOrDefault(node)
-               select new Member(
-                   node, holdings.GetValueOrDefault(node) ?? Holding.Empty, presence,
-                   roster.ConnectedAt is null ? "unknown"
-                   : state.IsRaised(node, LeaderDuties.Silent, band: null) ? "silent"
-                   : presence?.Status.Online == true ? "online"
-                   : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node) ? "enrolled" : "offline"),
+            let presence = roster.Nodes.GetValueOrDefault(node)
+            select new Member(
+                node,
+                holdings.GetValueOrDefault(node) ?? Holding.Empty,
+                presence,
+                roster.ConnectedAt is null ? "unknown"
+                    : state.IsRaised(node, LeaderDuties.Silent, band: null) ? "silent"
+                    : presence?.Status.Online == true ? "online"
+                    : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node)
+                        ? "enrolled"
+                    : "offline"
+            ),
         ];
     }
 

@@ -14,10 +14,27 @@ internal sealed record PlanRequest(string? Toml, string[]? Nodes, string? Group)
 
 /// <summary>What only the page needs.</summary>
 internal sealed record Overview(
-    string TimeUtc, string User, bool MayChange, string? Problem, long Rejected, string[] Groups, SeenBand[] Bands, string? Tiles, string? TilesAttribution, string Software);
+    string TimeUtc,
+    string User,
+    bool MayChange,
+    string? Problem,
+    long Rejected,
+    string[] Groups,
+    SeenBand[] Bands,
+    string? Tiles,
+    string? TilesAttribution,
+    string Software
+);
 
 /// <summary>What a hub serves. docs/api.md describes each route.</summary>
-internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledger, Roster roster, Collector collector, ILogger log)
+internal sealed class HubRoutes(
+    HubConfig config,
+    IFleetStore store,
+    Ledger ledger,
+    Roster roster,
+    Collector collector,
+    ILogger log
+)
 {
     /// <summary>Long analyses must leave the collector some of the machine.</summary>
     private static readonly SemaphoreSlim Analysts = new(Math.Max(2, Environment.ProcessorCount));
@@ -25,11 +42,21 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
     public Dictionary<string, Route> All()
     {
         FleetTables tables = new(config, store, ledger, roster, collector);
-        RecordRoutes records = new(query => FleetReader.Open(store, query["node"] ?? throw new InputException("Name a node, like node=site-07.")), null, Product.Software, "node");
-        string? tileServer = config.Tiles is null ? null : new Uri(config.Tiles).GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
+        RecordRoutes records = new(
+            query =>
+                FleetReader.Open(store, query["node"] ?? throw new InputException("Name a node, like node=site-07.")),
+            null,
+            Product.Software,
+            "node"
+        );
+        string? tileServer = config.Tiles is null
+            ? null
+            : new Uri(config.Tiles).GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
         Dictionary<string, Route> routes = new()
         {
-            ["/"] = Sends(Page.ContentType, body => Page.Write(body, "edgeocc fleet", null, typeof(HubRoutes).Assembly, tileServer)),
+            ["/"] = Sends(Page.ContentType, body =>
+                Page.Write(body, "edgeocc fleet", null, typeof(HubRoutes).Assembly, tileServer)
+            ),
             ["/page/overview"] = Overview,
             ["/report.html"] = InTurn(records.ReportFile),
             ["/api/v1/export"] = InTurn(records.Export),
@@ -37,52 +64,80 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
             ["/api/v1/compare"] = Comparing((sites, output, cancel) => sites.OverTime(output, cancel)),
             ["/api/v1/nodes"] = Table(tables.Nodes),
             ["/api/v1/alerts"] = Table(tables.Alerts),
-            ["/api/v1/plans"] = Table(output => FleetTables.Plans(ledger.State, ledger.State.RecentPlans.Reverse(), output)),
+            ["/api/v1/plans"] = Table(output =>
+                FleetTables.Plans(ledger.State, ledger.State.RecentPlans.Reverse(), output)
+            ),
             ["POST /api/v1/plans"] = SendPlan,
             ["/metrics"] = Sends(PrometheusWriter.ContentType, tables.Metrics),
         };
         return routes.ToDictionary(route => route.Key, route => Explaining(route.Value));
     }
 
-    private static Route Explaining(Route route) => context =>
-    {
-        try
+    private static Route Explaining(Route route) =>
+        context =>
         {
-            route(context);
-        }
-        catch (System.Data.Common.DbException error)
-        {
-            throw new RefusalException(StatusCodes.Status503ServiceUnavailable, $"The hub cannot use PostgreSQL ({error.Message.TrimEnd('.')}). Check that it runs; nodes keep their records until then.");
-        }
-    };
+            try
+            {
+                route(context);
+            }
+            catch (System.Data.Common.DbException error)
+            {
+                throw new RefusalException(
+                    StatusCodes.Status503ServiceUnavailable,
+                    $"The hub cannot use PostgreSQL ({error.Message.TrimEnd('.')}). Check that it runs; "
+                        + "nodes keep their records until then."
+                );
+            }
+        };
 
     private static Route Table(Action<TableOutput> write) => context => write(new Query(context, "format").Table);
 
-    private static Route InTurn(Route analyse) => context =>
-    {
-        Analysts.Wait(context.RequestAborted);
-        try
+    private static Route InTurn(Route analyse) =>
+        context =>
         {
-            analyse(context);
-        }
-        finally
-        {
-            Analysts.Release();
-        }
-    };
+            Analysts.Wait(context.RequestAborted);
+            try
+            {
+                analyse(context);
+            }
+            finally
+            {
+                Analysts.Release();
+            }
+        };
 
-    private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) => InTurn(context =>
-    {
-        Query query = new(context, SiteComparison.Parameters);
-        write(new(store, query, config.Groups, ledger), query.Table, context.RequestAborted);
-    });
+    private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) =>
+        InTurn(context =>
+        {
+            Query query = new(context, SiteComparison.Parameters);
+            write(new(store, query, config.Groups, ledger), query.Table, context.RequestAborted);
+        });
 
     private void Overview(HttpContext context)
     {
         Account account = Access.Of(context);
-        SeenBand[] bands = [.. store.Holdings().Values.SelectMany(holding => holding.Bands).GroupBy(band => band.Name).OrderByDescending(same => same.Count()).ThenBy(same => same.Key).Select(same => same.MaxBy(band => band.LastUtc)!)];
+        SeenBand[] bands =
+        [
+            .. store
+                .Holdings()
+                .Values.SelectMany(holding => holding.Bands)
+                .GroupBy(band => band.Name)
+                .OrderByDescending(same => same.Count())
+                .ThenBy(same => same.Key)
+                .Select(same => same.MaxBy(band => band.LastUtc)!),
+        ];
         Overview overview = new(
-            UtcTime.Iso(DateTime.UtcNow), account.Name, account.Role == Role.Operator, collector.Problem, collector.Rejected, [.. config.Groups.Names], bands, config.Tiles, config.TilesAttribution, Product.Software);
+            UtcTime.Iso(DateTime.UtcNow),
+            account.Name,
+            account.Role == Role.Operator,
+            collector.Problem,
+            collector.Rejected,
+            [.. config.Groups.Names],
+            bands,
+            config.Tiles,
+            config.TilesAttribution,
+            Product.Software
+        );
         context.Response.ContentType = "application/json";
         JsonSerializer.Serialize(context.Response.Body, overview, HubJson.Default.Overview);
     }
@@ -96,14 +151,19 @@ internal sealed class HubRoutes(HubConfig config, IFleetStore store, Ledger ledg
         {
             request = JsonSerializer.Deserialize(context.Request.Body, HubJson.Default.PlanRequest);
         }
-        catch (Exception error) when (error is JsonException or BadHttpRequestException)
-        {
-        }
+        catch (Exception error) when (error is JsonException or BadHttpRequestException) { }
         if (request?.Toml is null || request.Nodes?.Any(node => node is null) == true)
         {
-            throw new InputException("This is not a plan. Send JSON with the text toml, and a list of nodes or a group.");
+            throw new InputException(
+                "This is not a plan. Send JSON with the text toml, and a list of nodes or a group."
+            );
         }
-        PlanChange plan = ledger.Want("plan", request.Toml, config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group), $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}");
+        PlanChange plan = ledger.Want(
+            "plan",
+            request.Toml,
+            config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group),
+            $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}"
+        );
         string nodes = Quantity.Count(plan.Nodes.Length, "node");
         log.PlanSent(plan.Version, nodes, plan.By);
         FleetTables.Plans(ledger.State, [plan], query.Table);

@@ -6,7 +6,9 @@ using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Hub.Serving;
 
-/// <summary>One channel or band at several sites (SM.1793 2.9.1), by the analysis that each node's own report has.</summary>
+/// <summary>
+/// One channel or band at several sites (SM.1793 2.9.1), by the analysis that each node's own report has.
+/// </summary>
 internal sealed class SiteComparison
 {
     private const int MostRows = 200_000;
@@ -16,30 +18,37 @@ internal sealed class SiteComparison
     private readonly IFleetStore _store;
     private readonly Question _question;
     private readonly double? _frequencyHz;
-private readonly double? _mostSteps;
+    private readonly double? _mostSteps;
     private readonly ConcurrentDictionary<string, bool> _inOtherUnit = [];
     private readonly string? _band;
-private readonly string? _unit;
+    private readonly string? _unit;
     private readonly DateTime _fromUtc;
-private readonly DateTime _toUtc;
+    private readonly DateTime _toUtc;
     private readonly (string Node, Holding Holding)[] _sites;
 
     public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, Fleet.Ledger ledger)
     {
         _store = store;
-_band = query["band"];
-        _unit = query["unit"] is not { } unit ? null
-            : Array.Find(Units, known => known.Equals(unit, StringComparison.OrdinalIgnoreCase)) ?? throw new InputException($"There is no unit \"{unit}\". The units are {string.Join(", ", Units)}.");
+        _band = query["band"];
+        _unit = query["unit"] is not { } unit
+            ? null
+            : Array.Find(Units, known => known.Equals(unit, StringComparison.OrdinalIgnoreCase))
+                ?? throw new InputException($"There is no unit \"{unit}\". The units are {string.Join(", ", Units)}.");
         _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, MostRows) : null;
         _frequencyHz = query["frequency"] is { } frequency ? Quantity.ParseRadioHz(frequency) : null;
         if ((_frequencyHz is null) == (_band is null))
         {
-            throw new InputException("Give either a frequency, like frequency=446.00625M, or a band's name, like band=PMR446.");
+            throw new InputException(
+                "Give either a frequency, like frequency=446.00625M, or a band's name, like band=PMR446."
+            );
         }
         _question = Question.Parse(name => query[name], null);
         if (_question.ThresholdDb is not null && _unit is null)
         {
-            throw new InputException("Sites may differ in the unit of their levels. Say which the threshold is in, like unit=dBuV/m; the others are left out.");
+            throw new InputException(
+                "Sites may differ in the unit of their levels. "
+                    + "Say which the threshold is in, like unit=dBuV/m; the others are left out."
+            );
         }
         _toUtc = _question.ToUtc ?? DateTime.UtcNow;
         _fromUtc = _question.FromUtc ?? _toUtc.AddHours(-1);
@@ -51,26 +60,70 @@ _band = query["band"];
         string[] bands = [.. holdings.Values.SelectMany(holding => holding.Bands).Select(band => band.Name).Distinct()];
         if (_band is not null && !bands.Contains(_band))
         {
-            throw new InputException($"No node has sent a band \"{_band}\". {(Spelling.Nearest(_band, bands) is { } near ? $"Did you mean {near}?" : "Check its name.")}");
+            throw new InputException(
+                $"No node has sent a band \"{_band}\". "
+                    + $"{(Spelling.Nearest(_band, bands) is { } near ? $"Did you mean {near}?" : "Check its name.")}"
+            );
         }
-        _sites = [.. groups.Choose(ledger.KnownNodes(holdings), query["nodes"]?.Split(',') ?? [], query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)).Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
+        _sites =
+        [
+            .. groups
+                .Choose(
+                    ledger.KnownNodes(holdings),
+                    query["nodes"]?.Split(',') ?? [],
+                    query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)
+                )
+                .Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty)),
+        ];
     }
 
-    public static string[] Parameters { get; } = ["frequency", "band", "nodes", "group", "from", "to", "threshold", "unit", "resolution", "max_steps", "timezone", "format"];
+    public static string[] Parameters { get; } =
+    [
+        "frequency",
+        "band",
+        "nodes",
+        "group",
+        "from",
+        "to",
+        "threshold",
+        "unit",
+        "resolution",
+        "max_steps",
+        "timezone",
+        "format",
+    ];
 
     /// <summary>A row for each site, observed or not.</summary>
     public void Totals(TableOutput output, CancellationToken cancel)
     {
-        var totals = _sites.AsParallel().AsOrdered().WithCancellation(cancel).Select(site =>
-        {
-            Site? survey = null;
-            Timeline timeline = Narrowed(site, record => survey = record.Site);
-            return (site.Node, Survey: survey ?? site.Holding.Site, Total: Sum(timeline));
-        }).ToList();
-        using IRowWriter rows = output(
-        [
-            "node", "name", "latitude_deg", "longitude_deg", "occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "covered_pct", "threshold_db", "flags",
-            "channels", "busy_hour_pct", "busy_hour_start_utc", "level_max_db", "level_unit", "bandwidth_hz",
+        var totals = _sites
+            .AsParallel()
+            .AsOrdered()
+            .WithCancellation(cancel)
+            .Select(site =>
+            {
+                Site? survey = null;
+                Timeline timeline = Narrowed(site, record => survey = record.Site);
+                return (site.Node, Survey: survey ?? site.Holding.Site, Total: Sum(timeline));
+            })
+            .ToList();
+        using IRowWriter rows = output([
+            "node",
+            "name",
+            "latitude_deg",
+            "longitude_deg",
+            "occupancy_pct",
+            "occupancy_low_pct",
+            "occupancy_high_pct",
+            "covered_pct",
+            "threshold_db",
+            "flags",
+            "channels",
+            "busy_hour_pct",
+            "busy_hour_start_utc",
+            "level_max_db",
+            "level_unit",
+            "bandwidth_hz",
         ]);
         foreach (var (node, survey, (total, channels, busyHour, unit, bandwidthHz)) in totals)
         {
@@ -89,23 +142,61 @@ _band = query["band"];
         }
     }
 
-    /// <summary>A row for each step of time and site, observed or not. The default step is the finest that all sites have.</summary>
+    /// <summary>
+    /// A row for each step of time and site, observed or not. The default step is the finest that all sites have.
+    /// </summary>
     public void OverTime(TableOutput output, CancellationToken cancel)
     {
         Timeline[] timelines = [.. _sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested()))];
-        int finestS = Enumerable.Range(1, 3600).First(s => timelines.All(timeline => timeline.IsEmpty || s % timeline.StepS == 0));
-        int stepS = _question.ResolutionS ?? (_mostSteps is null ? timelines.All(timeline => timeline.IsEmpty) ? 900 : finestS
-            : RoundStepsS.FirstOrDefault(s => s % finestS == 0 && (_toUtc - _fromUtc).TotalSeconds / s <= _mostSteps, RoundStepsS[^1]));
+        int finestS = Enumerable
+            .Range(1, 3600)
+            .First(s => timelines.All(timeline => timeline.IsEmpty || s % timeline.StepS == 0));
+        int stepS = _question.ResolutionS
+            ?? (
+                _mostSteps is null
+                    ? timelines.All(timeline => timeline.IsEmpty)
+                        ? 900
+                        : finestS
+                    : RoundStepsS.FirstOrDefault(
+                        s => s % finestS == 0 && (_toUtc - _fromUtc).TotalSeconds / s <= _mostSteps,
+                        RoundStepsS[^1]
+                    )
+            );
         if ((_toUtc - _fromUtc).TotalSeconds / stepS * _sites.Length > MostRows)
         {
-            throw new InputException($"That would be more than {MostRows:N0} rows. Choose fewer nodes, a shorter period or a coarser resolution.");
+            throw new InputException(
+                $"That would be more than {MostRows:N0} rows. "
+                    + "Choose fewer nodes, a shorter period or a coarser resolution."
+            );
         }
-        var steps = Array.ConvertAll(timelines, timeline => timeline.Slices(stepS).ToDictionary(slice => slice.StartUtc, slice =>
-        {
-            ChannelInfo[] listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
-            return (Total: Sum(listed.Select(channel => slice.Cells[channel.Index])), Channels: ChannelCount(listed), HasOneUnit: UnitOf(listed) is not null);
-        }));
-        using IRowWriter rows = output(["start_utc", "duration_s", "node", "occupancy_pct", "occupancy_low_pct", "occupancy_high_pct", "covered_pct", "threshold_db", "flags"]);
+        var steps = Array.ConvertAll(timelines, timeline => timeline
+                .Slices(stepS)
+                .ToDictionary(
+                    slice => slice.StartUtc,
+                    slice =>
+                    {
+                        ChannelInfo[] listed =
+                        [
+                            .. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed),
+                        ];
+                        return (
+                            Total: Sum(listed.Select(channel => slice.Cells[channel.Index])),
+                            Channels: ChannelCount(listed),
+                            HasOneUnit: UnitOf(listed) is not null
+                        );
+                    }
+                ));
+        using IRowWriter rows = output([
+            "start_utc",
+            "duration_s",
+            "node",
+            "occupancy_pct",
+            "occupancy_low_pct",
+            "occupancy_high_pct",
+            "covered_pct",
+            "threshold_db",
+            "flags",
+        ]);
         for (DateTime start = UtcTime.Floor(_fromUtc, stepS); start < _toUtc; start = start.AddSeconds(stepS))
         {
             foreach (var (site, step) in _sites.Zip(steps.Select(each => each.GetValueOrDefault(start))))
@@ -120,12 +211,13 @@ _band = query["band"];
     }
 
     private static Tally Sum(IEnumerable<Tally> tallies) => tallies.Aggregate(default(Tally), (sum, tally) =>
-    {
-        sum.Add(tally);
-        return sum;
-    });
+        {
+            sum.Add(tally);
+            return sum;
+        });
 
-    private static string? UnitOf(IEnumerable<ChannelInfo> channels) => channels.Select(channel => channel.LevelUnit).Distinct().ToArray() is [var unit] ? unit : null;
+    private static string? UnitOf(IEnumerable<ChannelInfo> channels) =>
+        channels.Select(channel => channel.LevelUnit).Distinct().ToArray() is [var unit] ? unit : null;
 
     private void Figures(IRowWriter rows, string node, in Tally total, int channels, double durationS, bool hasOneUnit)
     {
@@ -135,19 +227,29 @@ _band = query["band"];
         rows.Number(highPct, 4);
         rows.Number(Math.Min(100, 100 * total.Occupancy.CoveredS / Math.Max(1, channels) / durationS), 2);
         rows.Number(hasOneUnit ? total.ThresholdDb : double.NaN, 2);
-        rows.Words([.. total.FlagsOver(channels * durationS).Names(), .. _inOtherUnit.ContainsKey(node) ? ["other_unit"] : Array.Empty<string>()]);
+        rows.Words([
+            .. total.FlagsOver(channels * durationS).Names(),
+            .. _inOtherUnit.ContainsKey(node) ? ["other_unit"] : Array.Empty<string>(),
+        ]);
     }
 
     /// <summary>A channel whose width or calibration changed is still one.</summary>
-    private int ChannelCount(IEnumerable<ChannelInfo> channels) => Math.Min(_band is null ? 1 : int.MaxValue, channels.DistinctBy(channel => channel.FrequencyHz).Count());
+    private int ChannelCount(IEnumerable<ChannelInfo> channels) =>
+        Math.Min(_band is null ? 1 : int.MaxValue, channels.DistinctBy(channel => channel.FrequencyHz).Count());
 
     private (Tally Total, int Channels, BusyHour BusyHour, string? Unit, double BandwidthHz) Sum(Timeline timeline)
     {
         IReadOnlyList<ChannelSummary> channels = timeline.IsEmpty ? [] : new Summary(timeline, _question.Zone).Channels;
         var infos = timeline.Channels.ByFrequency;
         return (
-            Sum(channels.Select(each => each.Total)), ChannelCount(infos), channels is [var only] ? only.BusyHour : default, UnitOf(infos),
-            infos.Select(channel => channel.BandwidthHz).Distinct().ToArray() is [var bandwidthHz] ? bandwidthHz : double.NaN);
+            Sum(channels.Select(each => each.Total)),
+            ChannelCount(infos),
+            channels is [var only] ? only.BusyHour : default,
+            UnitOf(infos),
+            infos.Select(channel => channel.BandwidthHz).Distinct().ToArray() is [var bandwidthHz]
+                ? bandwidthHz
+                : double.NaN
+        );
     }
 
     private Timeline Narrowed((string Node, Holding Holding) site, Action<IntervalRecord> see)
@@ -159,7 +261,10 @@ _band = query["band"];
             {
                 return null;
             }
-            IntervalRecord? wanted = _frequencyHz is { } hz ? ChannelOf(record, hz) : record.Band.Name == _band ? record : null;
+            IntervalRecord? wanted =
+                _frequencyHz is { } hz ? ChannelOf(record, hz)
+                : record.Band.Name == _band ? record
+                : null;
             if (wanted is not null && _unit is not null && wanted.Source.LevelUnit != _unit)
             {
                 _inOtherUnit[site.Node] = true;
@@ -172,11 +277,26 @@ _band = query["band"];
             return wanted;
         }
         // A timeline reads its records more than once. One channel's are small enough to keep.
-        return new(_band is null ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList() : stored.Where(packed => Wanted(packed) is not null), _question.ThresholdDb);
+        return new(
+            _band is null
+                ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList()
+                : stored.Where(packed => Wanted(packed) is not null),
+            _question.ThresholdDb
+        );
     }
 
     /// <summary>The record with only the nearest channel that holds the frequency.</summary>
     private static IntervalRecord? ChannelOf(IntervalRecord record, double hz) =>
-        record.Hops.SelectMany(hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2), (hop, channel) => hop with { Channels = [channel] })
-            .MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz)) is { } found ? record with { Hops = [found] } : null;
+        record
+            .Hops.SelectMany(
+                hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2),
+                (hop, channel) => hop with { Channels = [channel] }
+            )
+            .MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz))
+            is { } found
+            ? record with
+            {
+                Hops = [found],
+            }
+            : null;
 }

@@ -1,40 +1,71 @@
 namespace EdgeOccupancy.Hub.Storing;
 
-/// <summary>One node's records as they stood when it was made: an analysis reads them several times, while more arrive.</summary>
+/// <summary>
+/// One node's records as they stood when it was made: an analysis reads them several times, while more arrive.
+/// </summary>
 internal sealed class FleetReader(IFleetStore store, string node, Holding holding) : IRecordSource
 {
-    public static FleetReader Open(IFleetStore store, string node) => new(store, node, store.HoldingOf(Topics.ParseNodeId(node)) ?? throw new InputException(
-        $"The hub holds no records of \"{node}\". {(Spelling.Nearest(node, store.Holdings().Keys) is { } near ? $"Did you mean {near}?" : "Check the id, or wait for the node's first interval to end.")}"));
+    public static FleetReader Open(IFleetStore store, string node) =>
+        new(
+            store,
+            node,
+            store.HoldingOf(Topics.ParseNodeId(node))
+                ?? throw new InputException(
+                    $"The hub holds no records of \"{node}\". "
+                        + $"{(Spelling.Nearest(node, store.Holdings().Keys) is { } near ? $"Did you mean {near}?" : "Check the id, or wait for the node's first interval to end.")}"
+                )
+        );
 
     public Site? LatestSite() => holding.Site;
 
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
     {
         DateTime from = fromUtc ?? DateTime.MinValue;
-DateTime to = toUtc ?? DateTime.MaxValue;
-        Corrections corrections = new(Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue).Select(entry => entry.Bytes));
-        // Each record that a correction applies to is found first, wherever it lies, and only those of the period are kept in memory.
+        DateTime to = toUtc ?? DateTime.MaxValue;
+        Corrections corrections = new(
+            Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue).Select(entry => entry.Bytes)
+        );
+        // Each record that a correction applies to is found first, wherever it lies, and only those of the period are
+        // kept in memory.
         HashSet<(string, long)> corrected = [];
         List<(FleetEntry Entry, PackedRecord Packed)> placed = [];
-        foreach (FleetEntry entry in new[] { Shelf.Trusted, Shelf.Doubtful }.Where(shelf => corrections.MayMove(shelf == Shelf.Doubtful)).SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue)))
+        foreach (
+            FleetEntry entry in new[] { Shelf.Trusted, Shelf.Doubtful }
+                .Where(shelf => corrections.MayMove(shelf == Shelf.Doubtful))
+                .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue))
+        )
         {
-            if (corrections.Apply(Pack(entry)) is { Correction: not null } packed && corrected.Add((entry.Stream, entry.Sequence)) && packed.StartUtc >= from && packed.StartUtc < to)
+            if (
+                corrections.Apply(Pack(entry)) is { Correction: not null } packed
+                && corrected.Add((entry.Stream, entry.Sequence))
+                && packed.StartUtc >= from
+                && packed.StartUtc < to
+            )
             {
                 placed.Add((entry with { StartUtc = packed.StartUtc }, packed));
             }
         }
         IEnumerable<(FleetEntry, PackedRecord)> Unmoved(Shelf shelf) =>
-            Entries(shelf, from, to).Where(entry => !corrected.Contains((entry.Stream, entry.Sequence))).Select(entry => (entry, Pack(entry)));
-        return Merge(Merge(Unmoved(Shelf.Trusted), Unmoved(Shelf.Doubtful)), placed.OrderBy(each => each.Entry, FleetEntry.Order)).Select(each => each.Packed);
+            Entries(shelf, from, to)
+                .Where(entry => !corrected.Contains((entry.Stream, entry.Sequence)))
+                .Select(entry => (entry, Pack(entry)));
+        return Merge(
+                Merge(Unmoved(Shelf.Trusted), Unmoved(Shelf.Doubtful)),
+                placed.OrderBy(each => each.Entry, FleetEntry.Order)
+            )
+            .Select(each => each.Packed);
     }
 
     private static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
 
-    private static IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Merge(IEnumerable<(FleetEntry Entry, PackedRecord)> first, IEnumerable<(FleetEntry Entry, PackedRecord)> second)
+    private static IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Merge(
+        IEnumerable<(FleetEntry Entry, PackedRecord)> first,
+        IEnumerable<(FleetEntry Entry, PackedRecord)> second
+    )
     {
         using var a = first.GetEnumerator();
         using var b = second.GetEnumerator();
-        for (bool inA = a.MoveNext(), inB = b.MoveNext(); inA || inB;)
+        for (bool inA = a.MoveNext(), inB = b.MoveNext(); inA || inB; )
         {
             bool takeA = inA && (!inB || FleetEntry.Order.Compare(a.Current.Entry, b.Current.Entry) <= 0);
             yield return takeA ? a.Current : b.Current;
@@ -43,5 +74,9 @@ DateTime to = toUtc ?? DateTime.MaxValue;
     }
 
     private IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
-        holding.Shelves.Contains(shelf) ? store.Entries(node, shelf, fromUtc, toUtc).Where(entry => holding.Ranges.Holds(entry.Stream, entry.Sequence)) : [];
+        holding.Shelves.Contains(shelf)
+            ? store
+                .Entries(node, shelf, fromUtc, toUtc)
+                .Where(entry => holding.Ranges.Holds(entry.Stream, entry.Sequence))
+            : [];
 }

@@ -9,11 +9,23 @@ internal enum Shelf
 }
 
 /// <summary>A stored entry, with what readers select by. A correction has no start or duration.</summary>
-internal sealed record FleetEntry(Shelf Shelf, DateTime StartUtc, int DurationS, string Stream, long Sequence, byte[] Bytes)
+internal sealed record FleetEntry(
+    Shelf Shelf,
+    DateTime StartUtc,
+    int DurationS,
+    string Stream,
+    long Sequence,
+    byte[] Bytes
+)
 {
     /// <summary>The order in which a node reads its own store.</summary>
-    public static Comparer<FleetEntry> Order { get; } = Comparer<FleetEntry>.Create((a, b) =>
-        a.StartUtc != b.StartUtc ? a.StartUtc.CompareTo(b.StartUtc) : a.Stream != b.Stream ? string.CompareOrdinal(a.Stream, b.Stream) : a.Sequence.CompareTo(b.Sequence));
+    public static Comparer<FleetEntry> Order { get; } =
+        Comparer<FleetEntry>.Create(
+            (a, b) =>
+                a.StartUtc != b.StartUtc ? a.StartUtc.CompareTo(b.StartUtc)
+                : a.Stream != b.Stream ? string.CompareOrdinal(a.Stream, b.Stream)
+                : a.Sequence.CompareTo(b.Sequence)
+        );
 }
 
 /// <summary>An entry that has been checked, and its bytes.</summary>
@@ -21,17 +33,27 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
 {
     public string Node => Entry.Id.Node;
 
-    public FleetEntry Stored => Entry is IntervalRecord record
-        ? new(record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted, record.StartUtc, record.DurationS, Entry.Id.Stream, Entry.Id.Sequence, Bytes)
-        : new(Shelf.Corrections, DateTime.UnixEpoch, 0, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
+    public FleetEntry Stored =>
+        Entry is IntervalRecord record
+            ? new(
+                record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted,
+                record.StartUtc,
+                record.DurationS,
+                Entry.Id.Stream,
+                Entry.Id.Sequence,
+                Bytes
+            )
+            : new(Shelf.Corrections, DateTime.UnixEpoch, 0, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
 }
 
-/// <summary>What a hub keeps. A write has reached the disk when it returns. One thread adds, and any may read.</summary>
+/// <summary>
+/// What a hub keeps. A write has reached the disk when it returns. One thread adds, and any may read.
+/// </summary>
 internal interface IFleetStore : IDisposable
 {
     /// <summary>How many of the latest rejected messages are kept, and how much of each.</summary>
     const int MostRejected = 100;
-const int MostRejectedBytes = 64 << 10;
+    const int MostRejectedBytes = 64 << 10;
 
     /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>

@@ -33,20 +33,31 @@ internal sealed record BoardSettings
 
 /// <summary>The ways into the machine. Tests give it stand-in pins and registers.</summary>
 /// <param name="Root">Where /sys is.</param>
-internal sealed record Hardware(Func<int, GpioDriver> OpenGpio, Func<int, int, I2cDevice> OpenI2c, Action PowerOff, string Root = "/")
+internal sealed record Hardware(
+    Func<int, GpioDriver> OpenGpio,
+    Func<int, int, I2cDevice> OpenI2c,
+    Action PowerOff,
+    string Root = "/"
+)
 {
-    public static Hardware Real { get; } = new(OpenLibgpiod, (bus, address) => I2cDevice.Create(new(bus, address)), AskSystemdToPowerOff);
+    public static Hardware Real { get; } =
+        new(OpenLibgpiod, (bus, address) => I2cDevice.Create(new(bus, address)), AskSystemdToPowerOff);
 
     /// <summary>Debian 13 has version 2 of libgpiod, as libgpiod.so.3, and Debian 12 has version 1.</summary>
     private static GpioDriver OpenLibgpiod(int chip) =>
 #pragma warning disable SDGPIO0001 // Marked experimental, and the only driver for that version.
-        System.Runtime.InteropServices.NativeLibrary.TryLoad("libgpiod.so.3", out _) ? new LibGpiodV2Driver(chip) : new LibGpiodDriver(chip);
+        System.Runtime.InteropServices.NativeLibrary.TryLoad("libgpiod.so.3", out _)
+            ? new LibGpiodV2Driver(chip)
+            : new LibGpiodDriver(chip);
 #pragma warning restore SDGPIO0001
 
     /// <summary>Systemd then stops the node as it always does, so a refusal leaves it measuring.</summary>
     private static void AskSystemdToPowerOff()
     {
-        using var systemctl = System.Diagnostics.Process.Start("systemctl", ["--no-ask-password", "--no-block", "poweroff"]);
+        using var systemctl = System.Diagnostics.Process.Start(
+            "systemctl",
+            ["--no-ask-password", "--no-block", "poweroff"]
+        );
         if (!systemctl.WaitForExit(TimeSpan.FromSeconds(10)) || systemctl.ExitCode != 0)
         {
             throw new IOException("systemctl poweroff was refused; allow it for this user with a polkit rule");

@@ -52,16 +52,18 @@ internal sealed class NodeBoard : IDisposable
         Task.Run(Pins.Dispose).Wait(TimeSpan.FromSeconds(1));
     }
 
-    private TimeReading? FromOutside() => SystemClock.Read(_time) is { Source: ClockSource.Ntp } system ? system : Fix?.Time;
+    private TimeReading? FromOutside() =>
+        SystemClock.Read(_time) is { Source: ClockSource.Ntp } system ? system : Fix?.Time;
 
-    private void Repeat(TimeSpan every, Action work) => Task.Factory.StartNew(
-        () =>
-        {
-            do
+    private void Repeat(TimeSpan every, Action work) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                work();
-            }
-            while (!_stop.Token.WaitHandle.WaitOne(every));
-        },
-        TaskCreationOptions.LongRunning);
+                do
+                {
+                    work();
+                } while (!_stop.Token.WaitHandle.WaitOne(every));
+            },
+            TaskCreationOptions.LongRunning
+        );
 }

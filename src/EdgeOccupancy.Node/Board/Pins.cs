@@ -3,12 +3,14 @@ using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Board;
 
-/// <summary>The LED, the button, the antenna switch and the dongle's power. A pin that fails is reported, and tried again later.</summary>
+/// <summary>
+/// The LED, the button, the antenna switch and the dongle's power. A pin that fails is reported, and tried again later.
+/// </summary>
 internal sealed class Pins(BoardSettings settings, Hardware hardware, Health health) : IDisposable
 {
     public static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private const int HeldTicks = 30;
-private const int PatternTicks = 30;
+    private const int PatternTicks = 30;
     private readonly Lock _gate = new();
     private readonly Dictionary<int, long> _failedAtTick = [];
     private readonly Dictionary<int, bool> _written = [];
@@ -39,14 +41,30 @@ private const int PatternTicks = 30;
         long tick = Interlocked.Increment(ref _ticks) % PatternTicks;
         // A button counts only after it was seen released, or a wiring fault would switch the board off at every start.
         bool pressed = false;
-        bool read = settings.ButtonPin is { } button && Use(button, PinMode.InputPullUp, default, gpio => pressed = gpio.Read(button) == PinValue.Low);
-        _pressedTicks = !read ? null : pressed ? _pressedTicks + 1 : 0;
+        bool read =
+            settings.ButtonPin is { } button
+            && Use(button, PinMode.InputPullUp, default, gpio => pressed = gpio.Read(button) == PinValue.Low);
+        _pressedTicks =
+            !read ? null
+            : pressed ? _pressedTicks + 1
+            : 0;
         if (_pressedTicks == HeldTicks)
         {
-            health.Attempt(Part.Shutdown, "The button was held, but the board cannot be switched off", hardware.PowerOff);
+            health.Attempt(
+                Part.Shutdown,
+                "The button was held, but the board cannot be switched off",
+                hardware.PowerOff
+            );
         }
-        int flashes = health[Part.Receiver] is not null ? 5 : health[Part.Store] is not null ? 4 : health[Part.Clock] is not null ? 3 : health[Part.Link] is not null ? 2 : 1;
-        _ = settings.LedPin is { } led && Write(led, _pressedTicks >= HeldTicks || (tick % 4 == 1 && tick / 4 < flashes));
+        int flashes =
+            health[Part.Receiver] is not null ? 5
+            : health[Part.Store] is not null ? 4
+            : health[Part.Clock] is not null ? 3
+            : health[Part.Link] is not null ? 2
+            : 1;
+        _ =
+            settings.LedPin is { } led
+            && Write(led, _pressedTicks >= HeldTicks || (tick % 4 == 1 && tick / 4 < flashes));
     }
 
     public void Dispose()
@@ -83,7 +101,10 @@ private const int PatternTicks = 30;
             try
             {
                 _gpio ??= new(hardware.OpenGpio(settings.GpioChip));
-                _ = _gpio.IsPinOpen(pin) ? null : mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial) : _gpio.OpenPin(pin, mode);
+                _ =
+                    _gpio.IsPinOpen(pin) ? null
+                    : mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial)
+                    : _gpio.OpenPin(pin, mode);
                 use(_gpio);
                 if (_failedAtTick.Remove(pin) && _failedAtTick.Count == 0)
                 {
@@ -94,7 +115,11 @@ private const int PatternTicks = 30;
             catch (Exception error) when (error is not OutOfMemoryException)
             {
                 _failedAtTick[pin] = _ticks;
-                health.Report(Part.Gpio, $"GPIO {pin} cannot be used ({error.GetBaseException().Message.TrimEnd('.')}). Install libgpiod, and check [board] and that this user is in the group gpio.");
+                health.Report(
+                    Part.Gpio,
+                    $"GPIO {pin} cannot be used ({error.GetBaseException().Message.TrimEnd('.')}). "
+                        + "Install libgpiod, and check [board] and that this user is in the group gpio."
+                );
                 return false;
             }
         }

@@ -10,9 +10,19 @@ using Iot.Device.Rtc;
 namespace EdgeOccupancy.Node.Board;
 
 /// <summary>Null where a sensor is not fitted, or did not answer.</summary>
-internal sealed record Readings(double? SupplyV = null, double? EnclosureC = null, double? HumidityPct = null, double? CpuC = null, bool? Undervoltage = null, TimeReading? Rtc = null);
+internal sealed record Readings(
+    double? SupplyV = null,
+    double? EnclosureC = null,
+    double? HumidityPct = null,
+    double? CpuC = null,
+    bool? Undervoltage = null,
+    TimeReading? Rtc = null
+);
 
-/// <summary>The parts on the I2C bus, and the Pi's own. Each is opened anew for every reading, so one that was loose comes back by itself.</summary>
+/// <summary>
+/// The parts on the I2C bus, and the Pi's own. Each is opened anew for every reading, so one that was loose comes back
+/// by itself.
+/// </summary>
 internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health health, Func<TimeSpan> monotonic)
 {
     public static readonly TimeSpan Every = TimeSpan.FromSeconds(5);
@@ -24,7 +34,7 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
     private const double LeastPlausibleV = 1;
 
     private const byte RtcStatusRegister = 0x0F;
-private const byte OscillatorStopped = 0x80;
+    private const byte OscillatorStopped = 0x80;
     private int _lowReadings;
 
     public Readings Latest { get; private set; } = new();
@@ -35,7 +45,9 @@ private const byte OscillatorStopped = 0x80;
         Readings readings = new();
         if (settings.Ds3231)
         {
-            With(Part.Rtc, "DS3231", Ds3231.DefaultI2cAddress, device => readings = readings with { Rtc = ReadRtc(device, better) });
+            With(Part.Rtc, "DS3231", Ds3231.DefaultI2cAddress, device =>
+                readings = readings with { Rtc = ReadRtc(device, better) }
+            );
         }
         if (settings.Ina219Address is { } supply)
         {
@@ -51,10 +63,18 @@ private const byte OscillatorStopped = 0x80;
             {
                 using Bme280 sensor = new(device);
                 var result = sensor.Read();
-                readings = readings with { EnclosureC = Tenths(result.Temperature?.DegreesCelsius), HumidityPct = Tenths(result.Humidity?.Percent) };
+                readings = readings with
+                {
+                    EnclosureC = Tenths(result.Temperature?.DegreesCelsius),
+                    HumidityPct = Tenths(result.Humidity?.Percent),
+                };
             });
         }
-        Latest = readings = readings with { CpuC = Tenths(Number("sys/class/thermal/thermal_zone0/temp") / 1000), Undervoltage = Undervoltage() };
+        Latest = readings = readings with
+        {
+            CpuC = Tenths(Number("sys/class/thermal/thermal_zone0/temp") / 1000),
+            Undervoltage = Undervoltage(),
+        };
         Judge(readings);
     }
 
@@ -64,11 +84,23 @@ private const byte OscillatorStopped = 0x80;
     {
         bool low = readings.SupplyV >= LeastPlausibleV && readings.SupplyV < settings.ShutdownBelowV;
         _lowReadings = low ? _lowReadings + 1 : 0;
-        health.Report(Part.Supply, low ? $"The supply is below {settings.ShutdownBelowV} V, and the board switches off if it stays so. Check the battery."
-            : readings.Undervoltage == true ? "The Pi reports undervoltage, which upsets USB receivers and cards. Use a stronger supply or a shorter cable." : null);
+        health.Report(
+            Part.Supply,
+            low
+                    ? $"The supply is below {settings.ShutdownBelowV} V, "
+                        + "and the board switches off if it stays so. Check the battery."
+                : readings.Undervoltage == true
+                    ? "The Pi reports undervoltage, which upsets USB receivers and cards. "
+                        + "Use a stronger supply or a shorter cable."
+                : null
+        );
         if (_lowReadings > 0 && _lowReadings % LowReadingsBeforeShutdown == 0)
         {
-            health.Attempt(Part.Shutdown, "The battery is low, but the board cannot be switched off", hardware.PowerOff);
+            health.Attempt(
+                Part.Shutdown,
+                "The battery is low, but the board cannot be switched off",
+                hardware.PowerOff
+            );
         }
     }
 
@@ -79,7 +111,13 @@ private const byte OscillatorStopped = 0x80;
         device.WriteRead([RtcStatusRegister], status);
         using Ds3231 rtc = new(device) { LocalTimeZone = TimeZoneInfo.Utc };
         bool stopped = (status[0] & OscillatorStopped) != 0;
-        if (better is { } known && (stopped || (rtc.DateTime.UtcDateTime - (known.ZeroUtc + monotonic())).Duration() > TimeSpan.FromSeconds(2)))
+        if (
+            better is { } known
+            && (
+                stopped
+                || (rtc.DateTime.UtcDateTime - (known.ZeroUtc + monotonic())).Duration() > TimeSpan.FromSeconds(2)
+            )
+        )
         {
             rtc.DateTime = known.ZeroUtc + monotonic();
             device.Write([RtcStatusRegister, (byte)(status[0] & ~OscillatorStopped)]);
@@ -91,26 +129,34 @@ private const byte OscillatorStopped = 0x80;
         return new(ClockSource.Rtc, rtc.DateTime.UtcDateTime.AddSeconds(0.5) - monotonic());
     }
 
-    private void With(Part part, string name, int address, Action<I2cDevice> read) => health.Attempt(part, $"The {name} at 0x{address:x2} on I2C bus {settings.I2cBus} cannot be used", () =>
-    {
-        using I2cDevice device = hardware.OpenI2c(settings.I2cBus, address);
-        read(device);
-    });
+    private void With(Part part, string name, int address, Action<I2cDevice> read) =>
+        health.Attempt(part, $"The {name} at 0x{address:x2} on I2C bus {settings.I2cBus} cannot be used", () =>
+        {
+            using I2cDevice device = hardware.OpenI2c(settings.I2cBus, address);
+            read(device);
+        });
 
     private bool? Undervoltage()
     {
         string monitors = Path.Combine(hardware.Root, "sys/class/hwmon");
-        string? ofPi = Directory.Exists(monitors) ? Array.Find(Directory.GetDirectories(monitors), monitor => Text(Path.Combine(monitor, "name")) == "rpi_volt") : null;
+        string? ofPi = Directory.Exists(monitors)
+            ? Array.Find(Directory.GetDirectories(monitors), monitor =>
+                Text(Path.Combine(monitor, "name")) == "rpi_volt"
+            )
+            : null;
         return ofPi is not null && Number(Path.Combine(ofPi, "in0_lcrit_alarm")) is { } alarm ? alarm != 0 : null;
     }
 
-    private double? Number(string path) => double.TryParse(Text(path), CultureInfo.InvariantCulture, out double value) ? value : null;
+    private double? Number(string path) =>
+        double.TryParse(Text(path), CultureInfo.InvariantCulture, out double value) ? value : null;
 
     private string? Text(string path)
     {
         try
         {
-            return Path.Combine(hardware.Root, path) is var full && File.Exists(full) ? File.ReadAllText(full).Trim() : null;
+            return Path.Combine(hardware.Root, path) is var full && File.Exists(full)
+                ? File.ReadAllText(full).Trim()
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -10,7 +10,8 @@ internal static partial class SystemClock
 {
     private const string BootIdPath = "/proc/sys/kernel/random/boot_id";
 
-    public static string BootId { get; } = File.Exists(BootIdPath) ? File.ReadAllText(BootIdPath).Trim() : Guid.NewGuid().ToString();
+    public static string BootId { get; } =
+        File.Exists(BootIdPath) ? File.ReadAllText(BootIdPath).Trim() : Guid.NewGuid().ToString();
 
     public static TimeReading Read(TimeProvider time)
     {
@@ -26,7 +27,7 @@ internal static partial class SystemClock
     private static unsafe bool IsSynchronised()
     {
         const int TimexBytes = 256;
-const int Unsynchronised = 5;
+        const int Unsynchronised = 5;
         // With its first field zero, the call only reads.
         byte* timex = stackalloc byte[TimexBytes];
         return Adjtimex(timex) is >= 0 and < Unsynchronised;

@@ -14,29 +14,42 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class AnalyzeCommand : Command
 {
-    private readonly Argument<string[]> _files = new("FILE") { Arity = ArgumentArity.OneOrMore, Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input" };
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Arity = ArgumentArity.OneOrMore,
+        Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input",
+    };
     private readonly Option<string[]> _bands;
     private readonly Option<string> _threshold;
-private readonly Option<string> _margin;
-private readonly Option<string> _interval;
-private readonly Option<string> _observation;
-private readonly Option<string> _channels;
-private readonly Option<string> _report;
-private readonly Option<string> _dateOrder;
-private readonly Option<string> _center;
-private readonly Option<string> _rate;
-private readonly Option<string> _iqFormat;
-private readonly Option<string> _start;
-private readonly Option<string> _data;
+    private readonly Option<string> _margin;
+    private readonly Option<string> _interval;
+    private readonly Option<string> _observation;
+    private readonly Option<string> _channels;
+    private readonly Option<string> _report;
+    private readonly Option<string> _dateOrder;
+    private readonly Option<string> _center;
+    private readonly Option<string> _rate;
+    private readonly Option<string> _iqFormat;
+    private readonly Option<string> _start;
+    private readonly Option<string> _data;
     private readonly ResultOptions _results;
     private readonly QuestionOptions _questions;
     private readonly ReportOptions _reportOptions;
 
-    public AnalyzeCommand() : base("analyze", "Occupancy from sweep logs or IQ recordings")
+    public AnalyzeCommand()
+        : base("analyze", "Occupancy from sweep logs or IQ recordings")
     {
         Add(_files);
-        _bands = this.Repeatable("--band", "NAME|FIRST:LAST:STEP", $"Channel centres, or a preset: {Preset.Names}. Without it each step of a log is a channel");
-        _channels = this.Option("--channels", "LIST.csv", "Channels from a CHIRP export, or any CSV with a frequency column");
+        _bands = this.Repeatable(
+            "--band",
+            "NAME|FIRST:LAST:STEP",
+            $"Channel centres, or a preset: {Preset.Names}. Without it each step of a log is a channel"
+        );
+        _channels = this.Option(
+            "--channels",
+            "LIST.csv",
+            "Channels from a CHIRP export, or any CSV with a frequency column"
+        );
         _threshold = this.Option("--threshold", "DB", "Busy means above this level");
         _margin = this.Option("--margin", "DB", "Busy means this far above the noise floor (default: 5)");
         _interval = this.Option("--interval", "15m", "The length of one record");
@@ -44,7 +57,11 @@ private readonly Option<string> _data;
         _dateOrder = this.Option("--date-order", "dmy|mdy", "How to read a date like 03/04/2026");
         _center = this.Option("--center", "HZ", "IQ: the tuned frequency, like 433.92M");
         _rate = this.Option("--rate", "HZ", "IQ: the sample rate, like 250k");
-        _iqFormat = this.Option("--iq-format", "cu8|cs8|cs16|cf32", "IQ: the sample type, where the name does not end in it");
+        _iqFormat = this.Option(
+            "--iq-format",
+            "cu8|cs8|cs16|cf32",
+            "IQ: the sample type, where the name does not end in it"
+        );
         _start = this.Option("--start", "TIME", "IQ: when it began, like 2026-03-01T14:30:00Z");
         _data = this.Option("--data", "DIR", "Also store the records here");
         _report = this.Option("--report", "FILE.html", "Also write a report");
@@ -66,23 +83,34 @@ private readonly Option<string> _data;
         ResultPrinter printer = _results.Parse(parsed);
         List<ListedChannel>? listed = _questions.List(parsed, _channels);
         ImportOptions options = Parse(parsed, listed);
-        Question question = _questions.Parse(parsed, new() { TimeZone = options.Site?.TimeZone ?? TimeZoneInfo.Local.Id });
+        Question question = _questions.Parse(
+            parsed,
+            new() { TimeZone = options.Site?.TimeZone ?? TimeZoneInfo.Local.Id }
+        );
         question = question with { Assignments = question.Assignments ?? listed };
         var complaint = _reportOptions.Complaint(parsed, question.Zone);
         string[] paths = parsed.GetRequiredValue(_files);
         if (paths.Length > 1 && options.Iq.StartUtc is not null)
         {
-            throw new InputException("--start would put all the files at the same time. Analyze them one by one into the same --data directory.");
+            throw new InputException(
+                "--start would put all the files at the same time. "
+                    + "Analyze them one by one into the same --data directory."
+            );
         }
         List<PackedRecord> shown = [];
-List<PackedRecord> toStore = [];
+        List<PackedRecord> toStore = [];
         List<ImportTarget> targets = [new(record => shown.Add(PackedRecord.Of(record)))];
         string? directory = parsed.GetValue(_data);
         using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(new(directory));
         if (directory is not null)
         {
             targets.Add(new(record => toStore.Add(PackedRecord.Of(record))));
-            foreach (IntervalRecord stored in new StoreReader(directory, Screen.Warn).Records().Select(packed => packed.TryUnpack()).OfType<IntervalRecord>())
+            foreach (
+                IntervalRecord stored in new StoreReader(directory, Screen.Warn)
+                    .Records()
+                    .Select(packed => packed.TryUnpack())
+                    .OfType<IntervalRecord>()
+            )
             {
                 targets[1].Remember(stored);
             }
@@ -90,14 +118,20 @@ List<PackedRecord> toStore = [];
         foreach (string path in paths)
         {
             using InputFile file = new(path, Screen.Warn);
-            Screen.WithProgress($"Reading {file.Name}", report => Importer.Import(file, options, targets, () => report((double)file.ReadBytes / file.LengthBytes)));
+            Screen.WithProgress($"Reading {file.Name}", report =>
+                Importer.Import(file, options, targets, () => report((double)file.ReadBytes / file.LengthBytes))
+            );
         }
         // Nothing is stored until every file has been read, so a mistake in the last one leaves no half import.
         if (store is not null)
         {
             Store(store, toStore, directory!);
         }
-        Timeline timeline = question.Over([.. shown.Where(record => !(record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc)).OrderBy(record => record.StartUtc)]);
+        Timeline timeline = question.Over([
+            .. shown
+                .Where(record => !(record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc))
+                .OrderBy(record => record.StartUtc),
+        ]);
         if (parsed.GetValue(_report) is { } reportPath)
         {
             ReportOptions.Write(reportPath, timeline, question, complaint);
@@ -108,23 +142,30 @@ List<PackedRecord> toStore = [];
     private ImportOptions Parse(ParseResult parsed, List<ListedChannel>? listed)
     {
         ThresholdRule? level = parsed.Value(_threshold, ThresholdRule.ParseFixed);
-ThresholdRule? margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
+        ThresholdRule? margin = parsed.Value(_margin, ThresholdRule.ParseMargin);
         if (level is not null && margin is not null)
-{
-throw new InputException("--threshold and --margin both say what is busy. Give one of them.");
-}
+        {
+            throw new InputException("--threshold and --margin both say what is busy. Give one of them.");
+        }
 
-ThresholdRule threshold = level ?? margin ?? ThresholdRule.Default;
+        ThresholdRule threshold = level ?? margin ?? ThresholdRule.Default;
         TimeZoneInfo? zone = parsed.Get(_questions.Zone, UtcTime.ParseZone);
-        Band[] bands = [.. parsed.All(_bands, text => Band.Parse(text, threshold)), .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold)];
+        Band[] bands =
+        [
+            .. parsed.All(_bands, text => Band.Parse(text, threshold)),
+            .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold),
+        ];
         var (site, calibration) = _reportOptions.Config(parsed);
         return new(bands, threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
         {
             ObservationS = parsed.Value(_observation, Quantity.ParseDuration)?.TotalSeconds,
             Log = new(zone, parsed.Choice<DateOrder>(_dateOrder)),
             Iq = new(
-                parsed.Choice<IqFormat>(_iqFormat), parsed.Value(_center, Quantity.ParseRadioHz), parsed.Value(_rate, Quantity.ParseRadioHz),
-                parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))),
+                parsed.Choice<IqFormat>(_iqFormat),
+                parsed.Value(_center, Quantity.ParseRadioHz),
+                parsed.Value(_rate, Quantity.ParseRadioHz),
+                parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))
+            ),
             Site = site,
             Calibration = calibration,
             Software = Product.Software,

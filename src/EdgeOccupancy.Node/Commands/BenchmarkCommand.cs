@@ -22,8 +22,14 @@ internal sealed class BenchmarkCommand : Command
         : base("benchmark", "How much of one core the measuring takes on this machine; needs no radio")
     {
         Option<string> config = this.Option("--config", "FILE", "Try this node's plan, rather than three usual ones");
-        Option<string> duration = this.Option("--for", "1s", "For each plan; some minutes show whether the board slows as it warms");
-        SetAction(parsed => Run(parsed.GetValue(config), parsed.Value(duration, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(1)));
+        Option<string> duration = this.Option(
+            "--for",
+            "1s",
+            "For each plan; some minutes show whether the board slows as it warms"
+        );
+        SetAction(parsed =>
+            Run(parsed.GetValue(config), parsed.Value(duration, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(1))
+        );
     }
 
     private static void Run(string? configPath, TimeSpan length)
@@ -40,8 +46,14 @@ internal sealed class BenchmarkCommand : Command
             return receiver.Plan([new(new("band"), raster, ThresholdRule.Default)], null);
         }
         HopPlan[] plans = node is null ? [Usual(152, 12_500), Usual(76, 25_000), Usual(2000, 12_500)] : [node.Plan];
-        Screen.Table(["channels", "kHz", "hops", "MS/s reached", "% of a core", "headroom"], plans.Select(plan => Row(plan, receiver, length)));
-        Screen.Note($"From samples in memory to records, with {32 * Vector<float>.Count}-bit vectors. The driver and USB take more, so look for a headroom of 3 or more.");
+        Screen.Table(
+            ["channels", "kHz", "hops", "MS/s reached", "% of a core", "headroom"],
+            plans.Select(plan => Row(plan, receiver, length))
+        );
+        Screen.Note(
+            $"From samples in memory to records, with {32 * Vector<float>.Count}-bit vectors. "
+                + "The driver and USB take more, so look for a headroom of 3 or more."
+        );
     }
 
     private static string[] Row(HopPlan plan, ReceiverSettings receiver, TimeSpan length)
@@ -50,7 +62,15 @@ internal sealed class BenchmarkCommand : Command
         double neededPerS = plan.Hops.Sum(hop => hop.ObservationSamples) / receiver.ExpectedRevisitS(plan);
         double share = neededPerS / reachedPerS;
         double widthKhz = plan.Hops[0].Groups[0].BandwidthHz / 1e3;
-        return [$"{plan.ChannelCount}", $"{widthKhz:0.##}", $"{plan.Hops.Count}", $"{reachedPerS / 1e6:0.0}", $"{100 * share:0.00}", $"{1 / share:0.0} x"];
+        return
+        [
+            $"{plan.ChannelCount}",
+            $"{widthKhz:0.##}",
+            $"{plan.Hops.Count}",
+            $"{reachedPerS / 1e6:0.0}",
+            $"{100 * share:0.00}",
+            $"{1 / share:0.0} x",
+        ];
     }
 
     private static double SamplesPerS(HopPlan plan, TimeSpan length)

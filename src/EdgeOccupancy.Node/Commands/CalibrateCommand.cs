@@ -15,27 +15,50 @@ namespace EdgeOccupancy.Node.Commands;
 internal sealed class CalibrateCommand : Command
 {
     private const double ClearOfNoiseDb = 15;
-private const double SteadyWithinDb = 1.5;
-private const double GainStepDb = 5;
-private const double HighestGainDb = 70;
-private const double SpurPct = 20;
+    private const double SteadyWithinDb = 1.5;
+    private const double GainStepDb = 5;
+    private const double HighestGainDb = 70;
+    private const double SpurPct = 20;
 
-    public CalibrateCommand() : base("calibrate", "Suggest a gain; find the offset from a known source; list the receiver's own spurs; or measure its settling time")
+    public CalibrateCommand()
+        : base(
+            "calibrate",
+            "Suggest a gain; find the offset from a known source; list the receiver's own spurs; "
+                + "or measure its settling time"
+        )
     {
-        Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
-        Option<string> frequency = this.Option("--frequency", "HZ", "Offset and settling: where the known source is, like 446.1M");
+        Option<string> config = this.Option(
+            "--config",
+            "FILE",
+            $"The node's configuration (default: {NodeConfig.UsualName})"
+        );
+        Option<string> frequency = this.Option(
+            "--frequency",
+            "HZ",
+            "Offset and settling: where the known source is, like 446.1M"
+        );
         Option<string> level = this.Option("--level", "DBM", "Offset: its level at the receiver's input, like -60");
         Option<bool> terminated = this.Switch("--terminated", "Spurs: a 50 ohm load has replaced the antenna");
         Option<bool> settle = this.Switch("--settle", "Settling: measure how short the wait after a retune may be");
-        Option<string> output = this.Option("--out", "FILE.csv", "Add the offset to this table, or write the spurs to it");
+        Option<string> output = this.Option(
+            "--out",
+            "FILE.csv",
+            "Add the offset to this table, or write the spurs to it"
+        );
         Option<string> duration = this.Option("--for", "3s", "How long each measurement lasts");
         SetAction(parsed =>
         {
             double? hz = parsed.Value(frequency, Quantity.ParseRadioHz);
-double? dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
-            if ((hz.HasValue ? 1 : 0) != (dbm.HasValue ? 1 : 0) + (parsed.GetValue(settle) ? 1 : 0) || (hz.HasValue && parsed.GetValue(terminated)))
+            double? dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
+            if (
+                (hz.HasValue ? 1 : 0) != (dbm.HasValue ? 1 : 0) + (parsed.GetValue(settle) ? 1 : 0)
+                || (hz.HasValue && parsed.GetValue(terminated))
+            )
             {
-                throw new InputException("For the offset give both --frequency and --level; for settling give --frequency and --settle; for spurs give --terminated alone.");
+                throw new InputException(
+                    "For the offset give both --frequency and --level; "
+                        + "for settling give --frequency and --settle; for spurs give --terminated alone."
+                );
             }
             // The tables that this command writes may not exist yet.
             var node = NodeConfig.Read(NodeConfig.Open(parsed.GetValue(config), Screen.Warn), calibrated: false);
@@ -65,25 +88,41 @@ double? dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
         List<OffsetPoint> points = File.Exists(path) ? CalibrationTables.ReadOffsets(path) : [];
         // Wide enough to hold the source despite the crystal's error.
         Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
-        SpotCheck spot = new(node.Receiver, node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02), length);
+        SpotCheck spot = new(
+            node.Receiver,
+            node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02),
+            length
+        );
         Tally source = spot.Channels[0].Total;
         double spreadDb = spot.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
-        string? problem = source.Observations == 0 ? "The receiver cannot be tuned there. Check --frequency."
+        string? problem =
+            source.Observations == 0 ? "The receiver cannot be tuned there. Check --frequency."
             : spot.Saw(Quality.Overload) ? "The source overloads the receiver. Lower its level by 20 dB, and try again."
-            : spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb ? $"The source is less than {ClearOfNoiseDb} dB above the noise. Check that it is on and at --frequency, or raise its level."
-            : spreadDb > SteadyWithinDb ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
+            : spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb
+                ? $"The source is less than {ClearOfNoiseDb} dB above the noise. "
+                    + "Check that it is on and at --frequency, or raise its level."
+            : spreadDb > SteadyWithinDb
+                ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
             : null;
         if (problem is not null)
-{
-throw new InputException(problem);
-}
+        {
+            throw new InputException(problem);
+        }
 
-OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2));
-        Screen.Line($"# {dbm} dBm at {Quantity.Hz(hz)} reads {spot.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\"");
+        OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2));
+        Screen.Line(
+            $"# {dbm} dBm at {Quantity.Hz(hz)} reads {spot.MeanLevelDb:0.00} {node.Receiver.LevelUnit} at a "
+                + $"gain of {found.GainDb} dB.\n[calibration]\nunit = \"dBm\""
+        );
         Screen.Line(path is null ? $"offset_db = {found.OffsetDb:0.00}" : $"offset_table = '{Path.GetFullPath(path)}'");
         if (path is not null)
         {
-            OutputFile.Write(path, file => CalibrationTables.WriteOffsets(file, points.Where(point => (point.Hz, point.GainDb) != (found.Hz, found.GainDb)).Append(found)));
+            OutputFile.Write(path, file =>
+                CalibrationTables.WriteOffsets(
+                    file,
+                    points.Where(point => (point.Hz, point.GainDb) != (found.Hz, found.GainDb)).Append(found)
+                )
+            );
         }
     }
 
@@ -92,7 +131,12 @@ OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLeve
         OutputFile.RequireReplaceable(path ?? "", "frequency_hz,over_noise_db");
         // A fixed threshold may be in a calibrated unit, so where there is a noise floor, the margin over it decides.
         HopPlan plan = node.Receiver.GivesLevels ? node.Plan : node.Plan.WithThreshold(ThresholdRule.Default);
-        ChannelSummary[] spurs = [.. new SpotCheck(node.Receiver, plan, length).Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct)];
+        ChannelSummary[] spurs =
+        [
+            .. new SpotCheck(node.Receiver, plan, length).Channels.Where(each =>
+                each.Total.Occupancy.Percent >= SpurPct
+            ),
+        ];
         OutputFile.Write(path ?? "-", file =>
         {
             using CsvRowWriter rows = new(file, ["frequency_hz", "over_noise_db"]);
@@ -103,28 +147,45 @@ OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLeve
                 rows.EndRow();
             }
         });
-        Screen.Note($"Found {Quantity.Count(spurs.Length, "spur")}. To have them flagged, {(path is null ? "save this with --out, and " : "")}name the file as spur_table under [calibration]. Repeat this when the bands change.");
+        Screen.Note(
+            $"Found {Quantity.Count(spurs.Length, "spur")}. "
+                + $"To have them flagged, {(path is null ? "save this with --out, and " : "")}name the file as "
+                + "spur_table under [calibration]. Repeat this when the bands change."
+        );
     }
 
     private static void SuggestSettling(NodeConfig node, long hz, TimeSpan length)
     {
         if (node.Receiver.GivesLevels)
-{
-throw new InputException("This receiver gives no samples, so its settling cannot be measured. Keep the default.");
-}
+        {
+            throw new InputException(
+                "This receiver gives no samples, so its settling cannot be measured. Keep the default."
+            );
+        }
 
-var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
-        Screen.Line($"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. This allows a quarter more.\n[receiver]\nsettle = \"{Math.Ceiling((12_500 * longestS) + 0.01) / 10}ms\"");
+        var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
+        Screen.Line(
+            $"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. "
+                + "This allows a quarter more.\n[receiver]\n"
+                + $"settle = \"{Math.Ceiling((12_500 * longestS) + 0.01) / 10}ms\""
+        );
     }
 
     private static void SuggestGain(NodeConfig node, TimeSpan length)
     {
         if (node.Receiver.GivesLevels)
         {
-            throw new InputException("This receiver has no gain for edgeocc to set. For its offset give --frequency and --level, and for its spurs --terminated.");
+            throw new InputException(
+                "This receiver has no gain for edgeocc to set. "
+                    + "For its offset give --frequency and --level, and for its spurs --terminated."
+            );
         }
         List<(double GainDb, SpotCheck SpotCheck)> spots = [];
-        for (double gainDb = 0; gainDb <= HighestGainDb && !spots.Exists(each => each.SpotCheck.Saw(Quality.Overload)); gainDb += GainStepDb)
+        for (
+            double gainDb = 0;
+            gainDb <= HighestGainDb && !spots.Exists(each => each.SpotCheck.Saw(Quality.Overload));
+            gainDb += GainStepDb
+        )
         {
             try
             {
@@ -136,12 +197,24 @@ var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, h
                 break;
             }
         }
-        Screen.Table(["gain dB", "noise dBFS", "strongest dBFS", "overload"], spots.Select(each => new[]
-        {
-            $"{each.GainDb}", $"{each.SpotCheck.Channels.Min(channel => channel.Total.NoiseDb):0.0}", $"{each.SpotCheck.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}", each.SpotCheck.Saw(Quality.Overload) ? "yes" : "no",
-        }));
+        Screen.Table(
+            ["gain dB", "noise dBFS", "strongest dBFS", "overload"],
+            spots.Select(each =>
+                new[]
+                {
+                    $"{each.GainDb}",
+                    $"{each.SpotCheck.Channels.Min(channel => channel.Total.NoiseDb):0.0}",
+                    $"{each.SpotCheck.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}",
+                    each.SpotCheck.Saw(Quality.Overload) ? "yes" : "no",
+                }
+            )
+        );
         // Two steps below the first overload leaves room for a transmitter that was not on just now.
         int chosen = spots.Count - (spots[^1].SpotCheck.Saw(Quality.Overload) ? 3 : 2);
-        Screen.Line(chosen < 0 ? "It overloads at or near its lowest gain. Add an attenuator or a filter." : $"Under [receiver], set gain_db = {spots[chosen].GainDb}");
+        Screen.Line(
+            chosen < 0
+                ? "It overloads at or near its lowest gain. Add an attenuator or a filter."
+                : $"Under [receiver], set gain_db = {spots[chosen].GainDb}"
+        );
     }
 }

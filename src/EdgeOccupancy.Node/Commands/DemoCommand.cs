@@ -13,28 +13,42 @@ internal sealed class DemoCommand : Command
 {
     private const string UsualReport = "edgeocc-demo.html";
 
-    public DemoCommand() : base("demo", "A simulated site through the real pipeline, and its report; needs no radio")
+    public DemoCommand()
+        : base("demo", "A simulated site through the real pipeline, and its report; needs no radio")
     {
-        Option<string> report = this.Option("--report", "FILE.html", $"Where to write the report (default: {UsualReport})");
+        Option<string> report = this.Option(
+            "--report",
+            "FILE.html",
+            $"Where to write the report (default: {UsualReport})"
+        );
         Option<string> data = this.Option("--data", "DIR", "Keep the records here, to try export and report on them");
         Option<bool> serve = this.Switch("--serve", "Go on measuring, and serve the node's page until Ctrl-C");
         Option<string> listen = this.Option("--listen", "127.0.0.1:8073", "Where to serve it, on loopback");
-        SetAction(parsed => Run(
-            parsed.GetValue(data), parsed.GetValue(report) ?? UsualReport,
-            parsed.Get(listen, text => new WebSettings(WebSettings.ParseListen(text), null)) ?? (parsed.GetValue(serve) ? new(WebSettings.Usual, null) : null)));
+        SetAction(parsed =>
+            Run(
+                parsed.GetValue(data),
+                parsed.GetValue(report) ?? UsualReport,
+                parsed.Get(listen, text => new WebSettings(WebSettings.ParseListen(text), null))
+                    ?? (parsed.GetValue(serve) ? new(WebSettings.Usual, null) : null)
+            )
+        );
     }
 
     private static int Run(string? kept, string reportPath, WebSettings? web)
     {
         if (kept is not null && new StoreDirectory(kept).HoldsStore)
         {
-            throw new InputException($"{kept} already holds records, and simulated ones must not mix with them. Name a new directory.");
+            throw new InputException(
+                $"{kept} already holds records, and simulated ones must not mix with them. Name a new directory."
+            );
         }
         string directory = kept ?? Directory.CreateTempSubdirectory("edgeocc-demo-").FullName;
         try
         {
             DateTime end = web is null ? DateTime.UtcNow.Date : UtcTime.Floor(DateTime.UtcNow, DemoSite.IntervalS);
-            Screen.WithProgress("Simulating two days of radio traffic", progress => DemoSite.Fill(directory, end, progress));
+            Screen.WithProgress("Simulating two days of radio traffic", progress =>
+                DemoSite.Fill(directory, end, progress)
+            );
             Question question = new(TimeZoneInfo.Utc) { Assignments = DemoSite.Assignments };
             Timeline timeline = question.Over(new StoreReader(directory, Screen.Warn).Records());
             _ = ChannelGraphs.Print(timeline, question.Zone);

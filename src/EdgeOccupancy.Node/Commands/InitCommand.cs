@@ -7,9 +7,14 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed partial class InitCommand : Command
 {
-    public InitCommand() : base("init", "Write a commented configuration")
+    public InitCommand()
+        : base("init", "Write a commented configuration")
     {
-        Option<string> config = this.Option("--config", "FILE", $"Where to write it (default: {NodeConfig.UsualName}); - prints it");
+        Option<string> config = this.Option(
+            "--config",
+            "FILE",
+            $"Where to write it (default: {NodeConfig.UsualName}); - prints it"
+        );
         SetAction(parsed => Write(parsed.GetValue(config) ?? NodeConfig.UsualName));
     }
 
@@ -23,7 +28,12 @@ internal sealed partial class InitCommand : Command
     {
         // A fleet in which every box is called site-07 would be one node to a hub.
         string id = NotInAnId().Replace(Environment.MachineName, "");
-        string text = Example().Replace("id = \"site-07\"", $"id = \"{(id == "" ? "site-07" : id[..Math.Min(id.Length, 64)])}\"", StringComparison.Ordinal);
+        string text = Example()
+            .Replace(
+                "id = \"site-07\"",
+                $"id = \"{(id == "" ? "site-07" : id[..Math.Min(id.Length, 64)])}\"",
+                StringComparison.Ordinal
+            );
         if (path == "-")
         {
             Console.Out.Write(text);
@@ -31,10 +41,15 @@ internal sealed partial class InitCommand : Command
         }
         if (Path.Exists(path))
         {
-            throw new InputException($"{path} exists, and is left as it is. Edit it, or name another file with --config.");
+            throw new InputException(
+                $"{path} exists, and is left as it is. Edit it, or name another file with --config."
+            );
         }
         OutputFile.Write(path, file => file.Write(System.Text.Encoding.UTF8.GetBytes(text)));
-        Screen.Note($"Wrote {path}. Edit it, check it with `edgeocc plan --config {path}`, and start with `edgeocc run --config {path}`.");
+        Screen.Note(
+            $"Wrote {path}. Edit it, check it with `edgeocc plan --config {path}`, "
+                + $"and start with `edgeocc run --config {path}`."
+        );
     }
 
     [GeneratedRegex("^[^A-Za-z0-9]+|[^A-Za-z0-9_.-]")]

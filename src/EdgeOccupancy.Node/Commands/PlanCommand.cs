@@ -10,16 +10,32 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class PlanCommand : Command
 {
-    public PlanCommand() : base("plan", "Show the hops, the revisit time and how long to measure; needs no radio")
+    public PlanCommand()
+        : base("plan", "Show the hops, the revisit time and how long to measure; needs no radio")
     {
-        Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
-        Option<string[]> bands = this.Repeatable("--band", "NAME|FIRST:LAST:STEP", $"Plan these instead of the configured bands. Presets: {Preset.Names}");
-        Option<string> accuracy = this.Option("--accuracy", "POINTS", "The wanted 95 % interval, plus or minus (default: 0.5)");
+        Option<string> config = this.Option(
+            "--config",
+            "FILE",
+            $"The node's configuration (default: {NodeConfig.UsualName})"
+        );
+        Option<string[]> bands = this.Repeatable(
+            "--band",
+            "NAME|FIRST:LAST:STEP",
+            $"Plan these instead of the configured bands. Presets: {Preset.Names}"
+        );
+        Option<string> accuracy = this.Option(
+            "--accuracy",
+            "POINTS",
+            "The wanted 95 % interval, plus or minus (default: 0.5)"
+        );
         SetAction(parsed =>
         {
             double points = parsed.Value(accuracy, text => Quantity.ParseNumber(text.TrimEnd('%'), 0.01, 20)) ?? 0.5;
             Band[] asked = parsed.All(bands, text => Band.Parse(text, ThresholdRule.Default));
-            NodeConfig? node = asked.Length == 0 || parsed.GetValue(config) is not null ? NodeConfig.Load(parsed.GetValue(config), Screen.Warn) : null;
+            NodeConfig? node =
+                asked.Length == 0 || parsed.GetValue(config) is not null
+                    ? NodeConfig.Load(parsed.GetValue(config), Screen.Warn)
+                    : null;
             ReceiverSettings receiver = node?.Receiver ?? new();
             HopPlan plan = asked.Length == 0 ? node!.Plan : receiver.Plan(asked, null);
             Print(plan, receiver, points);
@@ -29,22 +45,52 @@ internal sealed class PlanCommand : Command
     private static void Print(HopPlan plan, ReceiverSettings receiver, double points)
     {
         double revisitS = receiver.ExpectedRevisitS(plan);
-        Screen.Table(["hop", "centre MHz", "channels", "from MHz", "to MHz", "observation", "FFT", "bands"], plan.Hops.Select((hop, k) => new[]
-        {
-            $"{k + 1}", $"{hop.CenterHz / 1e6:0.000000}", $"{hop.Channels.Count()}", $"{hop.Channels.Min(channel => channel.FrequencyHz) / 1e6:0.000000}",
-            $"{hop.Channels.Max(channel => channel.FrequencyHz) / 1e6:0.000000}", receiver.GivesLevels ? "" : Quantity.Duration(hop.ObservationSamples / plan.SampleRateHz), $"{hop.FftSize:#}",
-            string.Join(", ", hop.Groups.Select(group => group.Band.Info.Name).Distinct()),
-        }));
-        Screen.Line($"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3).");
-        Screen.Line(receiver.GivesLevels ? "That is a guess for this kind of receiver; records hold the measured time."
+        Screen.Table(
+            ["hop", "centre MHz", "channels", "from MHz", "to MHz", "observation", "FFT", "bands"],
+            plan.Hops.Select(
+                (hop, k) =>
+                    new[]
+                    {
+                        $"{k + 1}",
+                        $"{hop.CenterHz / 1e6:0.000000}",
+                        $"{hop.Channels.Count()}",
+                        $"{hop.Channels.Min(channel => channel.FrequencyHz) / 1e6:0.000000}",
+                        $"{hop.Channels.Max(channel => channel.FrequencyHz) / 1e6:0.000000}",
+                        receiver.GivesLevels ? "" : Quantity.Duration(hop.ObservationSamples / plan.SampleRateHz),
+                        $"{hop.FftSize:#}",
+                        string.Join(", ", hop.Groups.Select(group => group.Band.Info.Name).Distinct()),
+                    }
+            )
+        );
+        Screen.Line(
+            $"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. "
+                + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
+        );
+        Screen.Line(
+            receiver.GivesLevels ? "That is a guess for this kind of receiver; records hold the measured time."
             : plan.IsContinuous ? "The receiver never retunes, and every sample is used."
-            : $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and {Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time.");
-        Screen.Line($"\nTo know a channel's occupancy within \u00B1{points} points, 95 times in 100, measure for (SM.1793 2.7):\n");
-        Screen.Table(["occupancy", "pulses shorter than the revisit", $"transmissions of {Quantity.Duration(LongS(revisitS))}"], ((double[])[0.01, 0.1, 0.5]).Select(share => new[]
-        {
-            $"{100 * share} %", Quantity.Duration(Accuracy.SecondsForPulses(share, points, revisitS)), Quantity.Duration(Accuracy.SecondsForTransmissions(share, points, revisitS, LongS(revisitS))),
-        }));
-        Screen.Line("That is the accuracy for the time measured. To stand for the channel's traffic, measure whole days, and best a week (2.5.2).");
+            : $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and "
+                + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time."
+        );
+        Screen.Line(
+            $"\nTo know a channel's occupancy within \u00B1{points} points, 95 times in 100, "
+                + "measure for (SM.1793 2.7):\n"
+        );
+        Screen.Table(
+            ["occupancy", "pulses shorter than the revisit", $"transmissions of {Quantity.Duration(LongS(revisitS))}"],
+            ((double[])[0.01, 0.1, 0.5]).Select(share =>
+                new[]
+                {
+                    $"{100 * share} %",
+                    Quantity.Duration(Accuracy.SecondsForPulses(share, points, revisitS)),
+                    Quantity.Duration(Accuracy.SecondsForTransmissions(share, points, revisitS, LongS(revisitS))),
+                }
+            )
+        );
+        Screen.Line(
+            "That is the accuracy for the time measured. "
+                + "To stand for the channel's traffic, measure whole days, and best a week (2.5.2)."
+        );
         PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
     }
 

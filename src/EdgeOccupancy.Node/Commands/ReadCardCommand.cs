@@ -12,10 +12,21 @@ internal sealed class ReadCardCommand : Command
         Hidden = true;
         Option<string> config = this.Option("--config", "FILE", "The file on the FAT partition", required: true);
         Option<string> id = this.Option("--id", "ID", "For a file that sets none", required: true);
-        Option<string> output = this.Option("--out", "DIR", "An empty directory; nothing is written after a mistake", required: true);
+        Option<string> output = this.Option(
+            "--out",
+            "DIR",
+            "An empty directory; nothing is written after a mistake",
+            required: true
+        );
         SetAction(parsed =>
         {
-            foreach (var (name, content) in CardFile.Read(parsed.GetRequiredValue(config), parsed.GetRequiredValue(id), Screen.Warn))
+            foreach (
+                var (name, content) in CardFile.Read(
+                    parsed.GetRequiredValue(config),
+                    parsed.GetRequiredValue(id),
+                    Screen.Warn
+                )
+            )
             {
                 File.WriteAllBytes(Path.Combine(parsed.GetRequiredValue(output), name), content);
             }

@@ -12,11 +12,29 @@ namespace EdgeOccupancy.Node.Commands;
 /// <summary>What only a report can show.</summary>
 internal sealed class ReportOptions(Command command)
 {
-    private readonly Option<string> _channel = command.Option("--channel", "HZ", "Report: the channel to show in detail, like 446.03125M");
-    private readonly Option<string[]> _complaints = command.Repeatable("--complaint", "FROM/TO", "Report: a time complained of on that channel, like 2026-03-01T14:00/90m");
-    private readonly Option<string> _config = command.Option("--config", "FILE", "Take the site survey from its [site] table; analyze also applies its [calibration]");
+    private readonly Option<string> _channel = command.Option(
+        "--channel",
+        "HZ",
+        "Report: the channel to show in detail, like 446.03125M"
+    );
+    private readonly Option<string[]> _complaints = command.Repeatable(
+        "--complaint",
+        "FROM/TO",
+        "Report: a time complained of on that channel, like 2026-03-01T14:00/90m"
+    );
+    private readonly Option<string> _config = command.Option(
+        "--config",
+        "FILE",
+        "Take the site survey from its [site] table; analyze also applies its [calibration]"
+    );
 
-    public static void Write(string path, Timeline timeline, Question question, Complaint? complaint = null, Site? site = null)
+    public static void Write(
+        string path,
+        Timeline timeline,
+        Question question,
+        Complaint? complaint = null,
+        Site? site = null
+    )
     {
         OutputFile.RequireReplaceable(path, "<!doctype html");
         Screen.WithProgress("Writing the report", progress =>
@@ -29,13 +47,16 @@ internal sealed class ReportOptions(Command command)
         Screen.Note($"Wrote the report to {path}. Open it in a browser.");
     }
 
-    public (Site? Site, Calibration Calibration) Config(ParseResult parsed) => parsed.GetValue(_config) is { } path ? NodeConfig.ReadForFiles(path, Screen.Warn) : (null, Calibration.None);
+    public (Site? Site, Calibration Calibration) Config(ParseResult parsed) =>
+        parsed.GetValue(_config) is { } path ? NodeConfig.ReadForFiles(path, Screen.Warn) : (null, Calibration.None);
 
     public Complaint? Complaint(ParseResult parsed, TimeZoneInfo zone)
     {
         var periods = parsed.All(_complaints, text => Web.Reports.Complaint.ParsePeriod(text, zone));
         return parsed.Value(_channel, Quantity.ParseRadioHz) is { } hz ? new((long)Math.Round(hz), periods)
             : periods.Length == 0 ? null
-            : throw new InputException("--complaint needs the channel complained of. Add it like --channel 446.03125M.");
+            : throw new InputException(
+                "--complaint needs the channel complained of. Add it like --channel 446.03125M."
+            );
     }
 }

@@ -10,15 +10,23 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class StatusCommand : Command
 {
-    public StatusCommand() : base("status", "How the node is doing")
+    public StatusCommand()
+        : base("status", "How the node is doing")
     {
-        Option<string> config = this.Option("--config", "FILE", $"The node's configuration (default: {NodeConfig.UsualName})");
+        Option<string> config = this.Option(
+            "--config",
+            "FILE",
+            $"The node's configuration (default: {NodeConfig.UsualName})"
+        );
         Option<string> data = this.Option("--data", "DIR", "Or its data_dir");
         Option<string> format = this.Option("--format", "table|json", "How to print it (default: table)");
         SetAction(parsed =>
         {
             bool json = parsed.Choice<Format>(format) == Format.Json;
-            StoreDirectory directory = new(parsed.GetValue(data) ?? NodeConfig.ReadDataDirectory(NodeConfig.Open(parsed.GetValue(config), Screen.Warn)));
+            StoreDirectory directory = new(
+                parsed.GetValue(data)
+                    ?? NodeConfig.ReadDataDirectory(NodeConfig.Open(parsed.GetValue(config), Screen.Warn))
+            );
             Print(StatusSocket.Ask(directory) ?? OfStoppedNode(directory).ToJson(), json);
         });
     }
@@ -29,12 +37,15 @@ internal sealed class StatusCommand : Command
         Json,
     }
 
-    private static StatusPayload OfStoppedNode(StoreDirectory directory) => new(directory.ReadManifest()?.Node ?? "", Online: false)
-    {
-        LastRecordUtc = new StoreReader(directory.Root, Screen.Warn).Latest() is { } record ? UtcTime.Iso(record.StartUtc) : null,
-        Backlog = new Outbox(directory, Screen.Warn, Screen.Warn).Backlog,
-        DiskFreeBytes = directory.FreeBytes,
-    };
+    private static StatusPayload OfStoppedNode(StoreDirectory directory) =>
+        new(directory.ReadManifest()?.Node ?? "", Online: false)
+        {
+            LastRecordUtc = new StoreReader(directory.Root, Screen.Warn).Latest() is { } record
+                ? UtcTime.Iso(record.StartUtc)
+                : null,
+            Backlog = new Outbox(directory, Screen.Warn, Screen.Warn).Backlog,
+            DiskFreeBytes = directory.FreeBytes,
+        };
 
     private static void Print(byte[] status, bool json)
     {
@@ -45,14 +56,18 @@ internal sealed class StatusCommand : Command
         }
         foreach (JsonProperty field in JsonElement.Parse(status).EnumerateObject())
         {
-            Screen.Line(field.Name switch
-            {
-                "online" => $"{"running",-20}{(field.Value.GetBoolean() ? "yes" : "no")}",
-                "disk_free_bytes" => $"{"disk free",-20}{field.Value.GetInt64() / 1e6:N0} MB",
-                "faults" => $"{"faults",-20}{string.Join($"\n{"",-20}", field.Value.EnumerateObject().Select(fault => fault.Value.ToString()).DefaultIfEmpty("none"))}",
-                "alerts" => $"{"alerts",-20}{string.Join($"\n{"",-20}", field.Value.EnumerateArray().Select(alert => alert.GetProperty("message").ToString()).DefaultIfEmpty("none"))}",
-                _ => $"{field.Name.Replace('_', ' '),-20}{field.Value}",
-            });
+            Screen.Line(
+                field.Name switch
+                {
+                    "online" => $"{"running", -20}{(field.Value.GetBoolean() ? "yes" : "no")}",
+                    "disk_free_bytes" => $"{"disk free", -20}{field.Value.GetInt64() / 1e6:N0} MB",
+                    "faults" =>
+                        $"{"faults", -20}{string.Join($"\n{"", -20}", field.Value.EnumerateObject().Select(fault => fault.Value.ToString()).DefaultIfEmpty("none"))}",
+                    "alerts" =>
+                        $"{"alerts", -20}{string.Join($"\n{"", -20}", field.Value.EnumerateArray().Select(alert => alert.GetProperty("message").ToString()).DefaultIfEmpty("none"))}",
+                    _ => $"{field.Name.Replace('_', ' '), -20}{field.Value}",
+                }
+            );
         }
     }
 }

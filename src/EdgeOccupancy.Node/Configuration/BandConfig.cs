@@ -8,12 +8,17 @@ namespace EdgeOccupancy.Node.Configuration;
 /// <summary>One [[band]]: a preset, a raster, a single channel or a list.</summary>
 internal static class BandConfig
 {
-    public static TableSchema Schema { get; } = PlanFile.Band with { Keys = [.. PlanFile.Band.Keys, "channels", "record_scans"] };
+    public static TableSchema Schema { get; } =
+        PlanFile.Band with
+        {
+            Keys = [.. PlanFile.Band.Keys, "channels", "record_scans"],
+        };
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
     {
         table.RequireAtMostOne("margin_db", "threshold_db");
-        return table.Value("threshold_db", ThresholdRule.ParseFixed) ?? table.Value("margin_db", ThresholdRule.ParseMargin);
+        return table.Value("threshold_db", ThresholdRule.ParseFixed)
+            ?? table.Value("margin_db", ThresholdRule.ParseMargin);
     }
 
     public static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual, int antennas)
@@ -23,13 +28,32 @@ internal static class BandConfig
             table.RequireAtMostOne("preset", "frequency", "channels", rasterKey);
         }
         double? bandwidthHz = table.Value("bandwidth", Quantity.ParseHz);
-        List<ListedChannel>? list = table.Get("channels", path => ChannelList.Read(table.Resolve(path), bandwidthHz, table.Warn));
-        var (info, channels) = list is null ? Channels(table, bandwidthHz) : (new(Path.GetFileName(table.Text("channels")!)), []);
-        info = new(table.Text("name") ?? info.Name, table.Text("user_type") ?? info.UserType, table.Seconds("shortest_transmission"), table.Flag("beacon") ?? false);
+        List<ListedChannel>? list = table.Get("channels", path =>
+            ChannelList.Read(table.Resolve(path), bandwidthHz, table.Warn)
+        );
+        var (info, channels) = list is null
+            ? Channels(table, bandwidthHz)
+            : (new(Path.GetFileName(table.Text("channels")!)), []);
+        info = new(
+            table.Text("name") ?? info.Name,
+            table.Text("user_type") ?? info.UserType,
+            table.Seconds("shortest_transmission"),
+            table.Flag("beacon") ?? false
+        );
         ThresholdRule threshold = ReadThreshold(table) ?? usual;
-        int antenna = table.Value("antenna", text => antennas > 1 ? BoardConfig.Whole(text, 0, antennas - 1) : throw new Core.InputException("It needs a switch. Add antenna_pins under [board].")) ?? 0;
-        AlertRule alerts = new(table.Number("alert_over_pct", 0.1, 99.9), table.Flag("alert_if_active") ?? false, table.Number("alert_noise_rise_db", 1, 60));
-        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(band => band with { Antenna = antenna, Alerts = alerts });
+        int antenna = table.Value("antenna", text =>
+            antennas > 1
+                ? BoardConfig.Whole(text, 0, antennas - 1)
+                : throw new Core.InputException("It needs a switch. Add antenna_pins under [board].")
+        ) ?? 0;
+        AlertRule alerts = new(
+            table.Number("alert_over_pct", 0.1, 99.9),
+            table.Flag("alert_if_active") ?? false,
+            table.Number("alert_noise_rise_db", 1, 60)
+        );
+        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(
+            band => band with { Antenna = antenna, Alerts = alerts }
+        );
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)
@@ -37,16 +61,37 @@ internal static class BandConfig
         if (table.Value("frequency", Quantity.ParseRadioHz) is { } frequencyHz)
         {
             double widthHz = table.Require("bandwidth", Quantity.ParseHz, "\"12.5k\"");
-            return (new(Quantity.Hz(frequencyHz)), [new(Airband.IsThird(widthHz) ? Airband.TrueFrequency(frequencyHz).Hz : (long)Math.Round(frequencyHz), widthHz, table.Text("name") ?? "")]);
+            return (
+                new(Quantity.Hz(frequencyHz)),
+                [
+                    new(
+                        Airband.IsThird(widthHz)
+                            ? Airband.TrueFrequency(frequencyHz).Hz
+                            : (long)Math.Round(frequencyHz),
+                        widthHz,
+                        table.Text("name") ?? ""
+                    ),
+                ]
+            );
         }
         bool isRaster = table.Has("first") || table.Has("last") || table.Has("step");
         if (!isRaster && table.Get(table.Has("preset") ? "preset" : "name", Preset.Find) is { } preset)
         {
-            return (preset.Info, [.. preset.Channels().Select(channel => channel with { BandwidthHz = bandwidthHz ?? channel.BandwidthHz })]);
+            return (
+                preset.Info,
+                [
+                    .. preset
+                        .Channels()
+                        .Select(channel => channel with { BandwidthHz = bandwidthHz ?? channel.BandwidthHz }),
+                ]
+            );
         }
         double firstHz = table.Require("first", Quantity.ParseRadioHz, "\"446.00625M\"");
-double lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");
+        double lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");
         double stepHz = table.Require("step", Quantity.ParseHz, "\"12.5k\"");
-        return (new($"{Quantity.Hz(firstHz)} to {Quantity.Hz(lastHz)}"), table.At(lastHz < firstHz ? "last" : "step", () => Band.Raster(firstHz, lastHz, stepHz, bandwidthHz)));
+        return (
+            new($"{Quantity.Hz(firstHz)} to {Quantity.Hz(lastHz)}"),
+            table.At(lastHz < firstHz ? "last" : "step", () => Band.Raster(firstHz, lastHz, stepHz, bandwidthHz))
+        );
     }
 }

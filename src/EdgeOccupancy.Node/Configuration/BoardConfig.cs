@@ -11,20 +11,37 @@ internal static class BoardConfig
 {
     private static readonly string[] PinKeys = ["led_pin", "button_pin", "dongle_power_pin", "antenna_pins"];
 
-    public static TableSchema Schema { get; } = new("board", ["gpio_chip", .. PinKeys, "i2c_bus", "ds3231", "ina219_address", "shutdown_below_v", "bme280_address", "gpsd"]);
+    public static TableSchema Schema { get; } =
+        new(
+            "board",
+            [
+                "gpio_chip",
+                .. PinKeys,
+                "i2c_bus",
+                "ds3231",
+                "ina219_address",
+                "shutdown_below_v",
+                "bme280_address",
+                "gpsd",
+            ]
+        );
 
-    public static int Whole(string text, int lowest, int highest) {
-if (!(Quantity.ParseNumber(text, lowest, highest) is var number && double.IsInteger(number)))
-{
-throw new InputException("Write a whole number.");
-}
+    public static int Whole(string text, int lowest, int highest)
+    {
+        if (!(Quantity.ParseNumber(text, lowest, highest) is var number && double.IsInteger(number)))
+        {
+            throw new InputException("Write a whole number.");
+        }
 
-return (int)number;
-}
+        return (int)number;
+    }
 
     public static BoardSettings Read(SettingsTable table)
     {
-        int[] PinsOf(string key) => table.Get(key, text => (key == "antenna_pins" ? text.Split(',') : [text]).Select(pin => Whole(pin, 0, 511)).ToArray()) ?? [];
+        int[] PinsOf(string key) =>
+            table.Get(key, text =>
+                (key == "antenna_pins" ? text.Split(',') : [text]).Select(pin => Whole(pin, 0, 511)).ToArray()
+            ) ?? [];
         HashSet<int> used = [];
         if (Array.Find(PinKeys, key => !PinsOf(key).All(used.Add)) is { } again)
         {
@@ -47,19 +64,35 @@ return (int)number;
             Ina219Address = table.Value("ina219_address", text => Address(text, 0x40, 0x4F)),
             ShutdownBelowV = table.Number("shutdown_below_v", 2, 26),
             Bme280Address = table.Value("bme280_address", text => Address(text, 0x76, 0x77)),
-            Gpsd = table.Get("gpsd", text => Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out Uri? url) && url is { Host: not "", PathAndQuery: "/" }
-                ? url
-                : throw new InputException("Write its address like \"127.0.0.1:2947\".")),
+            Gpsd = table.Get("gpsd", text =>
+                Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out Uri? url)
+                && url is { Host: not "", PathAndQuery: "/" }
+                    ? url
+                    : throw new InputException("Write its address like \"127.0.0.1:2947\".")
+            ),
         };
     }
 
-    private static int Address(string text, int lowest, int highest) {
-if (!(int.TryParse(text.Replace("0x", "", StringComparison.Ordinal), text.StartsWith("0x", StringComparison.Ordinal) ? NumberStyles.HexNumber : NumberStyles.None, CultureInfo.InvariantCulture, out int address)
-        && address >= lowest && address <= highest))
-{
-throw new InputException($"This chip has an address from 0x{lowest:x} to 0x{highest:x}; i2cdetect shows which.");
-}
+    private static int Address(string text, int lowest, int highest)
+    {
+        if (
+            !(
+                int.TryParse(
+                    text.Replace("0x", "", StringComparison.Ordinal),
+                    text.StartsWith("0x", StringComparison.Ordinal) ? NumberStyles.HexNumber : NumberStyles.None,
+                    CultureInfo.InvariantCulture,
+                    out int address
+                )
+                && address >= lowest
+                && address <= highest
+            )
+        )
+        {
+            throw new InputException(
+                $"This chip has an address from 0x{lowest:x} to 0x{highest:x}; i2cdetect shows which."
+            );
+        }
 
-return address;
-}
+        return address;
+    }
 }

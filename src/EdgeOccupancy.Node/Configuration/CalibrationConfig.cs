@@ -9,7 +9,14 @@ namespace EdgeOccupancy.Node.Configuration;
 internal static class CalibrationConfig
 {
     private static readonly string[] AntennaKeys = ["antenna_factor_db", "antenna_gain_dbi", "antenna_table"];
-    private static readonly string[] LevelKeys = ["offset_db", "offset_table", "cable_loss_db", "preamp_gain_db", .. AntennaKeys];
+    private static readonly string[] LevelKeys =
+    [
+        "offset_db",
+        "offset_table",
+        "cable_loss_db",
+        "preamp_gain_db",
+        .. AntennaKeys,
+    ];
 
     public static TableSchema Schema { get; } = new("calibration", ["unit", .. LevelKeys, "spur_table"]);
 
@@ -18,20 +25,33 @@ internal static class CalibrationConfig
     {
         table.RequireAtMostOne("offset_db", "offset_table");
         table.RequireAtMostOne(AntennaKeys);
-        string? unit = table.Has("unit") || LevelKeys.Any(table.Has) ? table.Require("unit", Calibration.ParseUnit, "\"dBm\"") : null;
+        string? unit =
+            table.Has("unit") || LevelKeys.Any(table.Has)
+                ? table.Require("unit", Calibration.ParseUnit, "\"dBm\"")
+                : null;
         string? antennaKey = Array.Find(AntennaKeys, table.Has);
         if ((unit == Calibration.FieldStrength) != (antennaKey is not null))
         {
             throw antennaKey is null
-                ? table.Error("unit", $"A field strength needs the antenna. Add one of {string.Join(", ", AntennaKeys)}.")
-                : table.Error(antennaKey, $"It has no effect on {unit}. Set unit = \"{Calibration.FieldStrength}\", or remove it.");
+                ? table.Error(
+                    "unit",
+                    $"A field strength needs the antenna. Add one of {string.Join(", ", AntennaKeys)}."
+                )
+                : table.Error(
+                    antennaKey,
+                    $"It has no effect on {unit}. Set unit = \"{Calibration.FieldStrength}\", or remove it."
+                );
         }
         Curve? Flat(string key) => table.Number(key, -200, 200) is { } db ? Curve.Flat(db) : null;
-        List<OffsetPoint>? offsets = table.Get("offset_table", path => CalibrationTables.ReadOffsets(table.Resolve(path)));
+        List<OffsetPoint>? offsets = table.Get("offset_table", path =>
+            CalibrationTables.ReadOffsets(table.Resolve(path))
+        );
         var antenna = table.Value("antenna_table", path => CalibrationTables.ReadAntenna(table.Resolve(path)));
         return new(unit)
         {
-            Offset = offsets is null ? Flat("offset_db") : table.At("offset_table", () => AtGain(table.Text("offset_table")!, offsets, gainDb)),
+            Offset = offsets is null
+                ? Flat("offset_db")
+                : table.At("offset_table", () => AtGain(table.Text("offset_table")!, offsets, gainDb)),
             // One offset holds for one gain, so with another gain it is another calibration.
             OffsetIdentity = offsets is null ? $"{Flat("offset_db")} at {gainDb}" : string.Join(' ', offsets),
             AntennaFactor = antenna is (var factor, false) ? factor : Flat("antenna_factor_db"),
@@ -48,10 +68,16 @@ internal static class CalibrationConfig
         double[] gains = [.. offsets.Select(point => point.GainDb).Distinct().Order()];
         gainDb ??= gains is [var only] ? only : null;
         if (!gains.Any(gain => gain == gainDb))
-{
-throw new InputException($"It has offsets for a gain of {string.Join(", ", gains)} dB only. Set gain_db under [receiver] to one of those, or add yours with `edgeocc calibrate`.");
-}
+        {
+            throw new InputException(
+                $"It has offsets for a gain of {string.Join(", ", gains)} dB only. "
+                    + "Set gain_db under [receiver] to one of those, or add yours with `edgeocc calibrate`."
+            );
+        }
 
-return CalibrationTables.ToCurve(name, offsets.Where(point => point.GainDb == gainDb).Select(point => (point.Hz, point.OffsetDb)));
+        return CalibrationTables.ToCurve(
+            name,
+            offsets.Where(point => point.GainDb == gainDb).Select(point => (point.Hz, point.OffsetDb))
+        );
     }
 }

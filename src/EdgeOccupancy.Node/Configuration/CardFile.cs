@@ -7,7 +7,9 @@ using EdgeOccupancy.Messaging;
 
 namespace EdgeOccupancy.Node.Configuration;
 
-/// <summary>The one file that sets up the card image: a node's configuration in which [node] is optional, with [wifi] and [ssh].</summary>
+/// <summary>
+/// The one file that sets up the card image: a node's configuration in which [node] is optional, with [wifi] and [ssh].
+/// </summary>
 internal static partial class CardFile
 {
     private const string DataDirectory = "/var/lib/edgeocc";
@@ -24,26 +26,40 @@ internal static partial class CardFile
             throw node.Error("data_dir", $"On the card, records are always in {DataDirectory}. Remove this line.");
         }
         string id = node.Get("id", Topics.ParseNodeId) ?? Topics.ParseNodeId(usualId);
-        string config = $"{card.Without("node", "wifi", "ssh")}\n[node]\nid = \"{id}\"\ndata_dir = \"{DataDirectory}\"\naccept_plans = {(node.Flag("accept_plans") == false ? "false" : "true")}\n";
+        string config =
+            $"{card.Without("node", "wifi", "ssh")}\n[node]\nid = \"{id}\"\ndata_dir = \"{DataDirectory}\"\n"
+            + $"accept_plans = {(node.Flag("accept_plans") == false ? "false" : "true")}\n";
         SettingsFile forNode = new(path, config, NodeConfig.Schema);
         _ = NodeConfig.Read(forNode);
         Dictionary<string, string?> texts = new()
         {
             [NodeConfig.UsualName] = config,
-            ["hostname"] = id[..Math.Min(id.Length, 63)].ToLowerInvariant().Replace('_', '-').Replace('.', '-').TrimEnd('-'),
+            ["hostname"] = id[..Math.Min(id.Length, 63)]
+                .ToLowerInvariant()
+                .Replace('_', '-')
+                .Replace('.', '-')
+                .TrimEnd('-'),
             ["wpa_supplicant.conf"] = card.Table("wifi") is { IsEmpty: false } wifi ? Supplicant(wifi) : null,
-            ["authorized_keys"] = card.Table("ssh").List("key", ParseSshKey) is [_, ..] keys ? string.Concat(keys.Select(key => $"{key}\n")) : null,
+            ["authorized_keys"] = card.Table("ssh").List("key", ParseSshKey) is [_, ..] keys
+                ? string.Concat(keys.Select(key => $"{key}\n"))
+                : null,
         };
-        var files = texts.Where(text => text.Value is not null).ToDictionary(text => text.Key, text => Encoding.UTF8.GetBytes(text.Value!));
+        var files = texts
+            .Where(text => text.Value is not null)
+            .ToDictionary(text => text.Key, text => Encoding.UTF8.GetBytes(text.Value!));
         foreach (string named in forNode.NamedPaths.Except([DataDirectory]).ToList())
         {
             string name = Path.GetRelativePath(forNode.Resolve("."), forNode.Resolve(named));
             if (Path.IsPathRooted(named) || name.Contains('/') || texts.ContainsKey(name))
-{
-throw card.Error(null, $"\"{named}\" cannot be used. Put the file beside this one, under a name of its own, and write only that name.");
-}
+            {
+                throw card.Error(
+                    null,
+                    $"\"{named}\" cannot be used. Put the file beside this one, under a name of its own, "
+                        + "and write only that name."
+                );
+            }
 
-files[name] = File.ReadAllBytes(forNode.Resolve(named));
+            files[name] = File.ReadAllBytes(forNode.Resolve(named));
         }
         return files;
     }
@@ -51,23 +67,49 @@ files[name] = File.ReadAllBytes(forNode.Resolve(named));
     /// <summary>Name and key are written in hexadecimal, which needs no quoting.</summary>
     private static string Supplicant(SettingsTable wifi)
     {
-        byte[] ssid = wifi.Require("ssid", text => Encoding.UTF8.GetBytes(text) is { Length: >= 1 and <= 32 } bytes ? bytes : throw new InputException("A network's name has 1 to 32 characters."), "\"Office\"");
+        byte[] ssid = wifi.Require(
+            "ssid",
+            text =>
+                Encoding.UTF8.GetBytes(text) is { Length: >= 1 and <= 32 } bytes
+                    ? bytes
+                    : throw new InputException("A network's name has 1 to 32 characters."),
+            "\"Office\""
+        );
         string country = wifi.Require(
-            "country", text => text.Length == 2 && text.All(char.IsAsciiLetter) ? text.ToUpperInvariant() : throw new InputException("Write the country's two letters, like \"DE\"."), "\"DE\"");
-        string key = wifi.Get("password", text => text.Length is >= 8 and <= 63
-            ? $"psk={Convert.ToHexStringLower(Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(text), ssid, 4096, HashAlgorithmName.SHA1, 32))}"
-            : throw new InputException("A Wi-Fi password has 8 to 63 characters. For an open network, remove this line.")) ?? "key_mgmt=NONE";
+            "country",
+            text =>
+                text.Length == 2 && text.All(char.IsAsciiLetter)
+                    ? text.ToUpperInvariant()
+                    : throw new InputException("Write the country's two letters, like \"DE\"."),
+            "\"DE\""
+        );
+        string key = wifi.Get("password", text =>
+            text.Length is >= 8 and <= 63
+                ? $"psk={Convert.ToHexStringLower(Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(text), ssid, 4096, HashAlgorithmName.SHA1, 32))}"
+                : throw new InputException(
+                    "A Wi-Fi password has 8 to 63 characters. For an open network, remove this line."
+                )
+        ) ?? "key_mgmt=NONE";
         return $"country={country}\nnetwork={{\n  ssid={Convert.ToHexStringLower(ssid)}\n  scan_ssid=1\n  {key}\n}}\n";
     }
 
-    private static string ParseSshKey(string text) {
-if (!(PublicKey().Match(text.Trim()) is { Success: true } key && System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan)))
-{
-throw new InputException("This is not a whole public key. Paste the one line of your .pub file, which begins like ssh-ed25519 AAAA.");
-}
+    private static string ParseSshKey(string text)
+    {
+        if (
+            !(
+                PublicKey().Match(text.Trim()) is { Success: true } key
+                && System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan)
+            )
+        )
+        {
+            throw new InputException(
+                "This is not a whole public key. Paste the one line of your .pub file, "
+                    + "which begins like ssh-ed25519 AAAA."
+            );
+        }
 
-return key.Value;
-}
+        return key.Value;
+    }
 
     [GeneratedRegex(@"\A(?:ssh|ecdsa|sk)-[a-z0-9@.-]+ (AAAA[A-Za-z0-9+/=]{64,})(?: [^\r\n]*)?\z")]
     private static partial Regex PublicKey();

@@ -14,8 +14,17 @@ using EdgeOccupancy.Web.Serving;
 
 namespace EdgeOccupancy.Node.Configuration;
 
-/// <summary>A node's configuration, checked as far as is possible without the receiver. docs/configuration.md lists the keys.</summary>
-internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, ReceiverSettings Receiver, int IntervalS, HopPlan Plan)
+/// <summary>
+/// A node's configuration, checked as far as is possible without the receiver. docs/configuration.md lists the keys.
+/// </summary>
+internal sealed record NodeConfig(
+    string Id,
+    string DataDirectory,
+    Site Site,
+    ReceiverSettings Receiver,
+    int IntervalS,
+    HopPlan Plan
+)
 {
     public const string UsualName = "edgeocc.toml";
 
@@ -62,99 +71,181 @@ internal sealed record NodeConfig(string Id, string DataDirectory, Site Site, Re
     public static NodeConfig Load(string? path, Action<string> warn) => Read(Open(path, warn));
 
     public static SettingsFile Open(string? path, Action<string> warn) =>
-        SettingsFile.Load(path ?? SettingsFile.FindUsual("edgeocc", ", or write one with `edgeocc init`"), Schema, warn);
+        SettingsFile.Load(
+            path ?? SettingsFile.FindUsual("edgeocc", ", or write one with `edgeocc init`"),
+            Schema,
+            warn
+        );
 
     /// <summary>The tables that also mean something for a log or a recording.</summary>
     public static (Site? Site, Calibration Calibration) ReadForFiles(string path, Action<string> warn)
     {
         SettingsFile file = Open(path, warn);
-        return (file.Table("site").Exists ? ReadSite(file.Table("site")) : null, CalibrationConfig.Read(file.Table("calibration"), file.Table("receiver").Number("gain_db", -50, 150)));
+        return (
+            file.Table("site").Exists ? ReadSite(file.Table("site")) : null,
+            CalibrationConfig.Read(file.Table("calibration"), file.Table("receiver").Number("gain_db", -50, 150))
+        );
     }
 
     /// <param name="plan">What it sets replaces the file's; the rest stays.</param>
     public static NodeConfig Read(SettingsFile file, bool calibrated = true, SettingsFile? plan = null)
     {
-        SettingsTable Setting(string table, params string[] keys) => plan is not null && keys.Any(plan.Table(table).Has) ? plan.Table(table) : file.Table(table);
+        SettingsTable Setting(string table, params string[] keys) =>
+            plan is not null && keys.Any(plan.Table(table).Has) ? plan.Table(table) : file.Table(table);
         SettingsFile Holding(string table) => plan?.Table(table).Exists == true ? plan : file;
         SettingsTable node = file.Table("node");
-SettingsTable measurement = Setting("measurement", "margin_db", "threshold_db");
-SettingsTable observation = Setting("measurement", "observation");
+        SettingsTable measurement = Setting("measurement", "margin_db", "threshold_db");
+        SettingsTable observation = Setting("measurement", "observation");
         string id = node.Require("id", Topics.ParseNodeId, "\"site-07\"");
-string directory = ReadDataDirectory(file);
+        string directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
         if (plan?.Table("receiver").Number("gain_db", -50, 150) is { } gainDb && gainDb != receiver.GainDb)
         {
             if (file.Table("calibration").Has("offset_db"))
-{
-throw plan.Table("receiver").Error("gain_db", $"This node is calibrated for a gain of {receiver.GainDb} dB only. Keep that gain, or give the node an offset_table.");
-}
+            {
+                throw plan.Table("receiver")
+                    .Error(
+                        "gain_db",
+                        $"This node is calibrated for a gain of {receiver.GainDb} dB only. "
+                            + "Keep that gain, or give the node an offset_table."
+                    );
+            }
 
-receiver = receiver with { GainDb = gainDb };
+            receiver = receiver with { GainDb = gainDb };
         }
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
         BoardSettings board = BoardConfig.Read(file.Table("board"));
-        var byScanning = ReadBands(Holding("band"), threshold, antennas: 1 << Math.Min(board.AntennaPins.Length, 8), Holding("band") == plan ? PlanFile.MostChannels : Band.MostChannels);
+        var byScanning = ReadBands(
+            Holding("band"),
+            threshold,
+            antennas: 1 << Math.Min(board.AntennaPins.Length, 8),
+            Holding("band") == plan ? PlanFile.MostChannels : Band.MostChannels
+        );
         Band[] bands = [.. byScanning.Select(each => each.Band)];
         HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.Band.Info.Name)];
         SettingsTable calibrationTable = file.Table("calibration");
-SettingsTable scans = file.Table("scans");
-        Calibration calibration = calibrated ? CalibrationConfig.Read(calibrationTable, receiver.GainDb) : Calibration.None;
-        calibrationTable.At("unit", () => bands.SelectMany(band => band.Channels).Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit)));
-        if (calibrated && calibration.Unit is null && !receiver.GivesLevels && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
+        SettingsTable scans = file.Table("scans");
+        Calibration calibration = calibrated
+            ? CalibrationConfig.Read(calibrationTable, receiver.GainDb)
+            : Calibration.None;
+        calibrationTable.At("unit", () =>
+            bands
+                .SelectMany(band => band.Channels)
+                .Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit))
+        );
+        if (
+            calibrated
+            && calibration.Unit is null
+            && !receiver.GivesLevels
+            && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 })
+        )
         {
-            throw Holding("band").Tables("band").Prepend(measurement).First(table => table.Number("threshold_db", -200, 200) >= 0)
-                .Error("threshold_db", "Uncalibrated levels are in dBFS, and never above 0. Use one like -50, or add [calibration] to give it in dBuV/m.");
+            throw Holding("band")
+                .Tables("band")
+                .Prepend(measurement)
+                .First(table => table.Number("threshold_db", -200, 200) >= 0)
+                .Error(
+                    "threshold_db",
+                    "Uncalibrated levels are in dBFS, and never above 0. "
+                        + "Use one like -50, or add [calibration] to give it in dBuV/m."
+                );
         }
         if (plan is null && scans.Exists && scanned.Count == 0)
         {
-            throw scans.Error("", "[scans] has no effect, since no band is chosen. Add record_scans = true to a [[band]].");
+            throw scans.Error(
+                "",
+                "[scans] has no effect, since no band is chosen. Add record_scans = true to a [[band]]."
+            );
         }
         double? observationS = observation.Seconds("observation");
         Site site = ReadSite(file.Table("site"));
         return new(
-            id, directory, site, receiver, Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900,
-            observation.At("observation", () => receiver.Plan(bands, observationS)))
+            id,
+            directory,
+            site,
+            receiver,
+            Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900,
+            observation.At("observation", () => receiver.Plan(bands, observationS))
+        )
         {
             Calibration = calibration,
-            Scans = scanned.Count == 0 ? null : new(scanned, scans.Seconds("every") ?? 10, (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))),
-            Schedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true } ? null : ReadSchedule(Holding("schedule").Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
+            Scans =
+                scanned.Count == 0
+                    ? null
+                    : new(
+                        scanned,
+                        scans.Seconds("every") ?? 10,
+                        (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))
+                    ),
+            Schedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true }
+                ? null
+                : ReadSchedule(Holding("schedule").Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
             Retention = ReadRetention(file.Table("storage")),
             Board = board,
             UsbResetId = file.Table("receiver").Get("usb_reset", UsbDevices.ParseId),
             Broker = BrokerConfig.Read(file.Table("mqtt")),
             Web = ReadWeb(file.Table("web")),
-            Under = node.Flag("accept_plans") == false ? null : wanted => Read(file, calibrated, PlanFile.Parse("plan", wanted.Toml)) with { RemoteVersion = wanted.Version },
+            Under =
+                node.Flag("accept_plans") == false
+                    ? null
+                    : wanted =>
+                        Read(file, calibrated, PlanFile.Parse("plan", wanted.Toml)) with
+                        {
+                            RemoteVersion = wanted.Version,
+                        },
         };
     }
 
-    public static string ReadDataDirectory(SettingsFile file) => file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
+    public static string ReadDataDirectory(SettingsFile file) =>
+        file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
 
     /// <summary>Stops at the limit, since a few lines can name millions of channels.</summary>
-    private static List<(bool Scans, Band Band)> ReadBands(SettingsFile file, ThresholdRule threshold, int antennas, int mostChannels)
+    private static List<(bool Scans, Band Band)> ReadBands(
+        SettingsFile file,
+        ThresholdRule threshold,
+        int antennas,
+        int mostChannels
+    )
     {
         List<(bool, Band)> bands = [];
         int channels = 0;
-        foreach (var (table, band) in file.Tables("band").SelectMany(table => BandConfig.Read(table, threshold, antennas), (table, band) => (table, band)))
+        foreach (
+            var (table, band) in file.Tables("band")
+                .SelectMany(table => BandConfig.Read(table, threshold, antennas), (table, band) => (table, band))
+        )
         {
-            bands.Add((channels += band.Channels.Count) <= mostChannels
-                ? (table.Flag("record_scans") ?? false, band)
-                : throw table.Error("", $"with this band there are {channels:N0} channels, and the limit is {mostChannels:N0}. Measure fewer."));
+            bands.Add(
+                (channels += band.Channels.Count) <= mostChannels
+                    ? (table.Flag("record_scans") ?? false, band)
+                    : throw table.Error(
+                        "",
+                        $"with this band there are {channels:N0} channels, "
+                            + $"and the limit is {mostChannels:N0}. Measure fewer."
+                    )
+            );
         }
         if (!(channels > 0))
-{
-throw file.Error(null, "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\".");
-}
+        {
+            throw file.Error(
+                null,
+                "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
+            );
+        }
 
-return bands;
+        return bands;
     }
 
-    private static Site ReadSite(SettingsTable site) {
-if (site.Has("latitude") != site.Has("longitude"))
-{
-throw site.Error(site.Has("latitude") ? "latitude" : "longitude", "A position needs both latitude and longitude. Add the other.");
-}
+    private static Site ReadSite(SettingsTable site)
+    {
+        if (site.Has("latitude") != site.Has("longitude"))
+        {
+            throw site.Error(
+                site.Has("latitude") ? "latitude" : "longitude",
+                "A position needs both latitude and longitude. Add the other."
+            );
+        }
 
-return new()
+        return new()
         {
             Name = site.Text("name"),
             LatitudeDeg = site.Number("latitude", -90, 90),
@@ -164,22 +255,35 @@ return new()
             Obstructions = site.Text("obstructions"),
             TimeZone = site.Get("timezone", UtcTime.ParseZone)?.Id,
         };
-}
+    }
 
     private static Schedule? ReadSchedule(SettingsTable table, TimeZoneInfo zone)
     {
-        Schedule? schedule = !table.Exists ? null : new(
-            table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""), table.Require("duration", Quantity.ParseDuration, "\"24h\""), table.Get("repeat", Repetition.Parse), zone);
+        Schedule? schedule = !table.Exists
+            ? null
+            : new(
+                table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""),
+                table.Require("duration", Quantity.ParseDuration, "\"24h\""),
+                table.Get("repeat", Repetition.Parse),
+                zone
+            );
         if (schedule?.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28)))
-{
-throw table.Error("duration", "It is longer than the time between two starts. Shorten it, or remove [schedule] to measure all the time.");
-}
+        {
+            throw table.Error(
+                "duration",
+                "It is longer than the time between two starts. "
+                    + "Shorten it, or remove [schedule] to measure all the time."
+            );
+        }
 
-return schedule;
+        return schedule;
     }
 
     private static Retention ReadRetention(SettingsTable table) =>
-        new(table.Value("keep", Quantity.ParseDuration), (long?)(1e6 * table.Number("max_mb", 0.5, 1e8)) ?? new Retention().MostBytes);
+        new(
+            table.Value("keep", Quantity.ParseDuration),
+            (long?)(1e6 * table.Number("max_mb", 0.5, 1e8)) ?? new Retention().MostBytes
+        );
 
     private static WebSettings? ReadWeb(SettingsTable table)
     {
@@ -197,8 +301,16 @@ return schedule;
             throw table.Error("bias_tee", "This receiver has no bias tee that edgeocc can switch. Remove it.");
         }
         return new(
-            usual.Source, table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
-            table.Number("gain_db", -50, 150) ?? usual.GainDb, table.Number("ppm", -1000, 1000) ?? 0, table.Flag("bias_tee") ?? false,
-            table.Value("settle", text => Quantity.ParseDuration(text).TotalSeconds is <= 5 and var settleS ? settleS : throw new InputException("Use 5s or less.")));
+            usual.Source,
+            table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
+            table.Number("gain_db", -50, 150) ?? usual.GainDb,
+            table.Number("ppm", -1000, 1000) ?? 0,
+            table.Flag("bias_tee") ?? false,
+            table.Value("settle", text =>
+                Quantity.ParseDuration(text).TotalSeconds is <= 5 and var settleS
+                    ? settleS
+                    : throw new InputException("Use 5s or less.")
+            )
+        );
     }
 }

@@ -10,7 +10,9 @@ using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.Node.Demo;
 
-/// <summary>An invented site. Its IQ samples go through the same pipeline and store as a real receiver's; only time is skipped.</summary>
+/// <summary>
+/// An invented site. Its IQ samples go through the same pipeline and store as a real receiver's; only time is skipped.
+/// </summary>
 internal static class DemoSite
 {
     public const int IntervalS = 900;
@@ -20,32 +22,50 @@ internal static class DemoSite
 
     /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
     private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27);
-private static readonly TimeSpan OutageEnd = TimeSpan.FromHours(30);
+    private static readonly TimeSpan OutageEnd = TimeSpan.FromHours(30);
 
-    private static Site Site { get; } = new()
-    {
-        Name = "Simulated site",
-        LatitudeDeg = 52.37,
-        LongitudeDeg = 9.73,
-        Antenna = "Discone, vertical",
-        AntennaPosition = "Roof mast, 18 m above ground",
-        TimeZone = "UTC",
-    };
+    private static Site Site { get; } =
+        new()
+        {
+            Name = "Simulated site",
+            LatitudeDeg = 52.37,
+            LongitudeDeg = 9.73,
+            Antenna = "Discone, vertical",
+            AntennaPosition = "Roof mast, 18 m above ground",
+            TimeZone = "UTC",
+        };
 
-    private static HopPlan Plan { get; } = Planner.ForReceiver(
-        [Band.Parse("PMR446", ThresholdRule.Default), new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default)], 250_000, null);
+    private static HopPlan Plan { get; } =
+        Planner.ForReceiver(
+            [
+                Band.Parse("PMR446", ThresholdRule.Default),
+                new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default),
+            ],
+            250_000,
+            null
+        );
 
     public static ListedChannel[] Assignments { get; } =
     [
-        Assigned(0, "Offices"), Assigned(1, "Car park"), Assigned(2, "Warehouse"), Assigned(4, "Night guard"), Assigned(5, "Telemetry", "fixed"),
-        Assigned(7, "Shuttle buses"), Assigned(12, "Cleaning"), new(Plan.Bands[1].Channels[0], "beacon"),
+        Assigned(0, "Offices"),
+        Assigned(1, "Car park"),
+        Assigned(2, "Warehouse"),
+        Assigned(4, "Night guard"),
+        Assigned(5, "Telemetry", "fixed"),
+        Assigned(7, "Shuttle buses"),
+        Assigned(12, "Cleaning"),
+        new(Plan.Bands[1].Channels[0], "beacon"),
     ];
 
     /// <summary>The warehouse's channel, on both evenings.</summary>
     public static Complaint ComplaintBefore(DateTime endUtc) =>
-        new(Assignments[2].Channel.FrequencyHz, [(endUtc.AddHours(-31), endUtc.AddHours(-27)), (endUtc.AddHours(-7), endUtc.AddHours(-3))]);
+        new(
+            Assignments[2].Channel.FrequencyHz,
+            [(endUtc.AddHours(-31), endUtc.AddHours(-27)), (endUtc.AddHours(-7), endUtc.AddHours(-3))]
+        );
 
-    public static NodeConfig Config(string directory) => new(NodeId, directory, Site, new("simulator", Plan.SampleRateHz), IntervalS, Plan);
+    public static NodeConfig Config(string directory) =>
+        new(NodeId, directory, Site, new("simulator", Plan.SampleRateHz), IntervalS, Plan);
 
     public static void Fill(string directory, DateTime endUtc, Action<double?> progress)
     {
@@ -54,12 +74,17 @@ private static readonly TimeSpan OutageEnd = TimeSpan.FromHours(30);
         using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip);
         Source source = receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version };
         IqLookMaker looks = new(Plan, RevisitS);
-        Pipeline pipeline = new(looks.Layout, new(IntervalS, source, Site, _ => new(ClockSource.Stated)), record => store.Add(record));
+        Pipeline pipeline = new(looks.Layout, new(IntervalS, source, Site, _ => new(ClockSource.Stated)), record =>
+            store.Add(record)
+        );
         VisitSchedule visits = new(Plan);
         byte[] iq = new byte[Plan.Hops.Max(hop => hop.ObservationSamples) * receiver.Format.BytesPerSample()];
         Look Take(Visit visit)
         {
-            Memory<byte> block = iq.AsMemory(0, Plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample());
+            Memory<byte> block = iq.AsMemory(
+                0,
+                Plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample()
+            );
             receiver.Tune(visit.CenterHz);
             receiver.Read(block.Span);
             return looks.Make(visit, receiver.Format, block);
@@ -80,7 +105,8 @@ private static readonly TimeSpan OutageEnd = TimeSpan.FromHours(30);
         store.Flush();
     }
 
-    private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") => new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);
+    private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") =>
+        new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);
 
     private sealed class SkippingTime(DateTime startUtc) : TimeProvider
     {

@@ -23,7 +23,10 @@ internal enum Verdict
 /// <param name="Text">What was found and, unless all is well, how to fix it.</param>
 internal sealed record Check(string Subject, Verdict Verdict, string Text);
 
-/// <summary>Tries each thing that a node depends on. A running node holds its receiver and board, so for those it is asked instead.</summary>
+/// <summary>
+/// Tries each thing that a node depends on. A running node holds its receiver and board, so for those it is asked
+/// instead.
+/// </summary>
 internal sealed class Doctor(NodeConfig config, UsbDevices usb)
 {
     private const long LowDiskBytes = 100_000_000;
@@ -35,21 +38,49 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         JsonElement? running = StatusSocket.Ask(_directory) is { } status ? JsonElement.Parse(status) : null;
         IEnumerable<Check> ofConfiguration =
         [
-            new("configuration", Verdict.Ok, $"{Quantity.Count(config.Plan.ChannelCount, "channel")}, revisited about every {Quantity.Duration(revisitS)}."),
-            .. PlanAdvice.For(config.Plan, revisitS).Select(advice => new Check("configuration", Verdict.Warning, advice)),
+            new(
+                "configuration",
+                Verdict.Ok,
+                $"{Quantity.Count(config.Plan.ChannelCount, "channel")}, "
+                    + $"revisited about every {Quantity.Duration(revisitS)}."
+            ),
+            .. PlanAdvice
+                .For(config.Plan, revisitS)
+                .Select(advice => new Check("configuration", Verdict.Warning, advice)),
         ];
-        Func<IEnumerable<Check>>[] steps = running is { } node ? [Usb, () => OfRunningNode(node), () => [Disk()], Broker] : [Usb, OfBoardAndReceiver, () => [Disk()], Broker];
+        Func<IEnumerable<Check>>[] steps = running is { } node
+            ? [Usb, () => OfRunningNode(node), () => [Disk()], Broker]
+            : [Usb, OfBoardAndReceiver, () => [Disk()], Broker];
         return ofConfiguration.Concat(steps.SelectMany(step => step()));
     }
 
-    public IEnumerable<Check> Usb() => config.Receiver.Kind != ReceiverKind.Soapy ? [] : usb.All().Where(device => UsbDevices.RtlSdrIds.Contains(device.Id)).SelectMany(device => new Check[]
-    {
-        device.Driver?.StartsWith("dvb", StringComparison.Ordinal) == true
-            ? new("TV driver", Verdict.Problem, $"It holds the dongle. Run: echo 'blacklist {device.Driver}' | sudo tee /etc/modprobe.d/edgeocc.conf; sudo rmmod {device.Driver}")
-            : new("TV driver", Verdict.Ok, "It does not hold the dongle."),
-        Attempt("device access", () => File.OpenHandle(device.Path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite).Dispose(), $"This user may open {device.Path}.",
-            "Install the rtl-sdr package for its udev rules, add this user to the group plugdev, and replug the dongle."),
-    });
+    public IEnumerable<Check> Usb() =>
+        config.Receiver.Kind != ReceiverKind.Soapy
+            ? []
+            : usb.All()
+                .Where(device => UsbDevices.RtlSdrIds.Contains(device.Id))
+                .SelectMany(device =>
+                    new Check[]
+                    {
+                        device.Driver?.StartsWith("dvb", StringComparison.Ordinal) == true
+                            ? new(
+                                "TV driver",
+                                Verdict.Problem,
+                                $"It holds the dongle. Run: echo 'blacklist {device.Driver}' | sudo tee "
+                                    + $"/etc/modprobe.d/edgeocc.conf; sudo rmmod {device.Driver}"
+                            )
+                            : new("TV driver", Verdict.Ok, "It does not hold the dongle."),
+                        Attempt(
+                            "device access",
+                            () =>
+                                File.OpenHandle(device.Path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite)
+                                    .Dispose(),
+                            $"This user may open {device.Path}.",
+                            "Install the rtl-sdr package for its udev rules, "
+                                + "add this user to the group plugdev, and replug the dongle."
+                        ),
+                    }
+                );
 
     private static Check Attempt(string subject, Action work, string success, string remedy)
     {
@@ -58,41 +89,110 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             work();
             return new(subject, Verdict.Ok, success);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException or ReceiverException or LinkException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or InputException
+                        or ReceiverException
+                        or LinkException
+            )
         {
-            return new(subject, Verdict.Problem, $"{char.ToUpperInvariant(error.Message[0])}{error.Message[1..].TrimEnd('.')}. {remedy}".TrimEnd());
+            return new(
+                subject,
+                Verdict.Problem,
+                $"{char.ToUpperInvariant(error.Message[0])}{error.Message[1..].TrimEnd('.')}. {remedy}".TrimEnd()
+            );
         }
     }
 
-    private static Check Clock(string source) => source == "unsynchronised"
-        ? new("clock", Verdict.Warning, "Nothing vouches for the time. Run `sudo timedatectl set-ntp true`, or for a site with no network add ds3231 or gpsd under [board].")
-        : new("clock", Verdict.Ok, $"The time comes from {source.ToUpperInvariant()}.");
+    private static Check Clock(string source) =>
+        source == "unsynchronised"
+            ? new(
+                "clock",
+                Verdict.Warning,
+                "Nothing vouches for the time. Run `sudo timedatectl set-ntp true`, "
+                    + "or for a site with no network add ds3231 or gpsd under [board]."
+            )
+            : new("clock", Verdict.Ok, $"The time comes from {source.ToUpperInvariant()}.");
 
     private static IEnumerable<Check> OfRunningNode(JsonElement status) =>
-    [
-        new("node", Verdict.Ok, "It is running, so these are its own faults, if any."),
-        .. status.GetProperty("faults").EnumerateObject().Where(fault => fault.Name != "clock").Select(fault => new Check(fault.Name.Replace('_', ' '), Verdict.Problem, fault.Value.ToString())),
-        Clock(status.GetProperty("clock").ToString()),
-    ];
+        [
+            new("node", Verdict.Ok, "It is running, so these are its own faults, if any."),
+            .. status
+                .GetProperty("faults")
+                .EnumerateObject()
+                .Where(fault => fault.Name != "clock")
+                .Select(fault => new Check(fault.Name.Replace('_', ' '), Verdict.Problem, fault.Value.ToString())),
+            Clock(status.GetProperty("clock").ToString()),
+        ];
 
     private List<Check> OfBoardAndReceiver()
     {
         Health health = new(_ => { }, _ => { });
-        using NodeBoard board = new(config.Board with { ButtonPin = null, ShutdownBelowV = null }, Hardware.Real, health, TimeProvider.System);
+        using NodeBoard board = new(
+            config.Board with
+            {
+                ButtonPin = null,
+                ShutdownBelowV = null,
+            },
+            Hardware.Real,
+            health,
+            TimeProvider.System
+        );
         board.Pins.PowerDongle(on: true);
         Thread.Sleep(board.Pins.CanSwitchPower ? 2000 : 0);
         SpotCheck? spot = null;
-        List<Check> checks = [Attempt("receiver", () => spot = new(config.Receiver, config.Plan, TimeSpan.FromSeconds(3)), "It opens and delivers.", "")];
-        void Expect(string subject, bool isBad, Verdict verdict, string good, string bad) => checks.Add(isBad ? new(subject, verdict, bad) : new(subject, Verdict.Ok, good));
+        List<Check> checks =
+        [
+            Attempt(
+                "receiver",
+                () => spot = new(config.Receiver, config.Plan, TimeSpan.FromSeconds(3)),
+                "It opens and delivers.",
+                ""
+            ),
+        ];
+        void Expect(string subject, bool isBad, Verdict verdict, string good, string bad) =>
+            checks.Add(isBad ? new(subject, verdict, bad) : new(subject, Verdict.Ok, good));
         if (spot is not null)
         {
-            Expect("tuning", spot.Saw(Quality.ReceiverFault), Verdict.Problem, "Every hop gives usable samples.",
-                $"Nothing usable comes near {Quantity.Hz(spot.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault))?.Channel.FrequencyHz ?? 0)}. Check that the receiver covers that band, and replug it.");
-            Expect("lost samples", spot.Saw(Quality.SamplesLost), Verdict.Problem, "None.", "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply.");
-            Expect("overload", spot.Saw(Quality.Overload), Verdict.Problem, "None just now.", "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter.");
-            Expect("noise floor", spot.Saw(Quality.FloorCrowded), Verdict.Warning, "No hop is too full to find it.", "A hop is too full of signals to find it. Give that band a threshold_db.");
+            Expect(
+                "tuning",
+                spot.Saw(Quality.ReceiverFault),
+                Verdict.Problem,
+                "Every hop gives usable samples.",
+                "Nothing usable comes near "
+                    + $"{Quantity.Hz(spot.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault))?.Channel.FrequencyHz ?? 0)}. "
+                    + "Check that the receiver covers that band, and replug it."
+            );
+            Expect(
+                "lost samples",
+                spot.Saw(Quality.SamplesLost),
+                Verdict.Problem,
+                "None.",
+                "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply."
+            );
+            Expect(
+                "overload",
+                spot.Saw(Quality.Overload),
+                Verdict.Problem,
+                "None just now.",
+                "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter."
+            );
+            Expect(
+                "noise floor",
+                spot.Saw(Quality.FloorCrowded),
+                Verdict.Warning,
+                "No hop is too full to find it.",
+                "A hop is too full of signals to find it. Give that band a threshold_db."
+            );
         }
-        return [.. checks, .. health.Problems.Select(fault => new Check(fault.Key.Replace('_', ' '), Verdict.Problem, fault.Value)), Clock(board.Time.Source.ToString().ToLowerInvariant())];
+        return
+        [
+            .. checks,
+            .. health.Problems.Select(fault => new Check(fault.Key.Replace('_', ' '), Verdict.Problem, fault.Value)),
+            Clock(board.Time.Source.ToString().ToLowerInvariant()),
+        ];
     }
 
     private Check Disk()
@@ -104,24 +204,49 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             existing = Path.GetDirectoryName(existing)!;
         }
         long freeBytes = new StoreDirectory(existing).FreeBytes ?? 0;
-        Check check = Attempt("disk", () =>
-        {
-            _directory.ReadManifest();
-            using FileStream probe = File.Create(Path.Combine(existing, $".edgeocc-doctor-{Environment.ProcessId}"), 1, FileOptions.DeleteOnClose | FileOptions.WriteThrough);
-            probe.Write(new byte[1 << 16]);
-        }, $"{existing} can be written, and has {freeBytes / 1e6:N0} MB free.", "Free some space, make data_dir writable for the node's user, or replace the card.");
-        return check.Verdict == Verdict.Ok && freeBytes < LowDiskBytes ? new("disk", Verdict.Warning, $"{check.Text} Free some space, or lower max_mb under [storage].") : check;
+        Check check = Attempt(
+            "disk",
+            () =>
+            {
+                _directory.ReadManifest();
+                using FileStream probe = File.Create(
+                    Path.Combine(existing, $".edgeocc-doctor-{Environment.ProcessId}"),
+                    1,
+                    FileOptions.DeleteOnClose | FileOptions.WriteThrough
+                );
+                probe.Write(new byte[1 << 16]);
+            },
+            $"{existing} can be written, and has {freeBytes / 1e6:N0} MB free.",
+            "Free some space, make data_dir writable for the node's user, or replace the card."
+        );
+        return check.Verdict == Verdict.Ok && freeBytes < LowDiskBytes
+            ? new("disk", Verdict.Warning, $"{check.Text} Free some space, or lower max_mb under [storage].")
+            : check;
     }
 
-    private IEnumerable<Check> Broker() => config.Broker is not { } broker ? [new("broker", Verdict.Ok, "None is set, so the node only stores.")] :
-    [
-        Attempt("broker", () =>
-        {
-            using BrokerConnection connection = new();
-            connection.ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default).GetAwaiter().GetResult();
-            EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
-            connection.PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default).GetAwaiter().GetResult();
-            connection.DisconnectAsync(default).GetAwaiter().GetResult();
-        }, $"{broker} accepts this node's messages.", $"Check [mqtt], and that {broker} can be reached from here."),
-    ];
+    private IEnumerable<Check> Broker() =>
+        config.Broker is not { } broker
+            ? [new("broker", Verdict.Ok, "None is set, so the node only stores.")]
+            :
+            [
+                Attempt(
+                    "broker",
+                    () =>
+                    {
+                        using BrokerConnection connection = new();
+                        connection
+                            .ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default)
+                            .GetAwaiter()
+                            .GetResult();
+                        EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
+                        connection
+                            .PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default)
+                            .GetAwaiter()
+                            .GetResult();
+                        connection.DisconnectAsync(default).GetAwaiter().GetResult();
+                    },
+                    $"{broker} accepts this node's messages.",
+                    $"Check [mqtt], and that {broker} can be reached from here."
+                ),
+            ];
 }

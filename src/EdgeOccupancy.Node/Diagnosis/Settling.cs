@@ -5,27 +5,44 @@ using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Diagnosis;
 
-/// <summary>Tunes onto a steady carrier and away again, with no wait, and sees how long the old frequency lingers.</summary>
+/// <summary>
+/// Tunes onto a steady carrier and away again, with no wait, and sees how long the old frequency lingers.
+/// </summary>
 internal static class Settling
 {
     private const int Frame = 256;
-private const int CarrierBin = 48;
-private const int FewestRounds = 20;
+    private const int CarrierBin = 48;
+    private const int FewestRounds = 20;
 
     /// <summary>As ratios of power: 20 dB, 2 dB, and more than noise ever gives.</summary>
     private const double ClearOfNoise = 100;
-private const double SettledWithin = 1.6;
-private const double GhostOverNoise = 8;
+    private const double SettledWithin = 1.6;
+    private const double GhostOverNoise = 8;
 
     /// <returns>The longest of all retunes.</returns>
-    public static (double Seconds, int Retunes) Measure(ReceiverSettings settings, HopPlan own, long carrierHz, TimeSpan duration)
+    public static (double Seconds, int Retunes) Measure(
+        ReceiverSettings settings,
+        HopPlan own,
+        long carrierHz,
+        TimeSpan duration
+    )
     {
         double rateHz = own.SampleRateHz;
         long onHz = carrierHz - (long)(rateHz * CarrierBin / Frame);
         // A tuner takes longest over the plan's longest jump.
-        long awayHz = own.Hops.Select(hop => hop.CenterHz).Append(carrierHz + (long)(2 * rateHz)).MaxBy(hz => Math.Abs(hz - carrierHz));
+        long awayHz = own
+            .Hops.Select(hop => hop.CenterHz)
+            .Append(carrierHz + (long)(2 * rateHz))
+            .MaxBy(hz => Math.Abs(hz - carrierHz));
         int frames = (int)((0.01 + (4 * (settings with { SettleS = null }).ExpectedSettleS)) * rateHz / Frame) + 16;
-        using IIqReceiver receiver = (settings with { SettleS = 0 }).OpenIq(own with { Hops = [own.Hops[0] with { CenterHz = onHz }, own.Hops[0] with { CenterHz = awayHz }] }, TimeProvider.System, Screen.Warn);
+        using IIqReceiver receiver = (settings with { SettleS = 0 }).OpenIq(
+            own with
+            {
+                Hops = [own.Hops[0] with { CenterHz = onHz }, own.Hops[0] with { CenterHz = awayHz }],
+            },
+            TimeProvider.System,
+            Screen.Warn
+        );
         Spectrometer spectrometer = new(Frame);
         byte[] iq = new byte[frames * Frame * receiver.Format.BytesPerSample()];
 
@@ -36,28 +53,54 @@ private const double GhostOverNoise = 8;
                 throw new InputException("The receiver cannot be tuned there. Check --frequency.");
             }
             Capture capture = receiver.Read(iq);
-            double[] powers = [.. iq.Chunk(iq.Length / frames).Select(frame => (double)spectrometer.Measure(receiver.Format, frame, 0).Slice((Frame / 2) + CarrierBin - 4, 9).ToArray().Sum())];
-            return (powers, powers[^(frames / 4)..].Average(), Math.Max(0, (capture.Monotonic - receiver.TunedAt).TotalSeconds));
+            double[] powers =
+            [
+                .. iq.Chunk(iq.Length / frames)
+                    .Select(frame =>
+                        (double)
+                            spectrometer
+                                .Measure(receiver.Format, frame, 0)
+                                .Slice((Frame / 2) + CarrierBin - 4, 9)
+                                .ToArray()
+                                .Sum()
+                    ),
+            ];
+            return (
+                powers,
+                powers[^(frames / 4)..].Average(),
+                Math.Max(0, (capture.Monotonic - receiver.TunedAt).TotalSeconds)
+            );
         }
 
         List<double> seenS = [];
-List<double> boundsS = [];
+        List<double> boundsS = [];
         int rounds = 0;
-        for (var began = System.Diagnostics.Stopwatch.StartNew(); rounds < FewestRounds || began.Elapsed < duration; rounds++)
+        for (
+            var began = System.Diagnostics.Stopwatch.StartNew();
+            rounds < FewestRounds || began.Elapsed < duration;
+            rounds++
+        )
         {
             var (on, away) = (After(onHz), After(awayHz));
-            int lastOn = Array.FindLastIndex(on.Powers, power => power < on.Final / SettledWithin || power > on.Final * SettledWithin);
+            int lastOn = Array.FindLastIndex(on.Powers, power =>
+                power < on.Final / SettledWithin || power > on.Final * SettledWithin
+            );
             int lastAway = Array.FindLastIndex(away.Powers, power => power > away.Final * GhostOverNoise);
             if (on.Final < ClearOfNoise * away.Final || Math.Max(lastOn, lastAway) > frames * 3 / 4)
             {
-                throw new InputException("There is no steady carrier 20 dB above the noise at --frequency, or the receiver does not settle. Feed one through a cable, and check its frequency and level.");
+                throw new InputException(
+                    "There is no steady carrier 20 dB above the noise at --frequency, "
+                        + "or the receiver does not settle. "
+                        + "Feed one through a cable, and check its frequency and level."
+                );
             }
             foreach (var (firstAtS, last) in new[] { (on.FirstAtS, lastOn), (away.FirstAtS, lastAway) })
             {
                 (last < 0 ? boundsS : seenS).Add(firstAtS + ((last + 1) * Frame / rateHz));
             }
         }
-        // A retune that was over before the first sample gives only a bound, and a late bound tells of a busy machine rather than of the tuner.
+        // A retune that was over before the first sample gives only a bound, and a late bound tells of a busy machine
+        // rather than of the tuner.
         return (seenS.Concat(boundsS.Order().Skip(boundsS.Count / 2).Take(1)).Max(), 2 * rounds);
     }
 }

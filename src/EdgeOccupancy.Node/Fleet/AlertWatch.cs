@@ -9,16 +9,19 @@ namespace EdgeOccupancy.Node.Fleet;
 /// <param name="UsualNoiseDb">By band, tuning and receiver settings.</param>
 internal sealed record KeptAlerts(EventPayload[] Raised, Dictionary<string, double> UsualNoiseDb);
 
-/// <summary>Judges each record by its band's alert rules. What was not observed neither raises nor clears an alert. One thread uses it.</summary>
+/// <summary>
+/// Judges each record by its band's alert rules. What was not observed neither raises nor clears an alert. One thread
+/// uses it.
+/// </summary>
 internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action<EventPayload> announce)
 {
     private const string Occupancy = "occupancy";
-private const string Activity = "activity";
-private const string Noise = "noise";
+    private const string Activity = "activity";
+    private const string Noise = "noise";
 
     /// <summary>A figure that hovers at its limit must not raise the alert again and again.</summary>
     private const double OccupancyClearsAtShare = 0.9;
-private const double NoiseClearsAtShare = 0.5;
+    private const double NoiseClearsAtShare = 0.5;
 
     private const double UsualNoiseFollowsInS = 86_400;
     private const int MostNamed = 5;
@@ -31,7 +34,11 @@ private const double NoiseClearsAtShare = 0.5;
     /// <summary>Clears the alerts whose rules are gone.</summary>
     public void Follow(IReadOnlyList<Band> bands, DateTime nowUtc)
     {
-        foreach (EventPayload alert in Raised.Where(alert => !bands.Any(band => Subject(band, bands) == alert.Band && Watches(band.Alerts, alert.Kind))))
+        foreach (
+            EventPayload alert in Raised.Where(alert =>
+                !bands.Any(band => Subject(band, bands) == alert.Band && Watches(band.Alerts, alert.Kind))
+            )
+        )
         {
             Set(alert.Kind, alert.Band!, nowUtc, null, mayClear: true);
             file.Write(_kept);
@@ -41,49 +48,103 @@ private const double NoiseClearsAtShare = 0.5;
     public void Judge(IntervalRecord record, IReadOnlyList<Band> bands)
     {
         ChannelRecord first = record.Hops[0].Channels[0];
-        if (bands.FirstOrDefault(each => each.Alerts != default && each.Info == record.Band && each.Channels.Any(channel => channel.FrequencyHz == first.FrequencyHz)) is not { } band)
+        if (
+            bands.FirstOrDefault(each =>
+                each.Alerts != default
+                && each.Info == record.Band
+                && each.Channels.Any(channel => channel.FrequencyHz == first.FrequencyHz)
+            )
+            is not { } band
+        )
         {
             return;
         }
         string subject = Subject(band, bands);
         DateTime endUtc = record.StartUtc.AddSeconds(record.DurationS);
         HopRecord[] covered = [.. record.Hops.Where(hop => hop.CoveredS >= record.DurationS / 2.0)];
-        bool whole = covered.Length == record.Hops.Count && covered.All(hop => hop.Channels.All(channel => channel.Observations > 0));
+        bool whole =
+            covered.Length == record.Hops.Count
+            && covered.All(hop => hop.Channels.All(channel => channel.Observations > 0));
         string? Naming(string what, IEnumerable<HopRecord> hops, Func<ChannelRecord, bool> which) =>
-            hops.SelectMany(hop => hop.Channels).Where(channel => channel.Observations > 0 && which(channel)).OrderByDescending(Pct).ToList() is not [_, ..] found ? null
-            : $"{subject}: {what}: {string.Join(", ", found.Take(MostNamed).Select(channel => $"{Quantity.Hz(channel.FrequencyHz)} at {Pct(channel):0.0} %"))}"
-                + $"{(found.Count > MostNamed ? $" and {found.Count - MostNamed} more" : "")}.{(hops.Any(hop => hop.Flags.HasFlag(Quality.Overload)) ? " The receiver was overloaded, which makes false signals." : "")}";
+            hops.SelectMany(hop => hop.Channels)
+                .Where(channel => channel.Observations > 0 && which(channel))
+                .OrderByDescending(Pct)
+                .ToList()
+                is not [_, ..] found
+                ? null
+                : $"{subject}: {what}: "
+                    + $"{string.Join(", ", found.Take(MostNamed).Select(channel => $"{Quantity.Hz(channel.FrequencyHz)} at {Pct(channel):0.0} %"))}"
+                    + $"{(found.Count > MostNamed ? $" and {found.Count - MostNamed} more" : "")}.{(hops.Any(hop => hop.Flags.HasFlag(Quality.Overload)) ? " The receiver was overloaded, which makes false signals." : "")}";
         if (band.Alerts.OverPct is { } limitPct)
         {
-            Set(Occupancy, subject, endUtc, Naming($"occupancy is over {limitPct} %", covered, channel => Pct(channel) > limitPct),
-                whole && covered.All(hop => hop.Channels.All(channel => Pct(channel) <= OccupancyClearsAtShare * limitPct)));
+            Set(
+                Occupancy,
+                subject,
+                endUtc,
+                Naming($"occupancy is over {limitPct} %", covered, channel => Pct(channel) > limitPct),
+                whole
+                    && covered.All(hop =>
+                        hop.Channels.All(channel => Pct(channel) <= OccupancyClearsAtShare * limitPct)
+                    )
+            );
         }
         if (band.Alerts.IfActive)
         {
-            Set(Activity, subject, endUtc, Naming("it should be silent, and is active", record.Hops, channel => Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur)), whole);
+            Set(
+                Activity,
+                subject,
+                endUtc,
+                Naming("it should be silent, and is active", record.Hops, channel =>
+                    Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur)
+                ),
+                whole
+            );
         }
-        if (band.Alerts.NoiseRiseDb is { } limitDb && covered.Where(hop => double.IsFinite(hop.NoiseDb)).Select(hop => RiseDb(record, hop, limitDb)).ToList() is [_, ..] rises)
+        if (
+            band.Alerts.NoiseRiseDb is { } limitDb
+            && covered.Where(hop => double.IsFinite(hop.NoiseDb)).Select(hop => RiseDb(record, hop, limitDb)).ToList()
+                is [_, ..] rises
+        )
         {
-            Set(Noise, subject, endUtc, rises.Max() > limitDb ? $"{subject}: the noise floor is {rises.Max():0.0} dB above its usual level." : null, whole && rises.Max() <= NoiseClearsAtShare * limitDb);
+            Set(
+                Noise,
+                subject,
+                endUtc,
+                rises.Max() > limitDb
+                    ? $"{subject}: the noise floor is {rises.Max():0.0} dB above its usual level."
+                    : null,
+                whole && rises.Max() <= NoiseClearsAtShare * limitDb
+            );
         }
         file.Write(_kept);
     }
 
     private static double Pct(ChannelRecord channel) => 100.0 * channel.Busy / channel.Observations;
 
-    private static bool Watches(AlertRule rule, string kind) => kind switch { Occupancy => rule.OverPct is not null, Activity => rule.IfActive, _ => rule.NoiseRiseDb is not null };
+    private static bool Watches(AlertRule rule, string kind) =>
+        kind switch
+        {
+            Occupancy => rule.OverPct is not null,
+            Activity => rule.IfActive,
+            _ => rule.NoiseRiseDb is not null,
+        };
 
     /// <summary>Two bands of one name must not clear each other's alerts.</summary>
     private static string Subject(Band band, IReadOnlyList<Band> bands) =>
-        bands.Count(other => other.Info.Name == band.Info.Name) == 1 ? band.Info.Name : $"{band.Info.Name} from {Quantity.Hz(band.Channels[0].FrequencyHz)}";
+        bands.Count(other => other.Info.Name == band.Info.Name) == 1
+            ? band.Info.Name
+            : $"{band.Info.Name} from {Quantity.Hz(band.Channels[0].FrequencyHz)}";
 
     /// <summary>The usual level follows slow change, but not a rise that is worth an alert.</summary>
     private double RiseDb(IntervalRecord record, HopRecord hop, double limitDb)
     {
-        string key = $"{hop.CenterHz} {hop.BandwidthHz} {record.Source.GainDb} {record.Source.SampleRateHz} {record.Source.Calibration} {record.Band.Name}";
+        string key =
+            $"{hop.CenterHz} {hop.BandwidthHz} {record.Source.GainDb} {record.Source.SampleRateHz} "
+            + $"{record.Source.Calibration} {record.Band.Name}";
         double usualDb = _kept.UsualNoiseDb.GetValueOrDefault(key, hop.NoiseDb);
-double riseDb = hop.NoiseDb - usualDb;
-        _kept.UsualNoiseDb[key] = usualDb + (riseDb > NoiseClearsAtShare * limitDb ? 0 : riseDb * record.DurationS / UsualNoiseFollowsInS);
+        double riseDb = hop.NoiseDb - usualDb;
+        _kept.UsualNoiseDb[key] =
+            usualDb + (riseDb > NoiseClearsAtShare * limitDb ? 0 : riseDb * record.DurationS / UsualNoiseFollowsInS);
         return riseDb;
     }
 
@@ -93,7 +154,10 @@ double riseDb = hop.NoiseDb - usualDb;
         bool isRaised = others.Length < Raised.Length;
         if (problem is null ? isRaised && mayClear : !isRaised)
         {
-            EventPayload change = new(node, UtcTime.Iso(utc), kind, problem is null ? "cleared" : "raised", problem) { Band = band };
+            EventPayload change = new(node, UtcTime.Iso(utc), kind, problem is null ? "cleared" : "raised", problem)
+            {
+                Band = band,
+            };
             _kept = _kept with { Raised = problem is null ? others : [.. others, change] };
             announce(change);
         }

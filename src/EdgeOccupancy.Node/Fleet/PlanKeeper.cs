@@ -10,14 +10,22 @@ namespace EdgeOccupancy.Node.Fleet;
 /// <param name="OnTrial">In force, and not yet seen to work.</param>
 /// <param name="UnfinishedRuns">Runs under the plan on trial that did not stop cleanly.</param>
 /// <param name="Failed">The answer to the last plan that was taken back, so that it is not tried again.</param>
-internal sealed record KeptPlans(PlanPayload? Good = null, PlanPayload? OnTrial = null, int UnfinishedRuns = 0, PlanStatePayload? Failed = null);
+internal sealed record KeptPlans(
+    PlanPayload? Good = null,
+    PlanPayload? OnTrial = null,
+    int UnfinishedRuns = 0,
+    PlanStatePayload? Failed = null
+);
 
-/// <summary>Decides which plan is in force: checks what the hub sends, tries it, and goes back if it fails. One thread uses it, apart from <see cref="Offer"/>.</summary>
+/// <summary>
+/// Decides which plan is in force: checks what the hub sends, tries it, and goes back if it fails. One thread uses it,
+/// apart from <see cref="Offer"/>.
+/// </summary>
 internal sealed class PlanKeeper
 {
     /// <summary>One may be a power cut.</summary>
     private const int MostUnfinishedRuns = 2;
-private const int MostPayloadBytes = 512 << 10;
+    private const int MostPayloadBytes = 512 << 10;
 
     private readonly NodeConfig _own;
     private readonly StateFile<KeptPlans> _file;
@@ -30,8 +38,8 @@ private const int MostPayloadBytes = 512 << 10;
     public PlanKeeper(NodeConfig own, StateFile<KeptPlans> file, Action<PlanStatePayload> answer)
     {
         _own = own;
-_file = file;
-_answer = answer;
+        _file = file;
+        _answer = answer;
         _kept = file.Read() ?? new();
         Current = _good = (_kept.Good is null ? null : Check(_kept.Good)) ?? own;
         if (_kept.OnTrial is { } plan)
@@ -61,7 +69,11 @@ _answer = answer;
     public void Consider(DateTime nowUtc)
     {
         // An empty message only clears the retained one.
-        if (Interlocked.Exchange(ref _offered, null) is { Length: > 0 } payload && Parse(payload) is { } plan && plan != _pending?.Plan)
+        if (
+            Interlocked.Exchange(ref _offered, null) is { Length: > 0 } payload
+            && Parse(payload) is { } plan
+            && plan != _pending?.Plan
+        )
         {
             if (plan.Version == _kept.Failed?.Version)
             {
@@ -76,19 +88,30 @@ _answer = answer;
             {
                 bool isOver = config.Schedule is { } schedule && schedule.CampaignAt(nowUtc) is null;
                 _pending = isOver ? _pending : (plan, config);
-                _answer(isOver ? new(plan.Version, "refused", "Its schedule is over, so nothing would be measured. Check start under [schedule].") : new(plan.Version, "pending"));
+                _answer(
+                    isOver
+                        ? new(
+                            plan.Version,
+                            "refused",
+                            "Its schedule is over, so nothing would be measured. Check start under [schedule]."
+                        )
+                        : new(plan.Version, "pending")
+                );
             }
         }
         // The clock may have stepped back since.
         DateTime boundary = UtcTime.Floor(nowUtc, Current.IntervalS).AddSeconds(Current.IntervalS);
-        DueUtc = _pending is null ? null : DueUtc < boundary ? DueUtc : boundary;
+        DueUtc =
+            _pending is null ? null
+            : DueUtc < boundary ? DueUtc
+            : boundary;
     }
 
     public void ApplyPending()
     {
         var (plan, config) = _pending!.Value;
         _pending = null;
-DueUtc = null;
+        DueUtc = null;
         Try(plan, config, unfinishedRuns: 1);
     }
 
@@ -127,15 +150,23 @@ DueUtc = null;
     {
         try
         {
-            if (payload.Length <= MostPayloadBytes && JsonSerializer.Deserialize(payload, PayloadJson.Default.PlanPayload) is { Version.Length: > 0 and <= 64, Toml: not null } plan)
+            if (
+                payload.Length <= MostPayloadBytes
+                && JsonSerializer.Deserialize(payload, PayloadJson.Default.PlanPayload)
+                    is { Version.Length: > 0 and <= 64, Toml: not null } plan
+            )
             {
                 return plan;
             }
         }
-        catch (JsonException)
-        {
-        }
-        _answer(new("", "refused", "The message is not a plan. Send JSON with the texts version (up to 64 characters) and toml."));
+        catch (JsonException) { }
+        _answer(
+            new(
+                "",
+                "refused",
+                "The message is not a plan. Send JSON with the texts version (up to 64 characters) and toml."
+            )
+        );
         return null;
     }
 
@@ -144,7 +175,10 @@ DueUtc = null;
     {
         try
         {
-            return _own.Under?.Invoke(plan) ?? throw new InputException("This node takes no plans. Remove accept_plans = false from its configuration.");
+            return _own.Under?.Invoke(plan)
+                ?? throw new InputException(
+                    "This node takes no plans. Remove accept_plans = false from its configuration."
+                );
         }
         // A plan is retained, so one that ended the process would do so at every start.
         catch (Exception error)

@@ -7,7 +7,8 @@ namespace EdgeOccupancy.Node.Fleet;
 
 /// <summary>A little state that should outlast a restart. A failing disk costs only that, so it never throws.</summary>
 /// <param name="name">Of a directory of its own, since the files of one share a temporary name.</param>
-internal sealed class StateFile<T>(StoreDirectory directory, string name, JsonTypeInfo<T> type, Action<string> warn) where T : class
+internal sealed class StateFile<T>(StoreDirectory directory, string name, JsonTypeInfo<T> type, Action<string> warn)
+    where T : class
 {
     private readonly string _path = Path.Combine(directory.Root, name, "state.json");
 
@@ -37,7 +38,11 @@ internal sealed class StateFile<T>(StoreDirectory directory, string name, JsonTy
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    WriteIndented = true
+)]
 [JsonSerializable(typeof(KeptPlans))]
 [JsonSerializable(typeof(KeptAlerts))]
 internal sealed partial class StateJson : JsonSerializerContext;

@@ -17,9 +17,11 @@ internal sealed class AlertJob(AlertWatch watch) : HostedJob
 
     public EventPayload[] Raised => watch.Raised;
 
-    public void Follow(IReadOnlyList<Band> bands, DateTime nowUtc) => _work.Writer.TryWrite(() => watch.Follow(bands, nowUtc));
+    public void Follow(IReadOnlyList<Band> bands, DateTime nowUtc) =>
+        _work.Writer.TryWrite(() => watch.Follow(bands, nowUtc));
 
-    public void Judge(IntervalRecord record, IReadOnlyList<Band> bands) => _work.Writer.TryWrite(() => watch.Judge(record, bands));
+    public void Judge(IntervalRecord record, IReadOnlyList<Band> bands) =>
+        _work.Writer.TryWrite(() => watch.Judge(record, bands));
 
     protected override async Task RunAsync(CancellationToken stopping)
     {

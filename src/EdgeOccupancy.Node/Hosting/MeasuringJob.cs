@@ -5,9 +5,17 @@ using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Hosting;
 
-/// <summary>Measures, and checks on the measuring thread about once a second. The watchdog is fed only while that gets on.</summary>
+/// <summary>
+/// Measures, and checks on the measuring thread about once a second. The watchdog is fed only while that gets on.
+/// </summary>
 /// <param name="duration">Null runs until the node is stopped.</param>
-internal sealed class MeasuringJob(PlanSupervisor supervisor, NodeClock clock, Health health, TimeSpan? duration, Action feedWatchdog) : HostedJob
+internal sealed class MeasuringJob(
+    PlanSupervisor supervisor,
+    NodeClock clock,
+    Health health,
+    TimeSpan? duration,
+    Action feedWatchdog
+) : HostedJob
 {
     /// <summary>Null until the job has started.</summary>
     public PlanRun? Run => supervisor.Run;
@@ -19,7 +27,8 @@ internal sealed class MeasuringJob(PlanSupervisor supervisor, NodeClock clock, H
     public bool DriverHangs { get; private set; }
 
     /// <summary>A run for a set time fails if it should have observed something, and did not.</summary>
-    public bool HasSucceeded => !NeedsRestart && (duration is null || Run is { HasObserved: true } or { IsBetweenCampaigns: true });
+    public bool HasSucceeded =>
+        !NeedsRestart && (duration is null || Run is { HasObserved: true } or { IsBetweenCampaigns: true });
 
     private static TimeSpan Now => TimeProvider.System.Monotonic();
 
@@ -28,11 +37,15 @@ internal sealed class MeasuringJob(PlanSupervisor supervisor, NodeClock clock, H
         string? problem = null;
         if (!clock.IsTrusted)
         {
-            problem = "No NTP, GPS or RTC vouches for the time. Records are flagged, and are placed correctly if the true time arrives before the next boot.";
+            problem =
+                "No NTP, GPS or RTC vouches for the time. "
+                + "Records are flagged, and are placed correctly if the true time arrives before the next boot.";
         }
         else if (clock.IsRepeating(Now))
         {
-            problem = "A trusted clock stepped back. Nothing is recorded until it has caught up, so that no time counts twice.";
+            problem =
+                "A trusted clock stepped back. Nothing is recorded until it has caught up, "
+                + "so that no time counts twice.";
         }
         health.Report(Part.Clock, problem);
     }

@@ -51,7 +51,14 @@ internal sealed partial class NodeHost : IDisposable
         _board = new(config.Board, Hardware.Real, _health, _time);
         IntervalRecord? latest = directory.HoldsStore ? new StoreReader(directory.Root, log.Warn).Latest() : null;
         _clock = new(SystemClock.BootId, _board.Time, _time.Monotonic(), latest?.LastVisitUtc);
-        _storeQueue = new(_store, _outbox, config.Retention, _health, () => _clock.IsTrusted ? NowUtc : null, () => _uplink?.Wake());
+        _storeQueue = new(
+            _store,
+            _outbox,
+            config.Retention,
+            _health,
+            () => _clock.IsTrusted ? NowUtc : null,
+            () => _uplink?.Wake()
+        );
         CorrectEarlierRun(latest);
 
         _plans = new(config, new(directory, "plan", StateJson.Default.KeptPlans, log.Warn), AnswerPlan);
@@ -95,7 +102,9 @@ internal sealed partial class NodeHost : IDisposable
     [LibraryImport("libc", EntryPoint = "_exit")]
     private static partial void ExitAtOnce(int code);
 
-    /// <summary>In stopping order: the open interval is closed, judged, stored and sent, and the status is told to the last.</summary>
+    /// <summary>
+    /// In stopping order: the open interval is closed, judged, stored and sent, and the status is told to the last.
+    /// </summary>
     private IEnumerable<HostedJob> Jobs()
     {
         yield return _measuring;
@@ -108,7 +117,12 @@ internal sealed partial class NodeHost : IDisposable
         yield return new StatusSocket(_store.Directory, () => Status().ToJson());
         if (_config.Web is { } web)
         {
-            WebServer server = new(web.Listen, web.Admit, NodeRoutes.For(_config, Status, WriteLiveLevels, _metrics, _log.Warn), _log.Warn);
+            WebServer server = new(
+                web.Listen,
+                web.Admit,
+                NodeRoutes.For(_config, Status, WriteLiveLevels, _metrics, _log.Warn),
+                _log.Warn
+            );
             yield return new MethodJob(stopping => server.RunAsync(() => _log.ServingPage(web.Listen), stopping));
         }
     }
@@ -137,7 +151,10 @@ internal sealed partial class NodeHost : IDisposable
     private Uplink NewUplink(BrokerSettings broker)
     {
         void ReportLink(string? cause) =>
-            _health.Report(Part.Link, cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works.");
+            _health.Report(
+                Part.Link,
+                cause is null ? null : $"Cannot send to {broker}: {cause}. Records are kept until it works."
+            );
         void ReportRefusals(string? causes) =>
             _health.Report(Part.BrokerLimit, causes is null ? null : $"Some messages do not get through: {causes}.");
         return new(_config.Id, broker, _outbox, Status, ReportLink, _time) { RefusalsChanged = ReportRefusals };
@@ -146,12 +163,16 @@ internal sealed partial class NodeHost : IDisposable
     /// <summary>An earlier run in this boot may have made records while the time was doubtful.</summary>
     private void CorrectEarlierRun(IntervalRecord? latest)
     {
-        if (_store.Found?.DoubtfulBoot != SystemClock.BootId || _clock.ForEarlierRun(_time.Monotonic()) is not { } correction)
+        if (
+            _store.Found?.DoubtfulBoot != SystemClock.BootId
+            || _clock.ForEarlierRun(_time.Monotonic()) is not { } correction
+        )
         {
             return;
         }
         // Most restarts find the clock as they left it, and need store nothing.
-        bool movesRecords = latest?.Clock.BootId == correction.BootId && latest.CorrectedBy(correction).StartUtc != latest.StartUtc;
+        bool movesRecords =
+            latest?.Clock.BootId == correction.BootId && latest.CorrectedBy(correction).StartUtc != latest.StartUtc;
         if (correction.Trusted || movesRecords)
         {
             _storeQueue.Add(correction);
@@ -190,7 +211,9 @@ internal sealed partial class NodeHost : IDisposable
     }
 
     private void AnnounceFault(Part part, string? problem) =>
-        _uplink?.Announce(new(_config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? "cleared" : "raised", problem));
+        _uplink?.Announce(
+            new(_config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? "cleared" : "raised", problem)
+        );
 
     private void AnswerPlan(PlanStatePayload answer)
     {

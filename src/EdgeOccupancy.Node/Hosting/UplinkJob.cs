@@ -10,7 +10,9 @@ internal sealed class UplinkJob(Uplink uplink) : HostedJob
     protected override async Task RunAsync(CancellationToken stopping)
     {
         using CancellationTokenSource abort = new();
-        await using CancellationTokenRegistration countdown = stopping.Register(() => abort.CancelAfter(LastSendingMayTake));
+        await using CancellationTokenRegistration countdown = stopping.Register(() =>
+            abort.CancelAfter(LastSendingMayTake)
+        );
         await uplink.RunAsync(finish: stopping, abort.Token);
     }
 }

@@ -4,7 +4,9 @@ using EdgeOccupancy.Core.Stages;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <summary>Keeps the latest level of every channel, for the installer. Readers take no lock: a level one look old does no harm.</summary>
+/// <summary>
+/// Keeps the latest level of every channel, for the installer. Readers take no lock: a level one look old does no harm.
+/// </summary>
 internal sealed class LiveLevelStage(Layout layout) : IStage
 {
     public static readonly TimeSpan OverloadShowsFor = TimeSpan.FromSeconds(10);
@@ -34,7 +36,10 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
     public void Write(Stream output, string unit, DateTime nowUtc)
     {
         DateTime freshAfterUtc = nowUtc.AddSeconds(-3 - (3 * layout.Cadence.ExpectedS));
-        List<Reading> readings = [.. _groups.SelectMany(group => group.Readings(freshAfterUtc)).OrderBy(each => each.FrequencyHz)];
+        List<Reading> readings =
+        [
+            .. _groups.SelectMany(group => group.Readings(freshAfterUtc)).OrderBy(each => each.FrequencyHz),
+        ];
         using Utf8JsonWriter json = new(output);
         json.WriteStartObject();
         json.WriteString("level_unit", unit);
@@ -86,9 +91,17 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
         public IEnumerable<Reading> Readings(DateTime freshAfterUtc)
         {
             double thresholdDb = group.Band.Threshold.LevelDb(_noiseDb);
-            return group.Channels.Select((channel, k) => _utc > freshAfterUtc
-                ? new Reading(channel.FrequencyHz, _levelsDb[k], Math.Max(_peaksDb[k], _earlierPeaksDb[k]), thresholdDb)
-                : new Reading(channel.FrequencyHz, double.NaN, double.NaN, double.NaN));
+            return group.Channels.Select(
+                (channel, k) =>
+                    _utc > freshAfterUtc
+                        ? new Reading(
+                            channel.FrequencyHz,
+                            _levelsDb[k],
+                            Math.Max(_peaksDb[k], _earlierPeaksDb[k]),
+                            thresholdDb
+                        )
+                        : new Reading(channel.FrequencyHz, double.NaN, double.NaN, double.NaN)
+            );
         }
     }
 }

@@ -10,7 +10,14 @@ namespace EdgeOccupancy.Node.Measuring;
 /// A pipeline and the clock that dates its looks, behind a lock that is never held across a call to the device.
 /// So the open interval can be saved even when such a call never returns.
 /// </summary>
-internal sealed class LivePipeline(Layout layout, RecordHeader header, IStage[] stages, NodeClock clock, TimeProvider time, Action<Entry> output)
+internal sealed class LivePipeline(
+    Layout layout,
+    RecordHeader header,
+    IStage[] stages,
+    NodeClock clock,
+    TimeProvider time,
+    Action<Entry> output
+)
 {
     private readonly Lock _gate = new();
     private readonly Pipeline _pipeline = new(layout, header, stages, output);

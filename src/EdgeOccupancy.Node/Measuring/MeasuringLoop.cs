@@ -8,9 +8,19 @@ using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <summary>The measuring thread: opens the receiver, takes look after look to the pipeline, and starts again after any fault.</summary>
+/// <summary>
+/// The measuring thread: opens the receiver, takes look after look to the pipeline, and starts again after any fault.
+/// </summary>
 internal sealed class MeasuringLoop(
-    ILookSource receiver, VisitSchedule visits, LivePipeline pipeline, Schedule? schedule, Pins pins, Recovery recovery, Health health, TimeProvider time)
+    ILookSource receiver,
+    VisitSchedule visits,
+    LivePipeline pipeline,
+    Schedule? schedule,
+    Pins pins,
+    Recovery recovery,
+    Health health,
+    TimeProvider time
+)
 {
     private static readonly TimeSpan ReopenEvery = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan CheckScheduleEvery = TimeSpan.FromSeconds(0.25);
@@ -23,7 +33,9 @@ internal sealed class MeasuringLoop(
     /// <summary>Completes with the first usable look.</summary>
     public Task<Source> FirstLook => _firstLook.Task;
 
-    /// <summary>Since the loop last came back from the device. Waiting for a missing one, or for a campaign, is progress too.</summary>
+    /// <summary>
+    /// Since the loop last came back from the device. Waiting for a missing one, or for a campaign, is progress too.
+    /// </summary>
     public TimeSpan SinceProgress => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _progressTicks));
 
     public TimeSpan SinceLostSamples => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _lostSamplesTicks));
@@ -78,8 +90,12 @@ internal sealed class MeasuringLoop(
         }
     }
 
-    /// <summary>A setting that the device refuses after it has worked is a fault of the device, or another device. Neither may end the service.</summary>
-    private bool IsFaultOfDevice(Exception error) => error is ReceiverException || (error is InputException && FirstLook.IsCompleted);
+    /// <summary>
+    /// A setting that the device refuses after it has worked is a fault of the device, or another device. Neither may
+    /// end the service.
+    /// </summary>
+    private bool IsFaultOfDevice(Exception error) =>
+        error is ReceiverException || (error is InputException && FirstLook.IsCompleted);
 
     private void OpenAndMeasure(CancellationToken stop)
     {
@@ -166,10 +182,19 @@ internal sealed class MeasuringLoop(
     {
         if (usable == 0)
         {
-            throw new ReceiverException("The receiver gives no usable samples, or its tuner does not lock. Check that it covers the bands, and its cable and power supply.");
+            throw new ReceiverException(
+                "The receiver gives no usable samples, or its tuner does not lock. "
+                    + "Check that it covers the bands, and its cable and power supply."
+            );
         }
         bool isWhole = usable == looks;
-        health.Report(Part.Receiver, isWhole ? null : "Some hops cannot be tuned, or the tuner does not lock there. They show as gaps; check that the receiver covers every band.");
+        health.Report(
+            Part.Receiver,
+            isWhole
+                ? null
+                : "Some hops cannot be tuned, or the tuner does not lock there. They show as gaps; "
+                    + "check that the receiver covers every band."
+        );
         HasSweptAll |= isWhole;
         FailedSweeps += HasSweptAll ? 0 : 1;
         recovery.Succeeded();

@@ -20,7 +20,9 @@ internal enum Outlook
     NeedsRestart,
 }
 
-/// <summary>One plan being measured: its pipeline, its thread, and the watch kept over that thread from outside.</summary>
+/// <summary>
+/// One plan being measured: its pipeline, its thread, and the watch kept over that thread from outside.
+/// </summary>
 internal sealed class PlanRun : IDisposable
 {
     /// <summary>A fix wanders by metres, which is no move.</summary>
@@ -51,7 +53,14 @@ internal sealed class PlanRun : IDisposable
     private Task? _unsticking;
 
     /// <param name="output">Takes records and clock corrections. It must not wait.</param>
-    public PlanRun(NodeConfig config, NodeClock clock, NodeBoard board, Health health, ILogger log, Action<Entry> output)
+    public PlanRun(
+        NodeConfig config,
+        NodeClock clock,
+        NodeBoard board,
+        Health health,
+        ILogger log,
+        Action<Entry> output
+    )
     {
         Config = config;
         _board = board;
@@ -90,7 +99,9 @@ internal sealed class PlanRun : IDisposable
 
     public bool IsOverloaded => _liveLevels.SinceOverload(NowUtc) < LiveLevelStage.OverloadShowsFor;
 
-    /// <summary>Why the plan cannot be measured, once that is clear. A receiver that is absent says nothing about the plan.</summary>
+    /// <summary>
+    /// Why the plan cannot be measured, once that is clear. A receiver that is absent says nothing about the plan.
+    /// </summary>
     public string? Failure => _loop.FailedSweeps >= MostFailedSweeps ? _health[Part.Receiver] : null;
 
     /// <summary>The loop is coming back from the device.</summary>
@@ -145,8 +156,16 @@ internal sealed class PlanRun : IDisposable
     private static RecordHeader HeaderOf(NodeConfig config, NodeClock clock)
     {
         SourceKind kind = config.Receiver.GivesLevels ? SourceKind.LevelReceiver : SourceKind.IqReceiver;
-        Source source = new(kind, config.Receiver.LevelUnit) { PlanVersion = config.PlanVersion, Software = Product.Software };
-        return new(config.IntervalS, source, config.Site, clock.Stamp) { Calibration = config.Calibration, Schedule = config.Schedule };
+        Source source = new(kind, config.Receiver.LevelUnit)
+        {
+            PlanVersion = config.PlanVersion,
+            Software = Product.Software,
+        };
+        return new(config.IntervalS, source, config.Site, clock.Stamp)
+        {
+            Calibration = config.Calibration,
+            Schedule = config.Schedule,
+        };
     }
 
     private void LogStart(ILogger log)
@@ -157,7 +176,10 @@ internal sealed class PlanRun : IDisposable
         string hops = Quantity.Count(plan.Hops.Count, "hop");
         string origin = Config.RemoteVersion is null ? "" : $", by plan {Config.RemoteVersion} from the hub";
         string interval = Quantity.Duration(Config.IntervalS);
-        _loop.FirstLook.ContinueWith(source => log.Measuring(channels, hops, source.Result.Receiver, origin, interval), TaskScheduler.Default);
+        _loop.FirstLook.ContinueWith(
+            source => log.Measuring(channels, hops, source.Result.Receiver, origin, interval),
+            TaskScheduler.Default
+        );
 
         if (Config.Schedule?.CampaignAt(NowUtc) is var (fromUtc, toUtc))
         {
@@ -184,21 +206,41 @@ internal sealed class PlanRun : IDisposable
             && Math.Abs(fix.LongitudeDeg - longitudeDeg) < MovedDeg;
         if (!isStillThere)
         {
-            _pipeline.MoveTo(site with { LatitudeDeg = Math.Round(fix.LatitudeDeg, 5), LongitudeDeg = Math.Round(fix.LongitudeDeg, 5) });
+            _pipeline.MoveTo(
+                site with
+                {
+                    LatitudeDeg = Math.Round(fix.LatitudeDeg, 5),
+                    LongitudeDeg = Math.Round(fix.LongitudeDeg, 5),
+                }
+            );
         }
     }
 
     private void ReportSignalFaults()
     {
         bool wasOverloaded = _liveLevels.SinceOverload(NowUtc) < FaultHoldsFor;
-        _health.Report(Part.Overload, wasOverloaded ? "The receiver is overloaded, which makes false signals. Lower gain_db, or add a filter." : null);
+        _health.Report(
+            Part.Overload,
+            wasOverloaded
+                ? "The receiver is overloaded, which makes false signals. Lower gain_db, or add a filter."
+                : null
+        );
         bool lostSamples = _loop.SinceLostSamples < FaultHoldsFor;
-        _health.Report(Part.SamplesLost, lostSamples ? "The receiver is losing samples. Lower sample_rate, or check its cable and the power supply." : null);
+        _health.Report(
+            Part.SamplesLost,
+            lostSamples
+                ? "The receiver is losing samples. Lower sample_rate, or check its cable and the power supply."
+                : null
+        );
     }
 
     private Outlook HandleHangingCall()
     {
-        _health.Report(Part.Receiver, "A call to the receiver's driver does not return. If that lasts, the node saves its records and exits, to be restarted.");
+        _health.Report(
+            Part.Receiver,
+            "A call to the receiver's driver does not return. "
+                + "If that lasts, the node saves its records and exits, to be restarted."
+        );
         _pipeline.AddFailure();
         _unsticking ??= UnstickAsync();
         return _unsticking.IsCompleted ? Outlook.NeedsRestart : Outlook.GoesOn;

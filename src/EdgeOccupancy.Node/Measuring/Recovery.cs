@@ -4,19 +4,25 @@ using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <summary>What to try, beyond reopening, for a receiver that keeps failing: a USB reset, then its power, and last a new process.</summary>
+/// <summary>
+/// What to try, beyond reopening, for a receiver that keeps failing: a USB reset, then its power, and last a new
+/// process.
+/// </summary>
 /// <param name="resetUsb">Null when no usb_reset is configured.</param>
 internal sealed class Recovery(Action? resetUsb, Pins pins, Health health, Action<TimeSpan> wait)
 {
     /// <summary>With a failure every two seconds, the ladder is climbed about once a minute.</summary>
     private const int ResetAt = 2;
-private const int PowerCycleAt = 4;
-private const int LadderLength = 30;
+    private const int PowerCycleAt = 4;
+    private const int LadderLength = 30;
     private static readonly TimeSpan PowerOffFor = TimeSpan.FromSeconds(2);
     private int _failures;
-private int _failuresWhilePresent;
+    private int _failuresWhilePresent;
 
-    /// <summary>The device opens and still fails, after all else. A missing one never gets here, since a restart would not bring it back.</summary>
+    /// <summary>
+    /// The device opens and still fails, after all else. A missing one never gets here, since a restart would not bring
+    /// it back.
+    /// </summary>
     public bool IsExhausted => _failuresWhilePresent >= LadderLength;
 
     public static Action? ResetOf(string? usbId) => usbId is null ? null : () => new UsbDevices().Reset(usbId);

@@ -30,10 +30,17 @@ internal sealed class ScanStage : IStage
         _settings = settings;
         _offer = offer;
         _groups = new (OpenScan, int[])?[layout.Groups.Count];
-        foreach (var groups in layout.Groups.GroupBy(group => group.Band.Info.Name).Where(band => settings.Bands.Contains(band.Key)))
+        foreach (
+            var groups in layout
+                .Groups.GroupBy(group => group.Band.Info.Name)
+                .Where(band => settings.Bands.Contains(band.Key))
+        )
         {
             List<Channel[]> rasters = Rasters.Of(groups.SelectMany(group => group.Channels));
-            var places = rasters.SelectMany(raster => raster).Index().ToDictionary(each => each.Item, each => each.Index);
+            var places = rasters
+                .SelectMany(raster => raster)
+                .Index()
+                .ToDictionary(each => each.Item, each => each.Index);
             OpenScan scan = new(new(groups.Key, rasters));
             foreach (RecordedGroup group in groups)
             {

@@ -6,10 +6,15 @@ using EdgeOccupancy.Formats.Sm1809;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <summary>Keeps scans as SM.1809 files, by day, and deletes the oldest to stay within a budget. Measuring never waits for it.</summary>
+/// <summary>
+/// Keeps scans as SM.1809 files, by day, and deletes the oldest to stay within a budget. Measuring never waits for it.
+/// </summary>
 internal sealed class ScanWriter : IDisposable
 {
-    /// <summary>A day that would take more than this share of the budget goes into several files, so that the oldest part can go first.</summary>
+    /// <summary>
+    /// A day that would take more than this share of the budget goes into several files, so that the oldest part can go
+    /// first.
+    /// </summary>
     private const int FilesInBudget = 8;
 
     private readonly BlockingCollection<Scan> _waiting = new(boundedCapacity: 64);
@@ -88,10 +93,22 @@ internal sealed class ScanWriter : IDisposable
             return open;
         }
         Directory.CreateDirectory(_directory);
-        string name = string.Concat(scan.Band.Name.Take(40).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-'));
-        string path = Path.Combine(_directory, $"{name}_{scan.Band.Rasters[0][0].FrequencyHz}_{scan.Utc:yyyy-MM-dd_HHmmss}.sm1809");
+        string name = string.Concat(
+            scan.Band.Name.Take(40).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-')
+        );
+        string path = Path.Combine(
+            _directory,
+            $"{name}_{scan.Band.Rasters[0][0].FrequencyHz}_{scan.Utc:yyyy-MM-dd_HHmmss}.sm1809"
+        );
         Dictionary<SweepRow, int> rows = RowsOf(scan.Band);
-        Sm1809Writer writer = new(_text, rows.Keys, scan.Header.CalibratedSource, scan.Header.Site, scan.Utc, _settings.EveryS);
+        Sm1809Writer writer = new(
+            _text,
+            rows.Keys,
+            scan.Header.CalibratedSource,
+            scan.Header.Site,
+            scan.Utc,
+            _settings.EveryS
+        );
         _files[scan.Band] = new(path, scan.Utc.Date, rows, writer);
         return _files[scan.Band];
     }
@@ -101,7 +118,11 @@ internal sealed class ScanWriter : IDisposable
     {
         long allBytes = 0;
         long keptBytes = 0;
-        foreach (FileInfo file in new DirectoryInfo(_directory).GetFiles("*.sm1809").OrderByDescending(file => file.LastWriteTimeUtc))
+        foreach (
+            FileInfo file in new DirectoryInfo(_directory)
+                .GetFiles("*.sm1809")
+                .OrderByDescending(file => file.LastWriteTimeUtc)
+        )
         {
             allBytes += file.Length;
             if (allBytes > _settings.BudgetBytes)

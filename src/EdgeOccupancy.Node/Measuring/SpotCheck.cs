@@ -19,7 +19,9 @@ internal sealed class SpotCheck
     public SpotCheck(ReceiverSettings settings, HopPlan plan, TimeSpan duration)
     {
         ILookSource receiver = settings.LookSource(plan, TimeProvider.System, Screen.Warn);
-        RecordHeader header = new(3600, new(SourceKind.IqReceiver, settings.LevelUnit), Site.Unknown, _ => new(ClockSource.Stated));
+        RecordHeader header = new(3600, new(SourceKind.IqReceiver, settings.LevelUnit), Site.Unknown, _ =>
+            new(ClockSource.Stated)
+        );
         List<PackedRecord> records = [];
         IStage[] stages = [.. StageList.For(receiver.Layout, header), _meanLevel];
         Pipeline pipeline = new(receiver.Layout, header, stages, record => records.Add(PackedRecord.Of(record)));

@@ -21,7 +21,10 @@ internal enum Part
     BrokerLimit,
 }
 
-/// <summary>What is wrong with each part of the node. A fault is one event when it starts and one when it clears, however often it is met.</summary>
+/// <summary>
+/// What is wrong with each part of the node. A fault is one event when it starts and one when it clears, however often
+/// it is met.
+/// </summary>
 internal sealed class Health(Action<string> warn, Action<string> inform)
 {
     private const int MostCausesLogged = 8;
@@ -29,14 +32,22 @@ internal sealed class Health(Action<string> warn, Action<string> inform)
     private readonly string?[] _problems = new string?[Enum.GetValues<Part>().Length];
     private readonly HashSet<(Part, string)> _logged = [];
 
-    /// <summary>Raised on the reporting thread, which may be the measuring one, so handlers must not wait. Null: the fault has cleared.</summary>
+    /// <summary>
+    /// Raised on the reporting thread, which may be the measuring one, so handlers must not wait. Null: the fault has
+    /// cleared.
+    /// </summary>
     public event Action<Part, string?>? Changed;
 
-    public Dictionary<string, string> Problems => Enum.GetValues<Part>().Select(part => (part, Problem: this[part])).Where(each => each.Problem is not null).ToDictionary(each => NameOf(each.part), each => each.Problem!);
+    public Dictionary<string, string> Problems =>
+        Enum.GetValues<Part>()
+            .Select(part => (part, Problem: this[part]))
+            .Where(each => each.Problem is not null)
+            .ToDictionary(each => NameOf(each.part), each => each.Problem!);
 
     public string? this[Part part] => Volatile.Read(ref _problems[(int)part]);
 
-    public static string NameOf(Part part) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(part.ToString());
+    public static string NameOf(Part part) =>
+        System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(part.ToString());
 
     public void Report(Part part, string? problem)
     {
@@ -68,9 +79,17 @@ internal sealed class Health(Action<string> warn, Action<string> inform)
             Volatile.Write(ref _problems[(int)part], problem);
             if (problem is null && _logged.RemoveWhere(each => each.Item1 == part) > 0)
             {
-                inform(part is Part.Overload or Part.SamplesLost or Part.RecordsLost or Part.Clock or Part.BrokerLimit ? $"Cleared: {NameOf(part)}." : $"The {NameOf(part).Replace('_', ' ')} works again.");
+                inform(
+                    part is Part.Overload or Part.SamplesLost or Part.RecordsLost or Part.Clock or Part.BrokerLimit
+                        ? $"Cleared: {NameOf(part)}."
+                        : $"The {NameOf(part).Replace('_', ' ')} works again."
+                );
             }
-            else if (problem is not null && _logged.Count(each => each.Item1 == part) < MostCausesLogged && _logged.Add((part, problem)))
+            else if (
+                problem is not null
+                && _logged.Count(each => each.Item1 == part) < MostCausesLogged
+                && _logged.Add((part, problem))
+            )
             {
                 warn(problem);
             }

@@ -12,7 +12,13 @@ internal static class NodeRoutes
 {
     private static readonly Lock Turn = new();
 
-    public static Dictionary<string, Route> For(NodeConfig config, Func<StatusPayload> status, Action<Stream> live, Metrics metrics, Action<string> warn)
+    public static Dictionary<string, Route> For(
+        NodeConfig config,
+        Func<StatusPayload> status,
+        Action<Stream> live,
+        Metrics metrics,
+        Action<string> warn
+    )
     {
         RecordRoutes records = new(_ => new StoreReader(config.DataDirectory, warn), config.Site, Product.Software);
         return new()
@@ -27,15 +33,18 @@ internal static class NodeRoutes
         };
     }
 
-    /// <summary>One analysis at a time, so that visitors can take neither a small board's memory nor all its cores.</summary>
-    private static Route Frugally(Route analyse) => context =>
-    {
-        lock (Turn)
+    /// <summary>
+    /// One analysis at a time, so that visitors can take neither a small board's memory nor all its cores.
+    /// </summary>
+    private static Route Frugally(Route analyse) =>
+        context =>
         {
-            context.RequestAborted.ThrowIfCancellationRequested();
-            analyse(context);
-        }
-        // Gives the memory of a long analysis back to the system at once.
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-    };
+            lock (Turn)
+            {
+                context.RequestAborted.ThrowIfCancellationRequested();
+                analyse(context);
+            }
+            // Gives the memory of a long analysis back to the system at once.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        };
 }

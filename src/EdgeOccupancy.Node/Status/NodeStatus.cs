@@ -12,7 +12,14 @@ using EdgeOccupancy.Storage;
 namespace EdgeOccupancy.Node.Status;
 
 /// <summary>Gathers how the node stands, for the broker, the page and the status command.</summary>
-internal sealed class NodeStatus(NodeConfig config, Health health, NodeClock clock, StoreWriter store, NodeBoard board, PlanKeeper plans)
+internal sealed class NodeStatus(
+    NodeConfig config,
+    Health health,
+    NodeClock clock,
+    StoreWriter store,
+    NodeBoard board,
+    PlanKeeper plans
+)
 {
     /// <summary>The start of its interval.</summary>
     public DateTime? LastRecordUtc { get; set; }

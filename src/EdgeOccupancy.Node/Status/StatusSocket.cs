@@ -14,7 +14,10 @@ internal sealed class StatusSocket(StoreDirectory directory, Func<byte[]> status
     /// <summary>Null when no node runs on the directory.</summary>
     public static byte[]? Ask(StoreDirectory directory)
     {
-        using Socket socket = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = 5000 };
+        using Socket socket = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified)
+        {
+            ReceiveTimeout = 5000,
+        };
         try
         {
             socket.Connect(Address(directory));
@@ -48,5 +51,6 @@ internal sealed class StatusSocket(StoreDirectory directory, Func<byte[]> status
         }
     }
 
-    private static UnixDomainSocketEndPoint Address(StoreDirectory directory) => new($"\0edgeocc/{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(directory.RealPath)):x16}");
+    private static UnixDomainSocketEndPoint Address(StoreDirectory directory) =>
+        new($"\0edgeocc/{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(directory.RealPath)):x16}");
 }

@@ -8,15 +8,26 @@ using EdgeOccupancy.Storage;
 namespace EdgeOccupancy.Node.Storing;
 
 /// <summary>
-/// Stores entries on a thread of its own, so that measuring never waits for the disk, and then offers them to the uplink.
+/// Stores entries on a thread of its own, so that measuring never waits for the disk, and then offers them to the
+/// uplink.
 /// While the disk fails they wait in memory, and are still sent.
 /// </summary>
-internal sealed class StoreQueue(StoreWriter store, Outbox outbox, Retention retention, Health health, Func<DateTime?> trustedNowUtc, Action offered) : HostedJob
+internal sealed class StoreQueue(
+    StoreWriter store,
+    Outbox outbox,
+    Retention retention,
+    Health health,
+    Func<DateTime?> trustedNowUtc,
+    Action offered
+) : HostedJob
 {
     /// <summary>About a week of 2,000 channels.</summary>
     private const int MostWaitingBytes = 16 << 20;
 
-    /// <summary>Retention looks at every file, so it runs only once this share of its budget has been written, or a day has passed.</summary>
+    /// <summary>
+    /// Retention looks at every file, so it runs only once this share of its budget has been written, or a day has
+    /// passed.
+    /// </summary>
     private const double RetentionAfterShare = 0.01;
 
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3);
@@ -114,7 +125,10 @@ internal sealed class StoreQueue(StoreWriter store, Outbox outbox, Retention ret
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InputException)
         {
             string cause = error.Message.Split(" : ")[0].TrimEnd('.');
-            health.Report(Part.Store, $"Records cannot be written ({cause}), and wait in memory. Free some space, or check the card.");
+            health.Report(
+                Part.Store,
+                $"Records cannot be written ({cause}), and wait in memory. Free some space, or check the card."
+            );
         }
     }
 
@@ -124,7 +138,10 @@ internal sealed class StoreQueue(StoreWriter store, Outbox outbox, Retention ret
         if (count > 0)
         {
             long lost = Interlocked.Add(ref _lost, count);
-            health.Report(Part.RecordsLost, $"Lost {Quantity.Count(lost, "unsent record")} since the node started: {cause}.");
+            health.Report(
+                Part.RecordsLost,
+                $"Lost {Quantity.Count(lost, "unsent record")} since the node started: {cause}."
+            );
         }
     }
 }

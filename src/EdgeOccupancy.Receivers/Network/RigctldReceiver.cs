@@ -8,7 +8,10 @@ using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Receivers.Network;
 
-/// <summary>The signal meter of any receiver that hamlib knows, one channel at a time. Its mode and filter stay as the operator set them.</summary>
+/// <summary>
+/// The signal meter of any receiver that hamlib knows, one channel at a time. Its mode and filter stay as the operator
+/// set them.
+/// </summary>
 internal sealed class RigctldReceiver : ILevelReceiver
 {
     /// <summary>Meters lag, and a reading taken early blames the next channel.</summary>
@@ -24,23 +27,34 @@ internal sealed class RigctldReceiver : ILevelReceiver
     public RigctldReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, Action<string> warn)
     {
         _address = address;
-_settle = TimeSpan.FromSeconds(settings.ExpectedSettleS);
-_tuningFactor = 1 / (1 + (settings.Ppm * 1e-6));
+        _settle = TimeSpan.FromSeconds(settings.ExpectedSettleS);
+        _tuningFactor = 1 / (1 + (settings.Ppm * 1e-6));
         _stream = address.Connect(usualPort: 4532);
         try
         {
             if (Ask("l STRENGTH") is "RPRT -1" or "RPRT -4" or "RPRT -11")
             {
-                throw new InputException($"The receiver behind {address} has no signal meter that hamlib can read. Use another receiver.");
+                throw new InputException(
+                    $"The receiver behind {address} has no signal meter that hamlib can read. Use another receiver."
+                );
             }
             string mode = Ask("m");
             double passbandHz = mode.StartsWith("RPRT", StringComparison.Ordinal) ? double.NaN : Number(ReadLine());
-double narrowestHz = plan.Hops.Min(hop => hop.Groups[0].BandwidthHz);
+            double narrowestHz = plan.Hops.Min(hop => hop.Groups[0].BandwidthHz);
             if (passbandHz > 1.5 * narrowestHz)
             {
-                warn($"The receiver's filter of {Quantity.Hz(passbandHz)} is wider than channels of {Quantity.Hz(narrowestHz)}, so a signal also shows in the next channel. Choose a narrower one on it.");
+                warn(
+                    $"The receiver's filter of {Quantity.Hz(passbandHz)} is wider than channels of "
+                        + $"{Quantity.Hz(narrowestHz)}, so a signal also shows in the next channel. "
+                        + "Choose a narrower one on it."
+                );
             }
-            Source = new(SourceKind.LevelReceiver, settings.LevelUnit) { Receiver = passbandHz > 0 ? $"hamlib {mode} {Quantity.Hz(passbandHz)}" : "hamlib", Ppm = settings.Ppm, SettleS = _settle.TotalSeconds };
+            Source = new(SourceKind.LevelReceiver, settings.LevelUnit)
+            {
+                Receiver = passbandHz > 0 ? $"hamlib {mode} {Quantity.Hz(passbandHz)}" : "hamlib",
+                Ppm = settings.Ppm,
+                SettleS = _settle.TotalSeconds,
+            };
         }
         catch
         {
@@ -69,21 +83,27 @@ double narrowestHz = plan.Hops.Min(hop => hop.Groups[0].BandwidthHz);
 
     public void Dispose() => _stream.Dispose();
 
-    private static double Number(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+    private static double Number(string text) =>
+        double.TryParse(text, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
-    private string Ask(string command) {
-if (!(_stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _) > command.Length))
-{
-throw _address.Silent();
-}
+    private string Ask(string command)
+    {
+        if (!(_stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _) > command.Length))
+        {
+            throw _address.Silent();
+        }
 
-return ReadLine();
-}
+        return ReadLine();
+    }
 
     private string ReadLine()
     {
         Span<byte> line = stackalloc byte[LongestLine];
-        for (int length = 0; length < LongestLine && _stream.Socket.Receive(line.Slice(length, 1), SocketFlags.None, out _) == 1; length++)
+        for (
+            int length = 0;
+            length < LongestLine && _stream.Socket.Receive(line.Slice(length, 1), SocketFlags.None, out _) == 1;
+            length++
+        )
         {
             if (line[length] == '\n')
             {

@@ -19,20 +19,25 @@ internal sealed class RtlTcpReceiver : IIqReceiver
 
     public const int BlockSamples = 128 << 10;
     private const byte SetFrequency = 1;
-private const byte SetRate = 2;
-private const byte SetManualGain = 3;
-private const byte SetGain = 4;
-private const byte SetPpm = 5;
-private const byte SetAgc = 8;
-private const byte SetBiasTee = 14;
+    private const byte SetRate = 2;
+    private const byte SetManualGain = 3;
+    private const byte SetGain = 4;
+    private const byte SetPpm = 5;
+    private const byte SetAgc = 8;
+    private const byte SetBiasTee = 14;
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(0.5);
-private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(2);
 
     // A frequency that the tuner refuses leaves it where it was, in silence, so its range must be known beforehand.
     private static readonly (string Name, (double, double)[] RangesMhz)[] Tuners =
     [
-        ("unknown tuner", [(24, 1766)]), ("E4000", [(52, 1100), (1250, 2200)]), ("FC0012", [(22, 948)]), ("FC0013", [(22, 1100)]),
-        ("FC2580", [(146, 308), (438, 924)]), ("R820T", [(24, 1766)]), ("R828D", [(0.5, 1766)]),
+        ("unknown tuner", [(24, 1766)]),
+        ("E4000", [(52, 1100), (1250, 2200)]),
+        ("FC0012", [(22, 948)]),
+        ("FC0013", [(22, 1100)]),
+        ("FC2580", [(146, 308), (438, 924)]),
+        ("R820T", [(24, 1766)]),
+        ("R828D", [(0.5, 1766)]),
     ];
 
     private readonly TcpAddress _address;
@@ -42,14 +47,20 @@ private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(2);
     private readonly byte[] _discarded = new byte[1 << 15];
     private readonly RepeatDetector _repeats = new();
     private readonly double _sampleRateHz;
-private readonly double _tuningFactor;
+    private readonly double _tuningFactor;
     private readonly TimeSpan _settle;
 
     public RtlTcpReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, TimeProvider time)
     {
-        if (plan.SampleRateHz is not ((> 225e3 and <= 300e3) or (> 900e3 and <= 3.2e6)) || settings.GainDb is < 0 or > 50)
+        if (
+            plan.SampleRateHz is not ((> 225e3 and <= 300e3) or (> 900e3 and <= 3.2e6))
+            || settings.GainDb is < 0 or > 50
+        )
         {
-            throw new InputException("An RTL-SDR needs a sample_rate from 226k to 300k or from 901k to 3.2M, and a gain_db from 0 to 50. Correct them under [receiver].");
+            throw new InputException(
+                "An RTL-SDR needs a sample_rate from 226k to 300k or from 901k to 3.2M, "
+                    + "and a gain_db from 0 to 50. Correct them under [receiver]."
+            );
         }
         (_address, _time, _sampleRateHz, _clock) = (address, time, plan.SampleRateHz, new(plan.SampleRateHz));
         _tuningFactor = 1 / (1 + ((settings.Ppm - Math.Round(settings.Ppm)) * 1e-6));
@@ -58,7 +69,9 @@ private readonly double _tuningFactor;
         {
             TimeSpan connected = time.Monotonic();
             string tuner = Greet(plan);
-            _settle = settings.SettleS is { } settleS ? TimeSpan.FromSeconds(settleS) : TimeSpan.FromSeconds(SettleS) + (2 * (time.Monotonic() - connected));
+            _settle = settings.SettleS is { } settleS
+                ? TimeSpan.FromSeconds(settleS)
+                : TimeSpan.FromSeconds(SettleS) + (2 * (time.Monotonic() - connected));
             Send(SetRate, (long)_sampleRateHz);
             Send(SetAgc, 0);
             Send(SetManualGain, 1);
@@ -66,7 +79,7 @@ private readonly double _tuningFactor;
             Send(SetPpm, (long)Math.Round(settings.Ppm));
             Send(SetBiasTee, settings.BiasTee ? 1 : 0);
             // The first samples are at the server's own rate, and must not be counted.
-            for (TimeSpan began = time.Monotonic(); time.Monotonic() - began < WarmUp + _settle;)
+            for (TimeSpan began = time.Monotonic(); time.Monotonic() - began < WarmUp + _settle; )
             {
                 Fill(_discarded);
             }
@@ -101,8 +114,7 @@ private readonly double _tuningFactor;
         do
         {
             Receive(_discarded);
-        }
-        while (_clock.Samples < 2 * BlockSamples || _clock.Next < settled);
+        } while (_clock.Samples < 2 * BlockSamples || _clock.Next < settled);
         return true;
     }
 
@@ -126,13 +138,23 @@ private readonly double _tuningFactor;
         {
             throw new ReceiverException($"{_address} is no rtl_tcp server. Check its address and port.");
         }
-        var (name, rangesMhz) = Tuners[BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]) is var type && type < Tuners.Length ? type : 0];
-        if (plan.Hops.FirstOrDefault(hop => !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)) is { } outside)
-{
-throw new InputException($"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, which an {name} cannot tune. Correct the band, or use another receiver.");
-}
+        var (name, rangesMhz) = Tuners[
+            BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]) is var type && type < Tuners.Length ? type : 0
+        ];
+        if (
+            plan.Hops.FirstOrDefault(hop =>
+                !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)
+            ) is
+            { } outside
+        )
+        {
+            throw new InputException(
+                $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, "
+                    + $"which an {name} cannot tune. Correct the band, or use another receiver."
+            );
+        }
 
-return name;
+        return name;
     }
 
     private void Receive(Span<byte> iq)
@@ -144,7 +166,10 @@ return name;
         _clock.AllowForDrift(iq.Length / 2);
         if (_time.Monotonic() - _clock.Next > LongestLag + TimeSpan.FromSeconds(BlockSamples / _sampleRateHz))
         {
-            throw new ReceiverException($"Samples from {_address} fall ever further behind. The link is too slow or loses some; lower sample_rate, or use a cable.");
+            throw new ReceiverException(
+                $"Samples from {_address} fall ever further behind. The link is too slow or loses some; "
+                    + "lower sample_rate, or use a cable."
+            );
         }
     }
 

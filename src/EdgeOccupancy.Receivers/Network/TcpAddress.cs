@@ -13,7 +13,12 @@ internal sealed class TcpAddress(string source)
     public NetworkStream Connect(int usualPort)
     {
         Uri url = Parse(source)!;
-        Socket socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = AnswerWithinMs, SendTimeout = AnswerWithinMs };
+        Socket socket = new(SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+            ReceiveTimeout = AnswerWithinMs,
+            SendTimeout = AnswerWithinMs,
+        };
         try
         {
             // On Linux the send timeout also limits a blocking connect.
@@ -23,14 +28,22 @@ internal sealed class TcpAddress(string source)
         catch (SocketException error)
         {
             socket.Dispose();
-            throw new ReceiverException($"Nothing answers at {source} ({error.SocketErrorCode}). Check that the server runs, and its address and port.");
+            throw new ReceiverException(
+                $"Nothing answers at {source} ({error.SocketErrorCode}). "
+                    + "Check that the server runs, and its address and port."
+            );
         }
     }
 
-    public ReceiverException Silent() => new($"{source} has stopped answering. Check the server, its receiver, and that no other client holds it.");
+    public ReceiverException Silent() =>
+        new($"{source} has stopped answering. Check the server, its receiver, and that no other client holds it.");
 
     public override string ToString() => source;
 
     // A scheme cannot hold an underscore.
-    private static Uri? Parse(string source) => Uri.TryCreate($"tcp:{source.Split(':', 2)[1]}", UriKind.Absolute, out Uri? url) && url is { Host: not "", PathAndQuery: "/", UserInfo: "" } ? url : null;
+    private static Uri? Parse(string source) =>
+        Uri.TryCreate($"tcp:{source.Split(':', 2)[1]}", UriKind.Absolute, out Uri? url)
+        && url is { Host: not "", PathAndQuery: "/", UserInfo: "" }
+            ? url
+            : null;
 }

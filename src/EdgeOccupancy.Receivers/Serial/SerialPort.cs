@@ -3,21 +3,23 @@ using Microsoft.Win32.SafeHandles;
 
 namespace EdgeOccupancy.Receivers.Serial;
 
-/// <summary>A raw USB serial port, through libc: System.IO.Ports would put a second native library beside the binary.</summary>
+/// <summary>
+/// A raw USB serial port, through libc: System.IO.Ports would put a second native library beside the binary.
+/// </summary>
 internal sealed unsafe partial class SerialPort : IDisposable
 {
     private const int ReadWrite = 2;
-private const int NoControllingTerminal = 0x100;
-private const int NonBlocking = 0x800;
-private const int CloseOnExec = 0x80000;
-private const int Baud115200 = 0x1002;
-private const int ExclusiveNow = 2 | 4;
-private const int Interrupted = 4;
+    private const int NoControllingTerminal = 0x100;
+    private const int NonBlocking = 0x800;
+    private const int CloseOnExec = 0x80000;
+    private const int Baud115200 = 0x1002;
+    private const int ExclusiveNow = 2 | 4;
+    private const int Interrupted = 4;
     private readonly SafeFileHandle _port;
     private readonly string _path;
     private readonly byte[] _buffer = new byte[4096];
     private int _next;
-private int _end;
+    private int _end;
 
     public SerialPort(string path)
     {
@@ -25,7 +27,10 @@ private int _end;
         int descriptor = Open(path, ReadWrite | NoControllingTerminal | NonBlocking | CloseOnExec);
         if (descriptor < 0)
         {
-            throw new ReceiverException($"{path} cannot be opened ({Marshal.GetLastPInvokeErrorMessage()}). Check the cable, and that this user is in the group dialout.");
+            throw new ReceiverException(
+                $"{path} cannot be opened ({Marshal.GetLastPInvokeErrorMessage()}). "
+                    + "Check the cable, and that this user is in the group dialout."
+            );
         }
         _port = new(descriptor, ownsHandle: true);
         byte* termios = stackalloc byte[256];
@@ -34,7 +39,9 @@ private int _end;
         if (!isFreePort || SetSpeed(termios, Baud115200) != 0 || SetAttributes(_port, 0, termios) != 0)
         {
             _port.Dispose();
-            throw new ReceiverException($"{path} is no serial port, or another program has it. Check the name, and stop that program.");
+            throw new ReceiverException(
+                $"{path} is no serial port, or another program has it. Check the name, and stop that program."
+            );
         }
     }
 
@@ -43,9 +50,9 @@ private int _end;
         fixed (byte* start = bytes)
         {
             if (Write(_port, start, bytes.Length) != bytes.Length)
-{
-throw Silent();
-}
+            {
+                throw Silent();
+            }
         }
     }
 
@@ -65,19 +72,20 @@ throw Silent();
                 fixed (byte* start = _buffer)
                 {
                     _next = 0;
-if ((int)Read(_port, start, _buffer.Length) is not (> 0 and var count))
-{
-throw Silent();
-}
+                    if ((int)Read(_port, start, _buffer.Length) is not (> 0 and var count))
+                    {
+                        throw Silent();
+                    }
 
-_end = count;
+                    _end = count;
                 }
             }
         }
         return _buffer[_next++];
     }
 
-    public ReceiverException Silent() => new($"The receiver on {_path} has stopped answering as it should. Check its cable, and that it is a tinySA.");
+    public ReceiverException Silent() =>
+        new($"The receiver on {_path} has stopped answering as it should. Check its cable, and that it is a tinySA.");
 
     public void Dispose() => _port.Dispose();
 
@@ -113,6 +121,6 @@ _end = count;
     {
         public int Descriptor;
         public short Events;
-public short Returned;
+        public short Returned;
     }
 }

@@ -16,9 +16,9 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
     private const string Prompt = "ch> ";
     private const int LongestAnswer = 8192;
     private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(0.3);
-private static readonly TimeSpan AnswerWithin = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan AnswerWithin = TimeSpan.FromSeconds(3);
     private static readonly double[] BasicFiltersKhz = [3, 10, 30, 100, 300, 600];
-private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300, 600, 850];
+    private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300, 600, 850];
 
     private readonly SerialPort _port;
     private readonly bool _isUltra;
@@ -32,13 +32,22 @@ private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300,
         {
             // Ends whatever the last program left half typed or half sent.
             _port.Write("\r"u8);
-            for (int count = 0; _port.TryRead(Quiet) is not null; count = count < 100 * LongestAnswer ? count + 1 : throw _port.Silent())
-            {
-            }
+            for (
+                int count = 0;
+                _port.TryRead(Quiet) is not null;
+                count = count < 100 * LongestAnswer ? count + 1 : throw _port.Silent()
+            ) { }
             _isUltra = Ask("version").Contains("tinySA4", StringComparison.OrdinalIgnoreCase);
             Ask("pause");
-            SelectInput(plan.Hops.SelectMany(hop => hop.Channels).Min(channel => channel.LowHz), plan.Hops.SelectMany(hop => hop.Channels).Max(channel => channel.HighHz));
-            _offsetDb = Offset().Match(Ask("zero")) is { Success: true } zero ? float.Parse(zero.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : _isUltra ? 174 : 128;
+            SelectInput(
+                plan.Hops.SelectMany(hop => hop.Channels).Min(channel => channel.LowHz),
+                plan.Hops.SelectMany(hop => hop.Channels).Max(channel => channel.HighHz)
+            );
+            _offsetDb =
+                Offset().Match(Ask("zero")) is { Success: true } zero
+                    ? float.Parse(zero.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+                : _isUltra ? 174
+                : 128;
             Source = new(SourceKind.LevelReceiver, Calibration.Dbm) { Receiver = _isUltra ? "tinySA Ultra" : "tinySA" };
         }
         catch
@@ -50,8 +59,11 @@ private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300,
 
     public Source Source { get; }
 
-    /// <summary>A rough guess, in which a narrow filter takes longer to settle. Records hold the measured time.</summary>
-    public static double ExpectedS(Channel[] channels) => 0.02 + (channels.Length * (0.001 + (50 / channels[0].BandwidthHz)));
+    /// <summary>
+    /// A rough guess, in which a narrow filter takes longer to settle. Records hold the measured time.
+    /// </summary>
+    public static double ExpectedS(Channel[] channels) =>
+        0.02 + (channels.Length * (0.001 + (50 / channels[0].BandwidthHz)));
 
     public bool Read(Channel[] channels, Span<float> levelsDb)
     {
@@ -63,7 +75,11 @@ private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300,
             Ask($"rbw {_filterKhz = filterKhz}");
         }
         // The stop frequency is left out of the sweep.
-        Send($"scanraw {channels[0].FrequencyHz} {channels[0].FrequencyHz + (long)Math.Round(channels.Length * channels[0].BandwidthHz)} {channels.Length}");
+        Send(
+            $"scanraw {channels[0].FrequencyHz} "
+                + $"{channels[0].FrequencyHz + (long)Math.Round(channels.Length * channels[0].BandwidthHz)} "
+                + $"{channels.Length}"
+        );
         TimeSpan patience = AnswerWithin + TimeSpan.FromSeconds(3 * ExpectedS(channels));
         if (ReadUntil(patience, "{", Prompt).EndsWith(Prompt, StringComparison.Ordinal))
         {
@@ -73,18 +89,18 @@ private static readonly double[] UltraFiltersKhz = [0.2, 1, 3, 10, 30, 100, 300,
         for (int k = 0; k < channels.Length; k++)
         {
             if (Next(patience) != 'x')
-{
-throw _port.Silent();
-}
+            {
+                throw _port.Silent();
+            }
 
-levelsDb[k] = ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb;
+            levelsDb[k] = ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb;
         }
         if (!ReadUntil(patience, Prompt).StartsWith('}'))
-{
-throw _port.Silent();
-}
+        {
+            throw _port.Silent();
+        }
 
-return true;
+        return true;
     }
 
     public void Dispose()
@@ -103,10 +119,17 @@ return true;
     /// <summary>This also stops it if it was left transmitting.</summary>
     private void SelectInput(double lowHz, double highHz)
     {
-        string input = highHz <= (_isUltra ? 5.3e9 : 350e6) && lowHz >= 100e3 ? "low"
+        string input =
+            highHz <= (_isUltra ? 5.3e9 : 350e6) && lowHz >= 100e3 ? "low"
             : !_isUltra && lowHz >= 240e6 && highHz <= 960e6 ? "high"
-            : throw new InputException($"The bands reach from {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Keep them within " +
-                (_isUltra ? "0.1 to 5,300 MHz." : "0.1 to 350 MHz for the low input, or within 240 to 960 MHz for the high input."));
+            : throw new InputException(
+                $"The bands reach from {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Keep them within "
+                    + (
+                        _isUltra
+                            ? "0.1 to 5,300 MHz."
+                            : "0.1 to 350 MHz for the low input, or within 240 to 960 MHz for the high input."
+                    )
+            );
         Ask($"mode {input} input");
         if (_isUltra && highHz > 800e6)
         {
@@ -120,11 +143,11 @@ return true;
     {
         Send(command);
         if (!(ReadUntil(AnswerWithin, Prompt) is var answer && answer.Contains(command, StringComparison.Ordinal)))
-{
-throw _port.Silent();
-}
+        {
+            throw _port.Silent();
+        }
 
-return answer;
+        return answer;
     }
 
     private byte Next(TimeSpan patience) => _port.TryRead(patience) ?? throw _port.Silent();
@@ -135,11 +158,11 @@ return answer;
         while (!endings.Any(ending => text.EndsWith(ending, StringComparison.Ordinal)))
         {
             if (text.Length >= LongestAnswer)
-{
-throw _port.Silent();
-}
+            {
+                throw _port.Silent();
+            }
 
-text += (char)Next(patience);
+            text += (char)Next(patience);
         }
         return text;
     }

@@ -1,10 +1,20 @@
 namespace EdgeOccupancy.Receivers.Simulation;
 
-/// <summary>One transmitter, keyed at random. Whether it is on depends only on the time and its seed, so its truth can be worked out again.</summary>
+/// <summary>
+/// One transmitter, keyed at random. Whether it is on depends only on the time and its seed, so its truth can be worked
+/// out again.
+/// </summary>
 /// <param name="TransmissionS">How long a transmission lasts.</param>
 /// <param name="DutyAtHour">The share of the time that it is on, by UTC hour of the day.</param>
 /// <param name="FadingDb">The standard deviation of its level from one transmission to the next.</param>
-internal sealed record Emitter(long FrequencyHz, double LevelDbfs, double TransmissionS, Func<double, double> DutyAtHour, double FadingDb = 0, int Seed = 0)
+internal sealed record Emitter(
+    long FrequencyHz,
+    double LevelDbfs,
+    double TransmissionS,
+    Func<double, double> DutyAtHour,
+    double FadingDb = 0,
+    int Seed = 0
+)
 {
     /// <summary>Null while it is off.</summary>
     public double? LevelAt(DateTime utc)
@@ -19,7 +29,8 @@ internal sealed record Emitter(long FrequencyHz, double LevelDbfs, double Transm
     private double Uniform(long slot, int draw)
     {
         // The SplitMix64 finaliser.
-        ulong z = ((ulong)((slot * 8) + draw) * 0x9E3779B97F4A7C15) + ((ulong)(FrequencyHz + Seed) * 0xD1B54A32D192ED03);
+        ulong z =
+            ((ulong)((slot * 8) + draw) * 0x9E3779B97F4A7C15) + ((ulong)(FrequencyHz + Seed) * 0xD1B54A32D192ED03);
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
         z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
         return ((z ^ (z >> 31)) >> 11) / (double)(1UL << 53);

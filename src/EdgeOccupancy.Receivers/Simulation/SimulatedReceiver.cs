@@ -6,8 +6,16 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Receivers.Simulation;
 
-/// <summary>Makes IQ samples of emitters in noise. Time passes only through <c>wait</c>, so days can be simulated in seconds.</summary>
-internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double sampleRateHz, TimeProvider time, double retuneS, Action<TimeSpan> wait) : IIqReceiver
+/// <summary>
+/// Makes IQ samples of emitters in noise. Time passes only through <c>wait</c>, so days can be simulated in seconds.
+/// </summary>
+internal sealed class SimulatedReceiver(
+    IReadOnlyList<Emitter> emitters,
+    double sampleRateHz,
+    TimeProvider time,
+    double retuneS,
+    Action<TimeSpan> wait
+) : IIqReceiver
 {
     /// <summary>About what a dongle shows at middling gain: -59 dBFS in 12.5 kHz.</summary>
     public const double NoiseDbfsPerHz = -100;
@@ -21,7 +29,8 @@ internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double 
 
     public IqFormat Format => IqFormat.Cf32;
 
-    public Source Source { get; } = new(SourceKind.Simulator, "dBFS") { Receiver = "simulator", SampleRateHz = sampleRateHz };
+    public Source Source { get; } =
+        new(SourceKind.Simulator, "dBFS") { Receiver = "simulator", SampleRateHz = sampleRateHz };
 
     public TimeSpan TunedAt { get; private set; }
 
@@ -39,7 +48,7 @@ internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double 
         bool lost = time.Monotonic() - _next > LongestCatchUp;
         TimeSpan start = lost ? time.Monotonic() : _next;
         DateTime utc = time.GetUtcNow().UtcDateTime;
-        for (Span<float> rest = values; !rest.IsEmpty;)
+        for (Span<float> rest = values; !rest.IsEmpty; )
         {
             int count = Math.Min(rest.Length, NoiseValues / 2);
             _noise.AsSpan(_random.Next(NoiseValues / 2), count).CopyTo(rest);
@@ -61,20 +70,29 @@ internal sealed class SimulatedReceiver(IReadOnlyList<Emitter> emitters, double 
         return new(start, lost);
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private static float[] Noise(double deviation)
     {
         Random random = new(2007);
-        return [.. Enumerable.Range(0, NoiseValues).Select(_ => (float)(deviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble())))];
+        return
+        [
+            .. Enumerable
+                .Range(0, NoiseValues)
+                .Select(_ =>
+                    (float)(
+                        deviation
+                        * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()))
+                        * Math.Cos(Math.Tau * random.NextDouble())
+                    )
+                ),
+        ];
     }
 
     private void AddTone(Span<float> values, double amplitude, double cyclesPerSample)
     {
         Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble());
-Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
+        Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
         foreach (ref Vector2 sample in MemoryMarshal.Cast<float, Vector2>(values))
         {
             sample += new Vector2((float)phasor.Real, (float)phasor.Imaginary);

@@ -4,8 +4,8 @@ using System.Text;
 namespace EdgeOccupancy.Receivers.Soapy;
 
 /// <summary>
-/// Listens to what drivers print through C's stderr. When an R820T fails to lock, the call succeeds, the band looks empty,
-/// and a line there is the only sign. It also keeps a driver from waiting on a blocked log.
+/// Listens to what drivers print through C's stderr. When an R820T fails to lock, the call succeeds, the band looks
+/// empty, and a line there is the only sign. It also keeps a driver from waiting on a blocked log.
 /// </summary>
 internal static unsafe partial class DriverChatter
 {
@@ -16,8 +16,11 @@ internal static unsafe partial class DriverChatter
 
     public static void Listen(Action<string> warn)
     {
-        if (Interlocked.Exchange(ref s_warn, warn) is null && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "stderr", out nint stderr)
-            && OpenCookie(0, "w", new() { Write = &OnWrite }) is not 0 and var stream)
+        if (
+            Interlocked.Exchange(ref s_warn, warn) is null
+            && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "stderr", out nint stderr)
+            && OpenCookie(0, "w", new() { Write = &OnWrite }) is not 0 and var stream
+        )
         {
             SetBuffer(stream, 0);
             *(nint*)stderr = stream;
@@ -28,7 +31,7 @@ internal static unsafe partial class DriverChatter
     public static bool TakeLockFailure()
     {
         bool unlocked = t_unlocked;
-t_unlocked = false;
+        t_unlocked = false;
         return unlocked;
     }
 
@@ -66,6 +69,6 @@ t_unlocked = false;
         public nint Read;
         public delegate* unmanaged<nint, byte*, nint, nint> Write;
         public nint Seek;
-public nint Close;
+        public nint Close;
     }
 }

@@ -15,7 +15,10 @@ internal static unsafe class SoapyLibrary
     {
         if (!NativeLibrary.TryLoad(SoapyNative.Library, out _))
         {
-            throw new InputException("SoapySDR 0.8 is not installed. Install it with the module for your receiver: sudo apt install soapysdr0.8-module-rtlsdr");
+            throw new InputException(
+                "SoapySDR 0.8 is not installed. Install it with the module for your receiver: "
+                    + "sudo apt install soapysdr0.8-module-rtlsdr"
+            );
         }
         s_warn = warn;
         DriverChatter.Listen(warn);
@@ -36,7 +39,13 @@ internal static unsafe class SoapyLibrary
             }
             string driver = facts.GetValueOrDefault("driver", "");
             string serial = facts.GetValueOrDefault("serial") is { Length: > 0 } known ? $",serial={known}" : "";
-            devices.Add(new($"soapy:driver={driver}{serial}", facts.GetValueOrDefault("label", driver), facts.GetValueOrDefault("tuner")));
+            devices.Add(
+                new(
+                    $"soapy:driver={driver}{serial}",
+                    facts.GetValueOrDefault("label", driver),
+                    facts.GetValueOrDefault("tuner")
+                )
+            );
         }
         SoapyNative.KwargsListClear(list, count);
         return devices;

@@ -2,15 +2,18 @@ using System.Runtime.InteropServices;
 
 namespace EdgeOccupancy.Receivers.Soapy;
 
-/// <summary>The part of SoapySDR 0.8's C API that the product uses. The library's name pins the ABI: 0.7 differs under the same symbols.</summary>
+/// <summary>
+/// The part of SoapySDR 0.8's C API that the product uses. The library's name pins the ABI: 0.7 differs under the same
+/// symbols.
+/// </summary>
 internal static unsafe partial class SoapyNative
 {
     public const string Library = "libSoapySDR.so.0.8";
     public const int Rx = 1;
-public const int Timeout = -1;
-public const int Corruption = -3;
-public const int Overflow = -4;
-public const int LogWarning = 4;
+    public const int Timeout = -1;
+    public const int Corruption = -3;
+    public const int Overflow = -4;
+    public const int LogWarning = 4;
 
     public static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
 
@@ -60,10 +63,20 @@ public const int LogWarning = 4;
     public static partial double GetSampleRate(DeviceHandle device, int direction, nuint channel);
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getSampleRateRange")]
-    public static partial Range* GetSampleRateRange(DeviceHandle device, int direction, nuint channel, out nuint length);
+    public static partial Range* GetSampleRateRange(
+        DeviceHandle device,
+        int direction,
+        nuint channel,
+        out nuint length
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setGainMode")]
-    public static partial int SetGainMode(DeviceHandle device, int direction, nuint channel, [MarshalAs(UnmanagedType.U1)] bool automatic);
+    public static partial int SetGainMode(
+        DeviceHandle device,
+        int direction,
+        nuint channel,
+        [MarshalAs(UnmanagedType.U1)] bool automatic
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setGain")]
     public static partial int SetGain(DeviceHandle device, int direction, nuint channel, double gainDb);
@@ -85,7 +98,13 @@ public const int LogWarning = 4;
     public static partial double GetFrequencyCorrection(DeviceHandle device, int direction, nuint channel);
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setFrequency")]
-    public static partial int SetFrequency(DeviceHandle device, int direction, nuint channel, double frequencyHz, in Kwargs arguments);
+    public static partial int SetFrequency(
+        DeviceHandle device,
+        int direction,
+        nuint channel,
+        double frequencyHz,
+        in Kwargs arguments
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getFrequency")]
     public static partial double GetFrequency(DeviceHandle device, int direction, nuint channel);
@@ -103,10 +122,22 @@ public const int LogWarning = 4;
     public static partial int WriteSetting(DeviceHandle device, string key, string value);
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getNativeStreamFormat")]
-    public static partial byte* GetNativeStreamFormat(DeviceHandle device, int direction, nuint channel, out double fullScale);
+    public static partial byte* GetNativeStreamFormat(
+        DeviceHandle device,
+        int direction,
+        nuint channel,
+        out double fullScale
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setupStream", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint SetupStream(DeviceHandle device, int direction, string format, in nuint channels, nuint channelCount, in Kwargs arguments);
+    public static partial nint SetupStream(
+        DeviceHandle device,
+        int direction,
+        string format,
+        in nuint channels,
+        nuint channelCount,
+        in Kwargs arguments
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_activateStream")]
     public static partial int ActivateStream(DeviceHandle device, nint stream, int flags, long timeNs, nuint samples);
@@ -119,7 +150,15 @@ public const int LogWarning = 4;
 
     /// <summary>The timeout is a C long, which on Linux is as wide as a pointer.</summary>
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_readStream")]
-    public static partial int ReadStream(DeviceHandle device, nint stream, byte** buffers, nuint samples, int* flags, long* timeNs, nint timeoutUs);
+    public static partial int ReadStream(
+        DeviceHandle device,
+        nint stream,
+        byte** buffers,
+        nuint samples,
+        int* flags,
+        long* timeNs,
+        nint timeoutUs
+    );
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_unmake")]
     private static partial int Unmake(nint device);
@@ -129,33 +168,35 @@ public const int LogWarning = 4;
     {
         public nuint Size;
         public byte** Keys;
-public byte** Values;
+        public byte** Values;
     }
 
     [StructLayout(LayoutKind.Sequential)]
     public struct Range
     {
         public double Minimum;
-public double Maximum;
-public double Step;
+        public double Maximum;
+        public double Step;
     }
 
     [StructLayout(LayoutKind.Sequential)]
     public struct ArgInfo
     {
         public byte* Key;
-public byte* Value;
-public byte* Name;
-public byte* Description;
-public byte* Units;
+        public byte* Value;
+        public byte* Name;
+        public byte* Description;
+        public byte* Units;
         public int Type;
         public Range Range;
         public nuint OptionCount;
         public byte** Options;
-public byte** OptionNames;
+        public byte** OptionNames;
     }
 
-    /// <summary>SoapySDR caches devices by their arguments, so one must be released fully before it can really be opened again.</summary>
+    /// <summary>
+    /// SoapySDR caches devices by their arguments, so one must be released fully before it can really be opened again.
+    /// </summary>
     public sealed class DeviceHandle() : SafeHandle(0, ownsHandle: true)
     {
         public override bool IsInvalid => handle == 0;

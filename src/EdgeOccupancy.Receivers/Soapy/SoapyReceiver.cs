@@ -6,12 +6,14 @@ using static EdgeOccupancy.Receivers.Soapy.SoapyNative;
 
 namespace EdgeOccupancy.Receivers.Soapy;
 
-/// <summary>Any SoapySDR device. The stream runs on across retunes, because restarting it takes about a second.</summary>
+/// <summary>
+/// Any SoapySDR device. The stream runs on across retunes, because restarting it takes about a second.
+/// </summary>
 internal sealed unsafe class SoapyReceiver : IIqReceiver
 {
     // By default SoapyRTLSDR queues 0.8 s in buffers of 55 ms. Hopping needs buffers shorter than the settling time.
     private const string RtlHoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32";
-private const string RtlContinuousBuffers = "bufflen=32768,buffers=64";
+    private const string RtlContinuousBuffers = "bufflen=32768,buffers=64";
     private const int ReadTimeoutUs = 200_000;
     private static readonly TimeSpan StalledAfter = TimeSpan.FromSeconds(2);
 
@@ -20,15 +22,21 @@ private const string RtlContinuousBuffers = "bufflen=32768,buffers=64";
     private readonly byte[] _discarded = new byte[1 << 17];
     private readonly RepeatDetector _repeats = new();
     private readonly double _sampleRateHz;
-private readonly double _tuningFactor;
-private readonly double _tuningToleranceHz;
+    private readonly double _tuningFactor;
+    private readonly double _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
     private Kwargs _tuneArguments;
     private SampleClock _clock;
     private bool _overflowed;
 
-    public SoapyReceiver(string arguments, ReceiverSettings settings, HopPlan plan, TimeProvider time, Action<string> warn)
+    public SoapyReceiver(
+        string arguments,
+        ReceiverSettings settings,
+        HopPlan plan,
+        TimeProvider time,
+        Action<string> warn
+    )
     {
         SoapyLibrary.Load(warn);
         _time = time;
@@ -45,9 +53,13 @@ private readonly double _tuningToleranceHz;
             double gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
             _tuningFactor = 1 / (1 + (SoapySetup.ApplyPpm(_device, settings.Ppm) * 1e-6));
             // SoapySDR adds the ppm figure into the frequency that it reports.
-            _tuningToleranceHz = (plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz) / 20) + Math.Abs(settings.Ppm);
+            _tuningToleranceHz =
+                (plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz) / 20) + Math.Abs(settings.Ppm);
             SoapySetup.ApplyBiasTee(_device, settings.BiasTee);
-            _settle = TimeSpan.FromSeconds(settings.SettleS ?? (isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS));
+            _settle = TimeSpan.FromSeconds(
+                settings.SettleS
+                    ?? (isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS)
+            );
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
                 Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",
@@ -58,11 +70,16 @@ private readonly double _tuningToleranceHz;
                 SettleS = _settle.TotalSeconds,
             };
 
-            // Left alone, SoapySDR hands what remains of the frequency to the CORR stage, which wipes the ppm correction.
+            // Left alone, SoapySDR hands what remains of the frequency to the CORR stage, which wipes the ppm
+            // correction.
             _tuneArguments = KwargsFromString("CORR=IGNORE");
             // Drivers scale their 16-bit samples in different ways; 8-bit and float ones mean the same everywhere.
             Format = TakeText(GetNativeStreamFormat(_device, Rx, 0, out _)) == "CS8" ? IqFormat.Cs8 : IqFormat.Cf32;
-            Kwargs buffers = KwargsFromString(!isRtlSdr ? "" : plan.IsContinuous ? RtlContinuousBuffers : RtlHoppingBuffers);
+            Kwargs buffers = KwargsFromString(
+                !isRtlSdr ? ""
+                : plan.IsContinuous ? RtlContinuousBuffers
+                : RtlHoppingBuffers
+            );
             _stream = SetupStream(_device, Rx, Format == IqFormat.Cs8 ? "CS8" : "CF32", 0, 1, buffers);
             KwargsClear(ref buffers);
             SoapySetup.Check(_stream == 0 ? -1 : ActivateStream(_device, _stream, 0, 0, 0), "start its stream");
@@ -85,22 +102,33 @@ private readonly double _tuningToleranceHz;
         double askedHz = Math.Round(centerHz * _tuningFactor);
         // The same complaint while the device was opened is harmless.
         DriverChatter.TakeLockFailure();
-        if (SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0 || DriverChatter.TakeLockFailure() || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz)
+        if (
+            SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0
+            || DriverChatter.TakeLockFailure()
+            || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz
+        )
         {
             return false;
         }
 
-        // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked empty.
+        // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked
+        // empty.
         // So samples go by when they were taken, not by when they arrive.
         TimeSpan settled = (TunedAt = _time.Monotonic()) + _settle;
         bool caughtUp = false;
         do
         {
             // Once the clock can be relied on, the rest of the buffer in which settling ends is kept.
-            double samples = caughtUp && _clock.Samples > 0 ? Math.Ceiling((settled - _clock.Next).TotalSeconds * _sampleRateHz) : double.MaxValue;
-            caughtUp |= Receive(_discarded.AsSpan(0, (int)Math.Min(_discarded.Length, (samples + 1) * Format.BytesPerSample()))).Waited || _time.Monotonic() - TunedAt > StalledAfter;
-        }
-        while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
+            double samples =
+                caughtUp && _clock.Samples > 0
+                    ? Math.Ceiling((settled - _clock.Next).TotalSeconds * _sampleRateHz)
+                    : double.MaxValue;
+            caughtUp |=
+                Receive(
+                    _discarded.AsSpan(0, (int)Math.Min(_discarded.Length, (samples + 1) * Format.BytesPerSample()))
+                ).Waited
+                || _time.Monotonic() - TunedAt > StalledAfter;
+        } while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
         _overflowed = false;
         _clock.TakeSlip();
         return true;
@@ -110,22 +138,27 @@ private readonly double _tuningToleranceHz;
     {
         bool lost = false;
         TimeSpan began = _time.Monotonic();
-        for (int filled = 0; filled < iq.Length;)
+        for (int filled = 0; filled < iq.Length; )
         {
             filled += Receive(iq[filled..]).Bytes;
             if (_overflowed)
             {
                 // An observation must not span a hole, so it starts over.
                 filled = 0;
-lost = true;
-_overflowed = false;
+                lost = true;
+                _overflowed = false;
                 if (_time.Monotonic() - began > StalledAfter + TimeSpan.FromSeconds(iq.Length / _sampleRateHz))
                 {
-                    throw new ReceiverException("The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply.");
+                    throw new ReceiverException(
+                        "The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply."
+                    );
                 }
             }
         }
-        return new(_clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz), lost | _clock.TakeSlip());
+        return new(
+            _clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz),
+            lost | _clock.TakeSlip()
+        );
     }
 
     public void Dispose()
@@ -146,12 +179,20 @@ _overflowed = false;
         while (true)
         {
             int flags = 0;
-int result;
+            int result;
             long timeNs;
             fixed (byte* start = into)
             {
                 byte* buffer = start;
-                result = ReadStream(_device, _stream, &buffer, (nuint)(into.Length / Format.BytesPerSample()), &flags, &timeNs, ReadTimeoutUs);
+                result = ReadStream(
+                    _device,
+                    _stream,
+                    &buffer,
+                    (nuint)(into.Length / Format.BytesPerSample()),
+                    &flags,
+                    &timeNs,
+                    ReadTimeoutUs
+                );
             }
             TimeSpan now = _time.Monotonic();
             if (result > 0)
@@ -165,13 +206,15 @@ int result;
             if (result is Overflow or Corruption)
             {
                 _overflowed = true;
-_clock = new(_sampleRateHz);
+                _clock = new(_sampleRateHz);
                 return (0, false);
             }
             // An unplugged dongle shows only as endless timeouts.
             if (result is not (0 or SoapyNative.Timeout) || now - asked > StalledAfter)
             {
-                throw new ReceiverException("The receiver has stopped delivering samples. Check its cable and the power supply.");
+                throw new ReceiverException(
+                    "The receiver has stopped delivering samples. Check its cable and the power supply."
+                );
             }
         }
     }

@@ -5,7 +5,9 @@ using static EdgeOccupancy.Receivers.Soapy.SoapyNative;
 
 namespace EdgeOccupancy.Receivers.Soapy;
 
-/// <summary>Applies settings to a device and reads them back, because SoapySDR's default setters do nothing in silence.</summary>
+/// <summary>
+/// Applies settings to a device and reads them back, because SoapySDR's default setters do nothing in silence.
+/// </summary>
 internal static unsafe class SoapySetup
 {
     /// <summary>Each driver has its own name for it.</summary>
@@ -15,17 +17,22 @@ internal static unsafe class SoapySetup
     {
         if (SoapyLibrary.Devices(arguments).Count == 0)
         {
-            throw new ReceiverException($"No receiver matches \"soapy:{arguments}\". Check its cable and its SoapySDR module; `edgeocc devices` lists what is attached.");
+            throw new ReceiverException(
+                $"No receiver matches \"soapy:{arguments}\". Check its cable and its SoapySDR module; "
+                    + "`edgeocc devices` lists what is attached."
+            );
         }
         DeviceHandle device = Make(arguments);
         if (device.IsInvalid)
-{
-throw new ReceiverException(
-                $"The receiver \"soapy:{arguments}\" cannot be opened ({Text(LastError())}). Another program or the TV driver may hold it " +
-                "(sudo rmmod dvb_usb_rtl28xxu), or this user may lack access to USB (group plugdev).");
-}
+        {
+            throw new ReceiverException(
+                $"The receiver \"soapy:{arguments}\" cannot be opened ({Text(LastError())}). "
+                    + "Another program or the TV driver may hold it "
+                    + "(sudo rmmod dvb_usb_rtl28xxu), or this user may lack access to USB (group plugdev)."
+            );
+        }
 
-return device;
+        return device;
     }
 
     public static void ApplySampleRate(DeviceHandle device, double rateHz)
@@ -34,7 +41,9 @@ return device;
         if (SetSampleRate(device, Rx, 0, rateHz) != 0 || Math.Abs((GetSampleRate(device, Rx, 0) / rateHz) - 1) > 1e-4)
         {
             string possible = Describe(TakeRanges(GetSampleRateRange(device, Rx, 0, out nuint count), count));
-            throw new InputException($"The receiver cannot sample at {Quantity.Hz(rateHz)}. Set sample_rate under [receiver] to {possible}.");
+            throw new InputException(
+                $"The receiver cannot sample at {Quantity.Hz(rateHz)}. Set sample_rate under [receiver] to {possible}."
+            );
         }
     }
 
@@ -44,7 +53,10 @@ return device;
         var range = GetGainRange(device, Rx, 0);
         if (range.Maximum > range.Minimum && (gainDb < range.Minimum || gainDb > range.Maximum))
         {
-            throw new InputException($"The receiver has no gain of {gainDb} dB. Set gain_db under [receiver] between {range.Minimum} and {range.Maximum}.");
+            throw new InputException(
+                $"The receiver has no gain of {gainDb} dB. "
+                    + $"Set gain_db under [receiver] between {range.Minimum} and {range.Maximum}."
+            );
         }
         // Automatic gain would move every level, and the threshold's meaning with it.
         Check(SetGainMode(device, Rx, 0, automatic: false), "turn automatic gain off");
@@ -54,7 +66,9 @@ return device;
 
     /// <returns>The part of the correction that the driver did not take, which tuning must make up.</returns>
     public static double ApplyPpm(DeviceHandle device, double ppm) =>
-        HasFrequencyCorrection(device, Rx, 0) && SetFrequencyCorrection(device, Rx, 0, ppm) == 0 ? ppm - GetFrequencyCorrection(device, Rx, 0) : ppm;
+        HasFrequencyCorrection(device, Rx, 0) && SetFrequencyCorrection(device, Rx, 0, ppm) == 0
+            ? ppm - GetFrequencyCorrection(device, Rx, 0)
+            : ppm;
 
     /// <summary>Off is written too: a dongle keeps its bias tee on after the program that set it has gone.</summary>
     public static void ApplyBiasTee(DeviceHandle device, bool on)
@@ -68,17 +82,28 @@ return device;
         ArgInfoListClear(settings, count);
         if ((key is null || WriteSetting(device, key, on ? "true" : "false") != 0) && on)
         {
-            throw new InputException("The receiver's driver offers no bias tee. Set bias_tee = false under [receiver], and power the amplifier another way.");
+            throw new InputException(
+                "The receiver's driver offers no bias tee. "
+                    + "Set bias_tee = false under [receiver], and power the amplifier another way."
+            );
         }
     }
 
     public static void RequireTunable(DeviceHandle device, HopPlan plan)
     {
         var ranges = TakeRanges(GetFrequencyRange(device, Rx, 0, out nuint count), count);
-        if (ranges.Length > 0 && plan.Hops.FirstOrDefault(hop => !ranges.Any(range => hop.CenterHz >= range.Minimum && hop.CenterHz <= range.Maximum)) is { } outside)
+        if (
+            ranges.Length > 0
+            && plan.Hops.FirstOrDefault(hop =>
+                !ranges.Any(range => hop.CenterHz >= range.Minimum && hop.CenterHz <= range.Maximum)
+            )
+                is { } outside
+        )
         {
             throw new InputException(
-                $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, and the receiver tunes {Describe(ranges)}. Correct the band, or use another receiver.");
+                $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, "
+                    + $"and the receiver tunes {Describe(ranges)}. Correct the band, or use another receiver."
+            );
         }
     }
 
@@ -86,7 +111,9 @@ return device;
     {
         if (status != 0)
         {
-            throw new ReceiverException($"The receiver failed to {action} ({Text(LastError())}). Check its cable and the power supply.");
+            throw new ReceiverException(
+                $"The receiver failed to {action} ({Text(LastError())}). Check its cable and the power supply."
+            );
         }
     }
 
@@ -97,6 +124,13 @@ return device;
         return copy;
     }
 
-    private static string Describe(SoapyNative.Range[] ranges) => string.Join(", or ", ranges.Select(range =>
-        range.Minimum == range.Maximum ? Quantity.Hz(range.Minimum) : $"{Quantity.Hz(Math.Max(0, range.Minimum))} to {Quantity.Hz(range.Maximum)}"));
+    private static string Describe(SoapyNative.Range[] ranges) =>
+        string.Join(
+            ", or ",
+            ranges.Select(range =>
+                range.Minimum == range.Maximum
+                    ? Quantity.Hz(range.Minimum)
+                    : $"{Quantity.Hz(Math.Max(0, range.Minimum))} to {Quantity.Hz(range.Maximum)}"
+            )
+        );
 }

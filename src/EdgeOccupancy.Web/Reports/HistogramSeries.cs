@@ -6,14 +6,15 @@ namespace EdgeOccupancy.Web.Reports;
 
 /// <summary>
 /// One channel's level histograms over time, from which the page applies another threshold and tells users apart.
-/// Each step that was observed is a run of varints: steps since the last, covered milliseconds, busy count, first class, number of classes, counts.
+/// Each step that was observed is a run of varints: steps since the last, covered milliseconds, busy count, first
+/// class, number of classes, counts.
 /// </summary>
 internal sealed class HistogramSeries(int stepS)
 {
     private readonly VarintWriter _bytes = new();
     private long _openStep;
-private long _lastStep;
-private long _busy;
+    private long _lastStep;
+    private long _busy;
     private double _coveredS;
 
     public int StepS => stepS;
@@ -54,7 +55,7 @@ private long _busy;
         }
         Counts.Clear();
         _busy = 0;
-_coveredS = 0;
+        _coveredS = 0;
     }
 }
 

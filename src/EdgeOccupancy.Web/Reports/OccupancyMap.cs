@@ -6,13 +6,14 @@ namespace EdgeOccupancy.Web.Reports;
 
 /// <summary>
 /// Gathers the colour map, and each band's noise floor, at a time step that keeps the report's size bounded.
-/// A cell is three bytes: hundredths of a percent busy, little-endian, and the covered share of the step in 255ths, where 0 is a gap.
+/// A cell is three bytes: hundredths of a percent busy, little-endian, and the covered share of the step in 255ths,
+/// where 0 is a gap.
 /// </summary>
 internal sealed class OccupancyMap
 {
     private const int CellBytes = 3;
-private const int MostCells = 1_500_000;
-private const int MostRows = 3000;
+    private const int MostCells = 1_500_000;
+    private const int MostRows = 3000;
     private readonly Timeline _timeline;
     private readonly Dictionary<DateTime, int> _rows = [];
     private readonly List<byte[]> _cells = [];
@@ -23,7 +24,11 @@ private const int MostRows = 3000;
     public OccupancyMap(Timeline timeline, int? resolutionS)
     {
         _timeline = timeline;
-        StepS = StepFor(timeline, resolutionS ?? timeline.StepS, Math.Min(MostRows, MostCells / Math.Max(1, timeline.Channels.Count)));
+        StepS = StepFor(
+            timeline,
+            resolutionS ?? timeline.StepS,
+            Math.Min(MostRows, MostCells / Math.Max(1, timeline.Channels.Count))
+        );
         foreach (Campaign campaign in timeline.Campaigns)
         {
             // One empty row stands for the whole pause after a campaign.
@@ -40,9 +45,18 @@ private const int MostRows = 3000;
     /// <summary>The finest round multiple of <paramref name="finestS"/> that gives no more than so many rows.</summary>
     public static int StepFor(Timeline timeline, int finestS, int mostRows)
     {
-        double leastS = timeline.Campaigns.Sum(campaign => (campaign.EndUtc - campaign.StartUtc).TotalSeconds) / Math.Max(1, mostRows);
+        double leastS =
+            timeline.Campaigns.Sum(campaign => (campaign.EndUtc - campaign.StartUtc).TotalSeconds)
+            / Math.Max(1, mostRows);
         int stepS = finestS;
-        while (stepS < leastS || (stepS > finestS && 3600 % stepS != 0 && !(stepS % 3600 == 0 && (86_400 % stepS == 0 || stepS % 86_400 == 0))))
+        while (
+            stepS < leastS
+            || (
+                stepS > finestS
+                && 3600 % stepS != 0
+                && !(stepS % 3600 == 0 && (86_400 % stepS == 0 || stepS % 86_400 == 0))
+            )
+        )
         {
             stepS += finestS;
         }
@@ -74,13 +88,22 @@ private const int MostRows = 3000;
         }
     }
 
-    public double?[] NoiseDb(string band, string unit) => [.. (_noise.GetValueOrDefault((band, unit)) ?? []).Select(sum => sum.S > 0 ? Math.Round(sum.DbS / sum.S, 2) : (double?)null)];
+    public double?[] NoiseDb(string band, string unit) =>
+        [
+            .. (_noise.GetValueOrDefault((band, unit)) ?? []).Select(sum =>
+                sum.S > 0 ? Math.Round(sum.DbS / sum.S, 2) : (double?)null
+            ),
+        ];
 
     /// <summary>The cells are deflated, one channel after another.</summary>
     public MapModel Finish(IEnumerable<ChannelInfo> channels)
     {
         CloseRow();
-        return new(StepS, [.. _rows.Keys.Select(UtcTime.UnixS)], Packing.Deflate(channels.Select(channel => (ReadOnlyMemory<byte>)_cells[channel.Index])));
+        return new(
+            StepS,
+            [.. _rows.Keys.Select(UtcTime.UnixS)],
+            Packing.Deflate(channels.Select(channel => (ReadOnlyMemory<byte>)_cells[channel.Index]))
+        );
     }
 
     private void CloseRow()
@@ -95,7 +118,10 @@ private const int MostRows = 3000;
             {
                 // Rounding must make neither a busy cell idle nor an observed one a gap.
                 Span<byte> cell = _cells[channel].AsSpan(CellBytes * _openRow, CellBytes);
-                BinaryPrimitives.WriteUInt16LittleEndian(cell, (ushort)Math.Max(Math.Sign(occupancy.BusyS), Math.Round(100 * occupancy.Percent)));
+                BinaryPrimitives.WriteUInt16LittleEndian(
+                    cell,
+                    (ushort)Math.Max(Math.Sign(occupancy.BusyS), Math.Round(100 * occupancy.Percent))
+                );
                 cell[2] = (byte)Math.Clamp(Math.Round(255 * occupancy.CoveredS / StepS), 1, 255);
             }
         }

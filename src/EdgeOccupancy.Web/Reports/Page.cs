@@ -12,7 +12,13 @@ internal static class Page
 
     /// <param name="bundle">Holds main.js and main.css, where they are not the report's.</param>
     /// <param name="imagesFrom">An origin that images may be loaded from.</param>
-    public static void Write(Stream output, string title, ReportModel? report, Assembly? bundle = null, string? imagesFrom = null)
+    public static void Write(
+        Stream output,
+        string title,
+        ReportModel? report,
+        Assembly? bundle = null,
+        string? imagesFrom = null
+    )
     {
         void Text(string text) => output.Write(Encoding.UTF8.GetBytes(text));
         void Resource(string name)
@@ -20,8 +26,11 @@ internal static class Page
             using Stream resource = (bundle ?? typeof(Page).Assembly).GetManifestResourceStream(name)!;
             resource.CopyTo(output);
         }
-        string policy = $"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: {imagesFrom}{(report is null ? "; connect-src 'self'" : "")}";
-        Text($"""
+        string policy =
+            "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: "
+            + $"{imagesFrom}{(report is null ? "; connect-src 'self'" : "")}";
+        Text(
+            $"""
             <!doctype html>
             <html lang="en">
             <head>
@@ -31,10 +40,15 @@ internal static class Page
             <link rel="icon" href="data:,">
             <title>{WebUtility.HtmlEncode(title)}</title>
             <style>
-            """);
+            """
+        );
         Resource("main.css");
         IEnumerable<string> sentences = report?.Findings.Concat(report.Cautions.Select(caution => caution.Text)) ?? [];
-        Text($"</style>\n</head>\n<body>\n<noscript>{string.Concat(sentences.Select(sentence => $"<p>{WebUtility.HtmlEncode(sentence)}</p>"))}<p>The figures and tables need JavaScript.</p></noscript>\n");
+        Text(
+            "</style>\n</head>\n<body>\n"
+                + $"<noscript>{string.Concat(sentences.Select(sentence => $"<p>{WebUtility.HtmlEncode(sentence)}</p>"))}<p>The "
+                + "figures and tables need JavaScript.</p></noscript>\n"
+        );
         if (report is not null)
         {
             // The serializer escapes every < and &, so no name can end the element.
@@ -47,5 +61,6 @@ internal static class Page
         Text("</script>\n</body>\n</html>\n");
     }
 
-    public static void Write(Stream output, ReportModel report) => Write(output, $"Channel occupancy{(report.Site.Name is null ? "" : $": {report.Site.Name}")}", report);
+    public static void Write(Stream output, ReportModel report) =>
+        Write(output, $"Channel occupancy{(report.Site.Name is null ? "" : $": {report.Site.Name}")}", report);
 }

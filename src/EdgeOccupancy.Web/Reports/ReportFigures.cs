@@ -13,16 +13,18 @@ internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromU
     {
         if (text.Split('/') is not [var from, var to])
         {
-            throw new InputException($"\"{text}\" is not a period. Write it like 2026-03-01T14:00/2026-03-01T15:30 or 2026-03-01T14:00/90m.");
+            throw new InputException(
+                $"\"{text}\" is not a period. Write it like 2026-03-01T14:00/2026-03-01T15:30 or 2026-03-01T14:00/90m."
+            );
         }
         DateTime start = UtcTime.Parse(from, zone);
-DateTime end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
+        DateTime end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
         if (!(end > start))
-{
-throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
-}
+        {
+            throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
+        }
 
-return (start, end);
+        return (start, end);
     }
 
     public bool Concerns(ChannelInfo channel) => Math.Abs(channel.FrequencyHz - FrequencyHz) <= channel.BandwidthHz / 2;
@@ -33,34 +35,59 @@ internal sealed class ReportFigures
 {
     public const int MostChannels = 25_000;
     private const int MostHistograms = 350_000;
-private const int MostHistogramsPerChannel = 3000;
-private const int MostHistogramsInFocus = 20_000;
+    private const int MostHistogramsPerChannel = 3000;
+    private const int MostHistogramsInFocus = 20_000;
     private readonly ILookup<int, ListedChannel> _assigned;
 
     public ReportFigures(Timeline timeline, Question question, Complaint? complaint)
     {
         if (timeline.Channels.Count > MostChannels)
         {
-            throw new InputException($"A report holds at most {MostChannels:N0} channels, and there are {timeline.Channels.Count:N0}. Combine the steps with --band.");
+            throw new InputException(
+                $"A report holds at most {MostChannels:N0} channels, "
+                    + $"and there are {timeline.Channels.Count:N0}. Combine the steps with --band."
+            );
         }
         Timeline = timeline;
-Question = question;
-Complaint = complaint;
+        Question = question;
+        Complaint = complaint;
         Map = new(timeline, question.ResolutionS);
-        int usualS = OccupancyMap.StepFor(timeline, Map.StepS, Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count)));
+        int usualS = OccupancyMap.StepFor(
+            timeline,
+            Map.StepS,
+            Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count))
+        );
         int inFocusS = OccupancyMap.StepFor(timeline, timeline.StepS, MostHistogramsInFocus);
-        Histograms = new(timeline, channel => complaint?.Concerns(channel) == true && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS);
+        Histograms = new(timeline, channel =>
+            complaint?.Concerns(channel) == true && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS
+        );
         Levels = new(timeline.ThresholdDb);
         Hours = Groupings.ByHourOfDay(timeline, question.Zone);
-Weekdays = Groupings.ByWeekday(timeline, question.Zone);
+        Weekdays = Groupings.ByWeekday(timeline, question.Zone);
         Days = Groupings.ByDay(timeline, question.Zone);
-Campaigns = Groupings.ByCampaign(timeline);
-        Action<Slice>[] watchers = [Map.Add, Histograms.Add, Levels.Add, Hours.Add, Weekdays.Add, Days.Add, Campaigns.Add, Seen.Add, Beacons.Add];
+        Campaigns = Groupings.ByCampaign(timeline);
+        Action<Slice>[] watchers =
+        [
+            Map.Add,
+            Histograms.Add,
+            Levels.Add,
+            Hours.Add,
+            Weekdays.Add,
+            Days.Add,
+            Campaigns.Add,
+            Seen.Add,
+            Beacons.Add,
+        ];
         Summary = new(timeline, question.Zone, slice => Array.ForEach(watchers, watch => watch(slice)));
         Histograms.Finish();
-        Users = Summary.Channels.ToDictionary(each => each.Channel.Index, each => Levels[each.Channel.Index].Users(question.RangesOf(each, Levels), each.Total.Occupancy));
+        Users = Summary.Channels.ToDictionary(
+            each => each.Channel.Index,
+            each => Levels[each.Channel.Index].Users(question.RangesOf(each, Levels), each.Total.Occupancy)
+        );
         Matches = question.Assignments is null ? null : Assignments.Match(Summary, question.Assignments);
-        _assigned = (Matches ?? []).Where(match => match is { Assignment: not null, Channel: not null }).ToLookup(match => match.Channel!.Channel.Index, match => match.Assignment!);
+        _assigned = (Matches ?? [])
+            .Where(match => match is { Assignment: not null, Channel: not null })
+            .ToLookup(match => match.Channel!.Channel.Index, match => match.Assignment!);
     }
 
     public Timeline Timeline { get; }
@@ -95,9 +122,14 @@ Campaigns = Groupings.ByCampaign(timeline);
     public List<AssignmentMatch>? Matches { get; }
 
     /// <summary>Without the beacons, which are no traffic, unless there is nothing else.</summary>
-    public ChannelSummary[] Traffic => Summary.Channels.Where(each => !each.Channel.Band.Beacon).ToArray() is { Length: > 0 } traffic ? traffic : [.. Summary.Channels];
+    public ChannelSummary[] Traffic =>
+        Summary.Channels.Where(each => !each.Channel.Band.Beacon).ToArray() is { Length: > 0 } traffic
+            ? traffic
+            : [.. Summary.Channels];
 
-    public string NameOf(ChannelInfo channel) => _assigned[channel.Index].Select(each => each.Channel.Name).FirstOrDefault(name => name != "") ?? channel.Name;
+    public string NameOf(ChannelInfo channel) =>
+        _assigned[channel.Index].Select(each => each.Channel.Name).FirstOrDefault(name => name != "") ?? channel.Name;
 
-    public string? UserTypeOf(ChannelInfo channel) => _assigned[channel.Index].FirstOrDefault()?.UserType ?? channel.Band.UserType;
+    public string? UserTypeOf(ChannelInfo channel) =>
+        _assigned[channel.Index].FirstOrDefault()?.UserType ?? channel.Band.UserType;
 }

@@ -7,26 +7,70 @@ namespace EdgeOccupancy.Web.Reports;
 // What the pages draw; ui/model.ts mirrors it. Times are Unix seconds, and null is what was not observed.
 // It is private to the pages, which are always of the same release.
 
-/// <param name="ZoneOffsetsS">Pairs of a time and the zone's offset from then on, so that the page never depends on a browser's idea of the zone.</param>
+/// <param name="ZoneOffsetsS">
+/// Pairs of a time and the zone's offset from then on, so that the page never depends on a browser's idea of the zone.
+/// </param>
 internal sealed record ReportModel(
-    string Software, string Zone, long[][] ZoneOffsetsS, long StartS, long EndS, double DurationS, Site Site, string[] Nodes, string[] Equipment, string ThresholdRule,
-    string[] Findings, Caution[] Cautions, ChannelModel[] Channels, BandModel[] Bands, MapModel Map, int StoredStepS, byte[] Histograms,
-    string[] Days, CampaignModel[] Campaigns, AssignmentModel[]? Assignments, ComplaintModel? Complaint);
+    string Software,
+    string Zone,
+    long[][] ZoneOffsetsS,
+    long StartS,
+    long EndS,
+    double DurationS,
+    Site Site,
+    string[] Nodes,
+    string[] Equipment,
+    string ThresholdRule,
+    string[] Findings,
+    Caution[] Cautions,
+    ChannelModel[] Channels,
+    BandModel[] Bands,
+    MapModel Map,
+    int StoredStepS,
+    byte[] Histograms,
+    string[] Days,
+    CampaignModel[] Campaigns,
+    AssignmentModel[]? Assignments,
+    ComplaintModel? Complaint
+);
 
 internal readonly record struct Share(double Pct, double LowPct, double HighPct)
 {
-    public static Share? Of(in Occupancy occupancy) => occupancy.CoveredS > 0 && occupancy.Interval95() is var (lowPct, highPct)
-        ? new(Math.Round(occupancy.Percent, 4), Math.Round(lowPct, 4), Math.Round(highPct, 4))
-        : null;
+    public static Share? Of(in Occupancy occupancy) =>
+        occupancy.CoveredS > 0 && occupancy.Interval95() is var (lowPct, highPct)
+            ? new(Math.Round(occupancy.Percent, 4), Math.Round(lowPct, 4), Math.Round(highPct, 4))
+            : null;
 }
 
 /// <param name="EffectiveObservations">Their number, allowing for those that stand for more time than others.</param>
 /// <param name="LevelsS">Seconds in each 1 dB class from <paramref name="FirstClassDb"/>.</param>
 /// <param name="HistogramsAt">Where its part of <see cref="ReportModel.Histograms"/> begins, once inflated.</param>
 internal sealed record ChannelModel(
-    long FrequencyHz, double BandwidthHz, string Name, int Band, string? UserType, string Unit, long Observations, double EffectiveObservations, Share? Share,
-    Share? BusyHour, long? BusyHourStartS, double? ThresholdDb, double? LevelMaxDb, double? RevisitS, double? TransmissionS, double CoveredPct, string[] Flags,
-    UserModel[] Users, int FirstClassDb, float[] LevelsS, int HistogramsAt, int HistogramsBytes, int HistogramStepS, DayModel?[] Days);
+    long FrequencyHz,
+    double BandwidthHz,
+    string Name,
+    int Band,
+    string? UserType,
+    string Unit,
+    long Observations,
+    double EffectiveObservations,
+    Share? Share,
+    Share? BusyHour,
+    long? BusyHourStartS,
+    double? ThresholdDb,
+    double? LevelMaxDb,
+    double? RevisitS,
+    double? TransmissionS,
+    double CoveredPct,
+    string[] Flags,
+    UserModel[] Users,
+    int FirstClassDb,
+    float[] LevelsS,
+    int HistogramsAt,
+    int HistogramsBytes,
+    int HistogramStepS,
+    DayModel?[] Days
+);
 
 internal sealed record UserModel(int AboveDb, int UpToDb, double? LevelDb, Share? Share);
 
@@ -40,7 +84,14 @@ internal sealed record MapModel(int StepS, long[] StartsS, byte[] Cells);
 
 internal sealed record CampaignModel(long StartS, long EndS, Share? Share, Share?[] Channels);
 
-internal sealed record AssignmentModel(long FrequencyHz, string Name, string? UserType, string State, Share? Share, int? Channel);
+internal sealed record AssignmentModel(
+    long FrequencyHz,
+    string Name,
+    string? UserType,
+    string State,
+    Share? Share,
+    int? Channel
+);
 
 internal sealed record ComplaintModel(int Channel, long[][] PeriodsS);
 

@@ -7,11 +7,13 @@ internal sealed class PrometheusWriter(Stream output, string prefix) : IDisposab
 
     private readonly StreamWriter _text = new(output, bufferSize: 1 << 14, leaveOpen: true);
 
-    public static string Quoted(string text) => $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n")}\"";
+    public static string Quoted(string text) =>
+        $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n")}\"";
 
     public void Gauge(string name, string help, double? value) => Gauges(name, help, [("", value ?? double.NaN)]);
 
-    public void Gauges(string name, string help, IEnumerable<(string Labels, double Value)> samples) => Write(name, help, "gauge", samples);
+    public void Gauges(string name, string help, IEnumerable<(string Labels, double Value)> samples) =>
+        Write(name, help, "gauge", samples);
 
     public void Counter(string name, string help, long value) => Write(name, help, "counter", [("", value)]);
 

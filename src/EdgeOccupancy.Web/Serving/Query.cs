@@ -5,11 +5,16 @@ using Microsoft.AspNetCore.Http;
 
 namespace EdgeOccupancy.Web.Serving;
 
-/// <summary>A request's parameters. One that is unknown is refused, since passing over it would answer another question.</summary>
+/// <summary>
+/// A request's parameters. One that is unknown is refused, since passing over it would answer another question.
+/// </summary>
 internal sealed class Query(HttpContext context, params string[] known)
 {
-    private readonly IQueryCollection _given = context.Request.Query.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown
-        ? throw new InputException($"There is no parameter \"{unknown}\". The parameters are {string.Join(", ", known)}.")
+    private readonly IQueryCollection _given = context.Request.Query.Keys.FirstOrDefault(name => !known.Contains(name))
+        is { } unknown
+        ? throw new InputException(
+            $"There is no parameter \"{unknown}\". The parameters are {string.Join(", ", known)}."
+        )
         : context.Request.Query;
 
     private enum Format
@@ -25,6 +30,8 @@ internal sealed class Query(HttpContext context, params string[] known)
     {
         bool csv = Spelling.Choice<Format>(this["format"] ?? "json") == Format.Csv;
         context.Response.ContentType = csv ? "text/csv; charset=utf-8" : "application/json";
-        return csv ? new CsvRowWriter(context.Response.Body, columns) : new JsonRowWriter(context.Response.Body, columns);
+        return csv
+            ? new CsvRowWriter(context.Response.Body, columns)
+            : new JsonRowWriter(context.Response.Body, columns);
     }
 }

@@ -11,7 +11,12 @@ namespace EdgeOccupancy.Web.Serving;
 /// <summary>The routes that analyse one node's records, whoever stores them.</summary>
 /// <param name="site">Null takes the survey from the records.</param>
 /// <param name="ownParameters">Those that <paramref name="open"/> reads.</param>
-internal sealed class RecordRoutes(Func<Query, IRecordSource> open, Site? site, string software, params string[] ownParameters)
+internal sealed class RecordRoutes(
+    Func<Query, IRecordSource> open,
+    Site? site,
+    string software,
+    params string[] ownParameters
+)
 {
     public void Export(HttpContext context)
     {
@@ -38,7 +43,10 @@ internal sealed class RecordRoutes(Func<Query, IRecordSource> open, Site? site, 
 
     private (Query, Timeline, Question) Analyse(HttpContext context)
     {
-        Query query = new(context, [.. ownParameters, "from", "to", "threshold", "resolution", "timezone", "levels", "split", "per", "format"]);
+        Query query = new(
+            context,
+            [.. ownParameters, "from", "to", "threshold", "resolution", "timezone", "levels", "split", "per", "format"]
+        );
         IRecordSource store = open(query);
         var question = Question.Parse(name => query[name], site ?? store.LatestSite());
         return (query, question.Over(store.Records(question.FromUtc, question.ToUtc)), question);

@@ -11,7 +11,9 @@ using Microsoft.Extensions.Options;
 
 namespace EdgeOccupancy.Web.Serving;
 
-/// <summary>Answers one request. It may block, and it throws <see cref="InputException"/> only before it writes.</summary>
+/// <summary>
+/// Answers one request. It may block, and it throws <see cref="InputException"/> only before it writes.
+/// </summary>
 internal delegate void Route(HttpContext context);
 
 /// <summary>Ends a request with this status and message.</summary>
@@ -20,21 +22,39 @@ internal sealed class RefusalException(int status, string message) : Exception(m
     public int Status => status;
 }
 
-/// <summary>Kestrel with a fixed table of routes. Leaving out the host and routing saves a small board several megabytes.</summary>
+/// <summary>
+/// Kestrel with a fixed table of routes. Leaving out the host and routing saves a small board several megabytes.
+/// </summary>
 /// <param name="admit">Sees every request first, and throws <see cref="RefusalException"/> to keep it out.</param>
 /// <param name="routes">By path for GET, and as "POST /path" otherwise.</param>
-internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDictionary<string, Route> routes, Action<string> warn) : IHttpApplication<HttpContext>
+internal sealed class WebServer(
+    IPEndPoint listen,
+    Route admit,
+    IReadOnlyDictionary<string, Route> routes,
+    Action<string> warn
+) : IHttpApplication<HttpContext>
 {
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(10);
 
-    /// <summary>Keeps trying to listen, since an address may come up after the node, and a page is no reason to stop measuring.</summary>
+    /// <summary>
+    /// Keeps trying to listen, since an address may come up after the node, and a page is no reason to stop measuring.
+    /// </summary>
     public async Task RunAsync(Action listening, CancellationToken stop)
     {
         while (!stop.IsCancellationRequested)
         {
-            KestrelServerOptions options = new() { AddServerHeader = false, AllowSynchronousIO = true, Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 } };
+            KestrelServerOptions options = new()
+            {
+                AddServerHeader = false,
+                AllowSynchronousIO = true,
+                Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 },
+            };
             options.Listen(listen, listener => listener.Protocols = HttpProtocols.Http1);
-            using KestrelServer server = new(Options.Create(options), new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance), NullLoggerFactory.Instance);
+            using KestrelServer server = new(
+                Options.Create(options),
+                new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance),
+                NullLoggerFactory.Instance
+            );
             TimeSpan wait = Timeout.InfiniteTimeSpan;
             try
             {
@@ -43,27 +63,30 @@ internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDiction
             }
             catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
             {
-                warn($"The page cannot be served at http://{listen}/ ({error.GetBaseException().Message}). All else goes on; check the setting listen.");
+                warn(
+                    $"The page cannot be served at http://{listen}/ ({error.GetBaseException().Message}). "
+                        + "All else goes on; check the setting listen."
+                );
                 wait = RetryEvery;
             }
             await Task.Delay(wait, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    public static Route Sends(string contentType, Action<Stream> write) => context =>
-    {
-        context.Response.ContentType = contentType;
-        write(context.Response.Body);
-    };
+    public static Route Sends(string contentType, Action<Stream> write) =>
+        context =>
+        {
+            context.Response.ContentType = contentType;
+            write(context.Response.Body);
+        };
 
     public HttpContext CreateContext(IFeatureCollection contextFeatures) => new DefaultHttpContext(contextFeatures);
 
-    public void DisposeContext(HttpContext context, Exception? exception)
-    {
-    }
+    public void DisposeContext(HttpContext context, Exception? exception) { }
 
     /// <summary>On a thread of its own: the pool's few threads also carry the uplink.</summary>
-    public Task ProcessRequestAsync(HttpContext context) => Task.Factory.StartNew(() => Answer(context), TaskCreationOptions.LongRunning);
+    public Task ProcessRequestAsync(HttpContext context) =>
+        Task.Factory.StartNew(() => Answer(context), TaskCreationOptions.LongRunning);
 
     private static void Refuse(HttpResponse response, int status, string message)
     {
@@ -74,7 +97,9 @@ internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDiction
             response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
         }
         response.Headers.Remove("Content-Disposition");
-        response.Body.Write(System.Text.Encoding.UTF8.GetBytes($"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n"));
+        response.Body.Write(
+            System.Text.Encoding.UTF8.GetBytes($"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n")
+        );
     }
 
     private void Answer(HttpContext context)
@@ -87,7 +112,12 @@ internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDiction
         {
             admit(context);
             string path = request.Path.Value ?? "";
-            if (routes.TryGetValue(request.Method is "GET" or "HEAD" ? path : $"{request.Method} {path}", out Route? route))
+            if (
+                routes.TryGetValue(
+                    request.Method is "GET" or "HEAD" ? path : $"{request.Method} {path}",
+                    out Route? route
+                )
+            )
             {
                 route(context);
             }
@@ -98,17 +128,25 @@ internal sealed class WebServer(IPEndPoint listen, Route admit, IReadOnlyDiction
             }
             else
             {
-                Refuse(response, StatusCodes.Status404NotFound, $"There is no such route. The routes are {string.Join(", ", routes.Keys)}.");
+                Refuse(
+                    response,
+                    StatusCodes.Status404NotFound,
+                    $"There is no such route. The routes are {string.Join(", ", routes.Keys)}."
+                );
             }
         }
         catch (Exception error) when (!response.HasStarted && error is not OperationCanceledException)
         {
-            Refuse(response, error switch
-            {
-                RefusalException refusal => refusal.Status,
-                InputException => StatusCodes.Status400BadRequest,
-                _ => StatusCodes.Status500InternalServerError,
-            }, error.Message);
+            Refuse(
+                response,
+                error switch
+                {
+                    RefusalException refusal => refusal.Status,
+                    InputException => StatusCodes.Status400BadRequest,
+                    _ => StatusCodes.Status500InternalServerError,
+                },
+                error.Message
+            );
         }
     }
 }

@@ -4,7 +4,10 @@ import { mhz } from "./format";
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness. */
 export const SERIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
-export const BLUE = "#0072b2", RED = "#c2410c", GREY = "#b6bec7", GAP = "url(#gap)";
+export const BLUE = "#0072b2",
+  RED = "#c2410c",
+  GREY = "#b6bec7",
+  GAP = "url(#gap)";
 
 export const seriesColor = (index: number): string => SERIES[index % SERIES.length] ?? BLUE;
 
@@ -15,9 +18,10 @@ export function figure(caption: Content, draw: (width: number) => Element, ...be
   const observer = new ResizeObserver(() => {
     if (!holder.isConnected) observer.disconnect();
     // On paper the drawing is scaled instead. Drawing in the next frame keeps the observer out of a loop.
-    else if (holder.clientWidth !== drawnWidth && holder.clientWidth > 0 && !matchMedia("print").matches) requestAnimationFrame(redraw);
+    else if (holder.clientWidth !== drawnWidth && holder.clientWidth > 0 && !matchMedia("print").matches)
+      requestAnimationFrame(redraw);
   });
-  const redraw = () => fill(holder, draw(drawnWidth = holder.clientWidth));
+  const redraw = () => fill(holder, draw((drawnWidth = holder.clientWidth)));
   // Before the next paint, so that a redrawn section never collapses and moves the page.
   queueMicrotask(() => {
     if (holder.clientWidth > 0) redraw();
@@ -28,28 +32,49 @@ export function figure(caption: Content, draw: (width: number) => Element, ...be
 
 export function plot(width: number, options: Plot.PlotOptions): Element {
   return Plot.plot({
-    width, height: 220, marginLeft: 56, marginRight: 24, marginTop: 26, marginBottom: 42, style: { fontSize: "12px", fontFamily: "inherit", overflow: "visible" }, ...options,
+    width,
+    height: 220,
+    marginLeft: 56,
+    marginRight: 24,
+    marginTop: 26,
+    marginBottom: 42,
+    style: { fontSize: "12px", fontFamily: "inherit", overflow: "visible" },
+    ...options,
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
     y: { labelArrow: "none", grid: true, ticks: 5, ...options.y },
   });
 }
 
-export const percentAxis = (highest: number, label = "Occupancy (%)"): Plot.ScaleOptions => ({ domain: [0, Math.min(100, Math.max(1, 1.05 * highest))], nice: 5, label });
+export const percentAxis = (highest: number, label = "Occupancy (%)"): Plot.ScaleOptions => ({
+  domain: [0, Math.min(100, Math.max(1, 1.05 * highest))],
+  nice: 5,
+  label,
+});
 
-export const highest = (values: (number | null | undefined)[]): number => values.reduce<number>((most, value) => value != null && value > most ? value : most, -Infinity);
+export const highest = (values: (number | null | undefined)[]): number =>
+  values.reduce<number>((most, value) => (value != null && value > most ? value : most), -Infinity);
 
 /** Channels stand side by side, so that the space between two bands takes no room. */
 export function frequencyAxis(frequenciesHz: number[], width: number): Plot.ScaleOptions {
-  const most = Math.max(2, Math.floor((width - 80) / 80)), count = frequenciesHz.length, every = Math.ceil(count / most);
+  const most = Math.max(2, Math.floor((width - 80) / 80)),
+    count = frequenciesHz.length,
+    every = Math.ceil(count / most);
   const spanHz = (frequenciesHz.at(-1) ?? 0) - (frequenciesHz[0] ?? 0);
-  const unitHz = [1, 2, 5, 10].map(factor => factor * 10 ** Math.floor(Math.log10(spanHz / most))).find(hz => spanHz / hz <= most) ?? 1;
+  const unitHz =
+    [1, 2, 5, 10]
+      .map((factor) => factor * 10 ** Math.floor(Math.log10(spanHz / most)))
+      .find((hz) => spanHz / hz <= most) ?? 1;
   const roundHz = (k: number) => Math.floor((frequenciesHz[k] ?? NaN) / unitHz) * unitHz;
-  const round = [...frequenciesHz.keys()].filter(k => roundHz(k) > roundHz(k - 1) && (frequenciesHz[k] ?? 0) - roundHz(k) < unitHz / 25);
-  const useRound = count > 100 && round.length >= 2 && round.every((k, n) => k - (round[n - 1] ?? -count) > 0.6 * count / most);
+  const round = [...frequenciesHz.keys()].filter(
+    (k) => roundHz(k) > roundHz(k - 1) && (frequenciesHz[k] ?? 0) - roundHz(k) < unitHz / 25,
+  );
+  const useRound =
+    count > 100 && round.length >= 2 && round.every((k, n) => k - (round[n - 1] ?? -count) > (0.6 * count) / most);
   return {
     domain: [0, count],
-    ticks: (useRound ? round : [...frequenciesHz.keys()].filter(k => k % every === 0)).map(k => k + 0.5),
-    tickFormat: (at: number) => useRound ? String(roundHz(Math.floor(at)) / 1e6) : mhz(frequenciesHz[Math.floor(at)] ?? 0),
+    ticks: (useRound ? round : [...frequenciesHz.keys()].filter((k) => k % every === 0)).map((k) => k + 0.5),
+    tickFormat: (at: number) =>
+      useRound ? String(roundHz(Math.floor(at)) / 1e6) : mhz(frequenciesHz[Math.floor(at)] ?? 0),
     label: "Frequency (MHz)",
   };
 }
@@ -67,16 +92,23 @@ export function gaps(values: (number | null)[]): Plot.Markish {
 
 /** One flat step for each place, broken at gaps. */
 export function steps(values: (number | null)[]): { at: number; value: number }[] {
-  return values.flatMap((value, at) => [{ at, value: value ?? NaN }, { at: at + 1, value: value ?? NaN }]);
+  return values.flatMap((value, at) => [
+    { at, value: value ?? NaN },
+    { at: at + 1, value: value ?? NaN },
+  ]);
 }
 
-export const stepArea = (values: (number | null)[], color: string): Plot.Markish => Plot.areaY(steps(values), { x: "at", y1: 0, y2: "value", fill: color });
+export const stepArea = (values: (number | null)[], color: string): Plot.Markish =>
+  Plot.areaY(steps(values), { x: "at", y1: 0, y2: "value", fill: color });
 
 export const stepLine = (values: (number | null)[], color: string, options: Plot.LineOptions = {}): Plot.Markish =>
   Plot.line(steps(values), { x: "at", y: "value", stroke: color, strokeWidth: 1.5, ...options });
 
 export const tips = (count: number, title: (at: number) => string): Plot.Markish =>
-  Plot.tip(Array.from({ length: count }, (_, at) => at), Plot.pointerX({ x: (at: number) => at + 0.5, title, frameAnchor: "top" }));
+  Plot.tip(
+    Array.from({ length: count }, (_, at) => at),
+    Plot.pointerX({ x: (at: number) => at + 0.5, title, frameAnchor: "top" }),
+  );
 
 export function gapPattern(): Element {
   const svg = (tag: string, attributes: Record<string, string>, ...children: Element[]) => {
@@ -84,6 +116,14 @@ export function gapPattern(): Element {
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
     return element;
   };
-  return svg("svg", { class: "patterns" }, svg("pattern", { id: "gap", width: "6", height: "6", patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
-    svg("rect", { width: "6", height: "6", fill: "#dcdfe3" }), svg("rect", { width: "2", height: "6", fill: "#9aa1a9" })));
+  return svg(
+    "svg",
+    { class: "patterns" },
+    svg(
+      "pattern",
+      { id: "gap", width: "6", height: "6", patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
+      svg("rect", { width: "6", height: "6", fill: "#dcdfe3" }),
+      svg("rect", { width: "2", height: "6", fill: "#9aa1a9" }),
+    ),
+  );
 }

@@ -2,7 +2,9 @@ export type Content = Node | string | null | undefined | false;
 
 /** Text always goes in as text: nothing in the pages ever parses HTML. */
 export function el<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag, properties: Partial<HTMLElementTagNameMap[Tag]> = {}, ...content: Content[]
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...content: Content[]
 ): HTMLElementTagNameMap[Tag] {
   return fill(Object.assign(document.createElement(tag), properties), ...content);
 }
@@ -12,18 +14,25 @@ export function fill<Parent extends Element>(parent: Parent, ...content: Content
   return parent;
 }
 
-export const section = (id: string, title: string, ...content: Content[]): HTMLElement => el("section", { id }, el("h2", {}, title), ...content);
+export const section = (id: string, title: string, ...content: Content[]): HTMLElement =>
+  el("section", { id }, el("h2", {}, title), ...content);
 
 export const note = (...content: Content[]): HTMLElement => el("p", { className: "note" }, ...content);
 
-export const button = (text: string, onclick: () => void): HTMLButtonElement => el("button", { type: "button", onclick }, text);
+export const button = (text: string, onclick: () => void): HTMLButtonElement =>
+  el("button", { type: "button", onclick }, text);
 
-export const labelled = (text: string, control: HTMLElement): HTMLElement => el("label", {}, el("span", {}, text), control);
+export const labelled = (text: string, control: HTMLElement): HTMLElement =>
+  el("label", {}, el("span", {}, text), control);
 
 export const controls = (...content: Content[]): HTMLElement => el("div", { className: "controls" }, ...content);
 
 export function select(options: string[], chosen: number, choose: (index: number) => void): HTMLSelectElement {
-  const control = el("select", { onchange: () => choose(control.selectedIndex) }, ...options.map(text => el("option", {}, text)));
+  const control = el(
+    "select",
+    { onchange: () => choose(control.selectedIndex) },
+    ...options.map((text) => el("option", {}, text)),
+  );
   control.selectedIndex = chosen;
   return control;
 }
@@ -31,9 +40,16 @@ export function select(options: string[], chosen: number, choose: (index: number
 /** A heading that begins with ">" is of a column of numbers. */
 export function table(headings: string[], rows: Content[][]): HTMLElement {
   const align = (column: number) => ({ className: headings[column]?.startsWith(">") ? "number" : "" });
-  return el("div", { className: "scroller" }, el("table", {},
-    el("thead", {}, el("tr", {}, ...headings.map((text, column) => el("th", align(column), text.replace(/^>/, ""))))),
-    el("tbody", {}, ...rows.map(row => el("tr", {}, ...row.map((cell, column) => el("td", align(column), cell)))))));
+  return el(
+    "div",
+    { className: "scroller" },
+    el(
+      "table",
+      {},
+      el("thead", {}, el("tr", {}, ...headings.map((text, column) => el("th", align(column), text.replace(/^>/, ""))))),
+      el("tbody", {}, ...rows.map((row) => el("tr", {}, ...row.map((cell, column) => el("td", align(column), cell))))),
+    ),
+  );
 }
 
 export function swatch(color: string, text: string): HTMLElement {

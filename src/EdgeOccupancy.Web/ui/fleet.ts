@@ -10,10 +10,16 @@ import { NodeTable, summary } from "./fleet/nodes";
 import { Occupancy } from "./fleet/occupancy";
 import { Plans } from "./fleet/plans";
 
-const POLL_MS = 3000, TIMEOUT_MS = 20_000;
+const POLL_MS = 3000,
+  TIMEOUT_MS = 20_000;
 
-const alarm = el("p", { className: "changed", hidden: true, role: "alert" }), tiles = el("div", { className: "tiles" }), alerts = el("section", { id: "alerts" }), footer = el("footer");
-const occupancy = new Occupancy(), nodes = new NodeTable(), plans = new Plans(refresh);
+const alarm = el("p", { className: "changed", hidden: true, role: "alert" }),
+  tiles = el("div", { className: "tiles" }),
+  alerts = el("section", { id: "alerts" }),
+  footer = el("footer");
+const occupancy = new Occupancy(),
+  nodes = new NodeTable(),
+  plans = new Plans(refresh);
 
 function warn(text: string | undefined): void {
   alarm.textContent = text ?? "";
@@ -22,7 +28,11 @@ function warn(text: string | undefined): void {
 
 async function refresh(): Promise<void> {
   try {
-    const [overview, members, changes] = await Promise.all([get<Overview>("page/overview", TIMEOUT_MS), get<Member[]>("api/v1/nodes", TIMEOUT_MS), get<Alert[]>("api/v1/alerts", TIMEOUT_MS)]);
+    const [overview, members, changes] = await Promise.all([
+      get<Overview>("page/overview", TIMEOUT_MS),
+      get<Member[]>("api/v1/nodes", TIMEOUT_MS),
+      get<Alert[]>("api/v1/alerts", TIMEOUT_MS),
+    ]);
     const fleet: Fleet = { overview, members };
     warn(overview.problem);
     fill(tiles, ...summary(fleet));
@@ -39,8 +49,31 @@ async function poll(): Promise<void> {
   setTimeout(() => void poll(), POLL_MS);
 }
 
-document.body.append(gapPattern(), el("main", { className: "fleet" },
-  el("header", {}, el("p", { className: "kicker" }, "edgeocc hub"), el("h1", {}, "Fleet"),
-    el("nav", {}, ...["Map", "Compare", "Nodes", "Alerts", "Plans"].map(name => el("a", { href: `#${name.toLowerCase()}` }, name)))),
-  alarm, tiles, ...occupancy.elements, nodes.element, alerts, plans.element, footer));
+document.body.append(
+  gapPattern(),
+  el(
+    "main",
+    { className: "fleet" },
+    el(
+      "header",
+      {},
+      el("p", { className: "kicker" }, "edgeocc hub"),
+      el("h1", {}, "Fleet"),
+      el(
+        "nav",
+        {},
+        ...["Map", "Compare", "Nodes", "Alerts", "Plans"].map((name) =>
+          el("a", { href: `#${name.toLowerCase()}` }, name),
+        ),
+      ),
+    ),
+    alarm,
+    tiles,
+    ...occupancy.elements,
+    nodes.element,
+    alerts,
+    plans.element,
+    footer,
+  ),
+);
 void poll();

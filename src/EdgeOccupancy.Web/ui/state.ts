@@ -15,13 +15,20 @@ export class State {
   shown: number[];
   private readonly listeners: [Change[], () => void][] = [];
 
-  private constructor(readonly report: Report, private readonly recorded: Figures, private readonly histograms: Uint8Array) {
+  private constructor(
+    readonly report: Report,
+    private readonly recorded: Figures,
+    private readonly histograms: Uint8Array,
+  ) {
     this.zone = new Zone(report.zone, report.zoneOffsetsS);
     this.figures = recorded;
     this.shown = [...report.channels.keys()];
     // A channel that is always on shows nothing over time.
-    const interest = (index: number) => (report.channels[index]?.share?.pct ?? -200) < 98 ? report.channels[index]?.share?.pct ?? -200 : 0.1;
-    this.selected = report.complaint?.channel ?? this.shown.reduce((best, index) => interest(index) > interest(best) ? index : best, 0);
+    const interest = (index: number) =>
+      (report.channels[index]?.share?.pct ?? -200) < 98 ? (report.channels[index]?.share?.pct ?? -200) : 0.1;
+    this.selected =
+      report.complaint?.channel ??
+      this.shown.reduce((best, index) => (interest(index) > interest(best) ? index : best), 0);
   }
 
   static async of(report: Report): Promise<State> {

@@ -1,10 +1,26 @@
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const DAY_S = 86400;
-const TICK_UNITS_S = [1, 5, 15, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, ...[1, 2, 7, 14, 28, 91, 364].map(days => days * DAY_S)];
+const TICK_UNITS_S = [
+  1,
+  5,
+  15,
+  60,
+  300,
+  900,
+  1800,
+  3600,
+  3 * 3600,
+  6 * 3600,
+  12 * 3600,
+  ...[1, 2, 7, 14, 28, 91, 364].map((days) => days * DAY_S),
+];
 
 /** The report's time zone, whatever the browser's is. */
 export class Zone {
-  constructor(readonly name: string, private readonly offsetsS: [number, number][]) {}
+  constructor(
+    readonly name: string,
+    private readonly offsetsS: [number, number][],
+  ) {}
 
   localS(utcS: number): number {
     return utcS + ((this.offsetsS.findLast(([fromS]) => fromS <= utcS) ?? this.offsetsS[0])?.[1] ?? 0);
@@ -12,7 +28,8 @@ export class Zone {
 
   /** Reads the value of a datetime-local input. */
   parse(text: string): number {
-    const localS = Date.parse(`${text}Z`) / 1000, guessS = 2 * localS - this.localS(localS);
+    const localS = Date.parse(`${text}Z`) / 1000,
+      guessS = 2 * localS - this.localS(localS);
     return localS - (this.localS(guessS) - guessS);
   }
 
@@ -38,17 +55,30 @@ export class Zone {
   }
 
   /** For an axis that counts rows, so that a pause between campaigns takes no room: the rows at which a round local time begins. */
-  axis(startsS: number[], stepS: number, mostTicks: number): { domain: number[]; ticks: number[]; tickFormat: (row: number) => string; label: string } {
-    const unitS = TICK_UNITS_S.find(each => each >= stepS && startsS.length * stepS / each <= mostTicks) ?? Infinity;
-    const part = (row: number, lengthS: number) => Math.floor(this.localS(startsS[row] ?? (startsS[0] ?? 0) - stepS) / lengthS);
+  axis(
+    startsS: number[],
+    stepS: number,
+    mostTicks: number,
+  ): { domain: number[]; ticks: number[]; tickFormat: (row: number) => string; label: string } {
+    const unitS =
+      TICK_UNITS_S.find((each) => each >= stepS && (startsS.length * stepS) / each <= mostTicks) ?? Infinity;
+    const part = (row: number, lengthS: number) =>
+      Math.floor(this.localS(startsS[row] ?? (startsS[0] ?? 0) - stepS) / lengthS);
     const ticks: number[] = [];
     for (const row of startsS.keys()) {
-      if (part(row, unitS) !== part(row - 1, unitS) && row - (ticks.at(-1) ?? -Infinity) >= 0.7 * startsS.length / mostTicks) ticks.push(row);
+      if (
+        part(row, unitS) !== part(row - 1, unitS) &&
+        row - (ticks.at(-1) ?? -Infinity) >= (0.7 * startsS.length) / mostTicks
+      )
+        ticks.push(row);
     }
     return {
       domain: [0, startsS.length],
       ticks: ticks.length > 0 ? ticks : [0],
-      tickFormat: row => part(row, DAY_S) !== part(row - 1, DAY_S) ? this.day(startsS[row] ?? 0) : this.time(startsS[row] ?? 0, unitS < 60),
+      tickFormat: (row) =>
+        part(row, DAY_S) !== part(row - 1, DAY_S)
+          ? this.day(startsS[row] ?? 0)
+          : this.time(startsS[row] ?? 0, unitS < 60),
       label: `Time (${this.name})`,
     };
   }

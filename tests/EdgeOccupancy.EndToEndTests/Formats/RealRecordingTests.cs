@@ -16,11 +16,16 @@ public class RealRecordingTests
     [InlineData("sm1809/converted_fm_drive_test.sm1809.gz")]
     public void A_log_gives_exactly_the_expected_counts(string name)
     {
-        string[] expected = File.ReadLines(Repository.Recording("EXPECTED.tsv")).Select(line => line.Split('\t')).Single(cells => cells[0] == name);
+        string[] expected = File.ReadLines(Repository.Recording("EXPECTED.tsv"))
+            .Select(line => line.Split('\t'))
+            .Single(cells => cells[0] == name);
 
         List<Row> rows = Edgeocc.Analyze(Repository.Recording(name), "--threshold", expected[1]);
 
-        Assert.Equal(expected[2..], new[] { $"{rows.Count}", $"{rows.Sum(row => row["observations"])}", $"{rows.Sum(row => row["busy"])}" });
+        Assert.Equal(
+            expected[2..],
+            new[] { $"{rows.Count}", $"{rows.Sum(row => row["observations"])}", $"{rows.Sum(row => row["busy"])}" }
+        );
     }
 
     [Theory]
@@ -32,13 +37,29 @@ public class RealRecordingTests
     public void A_log_converted_to_SM1809_gives_the_same_occupancy(string name, string rule, int db)
     {
         using Scratch files = new();
-        Edgeocc.Run("convert", Repository.Recording(name), "--timezone", "Asia/Tokyo", "--out", files["log.sm1809"]).Succeeds().Says("not calibrated");
+        Edgeocc
+            .Run("convert", Repository.Recording(name), "--timezone", "Asia/Tokyo", "--out", files["log.sm1809"])
+            .Succeeds()
+            .Says("not calibrated");
 
-        List<Row> direct = Edgeocc.Analyze(Repository.Recording(name), rule, db, "--per", "interval", "--timezone", "Asia/Tokyo");
-List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "interval");
+        List<Row> direct = Edgeocc.Analyze(
+            Repository.Recording(name),
+            rule,
+            db,
+            "--per",
+            "interval",
+            "--timezone",
+            "Asia/Tokyo"
+        );
+        List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "interval");
 
-        Assert.Equal(direct.Select(row => (row.Text["start_utc"], row["observations"], row["busy"])), converted.Select(row => (row.Text["start_utc"], row["observations"], row["busy"])));
-        Assert.All(direct.Zip(converted), pair => Assert.Equal(pair.First.Hz, pair.Second.Hz, 0.001 * pair.First["bandwidth_hz"]));
+        Assert.Equal(
+            direct.Select(row => (row.Text["start_utc"], row["observations"], row["busy"])),
+            converted.Select(row => (row.Text["start_utc"], row["observations"], row["busy"]))
+        );
+        Assert.All(direct.Zip(converted), pair =>
+            Assert.Equal(pair.First.Hz, pair.Second.Hz, 0.001 * pair.First["bandwidth_hz"])
+        );
     }
 
     [Theory]
@@ -55,14 +76,27 @@ List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "i
     [Fact]
     public void The_other_files_are_read_or_ask_for_what_they_lack()
     {
-        Assert.Contains("--center 433.92M --rate 250k", Edgeocc.Run("analyze", Repository.Recording("iq/urh_homematic_rate_unknown.cs16")).Refuses());
+        Assert.Contains(
+            "--center 433.92M --rate 250k",
+            Edgeocc.Run("analyze", Repository.Recording("iq/urh_homematic_rate_unknown.cs16")).Refuses()
+        );
 
-        Child broken = Edgeocc.Run("analyze", Repository.Recording("hackrf_sweep/vhf_174-234M_brokenrow.csv"), "--threshold", -70, "--format", "csv");
+        Child broken = Edgeocc.Run(
+            "analyze",
+            Repository.Recording("hackrf_sweep/vhf_174-234M_brokenrow.csv"),
+            "--threshold",
+            -70,
+            "--format",
+            "csv"
+        );
         Assert.Equal((12 * 2001, 11 * 2001), (broken.Csv().Count, broken.Csv().Sum(row => row["observations"])));
         Assert.Matches("(?s)line 2.*line 3", broken.Errors);
 
         List<Row> hydrogen = Edgeocc.Analyze(Repository.Recording("other_sweeps/rtl_power_fftw_hline_noise.txt"));
-        Assert.Equal((1024, 10_240, 1_419_405_750), (hydrogen.Count, hydrogen.Sum(row => row["observations"]), hydrogen[0].Hz));
+        Assert.Equal(
+            (1024, 10_240, 1_419_405_750),
+            (hydrogen.Count, hydrogen.Sum(row => row["observations"]), hydrogen[0].Hz)
+        );
         Assert.Equal(10 * Math.Log10(2.57668e-05), hydrogen.Max(row => row["level_max_db"]), 0.01);
     }
 
@@ -74,7 +108,13 @@ List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "i
     [InlineData("ofcom_dab_txparams.csv", 1214 - 1197, 194_064_000, 229_072_000)]
     public void A_channel_list_has_each_frequency_once(string name, int channels, double firstHz, double lastHz)
     {
-        List<Row> rows = Edgeocc.Analyze(Repository.Recording("hackrf_sweep/full_0-6G_2020_wholeseconds.csv"), "--channels", Repository.Recording($"channels/{name}"), "--threshold", -60);
+        List<Row> rows = Edgeocc.Analyze(
+            Repository.Recording("hackrf_sweep/full_0-6G_2020_wholeseconds.csv"),
+            "--channels",
+            Repository.Recording($"channels/{name}"),
+            "--threshold",
+            -60
+        );
         Assert.Equal((channels, firstHz, lastHz), (rows.Count, rows[0].Hz, rows[^1].Hz));
     }
 
@@ -83,20 +123,58 @@ List<Row> converted = Edgeocc.Analyze(files["log.sm1809"], rule, db, "--per", "i
     [InlineData("wmbus_868.95M_1600k.cu8", 868.95e6, 1600e3, 200e3, 2, -20)]
     [InlineData("wmbus_868.625M_2400k.cu8", 868.625e6, 2400e3, 200e3, 4, -25)]
     [InlineData("shutter_remote.sigmf-data", 433.95e6, 250e3, 25e3, 3, -20)]
-    public void A_capture_agrees_with_an_ideal_filter_in_NumPy_also_at_its_centre(string name, double centerHz, double rateHz, double widthHz, int perSide, int thresholdDb)
+    public void A_capture_agrees_with_an_ideal_filter_in_NumPy_also_at_its_centre(
+        string name,
+        double centerHz,
+        double rateHz,
+        double widthHz,
+        int perSide,
+        int thresholdDb
+    )
     {
         string path = Repository.Recording($"iq/{name}");
         double[] offsetsHz = [.. Enumerable.Range(-perSide, (2 * perSide) + 1).Select(k => k * widthHz)];
-        Child numpy = new("/usr/bin/python3", [Repository.PathOf("tests/reference/occupancy_from_iq.py"), path, rateHz, 0.004, thresholdDb, widthHz, .. offsetsHz]);
-        double[][] expected = [.. numpy.Succeeds().Lines.Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        Child numpy = new(
+            "/usr/bin/python3",
+            [
+                Repository.PathOf("tests/reference/occupancy_from_iq.py"),
+                path,
+                rateHz,
+                0.004,
+                thresholdDb,
+                widthHz,
+                .. offsetsHz,
+            ]
+        );
+        double[][] expected =
+        [
+            .. numpy
+                .Succeeds()
+                .Lines.Select(line =>
+                    line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()
+                ),
+        ];
 
         List<Row> rows = Edgeocc.Analyze(
-            path, "--iq-format", "cu8", "--center", centerHz, "--rate", rateHz, "--band", $"{centerHz + offsetsHz[0]}:{centerHz + offsetsHz[^1]}:{widthHz}", "--threshold", thresholdDb);
+            path,
+            "--iq-format",
+            "cu8",
+            "--center",
+            centerHz,
+            "--rate",
+            rateHz,
+            "--band",
+            $"{centerHz + offsetsHz[0]}:{centerHz + offsetsHz[^1]}:{widthHz}",
+            "--threshold",
+            thresholdDb
+        );
 
         Assert.Contains(expected, channel => channel[1] > 1);
         Assert.Equal(expected.Select(channel => channel[0]), rows.Select(row => row["observations"]));
-        // A window and an ideal filter differ a little, so the reference gives its occupancy for thresholds half a dB either way.
-        // The window also fades out at the ends of an observation, so a pulse that only grazes one does not make it busy.
+        // A window and an ideal filter differ a little, so the reference gives its occupancy for thresholds half a dB
+        // either way.
+        // The window also fades out at the ends of an observation, so a pulse that only grazes one does not make it
+        // busy.
         Assert.All(expected.Zip(rows), pair =>
         {
             Assert.InRange(pair.Second.Pct, pair.First[1] - 2, pair.First[2] + 0.5);

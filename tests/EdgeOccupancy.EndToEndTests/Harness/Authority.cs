@@ -12,7 +12,11 @@ internal sealed class Authority : IDisposable
     public Authority(Scratch files, string name)
     {
         _files = files;
-        CertificateRequest request = new($"CN={name}", ECDsa.Create(ECCurve.NamedCurves.nistP256), HashAlgorithmName.SHA256);
+        CertificateRequest request = new(
+            $"CN={name}",
+            ECDsa.Create(ECCurve.NamedCurves.nistP256),
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         _root = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-9), DateTimeOffset.UtcNow.AddDays(9));
         files.Write($"{name}.crt", _root.ExportCertificatePem());
@@ -25,7 +29,12 @@ internal sealed class Authority : IDisposable
         SubjectAlternativeNameBuilder names = new();
         names.AddIpAddress(System.Net.IPAddress.Parse(address));
         request.CertificateExtensions.Add(names.Build());
-        using X509Certificate2 issued = request.Create(_root, DateTimeOffset.UtcNow.AddDays(-8), DateTimeOffset.UtcNow.AddDays(daysLeft), RandomNumberGenerator.GetBytes(8));
+        using X509Certificate2 issued = request.Create(
+            _root,
+            DateTimeOffset.UtcNow.AddDays(-8),
+            DateTimeOffset.UtcNow.AddDays(daysLeft),
+            RandomNumberGenerator.GetBytes(8)
+        );
         _files.Write($"{name}.crt", issued.ExportCertificatePem());
         _files.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
     }

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace EdgeOccupancy.EndToEndTests.Harness;
 
-/// <summary>A real broker on loopback. A second, open listener lets Mosquitto's own client watch what arrives.</summary>
+/// <summary>
+/// A real broker on loopback. A second, open listener lets Mosquitto's own client watch what arrives.
+/// </summary>
 internal sealed class Mosquitto(Scratch files) : IDisposable
 {
     private readonly int _watchPort = Wait.FreePort();
@@ -24,10 +26,15 @@ internal sealed class Mosquitto(Scratch files) : IDisposable
     public Mosquitto Start(string listenerSettings = "allow_anonymous true")
     {
         int innerPort = Wait.FreePort();
-        string settings = $"user {Environment.UserName}\nper_listener_settings true\nlog_type all\nlistener {_watchPort} 127.0.0.1\nallow_anonymous true\nlistener {innerPort} 127.0.0.1\n{listenerSettings}\n";
+        string settings =
+            $"user {Environment.UserName}\nper_listener_settings true\nlog_type all\n"
+            + $"listener {_watchPort} 127.0.0.1\nallow_anonymous true\nlistener {innerPort} 127.0.0.1\n"
+            + $"{listenerSettings}\n";
         _broker = new("/usr/sbin/mosquitto", ["-c", files.Write("mosquitto.conf", settings)]);
         _broker.Says("running");
-        _watchers.Add(new("mosquitto_sub", ["-h", "127.0.0.1", "-p", _watchPort, "-t", "edgeocc/#", "-q", 1, "-F", "%t %q %x"]));
+        _watchers.Add(
+            new("mosquitto_sub", ["-h", "127.0.0.1", "-p", _watchPort, "-t", "edgeocc/#", "-q", 1, "-F", "%t %q %x"])
+        );
         _broker.Says("Sending SUBACK");
         Relay = new(Port, innerPort);
         return this;
@@ -36,18 +43,65 @@ internal sealed class Mosquitto(Scratch files) : IDisposable
     public Relay? Relay { get; private set; }
 
     public byte[][] Payloads(string topic) =>
-        [.. _watchers.SelectMany(watcher => watcher.Lines).Select(line => line.Split(' ')).Where(parts => parts[0] == $"edgeocc/v1/site-07/{topic}" && parts[1] == "1").Select(parts => Convert.FromHexString(parts[2]))];
+        [
+            .. _watchers
+                .SelectMany(watcher => watcher.Lines)
+                .Select(line => line.Split(' '))
+                .Where(parts => parts[0] == $"edgeocc/v1/site-07/{topic}" && parts[1] == "1")
+                .Select(parts => Convert.FromHexString(parts[2])),
+        ];
 
-    public JsonElement[] Json(string topic) => [.. Payloads(topic).Select(payload => JsonElement.Parse(Encoding.UTF8.GetString(payload)))];
+    public JsonElement[] Json(string topic) =>
+        [.. Payloads(topic).Select(payload => JsonElement.Parse(Encoding.UTF8.GetString(payload)))];
 
-    public string[] Events(string kind) => [.. Json("event").Where(each => each.GetProperty("kind").GetString() == kind).Select(each => each.GetProperty("state").ToString())];
+    public string[] Events(string kind) =>
+        [
+            .. Json("event")
+                .Where(each => each.GetProperty("kind").GetString() == kind)
+                .Select(each => each.GetProperty("state").ToString()),
+        ];
 
     public JsonElement Retained(string topic) =>
-        JsonElement.Parse(new Child("mosquitto_sub", ["-h", "127.0.0.1", "-p", _watchPort, "-t", $"edgeocc/v1/site-07/{topic}", "--retained-only", "-C", 1, "-W", 10]).Succeeds().Output);
+        JsonElement.Parse(
+            new Child(
+                "mosquitto_sub",
+                [
+                    "-h",
+                    "127.0.0.1",
+                    "-p",
+                    _watchPort,
+                    "-t",
+                    $"edgeocc/v1/site-07/{topic}",
+                    "--retained-only",
+                    "-C",
+                    1,
+                    "-W",
+                    10,
+                ]
+            )
+                .Succeeds()
+                .Output
+        );
 
-    public long[] Sequences() => [.. Summaries.Select(summary => (Stream: summary.GetProperty("stream").GetString(), Sequence: summary.GetProperty("sequence").GetInt64())).Distinct().Select(id => id.Sequence).Order()];
+    public long[] Sequences() =>
+        [
+            .. Summaries
+                .Select(summary =>
+                    (
+                        Stream: summary.GetProperty("stream").GetString(),
+                        Sequence: summary.GetProperty("sequence").GetInt64()
+                    )
+                )
+                .Distinct()
+                .Select(id => id.Sequence)
+                .Order(),
+        ];
 
-    public void WaitForSummaries(int count) => Wait.Until(() => Sequences().Length >= count, () => $"{count} summaries, and got {string.Join(' ', Sequences())}");
+    public void WaitForSummaries(int count) =>
+        Wait.Until(
+            () => Sequences().Length >= count,
+            () => $"{count} summaries, and got {string.Join(' ', Sequences())}"
+        );
 
     public void Dispose()
     {

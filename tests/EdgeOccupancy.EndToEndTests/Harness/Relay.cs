@@ -20,7 +20,7 @@ internal sealed class Relay : IDisposable
             while (true)
             {
                 Socket near = await _listener.AcceptSocketAsync();
-Socket far = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+                Socket far = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
                 _sockets.Add(near);
                 _sockets.Add(far);
                 await far.ConnectAsync(IPAddress.Loopback, toPort);
@@ -51,7 +51,7 @@ Socket far = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
             byte[] buffer = new byte[1 << 16];
-            for (int count; (count = await from.ReceiveAsync(buffer)) > 0;)
+            for (int count; (count = await from.ReceiveAsync(buffer)) > 0; )
             {
                 await to.SendAsync(buffer.AsMemory(0, generation == _generation ? count : 0));
             }

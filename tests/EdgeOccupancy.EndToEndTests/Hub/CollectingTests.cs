@@ -14,7 +14,7 @@ public class CollectingTests
         using Bench bench = new();
         void Measure(int intervals) => bench.WaitForIntervals(bench.Intervals().Count + intervals);
         Child broker = fleet.Broker();
-Child node = bench.Run(Node + fleet.Mqtt);
+        Child node = bench.Run(Node + fleet.Mqtt);
 
         // These go to a broker that has no subscriber.
         Measure(2);
@@ -32,16 +32,35 @@ Child node = bench.Run(Node + fleet.Mqtt);
         node = bench.Run(Node + fleet.Mqtt);
         Measure(2);
         // A plan whose only campaign is far off keeps the node online with a store that stands still.
-        fleet.Command("plan", fleet.Files.Write("pause.toml", "[schedule]\nstart = \"2150-01-01\"\nduration = \"1h\""), "--group", "all", "--wait", "1s").Succeeds();
+        fleet
+            .Command(
+                "plan",
+                fleet.Files.Write("pause.toml", "[schedule]\nstart = \"2150-01-01\"\nduration = \"1h\""),
+                "--group",
+                "all",
+                "--wait",
+                "1s"
+            )
+            .Succeeds();
         node.Says("trying");
 
         string[] question = ["--per", "interval"];
         string AtNode() => Edgeocc.Run(["export", "--data", bench.Data, .. question]).Succeeds().Output;
         string AtHub() => fleet.Command(["export", "--node", "site-07", .. question]).Succeeds().Output;
-        Wait.Until(() => AtHub() == AtNode(), () => $"the hub's {AtHub().Split('\n').Length} rows to equal the node's {AtNode().Split('\n').Length}:\n{fleet.Logs}");
+        Wait.Until(
+            () => AtHub() == AtNode(),
+            () =>
+                $"the hub's {AtHub().Split('\n').Length} rows to equal the node's "
+                + $"{AtNode().Split('\n').Length}:\n{fleet.Logs}"
+        );
         Assert.InRange(bench.Intervals().Count(row => row["observations"] > 0), 9, 999);
         question = ["--threshold", "-40", "--format", "json"];
-        Wait.Until(() => AtHub() == AtNode() && AtNode() == fleet.Get("api/v1/export?node=site-07&threshold=-40", hubs - 1).TrimEnd(), () => $"equal totals:\n{AtHub()}\n{AtNode()}");
+        Wait.Until(
+            () =>
+                AtHub() == AtNode()
+                && AtNode() == fleet.Get("api/v1/export?node=site-07&threshold=-40", hubs - 1).TrimEnd(),
+            () => $"equal totals:\n{AtHub()}\n{AtNode()}"
+        );
     }
 
     [Fact]
@@ -53,12 +72,18 @@ Child node = bench.Run(Node + fleet.Mqtt);
         Child hub = fleet.CollectingHub();
         fleet.Database!.Stop();
         hub.Says("Cannot use PostgreSQL");
-        Assert.Equal((0, 200, 503), (fleet.Metric("collecting"), fleet.Send("").Status, fleet.Send("api/v1/nodes").Status));
+        Assert.Equal(
+            (0, 200, 503),
+            (fleet.Metric("collecting"), fleet.Send("").Status, fleet.Send("api/v1/nodes").Status)
+        );
         Child node = bench.Run(Node + fleet.Mqtt);
         bench.WaitForIntervals(2);
         fleet.Database.Start();
 
         string first = bench.Intervals()[0].Text["start_utc"];
-        Wait.Until(() => fleet.Database.Query($"select count(*) from edgeocc.occupancy where time = '{first}'") is ["16"], () => $"the first record:\n{fleet.Logs}\n{node.Errors}");
+        Wait.Until(
+            () => fleet.Database.Query($"select count(*) from edgeocc.occupancy where time = '{first}'") is ["16"],
+            () => $"the first record:\n{fleet.Logs}\n{node.Errors}"
+        );
     }
 }

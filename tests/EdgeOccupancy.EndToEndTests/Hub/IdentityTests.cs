@@ -39,7 +39,8 @@ public class IdentityTests
             bench.Start(program, "run", "--config", bench.Config(Node + fleet.Mqtt), "--for", "3s").Succeeds();
             measured.UnionWith(Observed(bench.Intervals()));
         }
-        IEnumerable<string> AtHub() => Observed(fleet.Command("export", "--node", "site-07", "--per", "interval").Csv());
+        IEnumerable<string> AtHub() =>
+            Observed(fleet.Command("export", "--node", "site-07", "--per", "interval").Csv());
         fleet.Broker();
         fleet.CollectingHub();
 

@@ -7,7 +7,8 @@ public class ImpossibleMessageTests
 {
     private const string Node = Bench.Simulator + Bench.EverySecond + Bench.Pmr;
     private const string Ranges = """[{"stream":"0123456789abcdef","first":1,"last":9}]""";
-    private const string Alert = """{"node":"n","time_utc":"2026-03-01T00:00:00Z","kind":"noise","state":"raised","message":"m","band":"b"}""";
+    private const string Alert =
+        """{"node":"n","time_utc":"2026-03-01T00:00:00Z","kind":"noise","state":"raised","message":"m","band":"b"}""";
 
     private static readonly (string Topic, string Json)[] ToHub =
     [
@@ -44,7 +45,10 @@ public class ImpossibleMessageTests
             fleet.Publish("site-07/record", fuzzer.MutateEntry(record, sequence: round + 2));
             fleet.Publish($"site-07/{topic}", fuzzer.MutateJson(Encoding.UTF8.GetBytes(json)));
         }
-        fleet.Publish("site-07/status", """{"node":"n","online":true,"time_utc":"2026-03-01T00:00:00Z","version":"last"}"""u8.ToArray());
+        fleet.Publish(
+            "site-07/status",
+            """{"node":"n","online":true,"time_utc":"2026-03-01T00:00:00Z","version":"last"}"""u8.ToArray()
+        );
 
         fleet.Shows("version", version => version == "last");
         Assert.InRange(fleet.Metric("entries_stored_total"), 30, 120);
@@ -53,8 +57,15 @@ public class ImpossibleMessageTests
         fleet.CollectingHub();
         string[] routes =
         [
-            "page/overview", "metrics", "report.html?node=site-07", "api/v1/nodes", "api/v1/alerts", "api/v1/plans",
-            "api/v1/map?frequency=446.00625M", "api/v1/compare?band=PMR446", "api/v1/export?node=site-07&per=user",
+            "page/overview",
+            "metrics",
+            "report.html?node=site-07",
+            "api/v1/nodes",
+            "api/v1/alerts",
+            "api/v1/plans",
+            "api/v1/map?frequency=446.00625M",
+            "api/v1/compare?band=PMR446",
+            "api/v1/export?node=site-07&per=user",
         ];
         Assert.All(routes, route => fleet.Get(route));
         fleet.Command("export", "--node", "site-07", "--format", "table").Succeeds();
@@ -73,16 +84,28 @@ public class ImpossibleMessageTests
 
         for (int round = 0; round < 60; round++)
         {
-            fleet.Publish("site-07/command", fuzzer.MutateJson(Encoding.UTF8.GetBytes($$"""{"kind":"resend","ranges":{{Ranges}}}""")));
+            fleet.Publish(
+                "site-07/command",
+                fuzzer.MutateJson(Encoding.UTF8.GetBytes($$"""{"kind":"resend","ranges":{{Ranges}}}"""))
+            );
             fleet.Publish("site-07/plan", fuzzer.MutateJson("""{"version":"v","toml":"[[band]]"}"""u8.ToArray()));
         }
-        fleet.Publish("site-07/plan", Encoding.UTF8.GetBytes($$"""{"version":"deep","toml":"a = {{new string('[', 30_000)}}"}"""));
+        fleet.Publish(
+            "site-07/plan",
+            Encoding.UTF8.GetBytes($$"""{"version":"deep","toml":"a = {{new string('[', 30_000)}}"}""")
+        );
         node.Says("nested too deeply");
-        fleet.Publish("site-07/plan", """{"version":"wide","toml":"[[band]]\nfrequency='1G'\nbandwidth='900G'\nthreshold_db=-9"}"""u8.ToArray());
+        fleet.Publish(
+            "site-07/plan",
+            """{"version":"wide","toml":"[[band]]\nfrequency='1G'\nbandwidth='900G'\nthreshold_db=-9"}"""u8.ToArray()
+        );
         node.Says("Check its bandwidth");
 
         double storedBefore = fleet.Metric("entries_stored_total");
-        Wait.Until(() => fleet.Metric("entries_stored_total") >= storedBefore + 2, () => $"more records:\n{node.Errors}");
+        Wait.Until(
+            () => fleet.Metric("entries_stored_total") >= storedBefore + 2,
+            () => $"more records:\n{node.Errors}"
+        );
         node.Signal("TERM").Succeeds();
     }
 
@@ -108,17 +131,19 @@ public class ImpossibleMessageTests
     }
 
     private static byte[] CorrectionToYear9999() =>
-        Fuzzer.Entry(new()
-        {
-            [1] = 2L,
-            [2] = "site-07",
-            [3] = "0123456789abcdef",
-            [4] = 1L,
-            [12] = "boot",
-            [13] = new DateTimeOffset(9999, 6, 1, 0, 0, 0, default).ToUnixTimeMilliseconds(),
-            [14] = 1.0,
-            [15] = 1L,
-        });
+        Fuzzer.Entry(
+            new()
+            {
+                [1] = 2L,
+                [2] = "site-07",
+                [3] = "0123456789abcdef",
+                [4] = 1L,
+                [12] = "boot",
+                [13] = new DateTimeOffset(9999, 6, 1, 0, 0, 0, default).ToUnixTimeMilliseconds(),
+                [14] = 1.0,
+                [15] = 1L,
+            }
+        );
 
     private static byte[] GenuineRecord()
     {

@@ -7,7 +7,7 @@ namespace EdgeOccupancy.EndToEndTests;
 public sealed class ManagingTests : IDisposable
 {
     private const string Node = Bench.EverySecond + Bench.Pmr;
-private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth = \"25k\"\n";
+    private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth = \"25k\"\n";
 
     private readonly Headquarters _fleet = new();
     private readonly Bench _bench = new();
@@ -26,9 +26,15 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         _fleet.CollectingHub();
         _fleet.Command("enroll", "site-07").Succeeds();
         _fleet.Command("enroll", "site-10").Succeeds();
-        string plan = _fleet.Files.Write("plan.toml", "[measurement]\ninterval = \"2s\"\nthreshold_db = -33\n[receiver]\ngain_db = 20\n" + OneChannel);
+        string plan = _fleet.Files.Write(
+            "plan.toml",
+            "[measurement]\ninterval = \"2s\"\nthreshold_db = -33\n[receiver]\ngain_db = 20\n" + OneChannel
+        );
         Assert.Contains("Did you mean site-07?", _fleet.Command("plan", plan, "--node", "site07").Refuses());
-        Assert.Matches(@"^node.*\nsite-07 .* sent\s*$", _fleet.Command("plan", plan, "--group", "north", "--wait", "1s").Succeeds().Output);
+        Assert.Matches(
+            @"^node.*\nsite-07 .* sent\s*$",
+            _fleet.Command("plan", plan, "--group", "north", "--wait", "1s").Succeeds().Output
+        );
         broker.Dispose();
         broker = _fleet.Broker();
 
@@ -56,7 +62,8 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         _fleet.CollectingHub();
         Child node = _bench.Run(Node + _fleet.Mqtt);
         _fleet.Shows("state", state => state == "online");
-        Child Send(string toml) => _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "60s");
+        Child Send(string toml) =>
+            _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "60s");
 
         Child refused = Send("[measurement]\ninterval = \"7m\"");
         Assert.Equal(2, refused.ExitCode);
@@ -64,16 +71,27 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         Child reverted = Send("[[band]]\nfrequency = \"868.3M\"\nbandwidth = \"25k\"");
         Assert.Equal(2, reverted.ExitCode);
         Assert.Contains("reverted", reverted.Output);
-        string[] reaching = ["[mqtt]\nurl = \"mqtt://127.0.0.1:1\"", "[receiver]\nsource = \"simulator\"", "[node]\ndata_dir = \"other\"", "[[band]]\nchannels = \"node.toml\""];
+        string[] reaching =
+        [
+            "[mqtt]\nurl = \"mqtt://127.0.0.1:1\"",
+            "[receiver]\nsource = \"simulator\"",
+            "[node]\ndata_dir = \"other\"",
+            "[[band]]\nchannels = \"node.toml\"",
+        ];
         foreach (var (k, toml) in reaching.Index())
         {
             Assert.Contains("line", Send(toml).Refuses());
             // The node does not rely on the hub's check.
-            _fleet.Publish("site-07/plan", System.Text.Encoding.UTF8.GetBytes(JsonSerializer.Serialize(new { version = $"direct-{k}", toml })));
+            _fleet.Publish(
+                "site-07/plan",
+                System.Text.Encoding.UTF8.GetBytes(JsonSerializer.Serialize(new { version = $"direct-{k}", toml }))
+            );
             node.Says($"Plan direct-{k}: refused");
         }
 
-        _bench.WaitForIntervals(_bench.Intervals().Count(row => row["observations"] > 0) + 2, row => row["observations"] > 0);
+        _bench.WaitForIntervals(_bench.Intervals().Count(row => row["observations"] > 0) + 2, row =>
+            row["observations"] > 0
+        );
     }
 
     [Fact]
@@ -83,7 +101,8 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         _fleet.CollectingHub();
         Child node = _bench.Run(Node + _fleet.Mqtt);
         _fleet.Shows("state", state => state == "online");
-        Child Send(string toml) => _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "60s");
+        Child Send(string toml) =>
+            _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "60s");
         Send(OneChannel).Succeeds();
         string applied = _fleet.Rows("plans")[0].GetProperty("version").GetString()!;
         Assert.Equal(2, Send("[measurement]\ninterval = \"7m\"").ExitCode);
@@ -119,8 +138,17 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         Child hub = _fleet.CollectingHub();
         _bench.Scene("emitter 446006250 -30 1000 0 5");
         string tables = Node + "alert_over_pct = 50\nalert_if_active = true\n" + _fleet.Mqtt;
-        string[] Posted(string kind) => [.. posted.Where(line => line.StartsWith($"200 {kind}", StringComparison.Ordinal)).Select(line => line.Split(' ')[2])];
-        void Await(string kind, int count) => Wait.Until(() => Posted(kind).Length >= count, () => $"{kind} in {string.Join(", ", posted)}\n{_fleet.Logs}");
+        string[] Posted(string kind) =>
+            [
+                .. posted
+                    .Where(line => line.StartsWith($"200 {kind}", StringComparison.Ordinal))
+                    .Select(line => line.Split(' ')[2]),
+            ];
+        void Await(string kind, int count) =>
+            Wait.Until(
+                () => Posted(kind).Length >= count,
+                () => $"{kind} in {string.Join(", ", posted)}\n{_fleet.Logs}"
+            );
 
         Child node = _bench.Run(tables);
         Await("occupancy", 2);
@@ -138,7 +166,13 @@ private const string OneChannel = "[[band]]\nfrequency = \"446.1M\"\nbandwidth =
         foreach (string kind in (string[])["occupancy", "activity", "silent"])
         {
             Assert.Equal(["raised", "cleared"], Posted(kind));
-            Assert.Equal(["cleared", "raised"], _fleet.Rows("alerts").Where(row => row.GetProperty("kind").GetString() == kind).Select(row => row.GetProperty("state").GetString()));
+            Assert.Equal(
+                ["cleared", "raised"],
+                _fleet
+                    .Rows("alerts")
+                    .Where(row => row.GetProperty("kind").GetString() == kind)
+                    .Select(row => row.GetProperty("state").GetString())
+            );
         }
     }
 }

@@ -7,7 +7,8 @@ public sealed class BrokerLimitTests : IDisposable
     private const string SmallBand = Bench.EverySecond + Bench.Pmr;
 
     /// <summary>2,000 channels, whose record and summary both have far more than 3,000 bytes.</summary>
-    private const string WideBand = "[[band]]\nname = \"wide\"\nfirst = \"410M\"\nlast = \"434.9875M\"\nstep = \"12.5k\"\n";
+    private const string WideBand =
+        "[[band]]\nname = \"wide\"\nfirst = \"410M\"\nlast = \"434.9875M\"\nstep = \"12.5k\"\n";
 
     private const string Open = "allow_anonymous true\n";
 
@@ -70,10 +71,16 @@ public sealed class BrokerLimitTests : IDisposable
         node.Signal("TERM").Succeeds();
 
         static string[] SmallOnes(List<Row> rows) =>
-            [.. rows.Where(row => row.Hz == 446_006_250).Select(row => $"{row.Text["start_utc"]} {row["observations"]} {row.Pct}")];
+            [
+                .. rows.Where(row => row.Hz == 446_006_250)
+                    .Select(row => $"{row.Text["start_utc"]} {row["observations"]} {row.Pct}"),
+            ];
         string[] atNode = SmallOnes(_bench.Export("--per", "interval"));
         Assert.InRange(atNode.Length, 3, 99);
-        Wait.Until(() => SmallOnes(ExportAtHub().Csv()).SequenceEqual(atNode), () => $"the small records:\n{_fleet.Logs}");
+        Wait.Until(
+            () => SmallOnes(ExportAtHub().Csv()).SequenceEqual(atNode),
+            () => $"the small records:\n{_fleet.Logs}"
+        );
         Assert.Equal(0, _fleet.Metric("rejected_total"));
     }
 
@@ -83,7 +90,10 @@ public sealed class BrokerLimitTests : IDisposable
         Child broker = _fleet.Broker(Open + "max_packet_size 3000\n" + AccessRules("reply"));
         _fleet.CollectingHub();
         Child node = _bench.Run(SmallBand + WideBand + _fleet.Mqtt);
-        Wait.Until(() => Count("held_back") >= 3 && _fleet.Metric("entries_stored_total") >= 3, () => $"held records:\n{node.Errors}");
+        Wait.Until(
+            () => Count("held_back") >= 3 && _fleet.Metric("entries_stored_total") >= 3,
+            () => $"held records:\n{node.Errors}"
+        );
         Assert.Contains("held back", Status().GetProperty("faults").GetProperty("broker_limit").GetString());
         node.Signal("TERM").Succeeds().Says("will be sent at the next start");
         broker.Dispose();
@@ -112,7 +122,14 @@ public sealed class BrokerLimitTests : IDisposable
 
     private Child SendPlan(string toml)
     {
-        Child command = _fleet.Command("plan", _fleet.Files.Write("plan.toml", toml), "--node", "site-07", "--wait", "3s");
+        Child command = _fleet.Command(
+            "plan",
+            _fleet.Files.Write("plan.toml", toml),
+            "--node",
+            "site-07",
+            "--wait",
+            "3s"
+        );
         _ = command.ExitCode;
         return command;
     }

@@ -25,13 +25,30 @@ public sealed class UplinkTests : IDisposable
         Wait.Until(() => _broker.Status?.GetProperty("online").GetBoolean() == false, () => "the goodbye");
         JsonElement status = _broker.Retained("status");
         Assert.Equal(0, status.GetProperty("backlog").GetInt32());
-        int ofFirstRun = _broker.Summaries.Where(summary => $"{summary.GetProperty("stream")}" != $"{status.GetProperty("stream")}").Max(summary => summary.GetProperty("sequence").GetInt32());
-        Assert.Equal(ofFirstRun + status.GetProperty("sequence").GetInt32(), _broker.Payloads("record").DistinctBy(Convert.ToHexString).Count());
+        int ofFirstRun = _broker
+            .Summaries.Where(summary => $"{summary.GetProperty("stream")}" != $"{status.GetProperty("stream")}")
+            .Max(summary => summary.GetProperty("sequence").GetInt32());
+        Assert.Equal(
+            ofFirstRun + status.GetProperty("sequence").GetInt32(),
+            _broker.Payloads("record").DistinctBy(Convert.ToHexString).Count()
+        );
         var sent = _broker.Summaries.ToLookup(summary => summary.GetProperty("start_utc").GetString());
-        Assert.All(_bench.Intervals().Where(row => row["observations"] > 0), row => Assert.NotEmpty(sent[row.Text["start_utc"]]));
+        Assert.All(_bench.Intervals().Where(row => row["observations"] > 0), row =>
+            Assert.NotEmpty(sent[row.Text["start_utc"]])
+        );
         JsonElement first = _broker.Summaries[0];
-        Assert.Equal(("site-07", "PMR446", 1), (first.GetProperty("node").GetString(), first.GetProperty("band").GetString(), first.GetProperty("duration_s").GetInt32()));
-        Assert.Equal((446_131_250, 100), (first.GetProperty("frequency_hz")[10].GetInt64(), first.GetProperty("occupancy_pct")[10].GetDouble()));
+        Assert.Equal(
+            ("site-07", "PMR446", 1),
+            (
+                first.GetProperty("node").GetString(),
+                first.GetProperty("band").GetString(),
+                first.GetProperty("duration_s").GetInt32()
+            )
+        );
+        Assert.Equal(
+            (446_131_250, 100),
+            (first.GetProperty("frequency_hz")[10].GetInt64(), first.GetProperty("occupancy_pct")[10].GetDouble())
+        );
     }
 
     [Fact]
@@ -62,9 +79,18 @@ public sealed class UplinkTests : IDisposable
     [InlineData("[mqtt]", "[mqtt]", "127.0.0.9", 1, "is not for \"127.0.0.1\"")]
     [InlineData("[mqtt]", "[mqtt]", "127.0.0.1", -1, "NotTimeValid")]
     [InlineData("s3cret", "wrong", "127.0.0.1", 1, "refused the login")]
-    public void A_broker_that_cannot_be_trusted_or_entered_gets_nothing_and_the_cause_is_named(string setting, string changedTo, string certifiedAddress, int daysLeft, string cause)
+    public void A_broker_that_cannot_be_trusted_or_entered_gets_nothing_and_the_cause_is_named(
+        string setting,
+        string changedTo,
+        string certifiedAddress,
+        int daysLeft,
+        string cause
+    )
     {
-        Child node = _bench.Run(Node + Secure(certifiedAddress, daysLeft).Replace(setting, changedTo)).Says(cause).Says("Measuring");
+        Child node = _bench
+            .Run(Node + Secure(certifiedAddress, daysLeft).Replace(setting, changedTo))
+            .Says(cause)
+            .Says("Measuring");
         node.Signal("TERM").Succeeds().Says("will be sent at the next start");
         Assert.Empty(_broker.Payloads("record"));
     }
@@ -92,8 +118,13 @@ public sealed class UplinkTests : IDisposable
     public void A_denied_publish_is_not_sent_until_it_is_allowed()
     {
         string rules = _bench.Files.Write("acl", "topic write edgeocc/v1/site-07/status\n");
-        Child node = _bench.Run(Node + _broker.Start($"allow_anonymous true\nacl_file {rules}").Table).Says("refused a message to edgeocc/v1/site-07/record");
-        Assert.Matches("link +Cannot send.*access rules", Edgeocc.Run("status", "--data", _bench.Data).Succeeds().Output);
+        Child node = _bench
+            .Run(Node + _broker.Start($"allow_anonymous true\nacl_file {rules}").Table)
+            .Says("refused a message to edgeocc/v1/site-07/record");
+        Assert.Matches(
+            "link +Cannot send.*access rules",
+            Edgeocc.Run("status", "--data", _bench.Data).Succeeds().Output
+        );
 
         File.WriteAllText(rules, "topic write edgeocc/v1/site-07/#\n");
         _broker.Broker.Signal("HUP");
@@ -105,29 +136,56 @@ public sealed class UplinkTests : IDisposable
     [Fact]
     public void A_month_of_backlog_drains()
     {
-        Edgeocc.Analyze(_bench.Files.Write("month.csv", Logs.RtlPower(Logs.Every(900, 2880, Logs.Start.AddYears(-1)), (_, _) => -50)), "--data", _bench.Data);
+        Edgeocc.Analyze(
+            _bench.Files.Write(
+                "month.csv",
+                Logs.RtlPower(Logs.Every(900, 2880, Logs.Start.AddYears(-1)), (_, _) => -50)
+            ),
+            "--data",
+            _bench.Data
+        );
 
         _bench.Run(Node + _broker.Start().Table);
 
         Wait.Until(() => _broker.Status?.GetProperty("backlog").GetInt32() == 0, () => "an empty backlog");
-        Assert.Equal(2880, _broker.Summaries.Where(summary => summary.GetProperty("duration_s").GetInt32() == 900).DistinctBy(summary => summary.ToString()).Count());
+        Assert.Equal(
+            2880,
+            _broker
+                .Summaries.Where(summary => summary.GetProperty("duration_s").GetInt32() == 900)
+                .DistinctBy(summary => summary.ToString())
+                .Count()
+        );
     }
 
     private void RequireEveryRecord()
     {
-        Wait.Until(() => _broker.Status is { } status && status.TryGetProperty("sequence", out _) && !status.GetProperty("online").GetBoolean(), () => "the goodbye");
-        Assert.Equal(Enumerable.Range(1, _bench.Intervals().Count).Select(sequence => (long)sequence), _broker.Sequences());
+        Wait.Until(
+            () =>
+                _broker.Status is { } status
+                && status.TryGetProperty("sequence", out _)
+                && !status.GetProperty("online").GetBoolean(),
+            () => "the goodbye"
+        );
+        Assert.Equal(
+            Enumerable.Range(1, _bench.Intervals().Count).Select(sequence => (long)sequence),
+            _broker.Sequences()
+        );
     }
 
     private string Secure(string certifiedAddress = "127.0.0.1", int daysLeft = 1)
     {
         Scratch files = _bench.Files;
         using Authority authority = new(files, "ca");
-using Authority other = new(files, "other");
+        using Authority other = new(files, "other");
         authority.Issue("broker", certifiedAddress, daysLeft);
         authority.Issue("node");
         _bench.Start("mosquitto_passwd", "-b", "-c", files["passwords"], "site-07", "s3cret").Succeeds();
-        _broker.Start($"cafile {files["ca.crt"]}\ncertfile {files["broker.crt"]}\nkeyfile {files["broker.key"]}\nrequire_certificate true\npassword_file {files["passwords"]}");
-        return _broker.Table.Replace("mqtt://", "mqtts://") + "ca_file = \"ca.crt\"\ncert_file = \"node.crt\"\nkey_file = \"node.key\"\nusername = \"site-07\"\npassword = \"s3cret\"\n";
+        _broker.Start(
+            $"cafile {files["ca.crt"]}\ncertfile {files["broker.crt"]}\nkeyfile {files["broker.key"]}\n"
+                + $"require_certificate true\npassword_file {files["passwords"]}"
+        );
+        return _broker.Table.Replace("mqtt://", "mqtts://")
+            + "ca_file = \"ca.crt\"\ncert_file = \"node.crt\"\nkey_file = \"node.key\"\n"
+            + "username = \"site-07\"\npassword = \"s3cret\"\n";
     }
 }

@@ -11,7 +11,9 @@ public sealed class CalibrationTests : IDisposable
     public void A_known_source_gives_the_offset_and_the_node_then_reads_true_levels()
     {
         _bench.Scene("emitter 446056250 -20 0", "emitter 446156250 -45 0");
-        string tables = $"{Bench.Pmr}[measurement]\nthreshold_db = -75\n[calibration]\nunit = \"dBm\"\noffset_table = \"offsets.csv\"\n";
+        string tables =
+            $"{Bench.Pmr}[measurement]\nthreshold_db = -75\n[calibration]\nunit = \"dBm\"\n"
+            + "offset_table = \"offsets.csv\"\n";
 
         Calibrate(tables, "--frequency", "446.05625M", "--level", -60, "--out", "offsets.csv").Succeeds();
         _bench.Run(tables, "--for", "2s").Succeeds();
@@ -31,7 +33,11 @@ public sealed class CalibrationTests : IDisposable
 
         string advice = Calibrate(Bench.Pmr, "--settle", "--frequency", "446.05625M").Succeeds().Lines[^1];
 
-        Assert.InRange(double.Parse(advice.Split('"')[1][..^2], System.Globalization.CultureInfo.InvariantCulture), 7.5, 25);
+        Assert.InRange(
+            double.Parse(advice.Split('"')[1][..^2], System.Globalization.CultureInfo.InvariantCulture),
+            7.5,
+            25
+        );
         Assert.Contains("no steady carrier", Calibrate(Bench.Pmr, "--settle", "--frequency", "446.5M").Refuses());
     }
 
@@ -64,5 +70,6 @@ public sealed class CalibrationTests : IDisposable
         Assert.Equal([446_106_250], _bench.Export().Where(row => row.Has("spur")).Select(row => row.Hz));
     }
 
-    private Child Calibrate(string tables, params object[] arguments) => _bench.Start(Edgeocc.Binary, ["calibrate", "--config", _bench.Config(tables), "--for", "300ms", .. arguments]);
+    private Child Calibrate(string tables, params object[] arguments) =>
+        _bench.Start(Edgeocc.Binary, ["calibrate", "--config", _bench.Config(tables), "--for", "300ms", .. arguments]);
 }

@@ -35,22 +35,44 @@ public sealed class CommandTests : IDisposable
 
     [Fact]
     public void Plan_adds_up_the_revisit_time() =>
-        Assert.Contains($"14 hops. Expected revisit time: {14 * (10 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms", Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output);
+        Assert.Contains(
+            $"14 hops. Expected revisit time: {14 * (10 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms",
+            Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output
+        );
 
     [Fact]
     public void A_gap_is_empty_in_CSV_and_null_in_JSON_and_a_pipe_reads_like_a_file()
     {
-        byte[] log = System.Text.Encoding.UTF8.GetBytes(Logs.RtlPower([.. Logs.Every(10, 90), .. Logs.Every(10, 90, Logs.Start.AddMinutes(30))], (sweep, _) => sweep < 45 ? -30 : -50));
-        Child Piped(string format) => new(Edgeocc.Binary, ["analyze", "-", "--threshold", "-40", "--per", "interval", "--format", format], input: log);
+        byte[] log = System.Text.Encoding.UTF8.GetBytes(
+            Logs.RtlPower([.. Logs.Every(10, 90), .. Logs.Every(10, 90, Logs.Start.AddMinutes(30))], (sweep, _) =>
+                sweep < 45 ? -30 : -50
+            )
+        );
+        Child Piped(string format) =>
+            new(
+                Edgeocc.Binary,
+                ["analyze", "-", "--threshold", "-40", "--per", "interval", "--format", format],
+                input: log
+            );
 
-        Assert.Equal(["50", "", "0"], Piped("csv").Csv().Where(row => row.Hz == Logs.FirstHz).Select(row => row.Text["occupancy_pct"]));
-        Assert.Equal(JsonValueKind.Null, JsonElement.Parse(Piped("json").Succeeds().Output)[32].GetProperty("occupancy_pct").ValueKind);
+        Assert.Equal(
+            ["50", "", "0"],
+            Piped("csv").Csv().Where(row => row.Hz == Logs.FirstHz).Select(row => row.Text["occupancy_pct"])
+        );
+        Assert.Equal(
+            JsonValueKind.Null,
+            JsonElement.Parse(Piped("json").Succeeds().Output)[32].GetProperty("occupancy_pct").ValueKind
+        );
     }
 
     [Fact]
     public void A_log_imported_again_after_it_grew_counts_once()
     {
-        string Log(int sweeps) => _bench.Files.Write("log.csv", Logs.RtlPower(Logs.Every(10, sweeps), (sweep, _) => sweep % 5 == 0 ? -30 : -50));
+        string Log(int sweeps) =>
+            _bench.Files.Write(
+                "log.csv",
+                Logs.RtlPower(Logs.Every(10, sweeps), (sweep, _) => sweep % 5 == 0 ? -30 : -50)
+            );
 
         Edgeocc.Analyze(Log(100), "--threshold", -40, "--data", _bench.Data);
         List<Row> shown = Edgeocc.Analyze(Log(150), Log(150), "--threshold", -40, "--data", _bench.Data);
@@ -62,7 +84,7 @@ public sealed class CommandTests : IDisposable
     public void A_report_never_replaces_a_log()
     {
         string text = Logs.RtlPower(Logs.Every(10, 3), (_, _) => -50);
-string log = _bench.Files.Write("log.csv", text);
+        string log = _bench.Files.Write("log.csv", text);
         Assert.Contains("would be lost", Edgeocc.Run("analyze", log, "--report", log).Refuses());
         Assert.Equal(text, File.ReadAllText(log));
     }
@@ -70,9 +92,13 @@ string log = _bench.Files.Write("log.csv", text);
     [Fact]
     public void The_store_of_format_1_opens()
     {
-        // It holds 180 sweeps, 10 s apart, of 32 steps. Step k is at -30 dB in the first 5k sweeps, and otherwise at -50 dB.
+        // It holds 180 sweeps, 10 s apart, of 32 steps. Step k is at -30 dB in the first 5k sweeps, and otherwise at
+        // -50 dB.
         List<Row> rows = Edgeocc.Run("export", "--data", Repository.PathOf("tests/fixtures/store-1")).Csv();
-        Assert.Equal(Enumerable.Range(0, 32).Select(k => (100e6 + (12_500 * k), 180.0, 5.0 * k)), rows.Select(row => (row.Hz, row["observations"], row["busy"])));
+        Assert.Equal(
+            Enumerable.Range(0, 32).Select(k => (100e6 + (12_500 * k), 180.0, 5.0 * k)),
+            rows.Select(row => (row.Hz, row["observations"], row["busy"]))
+        );
     }
 
     [Theory]
@@ -88,5 +114,6 @@ string log = _bench.Files.Write("log.csv", text);
     [InlineData("export --data nowhere", "holds no records")]
     [InlineData("run", "edgeocc init")]
     [InlineData("demo --serve --listen 0.0.0.0:8073", "password")]
-    public void A_mistake_exits_with_2_and_names_the_remedy(string arguments, string remedy) => Assert.Contains(remedy, _bench.Start(Edgeocc.Binary, arguments.Split(' ')).Refuses());
+    public void A_mistake_exits_with_2_and_names_the_remedy(string arguments, string remedy) =>
+        Assert.Contains(remedy, _bench.Start(Edgeocc.Binary, arguments.Split(' ')).Refuses());
 }

@@ -16,19 +16,51 @@ public sealed class DongleTests(ITestOutputHelper output) : IDisposable
     {
         Random random = new(1793);
         // Either side of a hop's edge and of a tuned centre, then anywhere.
-        int[] channels = [.. ((int[])[151, 304, 75, 228]).Concat(Enumerable.Range(0, 99).Select(_ => random.Next(2000))).Distinct().Take(60)];
-        var emitters = channels.Select((channel, k) => (Hz: 440e6 + (12_500 * channel), Dbfs: Bench.NoiseDbfs + 40 - (25 * k / 59.0), Keying: Keying(random))).ToList();
-        _bench.Scene(emitters.Select(emitter => $"emitter {emitter.Hz} {emitter.Dbfs} 1500 {string.Join(' ', emitter.Keying.Select(on => $"{on.FromS} {on.ToS}"))}"));
+        int[] channels =
+        [
+            .. ((int[])[151, 304, 75, 228])
+                .Concat(Enumerable.Range(0, 99).Select(_ => random.Next(2000)))
+                .Distinct()
+                .Take(60),
+        ];
+        var emitters = channels
+            .Select(
+                (channel, k) =>
+                    (
+                        Hz: 440e6 + (12_500 * channel),
+                        Dbfs: Bench.NoiseDbfs + 40 - (25 * k / 59.0),
+                        Keying: Keying(random)
+                    )
+            )
+            .ToList();
+        _bench.Scene(
+            emitters.Select(emitter =>
+                $"emitter {emitter.Hz} {emitter.Dbfs} 1500 "
+                + $"{string.Join(' ', emitter.Keying.Select(on => $"{on.FromS} {on.ToS}"))}"
+            )
+        );
 
         _bench.Run("[[band]]\nfirst = \"440M\"\nlast = \"464.9875M\"\nstep = \"12.5k\"\n", "--for", "40s").Succeeds();
 
         var rows = _bench.Export().ToDictionary(row => row.Hz);
         double fromS = _bench.DongleLog.First(entry => entry.What == "start").TimeS;
-double toS = _bench.DongleLog.Last(entry => entry.What.StartsWith("tune", StringComparison.Ordinal)).TimeS;
-        double error = emitters.Average(emitter => Math.Abs(rows[emitter.Hz].Pct - (100 * emitter.Keying.Sum(on => Math.Max(0, Math.Min(on.ToS, toS) - Math.Max(on.FromS, fromS))) / (toS - fromS))));
+        double toS = _bench.DongleLog.Last(entry => entry.What.StartsWith("tune", StringComparison.Ordinal)).TimeS;
+        double error = emitters.Average(emitter =>
+            Math.Abs(
+                rows[emitter.Hz].Pct
+                    - (
+                        100
+                        * emitter.Keying.Sum(on => Math.Max(0, Math.Min(on.ToS, toS) - Math.Max(on.FromS, fromS)))
+                        / (toS - fromS)
+                    )
+            )
+        );
         double ghost = rows.Values.ExceptBy(emitters.Select(emitter => emitter.Hz), row => row.Hz).Max(row => row.Pct);
         double levelError = emitters.Take(30).Max(emitter => Math.Abs(rows[emitter.Hz]["level_max_db"] - emitter.Dbfs));
-        output.WriteLine($"mean error {error:0.00} points, busiest empty channel {ghost:0.00} %, level error {levelError:0.00} dB, revisit {rows[440e6]["revisit_s"]} s");
+        output.WriteLine(
+            $"mean error {error:0.00} points, busiest empty channel {ghost:0.00} %, "
+                + $"level error {levelError:0.00} dB, revisit {rows[440e6]["revisit_s"]} s"
+        );
         Assert.Equal(2000, rows.Values.Count(row => row["observations"] > 0));
         Assert.InRange(error, 0, 1);
         Assert.InRange(ghost, 0, 1);
@@ -56,20 +88,32 @@ double toS = _bench.DongleLog.Last(entry => entry.What.StartsWith("tune", String
         // Uncorrected, 30 ppm would move these carriers by a whole channel.
         _bench.Scene("ppm 30", "emitter 462562500 -30 0", "emitter 467712500 -30 0");
 
-        _bench.Run("[receiver]\nppm = 30\ngain_db = 40\nbias_tee = true\n[[band]]\npreset = \"FRS-GMRS\"\n", "--for", "2s").Succeeds();
+        _bench
+            .Run(
+                "[receiver]\nppm = 30\ngain_db = 40\nbias_tee = true\n[[band]]\npreset = \"FRS-GMRS\"\n",
+                "--for",
+                "2s"
+            )
+            .Succeeds();
 
         List<Row> busy = [.. _bench.Export().Where(row => row.Pct > 50)];
         Assert.Equal([462_562_500, 467_712_500], busy.Select(row => row.Hz));
         Assert.Equal(-20, busy[0]["level_max_db"], 0.5);
         Assert.Contains("manual_gain 1", _bench.DongleLog.Select(entry => entry.What));
-        Assert.Equal(["bias_tee 1", "bias_tee 0"], _bench.DongleLog.Select(entry => entry.What).Where(what => what.StartsWith("bias", StringComparison.Ordinal)));
+        Assert.Equal(
+            ["bias_tee 1", "bias_tee 0"],
+            _bench
+                .DongleLog.Select(entry => entry.What)
+                .Where(what => what.StartsWith("bias", StringComparison.Ordinal))
+        );
     }
 
     [Theory]
     [InlineData("[receiver]\nsample_rate = \"500k\"\n" + Bench.Pmr, "sample_rate")]
     [InlineData("[receiver]\ngain_db = 70\n" + Bench.Pmr, "gain_db")]
     [InlineData("[[band]]\nfrequency = \"2.4G\"\nbandwidth = \"25k\"\n", "use another receiver")]
-    public void What_the_dongle_cannot_do_is_refused(string tables, string remedy) => Assert.Contains(remedy, _bench.Run(tables, "--for", "20s").Refuses());
+    public void What_the_dongle_cannot_do_is_refused(string tables, string remedy) =>
+        Assert.Contains(remedy, _bench.Run(tables, "--for", "20s").Refuses());
 
     private static List<(double FromS, double ToS)> Keying(Random random)
     {

@@ -1,6 +1,9 @@
 namespace EdgeOccupancy.EndToEndTests;
 
-/// <summary>One suite for every kind of receiver. Two bands, a hop apart, each have one carrier, at different places in the band.</summary>
+/// <summary>
+/// One suite for every kind of receiver. Two bands, a hop apart, each have one carrier, at different places in the
+/// band.
+/// </summary>
 [Collection<RealTime>]
 public sealed class ReceiverContractTests : IDisposable
 {
@@ -36,11 +39,31 @@ public sealed class ReceiverContractTests : IDisposable
     public void SoapyRemote_works()
     {
         // The server announces itself by multicast, so it runs in a network of its own that has only loopback.
-        Assert.SkipUnless(_bench.Start("unshare", "-rn", "true").ExitCode == 0, "This machine allows no private network.");
+        Assert.SkipUnless(
+            _bench.Start("unshare", "-rn", "true").ExitCode == 0,
+            "This machine allows no private network."
+        );
         // It also quits unless it finds a D-Bus, on which to wait for Avahi.
-        const string Script = """ip link set lo up; export DBUS_SYSTEM_BUS_ADDRESS="$DBUS_SESSION_BUS_ADDRESS"; SoapySDRServer --bind=127.0.0.1:55132 >/dev/null 2>&1 & "$@"; status=$?; kill $!; exit $status""";
+        const string Script =
+            """ip link set lo up; export DBUS_SYSTEM_BUS_ADDRESS="$DBUS_SESSION_BUS_ADDRESS"; SoapySDRServer --bind=127.0.0.1:55132 >/dev/null 2>&1 & "$@"; status=$?; kill $!; exit $status""";
 
-        _bench.Start("unshare", "-rn", "dbus-run-session", "sh", "-c", Script, "sh", Edgeocc.Binary, "run", "--config", _bench.Config(Config("remote")), "--for", "10s").Succeeds();
+        _bench
+            .Start(
+                "unshare",
+                "-rn",
+                "dbus-run-session",
+                "sh",
+                "-c",
+                Script,
+                "sh",
+                Edgeocc.Binary,
+                "run",
+                "--config",
+                _bench.Config(Config("remote")),
+                "--for",
+                "10s"
+            )
+            .Succeeds();
 
         RequireTheScene("remote");
     }
@@ -71,7 +94,9 @@ public sealed class ReceiverContractTests : IDisposable
         _bench.Run(Config("rigctld"), "--for", "5s").Succeeds();
 
         // With static data the dummy's meter shows 12 dB under S9.
-        Assert.All(_bench.Export(), row => Assert.Equal((100, -12, "dBS9"), (row.Pct, row["level_max_db"], row.Text["level_unit"])));
+        Assert.All(_bench.Export(), row =>
+            Assert.Equal((100, -12, "dBS9"), (row.Pct, row["level_max_db"], row.Text["level_unit"]))
+        );
         Assert.InRange(_bench.Export()[0]["revisit_s"], 6 * 0.25, 5);
     }
 
@@ -84,7 +109,16 @@ public sealed class ReceiverContractTests : IDisposable
         List<Row> rows = _bench.Export();
         Assert.All(rows, row => Assert.Equal(CarriersHz.Contains(row.Hz) ? 100 : 0, row.Pct, 0.5));
         Assert.All(rows, row => Assert.InRange(row["revisit_s"], 0.02, 4));
-        Assert.Equal(kind switch { "rigctld" => -12, "tinySA" or "tinySA Ultra" => -60, _ => -25 }, rows.Max(row => row["level_max_db"]), 0.5);
+        Assert.Equal(
+            kind switch
+            {
+                "rigctld" => -12,
+                "tinySA" or "tinySA Ultra" => -60,
+                _ => -25,
+            },
+            rows.Max(row => row["level_max_db"]),
+            0.5
+        );
     }
 
     private string Config(string kind)
@@ -98,13 +132,23 @@ public sealed class ReceiverContractTests : IDisposable
             _ => ($"tinysa:{_bench.Files["tty"]}", "margin_db = 10", 20),
         };
         return $"[receiver]\nsource = \"{source}\"\n[measurement]\ninterval = \"2s\"\n{rule}\n"
-            + string.Concat(((double[])[145e6, 150e6]).Select(hz => $"[[band]]\nfirst = {hz}\nlast = {hz + ((channels - 1) * 12_500)}\nstep = \"12.5k\"\n"));
+            + string.Concat(
+                ((double[])[145e6, 150e6]).Select(hz =>
+                    $"[[band]]\nfirst = {hz}\nlast = {hz + ((channels - 1) * 12_500)}\nstep = \"12.5k\"\n"
+                )
+            );
     }
 
     private Action PlugIn(string kind)
     {
         _bench.Fault("");
-        Child Python(string script, params object[] arguments) => _bench.Start("/usr/bin/python3", [Repository.PathOf($"tests/stand-ins/{script}"), .. arguments, .. CarriersHz]).Says("ready");
+        Child Python(string script, params object[] arguments) =>
+            _bench
+                .Start(
+                    "/usr/bin/python3",
+                    [Repository.PathOf($"tests/stand-ins/{script}"), .. arguments, .. CarriersHz]
+                )
+                .Says("ready");
         return kind switch
         {
             "soapy" => () => _bench.Fault("absent"),

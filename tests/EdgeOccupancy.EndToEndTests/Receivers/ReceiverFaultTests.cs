@@ -3,13 +3,18 @@ using System.Text;
 
 namespace EdgeOccupancy.EndToEndTests;
 
-/// <summary>Each hop has a carrier that never stops, so any figure under 100 % there is time that was not measured and reads as idle.</summary>
+/// <summary>
+/// Each hop has a carrier that never stops, so any figure under 100 % there is time that was not measured and reads as
+/// idle.
+/// </summary>
 [Collection<RealTime>]
 public sealed class ReceiverFaultTests : IDisposable
 {
     private const double LowHz = 145e6;
-private const double HighHz = 150e6;
-    private const string TwoHops = Bench.EverySecond + "[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n[[band]]\nfrequency = \"150M\"\nbandwidth = \"25k\"\n";
+    private const double HighHz = 150e6;
+    private const string TwoHops =
+        Bench.EverySecond
+        + "[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n[[band]]\nfrequency = \"150M\"\nbandwidth = \"25k\"\n";
     private readonly Bench _bench = new();
     private readonly Mosquitto _broker;
 
@@ -35,7 +40,10 @@ private const double HighHz = 150e6;
         string[] storedBefore = [.. Rows().SkipLast(2).Select(row => row.ToString())];
 
         _bench.Fault(fault);
-        Wait.Until(() => Rows().Count(row => row.Hz == HighHz && row.Has("receiver_fault") && row.Has("gap")) >= 2, () => $"a gap in:\n{string.Join('\n', Rows())}");
+        Wait.Until(
+            () => Rows().Count(row => row.Hz == HighHz && row.Has("receiver_fault") && row.Has("gap")) >= 2,
+            () => $"a gap in:\n{string.Join('\n', Rows())}"
+        );
         _bench.Fault("");
         node.Says("The receiver works again").Signal("TERM").Succeeds();
 
@@ -43,7 +51,10 @@ private const double HighHz = 150e6;
         RequireNoFalseIdle();
         Wait.Until(() => _broker.Events("receiver").Length >= 2, () => "two events");
         Assert.Equal(["raised", "cleared"], _broker.Events("receiver"));
-        Assert.Equal(fault.StartsWith("un", StringComparison.Ordinal), !Rows().Any(row => row.Hz == LowHz && row.Has("receiver_fault")));
+        Assert.Equal(
+            fault.StartsWith("un", StringComparison.Ordinal),
+            !Rows().Any(row => row.Hz == LowHz && row.Has("receiver_fault"))
+        );
     }
 
     [Theory]
@@ -52,7 +63,9 @@ private const double HighHz = 150e6;
     public void Poor_samples_are_flagged_and_raise_one_event(string fault, string flag)
     {
         _bench.Fault(fault);
-        Child node = _bench.Run($"{Bench.EverySecond}[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n{_broker.Table}");
+        Child node = _bench.Run(
+            $"{Bench.EverySecond}[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n{_broker.Table}"
+        );
         _bench.WaitForIntervals(3, row => row.Has(flag));
         node.Signal("TERM").Succeeds();
 
@@ -63,7 +76,10 @@ private const double HighHz = 150e6;
     [Theory]
     [InlineData("absent", "No receiver matches")]
     [InlineData("busy", "TV driver")]
-    public void Without_a_device_at_the_start_it_is_ready_feeds_the_watchdog_and_measures_when_one_comes(string fault, string cause)
+    public void Without_a_device_at_the_start_it_is_ready_feeds_the_watchdog_and_measures_when_one_comes(
+        string fault,
+        string cause
+    )
     {
         using Socket systemd = Systemd();
         _bench.Fault(fault);
@@ -84,9 +100,7 @@ private const double HighHz = 150e6;
 
         _bench.Fault("hang");
         node.Says("does not return");
-        while (systemd.Available > 0 && Next(systemd) != "STOPPING=1")
-        {
-        }
+        while (systemd.Available > 0 && Next(systemd) != "STOPPING=1") { }
 
         Assert.Equal(1, node.ExitCode);
         Assert.DoesNotContain("WATCHDOG=1", systemd.Available > 0 ? Next(systemd) : "");
@@ -97,7 +111,9 @@ private const double HighHz = 150e6;
     [Fact]
     public void Between_campaigns_the_receiver_is_closed_and_nothing_is_recorded()
     {
-        _bench.Run($"{TwoHops}[schedule]\nstart = \"2020-01-01\"\nduration = \"2s\"\nrepeat = \"5s\"\n", "--for", "12s").Succeeds();
+        _bench
+            .Run($"{TwoHops}[schedule]\nstart = \"2020-01-01\"\nduration = \"2s\"\nrepeat = \"5s\"\n", "--for", "12s")
+            .Succeeds();
 
         List<Row> observed = [.. Rows().Where(row => row["observations"] > 0)];
         Assert.All(observed, row => Assert.InRange(DateTime.Parse(row.Text["start_utc"], null).Second % 5, 0, 1));
@@ -114,7 +130,12 @@ private const double HighHz = 150e6;
     public void The_doctor_names_the_fault_and_the_fix(string fault, int exitCode, string line)
     {
         _bench.Fault(fault);
-        Child doctor = _bench.Start(Edgeocc.Binary, "doctor", "--config", _bench.Config($"[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n{_broker.Table}"));
+        Child doctor = _bench.Start(
+            Edgeocc.Binary,
+            "doctor",
+            "--config",
+            _bench.Config($"[[band]]\nfrequency = \"145M\"\nbandwidth = \"25k\"\n{_broker.Table}")
+        );
         Assert.Equal(exitCode, doctor.ExitCode);
         Assert.Matches(line, doctor.Output);
     }
@@ -127,7 +148,10 @@ private const double HighHz = 150e6;
 
     private Socket Systemd()
     {
-        Socket systemd = new(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified) { ReceiveTimeout = 60_000 };
+        Socket systemd = new(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified)
+        {
+            ReceiveTimeout = 60_000,
+        };
         systemd.Bind(new UnixDomainSocketEndPoint(_bench.Environment["NOTIFY_SOCKET"] = _bench.Files["notify"]));
         _bench.Environment["WATCHDOG_USEC"] = "60000000";
         return systemd;
@@ -136,5 +160,6 @@ private const double HighHz = 150e6;
     private List<Row> Rows() => _bench.Export("--per", "interval");
 
     /// <summary>The look during which a fault begins may be half signal, so one per channel is let pass.</summary>
-    private void RequireNoFalseIdle() => Assert.All(_bench.Export(), row => Assert.InRange(row["observations"] - row["busy"], 0, 1));
+    private void RequireNoFalseIdle() =>
+        Assert.All(_bench.Export(), row => Assert.InRange(row["observations"] - row["busy"], 0, 1));
 }

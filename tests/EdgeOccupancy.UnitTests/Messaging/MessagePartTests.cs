@@ -55,7 +55,8 @@ public class MessagePartTests
         Assert.Null(status.CutTo(500).Faults);
     }
 
-    private static MessagePart Read(byte[] json) => JsonSerializer.Deserialize(json, PayloadJson.Default.CommandPayload)!.Part!;
+    private static MessagePart Read(byte[] json) =>
+        JsonSerializer.Deserialize(json, PayloadJson.Default.CommandPayload)!.Part!;
 
     private static byte[] Bytes(Random random, int count)
     {

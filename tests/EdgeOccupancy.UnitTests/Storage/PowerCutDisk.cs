@@ -3,8 +3,10 @@ using EdgeOccupancy.Storage;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>
-/// Does what the store asks on a real directory, and keeps a model of what a card might hold after a power cut at any point.
-/// A file's bytes are safe once the file is synced, and a name once its directory is. All else may be lost, torn, or land out of order.
+/// Does what the store asks on a real directory, and keeps a model of what a card might hold after a power cut at any
+/// point.
+/// A file's bytes are safe once the file is synced, and a name once its directory is. All else may be lost, torn, or
+/// land out of order.
 /// </summary>
 internal sealed class PowerCutDisk : Disk
 {
@@ -31,7 +33,10 @@ internal sealed class PowerCutDisk : Disk
         Dictionary<string, Inode?> names = [];
         foreach (var (k, step) in done.Index().Where(each => each.Item.Changes is not null))
         {
-            if (done.Skip(k).Any(later => later.Synced == Path.GetDirectoryName(step.Changes![0].Path)) || random.Next(2) == 0)
+            if (
+                done.Skip(k).Any(later => later.Synced == Path.GetDirectoryName(step.Changes![0].Path))
+                || random.Next(2) == 0
+            )
             {
                 Array.ForEach(step.Changes!, change => names[change.Path] = change.Inode);
             }
@@ -50,7 +55,10 @@ internal sealed class PowerCutDisk : Disk
             }
             else
             {
-                File.WriteAllBytes(copy, done.Any(step => step.SyncedFile == inode) ? inode.Content : Torn(inode.Content, random));
+                File.WriteAllBytes(
+                    copy,
+                    done.Any(step => step.SyncedFile == inode) ? inode.Content : Torn(inode.Content, random)
+                );
             }
         }
     }
@@ -74,15 +82,28 @@ internal sealed class PowerCutDisk : Disk
         _steps.Add(new(Changes: [(path, new(null))]));
     }
 
-    protected override void Sync(string path) => _steps.Add(SkipsSync(path) ? new() : new(Synced: path, SyncedFile: _names.GetValueOrDefault(path)));
+    protected override void Sync(string path) =>
+        _steps.Add(SkipsSync(path) ? new() : new(Synced: path, SyncedFile: _names.GetValueOrDefault(path)));
 
     private static byte[] Torn(byte[] content, Random random) =>
-    [
-        .. content[..(random.Next(2) == 0 ? content.Length : random.Next(content.Length))].Chunk(SectorBytes)
-            .SelectMany(sector => random.Next(8) switch { 0 => new byte[sector.Length], 1 => random.GetItems<byte>([0xFF, 0x55, 7], sector.Length), _ => sector }),
-    ];
+        [
+            .. content[..(random.Next(2) == 0 ? content.Length : random.Next(content.Length))]
+                .Chunk(SectorBytes)
+                .SelectMany(sector =>
+                    random.Next(8) switch
+                    {
+                        0 => new byte[sector.Length],
+                        1 => random.GetItems<byte>([0xFF, 0x55, 7], sector.Length),
+                        _ => sector,
+                    }
+                ),
+        ];
 
-    private sealed record Step((string Path, Inode? Inode)[]? Changes = null, string? Synced = null, Inode? SyncedFile = null);
+    private sealed record Step(
+        (string Path, Inode? Inode)[]? Changes = null,
+        string? Synced = null,
+        Inode? SyncedFile = null
+    );
 
     /// <param name="content">Null for a directory.</param>
     private sealed class Inode(byte[]? content)

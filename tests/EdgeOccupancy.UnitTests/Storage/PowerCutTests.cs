@@ -10,7 +10,8 @@ public sealed class PowerCutTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public void A_cut_at_any_of_1200_points_loses_nothing_that_was_stored_and_reuses_no_identity() => Assert.Null(FirstBreach(new(), cuts: 1200));
+    public void A_cut_at_any_of_1200_points_loses_nothing_that_was_stored_and_reuses_no_identity() =>
+        Assert.Null(FirstBreach(new(), cuts: 1200));
 
     [Fact]
     public void The_model_notices_a_missing_sync()
@@ -43,7 +44,10 @@ public sealed class PowerCutTests : IDisposable
 
             byte[][] salvaged = [.. new StoreReader(root, warnings.Add).Records().Select(record => record.Bytes)];
             Assert.InRange(salvaged.Length, 6, 8);
-            Assert.Subset(stored.Select(entry => Convert.ToHexString(entry.Bytes)).ToHashSet(), salvaged.Select(Convert.ToHexString).ToHashSet());
+            Assert.Subset(
+                stored.Select(entry => Convert.ToHexString(entry.Bytes)).ToHashSet(),
+                salvaged.Select(Convert.ToHexString).ToHashSet()
+            );
             Assert.Equal(damaged, File.ReadAllBytes(Directory.GetFiles(Path.Combine(root, "damaged")).Single()));
             Assert.Contains("set aside", Assert.Single(warnings));
             Assert.Equal(0, second.LastSequence);
@@ -53,7 +57,13 @@ public sealed class PowerCutTests : IDisposable
     [Fact]
     public void No_flipped_bit_changes_or_moves_a_record_unnoticed()
     {
-        StoredEntry[] stored = [.. StoreTests.Hours(1).Select((record, k) => record with { Id = new("n", "s", k + 1) }).Select(record => StoredEntry.Of(record, PackedRecord.Of(record).Bytes))];
+        StoredEntry[] stored =
+        [
+            .. StoreTests
+                .Hours(1)
+                .Select((record, k) => record with { Id = new("n", "s", k + 1) })
+                .Select(record => StoredEntry.Of(record, PackedRecord.Of(record).Bytes)),
+        ];
         byte[] database = SegmentFile.With([], stored);
         Random random = new(1);
         int[] used = [.. Enumerable.Range(0, database.Length).Where(at => database[at] != 0)];
@@ -64,7 +74,10 @@ public sealed class PowerCutTests : IDisposable
 
             var (entries, whole) = SegmentFile.Read(damaged);
 
-            Assert.Subset(stored.Select(entry => (entry.Sequence, entry.StartUtc)).ToHashSet(), entries.Select(entry => (entry.Sequence, entry.StartUtc)).ToHashSet());
+            Assert.Subset(
+                stored.Select(entry => (entry.Sequence, entry.StartUtc)).ToHashSet(),
+                entries.Select(entry => (entry.Sequence, entry.StartUtc)).ToHashSet()
+            );
             Assert.True(entries.Count == stored.Length || !whole, $"Trial {trial} lost an entry in silence.");
         }
     }
@@ -90,22 +103,36 @@ public sealed class PowerCutTests : IDisposable
             }
         }
         Random random = new(1793);
-        return Enumerable.Range(0, cuts).Select(cut => Breach(disk, root, cut % (disk.Steps + 1), random, log)).FirstOrDefault(breach => breach is not null);
+        return Enumerable
+            .Range(0, cuts)
+            .Select(cut => Breach(disk, root, cut % (disk.Steps + 1), random, log))
+            .FirstOrDefault(breach => breach is not null);
     }
 
-    private string? Breach(PowerCutDisk disk, string root, int cutAfter, Random random, List<(int GivenAt, int SafeAt, string Stream, StoredEntry Entry)> log)
+    private string? Breach(
+        PowerCutDisk disk,
+        string root,
+        int cutAfter,
+        Random random,
+        List<(int GivenAt, int SafeAt, string Stream, StoredEntry Entry)> log
+    )
     {
         string copy = _scratch["after"];
-string data = Path.Combine(copy, "var", "data");
+        string data = Path.Combine(copy, "var", "data");
         List<string> warnings = [];
         disk.Survivor(cutAfter, random, root, copy);
         using var store = StoreWriter.ForNode(new(data, new PowerCutDisk()), "n", warnings.Add);
         byte[][] found = [.. new StoreReader(data, warnings.Add).Records().Select(record => record.Bytes)];
         Directory.Delete(copy, recursive: true);
         // Records come back in order of time, so they must be the beginning of the log.
-        return found.Length < log.Count(each => each.SafeAt <= cutAfter) ? $"A cut after step {cutAfter} lost a stored record."
-            : found.Where((bytes, k) => !bytes.AsSpan().SequenceEqual(log[k].Entry.Bytes)).Any() ? $"A cut after step {cutAfter} changed a record."
-            : log.Exists(each => each.GivenAt < cutAfter && each.Stream == store.Stream && each.Entry.Sequence > store.LastSequence) ? $"A cut after step {cutAfter} reuses an identity."
+        return found.Length < log.Count(each => each.SafeAt <= cutAfter)
+                ? $"A cut after step {cutAfter} lost a stored record."
+            : found.Where((bytes, k) => !bytes.AsSpan().SequenceEqual(log[k].Entry.Bytes)).Any()
+                ? $"A cut after step {cutAfter} changed a record."
+            : log.Exists(each =>
+                each.GivenAt < cutAfter && each.Stream == store.Stream && each.Entry.Sequence > store.LastSequence
+            )
+                ? $"A cut after step {cutAfter} reuses an identity."
             : warnings.FirstOrDefault();
     }
 }

@@ -18,8 +18,30 @@ public sealed class StoreTests : IDisposable
         {
             Id = new("n", "s", 7),
             Band = new("<b>\u00E9", "mobile", 0.5, Beacon: true),
-            Site = new() { Name = "Roof", LatitudeDeg = -7.25, LongitudeDeg = 35.5, Antenna = "whip", AntennaPosition = "mast", Obstructions = "none", TimeZone = "UTC" },
-            Source = new(SourceKind.IqReceiver, "dBm") { Calibration = "c", Receiver = "r", SampleRateHz = 1, GainDb = 2, Ppm = 3, BiasTee = true, SettleS = 4, PlanVersion = "p", OriginName = "o", OriginHash = "h", Software = "v" },
+            Site = new()
+            {
+                Name = "Roof",
+                LatitudeDeg = -7.25,
+                LongitudeDeg = 35.5,
+                Antenna = "whip",
+                AntennaPosition = "mast",
+                Obstructions = "none",
+                TimeZone = "UTC",
+            },
+            Source = new(SourceKind.IqReceiver, "dBm")
+            {
+                Calibration = "c",
+                Receiver = "r",
+                SampleRateHz = 1,
+                GainDb = 2,
+                Ppm = 3,
+                BiasTee = true,
+                SettleS = 4,
+                PlanVersion = "p",
+                OriginName = "o",
+                OriginHash = "h",
+                Software = "v",
+            },
             Clock = new(ClockSource.Unsynchronised, "boot", 12.5),
         };
 
@@ -28,7 +50,7 @@ public sealed class StoreTests : IDisposable
         Assert.Equal(record, decoded with { Hops = record.Hops });
         Assert.Equal(record.Hops[0], decoded.Hops[0] with { Channels = record.Hops[0].Channels });
         ChannelRecord before = record.Hops[0].Channels[0];
-ChannelRecord after = decoded.Hops[0].Channels[0];
+        ChannelRecord after = decoded.Hops[0].Channels[0];
         Assert.Equal(before, after with { Levels = before.Levels });
         Assert.Equal(before.Levels.Counts.ToArray(), after.Levels.Counts.ToArray());
     }
@@ -52,10 +74,14 @@ ChannelRecord after = decoded.Hops[0].Channels[0];
         Append(records[..90]);
         Append(records[90..]);
 
-        IntervalRecord[] read = [.. new StoreReader(_scratch.Root, _warnings.Add).Records().Select(record => record.Unpack())];
+        IntervalRecord[] read =
+        [
+            .. new StoreReader(_scratch.Root, _warnings.Add).Records().Select(record => record.Unpack()),
+        ];
 
         Assert.Equal(Logs.Every(900, 200), read.Select(record => record.StartUtc));
-        IEnumerable<EntryId> Run(int first, int count) => Enumerable.Range(1, count).Select(sequence => new EntryId("node", read[first].Id.Stream, sequence));
+        IEnumerable<EntryId> Run(int first, int count) =>
+            Enumerable.Range(1, count).Select(sequence => new EntryId("node", read[first].Id.Stream, sequence));
         Assert.Equal([.. Run(0, 90), .. Run(90, 110)], read.Select(record => record.Id));
         Assert.NotEqual(read[0].Id.Stream, read[90].Id.Stream);
         Assert.Empty(_warnings);
@@ -105,15 +131,23 @@ ChannelRecord after = decoded.Hops[0].Channels[0];
     [Fact]
     public void A_summary_has_null_for_what_was_not_observed()
     {
-        Recorded log = Recorded.Import(Logs.RtlPower(Logs.Every(10, 4), (sweep, step) => step == 0 ? double.NaN : sweep == 0 ? -30 : -50));
-        Assert.Contains("\"occupancy_pct\":[null,25,25", System.Text.Encoding.UTF8.GetString(SummaryPayload.Of(log.Records[0]).ToJson()));
+        Recorded log = Recorded.Import(Logs.RtlPower(Logs.Every(10, 4), (sweep, step) => step == 0 ? double.NaN
+                : sweep == 0 ? -30
+                : -50));
+        Assert.Contains(
+            "\"occupancy_pct\":[null,25,25",
+            System.Text.Encoding.UTF8.GetString(SummaryPayload.Of(log.Records[0]).ToJson())
+        );
     }
 
     [Fact]
     public void Reconnection_waits_at_most_15_seconds_in_the_first_minutes() =>
-        Assert.All(Enumerable.Range(1, 2000), failures => Assert.InRange(Backoff.Delay(failures, TimeSpan.FromMinutes(9), chance: 1).TotalSeconds, 0.5, 15));
+        Assert.All(Enumerable.Range(1, 2000), failures =>
+            Assert.InRange(Backoff.Delay(failures, TimeSpan.FromMinutes(9), chance: 1).TotalSeconds, 0.5, 15)
+        );
 
-    internal static List<IntervalRecord> Hours(int hours) => Recorded.OneChannel(hours * 3600, 10, s => s % 100 < 30 ? -30.25 : -50).Records;
+    internal static List<IntervalRecord> Hours(int hours) =>
+        Recorded.OneChannel(hours * 3600, 10, s => s % 100 < 30 ? -30.25 : -50).Records;
 
     private void Append(IEnumerable<Entry> entries)
     {

@@ -13,7 +13,8 @@ internal sealed class Recorded
 
     public IReadOnlyList<ChannelSummary> Channels => new Summary(Timeline(), TimeZoneInfo.Utc).Channels;
 
-    public static ImportOptions Options(double thresholdDb = -40, int intervalS = 900) => new([], ThresholdRule.Fixed(thresholdDb), intervalS) { Log = new(TimeZoneInfo.Utc) };
+    public static ImportOptions Options(double thresholdDb = -40, int intervalS = 900) =>
+        new([], ThresholdRule.Fixed(thresholdDb), intervalS) { Log = new(TimeZoneInfo.Utc) };
 
     public static Recorded Of(IEnumerable<IntervalRecord> records)
     {
@@ -22,7 +23,8 @@ internal sealed class Recorded
         return recorded;
     }
 
-    public static Recorded Import(string text, ImportOptions? options = null) => Import(Encoding.UTF8.GetBytes(text), options);
+    public static Recorded Import(string text, ImportOptions? options = null) =>
+        Import(Encoding.UTF8.GetBytes(text), options);
 
     public static Recorded Import(byte[] bytes, ImportOptions? options = null, string name = "log.csv")
     {
@@ -36,7 +38,13 @@ internal sealed class Recorded
 
     /// <summary>One channel, looked at once per <paramref name="revisitS"/>, with the threshold at -40 dB.</summary>
     /// <param name="levelDb">By seconds since <see cref="Logs.Start"/>; null where nobody looked.</param>
-    public static Recorded OneChannel(double durationS, double revisitS, Func<double, double?> levelDb, int intervalS = 900, BandInfo? info = null)
+    public static Recorded OneChannel(
+        double durationS,
+        double revisitS,
+        Func<double, double?> levelDb,
+        int intervalS = 900,
+        BandInfo? info = null
+    )
     {
         Recorded recorded = new();
         Band band = new(info ?? new("band"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40));
@@ -61,17 +69,21 @@ internal sealed class Recorded
 
     public Pipeline Pipeline(Layout layout, int intervalS = 900)
     {
-        RecordHeader header = new(intervalS, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ => new(ClockSource.Ntp));
+        RecordHeader header = new(intervalS, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ =>
+            new(ClockSource.Ntp)
+        );
         return new(layout, header, Records.Add);
     }
 
-    public Timeline Timeline(int? thresholdDb = null) => new([.. Records.OrderBy(record => record.StartUtc).Select(PackedRecord.Of)], thresholdDb);
+    public Timeline Timeline(int? thresholdDb = null) =>
+        new([.. Records.OrderBy(record => record.StartUtc).Select(PackedRecord.Of)], thresholdDb);
 
     /// <summary>Every count of every record, for comparing two measurements.</summary>
     public string[] Counts() =>
-    [
-        .. from record in Records
-           from channel in record.Hops.SelectMany(hop => hop.Channels)
-           select $"{record.StartUtc:s} {channel.FrequencyHz} {channel.Observations} {channel.Busy} {channel.LevelMaxDb}",
-    ];
+        [
+            .. from record in Records
+            from channel in record.Hops.SelectMany(hop => hop.Channels)
+            select $"{record.StartUtc:s} {channel.FrequencyHz} {channel.Observations} "
+                + $"{channel.Busy} {channel.LevelMaxDb}",
+        ];
 }

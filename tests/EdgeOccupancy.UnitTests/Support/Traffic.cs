@@ -5,24 +5,37 @@ namespace EdgeOccupancy.UnitTests;
 /// <summary>What a node stores and sends.</summary>
 internal static class Traffic
 {
-    /// <summary>As a node makes them: 3,700 looks per interval, and a tenth of the channels busy with a fading signal.</summary>
+    /// <summary>
+    /// As a node makes them: 3,700 looks per interval, and a tenth of the channels busy with a fading signal.
+    /// </summary>
     public static List<IntervalRecord> Records(int channels, int count, DateTime? start = null)
     {
         Recorded recorded = new();
-        Band band = new(new("band"), Band.Raster(440e6, 440e6 + ((channels - 1) * 12_500), 12_500), ThresholdRule.Default);
+        Band band = new(
+            new("band"),
+            Band.Raster(440e6, 440e6 + ((channels - 1) * 12_500), 12_500),
+            ThresholdRule.Default
+        );
         Layout layout = new([band], new(0.24));
-        Look[] hops = [.. band.Channels.Chunk(152).Select(chunk => Recorded.LookAt(layout.Add(0, new(band, chunk)), noiseDb: -60))];
+        Look[] hops =
+        [
+            .. band.Channels.Chunk(152).Select(chunk => Recorded.LookAt(layout.Add(0, new(band, chunk)), noiseDb: -60)),
+        ];
         Pipeline pipeline = recorded.Pipeline(layout);
         Random random = new(1);
         float[] levels = new float[160];
-        
+
         for (int look = 0; look < 3700; look++)
         {
             foreach (Look hop in hops)
             {
                 for (int k = 0; k < 152; k++)
                 {
-                    levels[k] = (float)(k % 10 == 3 && ((look / 40) + k) % 3 == 0 ? -45 + (k / 8) + (4 * random.Gaussian()) : -60 + random.Gaussian());
+                    levels[k] = (float)(
+                        k % 10 == 3 && ((look / 40) + k) % 3 == 0
+                            ? -45 + (k / 8) + (4 * random.Gaussian())
+                            : -60 + random.Gaussian()
+                    );
                 }
                 hop.DwellS = 0.0025;
                 levels.AsSpan(0, hop.Groups[0].LevelsDb.Length).CopyTo(hop.Groups[0].LevelsDb);

@@ -23,7 +23,9 @@ struct rtlsdr_dev {
     int gain_tenths, ppm;
     atomic_int cancelled, dead;
     double next_sample_s;
-    struct { double from_s, center_hz; } tunings[TUNINGS];
+    struct {
+        double from_s, center_hz;
+    } tunings[TUNINGS];
     unsigned tuning_count;
 };
 
@@ -47,7 +49,8 @@ static double now_s(void)
 static void sleep_until(double time_s)
 {
     struct timespec until = {(time_t)time_s, fmod(time_s, 1) * 1e9};
-    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) > 0 && now_s() < time_s) {}
+    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) > 0 && now_s() < time_s) {
+    }
 }
 
 static int note(const char *format, ...)
@@ -116,7 +119,8 @@ static void take(rtlsdr_dev_t *dev, uint8_t *iq, int samples, double late_s)
     }
 }
 
-int rtlsdr_read_async(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t deliver, void *context, uint32_t buffers, uint32_t bytes)
+int rtlsdr_read_async(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t deliver, void *context, uint32_t buffers,
+                      uint32_t bytes)
 {
     bytes = bytes > 0 && bytes % 512 == 0 ? bytes : 262144;
     double held_s = (buffers ? buffers : 15) * (bytes / 2.0) / dev->rate_hz;
@@ -223,23 +227,83 @@ int rtlsdr_get_device_usb_strings(uint32_t index, char *maker, char *product, ch
     return index < rtlsdr_get_device_count() ? 0 : -1;
 }
 
-uint32_t rtlsdr_get_device_count(void) { return !has_fault("absent", 0); }
-const char *rtlsdr_get_device_name(uint32_t index) { return "Stand-in RTL2832U"; }
-int rtlsdr_get_index_by_serial(const char *serial) { return rtlsdr_get_device_count() && strcmp(serial, "00000001") == 0 ? 0 : -3; }
-enum rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t *dev) { return RTLSDR_TUNER_R820T; }
-uint32_t rtlsdr_get_center_freq(rtlsdr_dev_t *dev) { return dev->center_hz; }
-uint32_t rtlsdr_get_sample_rate(rtlsdr_dev_t *dev) { return dev->rate_hz; }
-int rtlsdr_get_freq_correction(rtlsdr_dev_t *dev) { return dev->ppm; }
-int rtlsdr_get_tuner_gain(rtlsdr_dev_t *dev) { return dev->gain_tenths; }
-int rtlsdr_set_tuner_gain(rtlsdr_dev_t *dev, int tenths) { return note("gain %d", dev->gain_tenths = tenths); }
-int rtlsdr_set_tuner_gain_mode(rtlsdr_dev_t *dev, int manual) { return note("manual_gain %d", manual); }
-int rtlsdr_set_bias_tee(rtlsdr_dev_t *dev, int on) { return note("bias_tee %d", on); }
-int rtlsdr_close(rtlsdr_dev_t *dev) { return note("close"); }
-int rtlsdr_reset_buffer(rtlsdr_dev_t *dev) { return 0; }
-int rtlsdr_set_agc_mode(rtlsdr_dev_t *dev, int on) { return 0; }
-int rtlsdr_set_direct_sampling(rtlsdr_dev_t *dev, int on) { return 0; }
-int rtlsdr_set_offset_tuning(rtlsdr_dev_t *dev, int on) { return 0; }
-int rtlsdr_set_testmode(rtlsdr_dev_t *dev, int on) { return 0; }
-int rtlsdr_set_tuner_bandwidth(rtlsdr_dev_t *dev, uint32_t hz) { return 0; }
-int rtlsdr_set_tuner_if_gain(rtlsdr_dev_t *dev, int stage, int tenths) { return 0; }
-int rtlsdr_set_xtal_freq(rtlsdr_dev_t *dev, uint32_t rtl_hz, uint32_t tuner_hz) { return 0; }
+uint32_t rtlsdr_get_device_count(void)
+{
+    return !has_fault("absent", 0);
+}
+const char *rtlsdr_get_device_name(uint32_t index)
+{
+    return "Stand-in RTL2832U";
+}
+int rtlsdr_get_index_by_serial(const char *serial)
+{
+    return rtlsdr_get_device_count() && strcmp(serial, "00000001") == 0 ? 0 : -3;
+}
+enum rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t *dev)
+{
+    return RTLSDR_TUNER_R820T;
+}
+uint32_t rtlsdr_get_center_freq(rtlsdr_dev_t *dev)
+{
+    return dev->center_hz;
+}
+uint32_t rtlsdr_get_sample_rate(rtlsdr_dev_t *dev)
+{
+    return dev->rate_hz;
+}
+int rtlsdr_get_freq_correction(rtlsdr_dev_t *dev)
+{
+    return dev->ppm;
+}
+int rtlsdr_get_tuner_gain(rtlsdr_dev_t *dev)
+{
+    return dev->gain_tenths;
+}
+int rtlsdr_set_tuner_gain(rtlsdr_dev_t *dev, int tenths)
+{
+    return note("gain %d", dev->gain_tenths = tenths);
+}
+int rtlsdr_set_tuner_gain_mode(rtlsdr_dev_t *dev, int manual)
+{
+    return note("manual_gain %d", manual);
+}
+int rtlsdr_set_bias_tee(rtlsdr_dev_t *dev, int on)
+{
+    return note("bias_tee %d", on);
+}
+int rtlsdr_close(rtlsdr_dev_t *dev)
+{
+    return note("close");
+}
+int rtlsdr_reset_buffer(rtlsdr_dev_t *dev)
+{
+    return 0;
+}
+int rtlsdr_set_agc_mode(rtlsdr_dev_t *dev, int on)
+{
+    return 0;
+}
+int rtlsdr_set_direct_sampling(rtlsdr_dev_t *dev, int on)
+{
+    return 0;
+}
+int rtlsdr_set_offset_tuning(rtlsdr_dev_t *dev, int on)
+{
+    return 0;
+}
+int rtlsdr_set_testmode(rtlsdr_dev_t *dev, int on)
+{
+    return 0;
+}
+int rtlsdr_set_tuner_bandwidth(rtlsdr_dev_t *dev, uint32_t hz)
+{
+    return 0;
+}
+int rtlsdr_set_tuner_if_gain(rtlsdr_dev_t *dev, int stage, int tenths)
+{
+    return 0;
+}
+int rtlsdr_set_xtal_freq(rtlsdr_dev_t *dev, uint32_t rtl_hz, uint32_t tuner_hz)
+{
+    return 0;
+}

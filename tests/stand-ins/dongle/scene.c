@@ -101,7 +101,8 @@ static void add_signal(float *iq, int samples, struct emitter *emitter, struct t
 {
     const double turn = 4294967296.0, offset = (emitter->hz - tuning.center_hz) / tuning.rate_hz;
     const uint32_t step = (uint32_t)llround(offset * turn), tone_step = 1000 / tuning.rate_hz * turn;
-    const float amplitude = emitter->amplitude_lsb * response(offset), swing = emitter->deviation_hz / tuning.rate_hz * turn;
+    const float amplitude = emitter->amplitude_lsb * response(offset),
+                swing = emitter->deviation_hz / tuning.rate_hz * turn;
     for (int n = 0; n < samples; n++) {
         emitter->phase += step + (int32_t)(swing * sine(emitter->tone_phase += tone_step));
         iq[2 * n] += amplitude * sine(emitter->phase + (1u << 30));
@@ -122,7 +123,8 @@ void scene_render(uint8_t *iq, int samples, double start_s, struct tuning tuning
         memcpy(chunk, noise + 2 * noise_at, sizeof chunk);
         noise_at += CHUNK;
         for (struct emitter *emitter = emitters; emitter < emitters + emitter_count; emitter++)
-            if (fabs(emitter->hz - tuning.center_hz) < 0.65 * tuning.rate_hz && is_on(emitter, start_s + done / tuning.rate_hz))
+            if (fabs(emitter->hz - tuning.center_hz) < 0.65 * tuning.rate_hz &&
+                is_on(emitter, start_s + done / tuning.rate_hz))
                 add_signal(chunk, count, emitter, tuning);
         for (int n = 0; n < 2 * count; n++) {
             float value = gain * chunk[n] + zero[n % 2];

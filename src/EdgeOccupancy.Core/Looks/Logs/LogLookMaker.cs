@@ -16,13 +16,22 @@ internal sealed class LogLookMaker
 
     /// <param name="bands">With none, each step is a channel, judged by <paramref name="threshold"/>.</param>
     /// <param name="isAveraged">Each level is a mean over the whole time since the last one.</param>
-    public LogLookMaker(IEnumerable<SweepRow> rows, IReadOnlyList<Band> bands, ThresholdRule threshold, Cadence cadence, bool isAveraged)
+    public LogLookMaker(
+        IEnumerable<SweepRow> rows,
+        IReadOnlyList<Band> bands,
+        ThresholdRule threshold,
+        Cadence cadence,
+        bool isAveraged
+    )
     {
         SweepRow[] sorted = [.. rows.OrderBy(row => row.FirstHz)];
         Array.ForEach(sorted, AddSteps);
         if (_steps.Count > Band.MostChannels)
         {
-            throw new InputException($"A sweep has {_steps.Count:N0} frequency steps, and the limit is {Band.MostChannels:N0}. Record with a coarser step or a narrower range.");
+            throw new InputException(
+                $"A sweep has {_steps.Count:N0} frequency steps, and the limit is {Band.MostChannels:N0}. "
+                    + "Record with a coarser step or a narrower range."
+            );
         }
         _stepsDb = new float[_steps.Count];
         _cells = new float[_steps.Count];
@@ -36,7 +45,9 @@ internal sealed class LogLookMaker
         }
         if (_hops.Count == 0)
         {
-            throw new InputException($"No channel lies within the log, which spans {range}. Check --band or --channels.");
+            throw new InputException(
+                $"No channel lies within the log, which spans {range}. Check --band or --channels."
+            );
         }
         Layout.AddUnobserved();
         _look = new([.. _hops.SelectMany(hop => hop.Groups).Select(group => group.Levels)])
@@ -65,7 +76,9 @@ internal sealed class LogLookMaker
 
     private static bool AnyReadable(ReadOnlySpan<float> levelsDb) => levelsDb.ContainsAnyExcept(float.NaN);
 
-    /// <summary>A row is a hop. Rows with too few steps to show a noise floor are pooled with the rest of their step size.</summary>
+    /// <summary>
+    /// A row is a hop. Rows with too few steps to show a noise floor are pooled with the rest of their step size.
+    /// </summary>
     private static IEnumerable<SweepRow[]> Pools(SweepRow[] rows)
     {
         static bool IsShort(SweepRow row) => row.Steps < NoiseFloor.FewestCells;
@@ -73,7 +86,12 @@ internal sealed class LogLookMaker
         while (first < rows.Length)
         {
             int end = first + 1;
-            while (end < rows.Length && IsShort(rows[first]) && IsShort(rows[end]) && rows[end].StepHz == rows[first].StepHz)
+            while (
+                end < rows.Length
+                && IsShort(rows[first])
+                && IsShort(rows[end])
+                && rows[end].StepHz == rows[first].StepHz
+            )
             {
                 end++;
             }
@@ -97,7 +115,10 @@ internal sealed class LogLookMaker
         int count = pooled.Sum(row => row.Steps);
         if (count < NoiseFloor.FewestCells && Layout.Bands.Any(band => band.Threshold.OverNoise))
         {
-            throw new InputException($"With only {Quantity.Count(count, "frequency step")} in a sweep, no noise floor can be found. Give a fixed level with --threshold.");
+            throw new InputException(
+                $"With only {Quantity.Count(count, "frequency step")} in a sweep, "
+                    + "no noise floor can be found. Give a fixed level with --threshold."
+            );
         }
         long centerHz = (_steps[first].FrequencyHz + _steps[first + count - 1].FrequencyHz) / 2;
         LogGroup[] groups =
@@ -118,7 +139,8 @@ internal sealed class LogLookMaker
         {
             return [new(Layout.Bands[0], [.. _steps.GetRange(firstStep, steps)])];
         }
-        bool IsWithin(Channel channel) => combiner.MiddleStep(channel) is { } step && step >= firstStep && step < firstStep + steps;
+        bool IsWithin(Channel channel) =>
+            combiner.MiddleStep(channel) is { } step && step >= firstStep && step < firstStep + steps;
         return from band in Layout.Bands
             from sameWidth in band.Channels.Where(IsWithin).GroupBy(channel => channel.BandwidthHz)
             select new ChannelGroup(band, [.. sameWidth]);
@@ -142,7 +164,9 @@ internal sealed class LogLookMaker
             }
             double widthHz = levels.Group.BandwidthHz;
             double noiseWidthHz = Math.Max(hop.Row.StepHz, Math.Min(hop.Row.FilterHz, widthHz));
-            levels.NoiseDb = floor is null ? double.NaN : Decibels.FromPower(floor.Value.Power * widthHz / noiseWidthHz);
+            levels.NoiseDb = floor is null
+                ? double.NaN
+                : Decibels.FromPower(floor.Value.Power * widthHz / noiseWidthHz);
             levels.IsFloorCrowded = floor?.Crowded ?? false;
             levels.IsObserved = isObserved;
         }

@@ -17,24 +17,38 @@ internal static class StepAdvice
         foreach (Band band in bands)
         {
             double widthHz = band.Channels.Min(channel => channel.BandwidthHz);
-double steps = widthHz / stepHz;
+            double steps = widthHz / stepHz;
             if (rows.Max(row => row.FilterHz) is var filterHz && filterHz > 1.5 * widthHz && filterHz > stepHz)
             {
-                advice.Add($"its filter of {Quantity.Hz(filterHz)} is wider than the {Quantity.Hz(widthHz)} channels of \"{band.Info.Name}\", so a signal also shows in the next channel. Record with a narrower one.");
+                advice.Add(
+                    $"its filter of {Quantity.Hz(filterHz)} is wider than the {Quantity.Hz(widthHz)} channels "
+                        + $"of \"{band.Info.Name}\", so a signal also shows in the next channel. "
+                        + "Record with a narrower one."
+                );
             }
             if (steps < 0.99 || (steps < AmpleSteps && Math.Abs(steps - Math.Round(steps)) > 0.01))
             {
                 advice.Add(
-                    $"its step of {Quantity.Hz(stepHz)} does not suit the {Quantity.Hz(widthHz)} channels of \"{band.Info.Name}\", so a signal also shows in the next channel " +
-                    $"(SM.1793, considering h). Record with a step of {Quantity.Hz(widthHz / 2)} or finer.");
+                    $"its step of {Quantity.Hz(stepHz)} does not suit the {Quantity.Hz(widthHz)} channels of "
+                        + $"\"{band.Info.Name}\", so a signal also shows in the next channel "
+                        + $"(SM.1793, considering h). Record with a step of {Quantity.Hz(widthHz / 2)} or finer."
+                );
             }
         }
-        double stepsPerChannel = bands.Count == 0 ? 1 : Math.Max(1, bands.SelectMany(band => band.Channels).Min(channel => channel.BandwidthHz) / stepHz);
+        double stepsPerChannel =
+            bands.Count == 0
+                ? 1
+                : Math.Max(1, bands.SelectMany(band => band.Channels).Min(channel => channel.BandwidthHz) / stepHz);
         double averages = NoiseStatistics.Averages(stepsPerChannel, rows.Min(row => row.Averages));
         if (threshold.OverNoise && averages < NoiseStatistics.AveragesNeeded(threshold.Db))
         {
-            int enoughDb = Enumerable.Range(1, 20).FirstOrDefault(marginDb => averages >= NoiseStatistics.AveragesNeeded(marginDb), 12);
-            advice.Add($"its levels are so little averaged that noise alone will often read as busy at a margin of {threshold.Db} dB. Use --margin {enoughDb}, or wider channels with --band.");
+            int enoughDb = Enumerable
+                .Range(1, 20)
+                .FirstOrDefault(marginDb => averages >= NoiseStatistics.AveragesNeeded(marginDb), 12);
+            advice.Add(
+                "its levels are so little averaged that noise alone will often read as busy at a margin of "
+                    + $"{threshold.Db} dB. Use --margin {enoughDb}, or wider channels with --band."
+            );
         }
         return advice;
     }

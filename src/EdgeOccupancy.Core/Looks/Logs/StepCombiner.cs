@@ -6,10 +6,14 @@ namespace EdgeOccupancy.Core.Looks.Logs;
 internal readonly record struct StepShare(int Step, float Share);
 
 /// <summary>Adds a log's frequency steps up into channels.</summary>
-/// <param name="filterHz">Where an analyser's filter is wider than its step, neighbouring steps hold the same power, which must count once.</param>
+/// <param name="filterHz">
+/// Where an analyser's filter is wider than its step, neighbouring steps hold the same power, which must count once.
+/// </param>
 internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz)
 {
-    /// <summary>Small holes between rows are tolerated; a channel with more missing than this was not observed.</summary>
+    /// <summary>
+    /// Small holes between rows are tolerated; a channel with more missing than this was not observed.
+    /// </summary>
     private const double LeastCoveredShare = 0.9;
     private const float LogPowerPerDb = 0.230258509f;
     private readonly int[] _order = [.. Enumerable.Range(0, steps.Count).OrderBy(step => steps[step].HighHz)];
@@ -32,7 +36,8 @@ internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz
     }
 
     /// <summary>The step in the middle of a channel, or null when the log does not cover the channel.</summary>
-    public int? MiddleStep(Channel channel) => Shares(channel) is { Length: > 0 } shares ? shares[shares.Length / 2].Step : null;
+    public int? MiddleStep(Channel channel) =>
+        Shares(channel) is { Length: > 0 } shares ? shares[shares.Length / 2].Step : null;
 
     public StepShare[][] For(IEnumerable<Channel> channels) => [.. channels.Select(Shares)];
 
@@ -40,7 +45,7 @@ internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz
     {
         List<StepShare> shares = [];
         double reachedHz = channel.LowHz;
-double coveredHz = 0;
+        double coveredHz = 0;
         int found = Array.BinarySearch(_highsHz, channel.LowHz);
         for (int k = found < 0 ? ~found : found; k < _order.Length && steps[_order[k]].LowHz < channel.HighHz; k++)
         {
@@ -49,7 +54,12 @@ double coveredHz = 0;
             double insideHz = Math.Min(step.HighHz, channel.HighHz) - Math.Max(step.LowHz, reachedHz);
             if (insideHz > Math.Min(HopPlacement.RoundingHz, channel.BandwidthHz / 100))
             {
-                shares.Add(new(_order[k], (float)(insideHz / Math.Max(step.BandwidthHz, Math.Min(filterHz, channel.BandwidthHz)))));
+                shares.Add(
+                    new(
+                        _order[k],
+                        (float)(insideHz / Math.Max(step.BandwidthHz, Math.Min(filterHz, channel.BandwidthHz)))
+                    )
+                );
                 coveredHz += insideHz;
                 reachedHz = step.HighHz;
             }

@@ -20,7 +20,10 @@ internal sealed class Sweep
 {
     public DateTime Time { get; set; }
 
-    /// <summary>Levels in dB, NaN where unreadable. A reader gives the same <see cref="SweepRow"/> object for the same row in every sweep.</summary>
+    /// <summary>
+    /// Levels in dB, NaN where unreadable. A reader gives the same <see cref="SweepRow"/> object for the same row in
+    /// every sweep.
+    /// </summary>
     public List<(SweepRow Row, float[] LevelsDb)> Rows { get; private init; } = [];
 
     public Sweep Copy() => new() { Time = Time, Rows = [.. Rows.Select(each => (each.Row, each.LevelsDb.ToArray()))] };

@@ -6,15 +6,15 @@ namespace EdgeOccupancy.Core.Records.Encoding;
 internal static class ChannelColumns
 {
     private const int Frequency = 1;
-private const int Busy = 2;
-private const int Rises = 3;
-private const int Singles = 4;
-private const int States = 5;
-private const int FirstClass = 6;
-private const int ClassCount = 7;
-private const int Counts = 8;
-private const int PeakDepth = 9;
-private const int Names = 10;
+    private const int Busy = 2;
+    private const int Rises = 3;
+    private const int Singles = 4;
+    private const int States = 5;
+    private const int FirstClass = 6;
+    private const int ClassCount = 7;
+    private const int Counts = 8;
+    private const int PeakDepth = 9;
+    private const int Names = 10;
 
     public static void Write(FieldWriter fields, ChannelRecord[] channels)
     {
@@ -22,12 +22,25 @@ private const int Names = 10;
         Column(fields, Busy, channels.Select(channel => channel.Busy));
         Column(fields, Rises, channels.Select(channel => channel.Rises));
         Column(fields, Singles, channels.Select(channel => channel.Singles));
-        Column(fields, States, channels.Select(channel => (channel.FirstBusy ? 1 : 0) | (channel.LastBusy ? 2 : 0) | ((int)channel.Flags << 2)));
+        Column(
+            fields,
+            States,
+            channels.Select(channel =>
+                (channel.FirstBusy ? 1 : 0) | (channel.LastBusy ? 2 : 0) | ((int)channel.Flags << 2)
+            )
+        );
         Differences(fields, FirstClass, channels, channel => channel.Levels.FirstClassDb);
         Column(fields, ClassCount, channels.Select(channel => channel.Levels.Counts.Length));
         Column(fields, Counts, channels.SelectMany(channel => channel.Levels.Counts.ToArray()));
-        Column(fields, PeakDepth, channels.Select(channel =>
-            channel.Levels.Counts.IsEmpty ? 0 : Math.Max(0, (int)Math.Round(100.0 * (channel.Levels.LastClassDb - (double)channel.LevelMaxDb)))));
+        Column(
+            fields,
+            PeakDepth,
+            channels.Select(channel =>
+                channel.Levels.Counts.IsEmpty
+                    ? 0
+                    : Math.Max(0, (int)Math.Round(100.0 * (channel.Levels.LastClassDb - (double)channel.LevelMaxDb)))
+            )
+        );
         if (channels.Any(channel => channel.Name != ""))
         {
             fields.Text(Names, string.Join('\n', channels.Select(channel => channel.Name.ReplaceLineEndings(" "))));
@@ -37,14 +50,14 @@ private const int Names = 10;
     public static ChannelRecord[] Read(Fields fields)
     {
         VarintReader frequency = new(fields.Bytes(Frequency));
-VarintReader busy = new(fields.Bytes(Busy));
-VarintReader rises = new(fields.Bytes(Rises));
+        VarintReader busy = new(fields.Bytes(Busy));
+        VarintReader rises = new(fields.Bytes(Rises));
         VarintReader singles = new(fields.Bytes(Singles));
-VarintReader states = new(fields.Bytes(States));
-VarintReader peakDepth = new(fields.Bytes(PeakDepth));
+        VarintReader states = new(fields.Bytes(States));
+        VarintReader peakDepth = new(fields.Bytes(PeakDepth));
         VarintReader firstClass = new(fields.Bytes(FirstClass));
-VarintReader classCount = new(fields.Bytes(ClassCount));
-VarintReader counts = new(fields.Bytes(Counts));
+        VarintReader classCount = new(fields.Bytes(ClassCount));
+        VarintReader counts = new(fields.Bytes(Counts));
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
         int[] allCounts = new int[CountOf(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
@@ -53,15 +66,15 @@ VarintReader counts = new(fields.Bytes(Counts));
         }
 
         int channelCount = CountOf(fields.Bytes(Frequency));
-int used = 0;
+        int used = 0;
         if (channelCount > Band.MostChannels)
-{
-throw new InvalidDataException("a hop has too many channels");
-}
+        {
+            throw new InvalidDataException("a hop has too many channels");
+        }
 
-var channels = new ChannelRecord[channelCount];
+        var channels = new ChannelRecord[channelCount];
         long frequencyHz = 0;
-long firstClassDb = 0;
+        long firstClassDb = 0;
         for (int k = 0; k < channels.Length; k++)
         {
             frequencyHz += frequency.NextSigned();
@@ -69,10 +82,19 @@ long firstClassDb = 0;
             LevelHistogram levels = new(checked((int)firstClassDb), allCounts.AsMemory(used, classCount.NextInt()));
             used += levels.Counts.Length;
             int state = states.NextInt();
-int depth = peakDepth.NextInt();
+            int depth = peakDepth.NextInt();
             channels[k] = new(
-                frequencyHz, k < names.Length ? names[k] : "", busy.NextInt(), rises.NextInt(), singles.NextInt(), (state & 1) != 0, (state & 2) != 0,
-                levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)), (Quality)(state >> 2), levels);
+                frequencyHz,
+                k < names.Length ? names[k] : "",
+                busy.NextInt(),
+                rises.NextInt(),
+                singles.NextInt(),
+                (state & 1) != 0,
+                (state & 2) != 0,
+                levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)),
+                (Quality)(state >> 2),
+                levels
+            );
         }
         return channels;
     }
@@ -97,7 +119,12 @@ int depth = peakDepth.NextInt();
         fields.Bytes(tag, column.Written.Span);
     }
 
-    private static void Differences(FieldWriter fields, int tag, ChannelRecord[] channels, Func<ChannelRecord, long> value)
+    private static void Differences(
+        FieldWriter fields,
+        int tag,
+        ChannelRecord[] channels,
+        Func<ChannelRecord, long> value
+    )
     {
         VarintWriter column = new();
         for (int k = 0; k < channels.Length; k++)

@@ -5,13 +5,16 @@ using System.IO.Hashing;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
 
-/// <summary>The bytes of an entry, the same on disk and on the wire: "EO", a version, deflated CBOR and a CRC-32 (docs/records.md).</summary>
+/// <summary>
+/// The bytes of an entry, the same on disk and on the wire: "EO", a version, deflated CBOR and a CRC-32
+/// (docs/records.md).
+/// </summary>
 internal static class EntryCodec
 {
     private const byte Version = 1;
     private const int HeadBytes = 3;
-private const int ChecksumBytes = 4;
-private const int MostInflatedBytes = 64 << 20;
+    private const int ChecksumBytes = 4;
+    private const int MostInflatedBytes = 64 << 20;
 
     public static byte[] Encode(Entry entry)
     {
@@ -28,9 +31,12 @@ private const int MostInflatedBytes = 64 << 20;
     public static bool IsIntact(ReadOnlySpan<byte> bytes) =>
         bytes.Length > HeadBytes + ChecksumBytes
         && bytes.StartsWith("EO"u8)
-        && Crc32.HashToUInt32(bytes[..^ChecksumBytes]) == BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumBytes..]);
+        && Crc32.HashToUInt32(bytes[..^ChecksumBytes])
+            == BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumBytes..]);
 
-    /// <exception cref="InvalidDataException">The bytes are damaged, hold an impossible value, or are of a version or kind that this release does not know.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The bytes are damaged, hold an impossible value, or are of a version or kind that this release does not know.
+    /// </exception>
     public static Entry Decode(byte[] bytes)
     {
         if (!IsIntact(bytes))
@@ -39,7 +45,9 @@ private const int MostInflatedBytes = 64 << 20;
         }
         if (bytes[2] != Version)
         {
-            throw new InvalidDataException($"it has format version {bytes[2]}, and this release reads version {Version}");
+            throw new InvalidDataException(
+                $"it has format version {bytes[2]}, and this release reads version {Version}"
+            );
         }
         try
         {
@@ -47,7 +55,8 @@ private const int MostInflatedBytes = 64 << 20;
             EntryLimits.Check(entry);
             return entry;
         }
-        catch (Exception error) when (error is CborContentException or InvalidOperationException or OverflowException or ArgumentException)
+        catch (Exception error)
+            when (error is CborContentException or InvalidOperationException or OverflowException or ArgumentException)
         {
             throw new InvalidDataException($"it is malformed ({error.Message})", error);
         }
@@ -68,12 +77,21 @@ private const int MostInflatedBytes = 64 << 20;
 
     private static ReadOnlyMemory<byte> Inflate(byte[] bytes)
     {
-        using DeflateStream inflate = new(new MemoryStream(bytes, HeadBytes, bytes.Length - HeadBytes - ChecksumBytes), CompressionMode.Decompress);
+        using DeflateStream inflate = new(
+            new MemoryStream(bytes, HeadBytes, bytes.Length - HeadBytes - ChecksumBytes),
+            CompressionMode.Decompress
+        );
         byte[] body = new byte[(2 * bytes.Length) + 1024];
         int length = 0;
-        while ((length += inflate.ReadAtLeast(body.AsSpan(length), body.Length - length, throwOnEndOfStream: false)) == body.Length)
+        while (
+            (length += inflate.ReadAtLeast(body.AsSpan(length), body.Length - length, throwOnEndOfStream: false))
+            == body.Length
+        )
         {
-            Array.Resize(ref body, length < MostInflatedBytes ? 2 * length : throw new InvalidDataException("it inflates beyond 64 MB"));
+            Array.Resize(
+                ref body,
+                length < MostInflatedBytes ? 2 * length : throw new InvalidDataException("it inflates beyond 64 MB")
+            );
         }
         return body.AsMemory(0, length);
     }

@@ -124,7 +124,10 @@ internal static class EntryLimits
         Require("frequency", channel.FrequencyHz is >= (long)-HighestHz and <= (long)HighestHz);
         Require("channel's name", channel.Name.Length <= MostLetters);
         Require("histogram", channel.Levels.FirstClassDb >= LevelHistogram.LowestClassDb);
-        Require("histogram", channel.Levels.FirstClassDb <= LevelHistogram.HighestClassDb + 1 - channel.Levels.Counts.Length);
+        Require(
+            "histogram",
+            channel.Levels.FirstClassDb <= LevelHistogram.HighestClassDb + 1 - channel.Levels.Counts.Length
+        );
         Require("number of observations", observations <= visits);
         Require("number of busy observations", channel.Busy <= observations);
         Require("number of changes", channel.Rises <= channel.Busy && channel.Singles <= observations);

@@ -4,11 +4,13 @@ using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
 
-/// <summary>The tag of every field. Tags are added, never reused or changed; docs/records.md lists them for other readers.</summary>
+/// <summary>
+/// The tag of every field. Tags are added, never reused or changed; docs/records.md lists them for other readers.
+/// </summary>
 internal static class EntrySchema
 {
     private const int RecordKind = 1;
-private const int CorrectionKind = 2;
+    private const int CorrectionKind = 2;
 
     public static void Write(FieldWriter fields, Entry entry)
     {
@@ -110,7 +112,8 @@ private const int CorrectionKind = 2;
         fields.Whole(4, band.Beacon ? 1 : 0);
     }
 
-    private static BandInfo ReadBand(Fields fields) => new(fields.Text(1) ?? "", fields.Text(2), fields.Real(3), fields.Whole(4) != 0);
+    private static BandInfo ReadBand(Fields fields) =>
+        new(fields.Text(1) ?? "", fields.Text(2), fields.Real(3), fields.Whole(4) != 0);
 
     private static void Write(FieldWriter fields, Source source)
     {
@@ -129,20 +132,21 @@ private const int CorrectionKind = 2;
         fields.Text(13, source.Software);
     }
 
-    private static Source ReadSource(Fields fields) => new((SourceKind)fields.Int(1), fields.Text(2) ?? "")
-    {
-        Calibration = fields.Text(3),
-        Receiver = fields.Text(4),
-        SampleRateHz = fields.Real(5),
-        GainDb = fields.Real(6),
-        Ppm = fields.Real(7),
-        BiasTee = fields.Whole(8) != 0,
-        SettleS = fields.Real(9),
-        PlanVersion = fields.Text(10),
-        OriginName = fields.Text(11),
-        OriginHash = fields.Text(12),
-        Software = fields.Text(13),
-    };
+    private static Source ReadSource(Fields fields) =>
+        new((SourceKind)fields.Int(1), fields.Text(2) ?? "")
+        {
+            Calibration = fields.Text(3),
+            Receiver = fields.Text(4),
+            SampleRateHz = fields.Real(5),
+            GainDb = fields.Real(6),
+            Ppm = fields.Real(7),
+            BiasTee = fields.Whole(8) != 0,
+            SettleS = fields.Real(9),
+            PlanVersion = fields.Text(10),
+            OriginName = fields.Text(11),
+            OriginHash = fields.Text(12),
+            Software = fields.Text(13),
+        };
 
     private static void Write(FieldWriter fields, Site site)
     {
@@ -155,16 +159,17 @@ private const int CorrectionKind = 2;
         fields.Text(7, site.TimeZone);
     }
 
-    private static Site ReadSite(Fields fields) => new()
-    {
-        Name = fields.Text(1),
-        LatitudeDeg = fields.Real(2),
-        LongitudeDeg = fields.Real(3),
-        Antenna = fields.Text(4),
-        AntennaPosition = fields.Text(5),
-        Obstructions = fields.Text(6),
-        TimeZone = fields.Text(7),
-    };
+    private static Site ReadSite(Fields fields) =>
+        new()
+        {
+            Name = fields.Text(1),
+            LatitudeDeg = fields.Real(2),
+            LongitudeDeg = fields.Real(3),
+            Antenna = fields.Text(4),
+            AntennaPosition = fields.Text(5),
+            Obstructions = fields.Text(6),
+            TimeZone = fields.Text(7),
+        };
 
     private static void Write(FieldWriter fields, ClockStamp clock)
     {
@@ -173,7 +178,8 @@ private const int CorrectionKind = 2;
         fields.Real(3, clock.MonotonicStartS);
     }
 
-    private static ClockStamp ReadClock(Fields fields) => new((ClockSource)fields.Int(1), fields.Text(2), fields.Real(3) ?? 0);
+    private static ClockStamp ReadClock(Fields fields) =>
+        new((ClockSource)fields.Int(1), fields.Text(2), fields.Real(3) ?? 0);
 
     private static void Write(FieldWriter fields, HopRecord hop)
     {
@@ -195,23 +201,24 @@ private const int CorrectionKind = 2;
         fields.Map(16, columns => ChannelColumns.Write(columns, hop.Channels));
     }
 
-    private static HopRecord ReadHop(Fields fields) => new()
-    {
-        CenterHz = fields.Whole(1),
-        BandwidthHz = fields.Real(2) ?? 0,
-        Visits = fields.Int(3),
-        OverloadedVisits = fields.Int(4),
-        NoiseDb = fields.Real(5) ?? double.NaN,
-        ThresholdDb = fields.Real(6) ?? double.NaN,
-        MarginDb = fields.Real(7) ?? double.NaN,
-        RevisitMeanS = fields.Real(8) ?? double.NaN,
-        RevisitDeviationS = fields.Real(9) ?? double.NaN,
-        RevisitLongestS = fields.Real(10) ?? double.NaN,
-        CoveredS = fields.Real(11) ?? 0,
-        DwellS = fields.Real(12) ?? 0,
-        FirstVisitS = fields.Real(13) ?? 0,
-        LastVisitS = fields.Real(14) ?? 0,
-        Flags = (Quality)fields.Int(15),
-        Channels = ChannelColumns.Read(fields.Map(16)),
-    };
+    private static HopRecord ReadHop(Fields fields) =>
+        new()
+        {
+            CenterHz = fields.Whole(1),
+            BandwidthHz = fields.Real(2) ?? 0,
+            Visits = fields.Int(3),
+            OverloadedVisits = fields.Int(4),
+            NoiseDb = fields.Real(5) ?? double.NaN,
+            ThresholdDb = fields.Real(6) ?? double.NaN,
+            MarginDb = fields.Real(7) ?? double.NaN,
+            RevisitMeanS = fields.Real(8) ?? double.NaN,
+            RevisitDeviationS = fields.Real(9) ?? double.NaN,
+            RevisitLongestS = fields.Real(10) ?? double.NaN,
+            CoveredS = fields.Real(11) ?? 0,
+            DwellS = fields.Real(12) ?? 0,
+            FirstVisitS = fields.Real(13) ?? 0,
+            LastVisitS = fields.Real(14) ?? 0,
+            Flags = (Quality)fields.Int(15),
+            Channels = ChannelColumns.Read(fields.Map(16)),
+        };
 }

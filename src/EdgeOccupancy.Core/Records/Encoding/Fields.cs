@@ -2,7 +2,9 @@ using System.Formats.Cbor;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
 
-/// <summary>A CBOR map with integer tags. Values are parsed on request, so tags from a later release are passed over.</summary>
+/// <summary>
+/// A CBOR map with integer tags. Values are parsed on request, so tags from a later release are passed over.
+/// </summary>
 internal sealed class Fields
 {
     private readonly Dictionary<int, ReadOnlyMemory<byte>> _values = [];
@@ -30,7 +32,8 @@ internal sealed class Fields
 
     public ReadOnlySpan<byte> Bytes(int tag) => Find(tag) is { } value ? value.ReadDefiniteLengthByteString().Span : [];
 
-    public Fields Map(int tag) => new(_values.TryGetValue(tag, out var map) ? map : throw new InvalidDataException($"field {tag} is missing"));
+    public Fields Map(int tag) =>
+        new(_values.TryGetValue(tag, out var map) ? map : throw new InvalidDataException($"field {tag} is missing"));
 
     public List<T> Maps<T>(int tag, Func<Fields, T> read)
     {

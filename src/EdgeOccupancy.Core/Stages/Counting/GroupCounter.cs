@@ -7,7 +7,9 @@ namespace EdgeOccupancy.Core.Stages.Counting;
 /// <summary>Reduces the looks at one group of channels to a <see cref="HopRecord"/> for each interval.</summary>
 internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
 {
-    /// <summary>The share of visits with a lifted floor above which occupancy may read too low by a whole point.</summary>
+    /// <summary>
+    /// The share of visits with a lifted floor above which occupancy may read too low by a whole point.
+    /// </summary>
     private const double LiftedFloorShare = 0.01;
 
     private readonly LevelCounter _levels = new(group.Channels.Length);
@@ -55,7 +57,8 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             RevisitMeanS = (float)revisitS,
             RevisitDeviationS = (float)Math.Sqrt(Math.Max(0, revisitVarianceS2)),
             RevisitLongestS = _sums.LongestS > 0 ? (float)_sums.LongestS : double.NaN,
-            // Up to one revisit more than the interval: cutting that off would make some observations weigh less than others.
+            // Up to one revisit more than the interval: cutting that off would make some observations weigh less than
+            // others.
             CoveredS = (float)Math.Min(_sums.CoveredS, durationS + _sums.LongestS),
             DwellS = (float)_sums.DwellS,
             FirstVisitS = _sums.Visits == 0 ? 0 : (_sums.FirstUtc - startUtc).TotalSeconds,
@@ -142,18 +145,18 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
     private struct Sums
     {
         public int Visits;
-public int Revisits;
-public int Floors;
-public int Crowded;
-public int Overloaded;
+        public int Revisits;
+        public int Floors;
+        public int Crowded;
+        public int Overloaded;
         public double CoveredS;
-public double DwellS;
-public double RevisitS;
-public double RevisitS2;
-public double LongestS;
-public double NoiseDb;
+        public double DwellS;
+        public double RevisitS;
+        public double RevisitS2;
+        public double LongestS;
+        public double NoiseDb;
         public DateTime FirstUtc;
-public DateTime LastUtc;
+        public DateTime LastUtc;
         public Quality Flags;
     }
 }

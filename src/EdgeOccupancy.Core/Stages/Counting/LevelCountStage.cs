@@ -5,7 +5,10 @@ namespace EdgeOccupancy.Core.Stages.Counting;
 /// <summary>Counts each channel's levels and busy observations, and the time that they cover.</summary>
 internal sealed class LevelCountStage(Layout layout) : IStage
 {
-    private readonly GroupCounter[] _counters = [.. layout.Groups.Select(group => new GroupCounter(group, layout.Cadence))];
+    private readonly GroupCounter[] _counters =
+    [
+        .. layout.Groups.Select(group => new GroupCounter(group, layout.Cadence)),
+    ];
 
     public void Take(Look look)
     {

@@ -6,14 +6,17 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages.Counting;
 
-/// <summary>The threshold and histogram kernel: counts one level per channel at a time, a vector of channels per step.</summary>
+/// <summary>
+/// The threshold and histogram kernel: counts one level per channel at a time, a vector of channels per step.
+/// </summary>
 internal sealed class LevelCounter
 {
     private const int Unknown = -1;
     private readonly int _channels;
     private readonly Counters[] _counters;
 
-    // One row per class: neighbours at like levels share cache lines, and rows never reached cost no memory, unless the collector moves them.
+    // One row per class: neighbours at like levels share cache lines, and rows never reached cost no memory, unless the
+    // collector moves them.
     private readonly int[] _histogram;
 
     public LevelCounter(int channels)
@@ -24,14 +27,18 @@ internal sealed class LevelCounter
         Array.Fill(_counters, Counters.Fresh(last: new(Unknown), changed: default));
     }
 
-    /// <param name="levelsDb">NaN where a channel was not observed. What follows the channels, up to a whole vector, is ignored.</param>
+    /// <param name="levelsDb">
+    /// NaN where a channel was not observed. What follows the channels, up to a whole vector, is ignored.
+    /// </param>
     /// <param name="judgedDb">What is held against the threshold, where that is not the levels themselves.</param>
     public void Add(ReadOnlySpan<float> levelsDb, float thresholdDb, ReadOnlySpan<float> judgedDb = default)
     {
-        ReadOnlySpan<Vector<float>> judged = MemoryMarshal.Cast<float, Vector<float>>(judgedDb.IsEmpty ? levelsDb : judgedDb);
+        ReadOnlySpan<Vector<float>> judged = MemoryMarshal.Cast<float, Vector<float>>(
+            judgedDb.IsEmpty ? levelsDb : judgedDb
+        );
         ReadOnlySpan<Vector<float>> levels = MemoryMarshal.Cast<float, Vector<float>>(levelsDb)[.._counters.Length];
         Vector<int> one = Vector<int>.One;
-Vector<int> unknown = new(Unknown);
+        Vector<int> unknown = new(Unknown);
         Span<int> places = stackalloc int[Lanes.Count];
         for (int v = 0; v < levels.Length; v++)
         {
@@ -49,10 +56,22 @@ Vector<int> unknown = new(Unknown);
             counters.First = Vector.ConditionalSelect(isFirst, busy, counters.First);
             counters.Last = Vector.ConditionalSelect(seen, busy, counters.Last);
             counters.Changed = Vector.ConditionalSelect(seen, changed, counters.Changed);
-            counters.LowestDb = Vector.ConditionalSelect(Vector.LessThan(level, counters.LowestDb), level, counters.LowestDb);
-            counters.HighestDb = Vector.ConditionalSelect(Vector.GreaterThan(level, counters.HighestDb), level, counters.HighestDb);
+            counters.LowestDb = Vector.ConditionalSelect(
+                Vector.LessThan(level, counters.LowestDb),
+                level,
+                counters.LowestDb
+            );
+            counters.HighestDb = Vector.ConditionalSelect(
+                Vector.GreaterThan(level, counters.HighestDb),
+                level,
+                counters.HighestDb
+            );
 
-            Vector<float> classDb = Vector.ClampNative(Vector.Ceiling(level), new(LevelHistogram.LowestClassDb), new(LevelHistogram.HighestClassDb));
+            Vector<float> classDb = Vector.ClampNative(
+                Vector.Ceiling(level),
+                new(LevelHistogram.LowestClassDb),
+                new(LevelHistogram.HighestClassDb)
+            );
             Vector<int> row = Vector.ConvertToInt32Native(classDb) - new Vector<int>(LevelHistogram.LowestClassDb);
             Vector.ConditionalSelect(seen, (row * _channels) + channel, unknown).CopyTo(places);
 
@@ -67,7 +86,10 @@ Vector<int> unknown = new(Unknown);
         }
     }
 
-    /// <summary>Hands over the counts and starts again. Runs carry on across intervals, so that short intervals still show single pulses.</summary>
+    /// <summary>
+    /// Hands over the counts and starts again. Runs carry on across intervals, so that short intervals still show
+    /// single pulses.
+    /// </summary>
     public ChannelRecord[] Take(IReadOnlyList<Channel> channels)
     {
         var records = new ChannelRecord[_channels];
@@ -77,9 +99,17 @@ Vector<int> unknown = new(Unknown);
             int lane = k % Lanes.Count;
             bool seen = counters.First[lane] != Unknown;
             records[k] = new(
-                channels[k].FrequencyHz, channels[k].Name, counters.Busy[lane], counters.Rises[lane], counters.Singles[lane],
-                counters.First[lane] == 1, seen && counters.Last[lane] == 1, seen ? counters.HighestDb[lane] : float.NaN, Quality.None,
-                seen ? TakeHistogram(k, ClassOf(counters.LowestDb[lane]), ClassOf(counters.HighestDb[lane])) : default);
+                channels[k].FrequencyHz,
+                channels[k].Name,
+                counters.Busy[lane],
+                counters.Rises[lane],
+                counters.Singles[lane],
+                counters.First[lane] == 1,
+                seen && counters.Last[lane] == 1,
+                seen ? counters.HighestDb[lane] : float.NaN,
+                Quality.None,
+                seen ? TakeHistogram(k, ClassOf(counters.LowestDb[lane]), ClassOf(counters.HighestDb[lane])) : default
+            );
         }
         foreach (ref Counters counters in _counters.AsSpan())
         {
@@ -88,7 +118,8 @@ Vector<int> unknown = new(Unknown);
         return records;
     }
 
-    private static int ClassOf(float levelDb) => (int)Math.Clamp(MathF.Ceiling(levelDb), LevelHistogram.LowestClassDb, LevelHistogram.HighestClassDb);
+    private static int ClassOf(float levelDb) =>
+        (int)Math.Clamp(MathF.Ceiling(levelDb), LevelHistogram.LowestClassDb, LevelHistogram.HighestClassDb);
 
     private LevelHistogram TakeHistogram(int channel, int firstClassDb, int lastClassDb)
     {
@@ -97,7 +128,7 @@ Vector<int> unknown = new(Unknown);
         {
             ref int count = ref _histogram[((firstClassDb - LevelHistogram.LowestClassDb + k) * _channels) + channel];
             counts[k] = count;
-count = 0;
+            count = 0;
         }
         return new(firstClassDb, counts);
     }
@@ -106,15 +137,22 @@ count = 0;
     private struct Counters
     {
         public Vector<int> Busy;
-public Vector<int> Rises;
-public Vector<int> Singles;
-public Vector<int> First;
-public Vector<int> Last;
-public Vector<int> Changed;
+        public Vector<int> Rises;
+        public Vector<int> Singles;
+        public Vector<int> First;
+        public Vector<int> Last;
+        public Vector<int> Changed;
         public Vector<float> LowestDb;
-public Vector<float> HighestDb;
+        public Vector<float> HighestDb;
 
         public static Counters Fresh(Vector<int> last, Vector<int> changed) =>
-            new() { First = new(Unknown), Last = last, Changed = changed, LowestDb = new(float.MaxValue), HighestDb = new(float.MinValue) };
+            new()
+            {
+                First = new(Unknown),
+                Last = last,
+                Changed = changed,
+                LowestDb = new(float.MaxValue),
+                HighestDb = new(float.MinValue),
+            };
     }
 }

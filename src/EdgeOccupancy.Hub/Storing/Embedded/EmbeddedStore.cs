@@ -7,14 +7,14 @@ using EdgeOccupancy.Storage;
 namespace EdgeOccupancy.Hub.Storing.Embedded;
 
 /// <summary>
-/// A directory of LiteDB files. Each batch goes to the inbox as one synced file, whatever nodes it came from, and is filed
-/// by node later: a sync for each record would hold a hub to a few hundred a second.
+/// A directory of LiteDB files. Each batch goes to the inbox as one synced file, whatever nodes it came from, and is
+/// filed by node later: a sync for each record would hold a hub to a few hundred a second.
 /// </summary>
 internal sealed class EmbeddedStore : IFleetStore
 {
     private const int Format = 1;
-private const int MostInboxFiles = 500;
-private const int MostInboxBytes = 64 << 20;
+    private const int MostInboxFiles = 500;
+    private const int MostInboxBytes = 64 << 20;
 
     private readonly string _root;
     private readonly Disk _disk;
@@ -30,18 +30,25 @@ private const int MostInboxBytes = 64 << 20;
     public EmbeddedStore(string root, bool collects, Action<string> warn, Disk? disk = null)
     {
         _root = root;
-_warn = warn;
-_disk = disk ?? new();
+        _warn = warn;
+        _disk = disk ?? new();
         _ledger = new(Path.Combine(root, "ledger"), _disk);
         string formatPath = Path.Combine(root, "hub-format");
         if (File.Exists(formatPath) && int.TryParse(File.ReadAllText(formatPath), out int format) && format > Format)
         {
-            throw new InputException($"{root} has store format {format}, and this release reads up to {Format}. Upgrade edgeocc-hub; nothing was changed.");
+            throw new InputException(
+                $"{root} has store format {format}, and this release reads up to {Format}. "
+                    + "Upgrade edgeocc-hub; nothing was changed."
+            );
         }
         if (collects)
         {
             _disk.EnsureDirectory(InboxPath);
-            _lock = Disk.TryLock(root) ?? throw new InputException($"Another hub or node uses {root}. Stop it, or choose another data_dir; hubs can share only PostgreSQL.");
+            _lock = Disk.TryLock(root)
+                ?? throw new InputException(
+                    $"Another hub or node uses {root}. Stop it, or choose another data_dir; "
+                        + "hubs can share only PostgreSQL."
+                );
             _disk.Replace(formatPath, Encoding.UTF8.GetBytes($"{Format}\n"));
         }
         Load();
@@ -74,7 +81,13 @@ _disk = disk ?? new();
         if (added.Count > 0)
         {
             string path = Path.Combine(InboxPath, $"batch-{Guid.CreateVersion7():N}.db");
-            _disk.Replace(path, SegmentFile.With([], added.Select((arrival, k) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = k + 1 })));
+            _disk.Replace(
+                path,
+                SegmentFile.With(
+                    [],
+                    added.Select((arrival, k) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = k + 1 })
+                )
+            );
             _inbox.Add(path);
             added.ForEach(KeepWaiting);
             foreach (var (node, holding) in changed)
@@ -103,13 +116,22 @@ _disk = disk ?? new();
     public Holding? HoldingOf(string node) => _holdings.GetValueOrDefault(node);
 
     /// <summary>The inbox is looked at before the files, so that an entry on its way between them is seen.</summary>
-    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc) => FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.GetValueOrDefault(node, []));
+    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
+        FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.GetValueOrDefault(node, []));
 
     public void SetAside(string topic, string reason, byte[] payload)
     {
         DirectoryInfo rejected = Directory.CreateDirectory(Path.Combine(_root, "rejected"));
-        File.WriteAllBytes(Path.Combine(rejected.FullName, $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fffffff'Z'}"), [.. Encoding.UTF8.GetBytes($"{topic}: {reason}\n"), .. payload]);
-        rejected.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).SkipLast(IFleetStore.MostRejected).ToList().ForEach(file => file.Delete());
+        File.WriteAllBytes(
+            Path.Combine(rejected.FullName, $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fffffff'Z'}"),
+            [.. Encoding.UTF8.GetBytes($"{topic}: {reason}\n"), .. payload]
+        );
+        rejected
+            .GetFiles()
+            .OrderBy(file => file.Name, StringComparer.Ordinal)
+            .SkipLast(IFleetStore.MostRejected)
+            .ToList()
+            .ForEach(file => file.Delete());
     }
 
     public void AppendToLedger(string line) => _ledger.Append(line);
@@ -139,7 +161,11 @@ _disk = disk ?? new();
                 // The running hub has just filed it.
             }
         }
-        foreach (string node in (Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : []).Select(path => Path.GetFileName(path)))
+        foreach (
+            string node in (Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : []).Select(path =>
+                Path.GetFileName(path)
+            )
+        )
         {
             _holdings[node] = FilesOf(node).ReadHolding();
         }
@@ -147,7 +173,10 @@ _disk = disk ?? new();
         {
             if (!whole)
             {
-                _warn($"A file in {InboxPath} is damaged. What cannot be salvaged will be asked of the nodes again. Check the disk.");
+                _warn(
+                    $"A file in {InboxPath} is damaged. "
+                        + "What cannot be salvaged will be asked of the nodes again. Check the disk."
+                );
             }
             entries.ForEach(entry => Recall(entry.Bytes));
         }

@@ -4,7 +4,9 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Hub.Storing.Embedded;
 
-/// <summary>Lines that the hub and its commands append, each from a process of its own. A line's position is where it ends.</summary>
+/// <summary>
+/// Lines that the hub and its commands append, each from a process of its own. A line's position is where it ends.
+/// </summary>
 internal sealed class LedgerFile(string directory, Disk disk)
 {
     private readonly string _path = Path.Combine(directory, "ledger.jsonl");
@@ -41,7 +43,10 @@ internal sealed class LedgerFile(string directory, Disk disk)
         List<(long, string)> lines = [];
         if (new FileInfo(_path) is { Exists: true } found && found.Length > position)
         {
-            using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = position };
+            using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+            {
+                Position = position,
+            };
             byte[] added = new byte[found.Length - position];
             file.ReadExactly(added);
             for (int start = 0, end; (end = Array.IndexOf(added, (byte)'\n', start)) >= 0; start = end + 1)

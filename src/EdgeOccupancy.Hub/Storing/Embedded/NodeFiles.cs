@@ -10,7 +10,7 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 {
     /// <summary>A file is rewritten whenever it grows, so both its period and its entries are bounded.</summary>
     private const int PeriodS = 6 * 3600;
-private const int MostEntries = 256;
+    private const int MostEntries = 256;
     private const string PeriodLayout = "yyyyMMddHH";
 
     private string HoldingPath => Path.Combine(root, "held.json");
@@ -24,7 +24,8 @@ private const int MostEntries = 256;
         }
         catch (Exception error) when (error is FileNotFoundException or JsonException)
         {
-            return Enum.GetValues<Shelf>().SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue, []))
+            return Enum.GetValues<Shelf>()
+                .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue, []))
                 .Aggregate(Holding.Empty, With);
         }
     }
@@ -41,27 +42,53 @@ private const int MostEntries = 256;
                 disk.Replace($"{file.Key}.damaged", database);
                 WarnOfDamage(file.Key);
             }
-            var added = file.Select(entry => new StoredEntry(entry.Sequence, entry.StartUtc, entry.DurationS, entry.Bytes)).ExceptBy(stored.Select(entry => entry.Sequence), entry => entry.Sequence);
-            disk.Replace(file.Key, whole ? SegmentFile.With(database, added) : SegmentFile.With([], stored.Concat(added)));
+            var added = file.Select(entry => new StoredEntry(
+                    entry.Sequence,
+                    entry.StartUtc,
+                    entry.DurationS,
+                    entry.Bytes
+                ))
+                .ExceptBy(stored.Select(entry => entry.Sequence), entry => entry.Sequence);
+            disk.Replace(
+                file.Key,
+                whole ? SegmentFile.With(database, added) : SegmentFile.With([], stored.Concat(added))
+            );
         }
         disk.Replace(HoldingPath, Encoding.UTF8.GetBytes(holding.ToJson()));
     }
 
     /// <param name="waiting">The node's entries in the inbox, which may be in the files too.</param>
-    public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc, IEnumerable<FleetEntry> waiting)
+    public IEnumerable<FleetEntry> Entries(
+        Shelf shelf,
+        DateTime fromUtc,
+        DateTime toUtc,
+        IEnumerable<FleetEntry> waiting
+    )
     {
         string directory = DirectoryOf(shelf);
-string first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc);
-string last = PeriodOf(toUtc);
-        var files = (Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : []).ToLookup(path => Path.GetFileName(path).Split('-')[0]);
+        string first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc);
+        string last = PeriodOf(toUtc);
+        var files = (Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : []).ToLookup(
+            path => Path.GetFileName(path).Split('-')[0]
+        );
         var unfiled = waiting.Where(entry => entry.Shelf == shelf).ToLookup(entry => PeriodOf(entry.StartUtc));
-        return files.Select(period => period.Key).Union(unfiled.Select(period => period.Key))
-            .Where(period => string.CompareOrdinal(period, first) >= 0 && string.CompareOrdinal(period, last) <= 0).Order(StringComparer.Ordinal)
-            .SelectMany(period => files[period].SelectMany(path => Read(shelf, path)).Concat(unfiled[period])
-                .Where(entry => entry.StartUtc >= fromUtc && entry.StartUtc < toUtc).DistinctBy(entry => (entry.Stream, entry.Sequence)).Order(FleetEntry.Order));
+        return files
+            .Select(period => period.Key)
+            .Union(unfiled.Select(period => period.Key))
+            .Where(period => string.CompareOrdinal(period, first) >= 0 && string.CompareOrdinal(period, last) <= 0)
+            .Order(StringComparer.Ordinal)
+            .SelectMany(period =>
+                files[period]
+                    .SelectMany(path => Read(shelf, path))
+                    .Concat(unfiled[period])
+                    .Where(entry => entry.StartUtc >= fromUtc && entry.StartUtc < toUtc)
+                    .DistinctBy(entry => (entry.Stream, entry.Sequence))
+                    .Order(FleetEntry.Order)
+            );
     }
 
-    private static string PeriodOf(DateTime utc) => UtcTime.Floor(utc, PeriodS).ToString(PeriodLayout, CultureInfo.InvariantCulture);
+    private static string PeriodOf(DateTime utc) =>
+        UtcTime.Floor(utc, PeriodS).ToString(PeriodLayout, CultureInfo.InvariantCulture);
 
     private Holding With(Holding holding, FleetEntry entry)
     {
@@ -78,7 +105,11 @@ string last = PeriodOf(toUtc);
 
     private string DirectoryOf(Shelf shelf) => Path.Combine(root, shelf.ToString().ToLowerInvariant());
 
-    private string PathOf(FleetEntry entry) => Path.Combine(DirectoryOf(entry.Shelf), $"{PeriodOf(entry.StartUtc)}-{entry.Stream}-{entry.Sequence / MostEntries}.db");
+    private string PathOf(FleetEntry entry) =>
+        Path.Combine(
+            DirectoryOf(entry.Shelf),
+            $"{PeriodOf(entry.StartUtc)}-{entry.Stream}-{entry.Sequence / MostEntries}.db"
+        );
 
     private IEnumerable<FleetEntry> Read(Shelf shelf, string path)
     {
@@ -88,9 +119,19 @@ string last = PeriodOf(toUtc);
             WarnOfDamage(path);
         }
         string stream = Path.GetFileName(path).Split('-')[1];
-        return entries.Select(entry => new FleetEntry(shelf, entry.StartUtc, entry.DurationS, stream, entry.Sequence, entry.Bytes));
+        return entries.Select(entry => new FleetEntry(
+            shelf,
+            entry.StartUtc,
+            entry.DurationS,
+            stream,
+            entry.Sequence,
+            entry.Bytes
+        ));
     }
 
     private void WarnOfDamage(string path) =>
-        warn($"{path} is damaged, and what cannot be salvaged shows as a gap. To fetch it from the node again, stop the hub, delete {HoldingPath} and start it.");
+        warn(
+            $"{path} is damaged, and what cannot be salvaged shows as a gap. "
+                + $"To fetch it from the node again, stop the hub, delete {HoldingPath} and start it."
+        );
 }

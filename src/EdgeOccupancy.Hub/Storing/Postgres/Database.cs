@@ -7,34 +7,44 @@ internal static class Database
 {
     /// <summary>Advisory locks. The high half spells "eocc".</summary>
     public const long MigratingLock = 0x656F6363_00000001;
-public const long LeadingLock = 0x656F6363_00000002;
+    public const long LeadingLock = 0x656F6363_00000002;
 
     /// <summary>Takes the URL that psql takes, or Npgsql's own form.</summary>
     public static string ParseAddress(string text)
     {
         try
         {
-            NpgsqlConnectionStringBuilder address = Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "postgres" or "postgresql" ? FromUrl(url) : new(text);
+            NpgsqlConnectionStringBuilder address =
+                Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "postgres" or "postgresql"
+                    ? FromUrl(url)
+                    : new(text);
             // Kerberos is not used, and trying it loads a library that may be absent.
             address.GssEncryptionMode = GssEncryptionMode.Disable;
             // A hub that is cut off must give up the lead.
-            address.Options = $"-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 {address.Options}";
+            address.Options =
+                $"-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 {address.Options}";
             if (string.IsNullOrEmpty(address.Host))
-{
-throw new FormatException();
-}
+            {
+                throw new FormatException();
+            }
 
-return address.ConnectionString;
+            return address.ConnectionString;
         }
         catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
         {
-            throw new InputException("This is not a database's address. Write it like postgresql://user:password@host:5432/edgeocc?sslmode=verify-full");
+            throw new InputException(
+                "This is not a database's address. "
+                    + "Write it like postgresql://user:password@host:5432/edgeocc?sslmode=verify-full"
+            );
         }
     }
 
     public static NpgsqlDataSource Open(string address)
     {
-        NpgsqlDataSource source = new NpgsqlSlimDataSourceBuilder(address).EnableArrays().EnableTransportSecurity().Build();
+        NpgsqlDataSource source = new NpgsqlSlimDataSourceBuilder(address)
+            .EnableArrays()
+            .EnableTransportSecurity()
+            .Build();
         NpgsqlConnectionStringBuilder parts = new(address);
         try
         {
@@ -43,15 +53,27 @@ return address.ConnectionString;
         }
         catch (PostgresException error) when (!error.IsTransient)
         {
-            throw new InputException($"PostgreSQL at {parts.Host}:{parts.Port} refused: {error.MessageText}. Check the setting postgres; the database must exist, and its user must be allowed to create a schema.");
+            throw new InputException(
+                $"PostgreSQL at {parts.Host}:{parts.Port} refused: {error.MessageText}. "
+                    + "Check the setting postgres; the database must exist, "
+                    + "and its user must be allowed to create a schema."
+            );
         }
         catch (NpgsqlException error)
         {
-            throw new IOException($"PostgreSQL at {parts.Host}:{parts.Port} cannot be reached ({error.GetBaseException().Message}). Start it, or check the setting postgres.");
+            throw new IOException(
+                $"PostgreSQL at {parts.Host}:{parts.Port} cannot be reached "
+                    + $"({error.GetBaseException().Message}). Start it, or check the setting postgres."
+            );
         }
     }
 
-    public static List<T> Query<T>(this NpgsqlConnection connection, string sql, Func<NpgsqlDataReader, T> read, params object[] values)
+    public static List<T> Query<T>(
+        this NpgsqlConnection connection,
+        string sql,
+        Func<NpgsqlDataReader, T> read,
+        params object[] values
+    )
     {
         using NpgsqlCommand command = new(sql, connection);
         command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
@@ -64,7 +86,8 @@ return address.ConnectionString;
         return rows;
     }
 
-    public static void Execute(this NpgsqlConnection connection, string sql, params object[] values) => connection.Query(sql, _ => 0, values);
+    public static void Execute(this NpgsqlConnection connection, string sql, params object[] values) =>
+        connection.Query(sql, _ => 0, values);
 
     private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
     {
@@ -77,10 +100,16 @@ return address.ConnectionString;
             Username = login[0],
             Password = login.ElementAtOrDefault(1),
         };
-        foreach (string[] pair in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        foreach (
+            string[] pair in url
+                .Query.TrimStart('?')
+                .Split('&', StringSplitOptions.RemoveEmptyEntries)
+                .Select(pair => pair.Split('=', 2))
+        )
         {
             string value = Uri.UnescapeDataString(pair[^1]);
-            address[pair[0] == "sslrootcert" ? "Root Certificate" : pair[0]] = pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            address[pair[0] == "sslrootcert" ? "Root Certificate" : pair[0]] =
+                pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
         }
         return address;
     }
@@ -92,12 +121,21 @@ return address.ConnectionString;
         connection.Execute("select pg_advisory_xact_lock($1)", MigratingLock);
         if (connection.Query("select to_regclass('edgeocc.migrations') is null", row => row.GetBoolean(0))[0])
         {
-            connection.Execute("create schema if not exists edgeocc; create table edgeocc.migrations (version integer primary key, applied_utc timestamptz not null default now())");
+            connection.Execute(
+                "create schema if not exists edgeocc; "
+                    + "create table edgeocc.migrations (version integer primary key, "
+                    + "applied_utc timestamptz not null default now())"
+            );
         }
-        int found = connection.Query("select coalesce(max(version), 0) from edgeocc.migrations", row => row.GetInt32(0))[0];
+        int found = connection.Query("select coalesce(max(version), 0) from edgeocc.migrations", row =>
+            row.GetInt32(0)
+        )[0];
         if (found > 0 && Migration(found) is null)
         {
-            throw new InputException($"The database has schema version {found}, which a later release made. Upgrade edgeocc-hub; nothing was changed.");
+            throw new InputException(
+                $"The database has schema version {found}, which a later release made. Upgrade edgeocc-hub; "
+                    + "nothing was changed."
+            );
         }
         for (int version = found + 1; Migration(version) is { } sql; version++)
         {

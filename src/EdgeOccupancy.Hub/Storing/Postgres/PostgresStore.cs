@@ -2,7 +2,10 @@ using Npgsql;
 
 namespace EdgeOccupancy.Hub.Storing.Postgres;
 
-/// <summary>The store that several hubs can share. A node's holding is locked while its entries are added, which keeps repeats out.</summary>
+/// <summary>
+/// The store that several hubs can share. A node's holding is locked while its entries are added, which keeps repeats
+/// out.
+/// </summary>
 internal sealed class PostgresStore(string address) : IFleetStore
 {
     private const int PageEntries = 500;
@@ -17,8 +20,15 @@ internal sealed class PostgresStore(string address) : IFleetStore
         using NpgsqlTransaction transaction = connection.BeginTransaction();
         // Every hub locks in the same order, so none waits for another in a circle.
         string[] nodes = [.. arrivals.Select(arrival => arrival.Node).Distinct().Order(StringComparer.Ordinal)];
-        var holdings = connection.Query(
-            "insert into edgeocc.holdings as h select unnest($1), $2 on conflict (node) do update set state = h.state returning node, state", ReadHolding, nodes, Holding.Empty.ToJson()).ToDictionary();
+        var holdings = connection
+            .Query(
+                "insert into edgeocc.holdings as h select unnest($1), "
+                    + "$2 on conflict (node) do update set state = h.state returning node, state",
+                ReadHolding,
+                nodes,
+                Holding.Empty.ToJson()
+            )
+            .ToDictionary();
         List<Arrival> added = [];
         foreach (Arrival arrival in arrivals)
         {
@@ -37,38 +47,76 @@ internal sealed class PostgresStore(string address) : IFleetStore
             {
                 connection.Execute(
                     "insert into edgeocc.corrections values ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-                    each.Id.Node, each.Id.Stream, each.Id.Sequence, bytes, Storable(each.BootId), each.MonotonicZeroUtc, each.MadeAtS, each.Trusted, each.Overrules);
+                    each.Id.Node,
+                    each.Id.Stream,
+                    each.Id.Sequence,
+                    bytes,
+                    Storable(each.BootId),
+                    each.MonotonicZeroUtc,
+                    each.MadeAtS,
+                    each.Trusted,
+                    each.Overrules
+                );
             }
         }
         connection.Execute(
-            "update edgeocc.holdings h set state = n.state from unnest($1, $2) as n (node, state) where h.node = n.node", nodes, Array.ConvertAll(nodes, node => holdings[node].ToJson()));
+            "update edgeocc.holdings h set state = n.state from unnest($1, $2) as n (node, "
+                + "state) where h.node = n.node",
+            nodes,
+            Array.ConvertAll(nodes, node => holdings[node].ToJson())
+        );
         transaction.Commit();
         return added.Count;
     }
 
-    public IReadOnlyDictionary<string, Holding> Holdings() => Query("select node, state from edgeocc.holdings", ReadHolding).ToDictionary();
+    public IReadOnlyDictionary<string, Holding> Holdings() =>
+        Query("select node, state from edgeocc.holdings", ReadHolding).ToDictionary();
 
-    public Holding? HoldingOf(string node) => Query("select node, state from edgeocc.holdings where node = $1", ReadHolding, node) is [var (_, holding)] ? holding : null;
+    public Holding? HoldingOf(string node) =>
+        Query("select node, state from edgeocc.holdings where node = $1", ReadHolding, node) is [var (_, holding)]
+            ? holding
+            : null;
 
     public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
     {
-        FleetEntry Read(NpgsqlDataReader row) => new(shelf, row.GetDateTime(0), row.GetInt32(1), row.GetString(2), row.GetInt64(3), row.GetFieldValue<byte[]>(4));
+        FleetEntry Read(NpgsqlDataReader row) =>
+            new(
+                shelf,
+                row.GetDateTime(0),
+                row.GetInt32(1),
+                row.GetString(2),
+                row.GetInt64(3),
+                row.GetFieldValue<byte[]>(4)
+            );
         if (shelf == Shelf.Corrections)
         {
-            return Query("select 'epoch'::timestamptz, 0, stream, sequence, entry from edgeocc.corrections where node = $1 order by stream, sequence", Read, node);
+            return Query(
+                "select 'epoch'::timestamptz, 0, stream, sequence, "
+                    + "entry from edgeocc.corrections where node = $1 order by stream, sequence",
+                Read,
+                node
+            );
         }
         // Page by page, so that a slow reader holds neither a connection nor much memory.
         IEnumerable<FleetEntry> Pages()
         {
-            for (FleetEntry? last = new(shelf, fromUtc, 0, "", 0, []); last is not null;)
+            for (FleetEntry? last = new(shelf, fromUtc, 0, "", 0, []); last is not null; )
             {
                 List<FleetEntry> page = Query(
                     $"""
                     select start_utc, duration_s, stream, sequence, entry from edgeocc.records
-                    where node = $1 and {(shelf == Shelf.Doubtful ? "doubtful" : "not doubtful")} and start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4) and start_utc < $5
+                    where node = $1 and {(
+                        shelf == Shelf.Doubtful ? "doubtful" : "not doubtful"
+                    )} and start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4) and start_utc < $5
                     order by start_utc, stream, sequence limit {PageEntries}
                     """,
-                    Read, node, DateTime.SpecifyKind(last.StartUtc, DateTimeKind.Utc), last.Stream, last.Sequence, DateTime.SpecifyKind(toUtc, DateTimeKind.Utc));
+                    Read,
+                    node,
+                    DateTime.SpecifyKind(last.StartUtc, DateTimeKind.Utc),
+                    last.Stream,
+                    last.Sequence,
+                    DateTime.SpecifyKind(toUtc, DateTimeKind.Utc)
+                );
                 foreach (FleetEntry entry in page)
                 {
                     yield return entry;
@@ -79,12 +127,18 @@ internal sealed class PostgresStore(string address) : IFleetStore
         return Pages();
     }
 
-    public void SetAside(string topic, string reason, byte[] payload) => Query(
-        """
-        with added as (insert into edgeocc.rejected (topic, reason, payload) values ($1, $2, $3) returning position)
-        delete from edgeocc.rejected where position <= (select position from added) - $4
-        """,
-        _ => 0, Storable(topic), Storable(reason), payload, IFleetStore.MostRejected);
+    public void SetAside(string topic, string reason, byte[] payload) =>
+        Query(
+            """
+            with added as (insert into edgeocc.rejected (topic, reason, payload) values ($1, $2, $3) returning position)
+            delete from edgeocc.rejected where position <= (select position from added) - $4
+            """,
+            _ => 0,
+            Storable(topic),
+            Storable(reason),
+            payload,
+            IFleetStore.MostRejected
+        );
 
     public void AppendToLedger(string line)
     {
@@ -97,7 +151,11 @@ internal sealed class PostgresStore(string address) : IFleetStore
     }
 
     public List<(long Position, string Line)> LedgerAfter(long position) =>
-        Query("select position, line from edgeocc.ledger where position > $1 order by position", row => (row.GetInt64(0), row.GetString(1)), position);
+        Query(
+            "select position, line from edgeocc.ledger where position > $1 order by position",
+            row => (row.GetInt64(0), row.GetString(1)),
+            position
+        );
 
     public bool TryLead()
     {
@@ -105,13 +163,16 @@ internal sealed class PostgresStore(string address) : IFleetStore
         {
             // The lock lasts as long as this connection, so the leader only checks that it is still there.
             _leading ??= _source.OpenConnection();
-            return _leads = _leading.Query($"select {(_leads ? "true" : $"pg_try_advisory_lock({Database.LeadingLock})")}", row => row.GetBoolean(0))[0];
+            return _leads = _leading.Query(
+                $"select {(_leads ? "true" : $"pg_try_advisory_lock({Database.LeadingLock})")}",
+                row => row.GetBoolean(0)
+            )[0];
         }
         catch (NpgsqlException)
         {
             _leading?.Dispose();
             _leading = null;
-_leads = false;
+            _leads = false;
             throw;
         }
     }
@@ -122,27 +183,42 @@ _leads = false;
         _source.Dispose();
     }
 
-    public override string ToString() => new NpgsqlConnectionStringBuilder(address) is var parts ? $"PostgreSQL at {parts.Host}:{parts.Port}" : "";
+    public override string ToString() =>
+        new NpgsqlConnectionStringBuilder(address) is var parts ? $"PostgreSQL at {parts.Host}:{parts.Port}" : "";
 
-    private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) => (row.GetString(0), Holding.Parse(row.GetString(1)));
+    private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) =>
+        (row.GetString(0), Holding.Parse(row.GetString(1)));
 
     /// <summary>PostgreSQL's text cannot hold a zero.</summary>
     private static string Storable(string text) => text.Replace('\0', ' ');
 
     private static void CopyRecords(NpgsqlConnection connection, List<Arrival> arrivals)
     {
-        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport("copy edgeocc.records from stdin (format binary)");
+        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport(
+            "copy edgeocc.records from stdin (format binary)"
+        );
         foreach (Arrival arrival in arrivals)
         {
             if (arrival.Entry is IntervalRecord record)
             {
-                T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) => [.. record.Hops.SelectMany(hop => hop.Channels, value)];
+                T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) =>
+                    [.. record.Hops.SelectMany(hop => hop.Channels, value)];
                 copy.WriteRow(
-                    arrival.Node, record.StartUtc, record.Id.Stream, record.Id.Sequence, arrival.Stored.Shelf == Shelf.Doubtful, record.DurationS, arrival.Bytes,
-                    Storable(record.Band.Name), Storable(record.Clock.BootId ?? ""), record.Clock.MonotonicStartS, record.AllFlags.Names(),
+                    arrival.Node,
+                    record.StartUtc,
+                    record.Id.Stream,
+                    record.Id.Sequence,
+                    arrival.Stored.Shelf == Shelf.Doubtful,
+                    record.DurationS,
+                    arrival.Bytes,
+                    Storable(record.Band.Name),
+                    Storable(record.Clock.BootId ?? ""),
+                    record.Clock.MonotonicStartS,
+                    record.AllFlags.Names(),
                     PerChannel((_, channel) => channel.FrequencyHz),
                     PerChannel((_, channel) => 100f * channel.Busy / channel.Observations),
-                    PerChannel((hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits))));
+                    PerChannel((hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits)))
+                );
             }
         }
         copy.Complete();

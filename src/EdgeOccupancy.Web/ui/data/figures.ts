@@ -15,10 +15,12 @@ export interface Figures {
 }
 
 export function asRecorded(report: Report, cells: Uint8Array): Figures {
-  const { stepS, startsS } = report.map, pct = new Float32Array(cells.length / 3), coveredS = new Float32Array(pct.length);
+  const { stepS, startsS } = report.map,
+    pct = new Float32Array(cells.length / 3),
+    coveredS = new Float32Array(pct.length);
   for (let k = 0; k < pct.length; k++) {
     pct[k] = ((cells[3 * k] ?? 0) + 256 * (cells[3 * k + 1] ?? 0)) / 100;
-    coveredS[k] = (cells[3 * k + 2] ?? 0) / 255 * stepS;
+    coveredS[k] = ((cells[3 * k + 2] ?? 0) / 255) * stepS;
   }
   return { thresholdDb: null, stepS, startsS, pct, coveredS, channels: report.channels };
 }
@@ -26,31 +28,47 @@ export function asRecorded(report: Report, cells: Uint8Array): Figures {
 /** The map's rows at another step, finer or coarser. */
 export function rowsAt(report: Report, stepS: number): number[] {
   const parts = Array.from({ length: Math.ceil(report.map.stepS / stepS) }, (_, k) => k * stepS);
-  return [...new Set(report.map.startsS.flatMap(startS => parts.map(offsetS => Math.floor((startS + offsetS) / stepS) * stepS)))];
+  return [
+    ...new Set(
+      report.map.startsS.flatMap((startS) => parts.map((offsetS) => Math.floor((startS + offsetS) / stepS) * stepS)),
+    ),
+  ];
 }
 
-export const coarsestHistogramStepS = (report: Report): number => report.channels.reduce((most, channel) => Math.max(most, channel.histogramStepS), 0);
+export const coarsestHistogramStepS = (report: Report): number =>
+  report.channels.reduce((most, channel) => Math.max(most, channel.histogramStepS), 0);
 
 export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb: number): Figures {
-  const stepS = coarsestHistogramStepS(report), startsS = rowsAt(report, stepS), rows = new Map(startsS.map((startS, row) => [startS, row]));
-  const pct = new Float32Array(report.channels.length * startsS.length), coveredS = new Float32Array(pct.length);
+  const stepS = coarsestHistogramStepS(report),
+    startsS = rowsAt(report, stepS),
+    rows = new Map(startsS.map((startS, row) => [startS, row]));
+  const pct = new Float32Array(report.channels.length * startsS.length),
+    coveredS = new Float32Array(pct.length);
   const channels = report.channels.map((channel, index) => {
-    const steps = histogramsOf(channel, histograms), busyS = steps.map(step => step.coveredS * busyShare(step, thresholdDb));
+    const steps = histogramsOf(channel, histograms),
+      busyS = steps.map((step) => step.coveredS * busyShare(step, thresholdDb));
     steps.forEach((step, k) => {
       const row = rows.get(Math.floor(step.startS / stepS) * stepS);
       if (row === undefined) return;
-      const cell = index * startsS.length + row, beforeS = coveredS[cell] ?? 0;
+      const cell = index * startsS.length + row,
+        beforeS = coveredS[cell] ?? 0;
       pct[cell] = ((pct[cell] ?? 0) * beforeS + 100 * (busyS[k] ?? 0)) / (coveredS[cell] = beforeS + step.coveredS);
     });
     const startS = busyHourStartS(steps, busyS, channel.histogramStepS);
     return {
       ...channel,
       share: shareOfPeriod(channel, thresholdDb),
-      busyHour: startS === null ? null : shareOver(steps.filter(step => step.startS >= startS && step.startS < startS + HOUR_S), thresholdDb),
+      busyHour:
+        startS === null
+          ? null
+          : shareOver(
+              steps.filter((step) => step.startS >= startS && step.startS < startS + HOUR_S),
+              thresholdDb,
+            ),
       busyHourStartS: startS,
       thresholdDb,
       transmissionS: null,
-      users: channel.users.map(user => ({ ...user, share: shareOfPeriod(channel, thresholdDb, user) })),
+      users: channel.users.map((user) => ({ ...user, share: shareOfPeriod(channel, thresholdDb, user) })),
     };
   });
   return { thresholdDb, stepS, startsS, pct, coveredS, channels };

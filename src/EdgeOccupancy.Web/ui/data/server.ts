@@ -6,7 +6,8 @@ async function ask<Answer>(path: string, request: RequestInit): Promise<Answer> 
   return body as Answer;
 }
 
-export const get = <Answer>(path: string, timeoutMs: number): Promise<Answer> => ask(path, { signal: AbortSignal.timeout(timeoutMs) });
+export const get = <Answer>(path: string, timeoutMs: number): Promise<Answer> =>
+  ask(path, { signal: AbortSignal.timeout(timeoutMs) });
 
 export const post = <Answer>(path: string, body: object): Promise<Answer> =>
   ask(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });

@@ -1,13 +1,29 @@
 import { el, fill, note, table } from "../dom";
 import { shortTime, type Alert } from "./model";
 
-const MOST_RAISED = 200, MOST_PAST = 15;
+const MOST_RAISED = 200,
+  MOST_PAST = 15;
 
 export function showAlerts(alerts: Alert[], into: HTMLElement): void {
-  const raised = alerts.filter(alert => alert.standing), past = alerts.filter(alert => !alert.standing).slice(0, MOST_PAST);
-  const rows = (some: Alert[]) => table(["Time", "Node", "Kind", "State", "Message"], some.map(alert => [shortTime(alert.time_utc), alert.node, alert.kind, alert.state, alert.message ?? alert.band]));
-  fill(into, el("h2", {}, "Alerts"),
+  const raised = alerts.filter((alert) => alert.standing),
+    past = alerts.filter((alert) => !alert.standing).slice(0, MOST_PAST);
+  const rows = (some: Alert[]) =>
+    table(
+      ["Time", "Node", "Kind", "State", "Message"],
+      some.map((alert) => [
+        shortTime(alert.time_utc),
+        alert.node,
+        alert.kind,
+        alert.state,
+        alert.message ?? alert.band,
+      ]),
+    );
+  fill(
+    into,
+    el("h2", {}, "Alerts"),
     raised.length === 0 ? note("None is raised.") : rows(raised.slice(0, MOST_RAISED)),
     raised.length > MOST_RAISED && note(`${raised.length - MOST_RAISED} more are raised; api/v1/alerts has them all.`),
-    past.length > 0 && el("h3", {}, "Earlier"), past.length > 0 && rows(past));
+    past.length > 0 && el("h3", {}, "Earlier"),
+    past.length > 0 && rows(past),
+  );
 }

@@ -6,47 +6,91 @@ const MOST_SHOWN = 200;
 
 const planFailed = (member: Member): boolean => member.plan_state === "refused" || member.plan_state === "reverted";
 
-const needsAttention = (member: Member): boolean => member.state === "offline" || member.alerts.length > 0 || planFailed(member);
+const needsAttention = (member: Member): boolean =>
+  member.state === "offline" || member.alerts.length > 0 || planFailed(member);
 
 export function summary({ overview, members }: Fleet): HTMLElement[] {
-  const tile = (name: string, value: string, isWell: boolean) => el("div", { className: `tile ${isWell ? "good" : "bad"}` }, el("span", {}, name), el("b", {}, value));
-  const online = members.filter(member => member.state === "online").length, alerted = members.filter(member => member.alerts.length > 0).length, failed = members.filter(planFailed).length;
+  const tile = (name: string, value: string, isWell: boolean) =>
+    el("div", { className: `tile ${isWell ? "good" : "bad"}` }, el("span", {}, name), el("b", {}, value));
+  const online = members.filter((member) => member.state === "online").length,
+    alerted = members.filter((member) => member.alerts.length > 0).length,
+    failed = members.filter(planFailed).length;
   return [
-    tile("Online", overview.problem ? "unknown" : `${online} of ${members.length}`, online === members.length && !overview.problem),
+    tile(
+      "Online",
+      overview.problem ? "unknown" : `${online} of ${members.length}`,
+      online === members.length && !overview.problem,
+    ),
     tile("Nodes with alerts", String(alerted), alerted === 0),
     tile("Plans not taken", String(failed), failed === 0),
     tile("Messages set aside", String(overview.rejected), overview.rejected === 0),
   ];
 }
 
-const twoLines = (main: Content, below: Content, className = ""): HTMLElement => el("div", {}, el("span", { className }, main), below && el("small", {}, below));
+const twoLines = (main: Content, below: Content, className = ""): HTMLElement =>
+  el("div", {}, el("span", { className }, main), below && el("small", {}, below));
 
 function row(member: Member): Content[] {
   const lastS = Date.parse(member.last_record_utc ?? "") / 1000;
   // The link must stay the same between refreshes, so its period begins at a midnight.
-  const since = (days: number) => Number.isNaN(lastS) ? "" : `&from=${isoOf(86400 * (Math.floor(lastS / 86400) - days))}`;
-  const link = (text: string, route: string, query: string, download = "") => el("a", { href: `${route}?node=${encodeURIComponent(member.node)}${query}`, ...download && { download } }, text);
+  const since = (days: number) =>
+    Number.isNaN(lastS) ? "" : `&from=${isoOf(86400 * (Math.floor(lastS / 86400) - days))}`;
+  const link = (text: string, route: string, query: string, download = "") =>
+    el("a", { href: `${route}?node=${encodeURIComponent(member.node)}${query}`, ...(download && { download }) }, text);
   return [
     twoLines(el("b", {}, member.node), member.name),
-    twoLines(member.state, [...member.alerts.filter(kind => kind !== "silent"), member.next_campaign_utc && `next campaign: ${shortTime(member.next_campaign_utc)}`].filter(Boolean).join(", "), `state ${member.state}`),
+    twoLines(
+      member.state,
+      [
+        ...member.alerts.filter((kind) => kind !== "silent"),
+        member.next_campaign_utc && `next campaign: ${shortTime(member.next_campaign_utc)}`,
+      ]
+        .filter(Boolean)
+        .join(", "),
+      `state ${member.state}`,
+    ),
     shortTime(member.last_record_utc),
     pct(member.covered_pct),
     twoLines(fixed(member.clock_error_s, 0), member.clock === "unsynchronised" && "not synchronised"),
-    fixed(member.backlog, 0), fixed(member.supply_v, 2), fixed(member.cpu_c, 0), member.version?.split("+")[0] ?? "–",
-    twoLines(member.plan_version ?? "–", member.plan_state !== "applied" && member.plan_state && `new plan: ${member.plan_state}`),
-    member.entries > 0 && el("span", { className: "links" },
-      link("week", "report.html", since(7)), link("all", "report.html", ""), link("CSV", "api/v1/export", `${since(7)}&per=interval&format=csv`, `${member.node}.csv`)),
+    fixed(member.backlog, 0),
+    fixed(member.supply_v, 2),
+    fixed(member.cpu_c, 0),
+    member.version?.split("+")[0] ?? "–",
+    twoLines(
+      member.plan_version ?? "–",
+      member.plan_state !== "applied" && member.plan_state && `new plan: ${member.plan_state}`,
+    ),
+    member.entries > 0 &&
+      el(
+        "span",
+        { className: "links" },
+        link("week", "report.html", since(7)),
+        link("all", "report.html", ""),
+        link("CSV", "api/v1/export", `${since(7)}&per=interval&format=csv`, `${member.node}.csv`),
+      ),
   ];
 }
 
 /** Those that need attention come first. */
 export class NodeTable {
-  private readonly filter = el("input", { type: "search", placeholder: "id, site, group or state", oninput: () => this.draw() });
+  private readonly filter = el("input", {
+    type: "search",
+    placeholder: "id, site, group or state",
+    oninput: () => this.draw(),
+  });
   private readonly body = el("div");
   private members: Member[] = [];
   private drawn = "";
 
-  readonly element = section("nodes", "Nodes", controls(labelled("Find", this.filter), el("a", { href: "api/v1/nodes?format=csv", download: "nodes.csv" }, "Save as CSV")), this.body);
+  readonly element = section(
+    "nodes",
+    "Nodes",
+    controls(
+      labelled("Find", this.filter),
+      el("a", { href: "api/v1/nodes?format=csv", download: "nodes.csv" }, "Save as CSV"),
+    ),
+    this.body,
+  );
 
   show(fleet: Fleet): void {
     this.members = fleet.members;
@@ -55,12 +99,36 @@ export class NodeTable {
 
   private draw(): void {
     const wanted = this.filter.value.trim().toLowerCase();
-    const found = this.members.filter(member => [member.node, member.name, member.state, ...member.groups, ...member.alerts].some(text => text?.toLowerCase().includes(wanted)))
+    const found = this.members
+      .filter((member) =>
+        [member.node, member.name, member.state, ...member.groups, ...member.alerts].some((text) =>
+          text?.toLowerCase().includes(wanted),
+        ),
+      )
       .sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
     if (this.drawn === (this.drawn = JSON.stringify(found))) return;
-    fill(this.body,
-      table(["Node", "State", "Last record", ">Covered, 24 h (%)", ">Clock error (s)", ">Backlog", ">Supply (V)", ">CPU (°C)", "Version", "Plan", "Report"], found.slice(0, MOST_SHOWN).map(row)),
-      found.length > MOST_SHOWN && note(`The first ${MOST_SHOWN} of ${count(found.length, "node")} are shown. Use Find for the others.`),
-      this.members.length === 0 && note("No node has been heard yet. `edgeocc-hub enroll NODE` gives a node its settings."));
+    fill(
+      this.body,
+      table(
+        [
+          "Node",
+          "State",
+          "Last record",
+          ">Covered, 24 h (%)",
+          ">Clock error (s)",
+          ">Backlog",
+          ">Supply (V)",
+          ">CPU (°C)",
+          "Version",
+          "Plan",
+          "Report",
+        ],
+        found.slice(0, MOST_SHOWN).map(row),
+      ),
+      found.length > MOST_SHOWN &&
+        note(`The first ${MOST_SHOWN} of ${count(found.length, "node")} are shown. Use Find for the others.`),
+      this.members.length === 0 &&
+        note("No node has been heard yet. `edgeocc-hub enroll NODE` gives a node its settings."),
+    );
   }
 }

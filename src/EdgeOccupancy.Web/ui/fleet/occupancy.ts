@@ -5,19 +5,40 @@ import { overTime, siteTable } from "./compare";
 import { SiteMap } from "./map";
 import { isoOf, shortTime, type Fleet, type SiteStep, type SiteTotal } from "./model";
 
-const PERIODS: [name: string, seconds: number][] = [["5 minutes", 300], ["15 minutes", 900], ["1 hour", 3600], ["6 hours", 21_600], ["24 hours", 86_400], ["7 days", 604_800], ["28 days", 2_419_200]];
-const STEPS_S = [1, 5, 10, 30, 60, 300, 900], MOST_STEPS = "400", MOST_COMPARED = 6, FIRST_COMPARED = 3, TIMEOUT_MS = 600_000;
+const PERIODS: [name: string, seconds: number][] = [
+  ["5 minutes", 300],
+  ["15 minutes", 900],
+  ["1 hour", 3600],
+  ["6 hours", 21_600],
+  ["24 hours", 86_400],
+  ["7 days", 604_800],
+  ["28 days", 2_419_200],
+];
+const STEPS_S = [1, 5, 10, 30, 60, 300, 900],
+  MOST_STEPS = "400",
+  MOST_COMPARED = 6,
+  FIRST_COMPARED = 3,
+  TIMEOUT_MS = 600_000;
 
 /** The choice of channel or band and time, and the map and comparison that answer it. */
 export class Occupancy {
-  private readonly band = el("select", { onchange: () => { this.frequency.value = ""; void this.load(); } });
+  private readonly band = el("select", {
+    onchange: () => {
+      this.frequency.value = "";
+      void this.load();
+    },
+  });
   private readonly frequency = el("input", { type: "number", step: "any", min: "0", placeholder: "whole band" });
-  private readonly period = select(PERIODS.map(([name]) => name), 2, () => void this.load());
+  private readonly period = select(
+    PERIODS.map(([name]) => name),
+    2,
+    () => void this.load(),
+  );
   private readonly end = el("input", { type: "datetime-local" });
   private readonly threshold = el("input", { type: "number", step: "1", placeholder: "site's own" });
-  private readonly unit = el("select", {}, ...["dBuV/m", "dBuV", "dBm", "dBFS"].map(unit => el("option", {}, unit)));
+  private readonly unit = el("select", {}, ...["dBuV/m", "dBuV", "dBm", "dBFS"].map((unit) => el("option", {}, unit)));
   private readonly caption = el("p", { className: "note", role: "status" });
-  private readonly map = new SiteMap(node => this.toggle(node));
+  private readonly map = new SiteMap((node) => this.toggle(node));
   private readonly comparison = el("div");
   private fleet: Fleet | undefined;
   private shown: { query: Record<string, string>; sites: SiteTotal[] } | undefined;
@@ -26,57 +47,103 @@ export class Occupancy {
   private staleAtMs = Infinity;
 
   readonly elements = [
-    section("map", "Occupancy by site",
-      el("form", { onsubmit: event => { event.preventDefault(); void this.load(); } }, controls(
-        labelled("Band", this.band), labelled("or channel (MHz)", this.frequency), labelled("Period", this.period), labelled("Ending (UTC; empty is now)", this.end),
-        labelled("Threshold", this.threshold), labelled("in", this.unit), el("button", {}, "Show"))),
-      this.caption, this.map.element),
+    section(
+      "map",
+      "Occupancy by site",
+      el(
+        "form",
+        {
+          onsubmit: (event) => {
+            event.preventDefault();
+            void this.load();
+          },
+        },
+        controls(
+          labelled("Band", this.band),
+          labelled("or channel (MHz)", this.frequency),
+          labelled("Period", this.period),
+          labelled("Ending (UTC; empty is now)", this.end),
+          labelled("Threshold", this.threshold),
+          labelled("in", this.unit),
+          el("button", {}, "Show"),
+        ),
+      ),
+      this.caption,
+      this.map.element,
+    ),
     section("compare", "Sites compared", this.comparison),
   ];
 
   show(fleet: Fleet): void {
-    const isFirst = !this.fleet, hadBands = this.band.length > 0, known = [...this.band.options].map(option => option.value);
-    const hadSites = this.fleet?.members.filter(member => member.entries > 0).length;
+    const isFirst = !this.fleet,
+      hadBands = this.band.length > 0,
+      known = [...this.band.options].map((option) => option.value);
+    const hadSites = this.fleet?.members.filter((member) => member.entries > 0).length;
     this.fleet = fleet;
-    this.band.append(...fleet.overview.bands.filter(band => !known.includes(band.name)).map(band => el("option", { value: band.name }, `${band.name} (${mhz(band.first_hz)}–${mhz(band.last_hz)} MHz)`)));
+    this.band.append(
+      ...fleet.overview.bands
+        .filter((band) => !known.includes(band.name))
+        .map((band) =>
+          el("option", { value: band.name }, `${band.name} (${mhz(band.first_hz)}–${mhz(band.last_hz)} MHz)`),
+        ),
+    );
     if (this.band.length === 0) {
       this.caption.textContent = "There are no records yet. A node sends its first when an interval ends.";
       if (isFirst) this.map.show(fleet.overview, []);
       return;
     }
     if (!hadBands && this.intervalS() < 60) this.period.selectedIndex = 0;
-    const isStale = Date.now() > this.staleAtMs && !this.elements[0]?.contains(document.activeElement?.closest("input") ?? null);
-    if (isStale || !hadBands || hadSites !== fleet.members.filter(member => member.entries > 0).length) void this.load();
+    const isStale =
+      Date.now() > this.staleAtMs && !this.elements[0]?.contains(document.activeElement?.closest("input") ?? null);
+    if (isStale || !hadBands || hadSites !== fleet.members.filter((member) => member.entries > 0).length)
+      void this.load();
   }
 
   /** The shortest time that the intervals of all nodes divide. */
   private intervalS(): number {
-    const intervals = this.fleet?.members.map(member => member.interval_s ?? 1) ?? [];
-    return STEPS_S.find(stepS => intervals.every(intervalS => stepS % intervalS === 0)) ?? 3600;
+    const intervals = this.fleet?.members.map((member) => member.interval_s ?? 1) ?? [];
+    return STEPS_S.find((stepS) => intervals.every((intervalS) => stepS % intervalS === 0)) ?? 3600;
   }
 
   private async load(): Promise<void> {
     if (!this.fleet) return;
-    const { overview } = this.fleet, stepS = this.intervalS(), turn = ++this.turn;
-    const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0), toS = stepS * Math.floor(Date.parse(this.end.value ? `${this.end.value}Z` : overview.time_utc) / 1000 / stepS);
+    const { overview } = this.fleet,
+      stepS = this.intervalS(),
+      turn = ++this.turn;
+    const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0),
+      toS = stepS * Math.floor(Date.parse(this.end.value ? `${this.end.value}Z` : overview.time_utc) / 1000 / stepS);
     const query = {
-      ...this.frequency.value ? { frequency: `${this.frequency.value}M` } : { band: this.band.value },
-      ...this.threshold.value && { threshold: this.threshold.value, unit: this.unit.value },
-      from: isoOf(toS - lengthS), to: isoOf(toS),
+      ...(this.frequency.value ? { frequency: `${this.frequency.value}M` } : { band: this.band.value }),
+      ...(this.threshold.value && { threshold: this.threshold.value, unit: this.unit.value }),
+      from: isoOf(toS - lengthS),
+      to: isoOf(toS),
     };
-    const subject = `${this.frequency.value ? `${this.frequency.value} MHz` : this.band.value}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`, route = `api/v1/map?${new URLSearchParams(query)}`;
+    const subject = `${this.frequency.value ? `${this.frequency.value} MHz` : this.band.value}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`,
+      route = `api/v1/map?${new URLSearchParams(query)}`;
     this.caption.textContent = "Reading the records…";
     this.staleAtMs = Infinity;
     try {
-      const sites = await get<SiteTotal[]>(route, TIMEOUT_MS), unplaced = sites.filter(site => site.latitude_deg === null).length;
+      const sites = await get<SiteTotal[]>(route, TIMEOUT_MS),
+        unplaced = sites.filter((site) => site.latitude_deg === null).length;
       if (turn !== this.turn) return;
-      const leftOut = sites.filter(site => site.flags.includes("other_unit")).length;
-      fill(this.caption, subject, leftOut > 0 && el("span", { className: "missing" }, ` Left out, since their levels are not in ${this.unit.value}: records of ${count(leftOut, "node")}.`),
-        unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`, " ", el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"));
+      const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
+      fill(
+        this.caption,
+        subject,
+        leftOut > 0 &&
+          el(
+            "span",
+            { className: "missing" },
+            ` Left out, since their levels are not in ${this.unit.value}: records of ${count(leftOut, "node")}.`,
+          ),
+        unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`,
+        " ",
+        el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"),
+      );
       this.map.show(overview, sites);
       this.shown = { query, sites };
       // A long period changes little, and is costly to read.
-      this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, 1000 * lengthS / 20);
+      this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, (1000 * lengthS) / 20);
       await this.compare();
     } catch (error) {
       this.fail(error);
@@ -91,22 +158,42 @@ export class Occupancy {
   }
 
   private compared(): string[] {
-    return this.chosen ?? this.shown?.sites.filter(site => site.occupancy_pct !== null).sort((a, b) => (b.occupancy_pct ?? 0) - (a.occupancy_pct ?? 0)).slice(0, FIRST_COMPARED).map(site => site.node) ?? [];
+    return (
+      this.chosen ??
+      this.shown?.sites
+        .filter((site) => site.occupancy_pct !== null)
+        .sort((a, b) => (b.occupancy_pct ?? 0) - (a.occupancy_pct ?? 0))
+        .slice(0, FIRST_COMPARED)
+        .map((site) => site.node) ??
+      []
+    );
   }
 
   private toggle(node: string): void {
     const nodes = this.compared();
-    this.chosen = nodes.includes(node) ? nodes.filter(other => other !== node) : [...nodes, node].slice(-MOST_COMPARED);
+    this.chosen = nodes.includes(node)
+      ? nodes.filter((other) => other !== node)
+      : [...nodes, node].slice(-MOST_COMPARED);
     void this.compare();
   }
 
   private async compare(): Promise<void> {
     if (!this.shown) return;
-    const { query, sites } = this.shown, nodes = this.compared(), turn = this.turn;
+    const { query, sites } = this.shown,
+      nodes = this.compared(),
+      turn = this.turn;
     const route = `api/v1/compare?${new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS })}`;
-    const chart = nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await get<SiteStep[]>(route, TIMEOUT_MS).then(
-      steps => [overTime(steps, nodes), note(el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV"))],
-      (error: unknown) => [el("p", { className: "changed" }, (error as Error).message)]);
-    if (turn === this.turn && nodes.join() === this.compared().join()) fill(this.comparison, ...chart, ...siteTable(sites, nodes, node => this.toggle(node)));
+    const chart =
+      nodes.length === 0
+        ? [note("Choose sites below, or on the map.")]
+        : await get<SiteStep[]>(route, TIMEOUT_MS).then(
+            (steps) => [
+              overTime(steps, nodes),
+              note(el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV")),
+            ],
+            (error: unknown) => [el("p", { className: "changed" }, (error as Error).message)],
+          );
+    if (turn === this.turn && nodes.join() === this.compared().join())
+      fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
   }
 }

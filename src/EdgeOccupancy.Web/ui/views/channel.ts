@@ -9,99 +9,237 @@ import type { State } from "../state";
 
 const OTHER = "#5b6570";
 
-export const userName = (channel: Channel, user: User): string => user.levelDb === null
-  ? `${fixed(user.aboveDb, 0)} to ${fixed(user.upToDb, 0)} ${channel.unit}`
-  : `about ${fixed(user.levelDb, 0)} ${channel.unit}`;
+export const userName = (channel: Channel, user: User): string =>
+  user.levelDb === null
+    ? `${fixed(user.aboveDb, 0)} to ${fixed(user.upToDb, 0)} ${channel.unit}`
+    : `about ${fixed(user.levelDb, 0)} ${channel.unit}`;
 
 const userColor = (channel: Channel, classDb: number): string => {
-  const index = channel.users.findIndex(user => classDb > user.aboveDb && classDb <= user.upToDb);
+  const index = channel.users.findIndex((user) => classDb > user.aboveDb && classDb <= user.upToDb);
   return index < 0 ? OTHER : seriesColor(index);
 };
 
 /** The left of Figure 2 of SM.1793. Users are stacked, so the outline is the total. */
 function overTime(state: State): HTMLElement {
-  const { channel, zone, figures } = state, startsS = rowsAt(state.report, channel.histogramStepS), steps = new Map(state.steps(channel).map(step => [step.startS, step]));
-  const series = (range: Range) => startsS.map(startS => {
-    const step = steps.get(startS);
-    return step ? 100 * busyShare(step, figures.thresholdDb, range) : null;
-  });
-  const total = series(ALL_LEVELS), users = channel.users.map(series);
-  const stacked = users.map((_, top) => total.map((value, row) => value === null ? null : users.slice(0, top + 1).reduce((sum, user) => sum + (user[row] ?? 0), 0)));
+  const { channel, zone, figures } = state,
+    startsS = rowsAt(state.report, channel.histogramStepS),
+    steps = new Map(state.steps(channel).map((step) => [step.startS, step]));
+  const series = (range: Range) =>
+    startsS.map((startS) => {
+      const step = steps.get(startS);
+      return step ? 100 * busyShare(step, figures.thresholdDb, range) : null;
+    });
+  const total = series(ALL_LEVELS),
+    users = channel.users.map(series);
+  const stacked = users.map((_, top) =>
+    total.map((value, row) =>
+      value === null ? null : users.slice(0, top + 1).reduce((sum, user) => sum + (user[row] ?? 0), 0),
+    ),
+  );
   const hasOthers = total.some((value, row) => (value ?? 0) - (stacked.at(-1)?.[row] ?? 0) > 1e-6);
-  return figure(`Occupancy over time, by user, in steps of ${duration(channel.histogramStepS)}`, width => plot(width, {
-    x: zone.axis(startsS, channel.histogramStepS, width / 80),
-    y: percentAxis(highest(total)),
-    marks: [
-      gaps(total), hasOthers ? stepArea(total, OTHER) : null, ...stacked.map((values, index) => stepArea(values, seriesColor(index))).reverse(), Plot.ruleY([0]),
-      tips(startsS.length, row => `${zone.dayTime(startsS[row] ?? 0)}\n${total[row] === null ? NOT_OBSERVED
-        : [`${pct(total[row])} % in all`, ...channel.users.map((user, index) => `${pct(users[index]?.[row])} % ${userName(channel, user)}`)].join("\n")}`),
-    ],
-  }), legend(
-    ...channel.users.map((user, index) => swatch(seriesColor(index), userName(channel, user))),
-    hasOthers && swatch(OTHER, channel.users.length > 0 ? "other levels" : "busy"), total.includes(null) && swatch("gap", NOT_OBSERVED)));
+  return figure(
+    `Occupancy over time, by user, in steps of ${duration(channel.histogramStepS)}`,
+    (width) =>
+      plot(width, {
+        x: zone.axis(startsS, channel.histogramStepS, width / 80),
+        y: percentAxis(highest(total)),
+        marks: [
+          gaps(total),
+          hasOthers ? stepArea(total, OTHER) : null,
+          ...stacked.map((values, index) => stepArea(values, seriesColor(index))).reverse(),
+          Plot.ruleY([0]),
+          tips(
+            startsS.length,
+            (row) =>
+              `${zone.dayTime(startsS[row] ?? 0)}\n${
+                total[row] === null
+                  ? NOT_OBSERVED
+                  : [
+                      `${pct(total[row])} % in all`,
+                      ...channel.users.map((user, index) => `${pct(users[index]?.[row])} % ${userName(channel, user)}`),
+                    ].join("\n")
+              }`,
+          ),
+        ],
+      }),
+    legend(
+      ...channel.users.map((user, index) => swatch(seriesColor(index), userName(channel, user))),
+      hasOthers && swatch(OTHER, channel.users.length > 0 ? "other levels" : "busy"),
+      total.includes(null) && swatch("gap", NOT_OBSERVED),
+    ),
+  );
 }
 
 export function levelAxes(channel: Channel, highestPct: number): Plot.PlotOptions {
   const thresholdDb = channel.thresholdDb ?? channel.firstClassDb;
   return {
-    x: { domain: [Math.min(channel.firstClassDb - 2, thresholdDb - 2), Math.max(channel.firstClassDb + channel.levelsS.length, thresholdDb + 2)], ticks: 6, label: `Level (${channel.unit})` },
-    y: { ...percentAxis(highestPct, "Time per dB (%), root scale"), type: "sqrt", nice: false, ticks: [0, 1, 5, 10, 25, 50, 100].filter(tick => tick <= 1.05 * highestPct) },
+    x: {
+      domain: [
+        Math.min(channel.firstClassDb - 2, thresholdDb - 2),
+        Math.max(channel.firstClassDb + channel.levelsS.length, thresholdDb + 2),
+      ],
+      ticks: 6,
+      label: `Level (${channel.unit})`,
+    },
+    y: {
+      ...percentAxis(highestPct, "Time per dB (%), root scale"),
+      type: "sqrt",
+      nice: false,
+      ticks: [0, 1, 5, 10, 25, 50, 100].filter((tick) => tick <= 1.05 * highestPct),
+    },
   };
 }
 
 export const thresholdMark = (channel: Channel): Plot.Markish => [
   Plot.ruleX([channel.thresholdDb], { stroke: RED, strokeDasharray: "4 3", strokeWidth: 1.5 }),
-  Plot.text([channel.thresholdDb], { x: Plot.identity, text: () => "threshold", frameAnchor: "top", textAnchor: "start", dx: 4, fill: RED, stroke: "white" }),
+  Plot.text([channel.thresholdDb], {
+    x: Plot.identity,
+    text: () => "threshold",
+    frameAnchor: "top",
+    textAnchor: "start",
+    dx: 4,
+    fill: RED,
+    stroke: "white",
+  }),
 ];
 
 /** The right of Figure 2. */
 function levels(channel: Channel): HTMLElement {
   const coveredS = channel.levelsS.reduce((sum, seconds) => sum + seconds, 0);
-  const classes = channel.levelsS.map((seconds, k) => ({ db: channel.firstClassDb + k, pct: 100 * seconds / coveredS }));
+  const classes = channel.levelsS.map((seconds, k) => ({
+    db: channel.firstClassDb + k,
+    pct: (100 * seconds) / coveredS,
+  }));
   type Class = (typeof classes)[number];
-  return figure("Distribution of levels", width => plot(width, {
-    ...levelAxes(channel, highest(classes.map(each => each.pct))),
-    marks: [
-      Plot.rect(classes, { x1: (each: Class) => each.db - 0.95, x2: (each: Class) => each.db - 0.05, y1: 0, y2: "pct", fill: (each: Class) => each.db > (channel.thresholdDb ?? 0) ? userColor(channel, each.db) : GREY }),
-      Plot.ruleY([0]), thresholdMark(channel),
-    ],
-    color: { type: "identity" },
-  }), legend(swatch(GREY, "idle")));
+  return figure(
+    "Distribution of levels",
+    (width) =>
+      plot(width, {
+        ...levelAxes(channel, highest(classes.map((each) => each.pct))),
+        marks: [
+          Plot.rect(classes, {
+            x1: (each: Class) => each.db - 0.95,
+            x2: (each: Class) => each.db - 0.05,
+            y1: 0,
+            y2: "pct",
+            fill: (each: Class) => (each.db > (channel.thresholdDb ?? 0) ? userColor(channel, each.db) : GREY),
+          }),
+          Plot.ruleY([0]),
+          thresholdMark(channel),
+        ],
+        color: { type: "identity" },
+      }),
+    legend(swatch(GREY, "idle")),
+  );
 }
 
 function tiles({ channel, zone }: State): HTMLElement {
-  const tile = (name: string, value: string, detail: string) => el("div", { className: "tile" }, el("span", {}, name), el("b", {}, value), el("small", {}, detail));
-  return el("div", { className: "tiles" },
-    tile("Occupancy", `${pct(channel.share?.pct)} %`, `95 %: ${interval(channel.share)} · ${fixed((channel.share?.pct ?? NaN) / 100, 3)} Erlang`),
-    channel.busyHourStartS === null ? tile("Busy hour", "–", "not known") : tile("Busy hour", `${pct(channel.busyHour?.pct)} %`, `from ${zone.dayTime(channel.busyHourStartS)} · ${interval(channel.busyHour)}`),
+  const tile = (name: string, value: string, detail: string) =>
+    el("div", { className: "tile" }, el("span", {}, name), el("b", {}, value), el("small", {}, detail));
+  return el(
+    "div",
+    { className: "tiles" },
+    tile(
+      "Occupancy",
+      `${pct(channel.share?.pct)} %`,
+      `95 %: ${interval(channel.share)} · ${fixed((channel.share?.pct ?? NaN) / 100, 3)} Erlang`,
+    ),
+    channel.busyHourStartS === null
+      ? tile("Busy hour", "–", "not known")
+      : tile(
+          "Busy hour",
+          `${pct(channel.busyHour?.pct)} %`,
+          `from ${zone.dayTime(channel.busyHourStartS)} · ${interval(channel.busyHour)}`,
+        ),
     tile("Mean transmission", duration(channel.transmissionS), `revisit time ${duration(channel.revisitS)}`),
-    tile("Observed", `${fixed(channel.coveredPct)} %`, `of the period · ${channel.observations.toLocaleString("en")} looks`));
+    tile(
+      "Observed",
+      `${fixed(channel.coveredPct)} %`,
+      `of the period · ${channel.observations.toLocaleString("en")} looks`,
+    ),
+  );
 }
 
 function breakdown({ channel, report, zone, figures }: State): HTMLElement {
   const days = report.days.map((date, index) => ({ date, day: channel.days[index] }));
-  return el("div", { className: "pair" },
-    channel.users.length > 0 && el("div", {}, el("h3", {}, "Users, told apart by level"), table(["User", ">Occupancy %", ">95 % interval"],
-      channel.users.map((user, index) => [swatch(seriesColor(index), userName(channel, user)), pct(user.share?.pct), interval(user.share)]))),
-    channel.days.length > 1 && figures.thresholdDb === null && el("div", {}, el("h3", {}, "By day"), table(["Date", ">Occupancy %", ">Busy hour %", ">from"],
-      days.map(({ date, day }) => [date, day ? pct(day.pct) : NOT_OBSERVED, pct(day?.busyHourPct), day?.busyHourStartS ? zone.time(day.busyHourStartS) : "–"]))));
+  return el(
+    "div",
+    { className: "pair" },
+    channel.users.length > 0 &&
+      el(
+        "div",
+        {},
+        el("h3", {}, "Users, told apart by level"),
+        table(
+          ["User", ">Occupancy %", ">95 % interval"],
+          channel.users.map((user, index) => [
+            swatch(seriesColor(index), userName(channel, user)),
+            pct(user.share?.pct),
+            interval(user.share),
+          ]),
+        ),
+      ),
+    channel.days.length > 1 &&
+      figures.thresholdDb === null &&
+      el(
+        "div",
+        {},
+        el("h3", {}, "By day"),
+        table(
+          ["Date", ">Occupancy %", ">Busy hour %", ">from"],
+          days.map(({ date, day }) => [
+            date,
+            day ? pct(day.pct) : NOT_OBSERVED,
+            pct(day?.busyHourPct),
+            day?.busyHourStartS ? zone.time(day.busyHourStartS) : "–",
+          ]),
+        ),
+      ),
+  );
 }
 
 export function channelDetail(state: State): HTMLElement {
-  const title = el("span"), body = el("div"), { report } = state;
-  const nearest = (hz: number) => report.channels.reduce((best, each, index) => Math.abs(each.frequencyHz - hz) < Math.abs(state.channelAt(best).frequencyHz - hz) ? index : best, 0);
-  const typed = el("input", { type: "number", id: "frequency", step: "any", onchange: () => state.select(nearest(1e6 * Number(typed.value)), false) });
+  const title = el("span"),
+    body = el("div"),
+    { report } = state;
+  const nearest = (hz: number) =>
+    report.channels.reduce(
+      (best, each, index) =>
+        Math.abs(each.frequencyHz - hz) < Math.abs(state.channelAt(best).frequencyHz - hz) ? index : best,
+      0,
+    );
+  const typed = el("input", {
+    type: "number",
+    id: "frequency",
+    step: "any",
+    onchange: () => state.select(nearest(1e6 * Number(typed.value)), false),
+  });
   state.on(["threshold", "channel"], () => {
     const { channel } = state;
     title.textContent = `Channel ${channelName(channel)}`;
     typed.value = mhz(channel.frequencyHz);
-    fill(body,
-      note([`${widthText(channel.bandwidthHz)} wide`, `type of user: ${channel.userType ?? "missing"}`, `threshold ${fixed(channel.thresholdDb)} ${channel.unit}`, ...channel.flags.map(flag => flag.replace("_", " "))].join(" · ")),
-      ...channel.share === null ? [el("p", {}, "This channel was never observed, so nothing is known of it.")] : [
-        tiles(state), el("div", { className: "pair wide-left" }, overTime(state), levels(channel)),
-        channel.histogramStepS > report.map.stepS && note(`To keep this file small, its level histograms have a step of ${duration(channel.histogramStepS)}. For more detail, report a shorter period, or name the channel with --channel.`),
-        breakdown(state),
-      ]);
+    fill(
+      body,
+      note(
+        [
+          `${widthText(channel.bandwidthHz)} wide`,
+          `type of user: ${channel.userType ?? "missing"}`,
+          `threshold ${fixed(channel.thresholdDb)} ${channel.unit}`,
+          ...channel.flags.map((flag) => flag.replace("_", " ")),
+        ].join(" · "),
+      ),
+      ...(channel.share === null
+        ? [el("p", {}, "This channel was never observed, so nothing is known of it.")]
+        : [
+            tiles(state),
+            el("div", { className: "pair wide-left" }, overTime(state), levels(channel)),
+            channel.histogramStepS > report.map.stepS &&
+              note(
+                `To keep this file small, its level histograms have a step of ${duration(channel.histogramStepS)}. For more detail, report a shorter period, or name the channel with --channel.`,
+              ),
+            breakdown(state),
+          ]),
+    );
   });
   const result = section("channel", "", controls(labelled("Go to (MHz)", typed)), body);
   result.firstElementChild?.append(title);

@@ -3,55 +3,108 @@ import { duration, fixed, interval, mhz, NOT_OBSERVED, pct } from "../format";
 import type { Channel } from "../model";
 import type { State } from "../state";
 
-const FIRST_ROWS = 40, MORE_ROWS = 500, ALL_PRINTED_UP_TO = 300;
+const FIRST_ROWS = 40,
+  MORE_ROWS = 500,
+  ALL_PRINTED_UP_TO = 300;
 
-interface Column { heading: string; key: (channel: Channel) => number | string | null | undefined; text: (channel: Channel, index: number) => Content }
+interface Column {
+  heading: string;
+  key: (channel: Channel) => number | string | null | undefined;
+  text: (channel: Channel, index: number) => Content;
+}
 
 export function channelLink(state: State, index: number, text = mhz(state.channelAt(index).frequencyHz)): HTMLElement {
-  return Object.assign(button(text, () => state.select(index)), { className: "link" });
+  return Object.assign(
+    button(text, () => state.select(index)),
+    { className: "link" },
+  );
 }
 
 function columns(state: State): Column[] {
   const all: Column[] = [
-    { heading: ">MHz", key: each => each.frequencyHz, text: (_, index) => channelLink(state, index) },
-    { heading: "Name", key: each => each.name || null, text: each => each.name },
-    { heading: "Type of user", key: each => each.userType, text: each => each.userType },
-    { heading: ">Busy %", key: each => each.share?.pct, text: each => each.share ? pct(each.share.pct) : NOT_OBSERVED },
-    { heading: ">95 % interval", key: each => each.share?.highPct, text: each => interval(each.share) },
-    { heading: ">Busy hour %", key: each => each.busyHour?.pct, text: each => pct(each.busyHour?.pct) },
-    { heading: ">Busy hour from", key: each => each.busyHourStartS, text: each => each.busyHourStartS !== null && each.busyHour?.pct ? state.zone.dayTime(each.busyHourStartS) : "–" },
-    { heading: `>Threshold ${state.channel.unit}`, key: each => each.thresholdDb, text: each => fixed(each.thresholdDb) },
-    { heading: `>Highest ${state.channel.unit}`, key: each => each.levelMaxDb, text: each => fixed(each.levelMaxDb) },
-    { heading: ">Revisit", key: each => each.revisitS, text: each => duration(each.revisitS) },
-    { heading: ">Seen %", key: each => each.coveredPct, text: each => fixed(each.coveredPct, 0) },
+    { heading: ">MHz", key: (each) => each.frequencyHz, text: (_, index) => channelLink(state, index) },
+    { heading: "Name", key: (each) => each.name || null, text: (each) => each.name },
+    { heading: "Type of user", key: (each) => each.userType, text: (each) => each.userType },
+    {
+      heading: ">Busy %",
+      key: (each) => each.share?.pct,
+      text: (each) => (each.share ? pct(each.share.pct) : NOT_OBSERVED),
+    },
+    { heading: ">95 % interval", key: (each) => each.share?.highPct, text: (each) => interval(each.share) },
+    { heading: ">Busy hour %", key: (each) => each.busyHour?.pct, text: (each) => pct(each.busyHour?.pct) },
+    {
+      heading: ">Busy hour from",
+      key: (each) => each.busyHourStartS,
+      text: (each) =>
+        each.busyHourStartS !== null && each.busyHour?.pct ? state.zone.dayTime(each.busyHourStartS) : "–",
+    },
+    {
+      heading: `>Threshold ${state.channel.unit}`,
+      key: (each) => each.thresholdDb,
+      text: (each) => fixed(each.thresholdDb),
+    },
+    {
+      heading: `>Highest ${state.channel.unit}`,
+      key: (each) => each.levelMaxDb,
+      text: (each) => fixed(each.levelMaxDb),
+    },
+    { heading: ">Revisit", key: (each) => each.revisitS, text: (each) => duration(each.revisitS) },
+    { heading: ">Seen %", key: (each) => each.coveredPct, text: (each) => fixed(each.coveredPct, 0) },
   ];
-  return all.filter(column => column.heading.startsWith(">") || state.report.channels.some(channel => column.key(channel)));
+  return all.filter(
+    (column) => column.heading.startsWith(">") || state.report.channels.some((channel) => column.key(channel)),
+  );
 }
 
 export function channelTable(state: State): HTMLElement {
-  const body = el("div"), shown = columns(state), many = state.report.channels.length > FIRST_ROWS;
-  let sortBy = many ? shown.findIndex(column => column.heading === ">Busy %") : 0, falling = many, limit = FIRST_ROWS;
+  const body = el("div"),
+    shown = columns(state),
+    many = state.report.channels.length > FIRST_ROWS;
+  let sortBy = many ? shown.findIndex((column) => column.heading === ">Busy %") : 0,
+    falling = many,
+    limit = FIRST_ROWS;
   const compare = (a: number, b: number) => {
-    const [first, second] = [a, b].map(index => shown[sortBy]?.key(state.channelAt(index)));
+    const [first, second] = [a, b].map((index) => shown[sortBy]?.key(state.channelAt(index)));
     // What is unknown goes last, whichever way the rest runs.
     if (first == null || second == null) return Number(first == null) - Number(second == null);
-    return (typeof first === "string" ? first.localeCompare(String(second), "en", { numeric: true }) : first - Number(second)) * (falling ? -1 : 1);
+    return (
+      (typeof first === "string"
+        ? first.localeCompare(String(second), "en", { numeric: true })
+        : first - Number(second)) * (falling ? -1 : 1)
+    );
   };
   const draw = () => {
     const rows = state.shown.toSorted(compare).slice(0, limit);
-    const grid = table(shown.map(column => column.heading), rows.map(index => shown.map(column => column.text(state.channelAt(index), index))));
+    const grid = table(
+      shown.map((column) => column.heading),
+      rows.map((index) => shown.map((column) => column.text(state.channelAt(index), index))),
+    );
     grid.querySelectorAll("th").forEach((heading, column) => {
       heading.ariaSort = column !== sortBy ? null : falling ? "descending" : "ascending";
-      fill(heading, button(heading.textContent, () => {
-        [sortBy, falling] = [column, column === sortBy ? !falling : column > 0 && heading.className === "number"];
-        draw();
-      }));
+      fill(
+        heading,
+        button(heading.textContent, () => {
+          [sortBy, falling] = [column, column === sortBy ? !falling : column > 0 && heading.className === "number"];
+          draw();
+        }),
+      );
     });
     const more = () => {
       limit += MORE_ROWS;
       draw();
     };
-    fill(body, grid, ...rows.length < state.shown.length ? [note(`These are ${rows.length} of ${state.shown.length.toLocaleString("en")} channels. The CSV has them all.`), controls(button("Show more", more))] : []);
+    fill(
+      body,
+      grid,
+      ...(rows.length < state.shown.length
+        ? [
+            note(
+              `These are ${rows.length} of ${state.shown.length.toLocaleString("en")} channels. The CSV has them all.`,
+            ),
+            controls(button("Show more", more)),
+          ]
+        : []),
+    );
   };
   state.on(["threshold", "range"], draw);
   addEventListener("beforeprint", () => {

@@ -14,39 +14,92 @@ const coveredS = (steps: Histogram[]): number => steps.reduce((sum, step) => sum
 
 function verdict(name: string, then: Share | null, other: Share | null, usual: Share | null): string {
   if (!then) return `${name} was not observed at the times complained of, so this measurement says nothing about them.`;
-  const against = (share: Share) => `${then.lowPct > share.highPct ? "more than" : then.highPct < share.lowPct ? "less than" : "not clearly different from"} the ${pct(share.pct)} %`;
-  return `At the times complained of, ${name} was busy ${pct(then.pct)} % of the time`
-    + (other ? `, which is ${against(other)} at other times` : "") + (usual ? `, and ${against(usual)} in the same hours of other days.` : ".");
+  const against = (share: Share) =>
+    `${then.lowPct > share.highPct ? "more than" : then.highPct < share.lowPct ? "less than" : "not clearly different from"} the ${pct(share.pct)} %`;
+  return (
+    `At the times complained of, ${name} was busy ${pct(then.pct)} % of the time` +
+    (other ? `, which is ${against(other)} at other times` : "") +
+    (usual ? `, and ${against(usual)} in the same hours of other days.` : ".")
+  );
 }
 
 function result(state: State, periods: Period[]): Content[] {
-  const { channel, zone } = state, stepS = channel.histogramStepS, { thresholdDb } = state.figures, steps = state.steps(channel);
+  const { channel, zone } = state,
+    stepS = channel.histogramStepS,
+    { thresholdDb } = state.figures,
+    steps = state.steps(channel);
   const isThen = (step: Histogram) => periods.some(([fromS, toS]) => step.startS < toS && step.startS + stepS > fromS);
-  const then = steps.filter(isThen), other = steps.filter(step => !isThen(step));
-  const hours = new Set(then.map(step => zone.localS(step.startS) % DAY_S)), usual = other.filter(step => hours.has(zone.localS(step.startS) % DAY_S));
+  const then = steps.filter(isThen),
+    other = steps.filter((step) => !isThen(step));
+  const hours = new Set(then.map((step) => zone.localS(step.startS) % DAY_S)),
+    usual = other.filter((step) => hours.has(zone.localS(step.startS) % DAY_S));
   const row = (name: string, part: Histogram[]) => [
-    name, duration(coveredS(part)), part.length > 0 ? pct(shareOver(part, thresholdDb)?.pct) : NOT_OBSERVED, interval(shareOver(part, thresholdDb)),
-    ...channel.users.map(user => pct(shareOver(part, thresholdDb, user)?.pct)),
+    name,
+    duration(coveredS(part)),
+    part.length > 0 ? pct(shareOver(part, thresholdDb)?.pct) : NOT_OBSERVED,
+    interval(shareOver(part, thresholdDb)),
+    ...channel.users.map((user) => pct(shareOver(part, thresholdDb, user)?.pct)),
   ];
-  const levelsThen = [...distribution(then)], levelsOther = [...distribution(other)];
-  const bars = (levels: [number, number][], left: number, fill: string) => Plot.rect(levels, { x1: ([db]) => db - left, x2: ([db]) => db - left + 0.45, y1: 0, y2: ([, share]) => share, fill });
+  const levelsThen = [...distribution(then)],
+    levelsOther = [...distribution(other)];
+  const bars = (levels: [number, number][], left: number, fill: string) =>
+    Plot.rect(levels, {
+      x1: ([db]) => db - left,
+      x2: ([db]) => db - left + 0.45,
+      y1: 0,
+      y2: ([, share]) => share,
+      fill,
+    });
   return [
-    el("p", { className: "verdict" }, verdict(channelName(channel), shareOver(then, thresholdDb), shareOver(other, thresholdDb), shareOver(usual, thresholdDb))),
-    note(`Complained of: ${periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ")} (${zone.name}). Every step of ${duration(stepS)} that touches these times counts as theirs.`),
-    table(["", ">Observed", ">Occupancy %", ">95 % interval", ...channel.users.map(user => `>% ${userName(channel, user)}`)],
-      [row("Times complained of", then), ...usual.length > 0 ? [row("Same hours, other days", usual)] : [], row("All other times", other)]),
-    then.length > 0 && figure("Levels then and at other times", width => plot(width, {
-      ...levelAxes(channel, highest([...levelsThen, ...levelsOther].map(([, share]) => share))),
-      marks: [bars(levelsOther, 0.95, GREY), bars(levelsThen, 0.5, RED), Plot.ruleY([0]), thresholdMark(channel)],
-    }), legend(swatch(RED, "times complained of"), swatch(GREY, "all other times"))),
+    el(
+      "p",
+      { className: "verdict" },
+      verdict(
+        channelName(channel),
+        shareOver(then, thresholdDb),
+        shareOver(other, thresholdDb),
+        shareOver(usual, thresholdDb),
+      ),
+    ),
+    note(
+      `Complained of: ${periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ")} (${zone.name}). Every step of ${duration(stepS)} that touches these times counts as theirs.`,
+    ),
+    table(
+      [
+        "",
+        ">Observed",
+        ">Occupancy %",
+        ">95 % interval",
+        ...channel.users.map((user) => `>% ${userName(channel, user)}`),
+      ],
+      [
+        row("Times complained of", then),
+        ...(usual.length > 0 ? [row("Same hours, other days", usual)] : []),
+        row("All other times", other),
+      ],
+    ),
+    then.length > 0 &&
+      figure(
+        "Levels then and at other times",
+        (width) =>
+          plot(width, {
+            ...levelAxes(channel, highest([...levelsThen, ...levelsOther].map(([, share]) => share))),
+            marks: [bars(levelsOther, 0.95, GREY), bars(levelsThen, 0.5, RED), Plot.ruleY([0]), thresholdMark(channel)],
+          }),
+        legend(swatch(RED, "times complained of"), swatch(GREY, "all other times")),
+      ),
   ];
 }
 
 export function complaint(state: State): HTMLElement {
-  const { report, zone } = state, body = el("div"), problem = el("span", { className: "missing" });
+  const { report, zone } = state,
+    body = el("div"),
+    problem = el("span", { className: "missing" });
   let periods = report.complaint?.periodsS ?? [];
-  const time = (id: string, utcS: number) => el("input", { type: "datetime-local", id, value: zone.iso(utcS).slice(0, 16) });
-  const from = time("complaint-from", report.startS), to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
+  const time = (id: string, utcS: number) =>
+    el("input", { type: "datetime-local", id, value: zone.iso(utcS).slice(0, 16) });
+  const from = time("complaint-from", report.startS),
+    to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
   const change = (next: Period[]) => {
     periods = next;
     draw();
@@ -56,10 +109,30 @@ export function complaint(state: State): HTMLElement {
     problem.textContent = period[0] < period[1] ? "" : "Give two times, the earlier first.";
     if (period[0] < period[1]) change([...periods, period]);
   };
-  const whole = section("complaint", "The complaint", controls(labelled("From", from), labelled("To", to), button("Add this time", add), button("Clear", () => change([])), problem), body);
+  const whole = section(
+    "complaint",
+    "The complaint",
+    controls(
+      labelled("From", from),
+      labelled("To", to),
+      button("Add this time", add),
+      button("Clear", () => change([])),
+      problem,
+    ),
+    body,
+  );
   const draw = () => {
     whole.classList.toggle("unprinted", periods.length === 0);
-    fill(body, ...periods.length > 0 ? result(state, periods) : [note(`Add the times complained of, in ${zone.name}, to see how busy ${channelName(state.channel)} was then, and at which levels.`)]);
+    fill(
+      body,
+      ...(periods.length > 0
+        ? result(state, periods)
+        : [
+            note(
+              `Add the times complained of, in ${zone.name}, to see how busy ${channelName(state.channel)} was then, and at which levels.`,
+            ),
+          ]),
+    );
   };
   state.on(["threshold", "channel"], draw);
   return whole;

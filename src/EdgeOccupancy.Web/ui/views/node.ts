@@ -5,18 +5,34 @@ import type { Report } from "../model";
 import { health, LevelChart, type Levels, type Status } from "./live";
 import { showReport } from "./report";
 
-const POLL_MS = 1000, PERIODS: [name: string, days: number][] = [["Last 24 hours", 1], ["Last 7 days", 7], ["Last 28 days", 28], ["Everything", Infinity]];
+const POLL_MS = 1000,
+  PERIODS: [name: string, days: number][] = [
+    ["Last 24 hours", 1],
+    ["Last 7 days", 7],
+    ["Last 28 days", 28],
+    ["Everything", Infinity],
+  ];
 
 /** The node's own page: how it is doing now, and the report of what it has stored. */
 export function showNode(into: HTMLElement): void {
-  const title = el("h1"), alarm = el("p", { className: "changed", hidden: true, role: "alert" }), tiles = el("div", { className: "tiles" }), chart = new LevelChart();
-  const stored = el("div", { id: "stored" }), file = el("a", { download: "report.html" }, "Save as a report");
-  let status: Status | undefined, days = 1, loads = 0, isEmpty = false;
+  const title = el("h1"),
+    alarm = el("p", { className: "changed", hidden: true, role: "alert" }),
+    tiles = el("div", { className: "tiles" }),
+    chart = new LevelChart();
+  const stored = el("div", { id: "stored" }),
+    file = el("a", { download: "report.html" }, "Save as a report");
+  let status: Status | undefined,
+    days = 1,
+    loads = 0,
+    isEmpty = false;
 
   const load = async () => {
     if (!status) return;
     // By the node's clock, which stamped the records, even if it is wrong.
-    const query = Number.isFinite(days) ? `?from=${new Date(Date.parse(status.time_utc) - 1000 * (days * 86400 + status.interval_s)).toISOString()}` : "", turn = ++loads;
+    const query = Number.isFinite(days)
+        ? `?from=${new Date(Date.parse(status.time_utc) - 1000 * (days * 86400 + status.interval_s)).toISOString()}`
+        : "",
+      turn = ++loads;
     file.href = `report.html${query}`;
     fill(stored, note("Reading the records…"));
     try {
@@ -24,14 +40,19 @@ export function showNode(into: HTMLElement): void {
       if (turn !== loads) return;
       file.hidden = isEmpty = report === null;
       if (report) await showReport(report, stored);
-      else fill(stored, note(`There are no records in this period yet. One is stored every ${duration(status.interval_s)}.`));
+      else
+        fill(
+          stored,
+          note(`There are no records in this period yet. One is stored every ${duration(status.interval_s)}.`),
+        );
     } catch (error) {
       fill(stored, el("p", { className: "changed" }, `The records could not be read: ${(error as Error).message}`));
     }
   };
   const poll = async () => {
     try {
-      const before = status, [now, levels] = await Promise.all([get<Status>("api/v1/status", 5000), get<Levels>("api/v1/live", 5000)]);
+      const before = status,
+        [now, levels] = await Promise.all([get<Status>("api/v1/status", 5000), get<Levels>("api/v1/live", 5000)]);
       status = now;
       title.textContent = now.node;
       fill(tiles, ...health(now));
@@ -45,12 +66,32 @@ export function showNode(into: HTMLElement): void {
     setTimeout(() => void poll(), POLL_MS);
   };
 
-  fill(into,
-    el("div", { id: "live", className: "unprinted" }, el("header", {}, el("p", { className: "kicker" }, "edgeocc node"), title), alarm, tiles, chart.element),
-    controls(labelled("Stored records", select(PERIODS.map(([name]) => name), 0, index => {
-      days = PERIODS[index]?.[1] ?? 1;
-      void load();
-    })), button("Refresh", () => void load()), file),
-    stored);
+  fill(
+    into,
+    el(
+      "div",
+      { id: "live", className: "unprinted" },
+      el("header", {}, el("p", { className: "kicker" }, "edgeocc node"), title),
+      alarm,
+      tiles,
+      chart.element,
+    ),
+    controls(
+      labelled(
+        "Stored records",
+        select(
+          PERIODS.map(([name]) => name),
+          0,
+          (index) => {
+            days = PERIODS[index]?.[1] ?? 1;
+            void load();
+          },
+        ),
+      ),
+      button("Refresh", () => void load()),
+      file,
+    ),
+    stored,
+  );
   void poll();
 }

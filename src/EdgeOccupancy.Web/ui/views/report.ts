@@ -12,10 +12,22 @@ import { toolbar } from "./toolbar";
 
 export async function showReport(report: Report, into: HTMLElement): Promise<void> {
   const state = await State.of(report);
-  fill(into,
-    heading(state), findings(state), survey(state), cautions(state),
+  fill(
+    into,
+    heading(state),
+    findings(state),
+    survey(state),
+    cautions(state),
     el("div", {}, toolbar(state), band(state), channelDetail(state), complaint(state), channelTable(state)),
-    assignments(state), campaigns(state), patterns(state), propagation(state),
-    el("footer", {}, "A channel is busy while its level is strictly above the threshold. Occupancy is busy time over observed time. ",
-      `A 95 % interval says how far that may lie from the time for which the channel was really busy. Made by ${report.software}.`));
+    assignments(state),
+    campaigns(state),
+    patterns(state),
+    propagation(state),
+    el(
+      "footer",
+      {},
+      "A channel is busy while its level is strictly above the threshold. Occupancy is busy time over observed time. ",
+      `A 95 % interval says how far that may lie from the time for which the channel was really busy. Made by ${report.software}.`,
+    ),
+  );
 }

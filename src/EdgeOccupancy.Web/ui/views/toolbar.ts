@@ -9,14 +9,31 @@ function download(name: string, parts: string[]): void {
 }
 
 export function toolbar(state: State): HTMLElement {
-  const { report } = state, all = [...report.channels.keys()];
-  const lowestDb = report.channels.reduce((least, channel) => channel.levelsS.length > 0 ? Math.min(least, channel.firstClassDb - 1) : least, 180);
-  const highestDb = report.channels.reduce((most, channel) => Math.max(most, Math.ceil(channel.levelMaxDb ?? most)), lowestDb);
+  const { report } = state,
+    all = [...report.channels.keys()];
+  const lowestDb = report.channels.reduce(
+    (least, channel) => (channel.levelsS.length > 0 ? Math.min(least, channel.firstClassDb - 1) : least),
+    180,
+  );
+  const highestDb = report.channels.reduce(
+    (most, channel) => Math.max(most, Math.ceil(channel.levelMaxDb ?? most)),
+    lowestDb,
+  );
   const apply = (text: string) => state.setThreshold(text === "" ? null : Math.round(Number(text)));
-  const typed = el("input", { type: "number", id: "threshold", step: "1", placeholder: "as recorded", onchange: () => apply(typed.value) });
+  const typed = el("input", {
+    type: "number",
+    id: "threshold",
+    step: "1",
+    placeholder: "as recorded",
+    onchange: () => apply(typed.value),
+  });
   const slider = el("input", {
-    type: "range", min: String(lowestDb), max: String(highestDb), ariaLabel: "Threshold",
-    oninput: () => typed.value = slider.value, onchange: () => apply(slider.value),
+    type: "range",
+    min: String(lowestDb),
+    max: String(highestDb),
+    ariaLabel: "Threshold",
+    oninput: () => (typed.value = slider.value),
+    onchange: () => apply(slider.value),
   });
   const reset = button("Reset", () => apply(""));
   state.on(["threshold"], () => {
@@ -25,11 +42,21 @@ export function toolbar(state: State): HTMLElement {
     slider.value = String(thresholdDb ?? state.channel.thresholdDb ?? 0);
     reset.disabled = thresholdDb === null;
   });
-  return el("div", { className: "controls toolbar" },
-    labelled(`Threshold (${state.channel.unit})`, typed), slider, reset,
-    report.bands.length > 1 && labelled("Band", select(["All", ...report.bands.map(band => band.name)], 0, chosen =>
-      state.show(all.filter(index => chosen === 0 || report.channels[index]?.band === chosen - 1)))),
+  return el(
+    "div",
+    { className: "controls toolbar" },
+    labelled(`Threshold (${state.channel.unit})`, typed),
+    slider,
+    reset,
+    report.bands.length > 1 &&
+      labelled(
+        "Band",
+        select(["All", ...report.bands.map((band) => band.name)], 0, (chosen) =>
+          state.show(all.filter((index) => chosen === 0 || report.channels[index]?.band === chosen - 1)),
+        ),
+      ),
     el("span", { className: "spacer" }),
     button("CSV by channel", () => download("occupancy-by-channel.csv", channelsCsv(report, state.figures))),
-    button("CSV over time", () => download("occupancy-over-time.csv", intervalsCsv(state.figures))));
+    button("CSV over time", () => download("occupancy-over-time.csv", intervalsCsv(state.figures))),
+  );
 }

@@ -31,10 +31,16 @@ public class CoverageTests
     {
         // From 08:10 to 12:10 on each of five days.
         const double FromS = (8 * 3600) + 600;
-        Schedule daily = new(Logs.Start.AddSeconds(FromS), TimeSpan.FromHours(4), new(TimeSpan.FromDays(1)), TimeZoneInfo.Utc);
+        Schedule daily = new(
+            Logs.Start.AddSeconds(FromS),
+            TimeSpan.FromHours(4),
+            new(TimeSpan.FromDays(1)),
+            TimeZoneInfo.Utc
+        );
         Recorded Scheduled(Func<int, bool> isAliveOnDay)
         {
-            bool IsMeasuring(double s) => s % DayS is >= FromS and < FromS + (4 * 3600) && isAliveOnDay((int)(s / DayS));
+            bool IsMeasuring(double s) =>
+                s % DayS is >= FromS and < FromS + (4 * 3600) && isAliveOnDay((int)(s / DayS));
             Recorded recorded = Recorded.OneChannel(5 * DayS, 10, s => IsMeasuring(s) ? Idle : null);
             return Recorded.Of(recorded.Records.Select(record => record with { Schedule = daily }));
         }
@@ -42,9 +48,12 @@ public class CoverageTests
         Assert.Equal(100, CoveredPct(Scheduled(_ => true), "from=2026-03-10 to=2026-03-21"), 0.01);
         Assert.Equal(60, CoveredPct(Scheduled(day => day is not (1 or 2)), ""), 0.01);
         Assert.Equal(80, CoveredPct(Scheduled(day => day < 4), "to=2026-03-21"), 0.01);
-        Assert.DoesNotContain(FindingsOf(Scheduled(_ => true)), sentence => sentence.StartsWith("Nothing", StringComparison.Ordinal));
+        Assert.DoesNotContain(FindingsOf(Scheduled(_ => true)), sentence =>
+            sentence.StartsWith("Nothing", StringComparison.Ordinal)
+        );
         Assert.Contains(
-            "Nothing was observed for 4 h, from 08:10 on 18 March 2026 to 12:10 on 18 March 2026. The figures say nothing of that time.",
+            "Nothing was observed for 4 h, from 08:10 on 18 March 2026 to 12:10 on 18 March 2026. "
+                + "The figures say nothing of that time.",
             FindingsOf(Scheduled(day => day != 2))
         );
     }
@@ -56,7 +65,9 @@ public class CoverageTests
 
         string[] ofMornings = FindingsOf(Recorded.OneChannel(8 * DayS, 30, s => s % DayS < DayS / 2 ? Idle : null));
         Assert.Contains("3.5 days, in 7 gaps", ofMornings[1]);
-        Assert.All(Enumerable.Range(16, 7), day => Assert.Contains($"from 12:00 on {day} March 2026 to 00:00 on {day + 1}", ofMornings[^1]));
+        Assert.All(Enumerable.Range(16, 7), day =>
+            Assert.Contains($"from 12:00 on {day} March 2026 to 00:00 on {day + 1}", ofMornings[^1])
+        );
     }
 
     private static double CoveredPct(Recorded recorded, string options) =>

@@ -13,7 +13,11 @@ public class MergingTests
     [InlineData(2)]
     public void Three_logs_of_one_quarter_hour_weigh_the_same_whichever_is_busy(int busyOne)
     {
-        Recorded all = Together(Enumerable.Range(0, 3).Select(k => Recorded.OneChannel(900, 10 / (k + 1.0), _ => k == busyOne ? Busy : Idle)));
+        Recorded all = Together(
+            Enumerable
+                .Range(0, 3)
+                .Select(k => Recorded.OneChannel(900, 10 / (k + 1.0), _ => k == busyOne ? Busy : Idle))
+        );
 
         Assert.Equal("33.3333", AnalysisTests.Table(all, ResultRows.Channel).Single()["occupancy_pct"]);
         Assert.Equal("33.3333", AnalysisTests.Table(all, ResultRows.User).Single()["occupancy_pct"]);
@@ -45,16 +49,19 @@ public class MergingTests
     {
         ResultRows[] tables = [.. Enum.GetValues<ResultRows>().Except([ResultRows.Assignment])];
         string[] Everything(IntervalRecord[] records) =>
-        [
-            .. from per in tables
-            from option in (string[])["", "threshold=-35", "resolution=60m"]
-            from row in AnalysisTests.Table(Recorded.Of(records), per, option)
-            select string.Join(',', row.Values),
-        ];
+            [
+                .. from per in tables
+                from option in (string[])["", "threshold=-35", "resolution=60m"]
+                from row in AnalysisTests.Table(Recorded.Of(records), per, option)
+                select string.Join(',', row.Values),
+            ];
         for (int seed = 0; seed < 25; seed++)
         {
             Random random = new(seed);
-            IntervalRecord[] records = [.. Enumerable.Range(0, random.Next(2, 6)).SelectMany(_ => RandomSource(random).Records)];
+            IntervalRecord[] records =
+            [
+                .. Enumerable.Range(0, random.Next(2, 6)).SelectMany(_ => RandomSource(random).Records),
+            ];
             string[] expected = Everything(records);
 
             random.Shuffle(records);
@@ -69,7 +76,10 @@ public class MergingTests
         for (int seed = 0; seed < 50; seed++)
         {
             Random random = new(seed);
-            var sources = Enumerable.Range(0, random.Next(2, 6)).Select(_ => (First: random.Next(12), Count: random.Next(1, 12), IsBusy: random.Next(2) == 1)).ToList();
+            var sources = Enumerable
+                .Range(0, random.Next(2, 6))
+                .Select(_ => (First: random.Next(12), Count: random.Next(1, 12), IsBusy: random.Next(2) == 1))
+                .ToList();
             // Each source is in one state, over whole stretches of five minutes.
             double[] shares =
             [
@@ -79,12 +89,19 @@ public class MergingTests
                 select there.Average(source => source.IsBusy ? 1.0 : 0),
             ];
 
-            Recorded all = Together(sources.Select(source => Recorded.OneChannel(
-                300 * (source.First + source.Count),
-                revisitS: random.GetItems([2, 5, 10], 1)[0],
-                s => s < 300 * source.First ? null : source.IsBusy ? Busy : Idle,
-                intervalS: random.GetItems([60, 300, 900], 1)[0]
-            )));
+            Recorded all = Together(
+                sources.Select(source =>
+                    Recorded.OneChannel(
+                        300 * (source.First + source.Count),
+                        revisitS: random.GetItems([2, 5, 10], 1)[0],
+                        s =>
+                            s < 300 * source.First ? null
+                            : source.IsBusy ? Busy
+                            : Idle,
+                        intervalS: random.GetItems([60, 300, 900], 1)[0]
+                    )
+                )
+            );
 
             Occupancy merged = all.Channels[0].Total.Occupancy;
             Assert.Equal(100 * shares.Average(), merged.Percent, 1e-3);
@@ -92,7 +109,8 @@ public class MergingTests
         }
     }
 
-    private static Recorded Together(IEnumerable<Recorded> sources) => Recorded.Of(sources.SelectMany(source => source.Records));
+    private static Recorded Together(IEnumerable<Recorded> sources) =>
+        Recorded.Of(sources.SelectMany(source => source.Records));
 
     private static Recorded RandomSource(Random random)
     {

@@ -9,7 +9,13 @@ public class KernelTests
 {
     [Fact]
     public void Vectors_are_as_wide_as_this_run_asks() =>
-        Assert.Equal(Environment.GetEnvironmentVariable("DOTNET_MaxVectorTBitWidth") == "128" || !System.Runtime.Intrinsics.X86.Avx2.IsSupported ? 4 : 8, Lanes.Count);
+        Assert.Equal(
+            Environment.GetEnvironmentVariable("DOTNET_MaxVectorTBitWidth") == "128"
+            || !System.Runtime.Intrinsics.X86.Avx2.IsSupported
+                ? 4
+                : 8,
+            Lanes.Count
+        );
 
     [Theory]
     [InlineData("Cu8", 128)]
@@ -22,11 +28,24 @@ public class KernelTests
     {
         // Values that every format holds exactly.
         double half = format == "Cu8" ? 0.5 : 0;
-        Complex[] samples = [.. Signals.Noise(2 * size, -20, seed: size).WithTone(0.2, -8).Select(z => new Complex(Math.Round(128 * z.Real) + half, Math.Round(128 * z.Imaginary) + half) / 128)];
+        Complex[] samples =
+        [
+            .. Signals
+                .Noise(2 * size, -20, seed: size)
+                .WithTone(0.2, -8)
+                .Select(z => new Complex(Math.Round(128 * z.Real) + half, Math.Round(128 * z.Imaginary) + half) / 128),
+        ];
         Complex offset = new(0.02, -0.01);
-        Complex[] roots = [.. Enumerable.Range(0, size).Select(n => Complex.FromPolarCoordinates(1, -Math.Tau * n / size))];
+        Complex[] roots =
+        [
+            .. Enumerable.Range(0, size).Select(n => Complex.FromPolarCoordinates(1, -Math.Tau * n / size)),
+        ];
 
-        ReadOnlySpan<float> bins = new Spectrometer(size).Measure(Enum.Parse<IqFormat>(format), samples.Encode(format), offset);
+        ReadOnlySpan<float> bins = new Spectrometer(size).Measure(
+            Enum.Parse<IqFormat>(format),
+            samples.Encode(format),
+            offset
+        );
 
         for (int bin = 0; bin < size; bin++)
         {
@@ -49,9 +68,13 @@ public class KernelTests
     {
         Complex[] noise = Signals.Noise(5000, -60, seed: 4);
         Spectrometer spectrometer = new(1024);
-        float[] clean = spectrometer.Measure(IqFormat.Cf32, noise.Encode("cf32"), spectrometer.Survey(IqFormat.Cf32, noise.Encode("cf32")).Mean).ToArray();
+        float[] clean = spectrometer
+            .Measure(IqFormat.Cf32, noise.Encode("cf32"), spectrometer.Survey(IqFormat.Cf32, noise.Encode("cf32")).Mean)
+            .ToArray();
 
-        float[] shifted = spectrometer.Measure(IqFormat.Cf32, noise.Select(z => z + new Complex(0.3, -0.2)).ToArray().Encode("cf32"), null).ToArray();
+        float[] shifted = spectrometer
+            .Measure(IqFormat.Cf32, noise.Select(z => z + new Complex(0.3, -0.2)).ToArray().Encode("cf32"), null)
+            .ToArray();
 
         Assert.All(clean.Zip(shifted), pair => Assert.Equal(pair.First, pair.Second, 0.02 * pair.First));
     }
@@ -66,7 +89,11 @@ public class KernelTests
         IqFormat format = Enum.Parse<IqFormat>(name);
         foreach (double value in Enumerable.Range(-1000, 2001).Select(k => k / 1000.25))
         {
-            byte[] iq = Enumerable.Range(0, 128).Select(n => new Complex(0, n == 77 ? value : 0)).ToArray().Encode(name);
+            byte[] iq = Enumerable
+                .Range(0, 128)
+                .Select(n => new Complex(0, n == 77 ? value : 0))
+                .ToArray()
+                .Encode(name);
             Assert.Equal(new Spectrometer(128).Survey(format, iq).ClippedShare > 0, format.ReachesLimit(iq));
         }
     }
@@ -78,9 +105,17 @@ public class KernelTests
 
         BlockSurvey survey = new Spectrometer(256).Survey(IqFormat.Cf32, samples.Encode("cf32"));
 
-        Assert.Equal(samples.Select((z, n) => z.Real * (1 - Math.Cos(Math.Tau * n / 256))).Average(), survey.Mean.Real, 1e-5);
+        Assert.Equal(
+            samples.Select((z, n) => z.Real * (1 - Math.Cos(Math.Tau * n / 256))).Average(),
+            survey.Mean.Real,
+            1e-5
+        );
         Assert.Equal(samples.Average(z => z.Magnitude * z.Magnitude), survey.Power, 1e-5);
-        Assert.Equal(samples.Count(z => Math.Abs(z.Real) > 0.99 || Math.Abs(z.Imaginary) > 0.99) / 512.0, survey.ClippedShare, 1e-9);
+        Assert.Equal(
+            samples.Count(z => Math.Abs(z.Real) > 0.99 || Math.Abs(z.Imaginary) > 0.99) / 512.0,
+            survey.ClippedShare,
+            1e-9
+        );
     }
 
     [Fact]
@@ -88,14 +123,21 @@ public class KernelTests
     {
         Random random = new(2);
         float[] bins = [.. Enumerable.Range(0, 256).Select(_ => random.NextSingle()), .. new float[Lanes.Count]];
-        (double Low, double High)[] edges = [.. Enumerable.Range(1, 40).Select(width => (255.5 - (width * 1.37), 255.5 - (width * 0.4)))];
+        (double Low, double High)[] edges =
+        [
+            .. Enumerable.Range(1, 40).Select(width => (255.5 - (width * 1.37), 255.5 - (width * 0.4))),
+        ];
         float[] powers = new float[edges.Length];
 
         new ChannelBank(edges, 256).Sum(bins, powers);
 
         foreach (var (k, (low, high)) in edges.Index())
         {
-            double expected = Enumerable.Range(0, 25_600).Select(n => (n / 100.0) - 0.495).Where(at => at > low && at < high).Sum(at => bins[(int)Math.Round(at)] / 100);
+            double expected = Enumerable
+                .Range(0, 25_600)
+                .Select(n => (n / 100.0) - 0.495)
+                .Where(at => at > low && at < high)
+                .Sum(at => bins[(int)Math.Round(at)] / 100);
             Assert.Equal(expected, powers[k], 1e-3);
         }
     }
@@ -104,7 +146,7 @@ public class KernelTests
     public void Decibels_equal_the_logarithm()
     {
         float[] powers = [.. Enumerable.Range(0, 4000).Select(k => MathF.Pow(10, (k / 150f) - 19))];
-float[] levels = [.. powers];
+        float[] levels = [.. powers];
         Decibels.FromPowers(levels);
         Assert.All(powers.Zip(levels), pair => Assert.Equal(10 * Math.Log10(pair.First), pair.Second, 1e-4));
     }
@@ -116,7 +158,17 @@ float[] levels = [.. powers];
         for (int count = 1; count <= 19; count++)
         {
             // Half-dB levels land on the threshold and on class limits.
-            float[][] visits = [.. Enumerable.Range(0, 60).Select(_ => Enumerable.Range(0, 24).Select(_ => random.Next(9) == 0 ? float.NaN : random.Next(-90, -70) / 2f).ToArray())];
+            float[][] visits =
+            [
+                .. Enumerable
+                    .Range(0, 60)
+                    .Select(_ =>
+                        Enumerable
+                            .Range(0, 24)
+                            .Select(_ => random.Next(9) == 0 ? float.NaN : random.Next(-90, -70) / 2f)
+                            .ToArray()
+                    ),
+            ];
             LevelCounter counter = new(count);
             Array.ForEach(visits, levels => counter.Add(levels, -40));
 
@@ -124,10 +176,18 @@ float[] levels = [.. powers];
             {
                 float[] seen = [.. visits.Select(levels => levels[k]).Where(level => !float.IsNaN(level))];
                 bool[] busy = [.. seen.Select(level => level > -40)];
-                Assert.Equal((seen.Length, busy.Count(b => b), seen.Max(), busy[0], busy[^1]), (channel.Observations, channel.Busy, channel.LevelMaxDb, channel.FirstBusy, channel.LastBusy));
+                Assert.Equal(
+                    (seen.Length, busy.Count(b => b), seen.Max(), busy[0], busy[^1]),
+                    (channel.Observations, channel.Busy, channel.LevelMaxDb, channel.FirstBusy, channel.LastBusy)
+                );
                 Assert.Equal(Enumerable.Range(1, busy.Length - 1).Count(n => busy[n] && !busy[n - 1]), channel.Rises);
-                Assert.Equal(Enumerable.Range(1, busy.Length - 2).Count(n => busy[n] != busy[n - 1] && busy[n] != busy[n + 1]), channel.Singles);
-                Assert.All(Enumerable.Range(-48, 16), db => Assert.Equal(seen.Count(level => level > db), channel.Levels.CountAbove(db)));
+                Assert.Equal(
+                    Enumerable.Range(1, busy.Length - 2).Count(n => busy[n] != busy[n - 1] && busy[n] != busy[n + 1]),
+                    channel.Singles
+                );
+                Assert.All(Enumerable.Range(-48, 16), db =>
+                    Assert.Equal(seen.Count(level => level > db), channel.Levels.CountAbove(db))
+                );
             }
         }
     }

@@ -14,16 +14,28 @@ public class MeasuringTests
     [InlineData("446M:446.15M:8.33k", 5)]
     public void Pure_noise_reads_under_a_tenth_of_a_percent(string band, double marginDb)
     {
-        var channels = Measure(Band.Parse(band, ThresholdRule.Margin(marginDb)), _ => Signals.Noise(4_000_000, -40, seed: 1));
+        var channels = Measure(Band.Parse(band, ThresholdRule.Margin(marginDb)), _ =>
+            Signals.Noise(4_000_000, -40, seed: 1)
+        );
 
-        Assert.InRange(100.0 * channels.Sum(each => each.Total.Busy) / channels.Sum(each => each.Total.Observations), 0, 0.1);
-        Assert.All(channels, each => Assert.Equal(-40 + (10 * Math.Log10(each.Channel.BandwidthHz / RateHz)), each.Total.NoiseDb, 0.25));
+        Assert.InRange(
+            100.0 * channels.Sum(each => each.Total.Busy) / channels.Sum(each => each.Total.Observations),
+            0,
+            0.1
+        );
+        Assert.All(channels, each =>
+            Assert.Equal(-40 + (10 * Math.Log10(each.Channel.BandwidthHz / RateHz)), each.Total.NoiseDb, 0.25)
+        );
     }
 
     [Fact]
     public void A_carrier_keyed_one_part_in_four_reads_25_percent_at_its_true_level_and_spares_its_neighbours()
     {
-        var channels = Measure(Pmr(), centerHz => Signals.Noise(1_000_000, -50, seed: 2).WithTone((446_031_250 - centerHz) / RateHz, -20, n => n / 50_000 % 4 == 0));
+        var channels = Measure(Pmr(), centerHz =>
+            Signals
+                .Noise(1_000_000, -50, seed: 2)
+                .WithTone((446_031_250 - centerHz) / RateHz, -20, n => n / 50_000 % 4 == 0)
+        );
 
         Assert.Equal(25, channels[2].Total.Occupancy.Percent, 0.01);
         Assert.Equal(-20, channels[2].Total.LevelMaxDb, 0.1);
@@ -38,7 +50,10 @@ public class MeasuringTests
         Recorded recorded = new();
         IqLookMaker looks = new(plan, 900);
         Pipeline pipeline = recorded.Pipeline(looks.Layout, 3600);
-        byte[] iq = Signals.Noise(100_000, -50, seed: 3).WithTone((446_006_250 - plan.Hops[0].CenterHz) / RateHz, -50).Encode("cf32");
+        byte[] iq = Signals
+            .Noise(100_000, -50, seed: 3)
+            .WithTone((446_006_250 - plan.Hops[0].CenterHz) / RateHz, -50)
+            .Encode("cf32");
 
         for (int k = 0; k < 30 * 96; k++)
         {
@@ -52,12 +67,16 @@ public class MeasuringTests
 
     [Fact]
     public void A_DC_offset_is_not_a_signal() =>
-        Assert.All(Measure(Pmr(), _ => [.. Signals.Noise(100_000, -50, seed: 4).Select(z => z + 0.05)]), each => Assert.Equal(0, each.Total.Busy));
+        Assert.All(Measure(Pmr(), _ => [.. Signals.Noise(100_000, -50, seed: 4).Select(z => z + 0.05)]), each =>
+            Assert.Equal(0, each.Total.Busy)
+        );
 
     [Fact]
     public void An_emission_that_fills_the_hop_is_flagged_since_it_lifts_the_floor()
     {
-        var channels = Measure(Pmr(), _ => [.. Signals.Noise(200_000, -50, seed: 5), .. Signals.Noise(50_000, -30, seed: 6)]);
+        var channels = Measure(Pmr(), _ =>
+            [.. Signals.Noise(200_000, -50, seed: 5), .. Signals.Noise(50_000, -30, seed: 6)]
+        );
         Assert.True(channels[0].Flags.HasFlag(Quality.FloorUnsteady));
     }
 
@@ -90,7 +109,10 @@ public class MeasuringTests
     [Fact]
     public void An_outage_is_not_covered_time()
     {
-        HopRecord hop = Recorded.OneChannel(900, 1, s => s is >= 300 and < 600 ? null : -50).Records.Single().Hops.Single();
+        HopRecord hop = Recorded
+            .OneChannel(900, 1, s => s is >= 300 and < 600 ? null : -50)
+            .Records.Single()
+            .Hops.Single();
         Assert.Equal((600, 1, 301, Quality.Partial), (hop.CoveredS, hop.RevisitMeanS, hop.RevisitLongestS, hop.Flags));
     }
 

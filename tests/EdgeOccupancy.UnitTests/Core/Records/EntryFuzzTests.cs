@@ -10,19 +10,35 @@ using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.UnitTests;
 
-/// <summary>An entry with a valid checksum is either refused at the border, or harmless to all that reads it later.</summary>
+/// <summary>
+/// An entry with a valid checksum is either refused at the border, or harmless to all that reads it later.
+/// </summary>
 [Trait("Speed", "Slow")]
 public sealed class EntryFuzzTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
     private static IntervalRecord Genuine { get; } =
-        Recorded.Import(Logs.RtlPower(Logs.Every(10, 90), (sweep, step) => -30 - (sweep * step % 23), steps: 4)).Records[0] with
+        Recorded
+            .Import(Logs.RtlPower(Logs.Every(10, 90), (sweep, step) => -30 - (sweep * step % 23), steps: 4))
+            .Records[0] with
         {
             Id = new("n", "0123456789abcdef", 1),
             Band = new("band", "mobile", 2, Beacon: true),
-            Site = new() { Name = "site", LatitudeDeg = 1, LongitudeDeg = 2, TimeZone = "Europe/Berlin" },
-            Source = new(SourceKind.IqReceiver, "dBFS") { SampleRateHz = 2.4e6, GainDb = 30, Ppm = 0, SettleS = 0.01 },
+            Site = new()
+            {
+                Name = "site",
+                LatitudeDeg = 1,
+                LongitudeDeg = 2,
+                TimeZone = "Europe/Berlin",
+            },
+            Source = new(SourceKind.IqReceiver, "dBFS")
+            {
+                SampleRateHz = 2.4e6,
+                GainDb = 30,
+                Ppm = 0,
+                SettleS = 0.01,
+            },
             Clock = new(ClockSource.Unsynchronised, "boot", 900),
             Schedule = new(Logs.Start, TimeSpan.FromHours(4), new(TimeSpan.FromDays(1)), TimeZoneInfo.Utc),
         };
@@ -39,13 +55,17 @@ public sealed class EntryFuzzTests : IDisposable
             ? new EmbeddedStore(_scratch["hub"], collects: true, Assert.Fail, new CountingDisk())
             : new PostgresStore(Database.ParseAddress(server.Url));
         byte[] record = EntryCodec.Encode(Genuine);
-        byte[] correction = EntryCodec.Encode(new ClockCorrection("boot", Logs.Start, 100, Trusted: true) { Id = Genuine.Id });
+        byte[] correction = EntryCodec.Encode(
+            new ClockCorrection("boot", Logs.Start, 100, Trusted: true) { Id = Genuine.Id }
+        );
         Fuzzer fuzzer = new(seed: rounds);
         int passed = 0;
         for (int round = 0; round < rounds; round++)
         {
             string node = $"n{round}";
-            if (AtBorder(node, fuzzer.MutateEntry(round % 6 == 0 ? correction : record, sequence: 2)) is not { } arrival)
+            if (
+                AtBorder(node, fuzzer.MutateEntry(round % 6 == 0 ? correction : record, sequence: 2)) is not { } arrival
+            )
             {
                 continue;
             }

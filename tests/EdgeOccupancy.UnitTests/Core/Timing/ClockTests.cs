@@ -3,7 +3,10 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.UnitTests;
 
-/// <summary>The board boots at <see cref="Logs.Start"/>, true time, and looks once a second. The channel is busy in the second quarter hour alone.</summary>
+/// <summary>
+/// The board boots at <see cref="Logs.Start"/>, true time, and looks once a second. The channel is busy in the second
+/// quarter hour alone.
+/// </summary>
 public sealed class ClockTests : IDisposable
 {
     private readonly Scratch _scratch = new();
@@ -21,15 +24,28 @@ public sealed class ClockTests : IDisposable
 
         Assert.Equal(Logs.Every(900, 8), intervals.Select(each => each.Start));
         Assert.Equal([0, 900, 0, 0, 0, 0, 0, 0], intervals.Select(each => each.Cell.Busy));
-        Assert.All(intervals, each => Assert.Equal((900, false), (each.Cell.Observations, each.Cell.Flags.HasFlag(Quality.ClockDoubtful))));
-        Assert.Equal((true, false), (intervals[0].Cell.Flags.HasFlag(Quality.ClockCorrected), intervals[7].Cell.Flags.HasFlag(Quality.ClockCorrected)));
+        Assert.All(intervals, each =>
+            Assert.Equal((900, false), (each.Cell.Observations, each.Cell.Flags.HasFlag(Quality.ClockDoubtful)))
+        );
+        Assert.Equal(
+            (true, false),
+            (
+                intervals[0].Cell.Flags.HasFlag(Quality.ClockCorrected),
+                intervals[7].Cell.Flags.HasFlag(Quality.ClockCorrected)
+            )
+        );
     }
 
     [Fact]
     public void A_doubtful_clock_that_is_set_back_moves_its_records_and_stays_doubtful()
     {
         var intervals = Boot("a", 7200, s => Wrong(s < 3600 ? 1800 : 0));
-        Assert.Equal(Logs.Every(900, 8).Select(start => (start, 900L, true)), intervals.Select(each => (each.Start, each.Cell.Observations, each.Cell.Flags.HasFlag(Quality.ClockDoubtful))));
+        Assert.Equal(
+            Logs.Every(900, 8).Select(start => (start, 900L, true)),
+            intervals.Select(each =>
+                (each.Start, each.Cell.Observations, each.Cell.Flags.HasFlag(Quality.ClockDoubtful))
+            )
+        );
     }
 
     [Theory]
@@ -61,7 +77,13 @@ public sealed class ClockTests : IDisposable
         NodeClock clock = new("a", new(ClockSource.Rtc, Logs.Start), default, null);
         for (int s = 0; s < 86_400; s++)
         {
-            Assert.Null(clock.Follow(s % 1000 < 100 ? Wrong(-5000) : new(ClockSource.Rtc, Logs.Start.AddSeconds(-50e-6 * s)), TimeSpan.FromSeconds(s), () => Assert.Fail("It stepped.")));
+            Assert.Null(
+                clock.Follow(
+                    s % 1000 < 100 ? Wrong(-5000) : new(ClockSource.Rtc, Logs.Start.AddSeconds(-50e-6 * s)),
+                    TimeSpan.FromSeconds(s),
+                    () => Assert.Fail("It stepped.")
+                )
+            );
         }
         Assert.Equal(-4.32, (clock.ToUtc(default) - Logs.Start).TotalSeconds, 0.01);
     }
@@ -77,9 +99,19 @@ public sealed class ClockTests : IDisposable
     [InlineData(null, "2026-01-01T23:00", null)]
     public void A_schedule_keeps_its_local_time(string? repeat, string nowUtc, string? startUtc)
     {
-        Schedule schedule = ConfigurationTests.Read(
-            $"[node]\nid = 'n'\ndata_dir = 'd'\n[site]\ntimezone = 'Europe/Berlin'\n[[band]]\npreset = 'pmr'\n[schedule]\nstart = 2026-01-01T00:00:00\nduration = '24h'\n{(repeat is null ? "" : $"repeat = '{repeat}'")}").Schedule!;
-        Assert.Equal(startUtc, schedule.CampaignAt(Core.Text.UtcTime.Parse(nowUtc, TimeZoneInfo.Utc))?.FromUtc.ToString("yyyy-MM-ddTHH:mm", null));
+        Schedule schedule = ConfigurationTests
+            .Read(
+                "[node]\nid = 'n'\ndata_dir = 'd'\n[site]\ntimezone = 'Europe/Berlin'\n[[band]]\n"
+                    + "preset = 'pmr'\n[schedule]\nstart = 2026-01-01T00:00:00\nduration = '24h'\n"
+                    + $"{(repeat is null ? "" : $"repeat = '{repeat}'")}"
+            )
+            .Schedule!;
+        Assert.Equal(
+            startUtc,
+            schedule
+                .CampaignAt(Core.Text.UtcTime.Parse(nowUtc, TimeZoneInfo.Utc))
+                ?.FromUtc.ToString("yyyy-MM-ddTHH:mm", null)
+        );
     }
 
     private static TimeReading Wrong(int errorS) => new(ClockSource.Unsynchronised, Logs.Start.AddSeconds(errorS));
@@ -88,13 +120,23 @@ public sealed class ClockTests : IDisposable
     {
         using (var store = StoreWriter.ForNode(new(_scratch.Root), "n", Assert.Fail))
         {
-            NodeClock clock = new(id, source(0), default, new StoreReader(_scratch.Root, Assert.Fail).Latest()?.LastVisitUtc);
+            NodeClock clock = new(
+                id,
+                source(0),
+                default,
+                new StoreReader(_scratch.Root, Assert.Fail).Latest()?.LastVisitUtc
+            );
             Microsoft.Extensions.Time.Testing.FakeTimeProvider time = new(DateTimeOffset.MinValue);
-            HopPlan plan = Planner.ForLevels([new(new("b"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40))], 1);
+            HopPlan plan = Planner.ForLevels(
+                [new(new("b"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40))],
+                1
+            );
             RecordHeader header = new(900, new(SourceKind.LevelReceiver, "dB"), Site.Unknown, clock.Stamp);
             Receivers.LevelLookSource receiver = new(plan, 1, time, () => new Keyed(time));
             IStage[] stages = StageList.For(receiver.Layout, header);
-            Node.Measuring.LivePipeline pipeline = new(receiver.Layout, header, stages, clock, time, entry => store.Add(entry));
+            Node.Measuring.LivePipeline pipeline = new(receiver.Layout, header, stages, clock, time, entry =>
+                store.Add(entry)
+            );
             receiver.Open();
             for (int s = 0; s < seconds; s++, time.Advance(TimeSpan.FromSeconds(1)))
             {
@@ -105,7 +147,12 @@ public sealed class ClockTests : IDisposable
             pipeline.Close(forGood: true);
             store.Flush();
         }
-        return [.. new Timeline(new StoreReader(_scratch.Root, Assert.Fail).Records()).Slices().Select(slice => (slice.StartUtc, slice.Cells[0]))];
+        return
+        [
+            .. new Timeline(new StoreReader(_scratch.Root, Assert.Fail).Records())
+                .Slices()
+                .Select(slice => (slice.StartUtc, slice.Cells[0])),
+        ];
     }
 
     private sealed class Keyed(TimeProvider time) : Receivers.ILevelReceiver
@@ -118,8 +165,6 @@ public sealed class ClockTests : IDisposable
             return true;
         }
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

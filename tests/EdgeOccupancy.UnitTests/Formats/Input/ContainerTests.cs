@@ -23,7 +23,9 @@ public class ContainerTests
 
         """;
 
-    private static readonly System.Numerics.Complex[] Samples = Signals.Noise(20_000, -30, seed: 1).WithTone(0.2, -12, n => n < 5000);
+    private static readonly System.Numerics.Complex[] Samples = Signals
+        .Noise(20_000, -30, seed: 1)
+        .WithTone(0.2, -12, n => n < 5000);
 
     [Theory]
     [InlineData("cu8", "x_433920000Hz_IQ.wav", false)]
@@ -31,7 +33,9 @@ public class ContainerTests
     [InlineData("cf32", "recording.bin", true)]
     public void A_WAV_file_is_known_by_its_content(string format, string name, bool statesCenter)
     {
-        var busy = Recorded.Import(Wav(format, statesCenter), Recorded.Options(-20), name).Channels.Single(each => each.Total.Busy > 0);
+        var busy = Recorded
+            .Import(Wav(format, statesCenter), Recorded.Options(-20), name)
+            .Channels.Single(each => each.Total.Busy > 0);
         Assert.Equal((433_970_000, 20, 5), (busy.Channel.FrequencyHz, busy.Total.Observations, busy.Total.Busy));
     }
 
@@ -40,7 +44,12 @@ public class ContainerTests
     {
         Recorded recorded = Recorded.Import(Sigmf(), Recorded.Options(-20), "-");
 
-        Assert.Equal([(100_050_000, 5), (200_050_000, 5)], recorded.Channels.Where(each => each.Total.Busy > 0).Select(each => (each.Channel.FrequencyHz, each.Total.Busy)));
+        Assert.Equal(
+            [(100_050_000, 5), (200_050_000, 5)],
+            recorded
+                .Channels.Where(each => each.Total.Busy > 0)
+                .Select(each => (each.Channel.FrequencyHz, each.Total.Busy))
+        );
         Assert.Equal([Logs.Start, Logs.Start.AddHours(2)], recorded.Records.Select(record => record.StartUtc));
     }
 
@@ -49,18 +58,58 @@ public class ContainerTests
     {
         foreach (string text in (string[])[Fftw, Fftw.Replace(" -50", " 1e-05").Replace(" -30", " 0.001")])
         {
-            Recorded log = Recorded.Import(text, Recorded.Options() with { Log = new(TimeZoneInfo.FindSystemTimeZoneById("Asia/Tokyo")) });
-            Assert.Equal(["2026-03-16T10:45:00 1420000000 2 0 -50", "2026-03-16T10:45:00 1420002000 2 1 -30", "2026-03-16T10:45:00 1420004000 2 0 -50"], log.Counts());
+            Recorded log = Recorded.Import(
+                text,
+                Recorded.Options() with
+                {
+                    Log = new(TimeZoneInfo.FindSystemTimeZoneById("Asia/Tokyo")),
+                }
+            );
+            Assert.Equal(
+                [
+                    "2026-03-16T10:45:00 1420000000 2 0 -50",
+                    "2026-03-16T10:45:00 1420002000 2 1 -30",
+                    "2026-03-16T10:45:00 1420004000 2 0 -50",
+                ],
+                log.Counts()
+            );
         }
     }
 
     internal static byte[] Wav(string format, bool statesCenter)
     {
-        static byte[] Chunk(string name, byte[] body) => [.. Encoding.ASCII.GetBytes(name), .. BitConverter.GetBytes(body.Length), .. body];
-        byte bytes = format switch { "cu8" => 1, "cs16" => 2, _ => 4 };
-        byte[] fmt = [(byte)(bytes == 4 ? 3 : 1), 0, 2, 0, .. BitConverter.GetBytes(250_000), .. BitConverter.GetBytes(500_000 * bytes), (byte)(2 * bytes), 0, (byte)(8 * bytes), 0];
+        static byte[] Chunk(string name, byte[] body) =>
+            [.. Encoding.ASCII.GetBytes(name), .. BitConverter.GetBytes(body.Length), .. body];
+        byte bytes = format switch
+        {
+            "cu8" => 1,
+            "cs16" => 2,
+            _ => 4,
+        };
+        byte[] fmt =
+        [
+            (byte)(bytes == 4 ? 3 : 1),
+            0,
+            2,
+            0,
+            .. BitConverter.GetBytes(250_000),
+            .. BitConverter.GetBytes(500_000 * bytes),
+            (byte)(2 * bytes),
+            0,
+            (byte)(8 * bytes),
+            0,
+        ];
         byte[] auxi = statesCenter ? Chunk("auxi", [.. new byte[32], .. BitConverter.GetBytes(433_920_000)]) : [];
-        return Chunk("RIFF", [.. "WAVE"u8, .. Chunk("fmt ", fmt), .. auxi, .. Chunk("data", Samples.Encode(format)), .. Chunk("LIST", new byte[9000])]);
+        return Chunk(
+            "RIFF",
+            [
+                .. "WAVE"u8,
+                .. Chunk("fmt ", fmt),
+                .. auxi,
+                .. Chunk("data", Samples.Encode(format)),
+                .. Chunk("LIST", new byte[9000]),
+            ]
+        );
     }
 
     internal static byte[] Sigmf()
@@ -73,9 +122,21 @@ public class ContainerTests
         using MemoryStream archive = new();
         using (TarWriter tar = new(archive, TarEntryFormat.Ustar))
         {
-            foreach (var (name, bytes) in new[] { ("x/x.sigmf-meta", Encoding.UTF8.GetBytes(Meta)), ("x/x.sigmf-data", [.. Samples.Encode("cs8"), .. Samples.Encode("cs8")]) })
+            foreach (
+                var (name, bytes) in new[]
+                {
+                    ("x/x.sigmf-meta", Encoding.UTF8.GetBytes(Meta)),
+                    ("x/x.sigmf-data", [.. Samples.Encode("cs8"), .. Samples.Encode("cs8")]),
+                }
+            )
             {
-                tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, name) { DataStream = new MemoryStream(bytes), ModificationTime = Logs.Start });
+                tar.WriteEntry(
+                    new UstarTarEntry(TarEntryType.RegularFile, name)
+                    {
+                        DataStream = new MemoryStream(bytes),
+                        ModificationTime = Logs.Start,
+                    }
+                );
             }
         }
         return archive.ToArray();

@@ -22,9 +22,15 @@ public class RecordingTests
     [InlineData("cf32")]
     public void A_signal_on_the_tuned_centre_is_measured_and_the_offset_is_not(string format)
     {
-        byte[] iq = Signals.Noise(200_000, -30, seed: 1).WithTone(0, -30).WithTone(0, -10, n => n < 60_000).Encode(format);
+        byte[] iq = Signals
+            .Noise(200_000, -30, seed: 1)
+            .WithTone(0, -30)
+            .WithTone(0, -10, n => n < 60_000)
+            .Encode(format);
 
-        var channels = Recorded.Import(iq, new([], ThresholdRule.Default) { Iq = new(StartUtc: Logs.Start) }, $"x_433.92M_250k.{format}").Channels;
+        var channels = Recorded
+            .Import(iq, new([], ThresholdRule.Default) { Iq = new(StartUtc: Logs.Start) }, $"x_433.92M_250k.{format}")
+            .Channels;
 
         Assert.Equal([0, 0, 0, 60, 0, 0, 0], channels.Select(each => each.Total.Busy));
         Assert.Equal((433_920_000, 200), (channels[3].Channel.FrequencyHz, channels[3].Total.Observations));
@@ -34,7 +40,11 @@ public class RecordingTests
     [Fact]
     public void Samples_that_never_change_are_not_observed()
     {
-        byte[] iq = [.. Signals.Noise(100_000, -30, seed: 1).WithTone(0.1, -10, n => n < 30_000).Encode("cu8"), .. Enumerable.Repeat((byte)127, 200_000)];
+        byte[] iq =
+        [
+            .. Signals.Noise(100_000, -30, seed: 1).WithTone(0.1, -10, n => n < 30_000).Encode("cu8"),
+            .. Enumerable.Repeat((byte)127, 200_000),
+        ];
         Tally total = Recorded.Import(iq, Recorded.Options(-20), "x_433.92M_250k.cu8").Channels[4].Total;
         Assert.Equal((100, 30), (total.Observations, total.Busy));
     }
@@ -42,7 +52,9 @@ public class RecordingTests
     [Fact]
     public void A_missing_fact_is_asked_for_by_its_flag()
     {
-        string message = Assert.Throws<InputException>(() => Recorded.Import(new byte[9000], name: "x_433.92M.cu8")).Message;
+        string message = Assert
+            .Throws<InputException>(() => Recorded.Import(new byte[9000], name: "x_433.92M.cu8"))
+            .Message;
         Assert.Contains("--rate", message);
         Assert.DoesNotContain("--center", message);
     }

@@ -39,18 +39,39 @@ public class GapRepairTests
     }
 
     /// <param name="resend">Returns what is gone.</param>
-    private List<(TimeSpan At, long Count)> Run(long sent, TimeSpan duration, Func<SequenceRange[], SequenceRange[]> resend)
+    private List<(TimeSpan At, long Count)> Run(
+        long sent,
+        TimeSpan duration,
+        Func<SequenceRange[], SequenceRange[]> resend
+    )
     {
         GapRepair repair = new(_ => Holding.Empty with { Ranges = _held });
         List<(TimeSpan, long)> asked = [];
         TimeSpan start = TimeSpan.FromHours(1);
-        repair.Take(new("n", Online: true) { Stream = Stream, Sequence = sent, Backlog = 0 }, start);
+        repair.Take(
+            new("n", Online: true)
+            {
+                Stream = Stream,
+                Sequence = sent,
+                Backlog = 0,
+            },
+            start
+        );
         for (TimeSpan now = start; now < start + duration; now += TimeSpan.FromSeconds(0.5))
         {
             foreach (var (_, command) in repair.Due(now))
             {
-                asked.AddRange(command.Ranges is null ? [] : [(now - start, command.Ranges.Sum(range => range.Count()))]);
-                repair.Take("n", new CommandPayload(command.Kind, command.Ranges is null ? [new(Stream, 1, sent)] : resend(command.Ranges)), now);
+                asked.AddRange(
+                    command.Ranges is null ? [] : [(now - start, command.Ranges.Sum(range => range.Count()))]
+                );
+                repair.Take(
+                    "n",
+                    new CommandPayload(
+                        command.Kind,
+                        command.Ranges is null ? [new(Stream, 1, sent)] : resend(command.Ranges)
+                    ),
+                    now
+                );
             }
         }
         return asked;

@@ -16,7 +16,9 @@ public class IntakeTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Every_version_of_an_identity_is_kept_once_and_an_entry_that_the_store_fails_on_costs_no_other(bool onPostgres)
+    public void Every_version_of_an_identity_is_kept_once_and_an_entry_that_the_store_fails_on_costs_no_other(
+        bool onPostgres
+    )
     {
         using Scratch scratch = new();
         using Postgres? server = onPostgres ? new() : null;
@@ -28,8 +30,14 @@ public class IntakeTests
         IntervalRecord[] versions =
         [
             First,
-            First with { StartUtc = Logs.Start.AddHours(1) },
-            First with { Band = new("Another band at the same time") },
+            First with
+            {
+                StartUtc = Logs.Start.AddHours(1),
+            },
+            First with
+            {
+                Band = new("Another band at the same time"),
+            },
         ];
         Arrival[] arrivals = [.. versions.Select(FleetStoreTests.ArrivalOf)];
         Arrival withoutHops = FleetStoreTests.ArrivalOf(First with { Id = new("n", Stream, 2), Hops = [] });
@@ -40,7 +48,11 @@ public class IntakeTests
         Assert.Equal((3, 2, 3, 1), (intake.Stored, intake.Conflicts, intake.Repeats, intake.Rejected));
         Assert.Equal(
             versions.Select(record => (record.StartUtc, record.Band.Name)).Order(),
-            FleetReader.Open(store, "n").Records().Select(packed => (packed.StartUtc, packed.Unpack().Band.Name)).Order()
+            FleetReader
+                .Open(store, "n")
+                .Records()
+                .Select(packed => (packed.StartUtc, packed.Unpack().Band.Name))
+                .Order()
         );
         Assert.Equal("identity_conflict", Assert.Single(alerts).Kind);
     }

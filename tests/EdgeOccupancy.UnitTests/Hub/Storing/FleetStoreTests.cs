@@ -28,16 +28,30 @@ public sealed class FleetStoreTests : IDisposable
         // Two streams that overlap in time, and a boot whose clock was a year behind until a correction came.
         List<Arrival> sent = [.. OnNode(Logs.Every(900, 600).Select(At))];
         DateTime boot = Logs.Start.AddHours(100);
-        sent.AddRange(OnNode(
-        [
-            .. Enumerable.Range(0, 30).Select(k => At(Logs.Start.AddYears(-1).AddSeconds(900 * k)) with { Clock = new(ClockSource.Unsynchronised, "boot", 900 * k) }),
-            new ClockCorrection("boot", boot, 27_000, Trusted: true),
-            At(Logs.Start.AddHours(3)) with { Clock = new(ClockSource.Unsynchronised, "never corrected") },
-        ]));
+        sent.AddRange(
+            OnNode([
+                .. Enumerable
+                    .Range(0, 30)
+                    .Select(k =>
+                        At(Logs.Start.AddYears(-1).AddSeconds(900 * k)) with
+                        {
+                            Clock = new(ClockSource.Unsynchronised, "boot", 900 * k),
+                        }
+                    ),
+                new ClockCorrection("boot", boot, 27_000, Trusted: true),
+                At(Logs.Start.AddHours(3)) with
+                {
+                    Clock = new(ClockSource.Unsynchronised, "never corrected"),
+                },
+            ])
+        );
         Arrival[] arriving = [.. sent, .. sent];
         new Random(1).Shuffle(arriving);
         using Postgres? server = onPostgres ? new() : null;
-        IFleetStore Open() => server is null ? new EmbeddedStore(_scratch["hub"], collects: true, Assert.Fail) : new PostgresStore(Database.ParseAddress(server.Url));
+        IFleetStore Open() =>
+            server is null
+                ? new EmbeddedStore(_scratch["hub"], collects: true, Assert.Fail)
+                : new PostgresStore(Database.ParseAddress(server.Url));
         using (IFleetStore first = Open())
         {
             int added = arriving[..500].Chunk(37).Sum(batch => first.Add(batch, Now));
@@ -49,19 +63,47 @@ public sealed class FleetStoreTests : IDisposable
 
         Assert.Equal(0, store.Add(sent, Now));
         var (node, hub) = (new StoreReader(_scratch["node"], Assert.Fail), FleetReader.Open(store, "n"));
-        static (DateTime, EntryId)[] Read(IEnumerable<PackedRecord> records) => [.. records.Select(packed => (packed.StartUtc, packed.Unpack().Id))];
+        static (DateTime, EntryId)[] Read(IEnumerable<PackedRecord> records) =>
+            [.. records.Select(packed => (packed.StartUtc, packed.Unpack().Id))];
         Assert.Equal(631, hub.Records().Count());
         Assert.Equal(Read(node.Records()), Read(hub.Records()));
         Assert.Equal(16, hub.Records(boot.AddHours(1), boot.AddHours(3)).Count());
-        Assert.Equal(Read(node.Records(boot.AddHours(1), boot.AddHours(3))), Read(hub.Records(boot.AddHours(1), boot.AddHours(3))));
+        Assert.Equal(
+            Read(node.Records(boot.AddHours(1), boot.AddHours(3))),
+            Read(hub.Records(boot.AddHours(1), boot.AddHours(3)))
+        );
         if (server is not null)
         {
             Assert.Equal(
-                node.Records().Select(packed => $"n,{UtcTime.UnixS(packed.StartUtc)},{Logs.FirstHz.ToString(CultureInfo.InvariantCulture)},25"),
-                server.Query("select node, extract(epoch from time)::bigint, frequency_hz, occupancy_pct from edgeocc.occupancy order by time"));
-            Assert.Equal(["30"], server.Query("select count(*) from edgeocc.occupancy where 'clock_corrected' = any (flags)"));
-            store.Add([ArrivalOf(Record with { Id = new("dead", sent[0].Entry.Id.Stream, 1), Hops = [new() { Channels = [new() { FrequencyHz = 1, Name = "" }] }] })], Now);
-            Assert.Equal(["t,0"], server.Query("select occupancy_pct is null, covered_s from edgeocc.occupancy where node = 'dead'"));
+                node.Records()
+                    .Select(packed =>
+                        $"n,{UtcTime.UnixS(packed.StartUtc)},{Logs.FirstHz.ToString(CultureInfo.InvariantCulture)},25"
+                    ),
+                server.Query(
+                    "select node, extract(epoch from time)::bigint, frequency_hz, "
+                        + "occupancy_pct from edgeocc.occupancy order by time"
+                )
+            );
+            Assert.Equal(
+                ["30"],
+                server.Query("select count(*) from edgeocc.occupancy where 'clock_corrected' = any (flags)")
+            );
+            store.Add(
+                [
+                    ArrivalOf(
+                        Record with
+                        {
+                            Id = new("dead", sent[0].Entry.Id.Stream, 1),
+                            Hops = [new() { Channels = [new() { FrequencyHz = 1, Name = "" }] }],
+                        }
+                    ),
+                ],
+                Now
+            );
+            Assert.Equal(
+                ["t,0"],
+                server.Query("select occupancy_pct is null, covered_s from edgeocc.occupancy where node = 'dead'")
+            );
             server.Query("insert into edgeocc.migrations (version) values (99)");
             Assert.Contains("later release", Assert.Throws<InputException>(Open).Message);
         }
@@ -94,7 +136,10 @@ public sealed class FleetStoreTests : IDisposable
             Assert.InRange(held, acknowledgedAt.Count(steps => steps <= cut), sent.Length);
             Assert.Equal(sent.Length - held, after.Add(sent, Now));
             after.FileInbox();
-            Assert.Equal(sent.Select(arrival => arrival.Bytes), FleetReader.Open(after, "n").Records().Select(packed => packed.Bytes));
+            Assert.Equal(
+                sent.Select(arrival => arrival.Bytes),
+                FleetReader.Open(after, "n").Records().Select(packed => packed.Bytes)
+            );
         }
     }
 
@@ -102,7 +147,8 @@ public sealed class FleetStoreTests : IDisposable
     public void Coverage_counts_missing_time_and_a_record_from_the_future_is_not_the_latest()
     {
         // 24 hours of which the seventh to twelfth are missing.
-        Holding holding = OnNode([.. Logs.Every(900, 96).Where((_, k) => k / 24 != 1).Select(At), At(Now.AddYears(5))]).Aggregate(Holding.Empty, (sum, arrival) => sum.With(arrival, Now));
+        Holding holding = OnNode([.. Logs.Every(900, 96).Where((_, k) => k / 24 != 1).Select(At), At(Now.AddYears(5))])
+            .Aggregate(Holding.Empty, (sum, arrival) => sum.With(arrival, Now));
 
         Assert.Equal(Logs.Start.AddMinutes(95 * 15), holding.LastUtc);
         Assert.Equal(75, holding.CoveredPct(Logs.Start.AddDays(1)), 0.1);
@@ -115,7 +161,10 @@ public sealed class FleetStoreTests : IDisposable
     {
         using EmbeddedStore store = new(Repository.PathOf("tests/fixtures/hub-1"), collects: false, Assert.Fail);
 
-        Assert.Equal(Logs.Every(900, 3), FleetReader.Open(store, "n").Records().Select(packed => packed.Unpack().StartUtc));
+        Assert.Equal(
+            Logs.Every(900, 3),
+            FleetReader.Open(store, "n").Records().Select(packed => packed.Unpack().StartUtc)
+        );
         Assert.Equal("[measurement]\nmargin_db = 8", new Hub.Fleet.Ledger(store).Refresh().Wanted["n"].Toml);
     }
 
@@ -127,7 +176,10 @@ public sealed class FleetStoreTests : IDisposable
     private Arrival[] OnNode(IEnumerable<Entry> entries)
     {
         using var store = StoreWriter.ForNode(new(_scratch["node"], new CountingDisk()), "n", Assert.Fail);
-        Arrival[] sent = [.. entries.Select(store.Add).Select(stored => new Arrival(EntryCodec.Decode(stored.Bytes), stored.Bytes))];
+        Arrival[] sent =
+        [
+            .. entries.Select(store.Add).Select(stored => new Arrival(EntryCodec.Decode(stored.Bytes), stored.Bytes)),
+        ];
         store.Flush();
         return sent;
     }

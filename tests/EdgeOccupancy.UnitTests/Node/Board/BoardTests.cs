@@ -19,7 +19,13 @@ public sealed class BoardTests : IDisposable
     private readonly Hardware _hardware;
     private int _powerOffs;
 
-    public BoardTests() => _hardware = new(_ => _gpio, (_, address) => _chips.GetValueOrDefault(address) ?? throw new IOException("Remote I/O error"), () => _powerOffs++, _root.Root);
+    public BoardTests() =>
+        _hardware = new(
+            _ => _gpio,
+            (_, address) => _chips.GetValueOrDefault(address) ?? throw new IOException("Remote I/O error"),
+            () => _powerOffs++,
+            _root.Root
+        );
 
     public void Dispose()
     {
@@ -44,7 +50,16 @@ public sealed class BoardTests : IDisposable
     public void The_button_must_be_held_and_one_that_is_stuck_does_nothing()
     {
         Pins pins = PinsOf("button_pin = 27");
-        foreach (var (pressed, ticks, powerOffs) in new[] { (true, 100, 0), (false, 1, 0), (true, 10, 0), (false, 1, 0), (true, 100, 1) })
+        foreach (
+            var (pressed, ticks, powerOffs) in new[]
+            {
+                (true, 100, 0),
+                (false, 1, 0),
+                (true, 10, 0),
+                (false, 1, 0),
+                (true, 100, 1),
+            }
+        )
         {
             _gpio.Levels[27] = !pressed;
             Ticks(pins, ticks);
@@ -55,7 +70,9 @@ public sealed class BoardTests : IDisposable
     [Fact]
     public void Bands_on_different_antennas_get_their_own_hops_and_the_switch_counts_in_binary()
     {
-        var config = ConfigurationTests.Read($"{Node}[[band]]\nfrequency = '446.3M'\nbandwidth = '25k'\nantenna = 2\n[board]\nantenna_pins = [5, 6]");
+        var config = ConfigurationTests.Read(
+            $"{Node}[[band]]\nfrequency = '446.3M'\nbandwidth = '25k'\nantenna = 2\n[board]\nantenna_pins = [5, 6]"
+        );
         using Pins pins = new(config.Board, _hardware, _health);
 
         Assert.Equal([0, 2], config.Plan.Hops.Select(hop => hop.Groups.Single().Band.Antenna));
@@ -80,7 +97,12 @@ public sealed class BoardTests : IDisposable
     public void Recovery_reopens_then_resets_then_cuts_the_power_and_restarts_only_for_a_device_that_is_there()
     {
         List<string> steps = _gpio.Writes;
-        Recovery recovery = new(() => steps.Add("reset"), PinsOf("dongle_power_pin = 22"), _health, _ => steps.Add("wait"));
+        Recovery recovery = new(
+            () => steps.Add("reset"),
+            PinsOf("dongle_power_pin = 22"),
+            _health,
+            _ => steps.Add("wait")
+        );
         for (int failure = 1; failure <= 5; failure++)
         {
             steps.Add($"fail {failure}");
@@ -101,7 +123,10 @@ public sealed class BoardTests : IDisposable
         Sensors sensors = SensorsOf("ds3231 = true");
 
         sensors.Read(better: null);
-        Assert.Equal(new TimeReading(ClockSource.Rtc, Logs.Start + new TimeSpan(0, 12, 34, 56, 500)), sensors.Latest.Rtc);
+        Assert.Equal(
+            new TimeReading(ClockSource.Rtc, Logs.Start + new TimeSpan(0, 12, 34, 56, 500)),
+            sensors.Latest.Rtc
+        );
 
         chip.Set(0x0F, 0x88);
         sensors.Read(better: null);
@@ -117,7 +142,16 @@ public sealed class BoardTests : IDisposable
     {
         StandInChip chip = _chips[0x40] = new(width: 2);
         Sensors sensors = SensorsOf("ina219_address = 0x40\nshutdown_below_v = 11.5");
-        foreach (var (volts, readings, powerOffs) in new[] { (12.6, 9, 0), (11.0, 5, 0), (12.0, 1, 0), (0.0, 20, 0), (11.2, 6, 1) })
+        foreach (
+            var (volts, readings, powerOffs) in new[]
+            {
+                (12.6, 9, 0),
+                (11.0, 5, 0),
+                (12.0, 1, 0),
+                (0.0, 20, 0),
+                (11.2, 6, 1),
+            }
+        )
         {
             // The bus voltage register counts 4 mV from bit 3, and bit 1 says that a conversion is ready.
             int register = ((int)Math.Round(volts / 0.004) << 3) | 2;
@@ -131,8 +165,25 @@ public sealed class BoardTests : IDisposable
     public void The_enclosure_and_the_Pi_are_read_and_a_missing_chip_spoils_nothing_else()
     {
         // The worked example of Bosch's data sheet, which gives 25.08 degrees.
-        short[] trimming = [27504, 26435, -1000, unchecked((short)36477), -10685, 3024, 2855, 140, -7, 15500, -14600, 6000];
-        _chips[0x76] = new StandInChip().Set(0xD0, 0x60).Set(0x88, MemoryMarshal.AsBytes(trimming.AsSpan()).ToArray()).Set(0xF7, 0x65, 0x5A, 0xC0, 0x7E, 0xED, 0x00, 0x60, 0x00);
+        short[] trimming =
+        [
+            27504,
+            26435,
+            -1000,
+            unchecked((short)36477),
+            -10685,
+            3024,
+            2855,
+            140,
+            -7,
+            15500,
+            -14600,
+            6000,
+        ];
+        _chips[0x76] = new StandInChip()
+            .Set(0xD0, 0x60)
+            .Set(0x88, MemoryMarshal.AsBytes(trimming.AsSpan()).ToArray())
+            .Set(0xF7, 0x65, 0x5A, 0xC0, 0x7E, 0xED, 0x00, 0x60, 0x00);
         Write("sys/class/thermal/thermal_zone0/temp", "61835\n");
         Write("sys/class/hwmon/hwmon1/name", "rpi_volt\n");
         Write("sys/class/hwmon/hwmon1/in0_lcrit_alarm", "1\n");
@@ -140,14 +191,19 @@ public sealed class BoardTests : IDisposable
 
         sensors.Read(null);
 
-        Assert.Equal((25.1, 61.8, true, null), (sensors.Latest.EnclosureC, sensors.Latest.CpuC, sensors.Latest.Undervoltage, sensors.Latest.SupplyV));
+        Assert.Equal(
+            (25.1, 61.8, true, null),
+            (sensors.Latest.EnclosureC, sensors.Latest.CpuC, sensors.Latest.Undervoltage, sensors.Latest.SupplyV)
+        );
         Assert.Equal(["supply_monitor", "supply"], _health.Problems.Keys);
     }
 
     [Fact]
     public void A_dongle_is_found_on_the_USB_for_the_doctor_and_for_a_reset()
     {
-        foreach (var (name, text) in new[] { ("idVendor", "0bda"), ("idProduct", "2838"), ("busnum", "1"), ("devnum", "14") })
+        foreach (
+            var (name, text) in new[] { ("idVendor", "0bda"), ("idProduct", "2838"), ("busnum", "1"), ("devnum", "14") }
+        )
         {
             Write($"sys/bus/usb/devices/1-2/{name}", $"{text}\n");
         }
@@ -156,11 +212,16 @@ public sealed class BoardTests : IDisposable
         UsbDevices usb = new(_root.Root);
 
         Check[] checks = [.. new Doctor(ConfigurationTests.Read(Node), usb).Usb()];
-        Assert.All(checks.Zip(["blacklist dvb_usb_rtl28xxu", "plugdev"]), pair => Assert.True(pair.First.Verdict == Verdict.Problem && pair.First.Text.Contains(pair.Second), pair.First.Text));
+        Assert.All(checks.Zip(["blacklist dvb_usb_rtl28xxu", "plugdev"]), pair =>
+            Assert.True(pair.First.Verdict == Verdict.Problem && pair.First.Text.Contains(pair.Second), pair.First.Text)
+        );
 
         // A plain file answers the real ioctl with ENOTTY.
         Write("dev/bus/usb/001/014", "");
-        Assert.Contains("001/014: Inappropriate ioctl", Assert.Throws<IOException>(() => usb.Reset("0bda:2838")).Message);
+        Assert.Contains(
+            "001/014: Inappropriate ioctl",
+            Assert.Throws<IOException>(() => usb.Reset("0bda:2838")).Message
+        );
     }
 
     private static void Ticks(Pins pins, int count) => Enumerable.Range(0, count).ToList().ForEach(_ => pins.Advance());

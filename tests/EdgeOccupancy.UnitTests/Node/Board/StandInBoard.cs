@@ -16,7 +16,8 @@ internal sealed class StandInGpio : GpioDriver
 
     protected override int PinCount => 28;
 
-    protected override void OpenPin(int pinNumber) => _modes[pinNumber] = IsBroken ? throw new IOException("Device or resource busy") : PinMode.Input;
+    protected override void OpenPin(int pinNumber) =>
+        _modes[pinNumber] = IsBroken ? throw new IOException("Device or resource busy") : PinMode.Input;
 
     protected override void ClosePin(int pinNumber) => _modes.Remove(pinNumber);
 
@@ -26,7 +27,8 @@ internal sealed class StandInGpio : GpioDriver
 
     protected override bool IsPinModeSupported(int pinNumber, PinMode mode) => true;
 
-    protected override PinValue Read(int pinNumber) => Levels.GetValueOrDefault(pinNumber, _modes[pinNumber] == PinMode.InputPullUp);
+    protected override PinValue Read(int pinNumber) =>
+        Levels.GetValueOrDefault(pinNumber, _modes[pinNumber] == PinMode.InputPullUp);
 
     protected override void Write(int pinNumber, PinValue value)
     {
@@ -37,11 +39,20 @@ internal sealed class StandInGpio : GpioDriver
         Levels[pinNumber] = (bool)value;
     }
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw new NotSupportedException();
+    protected override WaitForEventResult WaitForEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        CancellationToken cancellationToken
+    ) => throw new NotSupportedException();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw new NotSupportedException();
+    protected override void AddCallbackForPinValueChangedEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        PinChangeEventHandler callback
+    ) => throw new NotSupportedException();
 
-    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+        throw new NotSupportedException();
 }
 
 /// <summary>A chip's registers. The first byte written selects one, and reads and writes move on from there.</summary>

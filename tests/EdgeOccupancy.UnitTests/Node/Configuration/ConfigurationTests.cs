@@ -38,19 +38,29 @@ public partial class ConfigurationTests
     [Theory]
     [InlineData("[mqtt]\nurl = \"mqtt://me:hunter2@x\"")]
     [InlineData("[mqtt]\nurl = \"mqtt://x\"\npassword = hunter2")]
-    public void A_mistake_does_not_repeat_a_password(string lines) => Assert.DoesNotContain("hunter2", Assert.Throws<InputException>(() => Read(Start + lines)).Message);
+    public void A_mistake_does_not_repeat_a_password(string lines) =>
+        Assert.DoesNotContain("hunter2", Assert.Throws<InputException>(() => Read(Start + lines)).Message);
 
     [Theory]
     [InlineData("a/b")]
     [InlineData("#")]
     [InlineData("")]
-    public void An_id_cannot_change_the_topic(string id) => Assert.Contains("line 2", Assert.Throws<InputException>(() => Read(Start.Replace("\"n\"", $"\"{id}\""))).Message);
+    public void An_id_cannot_change_the_topic(string id) =>
+        Assert.Contains(
+            "line 2",
+            Assert.Throws<InputException>(() => Read(Start.Replace("\"n\"", $"\"{id}\""))).Message
+        );
 
     [Fact]
     public void Every_commented_setting_of_the_example_works_when_switched_on()
     {
-        NodeConfig config = Read(CommentedSetting().Replace(InitCommand.Example().Replace("\nmargin_db = 5", "\n"), ""));
-        Assert.Equal((3, 16 + 79 + 1, "/etc/data", 8883), (config.Plan.Bands.Count, config.Plan.ChannelCount, config.DataDirectory, config.Broker?.Port));
+        NodeConfig config = Read(
+            CommentedSetting().Replace(InitCommand.Example().Replace("\nmargin_db = 5", "\n"), "")
+        );
+        Assert.Equal(
+            (3, 16 + 79 + 1, "/etc/data", 8883),
+            (config.Plan.Bands.Count, config.Plan.ChannelCount, config.DataDirectory, config.Broker?.Port)
+        );
     }
 
     [Fact]

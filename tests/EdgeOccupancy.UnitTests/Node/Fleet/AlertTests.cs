@@ -11,23 +11,62 @@ public sealed class AlertTests : IDisposable
 
     [Fact]
     public void Occupancy_that_hovers_at_its_limit_or_goes_unobserved_raises_one_alert() =>
-        Assert.Equal("- - raised - - - - cleared", Changes(new(50, false, null), (10, -60), (50, -60), (51, -60), (49, -60), (52, -60), (null, -60), (47, -60), (44, -60)));
+        Assert.Equal(
+            "- - raised - - - - cleared",
+            Changes(
+                new(50, false, null),
+                (10, -60),
+                (50, -60),
+                (51, -60),
+                (49, -60),
+                (52, -60),
+                (null, -60),
+                (47, -60),
+                (44, -60)
+            )
+        );
 
     [Fact]
     public void Any_activity_on_a_silent_channel_raises_one_alert() =>
-        Assert.Equal("- raised - - cleared", Changes(new(null, true, null), (0, -60), (2, -60), (30, -60), (null, -60), (0, -60)));
+        Assert.Equal(
+            "- raised - - cleared",
+            Changes(new(null, true, null), (0, -60), (2, -60), (30, -60), (null, -60), (0, -60))
+        );
 
     [Fact]
     public void A_risen_noise_floor_never_becomes_the_usual_one() =>
-        Assert.Equal($"- - raised {string.Join(' ', Enumerable.Repeat('-', 199))} cleared", Changes(new(null, false, 6), [(0, -60), (0, -56), .. Enumerable.Repeat<(double?, double)>((0, -53), 200), (0, -59)]));
+        Assert.Equal(
+            $"- - raised {string.Join(' ', Enumerable.Repeat('-', 199))} cleared",
+            Changes(
+                new(null, false, 6),
+                [(0, -60), (0, -56), .. Enumerable.Repeat<(double?, double)>((0, -53), 200), (0, -59)]
+            )
+        );
 
     /// <summary>The node restarts before each interval.</summary>
-    private string Changes(AlertRule rule, params (double? Pct, double NoiseDb)[] intervals) => string.Join(' ', intervals.Select(interval =>
-    {
-        IntervalRecord record = Recorded.OneChannel(900, 9, s => interval.Pct is null && s > 90 ? null : s < 9 * interval.Pct ? -20 : -60).Records[0];
-        List<EventPayload> events = [];
-        new AlertWatch("n", new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail), events.Add).Judge(
-            record with { Hops = [record.Hops[0] with { NoiseDb = interval.NoiseDb }] }, [new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default) { Alerts = rule }]);
-        return events.SingleOrDefault()?.State ?? "-";
-    }));
+    private string Changes(AlertRule rule, params (double? Pct, double NoiseDb)[] intervals) =>
+        string.Join(
+            ' ',
+            intervals.Select(interval =>
+            {
+                IntervalRecord record = Recorded
+                    .OneChannel(900, 9, s => interval.Pct is null && s > 90 ? null
+                        : s < 9 * interval.Pct ? -20
+                        : -60)
+                    .Records[0];
+                List<EventPayload> events = [];
+                new AlertWatch(
+                    "n",
+                    new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail),
+                    events.Add
+                ).Judge(
+                    record with
+                    {
+                        Hops = [record.Hops[0] with { NoiseDb = interval.NoiseDb }],
+                    },
+                    [new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default) { Alerts = rule }]
+                );
+                return events.SingleOrDefault()?.State ?? "-";
+            })
+        );
 }

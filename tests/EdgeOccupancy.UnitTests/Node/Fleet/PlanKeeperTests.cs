@@ -42,9 +42,12 @@ public sealed class PlanKeeperTests : IDisposable
         Assert.Equal((900, null, "reverted"), (node.Current.IntervalS, node.DueUtc, _hub.AnswerOf("n")!.State));
     }
 
-    private PlanKeeper Start() => new(
-        ConfigurationTests.Read("[node]\nid = \"n\"\ndata_dir = \"data\"\n[[band]]\npreset = \"PMR446\""), new(new(_scratch.Root), "plan", StateJson.Default.KeptPlans, Assert.Fail),
-        answer => _hub = _hub.After(0, new() { Answered = new("n", answer) }));
+    private PlanKeeper Start() =>
+        new(
+            ConfigurationTests.Read("[node]\nid = \"n\"\ndata_dir = \"data\"\n[[band]]\npreset = \"PMR446\""),
+            new(new(_scratch.Root), "plan", StateJson.Default.KeptPlans, Assert.Fail),
+            answer => _hub = _hub.After(0, new() { Answered = new("n", answer) })
+        );
 
     private void Send(PlanKeeper node, string version, string toml)
     {

@@ -12,7 +12,8 @@ public sealed class CardTests : IDisposable
     private readonly Health _health = new(_ => { }, _ => { });
     private DateTime? _trustedNow;
 
-    public CardTests() => _health.Changed += (part, problem) => _events.Add($"{part} {(problem is null ? "cleared" : "raised")}");
+    public CardTests() =>
+        _health.Changed += (part, problem) => _events.Add($"{part} {(problem is null ? "cleared" : "raised")}");
 
     public void Dispose() => _scratch.Dispose();
 
@@ -55,7 +56,16 @@ public sealed class CardTests : IDisposable
     public void An_identity_that_was_sent_from_memory_is_never_used_again()
     {
         List<string> streams = [];
-        foreach (var (fullAtStart, fullAtEnd) in new[] { (false, false), (false, true), (false, false), (true, true), (false, false) })
+        foreach (
+            var (fullAtStart, fullAtEnd) in new[]
+            {
+                (false, false),
+                (false, true),
+                (false, false),
+                (true, true),
+                (false, false),
+            }
+        )
         {
             _card.IsFull = fullAtStart;
             using var store = StoreWriter.ForNode(new(_scratch.Root, _card), "n", Assert.Fail);
@@ -83,7 +93,10 @@ public sealed class CardTests : IDisposable
             queue.Store([day]);
             outbox.MarkSent(new(store.Stream, store.LastSequence, []));
         }
-        Assert.Equal([.. days[..5].Concat(days[14..20]).Select(day => day.StartUtc)], Stored().Select(record => record.StartUtc));
+        Assert.Equal(
+            [.. days[..5].Concat(days[14..20]).Select(day => day.StartUtc)],
+            Stored().Select(record => record.StartUtc)
+        );
         Assert.Empty(_events);
 
         days[20..].ForEach(day => queue.Store([day]));
@@ -121,7 +134,8 @@ public sealed class CardTests : IDisposable
         Assert.Equal(0, outbox.Backlog);
     }
 
-    private static List<IntervalRecord> Days(int count) => [.. Logs.Every(86_400, count).Select(time => StoreTests.Hours(1)[0] with { StartUtc = time })];
+    private static List<IntervalRecord> Days(int count) =>
+        [.. Logs.Every(86_400, count).Select(time => StoreTests.Hours(1)[0] with { StartUtc = time })];
 
     private PackedRecord[] Stored() => [.. new StoreReader(_scratch.Root, Assert.Fail).Records()];
 
