@@ -12,7 +12,7 @@ namespace EdgeOccupancy.Formats.Importing;
 internal sealed class ImportTarget(Action<IntervalRecord> emit)
 {
     public const string Remedy = "To store it with other settings, use a new --data directory.";
-    private readonly Dictionary<(string?, string?), DateTime> _reached = [];
+    private readonly Dictionary<(string? OriginHash, string? PlanVersion), DateTime> _reached = [];
 
     /// <summary>Stands for the choice of channels: the same file cut into other channels is a new import.</summary>
     public static string PlanVersion(IReadOnlyList<Band> bands)
@@ -23,7 +23,8 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
                 .SelectMany(band => band.Channels)
                 .SelectMany(channel => new[] { channel.FrequencyHz, channel.BandwidthHz }),
         ];
-        return $"{Crc32.HashToUInt32(MemoryMarshal.AsBytes(numbers.AsSpan())):x8}";
+        uint checksum = Crc32.HashToUInt32(MemoryMarshal.AsBytes(numbers.AsSpan()));
+        return $"{checksum:x8}";
     }
 
     /// <summary>The time of the last observation that is already here.</summary>
@@ -33,7 +34,8 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
     public void Remember(IntervalRecord record)
     {
         DateTime last = record.LastVisitUtc;
-        if (record.Source.OriginHash is not null && !(Reached(record.Source) >= last))
+        bool isKnown = Reached(record.Source) >= last;
+        if (record.Source.OriginHash is not null && !isKnown)
         {
             _reached[(record.Source.OriginHash, record.Source.PlanVersion)] = last;
         }

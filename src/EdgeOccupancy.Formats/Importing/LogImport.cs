@@ -59,7 +59,7 @@ internal sealed class LogImport(
         {
             file.Warn(
                 $"its sweeps up to {UtcTime.Iso(reachedUtc)} were imported before, and count once. "
-                    + $"{ImportTarget.Remedy}"
+                    + ImportTarget.Remedy
             );
         }
         foreach (Sweep sweep in preview.Sweeps())
@@ -111,10 +111,8 @@ internal sealed class LogImport(
                     + "Split it into logs that each keep their settings."
             );
         }
-        _rows =
-        [
-            .. _rows.Concat(sweep.Rows.Select(each => each.Row)).Distinct<SweepRow>(ReferenceEqualityComparer.Instance),
-        ];
+        IEnumerable<SweepRow> rowsOfSweep = sweep.Rows.Select(each => each.Row);
+        _rows = [.. _rows.Concat(rowsOfSweep).Distinct<SweepRow>(ReferenceEqualityComparer.Instance)];
         try
         {
             bool isAveraged = header.Source.Kind == SourceKind.AveragedLog;

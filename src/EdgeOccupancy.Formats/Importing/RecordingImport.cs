@@ -56,7 +56,8 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
     private static Band DefaultBand(IqRecording recording, ThresholdRule threshold)
     {
         double stepHz = Math.Min(DefaultStepHz, recording.SampleRateHz / 5);
-        double reachHz = Math.Floor((HopPlan.UsableShare * recording.SampleRateHz / stepHz / 2) - 0.5) * stepHz;
+        double usableSteps = HopPlan.UsableShare * recording.SampleRateHz / stepHz;
+        double reachHz = Math.Floor((usableSteps / 2) - 0.5) * stepHz;
         Channel[] channels = Band.Raster(recording.CenterHz - reachHz, recording.CenterHz + reachHz, stepHz);
         return new(new($"around {Quantity.Hz(recording.CenterHz)}"), channels, threshold);
     }
@@ -104,7 +105,8 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         foreach (ReadOnlyMemory<byte> block in Blocks(progress))
         {
             Look look = looks.Make(visit, recording.Format, block);
-            pipeline.Add(look, startUtc.AddTicks((long)Math.Round(blocks * BlockS * TimeSpan.TicksPerSecond)));
+            long elapsedTicks = (long)Math.Round(blocks * BlockS * TimeSpan.TicksPerSecond);
+            pipeline.Add(look, startUtc.AddTicks(elapsedTicks));
             blocks++;
             unusable += look.IsUsable ? 0 : 1;
         }

@@ -36,16 +36,20 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
         }
         Span<byte> plain = stackalloc byte[cell.Length];
         cell.Replace(plain, (byte)',', (byte)'.');
-        return
-            double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value)
-            ? (typesetMinus ? -value : value)
-            : double.NaN;
+        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        if (!isNumber || !double.IsFinite(value))
+        {
+            return double.NaN;
+        }
+        return typesetMinus ? -value : value;
     }
 
     /// <summary>The digits after the decimal mark.</summary>
-    public static int Decimals(ReadOnlySpan<byte> cell) =>
-        cell.LastIndexOfAny(".,"u8) is >= 0 and var mark ? cell.Length - mark - 1 : 0;
+    public static int Decimals(ReadOnlySpan<byte> cell)
+    {
+        int mark = cell.LastIndexOfAny(".,"u8);
+        return mark >= 0 ? cell.Length - mark - 1 : 0;
+    }
 
     /// <summary>Without its quotes and surrounding spaces.</summary>
     public ReadOnlySpan<byte> Next()
@@ -64,7 +68,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
     public int ReadLevels(Span<float> levelsDb, out int unreadable)
     {
         int count = 0;
-        for (unreadable = 0; !AtEnd; count++)
+        unreadable = 0;
+        while (!AtEnd)
         {
             double level = TryPlainDecimal(out double plain) ? plain : Number(Next());
             bool readable = Math.Abs(level) <= LargestLevelDb;
@@ -73,6 +78,7 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
             {
                 levelsDb[count] = readable ? (float)level : float.NaN;
             }
+            count++;
         }
         return count;
     }
@@ -86,13 +92,16 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
         int fewestDecimals = int.MaxValue;
         int shortest = int.MaxValue;
         ReadOnlySpan<byte> last = Next();
-        for (; !AtEnd; last = Next())
+        while (!AtEnd)
         {
             fewestDecimals = Math.Min(fewestDecimals, Decimals(last));
             shortest = Math.Min(shortest, last.Length);
+            last = Next();
         }
-        return shortest < int.MaxValue
-            && (Decimals(last) < Math.Min(fewestDecimals, 2) || (fewestDecimals == 0 && last.Length < shortest));
+        bool hasOtherCells = shortest < int.MaxValue;
+        bool lacksDecimals = Decimals(last) < Math.Min(fewestDecimals, 2);
+        bool lacksDigits = fewestDecimals == 0 && last.Length < shortest;
+        return hasOtherCells && (lacksDecimals || lacksDigits);
     }
 
     private bool TryPlainDecimal(out double value)
@@ -100,7 +109,8 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
         ReadOnlySpan<byte> text = _rest;
         int at = text[0] == ' ' ? 1 : 0;
         bool negative = (uint)at < (uint)text.Length && text[at] == '-';
-        int first = at += negative ? 1 : 0;
+        at += negative ? 1 : 0;
+        int first = at;
         int point = -1;
         long digits = 0;
         for (; (uint)at < (uint)text.Length; at++)
@@ -119,17 +129,17 @@ internal ref struct Cells(ReadOnlySpan<byte> line, byte separator)
                 break;
             }
         }
-        if (
-            at - first <= (point < 0 ? 0 : 1)
-            || at - first >= Tens.Length
-            || (at < text.Length && text[at] != separator)
-        )
+        int length = at - first;
+        bool hasDigits = length > (point < 0 ? 0 : 1);
+        bool endsCell = at >= text.Length || text[at] == separator;
+        if (!hasDigits || length >= Tens.Length || !endsCell)
         {
             value = 0;
             return false;
         }
+        int decimals = point < 0 ? 0 : at - point - 1;
         // Both operands are exact, so a level written like the threshold equals it.
-        value = (negative ? -digits : digits) / Tens[point < 0 ? 0 : at - point - 1];
+        value = (negative ? -digits : digits) / Tens[decimals];
         _rest = text[Math.Min(at + 1, text.Length)..];
         return true;
     }

@@ -23,8 +23,10 @@ internal sealed class InputFile : IDisposable
         Path = path;
         _warn = warn;
         LengthBytes = stream.CanSeek ? stream.Length : null;
-        Content = _raw = new(stream);
-        if (_raw.Head is [0x1F, 0x8B, 8, ..])
+        _raw = new(stream);
+        Content = _raw;
+        bool isGzip = _raw.Head is [0x1F, 0x8B, 8, ..];
+        if (isGzip)
         {
             Content = new(new GunzipStream(_raw, Name, Warn));
         }
@@ -51,11 +53,15 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(
-                Directory.Exists(path) ? $"{path} is a directory. Name a file in it."
-                : error is UnauthorizedAccessException ? $"{path} may not be read by this user. Check its permissions."
-                : $"{path} cannot be found or opened. Check the name."
-            );
+            if (Directory.Exists(path))
+            {
+                throw new InputException($"{path} is a directory. Name a file in it.");
+            }
+            if (error is UnauthorizedAccessException)
+            {
+                throw new InputException($"{path} may not be read by this user. Check its permissions.");
+            }
+            throw new InputException($"{path} cannot be found or opened. Check the name.");
         }
     }
 
@@ -82,7 +88,7 @@ internal sealed class InputFile : IDisposable
         private const long FreeBytes = 256 << 20;
         private const long MostRatio = 200;
         private readonly GZipStream _gzip = new(packed, CompressionMode.Decompress);
-        private long _inflated;
+        private long _inflatedBytes;
         private bool _cutOff;
 
         public override int Read(Span<byte> buffer)
@@ -90,7 +96,9 @@ internal sealed class InputFile : IDisposable
             try
             {
                 int count = _cutOff ? 0 : _gzip.Read(buffer);
-                if (!((_inflated += count) <= Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes)))
+                _inflatedBytes += count;
+                long allowedBytes = Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes);
+                if (_inflatedBytes > allowedBytes)
                 {
                     throw new InputException(
                         $"{name}: it inflates to more than {MostRatio} times its size, "

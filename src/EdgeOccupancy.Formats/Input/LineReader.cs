@@ -35,9 +35,7 @@ internal sealed class LineReader(InputFile file, Stream stream)
                 _afterCarriageReturn = !Unterminated && line[length] == '\r';
                 _start = Unterminated ? _end : _start + length + 1;
                 line = Unterminated ? line : line[..length];
-                // Files joined with cat keep their byte-order marks, and a power cut leaves zeros before what is
-                // appended next.
-                line = (line.StartsWith("\uFEFF"u8) ? line[3..] : line).Trim("\0\x1A"u8);
+                line = WithoutDebris(line);
                 Number++;
                 return true;
             }
@@ -49,24 +47,33 @@ internal sealed class LineReader(InputFile file, Stream stream)
         }
     }
 
+    /// <summary>
+    /// Files joined with cat keep their byte-order marks, and a power cut leaves zeros before what is appended next.
+    /// </summary>
+    private static ReadOnlySpan<byte> WithoutDebris(ReadOnlySpan<byte> line)
+    {
+        ReadOnlySpan<byte> unmarked = line.StartsWith("\uFEFF"u8) ? line[3..] : line;
+        return unmarked.Trim("\0\x1A"u8);
+    }
+
     private void Refill()
     {
         _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
+        _end -= _start;
+        _start = 0;
         if (_end == _buffer.Length)
         {
-            Array.Resize(
-                ref _buffer,
-                _end <= LongestLineBytes
-                    ? 2 * _end
-                    : throw file.Error(
-                        $"it is longer than the limit of {LongestLineBytes >> 20} MB. "
-                            + "Check that the file is a sweep log.",
-                        Number + 1
-                    )
-            );
+            if (_end > LongestLineBytes)
+            {
+                throw file.Error(
+                    $"it is longer than the limit of {LongestLineBytes >> 20} MB. Check that the file is a sweep log.",
+                    Number + 1
+                );
+            }
+            Array.Resize(ref _buffer, 2 * _end);
         }
         int count = stream.ReadAtLeast(_buffer.AsSpan(_end), _buffer.Length - _end, throwOnEndOfStream: false);
-        _exhausted = (_end += count) < _buffer.Length;
+        _end += count;
+        _exhausted = _end < _buffer.Length;
     }
 }

@@ -12,8 +12,15 @@ internal sealed class ReadProblems(Action<string> warn)
     private long _unreadable;
 
     /// <param name="reason">One of a few fixed phrases: rows are counted by it.</param>
-    public void Skip(long line, string reason) =>
-        (_skipped.GetValueOrDefault(reason) ?? (_skipped[reason] = new())).Add(line);
+    public void Skip(long line, string reason)
+    {
+        if (!_skipped.TryGetValue(reason, out Lines? lines))
+        {
+            lines = new();
+            _skipped[reason] = lines;
+        }
+        lines.Add(line);
+    }
 
     public void Values(long line, int count, int unreadable)
     {
@@ -33,16 +40,16 @@ internal sealed class ReadProblems(Action<string> warn)
         }
         if (_unreadable > 0)
         {
-            warn(
+            string message =
                 $"{_unreadable:N0} of {Quantity.Count(_values, "value")} could not be read, "
-                    + $"and count as not observed ({_withUnreadable})."
-                    + (
-                        _unreadable > WorryingShare * _values
-                            ? " With so many unreadable, the rest may be wrong too: "
-                                + "the program that wrote them may have overflowed."
-                            : ""
-                    )
-            );
+                + $"and count as not observed ({_withUnreadable}).";
+            if (_unreadable > WorryingShare * _values)
+            {
+                message +=
+                    " With so many unreadable, the rest may be wrong too: "
+                    + "the program that wrote them may have overflowed.";
+            }
+            warn(message);
         }
     }
 
@@ -55,14 +62,19 @@ internal sealed class ReadProblems(Action<string> warn)
 
         public void Add(long line)
         {
-            if (Count++ < Listed)
+            Count++;
+            if (Count <= Listed)
             {
                 _first.Add(line);
             }
         }
 
-        public override string ToString() =>
-            $"{(Count == 1 ? "line" : "lines")} "
-            + $"{string.Join(", ", _first)}{(Count > Listed ? $" and {Count - Listed:N0} more" : "")}";
+        public override string ToString()
+        {
+            string noun = Count == 1 ? "line" : "lines";
+            string listed = string.Join(", ", _first);
+            string others = Count > Listed ? $" and {Count - Listed:N0} more" : "";
+            return $"{noun} {listed}{others}";
+        }
     }
 }

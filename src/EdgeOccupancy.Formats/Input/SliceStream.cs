@@ -5,8 +5,12 @@ internal sealed class SliceStream(Stream source, long mostBytes) : ForwardStream
 {
     public override int Read(Span<byte> buffer)
     {
-        int count =
-            Position == mostBytes ? 0 : source.Read(buffer[..(int)Math.Min(buffer.Length, mostBytes - Position)]);
+        if (Position == mostBytes)
+        {
+            return 0;
+        }
+        int wantedBytes = (int)Math.Min(buffer.Length, mostBytes - Position);
+        int count = source.Read(buffer[..wantedBytes]);
         Position += count;
         return count;
     }

@@ -17,17 +17,17 @@ internal static class TextFile
         file.DecodeAsText();
         using MemoryStream bytes = new();
         byte[] chunk = new byte[1 << 16];
-        for (int count; (count = file.Content.Read(chunk)) > 0; )
+        int count = file.Content.Read(chunk);
+        while (count > 0)
         {
-            bytes.Write(
-                chunk,
-                0,
-                bytes.Length < MostBytes
-                    ? count
-                    : throw new InputException(
-                        $"{path} is larger than {MostBytes >> 20} MB. Check that it is the right file."
-                    )
-            );
+            if (bytes.Length >= MostBytes)
+            {
+                throw new InputException(
+                    $"{path} is larger than {MostBytes >> 20} MB. Check that it is the right file."
+                );
+            }
+            bytes.Write(chunk, 0, count);
+            count = file.Content.Read(chunk);
         }
         ReadOnlySpan<byte> content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
         if (!Utf8.IsValid(content))

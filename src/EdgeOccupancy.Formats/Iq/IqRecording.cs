@@ -15,6 +15,12 @@ internal sealed partial record IqFacts(
     DateTime? StartUtc = null
 )
 {
+    /// <summary>A number with a prefix or a unit: 433.92M, 250k, 2M4, 2.4Msps, 433920000Hz.</summary>
+    private const string NumberWithUnitPattern =
+        @"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)"
+        + @"((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))"
+        + @"(?![A-Za-z0-9])";
+
     /// <summary>Reads names like x_433.92M_250k.cu8. Without units, the higher number is the centre.</summary>
     public static IqFacts FromName(string path)
     {
@@ -25,27 +31,18 @@ internal sealed partial record IqFacts(
         List<double> either = [];
         foreach (Match match in NumberWithUnit().Matches(Path.GetFileNameWithoutExtension(name)))
         {
-            string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "";
-            string unit = match.Groups["unit"].Value.ToLowerInvariant();
-            if (double.TryParse(match.Groups["number"].Value.Replace(',', '.') + fraction, out double number))
+            double hz = HzOf(match);
+            if (hz is not (>= 1000 and < 1e12))
             {
-                double hz = Math.Round(
-                    number
-                        * match.Groups["prefix"].Value.ToLowerInvariant() switch
-                        {
-                            "k" => 1e3,
-                            "m" => 1e6,
-                            "g" => 1e9,
-                            _ => 1,
-                        },
-                    3
-                );
-                (
-                    unit == "sps" ? rates
-                    : unit == "hz" ? centers
-                    : either
-                ).AddRange(hz is >= 1000 and < 1e12 ? [hz] : []);
+                continue;
             }
+            List<double> kind = match.Groups["unit"].Value.ToLowerInvariant() switch
+            {
+                "sps" => rates,
+                "hz" => centers,
+                _ => either,
+            };
+            kind.Add(hz);
         }
         centers.AddRange(either);
         centers.Sort();
@@ -55,9 +52,9 @@ internal sealed partial record IqFacts(
             centers.RemoveAt(0);
         }
         return new(
-            FormatOf(Path.GetExtension(name).TrimStart('.')),
-            centers is [var center] ? center : null,
-            rates is [var rate] ? rate : null
+            Format: FormatOf(Path.GetExtension(name).TrimStart('.')),
+            CenterHz: centers is [var center] ? center : null,
+            SampleRateHz: rates is [var rate] ? rate : null
         );
     }
 
@@ -79,11 +76,26 @@ internal sealed partial record IqFacts(
             StartUtc ?? other.StartUtc
         );
 
-    /// <summary>A number with a prefix or a unit: 433.92M, 250k, 2M4, 2.4Msps, 433920000Hz.</summary>
-    [GeneratedRegex(
-        @"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))(?![A-Za-z0-9])",
-        RegexOptions.IgnoreCase
-    )]
+    /// <summary>NaN when the digits make no number.</summary>
+    private static double HzOf(Match match)
+    {
+        string digits = match.Groups["number"].Value.Replace(',', '.');
+        string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "";
+        if (!double.TryParse(digits + fraction, out double number))
+        {
+            return double.NaN;
+        }
+        double unitHz = match.Groups["prefix"].Value.ToLowerInvariant() switch
+        {
+            "k" => 1e3,
+            "m" => 1e6,
+            "g" => 1e9,
+            _ => 1,
+        };
+        return Math.Round(number * unitHz, 3);
+    }
+
+    [GeneratedRegex(NumberWithUnitPattern, RegexOptions.IgnoreCase)]
     private static partial Regex NumberWithUnit();
 }
 
@@ -108,7 +120,8 @@ internal sealed record IqRecording(
     {
         if (facts is { Format: { } format, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
         {
-            if (!(rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12))
+            bool isPlausible = rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12;
+            if (!isPlausible)
             {
                 throw file.Error(
                     $"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot "
@@ -118,15 +131,26 @@ internal sealed record IqRecording(
 
             return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples);
         }
-        (string Fact, string Flag)[] missing =
-        [
-            .. facts.Format is null ? [("sample type", "--iq-format cu8")] : Array.Empty<(string, string)>(),
-            .. facts.CenterHz is null ? [("centre frequency", "--center 433.92M")] : Array.Empty<(string, string)>(),
-            .. facts.SampleRateHz is null ? [("sample rate", "--rate 250k")] : Array.Empty<(string, string)>(),
-        ];
-        throw file.Error(
-            $"the recording does not state its {string.Join(" or ", missing.Select(each => each.Fact))}. "
-                + $"Add the true values, like {string.Join(' ', missing.Select(each => each.Flag))}."
-        );
+        throw MissingFacts(file, facts);
+    }
+
+    private static Core.InputException MissingFacts(InputFile file, IqFacts facts)
+    {
+        List<(string Fact, string Flag)> missing = [];
+        if (facts.Format is null)
+        {
+            missing.Add(("sample type", "--iq-format cu8"));
+        }
+        if (facts.CenterHz is null)
+        {
+            missing.Add(("centre frequency", "--center 433.92M"));
+        }
+        if (facts.SampleRateHz is null)
+        {
+            missing.Add(("sample rate", "--rate 250k"));
+        }
+        string names = string.Join(" or ", missing.Select(each => each.Fact));
+        string flags = string.Join(' ', missing.Select(each => each.Flag));
+        return file.Error($"the recording does not state its {names}. Add the true values, like {flags}.");
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Formats.Input;
@@ -15,16 +16,14 @@ internal static partial class WavFile
     public static IqRecording? TryOpen(InputFile file, IqFacts given)
     {
         ReadOnlySpan<byte> head = file.Content.Head;
-        if (
-            head.Length < 12
-            || !(head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8))
-            || !head[8..].StartsWith("WAVE"u8)
-        )
+        bool isRiff = head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8);
+        if (head.Length < 12 || !isRiff || !head[8..].StartsWith("WAVE"u8))
         {
             return null;
         }
         IqFacts stated = new();
-        for (long at = 12; at + 8 <= head.Length; )
+        long at = 12;
+        while (at + 8 <= head.Length)
         {
             ReadOnlySpan<byte> chunk = head[(int)at..];
             ReadOnlySpan<byte> body = chunk[8..];
@@ -34,11 +33,10 @@ internal static partial class WavFile
                 new SliceStream(file.Content, at + 8).CopyTo(Stream.Null);
                 // A recorder that was cut off never filled the length in, and beyond 4 GB it cannot.
                 bool toEnd = length is 0 or uint.MaxValue || file.LengthBytes > uint.MaxValue;
-                return IqRecording.Of(
-                    file,
-                    (given with { Format = null }).Or(stated).Or(FromName(file.Path, stated.SampleRateHz)),
-                    new SliceStream(file.Content, toEnd ? long.MaxValue : length)
-                );
+                IqFacts givenButFormat = given with { Format = null };
+                IqFacts facts = givenButFormat.Or(stated).Or(FromName(file.Path, stated.SampleRateHz));
+                SliceStream samples = new(file.Content, toEnd ? long.MaxValue : length);
+                return IqRecording.Of(file, facts, samples);
             }
             if (chunk.StartsWith("fmt "u8) && body.Length >= 26)
             {
@@ -48,14 +46,7 @@ internal static partial class WavFile
                     SampleRateHz = ReadUInt32LittleEndian(body[4..]),
                 };
             }
-            // Its times are local in some programs and UTC in others, so they are not used.
-            if (
-                chunk.StartsWith("auxi"u8)
-                && length >= 36
-                && body.Length >= 36
-                && body[0] != '<'
-                && ReadUInt32LittleEndian(body[32..]) is > 0 and var centerHz
-            )
+            if (chunk.StartsWith("auxi"u8) && AuxiliaryCenterHz(body, length) is { } centerHz)
             {
                 stated = stated with { CenterHz = centerHz };
             }
@@ -64,12 +55,24 @@ internal static partial class WavFile
         throw file.Error("it is a WAV file with no samples. Check that it was copied whole.");
     }
 
+    /// <summary>The chunk's times are local in some programs and UTC in others, so they are not used.</summary>
+    private static uint? AuxiliaryCenterHz(ReadOnlySpan<byte> body, uint lengthBytes)
+    {
+        if (lengthBytes < 36 || body.Length < 36 || body[0] == '<')
+        {
+            return null;
+        }
+        uint centerHz = ReadUInt32LittleEndian(body[32..]);
+        return centerHz > 0 ? centerHz : null;
+    }
+
     private static IqFormat FormatOf(InputFile file, ReadOnlySpan<byte> format)
     {
         int tag = ReadUInt16LittleEndian(format);
         int channels = ReadUInt16LittleEndian(format[2..]);
         int bits = ReadUInt16LittleEndian(format[14..]);
-        return (channels, tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag, bits) switch
+        int encoding = tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag;
+        return (channels, encoding, bits) switch
         {
             (not 2, _, _) => throw file.Error(
                 $"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. "
@@ -97,23 +100,21 @@ internal static partial class WavFile
             .Where(pair => pair.Groups[2].Value == $"{rateHz}")
             .Select(pair => (double?)double.Parse(pair.Groups[1].ValueSpan, provider: null))
             .FirstOrDefault();
-        DateTime? start =
-            UtcStamp().Match(name) is { Success: true } stamp
-            && DateTime.TryParseExact(
-                stamp.Value,
-                "yyyyMMdd_HHmmssK",
-                null,
-                System.Globalization.DateTimeStyles.AdjustToUniversal,
-                out var utc
-            )
-                ? utc
-                : null;
-        return new(
+        double? otherThanRateHz = named.SampleRateHz == rateHz ? null : named.SampleRateHz;
+        return new(CenterHz: named.CenterHz ?? otherThanRateHz ?? bareHz, StartUtc: StartUtcIn(name));
+    }
+
+    private static DateTime? StartUtcIn(string name)
+    {
+        string stamp = UtcStamp().Match(name).Value;
+        bool isTime = DateTime.TryParseExact(
+            stamp,
+            "yyyyMMdd_HHmmssK",
             null,
-            named.CenterHz ?? (named.SampleRateHz == rateHz ? null : named.SampleRateHz) ?? bareHz,
-            null,
-            start
+            DateTimeStyles.AdjustToUniversal,
+            out var utc
         );
+        return isTime ? utc : null;
     }
 
     [GeneratedRegex("(?<![0-9])([0-9]{6,11})(?=_([0-9]+))")]

@@ -26,18 +26,15 @@ internal static class CalibrationTables
         ];
     }
 
-    public static void WriteOffsets(Stream output, IEnumerable<OffsetPoint> points) =>
-        output.Write(
-            Encoding.UTF8.GetBytes(
-                "frequency_hz,gain_db,offset_db\n"
-                    + string.Concat(
-                        points
-                            .OrderBy(point => point.GainDb)
-                            .ThenBy(point => point.Hz)
-                            .Select(point => $"{point.Hz:0},{point.GainDb},{point.OffsetDb:0.00}\n")
-                    )
-            )
-        );
+    public static void WriteOffsets(Stream output, IEnumerable<OffsetPoint> points)
+    {
+        IEnumerable<string> rows = points
+            .OrderBy(point => point.GainDb)
+            .ThenBy(point => point.Hz)
+            .Select(point => $"{point.Hz:0},{point.GainDb},{point.OffsetDb:0.00}\n");
+        string csv = "frequency_hz,gain_db,offset_db\n" + string.Concat(rows);
+        output.Write(Encoding.UTF8.GetBytes(csv));
+    }
 
     /// <summary>Columns frequency, and antenna_factor_db or gain_dbi.</summary>
     public static (Curve Curve, bool IsGain) ReadAntenna(string path)
@@ -50,25 +47,32 @@ internal static class CalibrationTables
         int column = factor
             ?? sheet.Column(heading => heading.EndsWith("dbi", StringComparison.Ordinal))
             ?? throw new InputException($"{path} has no column antenna_factor_db or gain_dbi. Add one to its header.");
-        return (
-            ToCurve(path, Frequencies(sheet).Select(each => (each.Hz, Db(sheet, each.Row, column)))),
-            factor is null
-        );
+        var points = Frequencies(sheet).Select(each => (each.Hz, Db(sheet, each.Row, column)));
+        return (ToCurve(path, points), IsGain: factor is null);
     }
 
-    public static long[] ReadSpurs(string path) =>
-        TextFile.Read(path, _ => { }).Any(char.IsAsciiDigit)
-            ? [.. Frequencies(Open(path, "frequency_hz")).Select(each => (long)Math.Round(each.Hz))]
-            : [];
+    public static long[] ReadSpurs(string path)
+    {
+        bool hasNumbers = TextFile.Read(path, _ => { }).Any(char.IsAsciiDigit);
+        if (!hasNumbers)
+        {
+            return [];
+        }
+        Sheet sheet = Open(path, "frequency_hz");
+        return [.. Frequencies(sheet).Select(each => (long)Math.Round(each.Hz))];
+    }
 
     public static Curve ToCurve(string path, IEnumerable<(double Hz, double Db)> points)
     {
         (double Hz, double Db)[] sorted = [.. points.Distinct().Order()];
-        if (sorted.CountBy(point => point.Hz).FirstOrDefault(same => same.Value > 1) is { Value: > 1 } twice)
+        foreach (var (hz, count) in sorted.CountBy(point => point.Hz))
         {
-            throw new InputException(
-                $"{path} has two different values for {Core.Text.Quantity.Hz(twice.Key)}. Remove one."
-            );
+            if (count > 1)
+            {
+                throw new InputException(
+                    $"{path} has two different values for {Core.Text.Quantity.Hz(hz)}. Remove one."
+                );
+            }
         }
 
         return new(path, sorted);
@@ -90,7 +94,8 @@ internal static class CalibrationTables
 
     private static double Db(Sheet sheet, SheetRow row, int column)
     {
-        if (Cells.Number(Encoding.UTF8.GetBytes(row[column])) is not (>= -300 and <= 300 and var db))
+        double db = Cells.Number(Encoding.UTF8.GetBytes(row[column]));
+        if (db is not (>= -300 and <= 300))
         {
             throw Unreadable(sheet, row, column);
         }

@@ -35,12 +35,7 @@ internal static class ChannelList
                     + "Give it a header like frequency_mhz,name and one channel in each row."
             );
         var frequencies = FrequencyColumn.OfRadio(sheet);
-        FrequencyColumn? widths = sheet.Column(heading =>
-            heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz"
-        )
-            is { } column
-            ? new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1)
-            : null;
+        FrequencyColumn? widths = WidthColumn(sheet);
         int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
         int? mode = sheet.Column(heading => heading == "mode");
         int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser")
@@ -56,19 +51,13 @@ internal static class ChannelList
                 problems.Skip(row.Line, "with no readable frequency");
                 continue;
             }
-            double? widthHz = widths?.Hz(row);
-            if (widthHz is null && row[widths?.Index] != "")
-            {
-                throw new InputException(
-                    $"{path}, line {row.Line}: \"{row[widths?.Index]}\" is not a bandwidth. "
-                        + "Write it like 12.5k, or leave it empty."
-                );
-            }
+            double? widthHz = StatedWidthHz(path, row, widths);
             var (frequencyHz, isAirbandThird) = Airband.TrueFrequency(listedHz);
             widthHz ??= bandwidthHz ?? (isAirbandThird ? Airband.ThirdHz : UsualWidthHz(row[mode], frequencyHz));
             guessed += widthHz is null ? 1 : 0;
             string name = names.Select(index => row[index]).FirstOrDefault(text => text != "") ?? "";
-            rows.Add(new(new(frequencyHz, widthHz ?? 12_500, name), row[userType] is "" ? null : row[userType]));
+            Channel channel = new(frequencyHz, widthHz ?? 12_500, name);
+            rows.Add(new(channel, row[userType] is "" ? null : row[userType]));
         }
         problems.Report();
         if (frequencies.GuessedUnit is { } unit && mode is null)
@@ -82,6 +71,35 @@ internal static class ChannelList
                     + "For another, add a bandwidth column or --bandwidth."
             );
         }
+        return MergeAll(path, rows);
+    }
+
+    private static FrequencyColumn? WidthColumn(Sheet sheet)
+    {
+        static bool IsWidth(string heading) =>
+            heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz";
+        if (sheet.Column(IsWidth) is not { } column)
+        {
+            return null;
+        }
+        return new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1);
+    }
+
+    private static double? StatedWidthHz(string path, SheetRow row, FrequencyColumn? widths)
+    {
+        double? widthHz = widths?.Hz(row);
+        string cell = row[widths?.Index];
+        if (widthHz is null && cell != "")
+        {
+            throw new InputException(
+                $"{path}, line {row.Line}: \"{cell}\" is not a bandwidth. Write it like 12.5k, or leave it empty."
+            );
+        }
+        return widthHz;
+    }
+
+    private static List<ListedChannel> MergeAll(string path, List<ListedChannel> rows)
+    {
         List<ListedChannel> merged =
         [
             .. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge),
@@ -110,12 +128,13 @@ internal static class ChannelList
     {
         string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()];
         string[] types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
-        string name =
-            string.Join(" / ", names.Take(MostNames))
-            + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
-        return new(
-            new(same.Key, same.Max(row => row.Channel.BandwidthHz), name),
-            types.Length == 0 ? null : string.Join(" / ", types)
-        );
+        string name = string.Join(" / ", names.Take(MostNames));
+        if (names.Length > MostNames)
+        {
+            name += $" and {names.Length - MostNames} more";
+        }
+        double widestHz = same.Max(row => row.Channel.BandwidthHz);
+        string? userType = types.Length == 0 ? null : string.Join(" / ", types);
+        return new(new Channel(same.Key, widestHz, name), userType);
     }
 }

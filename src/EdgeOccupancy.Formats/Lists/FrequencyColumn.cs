@@ -18,10 +18,10 @@ internal sealed partial class FrequencyColumn
     {
         _sheet = sheet;
         Index = index;
-        _headingUnitHz =
-            index < sheet.Headings.Length && HeadingUnit().Match(sheet.Headings[index]) is { Success: true } unit
-                ? UnitHz(unit.Value)
-                : null;
+        if (index < sheet.Headings.Length)
+        {
+            _headingUnitHz = UnitHz(HeadingUnit().Match(sheet.Headings[index]).Value);
+        }
         double[] numbers =
         [
             .. sheet
@@ -30,31 +30,44 @@ internal sealed partial class FrequencyColumn
                 .Select(cell => cell.Number)
                 .Order(),
         ];
-        _bareUnitHz = _headingUnitHz ?? (numbers.Length == 0 ? 1 : bare(numbers[numbers.Length / 2]));
-        GuessedUnit =
-            _headingUnitHz is not null || numbers.Length == 0
-                ? null
-                : _bareUnitHz switch
-                {
-                    1 => "Hz",
-                    1e3 => "kHz",
-                    _ => "MHz",
-                };
+        if (_headingUnitHz is not null || numbers.Length == 0)
+        {
+            _bareUnitHz = _headingUnitHz ?? 1;
+            return;
+        }
+        double median = numbers[numbers.Length / 2];
+        _bareUnitHz = bare(median);
+        GuessedUnit = _bareUnitHz switch
+        {
+            1 => "Hz",
+            1e3 => "kHz",
+            _ => "MHz",
+        };
     }
 
     public int Index { get; }
 
     public string? GuessedUnit { get; }
 
-    public static FrequencyColumn OfRadio(Sheet sheet) => new(sheet, sheet.KeyColumn, bare: usual => usual < 6000 ? 1e6
-            : usual < 6e6 ? 1e3
-            : 1);
+    public static FrequencyColumn OfRadio(Sheet sheet) => new(sheet, sheet.KeyColumn, bare: RadioUnitHz);
 
     /// <summary>Null when the cell holds no frequency.</summary>
-    public double? Hz(SheetRow row) =>
-        Split(row) is var (number, unitHz) && number * (unitHz ?? _bareUnitHz) is >= 1 and < 1e12 and var hz
-            ? hz
-            : null;
+    public double? Hz(SheetRow row)
+    {
+        var (number, unitHz) = Split(row);
+        double hz = number * (unitHz ?? _bareUnitHz);
+        return hz is >= 1 and < 1e12 ? hz : null;
+    }
+
+    private static double RadioUnitHz(double usual) =>
+        usual switch
+        {
+            < 6000 => 1e6,
+            < 6e6 => 1e3,
+            _ => 1,
+        };
+
+    private static bool IsSpacing(char letter) => char.IsWhiteSpace(letter) || letter is '\'' or '\u2019';
 
     private static double? UnitHz(string unit) =>
         unit.ToLowerInvariant() switch
@@ -72,40 +85,49 @@ internal sealed partial class FrequencyColumn
         {
             return (double.NaN, null);
         }
-        string digits = string.Concat(
-            match.Groups["number"].Value.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('\'' or '\u2019'))
-        );
+        string digits = string.Concat(match.Groups["number"].Value.Where(letter => !IsSpacing(letter)));
         double? unitHz = UnitHz(match.Groups["unit"].Value);
-        int last = digits.LastIndexOfAny(['.', ',']);
-        bool grouped = last >= 0 && digits.IndexOf(digits[last]) < last;
-        // 121,500 means the same frequency either way in MHz, but not in kHz or Hz.
-        if (
-            last is > 0 and <= 3
-            && digits.Length - last == 4
-            && digits.IndexOfAny(['.', ',']) == last
-            && (unitHz ?? _headingUnitHz) is 1 or 1e3
-            && digits[last] == (_sheet.Separator == ',' ? ',' : '.')
-        )
-        {
-            if (!(digits[last] == ',' || (unitHz ?? _headingUnitHz) == 1))
-            {
-                throw new InputException(
-                    $"{_sheet.Path}, line {row.Line}: the point in {digits} could mark decimals or thousands. "
-                        + "Save the file without thousands marks, or with commas between the columns."
-                );
-            }
+        int decimalMark = FindDecimalMark(digits, unitHz ?? _headingUnitHz, row.Line);
+        string beforeMark = decimalMark < 0 ? digits : digits[..decimalMark];
+        string whole = string.Concat(beforeMark.Where(char.IsAsciiDigit));
+        string fraction = decimalMark < 0 ? "" : "." + digits[(decimalMark + 1)..];
+        string plain = whole + fraction + match.Groups["exponent"].Value;
+        bool isWellGrouped = digits.Count(letter => letter is '.' or ',') < 2 || Grouped().IsMatch(digits);
+        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        return (isWellGrouped && isNumber ? number : double.NaN, unitHz);
+    }
 
-            grouped = true;
+    /// <returns>Its index, or -1 when there is none and any point or comma marks thousands.</returns>
+    private int FindDecimalMark(string digits, double? unitHz, int line)
+    {
+        int last = digits.LastIndexOfAny(['.', ',']);
+        if (last < 0)
+        {
+            return -1;
         }
-        string whole = string.Concat(digits[..(grouped || last < 0 ? digits.Length : last)].Where(char.IsAsciiDigit));
-        string plain = $"{whole}{(grouped || last < 0 ? "" : $".{digits[(last + 1)..]}")}{match.Groups["exponent"]}";
-        bool wellGrouped = digits.Count(letter => letter is '.' or ',') < 2 || Grouped().IsMatch(digits);
-        return (
-            wellGrouped && double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-                ? number
-                : double.NaN,
-            unitHz
-        );
+        char mark = digits[last];
+        bool isRepeated = digits.IndexOf(mark) < last;
+        if (isRepeated)
+        {
+            return -1;
+        }
+        bool isOnlyMark = digits.IndexOfAny(['.', ',']) == last;
+        bool standsAtThousands = last is > 0 and <= 3 && digits.Length - last == 4;
+        char thousandsMark = _sheet.Separator == ',' ? ',' : '.';
+        // 121,500 means the same frequency either way in MHz, but not in kHz or Hz.
+        bool mayMarkThousands = isOnlyMark && standsAtThousands && mark == thousandsMark && unitHz is 1 or 1e3;
+        if (!mayMarkThousands)
+        {
+            return last;
+        }
+        if (mark != ',' && unitHz != 1)
+        {
+            throw new InputException(
+                $"{_sheet.Path}, line {line}: the point in {digits} could mark decimals or thousands. "
+                    + "Save the file without thousands marks, or with commas between the columns."
+            );
+        }
+        return -1;
     }
 
     [GeneratedRegex(

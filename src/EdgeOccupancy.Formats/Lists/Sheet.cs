@@ -28,43 +28,55 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
         foreach (char separator in ";\t,")
         {
             List<SheetRow> rows = Split(path, text, separator);
-            for (int k = 0; k <= Math.Min(MostTitleRows, rows.Count - 2); k++)
+            if (BelowHeader(path, separator, rows) is { } withHeader)
             {
-                string[] headings = HeadingsOf(rows[k]);
-                if (
-                    KeyOf(headings) is >= 0 and var key
-                    && rows.Skip(k + 1)
-                        .TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || StartsWithDigit(row[key]))
-                        .Take(5)
-                        .Any(row => StartsWithDigit(row[key]))
-                )
-                {
-                    readings.Add(new(path, separator, headings, key, rows[(k + 1)..]));
-                    break;
-                }
+                readings.Add(withHeader);
             }
             if (rows.Count > 0 && rows.TrueForAll(row => StartsWithDigit(row[0])))
             {
-                readings.Add(new(path, separator, [], 0, rows));
+                readings.Add(new(path, separator, Headings: [], KeyColumn: 0, rows));
             }
         }
         // The true separator gives the header the most columns. With no header, a cell that holds no other separator
         // decides.
-        return readings
-            .MaxBy(sheet =>
-                (
-                    sheet.Headings.Length,
-                    sheet.Rows.TrueForAll(row =>
-                        row[sheet.KeyColumn].All(letter => char.IsAsciiDigit(letter) || ".,".Contains(letter))
-                        && !(row[sheet.KeyColumn].Contains(',') && row[sheet.KeyColumn].Contains('.'))
-                    )
-                )
-            )
-            ?.Checked();
+        Sheet? best = readings.MaxBy(sheet => (sheet.Headings.Length, sheet.HasOnlyPlainKeys()));
+        return best?.Checked();
     }
 
-    public int? Column(Func<string, bool> isHeading) =>
-        Array.FindIndex(Headings, heading => isHeading(heading)) is >= 0 and var index ? index : null;
+    public int? Column(Func<string, bool> isHeading)
+    {
+        int index = Array.FindIndex(Headings, heading => isHeading(heading));
+        return index >= 0 ? index : null;
+    }
+
+    private static Sheet? BelowHeader(string path, char separator, List<SheetRow> rows)
+    {
+        for (int k = 0; k <= Math.Min(MostTitleRows, rows.Count - 2); k++)
+        {
+            string[] headings = HeadingsOf(rows[k]);
+            int key = KeyOf(headings);
+            if (key >= 0 && HasNumberSoon(rows.Skip(k + 1), key))
+            {
+                return new(path, separator, headings, key, rows[(k + 1)..]);
+            }
+        }
+        return null;
+    }
+
+    private static bool HasNumberSoon(IEnumerable<SheetRow> rows, int column)
+    {
+        bool HasNumber(SheetRow row) => StartsWithDigit(row[column]);
+        var beforeNextHeader = rows.TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || HasNumber(row));
+        return beforeNextHeader.Take(5).Any(HasNumber);
+    }
+
+    private bool HasOnlyPlainKeys() => Rows.TrueForAll(row => IsPlainNumber(row[KeyColumn]));
+
+    private static bool IsPlainNumber(string cell)
+    {
+        bool hasBothMarks = cell.Contains(',') && cell.Contains('.');
+        return !hasBothMarks && cell.All(letter => char.IsAsciiDigit(letter) || letter is '.' or ',');
+    }
 
     private static string[] HeadingsOf(SheetRow row) =>
         [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
@@ -75,10 +87,7 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
     private Sheet Checked()
     {
         List<SheetRow> rows = Rows.FindAll(row => !HeadingsOf(row).SequenceEqual(Headings));
-        if (
-            rows.Find(row => Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "")) is
-            { } overlong
-        )
+        if (rows.Find(IsLongerThanHeader) is { } overlong)
         {
             throw new InputException(
                 $"{Path}, line {overlong.Line}: it has more cells than the header. "
@@ -86,15 +95,7 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
             );
         }
 
-        if (
-            rows.Find(row =>
-                row.Cells.Count(cell => cell != "") > 1
-                && !row.Cells.Any(StartsWithDigit)
-                && KeyOf(HeadingsOf(row)) is >= 0 and var key
-                && HeadingsOf(row)[key] is not ("mhz" or "khz" or "hz")
-            ) is
-            { } other
-        )
+        if (rows.Find(IsHeader) is { } other)
         {
             throw new InputException(
                 $"{Path}, line {other.Line}: a different header begins here. Give the whole file one header."
@@ -105,6 +106,21 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
         {
             Rows = rows,
         };
+    }
+
+    private bool IsLongerThanHeader(SheetRow row) =>
+        Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "");
+
+    private static bool IsHeader(SheetRow row)
+    {
+        int filledCells = row.Cells.Count(cell => cell != "");
+        if (filledCells <= 1 || row.Cells.Any(StartsWithDigit))
+        {
+            return false;
+        }
+        string[] headings = HeadingsOf(row);
+        int key = KeyOf(headings);
+        return key >= 0 && headings[key] is not ("mhz" or "khz" or "hz");
     }
 
     private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
@@ -149,7 +165,9 @@ internal sealed partial record Sheet(string Path, char Separator, string[] Headi
     }
 
     [GeneratedRegex(
-        "^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)|^f?[kmg]?hz$"
+        "^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)"
+            + "(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)"
+            + "|^f?[kmg]?hz$"
     )]
     private static partial Regex FrequencyHeading();
 

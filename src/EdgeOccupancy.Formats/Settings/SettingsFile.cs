@@ -70,18 +70,16 @@ internal sealed class SettingsFile
     public string Resolve(string path)
     {
         NamedPaths.Add(path);
-        return System.IO.Path.GetFullPath(path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!);
+        string directory = System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
+        return System.IO.Path.GetFullPath(path, directory);
     }
 
     /// <summary>The text with these tables' lines left empty, so that every other line keeps its number.</summary>
-    public string Without(params string[] tables) =>
-        string.Join(
-            '\n',
-            _lines.Select(
-                (text, k) =>
-                    tables.Contains(_tables.LastOrDefault(table => table.Line <= k + 1)?.Schema.Name) ? "" : text
-            )
-        );
+    public string Without(params string[] tables)
+    {
+        bool IsInTables(int line) => tables.Contains(_tables.LastOrDefault(table => table.Line <= line)?.Schema.Name);
+        return string.Join('\n', _lines.Select((text, index) => IsInTables(index + 1) ? "" : text));
+    }
 
     public InputException Error(int? line, string message) =>
         new(line is null ? $"{Path}: {message}" : $"{Path}, line {line}: {message}");
@@ -91,18 +89,21 @@ internal sealed class SettingsFile
     {
         string text = _lines[Math.Clamp(line - 1, 0, _lines.Length - 1)].Trim();
         string key = text.Split('=', ':')[0].Trim();
-        bool secret =
-            (
-                key.Contains("pass", StringComparison.OrdinalIgnoreCase)
-                && !key.EndsWith("_file", StringComparison.Ordinal)
-            )
-            || key.Contains("token", StringComparison.OrdinalIgnoreCase)
-            || key.Contains("hook", StringComparison.OrdinalIgnoreCase)
-            || text.Contains("password=", StringComparison.OrdinalIgnoreCase)
-            || (text.Contains("://", StringComparison.Ordinal) && text.Contains('@'));
-        return secret ? $"{key.Split(' ')[0]} = ..."
-            : text.Length > 100 ? $"{text[..100]}..."
-            : text;
+        if (MayHoldSecret(key, text))
+        {
+            string firstWord = key.Split(' ')[0];
+            return $"{firstWord} = ...";
+        }
+        return text.Length > 100 ? $"{text[..100]}..." : text;
+    }
+
+    private static bool MayHoldSecret(string key, string text)
+    {
+        bool KeyHas(string word) => key.Contains(word, StringComparison.OrdinalIgnoreCase);
+        bool isPassword = KeyHas("pass") && !key.EndsWith("_file", StringComparison.Ordinal);
+        bool holdsPassword = text.Contains("password=", StringComparison.OrdinalIgnoreCase);
+        bool isUrlWithLogin = text.Contains("://", StringComparison.Ordinal) && text.Contains('@');
+        return isPassword || KeyHas("token") || KeyHas("hook") || holdsPassword || isUrlWithLogin;
     }
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
@@ -136,18 +137,7 @@ internal sealed class SettingsFile
     {
         string name = NameOf(table.Name);
         int line = LineOf(table.Name ?? (SyntaxNode)table);
-        TableSchema? Named(string? wanted) =>
-            _schema.FirstOrDefault(known => known.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        TableSchema schema = Named(name)
-            ?? throw Error(
-                line,
-                $"there is no table [{name}]. "
-                    + (
-                        Named(Spelling.Nearest(name, _schema.Select(known => known.Name))) is { } near
-                            ? $"Did you mean {near}?"
-                            : $"The tables are {string.Join(", ", _schema)}."
-                    )
-            );
+        TableSchema schema = SchemaNamed(name) ?? throw UnknownTable(name, line);
         if (!schema.Repeats && Tables(schema.Name).Any())
         {
             throw Error(line, $"{schema} is there twice. Move these keys to the first one.");
@@ -156,52 +146,79 @@ internal sealed class SettingsFile
         foreach (KeyValueSyntax pair in table.Items)
         {
             string key = NameOf(pair.Key).ToLowerInvariant();
-            if (
-                !settings.TryAdd(
-                    schema.Keys.Contains(key) ? key : throw UnknownKey(pair, schema),
-                    new(LineOf(pair.Key!), pair.Value)
-                )
-            )
+            if (!schema.Keys.Contains(key))
             {
-                throw Error(
-                    LineOf(pair.Key!),
-                    $"{key} is set twice, first on line {settings[key].Line}. "
-                        + $"Remove one{(schema.Repeats ? $", or begin a new {schema} between them" : "")}."
-                );
+                throw UnknownKey(pair, schema);
             }
+            int keyLine = LineOf(pair.Key!);
+            if (settings.TryGetValue(key, out Setting? first))
+            {
+                string otherRemedy = schema.Repeats ? $", or begin a new {schema} between them" : "";
+                throw Error(keyLine, $"{key} is set twice, first on line {first.Line}. Remove one{otherRemedy}.");
+            }
+            settings.Add(key, new(keyLine, pair.Value));
         }
         return new(this, schema, line, settings);
+    }
+
+    private TableSchema? SchemaNamed(string? name) =>
+        _schema.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private InputException UnknownTable(string name, int line)
+    {
+        TableSchema? near = SchemaNamed(Spelling.Nearest(name, _schema.Select(known => known.Name)));
+        string remedy = near is null ? $"The tables are {string.Join(", ", _schema)}." : $"Did you mean {near}?";
+        return Error(line, $"there is no table [{name}]. {remedy}");
     }
 
     private InputException UnknownKey(KeyValueSyntax pair, TableSchema? table)
     {
         string key = NameOf(pair.Key);
+        string place = table?.ToString() ?? "the top of the file";
+        return Error(LineOf(pair.Key!), $"{place} has no key \"{key}\". {UnknownKeyRemedy(key, table)}");
+    }
+
+    private string UnknownKeyRemedy(string key, TableSchema? table)
+    {
         string homes = string.Join(" or ", _schema.Where(other => other.Keys.Contains(key)));
-        string remedy =
-            table is not null
-            && Spelling.Nearest(key, table.Keys) is { } near
-            && (homes == "" || near.Contains(key, StringComparison.Ordinal))
-                ? $"Did you mean {near}?"
-            : homes != "" ? $"It belongs under {homes}."
-            : table is null ? $"Put each key under its table: {string.Join(", ", _schema)}."
-            : $"Its keys are {string.Join(", ", table.Keys)}.";
-        return Error(
-            LineOf(pair.Key!),
-            $"{(table is null ? "the top of the file" : table)} has no key \"{key}\". {remedy}"
-        );
+        string? near = table is null ? null : Spelling.Nearest(key, table.Keys);
+        if (near is not null && (homes == "" || near.Contains(key, StringComparison.Ordinal)))
+        {
+            return $"Did you mean {near}?";
+        }
+        if (homes != "")
+        {
+            return $"It belongs under {homes}.";
+        }
+        if (table is null)
+        {
+            return $"Put each key under its table: {string.Join(", ", _schema)}.";
+        }
+        return $"Its keys are {string.Join(", ", table.Keys)}.";
     }
 
     private InputException SyntaxError(DiagnosticMessage mistake)
     {
         int line = mistake.Span.Start.Line + 1;
         string typed = Quote(line);
-        string remedy =
-            typed.AsSpan().ContainsAny("\u201C\u201D\u201E\u2018\u2019")
-                ? "It has curly quotes; retype them as plain ones (\")."
-            : typed.AsSpan().ContainsAny("\u00A0\u2212\u2013") ? "It has a typeset space or minus; retype it."
-            : typed.Contains('\\') ? "Put text that holds a backslash in single quotes."
-            : "Write key = value, with text and anything that has a unit in quotes (\"15m\"), "
-                + "and a point for decimals.";
-        return Error(line, $"{typed}: this is not valid TOML. {remedy}");
+        return Error(line, $"{typed}: this is not valid TOML. {SyntaxRemedy(typed)}");
+    }
+
+    private static string SyntaxRemedy(string typed)
+    {
+        if (typed.AsSpan().ContainsAny("\u201C\u201D\u201E\u2018\u2019"))
+        {
+            return "It has curly quotes; retype them as plain ones (\").";
+        }
+        if (typed.AsSpan().ContainsAny("\u00A0\u2212\u2013"))
+        {
+            return "It has a typeset space or minus; retype it.";
+        }
+        if (typed.Contains('\\'))
+        {
+            return "Put text that holds a backslash in single quotes.";
+        }
+        return "Write key = value, with text and anything that has a unit in quotes (\"15m\"), "
+            + "and a point for decimals.";
     }
 }

@@ -43,17 +43,17 @@ internal sealed class SettingsTable(
 
     public double? Seconds(string key) => Value(key, text => Quantity.ParseDuration(text).TotalSeconds);
 
-    public bool? Flag(string key) =>
-        Value(key, text =>
-            bool.TryParse(text, out bool flag) ? flag : throw new InputException("Write true or false.")
-        );
+    public bool? Flag(string key) => Value(key, ParseFlag);
 
     /// <summary>A list of texts, or one alone.</summary>
-    public T[] List<T>(string key, Func<string, T> parse) =>
-        settings.GetValueOrDefault(key)?.Value is ArraySyntax list
-            ? At(key, () => list.Items.Select(item => parse(TextOf(item.Value))).ToArray())
-        : Has(key) ? [Require(key, parse, "")]
-        : [];
+    public T[] List<T>(string key, Func<string, T> parse)
+    {
+        if (settings.GetValueOrDefault(key)?.Value is ArraySyntax list)
+        {
+            return At(key, () => list.Items.Select(item => parse(TextOf(item.Value))).ToArray());
+        }
+        return Has(key) ? [Require(key, parse, "")] : [];
+    }
 
     /// <summary>A relative path starts from the file's own directory, so a service and a shell read it alike.</summary>
     public string Resolve(string path)
@@ -100,6 +100,15 @@ internal sealed class SettingsTable(
         {
             throw Error(second, $"It cannot be set together with {first}. Remove one of them.");
         }
+    }
+
+    private static bool ParseFlag(string text)
+    {
+        if (!bool.TryParse(text, out bool flag))
+        {
+            throw new InputException("Write true or false.");
+        }
+        return flag;
     }
 
     private static string TextOf(ValueSyntax? value) =>

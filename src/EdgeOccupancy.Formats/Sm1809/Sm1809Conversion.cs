@@ -31,14 +31,9 @@ internal static class Sm1809Conversion
         Dictionary<SweepRow, (float[] OffsetsDb, float[] LevelsDb)> rows = new(ReferenceEqualityComparer.Instance);
         foreach (SweepRow row in preview.Rows)
         {
-            rows[row] = (
-                [
-                    .. Enumerable
-                        .Range(0, row.Steps)
-                        .Select(step => (float)calibration.OffsetDb(row.StepCenterHz(step), log.Source.LevelUnit)),
-                ],
-                new float[row.Steps]
-            );
+            float OffsetDb(int step) => (float)calibration.OffsetDb(row.StepCenterHz(step), log.Source.LevelUnit);
+            float[] offsetsDb = [.. Enumerable.Range(0, row.Steps).Select(OffsetDb)];
+            rows[row] = (offsetsDb, new float[row.Steps]);
         }
         using StreamWriter text = new(output, bufferSize: 1 << 16, leaveOpen: true);
         Sm1809Writer writer = new(

@@ -41,17 +41,22 @@ internal sealed partial class Sm1809Header(InputFile file)
             Antenna = Known("AntennaType"),
         };
 
-    private string Unit =>
-        this["LevelUnits"]
-            ?.Split(';', StringSplitOptions.TrimEntries)
-            .Select(unit => Calibration.Recognise(unit) ?? (unit is "dBFS" or "dBS9" ? unit : "dB"))
-            .Distinct()
-            .ToArray() switch
+    private string Unit
+    {
+        get
         {
-            null => "dB",
-            [var unit] => unit,
-            _ => throw Error("LevelUnits", "its bands have different units. Split it into one file for each."),
-        };
+            if (this["LevelUnits"] is not { } text)
+            {
+                return "dB";
+            }
+            string[] units = [.. text.Split(';', StringSplitOptions.TrimEntries).Select(KnownUnit).Distinct()];
+            if (units.Length != 1)
+            {
+                throw Error("LevelUnits", "its bands have different units. Split it into one file for each.");
+            }
+            return units[0];
+        }
+    }
 
     /// <returns>The field's name, or null when the line is none.</returns>
     public string? Add(ReadOnlySpan<byte> line, long number)
@@ -60,14 +65,13 @@ internal sealed partial class Sm1809Header(InputFile file)
         {
             return null;
         }
+        string name = field.Groups["name"].Value;
         if (_fields.Count < MostFields)
         {
-            _fields.TryAdd(
-                field.Groups["name"].Value,
-                (field.Groups["value"].Value.Trim(' ', '\t', ',', ';', '"'), number)
-            );
+            string value = field.Groups["value"].Value.Trim(' ', '\t', ',', ';', '"');
+            _fields.TryAdd(name, (value, number));
         }
-        return field.Groups["name"].Value;
+        return name;
     }
 
     public InputException Error(string name, string message) =>
@@ -95,7 +99,7 @@ internal sealed partial class Sm1809Header(InputFile file)
                     + "Record with a coarser step or a narrower range."
             );
         }
-        Queue<(int Steps, int RolledOff, double Averages)> hops = new(Hops());
+        Queue<Hop> hops = new(Hops());
         List<SweepRow> rows = [];
         foreach (var (band, startKhz) in startsKhz.Index())
         {
@@ -109,54 +113,63 @@ internal sealed partial class Sm1809Header(InputFile file)
                     "FreqStart, FreqStop (both in kHz) and DataPoints give no rising frequencies. Correct the header."
                 );
             }
-            for (int done = 0; done < count; done += rows[^1].Steps)
+            int done = 0;
+            while (done < count)
             {
-                var (steps, rolledOff, averages) =
-                    hops.TryDequeue(out var hop) && hop.Steps <= count - done
-                        ? hop
-                        : ((int)count - done, 0, UnstatedAverages);
-                rows.Add(
-                    new((1000 * startKhz) + (done * stepHz), stepHz, steps, rolledOff, averages)
-                    {
-                        FilterHz = filterHz,
-                        AveragesAssumed = this["HopLayout"] is null,
-                    }
-                );
+                int stepsLeft = (int)count - done;
+                bool isStated = hops.TryDequeue(out Hop hop);
+                if (!isStated || hop.Steps > stepsLeft)
+                {
+                    hop = new(stepsLeft, RolledOffSteps: 0, UnstatedAverages);
+                }
+                double firstHz = (1000 * startKhz) + (done * stepHz);
+                SweepRow row = new(firstHz, stepHz, hop.Steps, hop.RolledOffSteps, hop.Averages)
+                {
+                    FilterHz = filterHz,
+                    AveragesAssumed = this["HopLayout"] is null,
+                };
+                rows.Add(row);
+                done += row.Steps;
             }
         }
         return [.. rows];
     }
 
+    private static string KnownUnit(string unit) =>
+        Calibration.Recognise(unit) ?? (unit is "dBFS" or "dBS9" ? unit : "dB");
+
     private string? Known(string name) => this[name] is { } value && value != Sm1809Writer.Unknown ? value : null;
 
     /// <summary>The writer's own field, which keeps a log's hops apart so that each has its noise floor.</summary>
-    private IEnumerable<(int, int, double)> Hops() =>
-        HopRun()
-            .Matches(this["HopLayout"] ?? "")
-            .Select(run =>
-                run.Groups.Values.Skip(1)
-                    .Select(part => int.Parse(part.ValueSpan, CultureInfo.InvariantCulture))
-                    .ToArray()
-            )
-            .Where(run => run[1] > 2 * run[2])
-            .SelectMany(run => Enumerable.Repeat((run[1], run[2], (double)run[3]), run[0]))
-            .Take(Band.MostChannels);
+    private IEnumerable<Hop> Hops() =>
+        HopRun().Matches(this["HopLayout"] ?? "").SelectMany(HopsOfRun).Take(Band.MostChannels);
+
+    private static IEnumerable<Hop> HopsOfRun(Match run)
+    {
+        int Part(string group) => int.Parse(run.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
+        Hop hop = new(Part("steps"), Part("rolledOff"), Part("averages"));
+        return hop.Steps > 2 * hop.RolledOffSteps ? Enumerable.Repeat(hop, Part("count")) : [];
+    }
+
+    private static double ParseNumber(string text)
+    {
+        string bare = text.Replace("kHz", "", StringComparison.OrdinalIgnoreCase).Trim();
+        return Cells.Number(Encoding.UTF8.GetBytes(bare));
+    }
 
     private double[] Numbers(string name, bool lenient = false)
     {
         string text = this[name] ?? throw Error(name, $"its header has no {name}. Add that line; SM.1809 requires it.");
-        double[] numbers =
-        [
-            .. text.Split(';')
-                .Select(part =>
-                    Cells.Number(
-                        Encoding.UTF8.GetBytes(part.Replace("kHz", "", StringComparison.OrdinalIgnoreCase).Trim())
-                    )
-                ),
-        ];
-        return numbers.All(number => number is >= 0 and < 1e9) ? numbers
-            : lenient ? [0]
-            : throw Error(name, $"{name} is \"{text}\", which is no number. Correct it; frequencies are in kHz.");
+        double[] numbers = [.. text.Split(';').Select(ParseNumber)];
+        if (numbers.All(number => number is >= 0 and < 1e9))
+        {
+            return numbers;
+        }
+        if (lenient)
+        {
+            return [0];
+        }
+        throw Error(name, $"{name} is \"{text}\", which is no number. Correct it; frequencies are in kHz.");
     }
 
     private double? Degrees(string name, double limit)
@@ -168,9 +181,9 @@ internal sealed partial class Sm1809Header(InputFile file)
         Match match = Angle().Match(text.Replace(',', '.'));
         double Part(string group) =>
             match.Groups[group].Success ? double.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture) : 0;
-        double degrees =
-            (Part("d") + (Part("m") / 60) + (Part("s") / 3600))
-            * (text.StartsWith('-') || text.ToUpperInvariant() is [.., 'S' or 'W'] ? -1 : 1);
+        bool isNegative = text.StartsWith('-') || text.ToUpperInvariant() is [.., 'S' or 'W'];
+        double magnitude = Part("d") + (Part("m") / 60) + (Part("s") / 3600);
+        double degrees = isNegative ? -magnitude : magnitude;
         if (!match.Success || Math.Abs(degrees) > limit)
         {
             file.Warn($"its {name}, \"{text}\", cannot be read, and is left out.");
@@ -183,11 +196,14 @@ internal sealed partial class Sm1809Header(InputFile file)
     private static partial Regex Field();
 
     [GeneratedRegex(
-        @"^[-+]?((?<d>[0-9]{1,3})\.(?<m>[0-9]{1,2})\.(?<s>[0-9]{1,2}(\.[0-9]+)?)|(?<d>[0-9]{1,3}(\.[0-9]+)?))\s*[NSEW]?$",
+        @"^[-+]?((?<d>[0-9]{1,3})\.(?<m>[0-9]{1,2})\.(?<s>[0-9]{1,2}(\.[0-9]+)?)"
+            + @"|(?<d>[0-9]{1,3}(\.[0-9]+)?))\s*[NSEW]?$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Angle();
 
-    [GeneratedRegex("([0-9]{1,6})x([0-9]{1,6})/([0-9]{1,6})/([0-9]{1,9})")]
+    [GeneratedRegex("(?<count>[0-9]{1,6})x(?<steps>[0-9]{1,6})/(?<rolledOff>[0-9]{1,6})/(?<averages>[0-9]{1,9})")]
     private static partial Regex HopRun();
+
+    private readonly record struct Hop(int Steps, int RolledOffSteps, double Averages);
 }

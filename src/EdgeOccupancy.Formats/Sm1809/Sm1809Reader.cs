@@ -33,46 +33,55 @@ internal sealed partial class Sm1809Reader
         _header = new(file);
     }
 
-    private TimeZoneInfo Zone =>
-        TimeZoneInfo.TryFindSystemTimeZoneById(_header["TimeZone"] ?? "", out var stated)
-            ? stated
-            : _options.Zone
-                ?? (
-                    _header["TimeZone"] is { } unknown
-                        ? throw _header.Error(
-                            "TimeZone",
-                            $"its zone, \"{unknown}\", is not known. Give it with --timezone."
-                        )
-                        : TimeZoneInfo.Local
-                );
-
     public static SweepLog? TryOpen(InputFile file, LogOptions options)
     {
-        Sm1809Reader ahead = new(file, options);
-        for (
-            LineReader lines = new(file, file.Content.OpenHead());
-            lines.Number < 1000 && lines.Next(out var line) && !IsScan(line);
-
-        )
+        Sm1809Header header = PeekHeader(file);
+        if (header["FileType"] is null && header["FreqStart"] is null)
         {
-            ahead._header.Add(line, lines.Number);
+            return null;
         }
-        Sm1809Header header = ahead._header;
-        return (header["FileType"] ?? header["FreqStart"]) is null
-            ? null
-            : new(
-                header.Source,
-                header.Site with
-                {
-                    TimeZone = (options.Zone ?? ahead.Zone).Id,
-                },
-                new Sm1809Reader(file, options).Sweeps()
-            );
+        Source source = header.Source;
+        Site site = header.Site;
+        TimeZoneInfo zone = options.Zone ?? ZoneOf(header, options);
+        Sm1809Reader reader = new(file, options);
+        return new(source, site with { TimeZone = zone.Id }, reader.Sweeps());
     }
 
-    private static bool IsScan(ReadOnlySpan<byte> line) =>
-        line.TrimStart(" \""u8) is [>= (byte)'0' and <= (byte)'9', ..] text
-        && text[..Math.Min(text.Length, 16)].Contains((byte)':');
+    private static Sm1809Header PeekHeader(InputFile file)
+    {
+        Sm1809Header header = new(file);
+        LineReader lines = new(file, file.Content.OpenHead());
+        while (lines.Number < 1000 && lines.Next(out var line) && !IsScan(line))
+        {
+            header.Add(line, lines.Number);
+        }
+        return header;
+    }
+
+    private static TimeZoneInfo ZoneOf(Sm1809Header header, LogOptions options)
+    {
+        string? name = header["TimeZone"];
+        if (TimeZoneInfo.TryFindSystemTimeZoneById(name ?? "", out var stated))
+        {
+            return stated;
+        }
+        if (options.Zone is not null)
+        {
+            return options.Zone;
+        }
+        if (name is not null)
+        {
+            throw header.Error("TimeZone", $"its zone, \"{name}\", is not known. Give it with --timezone.");
+        }
+        return TimeZoneInfo.Local;
+    }
+
+    private static bool IsScan(ReadOnlySpan<byte> line)
+    {
+        ReadOnlySpan<byte> text = line.TrimStart(" \""u8);
+        ReadOnlySpan<byte> beginning = text[..Math.Min(text.Length, 16)];
+        return beginning is [>= (byte)'0' and <= (byte)'9', ..] && beginning.Contains((byte)':');
+    }
 
     private IEnumerable<Sweep> Sweeps()
     {
@@ -89,14 +98,7 @@ internal sealed partial class Sm1809Reader
             {
                 _header.Add(line, _lines.Number);
             }
-            else if (
-                new Sm1809Header(_file) is var next
-                && next.Add(line, _lines.Number)?.ToLowerInvariant()
-                    is "filetype"
-                        or "freqstart"
-                        or "date"
-                        or "locationname"
-            )
+            else if (HeaderBegunBy(line) is { } next)
             {
                 // Files joined with cat.
                 _header = next;
@@ -104,15 +106,23 @@ internal sealed partial class Sm1809Reader
             }
             else if (!line.Trim(" \t,;\""u8).IsEmpty)
             {
-                _problems.Skip(_lines.Number, _lines.Unterminated ? "cut off by the end of the file" : "with no scan");
+                Skip("with no scan");
             }
         }
         _problems.Report();
     }
 
+    private Sm1809Header? HeaderBegunBy(ReadOnlySpan<byte> line)
+    {
+        Sm1809Header header = new(_file);
+        string? field = header.Add(line, _lines.Number)?.ToLowerInvariant();
+        return field is "filetype" or "freqstart" or "date" or "locationname" ? header : null;
+    }
+
     private void Begin()
     {
-        if ((_source ??= _header.Source).LevelUnit != _header.Source.LevelUnit)
+        _source ??= _header.Source;
+        if (_source.LevelUnit != _header.Source.LevelUnit)
         {
             throw _header.Error("LevelUnits", "the unit changes here. Split the file at this header.");
         }
@@ -120,14 +130,15 @@ internal sealed partial class Sm1809Reader
         foreach (SweepRow row in _header.Rows())
         {
             // Two bands that are the same need a row each, while a later header that repeats a band shares its row.
-            _sweep.Rows.Add(
-                _known.TryGetValue(row, out var known) && !_sweep.Rows.Contains(known)
-                    ? known
-                    : _known[row] = (row, new float[row.Steps])
-            );
+            if (!_known.TryGetValue(row, out var buffered) || _sweep.Rows.Contains(buffered))
+            {
+                buffered = (row, new float[row.Steps]);
+                _known[row] = buffered;
+            }
+            _sweep.Rows.Add(buffered);
         }
         _levelsDb = new float[_sweep.Rows.Sum(each => each.Row.Steps)];
-        _clock = new(_file, Zone);
+        _clock = new(_file, ZoneOf(_header, _options));
         _previous = null;
     }
 
@@ -150,55 +161,76 @@ internal sealed partial class Sm1809Reader
             cells.Next();
             cells.Next();
         }
-        int values = 0;
-        int unreadable = 0;
-        ReadOnlySpan<byte> rest = cells.Rest;
-        foreach (Range band in rest.Split(separator == ',' ? (byte)';' : (byte)'\n'))
-        {
-            ReadOnlySpan<byte> part = rest[band].TrimStart((byte)' ');
-            cells = new(band.Start.Value > 0 && part.StartsWith(separator) ? part[1..] : part, separator);
-            Cells levels = cells;
-            values += levels.ReadLevels(_levelsDb.AsSpan(Math.Min(values, _levelsDb.Length)), out int unreadableHere);
-            unreadable += unreadableHere;
-        }
-        if (values != _levelsDb.Length || (_lines.Unterminated && cells.EndsMidNumber()))
+        if (!TryReadLevels(cells.Rest, separator))
         {
             return Skip("with too few or too many values");
         }
+        WarnOfAssumedNewDay(local, stamp);
+        _previous = local;
+        _sweep.Time = local.Kind == DateTimeKind.Utc ? local : _clock!.ToUtc(local, _lines.Number);
+        CopyLevelsToRows();
+        return true;
+    }
+
+    private bool TryReadLevels(ReadOnlySpan<byte> bands, byte separator)
+    {
+        int values = 0;
+        int unreadable = 0;
+        byte bandSeparator = separator == ',' ? (byte)';' : (byte)'\n';
+        Cells lastBand = default;
+        foreach (Range band in bands.Split(bandSeparator))
+        {
+            ReadOnlySpan<byte> text = bands[band].TrimStart((byte)' ');
+            if (band.Start.Value > 0 && text.StartsWith(separator))
+            {
+                text = text[1..];
+            }
+            Cells levels = new(text, separator);
+            lastBand = levels;
+            Span<float> freeDb = _levelsDb.AsSpan(Math.Min(values, _levelsDb.Length));
+            values += levels.ReadLevels(freeDb, out int unreadableHere);
+            unreadable += unreadableHere;
+        }
+        if (values != _levelsDb.Length || (_lines.Unterminated && lastBand.EndsMidNumber()))
+        {
+            return false;
+        }
         _problems.Values(_lines.Number, values, unreadable);
-        if (
-            local.Date > _previous?.Date
-            && local - _previous > NewDayAfter
-            && local.TimeOfDay < _previous.Value.TimeOfDay
-            && !FullStamp().IsMatch(stamp)
-        )
+        return true;
+    }
+
+    private void WarnOfAssumedNewDay(DateTime local, string stamp)
+    {
+        if (_previous is not { } previous)
+        {
+            return;
+        }
+        bool fallsBack = local.Date > previous.Date && local.TimeOfDay < previous.TimeOfDay;
+        bool isLongPause = local - previous > NewDayAfter;
+        if (fallsBack && isLongPause && !FullStamp().IsMatch(stamp))
         {
             _file.Warn(
-                $"at line {_lines.Number} the time falls back from {_previous:HH:mm:ss} to {local:HH:mm:ss}, "
+                $"at line {_lines.Number} the time falls back from {previous:HH:mm:ss} to {local:HH:mm:ss}, "
                     + "which is read as the next day. If there was no such pause, correct that line."
             );
         }
-        _previous = local;
-        _sweep.Time = local.Kind == DateTimeKind.Utc ? local : _clock!.ToUtc(local, _lines.Number);
-        values = 0;
+    }
+
+    private void CopyLevelsToRows()
+    {
+        int first = 0;
         foreach (var (row, levelsDb) in _sweep.Rows)
         {
-            _levelsDb.AsSpan(values, row.Steps).CopyTo(levelsDb);
-            values += row.Steps;
+            _levelsDb.AsSpan(first, row.Steps).CopyTo(levelsDb);
+            first += row.Steps;
         }
-        return true;
     }
 
     private DateTime? Stamp(string text)
     {
         if (FullStamp().Match(text) is { Success: true } full)
         {
-            DateTime? stamp = Date(full.Groups["date"].Value) + LogDates.TimeOfDay(full.Groups["time"].Value);
-            return stamp is not { } known || !full.Groups["zone"].Success ? stamp
-                : DateTimeOffset.TryParse($"{known:O}{full.Groups["zone"]}", null, out var zoned)
-                && zoned.UtcDateTime.Year >= 1970
-                    ? zoned.UtcDateTime
-                : null;
+            return StampWithDate(full);
         }
         if (LogDates.TimeOfDay(text) is not { } time)
         {
@@ -207,16 +239,29 @@ internal sealed partial class Sm1809Reader
         DateTime day = _previous?.Date
             ?? Date(_header["Date"]?.Split(' ', 'T')[0] ?? "")
             ?? throw _header.Error("Date", "its header has no readable Date. Add a line like Date 2026-03-01.");
-        return day + time < _previous - NewDayAfter ? day.AddDays(1) + time : day + time;
+        bool isNextDay = day + time < _previous - NewDayAfter;
+        return isNextDay ? day.AddDays(1) + time : day + time;
     }
 
-    private DateTime? Date(string text) =>
-        LogDates.Date(
-            text,
-            _options.DateOrder
-                ?? LogDates.OrderOf([text, _header["Date"] ?? ""])
-                ?? throw _file.Error(LogDates.Ambiguity(text), _lines.Number)
-        );
+    private DateTime? StampWithDate(Match full)
+    {
+        DateTime? stamp = Date(full.Groups["date"].Value) + LogDates.TimeOfDay(full.Groups["time"].Value);
+        Group zone = full.Groups["zone"];
+        if (stamp is not { } known || !zone.Success)
+        {
+            return stamp;
+        }
+        bool isTime = DateTimeOffset.TryParse($"{known:O}{zone}", null, out var zoned);
+        return isTime && zoned.UtcDateTime.Year >= 1970 ? zoned.UtcDateTime : null;
+    }
+
+    private DateTime? Date(string text)
+    {
+        DateOrder order = _options.DateOrder
+            ?? LogDates.OrderOf([text, _header["Date"] ?? ""])
+            ?? throw _file.Error(LogDates.Ambiguity(text), _lines.Number);
+        return LogDates.Date(text, order);
+    }
 
     private bool Skip(string reason)
     {

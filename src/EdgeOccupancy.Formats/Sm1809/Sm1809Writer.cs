@@ -1,4 +1,3 @@
-using System.Text;
 using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Records;
@@ -28,17 +27,17 @@ internal sealed class Sm1809Writer
         _previous = firstUtc.Date;
         foreach (SweepRow row in layout.OrderBy(row => row.FirstHz))
         {
-            // Steps are printed rounded, so a long band is allowed to stray by a small part of one.
-            if (
-                _bands is not [.., var band]
-                || band[0].StepHz != row.StepHz
-                || Math.Abs(band[^1].StepCenterHz(band[^1].Steps) - row.FirstHz) > 0.001 * row.StepHz
-            )
+            if (_bands.Count == 0 || !Continues(_bands[^1], row))
             {
                 _bands.Add([]);
             }
             _bands[^1].Add(row);
         }
+        WriteHeader(source, site, firstUtc, scanTimeS);
+    }
+
+    private void WriteHeader(Source source, Site site, DateTime firstUtc, double scanTimeS)
+    {
         string PerBand(Func<List<SweepRow>, object> value) => string.Join(';', _bands.Select(value));
         bool calibrated = Calibration.Recognise(source.LevelUnit) is not null;
         bool averaged = source.Kind == SourceKind.AveragedLog;
@@ -54,12 +53,7 @@ internal sealed class Sm1809Writer
         Field("Date", $"{firstUtc:yyyy-MM-dd}");
         Field("DataPoints", PerBand(band => band.Sum(row => row.Steps)));
         Field("ScanTime", $"{scanTimeS:0.###}");
-        Field(
-            "Detector",
-            averaged ? "Average"
-                : source.Kind is SourceKind.IqReceiver or SourceKind.Simulator ? "RMS"
-                : "Sample"
-        );
+        Field("Detector", DetectorOf(source.Kind));
         Field("Note", "Times are UTC. NaN was not observed." + (calibrated ? "" : " Levels are NOT calibrated."));
         Field("Multiscan", _bands.Count > 1 ? "Y" : null);
         Field("TimeZone", "UTC");
@@ -67,7 +61,7 @@ internal sealed class Sm1809Writer
         Field("Calibration", source.Calibration);
         Field("Integration", averaged ? "Continuous" : null);
         Field("HopLayout", HopLayout());
-        text.Write('\n');
+        _text.Write('\n');
     }
 
     /// <param name="levelsOf">A row's levels in this scan; empty where it is missing.</param>
@@ -75,14 +69,12 @@ internal sealed class Sm1809Writer
     {
         // Where a reader could not work out the day from the time alone, the row says it.
         DateTime inferred = _previous.Date + utc.TimeOfDay;
-        _text.Write(
-            utc.ToString(
-                (inferred < _previous - Sm1809Reader.NewDayAfter ? inferred.AddDays(1) : inferred) == utc
-                    ? "HH:mm:ss"
-                    : "yyyy-MM-dd HH:mm:ss",
-                null
-            )
-        );
+        if (inferred < _previous - Sm1809Reader.NewDayAfter)
+        {
+            inferred = inferred.AddDays(1);
+        }
+        string stampLayout = inferred == utc ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss";
+        _text.Write(utc.ToString(stampLayout, null));
         _previous = utc;
         Span<char> number = stackalloc char[32];
         foreach (List<SweepRow> band in _bands)
@@ -93,7 +85,8 @@ internal sealed class Sm1809Writer
                 ReadOnlySpan<float> levelsDb = levelsOf(row).Span;
                 for (int step = 0; step < row.Steps; step++)
                 {
-                    (levelsDb.IsEmpty ? float.NaN : levelsDb[step]).TryFormat(number, out int length, "F2", null);
+                    float levelDb = levelsDb.IsEmpty ? float.NaN : levelsDb[step];
+                    levelDb.TryFormat(number, out int length, "F2", null);
                     _text.Write(',');
                     _text.Write(number[..length]);
                 }
@@ -102,32 +95,58 @@ internal sealed class Sm1809Writer
         _text.Write('\n');
     }
 
+    private static bool Continues(List<SweepRow> band, SweepRow row)
+    {
+        double nextHz = band[^1].StepCenterHz(band[^1].Steps);
+        // Steps are printed rounded, so a long band is allowed to stray by a small part of one.
+        bool strays = Math.Abs(nextHz - row.FirstHz) > 0.001 * row.StepHz;
+        return band[0].StepHz == row.StepHz && !strays;
+    }
+
+    private static string DetectorOf(SourceKind kind) =>
+        kind switch
+        {
+            SourceKind.AveragedLog => "Average",
+            SourceKind.IqReceiver or SourceKind.Simulator => "RMS",
+            _ => "Sample",
+        };
+
     private static string Khz(double hz) => $"{hz / 1000:0.000###}";
 
-    private static string Angle(double? degrees, string digits, string sides) =>
-        degrees is { } known && (long)Math.Round(3600 * Math.Abs(known)) is var seconds
-            ? $"{(seconds / 3600).ToString(digits, null)}.{seconds / 60 % 60:00}.{seconds % 60:00}{sides[known < 0 ? 1 : 0]}"
-            : Unknown;
+    private static string Angle(double? degrees, string digits, string sides)
+    {
+        if (degrees is not { } known)
+        {
+            return Unknown;
+        }
+        long totalSeconds = (long)Math.Round(3600 * Math.Abs(known));
+        string wholeDegrees = (totalSeconds / 3600).ToString(digits, null);
+        long minutes = totalSeconds / 60 % 60;
+        long seconds = totalSeconds % 60;
+        char side = known < 0 ? sides[1] : sides[0];
+        return $"{wholeDegrees}.{minutes:00}.{seconds:00}{side}";
+    }
 
     /// <summary>Runs of COUNT x STEPS / ROLLED-OFF STEPS / AVERAGES.</summary>
     private string HopLayout()
     {
-        StringBuilder layout = new();
+        List<string> runs = [];
         string[] hops =
         [
             .. _bands
                 .SelectMany(band => band)
                 .Select(row => $"{row.Steps}/{row.RolledOffSteps}/{Math.Min(row.Averages, 1e8):0}"),
         ];
-        for (int first = 0, end = 1; first < hops.Length; end++)
+        int first = 0;
+        for (int end = 1; end <= hops.Length; end++)
         {
             if (end == hops.Length || hops[end] != hops[first])
             {
-                layout.Append(first == 0 ? "" : " ").Append(end - first).Append('x').Append(hops[first]);
+                runs.Add($"{end - first}x{hops[first]}");
                 first = end;
             }
         }
-        return layout.ToString();
+        return string.Join(' ', runs);
     }
 
     private void Field(string name, string? value) =>

@@ -21,18 +21,20 @@ internal sealed class FftwLogReader(InputFile file)
 
     private static ReadOnlySpan<byte> StartMark => "# Acquisition start:"u8;
 
-    public static SweepLog? TryOpen(InputFile file) =>
-        file.Content.Head.IndexOf(StartMark) < 0
-            ? null
-            : new(
-                new(SourceKind.AveragedLog, "dB") { Receiver = "rtl_power_fftw" },
-                Site.Unknown,
-                new FftwLogReader(file).Sweeps()
-            );
+    public static SweepLog? TryOpen(InputFile file)
+    {
+        if (file.Content.Head.IndexOf(StartMark) < 0)
+        {
+            return null;
+        }
+        Source source = new(SourceKind.AveragedLog, "dB") { Receiver = "rtl_power_fftw" };
+        return new(source, Site.Unknown, new FftwLogReader(file).Sweeps());
+    }
 
     private IEnumerable<Sweep> Sweeps()
     {
-        for (bool more = true; more; )
+        bool more = true;
+        while (more)
         {
             DateTime? start = _start;
             more = ReadHop();
@@ -65,42 +67,50 @@ internal sealed class FftwLogReader(InputFile file)
             line = line.Trim(" \t,;\""u8);
             if (line.StartsWith(StartMark))
             {
-                _start =
-                    TextFile
-                        .Decode(line[StartMark.Length..])
-                        .Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries)
-                        is [var date, var time, ..]
-                    && LogDates.Date(date, DateOrder.Dmy) + LogDates.TimeOfDay(time) is { } stamp
-                        ? DateTime.SpecifyKind(stamp, DateTimeKind.Utc)
-                        : null;
+                _start = StartUtcOf(line[StartMark.Length..]);
                 return true;
             }
-            int space = line.IndexOfAny(" \t;"u8) is >= 0 and var found ? found : line.IndexOf((byte)',');
-            if (
-                space > 0
-                && Cells.Number(line[..space].TrimEnd((byte)',')) is > 0 and < 1e12 and var hz
-                && !_lines.Unterminated
-            )
-            {
-                _points.Add(
-                    _points.Count < Band.MostChannels
-                        ? (hz, Cells.Number(line[(space + 1)..].Trim(" \t"u8)), _lines.Number)
-                        : throw file.Error(
-                            $"a spectrum has more than the limit of {Band.MostChannels:N0} points. "
-                                + "Record with fewer bins.",
-                            _lines.Number
-                        )
-                );
-            }
-            else if (line is not ([] or [(byte)'#', ..]))
-            {
-                _problems.Skip(
-                    _lines.Number,
-                    _lines.Unterminated ? "cut off by the end of the file" : "with no frequency and level"
-                );
-            }
+            ReadPoint(line);
         }
         return false;
+    }
+
+    private static DateTime? StartUtcOf(ReadOnlySpan<byte> text)
+    {
+        string[] words = TextFile.Decode(text).Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries);
+        if (words is not [var date, var time, ..])
+        {
+            return null;
+        }
+        DateTime? stamp = LogDates.Date(date, DateOrder.Dmy) + LogDates.TimeOfDay(time);
+        return stamp is null ? null : DateTime.SpecifyKind(stamp.Value, DateTimeKind.Utc);
+    }
+
+    private void ReadPoint(ReadOnlySpan<byte> line)
+    {
+        int gap = line.IndexOfAny(" \t;"u8);
+        if (gap < 0)
+        {
+            gap = line.IndexOf((byte)',');
+        }
+        double hz = gap > 0 ? Cells.Number(line[..gap].TrimEnd((byte)',')) : double.NaN;
+        if (hz is > 0 and < 1e12 && !_lines.Unterminated)
+        {
+            if (_points.Count >= Band.MostChannels)
+            {
+                throw file.Error(
+                    $"a spectrum has more than the limit of {Band.MostChannels:N0} points. Record with fewer bins.",
+                    _lines.Number
+                );
+            }
+            double value = Cells.Number(line[(gap + 1)..].Trim(" \t"u8));
+            _points.Add((hz, value, _lines.Number));
+        }
+        else if (!line.IsEmpty && line[0] != '#')
+        {
+            string reason = _lines.Unterminated ? "cut off by the end of the file" : "with no frequency and level";
+            _problems.Skip(_lines.Number, reason);
+        }
     }
 
     /// <summary>A spectrum with lines missing keeps the steps of the whole ones before it.</summary>
@@ -113,14 +123,11 @@ internal sealed class FftwLogReader(InputFile file)
         double[] stepsHz = [.. _points.Zip(_points.Skip(1), (low, high) => high.Hz - low.Hz).Order()];
         double spanHz = _points[^1].Hz - _points[0].Hz;
         double roughHz = stepsHz[stepsHz.Length / 2];
-        if (
-            _known.Find(row =>
-                Math.Abs(row.FirstHz - _points[0].Hz) < roughHz / 2
-                && Math.Abs(row.StepHz - roughHz) < 0.1 * roughHz
-                && row.Steps >= _points.Count
-            ) is
-            { } known
-        )
+        bool Fits(SweepRow row) =>
+            Math.Abs(row.FirstHz - _points[0].Hz) < roughHz / 2
+            && Math.Abs(row.StepHz - roughHz) < 0.1 * roughHz
+            && row.Steps >= _points.Count;
+        if (_known.Find(Fits) is { } known)
         {
             return known;
         }
@@ -130,23 +137,33 @@ internal sealed class FftwLogReader(InputFile file)
         {
             return null;
         }
-        _known.Add(new(_points[0].Hz, spanHz / (steps - 1), (int)steps, (int)steps / 10, UnstatedAverages));
-        return _known[^1];
+        double meanStepHz = spanHz / (steps - 1);
+        int rolledOffSteps = (int)steps / 10;
+        SweepRow layout = new(_points[0].Hz, meanStepHz, (int)steps, rolledOffSteps, UnstatedAverages);
+        _known.Add(layout);
+        return layout;
+    }
+
+    private void DecideWhetherLinear()
+    {
+        double[] values = [.. _points.Select(point => point.Value).Where(double.IsFinite).Order()];
+        if (values.Length == 0)
+        {
+            return;
+        }
+        double median = values[values.Length / 2];
+        _isLinear = values[0] >= 0 && (median is < 1 or > 300);
+        if (_isLinear.Value)
+        {
+            file.Warn("its values are linear, whatever its header says, and were converted to dB.");
+        }
     }
 
     private float[] Levels(SweepRow row)
     {
-        if (
-            _isLinear is null
-            && _points.Where(point => double.IsFinite(point.Value)).Select(point => point.Value).Order().ToArray()
-                is { Length: > 0 } values
-        )
+        if (_isLinear is null)
         {
-            _isLinear = values[0] >= 0 && (values[values.Length / 2] is < 1 or > 300);
-            if (_isLinear.Value)
-            {
-                file.Warn("its values are linear, whatever its header says, and were converted to dB.");
-            }
+            DecideWhetherLinear();
         }
         float[] levelsDb = [.. Enumerable.Repeat(float.NaN, row.Steps)];
         foreach (var (hz, value, line) in _points)

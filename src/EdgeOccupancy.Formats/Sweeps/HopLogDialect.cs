@@ -12,13 +12,14 @@ internal readonly record struct HopHeader(double LowHz, double HighHz, double St
 
     public bool IsPlausible => LowHz >= 0 && HighHz < 1e12 && StepHz >= 1 && ImpliedSteps >= 1 && Count >= 0;
 
-    public static HopHeader Read(ref Cells cells) =>
-        new(
-            Cells.Number(cells.Next()),
-            Cells.Number(cells.Next()),
-            Cells.Number(cells.Next()),
-            Cells.Number(cells.Next())
-        );
+    public static HopHeader Read(ref Cells cells)
+    {
+        double lowHz = Cells.Number(cells.Next());
+        double highHz = Cells.Number(cells.Next());
+        double stepHz = Cells.Number(cells.Next());
+        double count = Cells.Number(cells.Next());
+        return new(lowHz, highHz, stepHz, count);
+    }
 }
 
 internal enum HopTool
@@ -68,52 +69,60 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     public SweepRow? Layout(HopHeader header, int values)
     {
         double extra = values - header.ImpliedSteps;
-        if (
-            extra < (Tool == HopTool.RtlPower ? 1 : 0)
-            || extra > (Tool is HopTool.RtlPower or HopTool.RtlPowerFork ? MostExtraValues : 0)
-        )
+        int fewestExtra = Tool == HopTool.RtlPower ? 1 : 0;
+        int mostExtra = Tool is HopTool.RtlPower or HopTool.RtlPowerFork ? MostExtraValues : 0;
+        if (extra < fewestExtra || extra > mostExtra)
         {
             return null;
         }
         int steps = Tool == HopTool.RtlPower ? values - 1 : values;
         double middleHz = (header.LowHz + header.HighHz) / 2;
-        return Tool switch
+        if (Tool == HopTool.HackrfSweep)
         {
-            HopTool.HackrfSweep => new(header.LowHz + (header.StepHz / 2), header.StepHz, steps, 0, 1),
-            _ when steps == 1 => new(middleHz, header.HighHz - header.LowHz, 1, 0, Averages: 1000),
-            // A row as long as its FFT was not cropped, so it still has the tuner's sloping edges.
-            _ => new(
-                middleHz - (steps / 2.0 * header.StepHz),
-                header.StepHz,
-                steps,
-                int.IsPow2(steps) ? steps / 10 : 0,
-                Math.Max(1, Tool == HopTool.SoapyPower ? header.Count / steps : header.Count)
-            ),
-        };
+            return new(header.LowHz + (header.StepHz / 2), header.StepHz, steps, RolledOffSteps: 0, Averages: 1);
+        }
+        if (steps == 1)
+        {
+            return new(middleHz, header.HighHz - header.LowHz, Steps: 1, RolledOffSteps: 0, Averages: 1000);
+        }
+        double firstHz = middleHz - (steps / 2.0 * header.StepHz);
+        // A row as long as its FFT was not cropped, so it still has the tuner's sloping edges.
+        int rolledOffSteps = int.IsPow2(steps) ? steps / 10 : 0;
+        double averages = Tool == HopTool.SoapyPower ? header.Count / steps : header.Count;
+        return new(firstHz, header.StepHz, steps, rolledOffSteps, Math.Max(1, averages));
     }
 
     private static HopTool ToolOf(List<SampleRow> rows)
     {
         bool Most(Func<SampleRow, bool> test) => 2 * rows.Count(test) > rows.Count;
 
-        // An FFT has an even number of bins, even when cropped, so an odd count also betrays the last bin printed
-        // twice.
-        return Most(row => row.Values > row.Header.ImpliedSteps && (row.LastRepeats || row.Values % 2 == 1))
-                ? HopTool.RtlPower
-            : Most(row =>
-                row.Header.HighHz - row.Header.LowHz == HackrfRowHz
-                && row.Values == row.Header.ImpliedSteps
-                && !row.HasFloats
-            )
-                ? HopTool.HackrfSweep
-            : Most(row => row.HasFloats && row.Values == row.Header.ImpliedSteps) ? HopTool.SoapyPower
-            : HopTool.RtlPowerFork;
+        if (Most(LooksLikeRtlPower))
+        {
+            return HopTool.RtlPower;
+        }
+        if (Most(LooksLikeHackrfSweep))
+        {
+            return HopTool.HackrfSweep;
+        }
+        return Most(LooksLikeSoapyPower) ? HopTool.SoapyPower : HopTool.RtlPowerFork;
     }
+
+    /// <summary>
+    /// An FFT has an even number of bins, even when cropped, so an odd count also betrays the last bin printed twice.
+    /// </summary>
+    private static bool LooksLikeRtlPower(SampleRow row) =>
+        row.Values > row.Header.ImpliedSteps && (row.LastRepeats || row.Values % 2 == 1);
+
+    private static bool LooksLikeHackrfSweep(SampleRow row) =>
+        row.Header.HighHz - row.Header.LowHz == HackrfRowHz && row.Values == row.Header.ImpliedSteps && !row.HasFloats;
+
+    private static bool LooksLikeSoapyPower(SampleRow row) => row.HasFloats && row.Values == row.Header.ImpliedSteps;
 
     private static List<SampleRow> Sample(InputFile file, byte separator)
     {
         List<SampleRow> rows = [];
-        for (LineReader lines = new(file, file.Content.OpenHead()); lines.Next(out var line); )
+        LineReader lines = new(file, file.Content.OpenHead());
+        while (lines.Next(out var line))
         {
             Cells cells = new(line, separator);
             ReadOnlySpan<byte> date = cells.Next();
@@ -124,23 +133,17 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
             ReadOnlySpan<byte> beforeLast = [];
             ReadOnlySpan<byte> last = [];
             int values = 0;
-            for (; header.IsPlausible && !cells.AtEnd; values++)
+            while (header.IsPlausible && !cells.AtEnd)
             {
                 beforeLast = last;
                 last = cells.Next();
+                values++;
             }
             if (values > 0 && values >= header.ImpliedSteps && values <= header.ImpliedSteps + MostExtraValues)
             {
-                rows.Add(
-                    new(
-                        lines.Number,
-                        TextFile.Decode(date),
-                        header,
-                        values,
-                        last.SequenceEqual(beforeLast),
-                        floatHz || Cells.Decimals(last) > 3
-                    )
-                );
+                bool lastRepeats = last.SequenceEqual(beforeLast);
+                bool hasFloats = floatHz || Cells.Decimals(last) > 3;
+                rows.Add(new(lines.Number, TextFile.Decode(date), header, values, lastRepeats, hasFloats));
             }
         }
         return rows;

@@ -40,10 +40,8 @@ internal sealed class HopLogReader
         }
         TimeZoneInfo zone = options.Zone
             ?? (dialect.Tool == HopTool.SoapyPower ? TimeZoneInfo.Utc : TimeZoneInfo.Local);
-        Source source = new(dialect.Tool == HopTool.HackrfSweep ? SourceKind.SampledLog : SourceKind.AveragedLog, "dB")
-        {
-            Receiver = dialect.ToolName,
-        };
+        SourceKind kind = dialect.Tool == HopTool.HackrfSweep ? SourceKind.SampledLog : SourceKind.AveragedLog;
+        Source source = new(kind, "dB") { Receiver = dialect.ToolName };
         return new(source, new() { TimeZone = zone.Id }, new HopLogReader(file, dialect, zone).Sweeps());
     }
 
@@ -94,20 +92,24 @@ internal sealed class HopLogReader
                 _lines.Number
             );
         }
-        bool isNew = !_known.TryGetValue(header with { Count = 0 }, out var known);
+        HopHeader hop = header with { Count = 0 };
+        bool isNew = !_known.TryGetValue(hop, out var known);
         if (isNew && _dialect.Layout(header, values) is { } layout)
         {
-            known = _known[header with { Count = 0 }] = (layout, values);
+            known = (layout, values);
+            _known[hop] = known;
         }
-        if (
-            known.Values != values
-            || (_lines.Unterminated && _dialect.Tool != HopTool.RtlPower && levels.EndsMidNumber())
-        )
+        bool mayEndMidNumber = _lines.Unterminated && _dialect.Tool != HopTool.RtlPower;
+        if (known.Values != values || (mayEndMidNumber && levels.EndsMidNumber()))
         {
             Skip(_lines.Unterminated ? "cut off by the end of the file" : "with too few or too many values");
             return isNew && !_lines.Unterminated ? Unobserved(time, header) : null;
         }
-        unreadable -= values > known.Row.Steps && float.IsNaN(_levelsDb[values - 1]) ? 1 : 0;
+        bool isSpareValueUnreadable = values > known.Row.Steps && float.IsNaN(_levelsDb[values - 1]);
+        if (isSpareValueUnreadable)
+        {
+            unreadable--;
+        }
         _problems.Values(_lines.Number, known.Row.Steps, unreadable);
         return (time, known.Row);
     }
@@ -131,16 +133,22 @@ internal sealed class HopLogReader
         {
             _lastDate = date.ToArray();
             _lastTime = timeOfDay.ToArray();
-            // With -E, keenerd's fork writes epoch seconds and a label.
-            _lastStamp =
-                Cells.Number(date) is > 1e8 and < 7e9 and var epochS ? DateTime.UnixEpoch.AddSeconds(epochS)
-                : LogDates.Date(TextFile.Decode(date), _dialect.DateOrder)
-                    + LogDates.TimeOfDay(TextFile.Decode(timeOfDay))
-                    is { } local
-                    ? _clock.ToUtc(local, _lines.Number)
-                : null;
+            _lastStamp = ParseStamp(date, timeOfDay);
         }
         return _lastStamp;
+    }
+
+    private DateTime? ParseStamp(ReadOnlySpan<byte> date, ReadOnlySpan<byte> timeOfDay)
+    {
+        // With -E, keenerd's fork writes epoch seconds and a label.
+        double epochS = Cells.Number(date);
+        if (epochS is > 1e8 and < 7e9)
+        {
+            return DateTime.UnixEpoch.AddSeconds(epochS);
+        }
+        DateTime? day = LogDates.Date(TextFile.Decode(date), _dialect.DateOrder);
+        DateTime? local = day + LogDates.TimeOfDay(TextFile.Decode(timeOfDay));
+        return local is null ? null : _clock.ToUtc(local.Value, _lines.Number);
     }
 
     private (DateTime, SweepRow)? Skip(string reason)

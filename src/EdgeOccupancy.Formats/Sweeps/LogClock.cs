@@ -26,10 +26,8 @@ internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
         DateTime utc = TimeZoneInfo.ConvertTimeToUtc(local, zone);
         if (zone.IsAmbiguousTime(local))
         {
-            DateTime earlier = DateTime.SpecifyKind(
-                local - zone.GetAmbiguousTimeOffsets(local).Max(),
-                DateTimeKind.Utc
-            );
+            TimeSpan summerOffset = zone.GetAmbiguousTimeOffsets(local).Max();
+            DateTime earlier = DateTime.SpecifyKind(local - summerOffset, DateTimeKind.Utc);
             utc = earlier >= _previous - Slack ? earlier : utc;
             if (_previous == DateTime.UnixEpoch)
             {
@@ -39,12 +37,14 @@ internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
         if (utc < _previous - Slack && !_warned)
         {
             _warned = true;
+            string setback = Quantity.Duration((_previous - utc).TotalSeconds);
             file.Warn(
-                $"at line {line} the time goes back by {Quantity.Duration((_previous - utc).TotalSeconds)}, "
+                $"at line {line} the time goes back by {setback}, "
                     + "so rows before and after may share an interval. "
                     + "If the clocks changed, give the log's zone with --timezone."
             );
         }
-        return _previous = utc >= DateTime.UnixEpoch ? utc : DateTime.UnixEpoch;
+        _previous = utc >= DateTime.UnixEpoch ? utc : DateTime.UnixEpoch;
+        return _previous;
     }
 }

@@ -29,47 +29,35 @@ internal static partial class LogDates
     {
         if (Numeric().Match(text) is { Success: true } match)
         {
-            int[] parts =
-            [
-                .. match
-                    .Groups["part"]
-                    .Captures.Select(part => int.Parse(part.ValueSpan, CultureInfo.InvariantCulture)),
-            ];
-            var (year, month, day) =
-                parts[0] > 31 ? (parts[0], parts[1], parts[2])
-                : order == DateOrder.Dmy || text.Contains('.') ? (parts[2], parts[1], parts[0])
-                : (parts[2], parts[0], parts[1]);
-            year += year < 70 ? 2000 : 0;
-            return
-                year is >= 1970 and <= 2200
-                && month is >= 1 and <= 12
-                && day >= 1
-                && day <= DateTime.DaysInMonth(year, month)
-                ? new(year, month, day)
-                : null;
+            return NumericDate(match, order);
         }
         // A spreadsheet counts days from 1900.
         if (int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int serial))
         {
             return serial is > 30_000 and < 80_000 ? DateTime.FromOADate(serial) : null;
         }
-        return
-            DateTime.TryParseExact(text, NamedMonths, CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
-            && date.Year is >= 1970 and <= 2200
-            ? date
-            : null;
+        bool isDate = DateTime.TryParseExact(
+            text,
+            NamedMonths,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var date
+        );
+        return isDate && date.Year is >= 1970 and <= 2200 ? date : null;
     }
 
-    public static TimeSpan? TimeOfDay(string text) =>
-        DateTime.TryParseExact(
-            text.Replace(',', '.').Replace('\u202F', ' '),
+    public static TimeSpan? TimeOfDay(string text)
+    {
+        string plain = text.Replace(',', '.').Replace('\u202F', ' ');
+        bool isTime = DateTime.TryParseExact(
+            plain,
             Times,
             CultureInfo.InvariantCulture,
             DateTimeStyles.NoCurrentDateDefault,
             out var time
-        )
-            ? time.TimeOfDay
-            : null;
+        );
+        return isTime ? time.TimeOfDay : null;
+    }
 
     /// <summary>
     /// The order that the dates themselves prove. Null when they could be read both ways, with different results.
@@ -92,6 +80,29 @@ internal static partial class LogDates
 
     public static string Ambiguity(string date) =>
         $"the date {date} could have the day or the month first. Add --date-order dmy or --date-order mdy.";
+
+    private static DateTime? NumericDate(Match match, DateOrder order)
+    {
+        CaptureCollection captures = match.Groups["part"].Captures;
+        int[] parts = [.. captures.Select(part => int.Parse(part.ValueSpan, CultureInfo.InvariantCulture))];
+        if (parts[0] > 31)
+        {
+            return ValidDate(year: parts[0], month: parts[1], day: parts[2]);
+        }
+        if (order == DateOrder.Dmy || match.Value.Contains('.'))
+        {
+            return ValidDate(year: parts[2], month: parts[1], day: parts[0]);
+        }
+        return ValidDate(year: parts[2], month: parts[0], day: parts[1]);
+    }
+
+    private static DateTime? ValidDate(int year, int month, int day)
+    {
+        int fullYear = year < 70 ? year + 2000 : year;
+        bool isMonth = fullYear is >= 1970 and <= 2200 && month is >= 1 and <= 12;
+        bool isDay = isMonth && day >= 1 && day <= DateTime.DaysInMonth(fullYear, month);
+        return isDay ? new DateTime(fullYear, month, day) : null;
+    }
 
     [GeneratedRegex(@"^(?<part>[0-9]{1,4})[-/.](?<part>[0-9]{1,2})[-/.](?<part>[0-9]{1,4})$")]
     private static partial Regex Numeric();

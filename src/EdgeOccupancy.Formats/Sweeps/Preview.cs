@@ -16,15 +16,7 @@ internal sealed class Preview : IDisposable
     public Preview(InputFile file, SweepLog log)
     {
         _rest = log.Sweeps.GetEnumerator();
-        for (int full = 0; full < SweepsAhead && _ahead.Count < 1000 && _rest.MoveNext(); )
-        {
-            // A slow program gives each hop a sweep of its own, so only returns to the first row count.
-            _ahead.Add(_rest.Current.Copy());
-            full +=
-                _ahead.Count < SweepsAhead || Has(_ahead[^1], _ahead[0].Rows[0].Row) || _ahead[^1].Rows.Count > 1
-                    ? 1
-                    : 0;
-        }
+        ReadAhead();
         First = _ahead.FirstOrDefault()
             ?? throw file.Error(
                 "none of its rows could be read. Check that it is a sweep log, as its program wrote it."
@@ -41,7 +33,8 @@ internal sealed class Preview : IDisposable
         [
             .. times.Zip(times.Skip(1), (earlier, later) => Math.Max(0, (later - earlier).TotalSeconds)).Order(),
         ];
-        Cadence = new(revisitsS.Length == 0 ? 1 : revisitsS[(revisitsS.Length - 1) / 2], StampResolutionS: 1);
+        double medianRevisitS = revisitsS.Length == 0 ? 1 : revisitsS[(revisitsS.Length - 1) / 2];
+        Cadence = new(medianRevisitS, StampResolutionS: 1);
     }
 
     public Sweep First { get; }
@@ -64,6 +57,21 @@ internal sealed class Preview : IDisposable
     }
 
     public void Dispose() => _rest.Dispose();
+
+    private void ReadAhead()
+    {
+        int fullSweeps = 0;
+        while (fullSweeps < SweepsAhead && _ahead.Count < 1000 && _rest.MoveNext())
+        {
+            Sweep sweep = _rest.Current.Copy();
+            _ahead.Add(sweep);
+            // A slow program gives each hop a sweep of its own, so only returns to the first row count.
+            if (_ahead.Count < SweepsAhead || Has(sweep, _ahead[0].Rows[0].Row) || sweep.Rows.Count > 1)
+            {
+                fullSweeps++;
+            }
+        }
+    }
 
     private static bool Has(Sweep sweep, SweepRow row) => sweep.Rows.Exists(each => ReferenceEquals(each.Row, row));
 }

@@ -39,16 +39,22 @@ internal sealed class SweepAssembler(InputFile file)
         }
         if (!_buffers.TryGetValue(row, out float[]? buffer))
         {
-            _buffers[row] = buffer =
-                (_steps += row.Steps) <= Band.MostChannels
-                    ? new float[row.Steps]
-                    : throw file.Error(
-                        $"it has more than the limit of {Band.MostChannels:N0} frequency steps. "
-                            + "Record with a coarser step or a narrower range."
-                    );
+            _steps += row.Steps;
+            if (_steps > Band.MostChannels)
+            {
+                throw file.Error(
+                    $"it has more than the limit of {Band.MostChannels:N0} frequency steps. "
+                        + "Record with a coarser step or a narrower range."
+                );
+            }
+            buffer = new float[row.Steps];
+            _buffers[row] = buffer;
         }
         levelsDb[..row.Steps].CopyTo(buffer);
-        Sweep.Time = Sweep.Rows.Count == 0 ? time : Sweep.Time;
+        if (Sweep.Rows.Count == 0)
+        {
+            Sweep.Time = time;
+        }
         Sweep.Rows.Add((row, buffer));
         _present.Add(row);
         _lastTime = time;

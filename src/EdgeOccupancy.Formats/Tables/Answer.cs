@@ -39,48 +39,45 @@ internal static class Answer
             case ResultRows.User:
                 LevelWatch levels = new(timeline.ThresholdDb);
                 summary = Summarise(levels.Add);
+                LevelRange[] RangesOf(ChannelSummary channel) => question.RangesOf(channel, levels);
                 if (question.ResolutionS is null)
                 {
-                    ResultTables.PerUser(summary, levels, each => question.RangesOf(each, levels), output);
+                    ResultTables.PerUser(summary, levels, RangesOf, output);
                 }
                 else
                 {
-                    ResultTables.PerUserOverTime(
-                        timeline,
-                        resolutionS,
-                        summary,
-                        each => question.RangesOf(each, levels),
-                        output
-                    );
+                    ResultTables.PerUserOverTime(timeline, resolutionS, summary, RangesOf, output);
                 }
                 break;
             case ResultRows.Day:
                 var days = Groupings.ByDay(timeline, question.Zone);
-                ResultTables.PerDay(days, summary = Summarise(days.Add), output);
+                summary = Summarise(days.Add);
+                ResultTables.PerDay(days, summary, output);
                 break;
-            case ResultRows.Hour or ResultRows.Weekday:
-                var groups =
-                    per == ResultRows.Hour
-                        ? Groupings.ByHourOfDay(timeline, question.Zone)
-                        : Groupings.ByWeekday(timeline, question.Zone);
-                ResultTables.PerNumber(
-                    per == ResultRows.Hour ? "hour" : "weekday",
-                    groups,
-                    summary = Summarise(groups.Add),
-                    output
-                );
+            case ResultRows.Hour:
+                var hours = Groupings.ByHourOfDay(timeline, question.Zone);
+                summary = Summarise(hours.Add);
+                ResultTables.PerNumber("hour", hours, summary, output);
+                break;
+            case ResultRows.Weekday:
+                var weekdays = Groupings.ByWeekday(timeline, question.Zone);
+                summary = Summarise(weekdays.Add);
+                ResultTables.PerNumber("weekday", weekdays, summary, output);
                 break;
             case ResultRows.Campaign:
                 var campaigns = Groupings.ByCampaign(timeline);
-                ResultTables.PerCampaign(timeline, campaigns, summary = Summarise(campaigns.Add), output);
+                summary = Summarise(campaigns.Add);
+                ResultTables.PerCampaign(timeline, campaigns, summary, output);
                 break;
             case ResultRows.Assignment:
                 var assignments = question.Assignments
                     ?? throw new InputException("Rows per assignment need a list of them. Add --assignments LIST.csv.");
-                ResultTables.PerAssignment(summary = Summarise(), assignments, output);
+                summary = Summarise();
+                ResultTables.PerAssignment(summary, assignments, output);
                 break;
             default:
-                ResultTables.PerChannel(summary = Summarise(), output);
+                summary = Summarise();
+                ResultTables.PerChannel(summary, output);
                 break;
         }
         return timeline.IsEmpty ? [] : Cautions.For(timeline, summary, seen, []);

@@ -21,16 +21,23 @@ internal sealed class CsvRowWriter : IRowWriter
     }
 
     /// <summary>An apostrophe keeps a spreadsheet from running a name as a formula.</summary>
-    public void Text(string? value) =>
-        _cells[_column++] = value?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
-            ? $"'{value}"
-            : value ?? "";
+    public void Text(string? value)
+    {
+        bool looksLikeFormula = value?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..];
+        AddCell(looksLikeFormula ? $"'{value}" : value ?? "");
+    }
 
     /// <summary>Through decimal, which is never written with an exponent.</summary>
-    public void Number(double value, int decimals = 0) =>
-        _cells[_column++] = double.IsFinite(value)
-            ? ((decimal)Math.Round(value, decimals)).ToString(CultureInfo.InvariantCulture)
-            : "";
+    public void Number(double value, int decimals = 0)
+    {
+        if (!double.IsFinite(value))
+        {
+            AddCell("");
+            return;
+        }
+        decimal rounded = (decimal)Math.Round(value, decimals);
+        AddCell(rounded.ToString(CultureInfo.InvariantCulture));
+    }
 
     public void Words(IReadOnlyList<string> values) => Text(string.Join(' ', values));
 
@@ -48,5 +55,11 @@ internal sealed class CsvRowWriter : IRowWriter
     {
         _csv.Dispose();
         _text.Dispose();
+    }
+
+    private void AddCell(string text)
+    {
+        _cells[_column] = text;
+        _column++;
     }
 }

@@ -65,7 +65,8 @@ internal sealed class JsonRowWriter : IRowWriter
         {
             _json.WriteStartObject();
         }
-        _json.WritePropertyName(_columns[_column++]);
+        _json.WritePropertyName(_columns[_column]);
+        _column++;
         return _json;
     }
 }

@@ -28,9 +28,11 @@ internal static partial class ResultTables
         using IRowWriter rows = output(UserColumns);
         foreach (ChannelSummary each in summary.Channels)
         {
-            Array.ForEach(levels[each.Channel.Index].Users(rangesOf(each), each.Total.Occupancy), user =>
-                UserRow(rows, each.Channel, user)
-            );
+            var users = levels[each.Channel.Index].Users(rangesOf(each), each.Total.Occupancy);
+            foreach (User user in users)
+            {
+                UserRow(rows, each.Channel, user);
+            }
         }
     }
 
@@ -77,27 +79,27 @@ internal static partial class ResultTables
         ]);
         foreach (Slice slice in timeline.Slices(resolutionS))
         {
-            foreach (
-                var band in timeline
-                    .Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)
-                    .GroupBy(channel => (channel.Band.Name, channel.LevelUnit, channel.Calibration))
-            )
+            var bands = timeline
+                .Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)
+                .GroupBy(channel => (channel.Band.Name, channel.LevelUnit, channel.Calibration));
+            foreach (var band in bands)
             {
                 Tally[] observed =
                 [
                     .. band.Select(channel => slice.Cells[channel.Index]).Where(cell => cell.Observations > 0),
                 ];
                 Tally sum = default;
-                Array.ForEach(observed, cell => sum.Add(cell));
+                foreach (Tally cell in observed)
+                {
+                    sum.Add(cell);
+                }
+                double erlangs = observed.Length == 0 ? double.NaN : observed.Sum(cell => cell.Occupancy.Percent / 100);
                 rows.Text(UtcTime.Iso(slice.StartUtc));
                 rows.Number(resolutionS);
                 rows.Text(band.Key.Name);
                 rows.Number(observed.Length);
                 Share(rows, sum.Occupancy);
-                rows.Number(
-                    observed.Length == 0 ? double.NaN : observed.Sum(cell => cell.Occupancy.Percent / 100),
-                    PctDecimals
-                );
+                rows.Number(erlangs, PctDecimals);
                 rows.Number(sum.NoiseDb, DbDecimals);
                 rows.Text(band.Key.LevelUnit);
                 rows.EndRow();
@@ -110,8 +112,8 @@ internal static partial class ResultTables
             output([column, "frequency_hz", "bandwidth_hz", .. Figure]),
             grouping,
             summary,
-            (rows, key) => rows.Number(key),
-            (_, _, _) => { }
+            before: (rows, key) => rows.Number(key),
+            after: (_, _, _) => { }
         );
 
     public static void PerDay(Grouping<DateOnly> days, Summary summary, TableOutput output) =>
@@ -128,8 +130,8 @@ internal static partial class ResultTables
             ]),
             days,
             summary,
-            (rows, day) => rows.Text($"{day:yyyy-MM-dd}"),
-            (rows, day, channel) =>
+            before: (rows, day) => rows.Text($"{day:yyyy-MM-dd}"),
+            after: (rows, day, channel) =>
             {
                 BusyHour hour = summary.BusyHours.OfDay(day, channel.Index);
                 Hour(rows, hour);
@@ -147,16 +149,16 @@ internal static partial class ResultTables
             output(["start_utc", "end_utc", "frequency_hz", "bandwidth_hz", .. Figure, "change_points"]),
             campaigns,
             summary,
-            (rows, start) =>
+            before: (rows, start) =>
             {
                 rows.Text(UtcTime.Iso(start));
                 rows.Text(UtcTime.Iso(timeline.CampaignAt(start).EndUtc));
             },
-            (rows, start, channel) =>
+            after: (rows, start, channel) =>
             {
-                double before = campaigns.Groups.LastOrDefault(group => group.Key < start).Value?[channel.Index].Percent
-                    ?? double.NaN;
-                rows.Number(campaigns.Groups[start][channel.Index].Percent - before, PctDecimals);
+                var previous = campaigns.Groups.LastOrDefault(group => group.Key < start).Value;
+                double previousPct = previous?[channel.Index].Percent ?? double.NaN;
+                rows.Number(campaigns.Groups[start][channel.Index].Percent - previousPct, PctDecimals);
             }
         );
 

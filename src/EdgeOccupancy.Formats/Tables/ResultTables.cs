@@ -88,20 +88,22 @@ internal static partial class ResultTables
         DateTime next = default;
         foreach (Slice slice in slices)
         {
-            for (
-                bool fill = (slice.StartUtc - next).TotalSeconds <= (double)MostGapRows * resolutionS;
-                fill && next < slice.StartUtc;
-                next = next.AddSeconds(resolutionS)
-            )
+            bool fillsGap = (slice.StartUtc - next).TotalSeconds <= (double)MostGapRows * resolutionS;
+            while (fillsGap && next < slice.StartUtc)
             {
                 string gapStart = UtcTime.Iso(next);
-                Array.ForEach(listed, channel => IntervalRow(rows, gapStart, resolutionS, channel, default));
+                foreach (ChannelInfo channel in listed)
+                {
+                    IntervalRow(rows, gapStart, resolutionS, channel, cell: default);
+                }
+                next = next.AddSeconds(resolutionS);
             }
             string start = UtcTime.Iso(slice.StartUtc);
             listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
-            Array.ForEach(listed, channel =>
-                IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index])
-            );
+            foreach (ChannelInfo channel in listed)
+            {
+                IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index]);
+            }
             next = slice.EndUtc;
         }
     }
