@@ -71,7 +71,8 @@ internal partial class Disk
     /// <summary>.NET cannot open a directory.</summary>
     private static SafeFileHandle OpenAny(string path)
     {
-        if (Open(path, ReadOnlyCloseOnExec) is not (>= 0 and var descriptor))
+        int descriptor = Open(path, ReadOnlyCloseOnExec);
+        if (descriptor < 0)
         {
             throw LastError(path);
         }

@@ -28,25 +28,15 @@ internal sealed class Outbox : IOutbox
         _directory = directory;
         _warn = warn;
         _lost = lost;
-        foreach (
-            string stream in directory.Streams.OrderBy(stream =>
-                Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))
-            )
-        )
+        var oldestFirst = directory.Streams.OrderBy(stream =>
+            Directory.GetLastWriteTimeUtc(directory.StreamPath(stream))
+        );
+        foreach (string stream in oldestFirst)
         {
-            if (Segment.In(directory.StreamPath(stream)) is [var first, ..] and [.., var last])
+            List<Segment> segments = Segment.In(directory.StreamPath(stream));
+            if (segments.Count > 0)
             {
-                // What lies before the first file went by retention, which reported it then.
-                long sent = Math.Max(SentMark.Read(directory, stream), first.FirstSequence - 1);
-                _streams[stream] = new()
-                {
-                    Sent = sent,
-                    Marked = sent,
-                    Offered = last.Read(warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1,
-                };
-                // Those beyond the mark are sent in their turn.
-                SequenceRange beyond = new(stream, sent + 1, SequenceRange.HighestSequence);
-                _streams[stream].HeldBack = [.. SentMark.ReadHeldBack(directory, stream).Without([beyond])];
+                _streams[stream] = ReadProgress(stream, segments[0], segments[^1]);
             }
         }
     }
@@ -57,8 +47,7 @@ internal sealed class Outbox : IOutbox
         {
             lock (_gate)
             {
-                return _streams.Values.Sum(stream => Math.Max(0, stream.Offered - stream.Sent - stream.SentAhead.Count))
-                    + HeldBack;
+                return _streams.Values.Sum(stream => stream.Waiting) + HeldBack;
             }
         }
     }
@@ -85,7 +74,9 @@ internal sealed class Outbox : IOutbox
                 new(range.Stream, 1, progress.Sent),
                 .. progress.SentAhead.Select(sequence => new SequenceRange(range.Stream, sequence, sequence)),
             ];
-            return new[] { range }.Without(passed.Without(progress.HeldBack)).Sum(unsent => unsent.Count());
+            var accepted = passed.Without(progress.HeldBack);
+            SequenceRange[] asked = [range];
+            return asked.Without(accepted).Sum(unsent => unsent.Count());
         }
     }
 
@@ -95,14 +86,22 @@ internal sealed class Outbox : IOutbox
     {
         lock (_gate)
         {
-            Progress progress = _streams.GetValueOrDefault(stream) ?? (_streams[stream] = new());
+            if (!_streams.TryGetValue(stream, out Progress? progress))
+            {
+                progress = new();
+                _streams[stream] = progress;
+            }
             progress.Unstored = unstored;
             if (added.Count > 0)
             {
                 _fresh.Clear();
-                (Backlog > ShortBacklog ? added : [])
-                    .ToList()
-                    .ForEach(entry => _fresh.Enqueue(new(stream, entry.Sequence, entry.Bytes)));
+                if (Backlog > ShortBacklog)
+                {
+                    foreach (StoredEntry entry in added)
+                    {
+                        _fresh.Enqueue(new(stream, entry.Sequence, entry.Bytes));
+                    }
+                }
                 progress.Offered = added[^1].Sequence;
             }
         }
@@ -115,18 +114,10 @@ internal sealed class Outbox : IOutbox
             KeyValuePair<string, Progress> behind;
             lock (_gate)
             {
-                foreach (Queue<UnsentEntry> queue in (Queue<UnsentEntry>[])[_fresh, _batch])
+                UnsentEntry? queued = SkipToUnsent(_fresh) ?? SkipToUnsent(_batch);
+                if (queued is not null)
                 {
-                    for (; queue.TryPeek(out UnsentEntry? entry); queue.Dequeue())
-                    {
-                        if (
-                            entry.Sequence > _streams[entry.Stream].Sent
-                            && !_streams[entry.Stream].SentAhead.Contains(entry.Sequence)
-                        )
-                        {
-                            return entry;
-                        }
-                    }
+                    return queued;
                 }
                 behind = _streams.FirstOrDefault(stream => stream.Value.Sent < stream.Value.Offered);
             }
@@ -153,7 +144,10 @@ internal sealed class Outbox : IOutbox
         {
             if (_toRetry.Count == 0 && _retrying.Count == 0)
             {
-                _streams.Values.SelectMany(stream => stream.HeldBack).ToList().ForEach(_toRetry.Enqueue);
+                foreach (SequenceRange range in _streams.Values.SelectMany(stream => stream.HeldBack))
+                {
+                    _toRetry.Enqueue(range);
+                }
             }
         }
     }
@@ -170,22 +164,48 @@ internal sealed class Outbox : IOutbox
                 ),
             ];
         }
-        return
-        [
-            .. streams
-                .Select(each => new SequenceRange(
-                    each.Stream,
-                    Segment.In(_directory.StreamPath(each.Stream)).FirstOrDefault()?.FirstSequence
-                        ?? each.FirstUnstored
-                        ?? 0,
-                    each.Sent
-                ))
-                .Where(range => range.IsValid()),
-        ];
+        List<SequenceRange> ranges = [];
+        foreach (var (stream, sent, firstUnstored) in streams)
+        {
+            Segment? oldest = Segment.In(_directory.StreamPath(stream)).FirstOrDefault();
+            long first = oldest?.FirstSequence ?? firstUnstored ?? 0;
+            ranges.Add(new(stream, first, sent));
+        }
+        return [.. ranges.Where(range => range.IsValid())];
     }
 
     public IEnumerable<UnsentEntry> Read(SequenceRange range) =>
         Files(range).SelectMany(entries => entries).DistinctBy(entry => entry.Sequence);
+
+    private Progress ReadProgress(string stream, Segment first, Segment last)
+    {
+        // What lies before the first file went by retention, which reported it then.
+        long sent = Math.Max(SentMark.Read(_directory, stream), first.FirstSequence - 1);
+        long offered = last.Read(_warn).LastOrDefault()?.Sequence ?? last.FirstSequence - 1;
+        // Those beyond the mark are sent in their turn.
+        SequenceRange beyond = new(stream, sent + 1, SequenceRange.HighestSequence);
+        List<SequenceRange> heldBack = [.. SentMark.ReadHeldBack(_directory, stream).Without([beyond])];
+        return new()
+        {
+            Sent = sent,
+            Marked = sent,
+            Offered = offered,
+            HeldBack = heldBack,
+        };
+    }
+
+    private UnsentEntry? SkipToUnsent(Queue<UnsentEntry> queue)
+    {
+        while (queue.TryPeek(out UnsentEntry? entry))
+        {
+            if (!_streams[entry.Stream].HasPassed(entry.Sequence))
+            {
+                return entry;
+            }
+            queue.Dequeue();
+        }
+        return null;
+    }
 
     private void Pass(UnsentEntry entry, bool isHeldBack)
     {
@@ -208,7 +228,7 @@ internal sealed class Outbox : IOutbox
     {
         while (_retrying.Count == 0 && _toRetry.TryDequeue(out SequenceRange range))
         {
-            UnsentEntry[] found = Files(range).FirstOrDefault(entries => entries.Length > 0) ?? [];
+            UnsentEntry[] found = FirstEntriesIn(range);
             Array.ForEach(found, _retrying.Enqueue);
             if (found.Length > 0 && found[^1].Sequence < range.Last)
             {
@@ -225,6 +245,16 @@ internal sealed class Outbox : IOutbox
         return _retrying.TryPeek(out UnsentEntry? entry) ? entry : null;
     }
 
+    private UnsentEntry[] FirstEntriesIn(SequenceRange range) =>
+        Files(range).FirstOrDefault(entries => entries.Length > 0) ?? [];
+
+    private static UnsentEntry[] Within(SequenceRange range, IEnumerable<StoredEntry> entries) =>
+        [
+            .. entries
+                .Where(entry => entry.Sequence >= range.First && entry.Sequence <= range.Last)
+                .Select(entry => new UnsentEntry(range.Stream, entry.Sequence, entry.Bytes)),
+        ];
+
     /// <summary>The entries of the range, file by file, and last those that wait for the disk.</summary>
     private IEnumerable<UnsentEntry[]> Files(SequenceRange range)
     {
@@ -234,17 +264,10 @@ internal sealed class Outbox : IOutbox
             unstored = _streams.GetValueOrDefault(range.Stream)?.Unstored ?? [];
         }
         List<Segment> segments = Segment.In(_directory.StreamPath(range.Stream));
-        return segments
-            .Skip(Math.Max(0, segments.FindLastIndex(each => each.FirstSequence <= range.First)))
-            .TakeWhile(segment => segment.FirstSequence <= range.Last)
-            .Select(segment => segment.Read(_warn).AsEnumerable())
-            .Append(unstored)
-            .Select(entries =>
-                entries
-                    .Where(entry => entry.Sequence >= range.First && entry.Sequence <= range.Last)
-                    .Select(entry => new UnsentEntry(range.Stream, entry.Sequence, entry.Bytes))
-                    .ToArray()
-            );
+        int firstIndex = Math.Max(0, segments.FindLastIndex(segment => segment.FirstSequence <= range.First));
+        var overlapping = segments.Skip(firstIndex).TakeWhile(segment => segment.FirstSequence <= range.Last);
+        var stored = overlapping.Select(segment => segment.Read(_warn).AsEnumerable());
+        return stored.Append(unstored).Select(entries => Within(range, entries));
     }
 
     /// <summary>Reads outside the lock, so that a slow card never holds up the writer.</summary>
@@ -257,7 +280,7 @@ internal sealed class Outbox : IOutbox
             sent = progress.Sent;
             offered = progress.Offered;
         }
-        UnsentEntry[] found = Files(new(stream, sent + 1, offered)).FirstOrDefault(entries => entries.Length > 0) ?? [];
+        UnsentEntry[] found = FirstEntriesIn(new(stream, sent + 1, offered));
         long missingThrough = found.Length > 0 ? found[0].Sequence - 1 : offered;
         if (missingThrough > sent)
         {
@@ -315,6 +338,10 @@ internal sealed class Outbox : IOutbox
         public int HeldBackChanges { get; set; }
 
         public long UnsavedChanges => Sent - Marked + HeldBackChanges;
+
+        public long Waiting => Math.Max(0, Offered - Sent - SentAhead.Count);
+
+        public bool HasPassed(long sequence) => sequence <= Sent || SentAhead.Contains(sequence);
 
         public void SetHeldBack(IEnumerable<SequenceRange> ranges)
         {

@@ -54,13 +54,13 @@ internal static class PageSalvage
     private static byte[] Document(byte[] database, uint page, int slot)
     {
         List<byte> document = [];
-        for (
-            ReadOnlySpan<byte> block = Block(database, page, slot);
-            !block.IsEmpty && document.Count < database.Length;
-            block = Block(database, ReadUInt32LittleEndian(block[1..]), block[5])
-        )
+        ReadOnlySpan<byte> block = Block(database, page, slot);
+        while (!block.IsEmpty && document.Count < database.Length)
         {
             document.AddRange(block[BlockHeadBytes..]);
+            uint nextPage = ReadUInt32LittleEndian(block[1..]);
+            int nextSlot = block[5];
+            block = Block(database, nextPage, nextSlot);
         }
         return [.. document];
     }
@@ -69,14 +69,16 @@ internal static class PageSalvage
     {
         // In BSON a binary field is its type, its name, its length, and a subtype.
         ReadOnlySpan<byte> mark = "\u0005entry\0"u8;
-        ReadOnlySpan<byte> field = document.IndexOf(mark) is >= 0 and var at ? document[(at + mark.Length)..] : [];
-        if (field.Length < 5 || ReadUInt32LittleEndian(field) > field.Length - 5)
+        const int FieldHeadBytes = 5;
+        int markAt = document.IndexOf(mark);
+        ReadOnlySpan<byte> field = markAt >= 0 ? document[(markAt + mark.Length)..] : [];
+        if (field.Length < FieldHeadBytes || ReadUInt32LittleEndian(field) > field.Length - FieldHeadBytes)
         {
             return null;
         }
         try
         {
-            byte[] bytes = [.. field.Slice(5, ReadInt32LittleEndian(field))];
+            byte[] bytes = [.. field.Slice(FieldHeadBytes, ReadInt32LittleEndian(field))];
             return StoredEntry.Of(EntryCodec.Decode(bytes), bytes);
         }
         catch (InvalidDataException)

@@ -19,57 +19,59 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
         DateTime? trustedNowUtc
     )
     {
-        var files = directory
-            .Streams.SelectMany(stream =>
-            {
-                List<Segment> segments = Segment.In(directory.StreamPath(stream));
-                return segments.Select(
-                    (segment, k) =>
-                        (
-                            Stream: stream,
-                            Segment: segment,
-                            File: new FileInfo(segment.Path),
-                            Next: segments.ElementAtOrDefault(k + 1)
-                        )
-                );
-            })
-            .ToList();
-        long bytes = files.Sum(each => each.File.Length);
-        long lost = 0;
+        List<StoredFile> files = [.. directory.Streams.SelectMany(stream => FilesOf(directory, stream))];
+        long bytes = files.Sum(file => file.LengthBytes);
         bool IsOld(Segment segment) => !segment.IsDoubtful && segment.DayUtc?.AddDays(1) < trustedNowUtc - Keep;
-        if (bytes <= MostBytes && !files.Exists(each => IsOld(each.Segment)))
+        if (bytes <= MostBytes && !files.Exists(file => IsOld(file.Segment)))
         {
             return 0;
         }
-        // Corrections are tiny, and place records that may still be here.
         var candidates = files
-            .Where(each => each.Segment.DayUtc is not null && (each.Stream != openStream || each.Next is not null))
-            .Select(each =>
-                (
-                    each.Segment,
-                    each.File.Length,
-                    Unsent: unsentIn(
-                        new(
-                            each.Stream,
-                            each.Segment.FirstSequence,
-                            each.Next?.FirstSequence - 1 ?? each.Segment.Read(_ => { }).LastOrDefault()?.Sequence ?? 0
-                        )
-                    )
-                )
-            )
-            .OrderByDescending(each => IsOld(each.Segment))
+            .Where(file => MayDelete(file, openStream))
+            .Select(file => (File: file, Unsent: unsentIn(SequencesOf(file))))
+            .OrderByDescending(each => IsOld(each.File.Segment))
             .ThenBy(each => each.Unsent > 0)
-            .ThenBy(each => each.Segment.DayUtc)
-            .ThenBy(each => each.Segment.FirstSequence)
+            .ThenBy(each => each.File.Segment.DayUtc)
+            .ThenBy(each => each.File.Segment.FirstSequence)
             .ToList();
-        foreach (
-            var (segment, length, unsent) in candidates.TakeWhile(each => bytes > MostBytes || IsOld(each.Segment))
-        )
+        long lost = 0;
+        foreach (var (file, unsent) in candidates)
         {
-            directory.Disk.Delete(segment.Path);
-            bytes -= length;
+            if (bytes <= MostBytes && !IsOld(file.Segment))
+            {
+                break;
+            }
+            directory.Disk.Delete(file.Segment.Path);
+            bytes -= file.LengthBytes;
             lost += unsent;
         }
         return lost;
     }
+
+    private static IEnumerable<StoredFile> FilesOf(StoreDirectory directory, string stream)
+    {
+        List<Segment> segments = Segment.In(directory.StreamPath(stream));
+        foreach (var (index, segment) in segments.Index())
+        {
+            long lengthBytes = new FileInfo(segment.Path).Length;
+            yield return new(stream, segment, lengthBytes, Next: segments.ElementAtOrDefault(index + 1));
+        }
+    }
+
+    private static bool MayDelete(StoredFile file, string openStream)
+    {
+        // Corrections are tiny, and place records that may still be here.
+        bool holdsRecords = file.Segment.DayUtc is not null;
+        bool isOpen = file.Stream == openStream && file.Next is null;
+        return holdsRecords && !isOpen;
+    }
+
+    private static SequenceRange SequencesOf(StoredFile file)
+    {
+        long? beforeNext = file.Next?.FirstSequence - 1;
+        long last = beforeNext ?? file.Segment.Read(_ => { }).LastOrDefault()?.Sequence ?? 0;
+        return new(file.Stream, file.Segment.FirstSequence, last);
+    }
+
+    private sealed record StoredFile(string Stream, Segment Segment, long LengthBytes, Segment? Next);
 }

@@ -18,39 +18,40 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
 
     public bool IsDoubtful => Label.EndsWith(DoubtfulMark, StringComparison.Ordinal);
 
-    public DateTime? DayUtc =>
-        DateTime.TryParseExact(
-            Label.Split('-')[0],
-            DayLayout,
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-            out var day
-        )
-            ? day
-            : null;
+    public DateTime? DayUtc
+    {
+        get
+        {
+            const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+            string text = Label.Split('-')[0];
+            bool isDay = DateTime.TryParseExact(text, DayLayout, CultureInfo.InvariantCulture, AsUtc, out var day);
+            return isDay ? day : null;
+        }
+    }
 
-    public static string LabelOf(Entry entry) =>
-        entry is IntervalRecord record
-            ? record.StartUtc.ToString(DayLayout, CultureInfo.InvariantCulture)
-                + (record.Clock.Source == ClockSource.Unsynchronised ? DoubtfulMark : "")
-            : Corrections;
+    public static string LabelOf(Entry entry)
+    {
+        if (entry is not IntervalRecord record)
+        {
+            return Corrections;
+        }
+        string day = record.StartUtc.ToString(DayLayout, CultureInfo.InvariantCulture);
+        return record.Clock.Source == ClockSource.Unsynchronised ? day + DoubtfulMark : day;
+    }
 
     public static Segment Named(string streamDirectory, long firstSequence, string label) =>
         new(System.IO.Path.Combine(streamDirectory, $"{firstSequence:D10}-{label}.db"), firstSequence, label);
 
     /// <summary>In order of sequence.</summary>
-    public static List<Segment> In(string streamDirectory) =>
-        !Directory.Exists(streamDirectory)
-            ? []
-            :
-            [
-                .. from path in Directory.EnumerateFiles(streamDirectory, "*.db")
-                let name = Name().Match(System.IO.Path.GetFileName(path))
-                where name.Success
-                let first = long.Parse(name.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-                orderby first
-                select new Segment(path, first, name.Groups[2].Value),
-            ];
+    public static List<Segment> In(string streamDirectory)
+    {
+        if (!Directory.Exists(streamDirectory))
+        {
+            return [];
+        }
+        var segments = Directory.EnumerateFiles(streamDirectory, "*.db").Select(FromPath).OfType<Segment>();
+        return [.. segments.OrderBy(segment => segment.FirstSequence)];
+    }
 
     /// <summary>What is intact or can be salvaged. A damaged file is reported and left as it is.</summary>
     public List<StoredEntry> Read(Action<string> warn)
@@ -88,11 +89,9 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
         {
             return;
         }
-        string aside = System.IO.Path.Combine(
-            directory.Root,
-            "damaged",
-            $"{new FileInfo(Path).Directory!.Name}-{System.IO.Path.GetFileName(Path)}"
-        );
+        string stream = new FileInfo(Path).Directory!.Name;
+        string fileName = System.IO.Path.GetFileName(Path);
+        string aside = System.IO.Path.Combine(directory.Root, "damaged", $"{stream}-{fileName}");
         directory.Disk.Replace(aside, database);
         if (entries.Count > 0)
         {
@@ -106,6 +105,17 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
             $"{Path} was damaged. It is set aside as {aside}, "
                 + $"and {entries.Count} of its entries were salvaged. Check the card."
         );
+    }
+
+    private static Segment? FromPath(string path)
+    {
+        Match name = Name().Match(System.IO.Path.GetFileName(path));
+        if (!name.Success)
+        {
+            return null;
+        }
+        long firstSequence = long.Parse(name.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
+        return new(path, firstSequence, Label: name.Groups[2].Value);
     }
 
     [GeneratedRegex(@"^([0-9]{10,18})-(.+)\.db$")]

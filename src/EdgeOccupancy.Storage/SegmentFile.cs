@@ -36,18 +36,7 @@ internal static class SegmentFile
         using (LiteEngine engine = Open(data))
         {
             // The object mapper needs reflection that AOT removes, and only integer keys sort the same everywhere.
-            engine.Insert(
-                Collection,
-                entries.Select(entry => new BsonDocument
-                {
-                    ["_id"] = entry.Sequence,
-                    ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
-                    ["duration_s"] = entry.DurationS,
-                    ["check"] = entry.Check,
-                    ["entry"] = entry.Bytes,
-                }),
-                BsonAutoId.Int64
-            );
+            engine.Insert(Collection, entries.Select(ToDocument), BsonAutoId.Int64);
             engine.Checkpoint();
         }
         return data.ToArray();
@@ -65,12 +54,7 @@ internal static class SegmentFile
             while (reader.Read())
             {
                 BsonValue found = reader.Current;
-                StoredEntry entry = new(
-                    found["_id"].AsInt64,
-                    UtcTime.FromUnixS(found["start_unix_s"].AsInt64),
-                    found["duration_s"].AsInt32,
-                    found["entry"].AsBinary
-                );
+                StoredEntry entry = FromDocument(found);
                 if (EntryCodec.IsIntact(entry.Bytes) && entry.Check == found["check"].AsInt64)
                 {
                     entries.Add(entry);
@@ -88,20 +72,31 @@ internal static class SegmentFile
         }
         // A damaged index can pass over entries with no error, which the count in the file's pages shows.
         whole &= entries.Count > 0 && entries.Count == PageSalvage.CountDocuments(database);
-        return (
-            whole
-                ? entries
-                :
-                [
-                    .. PageSalvage
-                        .Find(database)
-                        .Concat(entries)
-                        .DistinctBy(entry => entry.Sequence)
-                        .OrderBy(entry => entry.Sequence),
-                ],
-            whole
-        );
+        if (whole)
+        {
+            return (entries, Whole: true);
+        }
+        var salvaged = PageSalvage.Find(database).Concat(entries).DistinctBy(entry => entry.Sequence);
+        return ([.. salvaged.OrderBy(entry => entry.Sequence)], Whole: false);
     }
+
+    private static BsonDocument ToDocument(StoredEntry entry) =>
+        new()
+        {
+            ["_id"] = entry.Sequence,
+            ["start_unix_s"] = UtcTime.UnixS(entry.StartUtc),
+            ["duration_s"] = entry.DurationS,
+            ["check"] = entry.Check,
+            ["entry"] = entry.Bytes,
+        };
+
+    private static StoredEntry FromDocument(BsonValue document) =>
+        new(
+            Sequence: document["_id"].AsInt64,
+            StartUtc: UtcTime.FromUnixS(document["start_unix_s"].AsInt64),
+            DurationS: document["duration_s"].AsInt32,
+            Bytes: document["entry"].AsBinary
+        );
 
     private static LiteEngine Open(MemoryStream data) =>
         new(

@@ -24,15 +24,7 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
     public Disk Disk { get; } = disk ?? new();
 
     /// <summary>With every symbolic link followed, so that two names for one directory agree.</summary>
-    public string RealPath =>
-        Root.Split('/')
-            .Aggregate("/", (parent, name) =>
-                Path.Combine(parent, name) is var path
-                && Path.Exists(path)
-                && new DirectoryInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { } target
-                    ? target.FullName
-                    : path
-            );
+    public string RealPath => Root.Split('/').Aggregate("/", (parent, name) => FollowLink(Path.Combine(parent, name)));
 
     public long? FreeBytes => new DriveInfo(Root) is { IsReady: true } drive ? drive.AvailableFreeSpace : null;
 
@@ -77,6 +69,16 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
 
     public void Write(StoreManifest manifest) =>
         Disk.Replace(ManifestPath, JsonSerializer.SerializeToUtf8Bytes(manifest, StoreJson.Default.StoreManifest));
+
+    private static string FollowLink(string path)
+    {
+        if (!Path.Exists(path))
+        {
+            return path;
+        }
+        FileSystemInfo? target = new DirectoryInfo(path).ResolveLinkTarget(returnFinalTarget: true);
+        return target?.FullName ?? path;
+    }
 }
 
 [JsonSourceGenerationOptions(

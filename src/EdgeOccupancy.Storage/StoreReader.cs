@@ -25,12 +25,8 @@ internal sealed class StoreReader : IRecordSource
         directory.ReadManifest();
         _warn = warn;
         _segments = [.. directory.Streams.SelectMany(stream => Segment.In(directory.StreamPath(stream)))];
-        _corrections = new(
-            _segments
-                .Where(segment => segment.Label == Segment.Corrections)
-                .SelectMany(segment => segment.Read(WarnOnce))
-                .Select(entry => entry.Bytes)
-        );
+        var correctionFiles = _segments.Where(segment => segment.Label == Segment.Corrections);
+        _corrections = new(correctionFiles.SelectMany(segment => segment.Read(WarnOnce)).Select(entry => entry.Bytes));
     }
 
     /// <summary>One day is in memory at a time.</summary>
@@ -56,24 +52,32 @@ internal sealed class StoreReader : IRecordSource
     public Site? LatestSite() => Latest()?.Site;
 
     /// <summary>Null when the store is empty.</summary>
-    public IntervalRecord? Latest() =>
-        _segments
+    public IntervalRecord? Latest()
+    {
+        var newestDayFirst = _segments
             .Where(segment => segment.DayUtc is not null)
             .GroupBy(segment => segment.DayUtc)
-            .OrderByDescending(day => day.Key)
-            .Select(day =>
-                day.GroupBy(segment => Path.GetDirectoryName(segment.Path))
-                    .Select(stream => Read(stream.Last()).LastOrDefault()?.TryUnpack())
-                    .MaxBy(record => record?.LastVisitUtc)
-            )
-            .FirstOrDefault(record => record is not null);
+            .OrderByDescending(day => day.Key);
+        return newestDayFirst.Select(LatestOfDay).FirstOrDefault(record => record is not null);
+    }
+
+    private IntervalRecord? LatestOfDay(IEnumerable<Segment> day)
+    {
+        var streams = day.GroupBy(segment => Path.GetDirectoryName(segment.Path));
+        var lastRecords = streams.Select(stream => Read(stream.Last()).LastOrDefault()?.TryUnpack());
+        return lastRecords.MaxBy(record => record?.LastVisitUtc);
+    }
 
     private bool MayMove(Segment segment) => segment.DayUtc is not null && _corrections.MayMove(segment.IsDoubtful);
 
-    private IEnumerable<DateTime> DaysOf(Segment segment) =>
-        MayMove(segment) ? Read(segment).Select(record => record.StartUtc.Date).Distinct()
-        : segment.DayUtc is { } day ? [day]
-        : [];
+    private IEnumerable<DateTime> DaysOf(Segment segment)
+    {
+        if (MayMove(segment))
+        {
+            return Read(segment).Select(record => record.StartUtc.Date).Distinct();
+        }
+        return segment.DayUtc is { } day ? [day] : [];
+    }
 
     private IEnumerable<PackedRecord> Read(Segment segment) =>
         segment

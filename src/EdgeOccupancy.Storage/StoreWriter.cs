@@ -57,41 +57,55 @@ internal sealed class StoreWriter : IDisposable
         string node,
         Action<string> warn,
         string? doubtfulBoot = null
-    ) => Open(directory, node, bearsCardErrors: true, writer =>
+    )
+    {
+        void Prepare(StoreWriter writer)
         {
             writer._manifest = new(StoreDirectory.Format, node, writer.Stream, DoubtfulBoot: doubtfulBoot);
             if (writer.Found is { Stream: { } stream })
             {
                 Segment.In(directory.StreamPath(stream)).LastOrDefault()?.Mend(directory, warn);
             }
-        });
+        }
+        return Open(directory, node, bearsCardErrors: true, Prepare);
+    }
 
     /// <summary>Each import is a stream of its own, and leaves a node's stream alone.</summary>
-    public static StoreWriter ForImport(StoreDirectory directory) =>
-        Open(directory, "import", bearsCardErrors: false, writer =>
-            writer._manifest = writer.Found ?? writer._manifest
-        );
+    public static StoreWriter ForImport(StoreDirectory directory)
+    {
+        static void KeepManifest(StoreWriter writer)
+        {
+            writer._manifest = writer.Found ?? writer._manifest;
+        }
+        return Open(directory, "import", bearsCardErrors: false, KeepManifest);
+    }
 
     public StoredEntry Add(Entry entry)
     {
-        entry = entry with { Id = new(_node, Stream, ++LastSequence) };
-        _waiting.Add((StoredEntry.Of(entry, EntryCodec.Encode(entry)), Segment.LabelOf(entry)));
-        return _waiting[^1].Entry;
+        LastSequence++;
+        entry = entry with { Id = new(_node, Stream, LastSequence) };
+        StoredEntry stored = StoredEntry.Of(entry, EntryCodec.Encode(entry));
+        _waiting.Add((stored, Segment.LabelOf(entry)));
+        return stored;
     }
 
     /// <summary>Gives up the oldest waiting entries until the rest fit.</summary>
     /// <returns>Their sequences.</returns>
     public long[] LimitWaiting(long mostBytes)
     {
-        long excess = _waiting.Sum(each => (long)each.Entry.Bytes.Length) - mostBytes;
-        long[] dropped =
-        [
-            .. _waiting
-                .TakeWhile(each => (excess -= each.Entry.Bytes.Length) + each.Entry.Bytes.Length > 0)
-                .Select(each => each.Entry.Sequence),
-        ];
-        _waiting.RemoveRange(0, dropped.Length);
-        return dropped;
+        long excessBytes = _waiting.Sum(each => (long)each.Entry.Bytes.Length) - mostBytes;
+        List<long> dropped = [];
+        foreach (var (entry, _) in _waiting)
+        {
+            if (excessBytes <= 0)
+            {
+                break;
+            }
+            dropped.Add(entry.Sequence);
+            excessBytes -= entry.Bytes.Length;
+        }
+        _waiting.RemoveRange(0, dropped.Count);
+        return [.. dropped];
     }
 
     /// <summary>
@@ -106,30 +120,17 @@ internal sealed class StoreWriter : IDisposable
             Directory.Write(_manifest);
             _claimed = true;
         }
-        while (_waiting is [var (first, label), ..])
+        while (_waiting.Count > 0)
         {
-            var (segment, database, _) =
-                _open is { Database.Length: < FullSegmentBytes } open
-                && open.Segment.Label == label
-                && open.LastSequence == first.Sequence - 1
-                    ? open
-                    : (Segment.Named(Directory.StreamPath(Stream), first.Sequence, label), [], 0);
-            long bytes = database.Length;
-            long bytesBefore = bytes;
-            StoredEntry[] batch =
-            [
-                .. _waiting
-                    .TakeWhile(each =>
-                        each.Label == label
-                        && (bytes += each.Entry.Bytes.Length) - each.Entry.Bytes.Length < FullSegmentBytes
-                    )
-                    .Select(each => each.Entry),
-            ];
+            var (first, label) = _waiting[0];
+            var (segment, database) = SegmentFor(first.Sequence, label);
+            long bytesBefore = database.Length;
+            List<StoredEntry> batch = NextBatch(label, bytesBefore);
             database = SegmentFile.With(database, batch);
             Directory.Disk.Replace(segment.Path, database);
             _open = (segment, database, batch[^1].Sequence);
             GrownBytes += database.Length - bytesBefore;
-            _waiting.RemoveRange(0, batch.Length);
+            _waiting.RemoveRange(0, batch.Count);
         }
     }
 
@@ -153,11 +154,7 @@ internal sealed class StoreWriter : IDisposable
             prepare(writer);
             writer.Flush();
         }
-        catch (Exception error)
-            when (bearsCardErrors
-                && error is IOException or UnauthorizedAccessException
-                && (CardErrors.Contains(error.HResult) || directory.HoldsStore)
-            )
+        catch (Exception error) when (bearsCardErrors && IsCardError(error, directory))
         {
             writer._manifest = writer._manifest with { Node = node, Stream = writer.Stream };
         }
@@ -171,6 +168,40 @@ internal sealed class StoreWriter : IDisposable
                 );
         }
         return writer;
+    }
+
+    private static bool IsCardError(Exception error, StoreDirectory directory) =>
+        error is IOException or UnauthorizedAccessException
+        && (CardErrors.Contains(error.HResult) || directory.HoldsStore);
+
+    /// <summary>The open segment if the entry continues it and it has room, or else a new one.</summary>
+    private (Segment Segment, byte[] Database) SegmentFor(long sequence, string label)
+    {
+        if (_open is { } open)
+        {
+            bool continues = open.Segment.Label == label && open.LastSequence == sequence - 1;
+            if (continues && open.Database.Length < FullSegmentBytes)
+            {
+                return (open.Segment, open.Database);
+            }
+        }
+        return (Segment.Named(Directory.StreamPath(Stream), sequence, label), []);
+    }
+
+    /// <summary>The oldest waiting entries with this label, up to the one that fills the segment.</summary>
+    private List<StoredEntry> NextBatch(string label, long segmentBytes)
+    {
+        List<StoredEntry> batch = [];
+        foreach (var (entry, entryLabel) in _waiting)
+        {
+            if (entryLabel != label || segmentBytes >= FullSegmentBytes)
+            {
+                break;
+            }
+            batch.Add(entry);
+            segmentBytes += entry.Bytes.Length;
+        }
+        return batch;
     }
 
     private void Lock()
