@@ -62,7 +62,8 @@ internal static class Arguments
     public static void RejectMistakes(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string help = $"See `{RootCommand.ExecutableName} {(command is RootCommand ? "" : $"{command.Name} ")}--help`.";
+        string subcommand = command is RootCommand ? "" : $"{command.Name} ";
+        string help = $"See `{RootCommand.ExecutableName} {subcommand}--help`.";
         if (parsed.Action is not (ParseErrorAction or null) && parsed.Action != command.Action)
         {
             return;
@@ -71,20 +72,14 @@ internal static class Arguments
             .CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens)
             .Select(token => token.Value);
-        if (
-            parsed
-                .UnmatchedTokens.Concat(fileNames.Where(name => name.StartsWith("--", StringComparison.Ordinal)))
-                .FirstOrDefault() is
-            { } unknown
-        )
+        var mistypedOptions = fileNames.Where(name => name.StartsWith("--", StringComparison.Ordinal));
+        string? unknown = parsed.UnmatchedTokens.Concat(mistypedOptions).FirstOrDefault();
+        if (unknown is not null)
         {
-            string? near = Spelling.Nearest(
-                unknown,
-                command.Children.Where(child => child is not Argument).Select(child => child.Name)
-            );
-            throw new InputException(
-                $"\"{unknown}\" is not understood here. {(near is null ? help : $"Did you mean {near}?")}"
-            );
+            var knownNames = command.Children.Where(child => child is not Argument).Select(child => child.Name);
+            string? near = Spelling.Nearest(unknown, knownNames);
+            string remedy = near is null ? help : $"Did you mean {near}?";
+            throw new InputException($"\"{unknown}\" is not understood here. {remedy}");
         }
         if (parsed.Errors is [var error, ..])
         {

@@ -28,6 +28,7 @@ internal static class BrokerConfig
         }
         string? password = table.Text("password") ?? table.Get("password_file", path => Content(path).TrimEnd('\n'));
         string? key = table.Has("cert_file") ? table.Require("key_file", Content, "\"node.key\"") : null;
+        X509Certificate2 Certificate(string path) => Pem(() => X509Certificate2.CreateFromPem(Content(path), key));
         return new(url)
         {
             Username = password is null
@@ -35,13 +36,7 @@ internal static class BrokerConfig
                 : table.Require("username", text => text, "\"site-07\""),
             Password = password,
             Authorities = table.Get("ca_file", path => Authorities(Content(path))),
-            ClientCertificate = table.Has("key_file")
-                ? table.Require(
-                    "cert_file",
-                    path => Pem(() => X509Certificate2.CreateFromPem(Content(path), key)),
-                    "\"node.crt\""
-                )
-                : null,
+            ClientCertificate = table.Has("key_file") ? table.Require("cert_file", Certificate, "\"node.crt\"") : null,
             SendsSummaries = table.Flag("summary") ?? true,
         };
     }

@@ -22,43 +22,19 @@ internal static class ChannelGraphs
         }
         Circumstances seen = new();
         Summary summary = new(timeline, zone, seen.Add);
-        ChannelSummary[] shown =
-            summary.Channels.Count <= MostRows
-                ? [.. summary.Channels]
-                :
-                [
-                    .. summary
-                        .Channels.OrderByDescending(each => each.Total.Occupancy.Percent)
-                        .ThenByDescending(each => each.Total.LevelMaxDb)
-                        .Take(BusiestRows)
-                        .OrderBy(each => each.Channel.FrequencyHz),
-                ];
-        var (graphs, stepS) = Graphs(timeline, shown, Math.Clamp(Screen.Width - OtherColumnsWidth, 12, 48));
+        ChannelSummary[] shown = ChannelsToShow(summary);
+        int graphWidth = Math.Clamp(Screen.Width - OtherColumnsWidth, 12, 48);
+        var (graphs, stepS) = Graphs(timeline, shown, graphWidth);
         string unit = shown[0].Channel.LevelUnit;
         Screen.Line(
             $"{Quantity.Count(summary.Channels.Count, "channel")}, "
                 + $"{UtcTime.Iso(summary.StartUtc)} to {UtcTime.Iso(summary.EndUtc)} "
                 + $"({Quantity.Duration(summary.DurationS)})"
         );
-        Screen.Line(
-            $"Threshold {Range(summary, total => total.ThresholdDb, db => $"{db:0.#}")} {unit}, "
-                + $"revisit time {Range(summary, total => total.RevisitS, Quantity.Duration)}\n"
-        );
-        Screen.Table(
-            ["MHz", "name", "busy %", "busy hour %", $"max {unit}", "over time"],
-            shown.Select(
-                (each, k) =>
-                    new[]
-                    {
-                        $"{each.Channel.FrequencyHz / 1e6:0.00000}",
-                        each.Channel.Name,
-                        Figure(each.Total.Occupancy.Percent),
-                        Figure(each.BusyHour.Occupancy.Percent),
-                        Figure(each.Total.LevelMaxDb),
-                        new(graphs[k]),
-                    }
-            )
-        );
+        string thresholds = Range(summary, total => total.ThresholdDb, db => $"{db:0.#}");
+        string revisits = Range(summary, total => total.RevisitS, Quantity.Duration);
+        Screen.Line($"Threshold {thresholds} {unit}, revisit time {revisits}\n");
+        Screen.Table(["MHz", "name", "busy %", "busy hour %", $"max {unit}", "over time"], shown.Zip(graphs, Row));
         Screen.Line(
             $"Each mark is {Quantity.Duration(stepS)}:  {Idle} idle  {Bars} up to 100 % busy  {Gap} not observed"
         );
@@ -69,38 +45,68 @@ internal static class ChannelGraphs
         return Cautions.For(timeline, summary, seen, []);
     }
 
+    private static ChannelSummary[] ChannelsToShow(Summary summary)
+    {
+        if (summary.Channels.Count <= MostRows)
+        {
+            return [.. summary.Channels];
+        }
+        var busiest = summary
+            .Channels.OrderByDescending(each => each.Total.Occupancy.Percent)
+            .ThenByDescending(each => each.Total.LevelMaxDb)
+            .Take(BusiestRows);
+        return [.. busiest.OrderBy(each => each.Channel.FrequencyHz)];
+    }
+
+    private static string[] Row(ChannelSummary summary, char[] graph) =>
+        [
+            $"{summary.Channel.FrequencyHz / 1e6:0.00000}",
+            summary.Channel.Name,
+            Figure(summary.Total.Occupancy.Percent),
+            Figure(summary.BusyHour.Occupancy.Percent),
+            Figure(summary.Total.LevelMaxDb),
+            new(graph),
+        ];
+
     private static (char[][] Graphs, int StepS) Graphs(Timeline timeline, ChannelSummary[] channels, int width)
     {
         double lengthS = (timeline.EndUtc - timeline.StartUtc).TotalSeconds;
         int stepS = timeline.StepS * (int)Math.Ceiling(lengthS / width / timeline.StepS);
-        char[][] graphs = [.. channels.Select(_ => new string(Gap, (int)Math.Ceiling(lengthS / stepS)).ToCharArray())];
-        var sums = new Occupancy[channels.Length, graphs[0].Length];
+        int marks = (int)Math.Ceiling(lengthS / stepS);
+        char[][] graphs = [.. channels.Select(_ => new string(Gap, marks).ToCharArray())];
+        var sums = new Occupancy[channels.Length, marks];
         foreach (Slice slice in timeline.Slices())
         {
-            int mark = Math.Clamp(
-                (int)((slice.StartUtc - timeline.StartUtc).TotalSeconds / stepS),
-                0,
-                graphs[0].Length - 1
-            );
-            for (int k = 0; k < channels.Length; k++)
+            double elapsedS = (slice.StartUtc - timeline.StartUtc).TotalSeconds;
+            int mark = Math.Clamp((int)(elapsedS / stepS), 0, marks - 1);
+            for (int row = 0; row < channels.Length; row++)
             {
-                double pct = (sums[k, mark] += slice.Cells[channels[k].Channel.Index].Occupancy).Percent;
-                graphs[k][mark] =
-                    double.IsNaN(pct) ? Gap
-                    : pct < 0.1 ? Idle
-                    : Bars[Math.Min(Bars.Length - 1, (int)(pct / 100 * Bars.Length))];
+                sums[row, mark] += slice.Cells[channels[row].Channel.Index].Occupancy;
+                graphs[row][mark] = SymbolFor(sums[row, mark].Percent);
             }
         }
         return (graphs, stepS);
     }
+
+    private static char SymbolFor(double busyPct) =>
+        busyPct switch
+        {
+            double.NaN => Gap,
+            < 0.1 => Idle,
+            _ => Bars[Math.Min(Bars.Length - 1, (int)(busyPct / 100 * Bars.Length))],
+        };
 
     private static string Figure(double value) => double.IsNaN(value) ? "-" : $"{value:0.0}";
 
     private static string Range(Summary summary, Func<Tally, double> figure, Func<double, string> format)
     {
         double[] known = [.. summary.Channels.Select(each => figure(each.Total)).Where(double.IsFinite)];
-        return known.Length == 0
-            ? "unknown"
-            : string.Join(" to ", new[] { format(known.Min()), format(known.Max()) }.Distinct());
+        if (known.Length == 0)
+        {
+            return "unknown";
+        }
+        string lowest = format(known.Min());
+        string highest = format(known.Max());
+        return lowest == highest ? lowest : $"{lowest} to {highest}";
     }
 }

@@ -21,15 +21,21 @@ internal static class CommandLine
         }
         catch (Exception error)
         {
-            Screen.Error(
-                error is InputException or IOException or UnauthorizedAccessException or InvalidDataException
-                || isExplained(error)
-                    ? error.Message
-                : Environment.GetEnvironmentVariable("EDGEOCC_TRACE") is null
-                    ? $"{error.Message} This is a fault in {root.Name}; please report it, with EDGEOCC_TRACE=1 set."
-                : error.ToString()
-            );
+            bool isForUser = IsForUser(error) || isExplained(error);
+            Screen.Error(isForUser ? error.Message : DescribeFault(error, root.Name));
             return error is InputException ? 2 : 1;
         }
+    }
+
+    private static bool IsForUser(Exception error) =>
+        error is InputException or IOException or UnauthorizedAccessException or InvalidDataException;
+
+    private static string DescribeFault(Exception error, string program)
+    {
+        if (Environment.GetEnvironmentVariable("EDGEOCC_TRACE") is not null)
+        {
+            return error.ToString();
+        }
+        return $"{error.Message} This is a fault in {program}; please report it, with EDGEOCC_TRACE=1 set.";
     }
 }

@@ -38,20 +38,24 @@ internal static class OutputFile
     /// <summary>A slip in the name must not cost a log or a table: only a file of the same kind is replaced.</summary>
     public static void RequireReplaceable(string path, string beginning)
     {
-        if (
-            !path.StartsWith("/dev/", StringComparison.Ordinal)
-            && new FileInfo(path == "" ? "." : path) is { Exists: true, Length: > 0 } file
-        )
+        if (path.StartsWith("/dev/", StringComparison.Ordinal))
         {
-            using StreamReader text = file.OpenText();
-            char[] found = new char[beginning.Length];
-            if (!beginning.Equals(new(found, 0, text.ReadBlock(found)), StringComparison.OrdinalIgnoreCase))
-            {
-                throw new InputException(
-                    $"{path} exists and holds something else, which would be lost. "
-                        + "Choose another name, or delete it first."
-                );
-            }
+            return;
+        }
+        FileInfo file = new(path == "" ? "." : path);
+        if (!file.Exists || file.Length == 0)
+        {
+            return;
+        }
+        using StreamReader text = file.OpenText();
+        char[] buffer = new char[beginning.Length];
+        int count = text.ReadBlock(buffer);
+        string found = new(buffer, 0, count);
+        if (!beginning.Equals(found, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException(
+                $"{path} exists and holds something else, which would be lost. Choose another name, or delete it first."
+            );
         }
     }
 

@@ -8,7 +8,16 @@ internal static class Product
     public static string Version { get; } =
         typeof(Product).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
-    public static string Software { get; } =
-        "edgeocc "
-        + $"{Version[..Math.Min(Version.Length, Version.IndexOf('+') is > 0 and var plus ? plus + 9 : int.MaxValue)]}";
+    public static string Software { get; } = $"edgeocc {WithShortCommit(Version)}";
+
+    private static string WithShortCommit(string version)
+    {
+        const int CommitDigits = 8;
+        int plus = version.IndexOf('+');
+        if (plus <= 0)
+        {
+            return version;
+        }
+        return version[..Math.Min(version.Length, plus + 1 + CommitDigits)];
+    }
 }

@@ -29,11 +29,11 @@ internal sealed class QuestionOptions
         Add("from", "TIME", "Only intervals that start at or after this, like 2026-03-01 or 2026-03-01T14:30Z");
         Add("to", "TIME", "Only intervals that start before this");
         Add("resolution", "60m", "The time step of the results: any multiple of the interval");
+        string usualZone = ofStore ? "the site's, else UTC" : "this machine's";
         Add(
             "timezone",
             "ZONE",
-            "For days, hours and times that name no zone, like Europe/Berlin (default: "
-                + $"{(ofStore ? "the site's, else UTC" : "this machine's")})"
+            $"For days, hours and times that name no zone, like Europe/Berlin (default: {usualZone})"
         );
         Add("levels", "LOW:HIGH,...", "Tell users apart by these ranges of level, rather than by the clusters found");
         Add("split", "TIME,...", "Begin a new campaign at these times, to compare before and after");
@@ -50,15 +50,11 @@ internal sealed class QuestionOptions
 
     public Question Parse(ParseResult parsed, Site? site)
     {
+        string? ValueOf(string name) => _options.TryGetValue(name, out var option) ? parsed.GetValue(option) : null;
         try
         {
-            return Question.Parse(
-                name => _options.TryGetValue(name, out var option) ? parsed.GetValue(option) : null,
-                site
-            ) with
-            {
-                Assignments = List(parsed, _assignments),
-            };
+            Question question = Question.Parse(ValueOf, site);
+            return question with { Assignments = List(parsed, _assignments) };
         }
         catch (InputException error) when (_options.ContainsKey(error.Message.Split(':')[0]))
         {

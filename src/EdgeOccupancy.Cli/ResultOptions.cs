@@ -22,8 +22,10 @@ internal sealed class ResultOptions(Command command, ResultFormat usual)
     private readonly Option<string> _per = command.Option(
         "--per",
         "ROW",
-        $"What one row is: {string.Join(", ", Enum.GetNames<ResultRows>()).ToLowerInvariant()} (default: channel)"
+        $"What one row is: {RowNames} (default: channel)"
     );
+
+    private static string RowNames => string.Join(", ", Enum.GetNames<ResultRows>()).ToLowerInvariant();
 
     public ResultPrinter Parse(ParseResult parsed) =>
         new(parsed.Choice<ResultFormat>(_format) ?? usual, parsed.Choice<ResultRows>(_per) ?? ResultRows.Channel);
@@ -36,12 +38,7 @@ internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
         using Stream stdout = Console.OpenStandardOutput();
         IEnumerable<Caution> cautions = (Format, Per) is (ResultFormat.Table, ResultRows.Channel)
             ? ChannelGraphs.Print(timeline, question.Zone)
-            : Answer.Write(timeline, question, Per, columns => Format switch
-                {
-                    ResultFormat.Csv => new CsvRowWriter(stdout, columns),
-                    ResultFormat.Json => new JsonRowWriter(stdout, columns),
-                    _ => new TerminalRowWriter(columns),
-                });
+            : Answer.Write(timeline, question, Per, columns => OpenWriter(stdout, columns));
         if (timeline.IsEmpty)
         {
             Screen.Warn("There are no records in this period. A node stores its first when an interval ends.");
@@ -51,4 +48,12 @@ internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
             Screen.Note($"note: {caution.Text}");
         }
     }
+
+    private IRowWriter OpenWriter(Stream stdout, string[] columns) =>
+        Format switch
+        {
+            ResultFormat.Csv => new CsvRowWriter(stdout, columns),
+            ResultFormat.Json => new JsonRowWriter(stdout, columns),
+            _ => new TerminalRowWriter(columns),
+        };
 }

@@ -41,16 +41,12 @@ internal static class Screen
         foreach (var (k, name) in columns.Index())
         {
             bool numeric = cells.TrueForAll(row => row[k] is "" or [(>= '0' and <= '9') or '-' or '\u00B1', ..]);
-            table.AddColumn(
-                new TableColumn(new Text(name, new(decoration: Decoration.Bold)))
-                {
-                    Alignment = numeric ? Justify.Right : Justify.Left,
-                    NoWrap = true,
-                    Padding = new(0, 0, 2, 0),
-                }
-            );
+            table.AddColumn(Column(name, numeric));
         }
-        cells.ForEach(row => table.AddRow(row.Select(cell => new Text(Printable(cell).Replace('\n', ' ')))));
+        foreach (string[] row in cells)
+        {
+            table.AddRow(row.Select(cell => new Text(Printable(cell).Replace('\n', ' '))));
+        }
         IAnsiConsole console = AnsiConsole.Create(
             new()
             {
@@ -69,30 +65,55 @@ internal static class Screen
     {
         if (Console.IsErrorRedirected)
         {
-            var sinceShown = Stopwatch.StartNew();
-            work(share =>
-            {
-                if (sinceShown.Elapsed > PlainProgressEvery)
-                {
-                    Note(share is null ? $"{label}..." : $"{label}: {100 * share:0} %");
-                    sinceShown.Restart();
-                }
-            });
-            return;
+            WithProgressLines(label, work);
         }
+        else
+        {
+            WithProgressBar(label, work);
+        }
+    }
+
+    private static TableColumn Column(string name, bool numeric) =>
+        new(new Text(name, new(decoration: Decoration.Bold)))
+        {
+            Alignment = numeric ? Justify.Right : Justify.Left,
+            NoWrap = true,
+            Padding = new(left: 0, top: 0, right: 2, bottom: 0),
+        };
+
+    private static void WithProgressLines(string label, Action<Action<double?>> work)
+    {
+        var sinceShown = Stopwatch.StartNew();
+        work(share =>
+        {
+            if (sinceShown.Elapsed > PlainProgressEvery)
+            {
+                Note(share is null ? $"{label}..." : $"{label}: {100 * share:0} %");
+                sinceShown.Restart();
+            }
+        });
+    }
+
+    private static void WithProgressBar(string label, Action<Action<double?>> work)
+    {
         // A line written under a live bar would be wiped with it.
-        List<string> notes = s_heldBack = [];
+        List<string> notes = [];
+        s_heldBack = notes;
         try
         {
-            AnsiConsole
-                .Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
-                .Progress()
-                .AutoClear(true)
-                .Start(context =>
+            IAnsiConsole console = AnsiConsole.Create(
+                new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }
+            );
+            Progress progress = console.Progress().AutoClear(true);
+            progress.Start(context =>
+            {
+                ProgressTask bar = context.AddTask(Markup.Escape(Printable(label)), maxValue: 1);
+                work(share =>
                 {
-                    ProgressTask bar = context.AddTask(Markup.Escape(Printable(label)), maxValue: 1);
-                    work(share => (bar.IsIndeterminate, bar.Value) = (share is null, share ?? 0));
+                    bar.IsIndeterminate = share is null;
+                    bar.Value = share ?? 0;
                 });
+            });
         }
         finally
         {

@@ -10,6 +10,8 @@ namespace EdgeOccupancy.Cli.Hosting;
 internal sealed class Journal : ILogger, IDisposable
 {
     private const string EndOfLog = "";
+    private const string SyslogWarning = "<4>";
+    private const string SyslogInformation = "<6>";
     private static readonly TimeSpan ClosingMayTake = TimeSpan.FromSeconds(0.5);
 
     private readonly BlockingCollection<string> _lines = new(boundedCapacity: 256);
@@ -40,9 +42,7 @@ internal sealed class Journal : ILogger, IDisposable
         {
             return;
         }
-        string line = _toSystemd
-            ? $"<{(isWarning ? 4 : 6)}>{message}"
-            : $"{DateTime.UtcNow:HH:mm:ss}Z {(isWarning ? "warning: " : "")}{message}";
+        string line = Prefix(isWarning) + message;
         if (!_lines.TryAdd(line))
         {
             Interlocked.Increment(ref _dropped);
@@ -53,6 +53,16 @@ internal sealed class Journal : ILogger, IDisposable
     {
         _lines.TryAdd(EndOfLog, ClosingMayTake);
         _writer.Wait(ClosingMayTake);
+    }
+
+    private string Prefix(bool isWarning)
+    {
+        if (_toSystemd)
+        {
+            return isWarning ? SyslogWarning : SyslogInformation;
+        }
+        string time = $"{DateTime.UtcNow:HH:mm:ss}Z ";
+        return isWarning ? $"{time}warning: " : time;
     }
 
     /// <summary>A driver may repeat one complaint at every retune.</summary>
