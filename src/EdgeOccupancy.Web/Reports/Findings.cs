@@ -12,36 +12,47 @@ internal sealed class Findings(ReportFigures figures)
     private const int MostNamed = 3;
     private readonly ChannelSummary[] _observed = [.. figures.Traffic.Where(each => each.Total.Observations > 0)];
 
-    public string[] Sentences() =>
-        _observed.Length == 0
-            ? ["Nothing was observed in this period, so nothing can be said about any channel."]
-            :
-            [
-                .. new[]
-                {
-                    Overall(),
-                    Gaps(),
-                    Busiest(),
-                    Constant(),
-                    Shared(),
-                    TimeOfDay(),
-                    Assigned(),
-                    Trend(),
-                    Propagation(),
-                    EveryGap(),
-                }.OfType<string>(),
-            ];
+    public string[] Sentences()
+    {
+        if (_observed.Length == 0)
+        {
+            return ["Nothing was observed in this period, so nothing can be said about any channel."];
+        }
+        string?[] sentences =
+        [
+            Overall(),
+            Gaps(),
+            Busiest(),
+            Constant(),
+            Shared(),
+            TimeOfDay(),
+            Assigned(),
+            Trend(),
+            Propagation(),
+            EveryGap(),
+        ];
+        return [.. sentences.OfType<string>()];
+    }
 
     private static string Pct(double pct) => pct is > 0 and < 0.05 ? "under 0.1\u00A0%" : $"{pct:0.0}\u00A0%";
 
     private static string Named(long frequencyHz, string name) =>
         $"{frequencyHz / 1e6:0.000##}\u00A0MHz" + (name == "" ? "" : $" ({name})");
 
-    private static string List(IReadOnlyList<string> items) =>
-        items.Count > MostNamed + 1
-            ? $"{string.Join(", ", items.Take(MostNamed))} and {items.Count - MostNamed:N0} more"
-        : items.Count == 1 ? items[0]
-        : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
+    private static string List(string[] items)
+    {
+        if (items.Length == 1)
+        {
+            return items[0];
+        }
+        if (items.Length > MostNamed + 1)
+        {
+            string named = string.Join(", ", items.Take(MostNamed));
+            return $"{named} and {items.Length - MostNamed:N0} more";
+        }
+        string allButLast = string.Join(", ", items.SkipLast(1));
+        return $"{allButLast} and {items[^1]}";
+    }
 
     private static string Were(int count, string noun) =>
         $"{Quantity.Count(count, noun)} {(count == 1 ? "was" : "were")}";
@@ -56,12 +67,21 @@ internal sealed class Findings(ReportFigures figures)
         Occupancy all = _observed.Aggregate(default(Occupancy), (sum, each) => sum + each.Total.Occupancy);
         int inUse = _observed.Count(each => each.InUse);
         string over = $"Over {Quantity.Duration(figures.Summary.DurationS)}";
-        string span =
-            $"from {Named(_observed[0].Channel.FrequencyHz, "")} to {Named(_observed[^1].Channel.FrequencyHz, "")}";
-        return _observed.Length == 1 ? $"{over}, {Named(_observed[0].Channel)} was {(inUse == 1 ? "in use" : "idle")}."
-            : inUse == 0 ? $"{over}, none of the {_observed.Length:N0} channels {span} was in use."
-            : $"{over}, {inUse:N0} of the {_observed.Length:N0} channels {span} {(inUse == 1 ? "was" : "were")} "
-                + $"in use. The average channel was busy {Pct(all.Percent)} of the time.";
+        if (_observed.Length == 1)
+        {
+            string state = inUse == 1 ? "in use" : "idle";
+            return $"{over}, {Named(_observed[0].Channel)} was {state}.";
+        }
+        string lowest = Named(_observed[0].Channel.FrequencyHz, "");
+        string highest = Named(_observed[^1].Channel.FrequencyHz, "");
+        string channels = $"the {_observed.Length:N0} channels from {lowest} to {highest}";
+        if (inUse == 0)
+        {
+            return $"{over}, none of {channels} was in use.";
+        }
+        string were = inUse == 1 ? "was" : "were";
+        return $"{over}, {inUse:N0} of {channels} {were} in use. "
+            + $"The average channel was busy {Pct(all.Percent)} of the time.";
     }
 
     private string? Gaps()
@@ -94,105 +114,130 @@ internal sealed class Findings(ReportFigures figures)
 
     private string? Busiest()
     {
-        if (
-            _observed
-                .Where(each => each.InUse && each.Total.Occupancy.Percent < ConstantPct)
-                .MaxBy(each => each.Total.Occupancy.Percent)
-            is not { } busiest
-        )
+        ChannelSummary[] candidates =
+        [
+            .. _observed.Where(each => each.InUse && each.Total.Occupancy.Percent < ConstantPct),
+        ];
+        if (candidates.MaxBy(each => each.Total.Occupancy.Percent) is not { } busiest)
         {
             return null;
         }
-        var (lowPct, highPct) = busiest.Total.Occupancy.Interval95();
+        string exception = Constant() is null ? "" : " that was not on all the time";
         string lead =
             _observed.Length == 1
                 ? "It was busy"
-                : $"The busiest channel{(Constant() is null ? "" : " that was not on all the time")} was "
-                    + $"{Named(busiest.Channel)}, busy";
-        return $"{lead} {Pct(busiest.Total.Occupancy.Percent)} of the time (95\u00A0% interval "
-            + $"{Math.Floor(10 * lowPct) / 10:0.0} to {Math.Ceiling(10 * highPct) / 10:0.0})."
-            + (
-                busiest.BusyHour.Found
-                    ? $" In its busy hour, from {Local(busiest.BusyHour.StartUtc, "HH:mm 'on' d MMMM")}, "
-                        + $"it was {Pct(busiest.BusyHour.Occupancy.Percent)}."
-                    : ""
-            );
+                : $"The busiest channel{exception} was {Named(busiest.Channel)}, busy";
+        Occupancy occupancy = busiest.Total.Occupancy;
+        string sentence = $"{lead} {Pct(occupancy.Percent)} of the time ({Interval(occupancy)}).";
+        BusyHour hour = busiest.BusyHour;
+        if (!hour.Found)
+        {
+            return sentence;
+        }
+        string start = Local(hour.StartUtc, "HH:mm 'on' d MMMM");
+        return $"{sentence} In its busy hour, from {start}, it was {Pct(hour.Occupancy.Percent)}.";
     }
 
-    private string? Constant() =>
-        _observed
-            .Where(each => each.Total.Occupancy.Percent >= ConstantPct && each.InUse)
-            .OrderByDescending(each => each.Total.LevelMaxDb)
-            .ToArray()
-            is { Length: > 0 } constant
-            ? $"{Were(constant.Length, "channel")} busy all or nearly all the time, as from a broadcast, "
-                + $"a control channel or a stuck carrier: {List([.. constant.Select(each => Named(each.Channel))])}."
-            : null;
+    /// <summary>Rounded outward.</summary>
+    private static string Interval(Occupancy occupancy)
+    {
+        var (lowPct, highPct) = occupancy.Interval95();
+        double fromPct = Math.Floor(10 * lowPct) / 10;
+        double toPct = Math.Ceiling(10 * highPct) / 10;
+        return $"95\u00A0% interval {fromPct:0.0} to {toPct:0.0}";
+    }
+
+    private string? Constant()
+    {
+        string[] names =
+        [
+            .. _observed
+                .Where(each => each.Total.Occupancy.Percent >= ConstantPct && each.InUse)
+                .OrderByDescending(each => each.Total.LevelMaxDb)
+                .Select(each => Named(each.Channel)),
+        ];
+        if (names.Length == 0)
+        {
+            return null;
+        }
+        return $"{Were(names.Length, "channel")} busy all or nearly all the time, as from a broadcast, "
+            + $"a control channel or a stuck carrier: {List(names)}.";
+    }
+
+    private User[] ActiveUsers(ChannelInfo channel) =>
+        [.. figures.Users[channel.Index].Where(user => user.Occupancy.BusyS > 0)];
 
     private string? Shared()
     {
         ChannelSummary[] shared =
         [
             .. _observed
-                .Where(each => figures.Users[each.Channel.Index].Count(user => user.Occupancy.BusyS > 0) > 1)
+                .Where(each => ActiveUsers(each.Channel).Length > 1)
                 .OrderByDescending(each => each.Total.Occupancy.Percent),
         ];
-        return shared is not [var first, ..]
-            ? null
-            : $"On {Named(first.Channel)} users can be told apart by level: "
-                + List([
-                    .. figures
-                        .Users[first.Channel.Index]
-                        .Where(user => user.Occupancy.BusyS > 0)
-                        .Select(user =>
-                            $"{Pct(user.Occupancy.Percent)} of the time at about "
-                            + $"{user.LevelDb:0}\u00A0{first.Channel.LevelUnit}"
-                        ),
-                ])
-                + (
-                    shared.Length > 1 ? $". They can on {Quantity.Count(shared.Length - 1, "other channel")} too." : "."
-                );
+        if (shared.Length == 0)
+        {
+            return null;
+        }
+        ChannelInfo busiest = shared[0].Channel;
+        string Describe(User user) =>
+            $"{Pct(user.Occupancy.Percent)} of the time at about {user.LevelDb:0}\u00A0{busiest.LevelUnit}";
+        string users = List([.. ActiveUsers(busiest).Select(Describe)]);
+        string sentence = $"On {Named(busiest)} users can be told apart by level: {users}.";
+        if (shared.Length == 1)
+        {
+            return sentence;
+        }
+        string others = Quantity.Count(shared.Length - 1, "other channel");
+        return $"{sentence} They can on {others} too.";
     }
 
     private string? TimeOfDay()
     {
+        IEnumerable<ChannelInfo> channels = _observed.Select(each => each.Channel);
         var hours = figures
-            .Hours.Groups.Keys.Select(hour =>
-                (Hour: hour, Pct: figures.Hours.Sum(hour, _observed.Select(each => each.Channel)).Percent)
-            )
+            .Hours.Groups.Keys.Select(hour => (Hour: hour, Pct: figures.Hours.Sum(hour, channels).Percent))
             .Where(each => each.Pct >= 0)
             .OrderBy(each => each.Pct)
             .ToList();
-        return hours.Count == 24 && hours[^1].Pct > 1.2 * hours[0].Pct && hours[^1].Pct >= 0.1
-            ? $"Taken together, the channels were busiest in the hour from {hours[^1].Hour:00}:00 "
-                + $"({Pct(hours[^1].Pct)}) and quietest in the hour from {hours[0].Hour:00}:00 "
-                + $"({Pct(hours[0].Pct)})."
-            : null;
+        if (hours.Count != 24)
+        {
+            return null;
+        }
+        var quietest = hours[0];
+        var busiest = hours[^1];
+        bool differsNotably = busiest.Pct > 1.2 * quietest.Pct && busiest.Pct >= 0.1;
+        if (!differsNotably)
+        {
+            return null;
+        }
+        return $"Taken together, the channels were busiest in the hour from {busiest.Hour:00}:00 ({Pct(busiest.Pct)}) "
+            + $"and quietest in the hour from {quietest.Hour:00}:00 ({Pct(quietest.Pct)}).";
     }
 
     private string? Assigned()
     {
-        string Those(AssignmentState state, string noun, string what, string none) =>
-            figures
-                .Matches!.Where(match => match.State == state)
-                .OrderByDescending(match => match.Channel?.Total.Occupancy.Percent)
-                .ToArray()
-                is { Length: > 0 } found
-                ? $"{Were(found.Length, noun)} {what}: "
-                    + $"{List([.. found.Select(match => Named(match.FrequencyHz, match.Assignment?.Channel.Name ?? ""))])}. "
-                : none;
-        return figures.Matches is null
-            ? null
-            : (
-                Those(
-                    AssignmentState.BusyButUnassigned,
-                    "channel",
-                    "busy with no assignment",
-                    "Every channel in use is assigned. "
-                )
-                + Those(AssignmentState.AssignedButIdle, "assignment", "idle", "No measured assignment was idle. ")
-                + Those(AssignmentState.NotMeasured, "assignment", "not measured", "")
-            ).TrimEnd();
+        if (figures.Matches is not { } matches)
+        {
+            return null;
+        }
+        string? Those(AssignmentState state, string noun, string what)
+        {
+            string[] names =
+            [
+                .. matches
+                    .Where(match => match.State == state)
+                    .OrderByDescending(match => match.Channel?.Total.Occupancy.Percent)
+                    .Select(match => Named(match.FrequencyHz, match.Assignment?.Channel.Name ?? "")),
+            ];
+            return names.Length > 0 ? $"{Were(names.Length, noun)} {what}: {List(names)}." : null;
+        }
+        string unassigned = Those(AssignmentState.BusyButUnassigned, "channel", "busy with no assignment")
+            ?? "Every channel in use is assigned.";
+        string idle = Those(AssignmentState.AssignedButIdle, "assignment", "idle")
+            ?? "No measured assignment was idle.";
+        string? notMeasured = Those(AssignmentState.NotMeasured, "assignment", "not measured");
+        return $"{unassigned} {idle} {notMeasured}".TrimEnd();
     }
 
     /// <summary>
@@ -216,14 +261,21 @@ internal sealed class Findings(ReportFigures figures)
         var points = groups.ConvertAll(group =>
             (Days: (group.Key - groups[0].Key).TotalDays, Pct: figures.Campaigns.Sum(group.Key, common).Percent)
         );
+        const string Layout = "d MMMM yyyy";
+        string first = $"{Pct(points[0].Pct)} ({Local(groups[0].Key, Layout)})";
+        string last = $"{Pct(points[^1].Pct)} ({Local(groups[^1].Key, Layout)})";
+        string trend =
+            groups.Count > 2 ? $", a trend of {30 * SlopePctPerDay(points):+0.0;-0.0;0.0} points in 30 days" : "";
+        return $"Over {groups.Count} campaigns, occupancy went from {first} to {last}{trend}.";
+    }
+
+    /// <summary>By least squares.</summary>
+    private static double SlopePctPerDay(List<(double Days, double Pct)> points)
+    {
         double meanDays = points.Average(point => point.Days);
-        double slope =
-            points.Sum(point => (point.Days - meanDays) * point.Pct)
-            / points.Sum(point => Math.Pow(point.Days - meanDays, 2));
-        return $"Over {groups.Count} campaigns, occupancy went from {Pct(points[0].Pct)} "
-            + $"({Local(groups[0].Key, "d MMMM yyyy")}) to {Pct(points[^1].Pct)} "
-            + $"({Local(groups[^1].Key, "d MMMM yyyy")})"
-            + (groups.Count > 2 ? $", a trend of {30 * slope:+0.0;-0.0;0.0} points in 30 days." : ".");
+        double sumOfProducts = points.Sum(point => (point.Days - meanDays) * point.Pct);
+        double sumOfSquares = points.Sum(point => Math.Pow(point.Days - meanDays, 2));
+        return sumOfProducts / sumOfSquares;
     }
 
     private string? Propagation()
@@ -232,14 +284,15 @@ internal sealed class Findings(ReportFigures figures)
         {
             return null;
         }
-        var (index, (lowDb, highDb)) = figures.Beacons.Ranges.MaxBy(beacon => beacon.Value.HighDb - beacon.Value.LowDb);
-        return $"The reference beacon on {Named(figures.Timeline.Channels[index].FrequencyHz, "")} "
-            + (
-                highDb - lowDb >= NotablePropagationDb
-                    ? $"changed by {highDb - lowDb:0}\u00A0dB, so the propagation, or the antenna, "
-                        + "changed during the measurement."
-                    : $"stayed within {Math.Max(1, Math.Ceiling(highDb - lowDb))}\u00A0dB, "
-                        + "so the propagation was steady."
-            );
+        var (index, (lowDb, highDb)) = figures.Beacons.Ranges.MaxBy(each => each.Value.HighDb - each.Value.LowDb);
+        string beacon = $"The reference beacon on {Named(figures.Timeline.Channels[index].FrequencyHz, "")}";
+        double changeDb = highDb - lowDb;
+        if (changeDb >= NotablePropagationDb)
+        {
+            return $"{beacon} changed by {changeDb:0}\u00A0dB, so the propagation, or the antenna, "
+                + "changed during the measurement.";
+        }
+        double withinDb = Math.Max(1, Math.Ceiling(changeDb));
+        return $"{beacon} stayed within {withinDb}\u00A0dB, so the propagation was steady.";
     }
 }

@@ -39,9 +39,11 @@ internal sealed class HistogramSeries(int stepS)
     public void Close()
     {
         ReadOnlySpan<double> counts = Counts.Sums;
-        if (counts.IndexOfAnyExcept(0) is >= 0 and var first)
+        int first = counts.IndexOfAnyExcept(0);
+        if (first >= 0)
         {
-            counts = counts[first..(counts.LastIndexOfAnyExcept(0) + 1)];
+            int last = counts.LastIndexOfAnyExcept(0);
+            counts = counts[first..(last + 1)];
             _bytes.Add(_openStep - _lastStep);
             _bytes.Add((long)Math.Max(1, Math.Round(1000 * _coveredS)));
             _bytes.Add(_busy);

@@ -18,17 +18,14 @@ internal sealed class OccupancyMap
     private readonly Dictionary<DateTime, int> _rows = [];
     private readonly List<byte[]> _cells = [];
     private readonly PerChannel<Occupancy> _open = new();
-    private readonly Dictionary<(string, string), (double DbS, double S)[]> _noise = [];
+    private readonly Dictionary<(string Band, string Unit), NoiseSum[]> _noise = [];
     private int _openRow;
 
     public OccupancyMap(Timeline timeline, int? resolutionS)
     {
         _timeline = timeline;
-        StepS = StepFor(
-            timeline,
-            resolutionS ?? timeline.StepS,
-            Math.Min(MostRows, MostCells / Math.Max(1, timeline.Channels.Count))
-        );
+        int mostRows = Math.Min(MostRows, MostCells / Math.Max(1, timeline.Channels.Count));
+        StepS = StepFor(timeline, resolutionS ?? timeline.StepS, mostRows);
         foreach (Campaign campaign in timeline.Campaigns)
         {
             // One empty row stands for the whole pause after a campaign.
@@ -45,18 +42,10 @@ internal sealed class OccupancyMap
     /// <summary>The finest round multiple of <paramref name="finestS"/> that gives no more than so many rows.</summary>
     public static int StepFor(Timeline timeline, int finestS, int mostRows)
     {
-        double leastS =
-            timeline.Campaigns.Sum(campaign => (campaign.EndUtc - campaign.StartUtc).TotalSeconds)
-            / Math.Max(1, mostRows);
+        double measuredS = timeline.Campaigns.Sum(campaign => (campaign.EndUtc - campaign.StartUtc).TotalSeconds);
+        double leastS = measuredS / Math.Max(1, mostRows);
         int stepS = finestS;
-        while (
-            stepS < leastS
-            || (
-                stepS > finestS
-                && 3600 % stepS != 0
-                && !(stepS % 3600 == 0 && (86_400 % stepS == 0 || stepS % 86_400 == 0))
-            )
-        )
+        while (stepS < leastS || (stepS > finestS && !IsRound(stepS)))
         {
             stepS += finestS;
         }
@@ -81,29 +70,43 @@ internal sealed class OccupancyMap
         }
         foreach (var (record, hop, _) in slice.Hops.Where(each => !double.IsNaN(each.Hop.NoiseDb)))
         {
-            var key = (record.Band.Name, record.Source.LevelUnit);
-            ref var sum = ref (_noise.GetValueOrDefault(key) ?? (_noise[key] = new (double, double)[_rows.Count]))[row];
+            NoiseSum[] sums = NoiseSumsOf(record.Band.Name, record.Source.LevelUnit);
             double weightS = hop.Visits * Occupancy.SpacingS(hop) * hop.Channels.Length;
-            sum = (sum.DbS + (hop.NoiseDb * weightS), sum.S + weightS);
+            sums[row] = sums[row].Plus(hop.NoiseDb, weightS);
         }
     }
 
-    public double?[] NoiseDb(string band, string unit) =>
-        [
-            .. (_noise.GetValueOrDefault((band, unit)) ?? []).Select(sum =>
-                sum.S > 0 ? Math.Round(sum.DbS / sum.S, 2) : (double?)null
-            ),
-        ];
+    public double?[] NoiseDb(string band, string unit)
+    {
+        NoiseSum[] sums = _noise.GetValueOrDefault((band, unit)) ?? [];
+        return [.. sums.Select(sum => sum.MeanDb)];
+    }
 
     /// <summary>The cells are deflated, one channel after another.</summary>
     public MapModel Finish(IEnumerable<ChannelInfo> channels)
     {
         CloseRow();
-        return new(
-            StepS,
-            [.. _rows.Keys.Select(UtcTime.UnixS)],
-            Packing.Deflate(channels.Select(channel => (ReadOnlyMemory<byte>)_cells[channel.Index]))
-        );
+        long[] startsS = [.. _rows.Keys.Select(UtcTime.UnixS)];
+        byte[] cells = Packing.Deflate(channels.Select(channel => (ReadOnlyMemory<byte>)_cells[channel.Index]));
+        return new(StepS, startsS, cells);
+    }
+
+    private static bool IsRound(int stepS)
+    {
+        bool dividesHour = 3600 % stepS == 0;
+        bool isWholeHours = stepS % 3600 == 0;
+        bool fitsDays = 86_400 % stepS == 0 || stepS % 86_400 == 0;
+        return dividesHour || (isWholeHours && fitsDays);
+    }
+
+    private NoiseSum[] NoiseSumsOf(string band, string unit)
+    {
+        if (!_noise.TryGetValue((band, unit), out NoiseSum[]? sums))
+        {
+            sums = new NoiseSum[_rows.Count];
+            _noise[(band, unit)] = sums;
+        }
+        return sums;
     }
 
     private void CloseRow()
@@ -118,13 +121,19 @@ internal sealed class OccupancyMap
             {
                 // Rounding must make neither a busy cell idle nor an observed one a gap.
                 Span<byte> cell = _cells[channel].AsSpan(CellBytes * _openRow, CellBytes);
-                BinaryPrimitives.WriteUInt16LittleEndian(
-                    cell,
-                    (ushort)Math.Max(Math.Sign(occupancy.BusyS), Math.Round(100 * occupancy.Percent))
-                );
+                double hundredthsPct = Math.Max(Math.Sign(occupancy.BusyS), Math.Round(100 * occupancy.Percent));
+                BinaryPrimitives.WriteUInt16LittleEndian(cell, (ushort)hundredthsPct);
                 cell[2] = (byte)Math.Clamp(Math.Round(255 * occupancy.CoveredS / StepS), 1, 255);
             }
         }
         _open.Clear();
+    }
+
+    private readonly record struct NoiseSum(double WeightedDbS, double WeightS)
+    {
+        public double? MeanDb => WeightS > 0 ? Math.Round(WeightedDbS / WeightS, 2) : null;
+
+        public NoiseSum Plus(double noiseDb, double weightS) =>
+            new(WeightedDbS + (noiseDb * weightS), WeightS + weightS);
     }
 }

@@ -26,9 +26,10 @@ internal static class Page
             using Stream resource = (bundle ?? typeof(Page).Assembly).GetManifestResourceStream(name)!;
             resource.CopyTo(output);
         }
+        string connections = report is null ? "; connect-src 'self'" : "";
         string policy =
-            "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: "
-            + $"{imagesFrom}{(report is null ? "; connect-src 'self'" : "")}";
+            "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+            + $"img-src data: {imagesFrom}{connections}";
         Text(
             $"""
             <!doctype html>
@@ -43,12 +44,7 @@ internal static class Page
             """
         );
         Resource("main.css");
-        IEnumerable<string> sentences = report?.Findings.Concat(report.Cautions.Select(caution => caution.Text)) ?? [];
-        Text(
-            "</style>\n</head>\n<body>\n"
-                + $"<noscript>{string.Concat(sentences.Select(sentence => $"<p>{WebUtility.HtmlEncode(sentence)}</p>"))}<p>The "
-                + "figures and tables need JavaScript.</p></noscript>\n"
-        );
+        Text($"</style>\n</head>\n<body>\n{NoScript(report)}\n");
         if (report is not null)
         {
             // The serializer escapes every < and &, so no name can end the element.
@@ -61,6 +57,16 @@ internal static class Page
         Text("</script>\n</body>\n</html>\n");
     }
 
-    public static void Write(Stream output, ReportModel report) =>
-        Write(output, $"Channel occupancy{(report.Site.Name is null ? "" : $": {report.Site.Name}")}", report);
+    public static void Write(Stream output, ReportModel report)
+    {
+        string title = report.Site.Name is null ? "Channel occupancy" : $"Channel occupancy: {report.Site.Name}";
+        Write(output, title, report);
+    }
+
+    private static string NoScript(ReportModel? report)
+    {
+        IEnumerable<string> sentences = report?.Findings.Concat(report.Cautions.Select(caution => caution.Text)) ?? [];
+        string paragraphs = string.Concat(sentences.Select(sentence => $"<p>{WebUtility.HtmlEncode(sentence)}</p>"));
+        return $"<noscript>{paragraphs}<p>The figures and tables need JavaScript.</p></noscript>";
+    }
 }

@@ -28,64 +28,76 @@ internal static class Report
         ChannelInfo[] infos = [.. summary.Channels.Select(each => each.Channel)];
         var bands = infos.GroupBy(channel => (channel.Band.Name, channel.LevelUnit)).ToList();
         var bandIndexes = bands.Index().ToDictionary(band => band.Item.Key, band => band.Index);
-        var places = infos.Index().ToDictionary(each => each.Item.Index, each => each.Index);
-        int histogramsAt = 0;
-        ChannelModel[] channels =
-        [
-            .. summary.Channels.Select(each =>
-            {
-                ChannelModel model = Channel(
-                    figures,
-                    each,
-                    bandIndexes[(each.Channel.Band.Name, each.Channel.LevelUnit)],
-                    histogramsAt
-                );
-                histogramsAt += model.HistogramsBytes;
-                return model;
-            }),
-        ];
-        Share?[] Profile(Grouping<int> grouping, int first, int count, IEnumerable<ChannelInfo> band) =>
-            [.. Enumerable.Range(first, count).Select(key => Share.Of(grouping.Sum(key, band)))];
+        ChannelModel[] channels = Channels(figures, bandIndexes);
         return new(
-            software,
-            question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id,
-            ZoneOffsetsS(question.Zone, timeline),
-            UtcTime.UnixS(summary.StartUtc),
-            UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)),
-            summary.DurationS,
-            site ?? figures.Seen.LatestSite,
-            [.. figures.Seen.Nodes.Except(["", "import"])],
-            [.. figures.Seen.Sources.Select(Describe).Distinct()],
-            ThresholdRule(figures),
-            new Findings(figures).Sentences(),
-            [.. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType))],
-            channels,
-            [
-                .. bands.Select(band => new BandModel(
-                    band.Key.Name,
-                    band.First().Band.Beacon,
-                    figures.Map.NoiseDb(band.Key.Name, band.Key.LevelUnit),
-                    Profile(figures.Hours, 0, 24, band),
-                    Profile(figures.Weekdays, 1, 7, band)
-                )),
-            ],
-            figures.Map.Finish(infos),
-            timeline.StepS,
-            Packing.Deflate(infos.Select(channel => figures.Histograms[channel.Index].Bytes)),
-            [.. figures.Days.Groups.Keys.Select(day => $"{day:yyyy-MM-dd}")],
-            Campaigns(figures, infos),
-            figures
-                .Matches?.Select(match => new AssignmentModel(
-                    match.FrequencyHz,
-                    match.Assignment?.Channel.Name ?? "",
-                    match.Assignment?.UserType,
-                    match.State.Name(),
-                    Share.Of(match.Channel?.Total.Occupancy ?? default),
-                    match.Channel is null ? null : places[match.Channel.Channel.Index]
-                ))
-                .ToArray(),
-            complaint is null ? null : Locate(complaint, infos)
+            Software: software,
+            Zone: question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id,
+            ZoneOffsetsS: ZoneOffsetsS(question.Zone, timeline),
+            StartS: UtcTime.UnixS(summary.StartUtc),
+            EndS: UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)),
+            DurationS: summary.DurationS,
+            Site: site ?? figures.Seen.LatestSite,
+            Nodes: [.. figures.Seen.Nodes.Except(["", "import"])],
+            Equipment: [.. figures.Seen.Sources.Select(Describe).Distinct()],
+            ThresholdRule: ThresholdRule(figures),
+            Findings: new Findings(figures).Sentences(),
+            Cautions: [.. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType))],
+            Channels: channels,
+            Bands: [.. bands.Select(band => Band(figures, [.. band]))],
+            Map: figures.Map.Finish(infos),
+            StoredStepS: timeline.StepS,
+            Histograms: Packing.Deflate(infos.Select(channel => figures.Histograms[channel.Index].Bytes)),
+            Days: [.. figures.Days.Groups.Keys.Select(day => $"{day:yyyy-MM-dd}")],
+            Campaigns: Campaigns(figures, infos),
+            Assignments: figures.Matches is null ? null : AssignmentModels(figures.Matches, infos),
+            Complaint: complaint is null ? null : Locate(complaint, infos)
         );
+    }
+
+    private static ChannelModel[] Channels(
+        ReportFigures figures,
+        Dictionary<(string Name, string LevelUnit), int> bandIndexes
+    )
+    {
+        List<ChannelModel> models = [];
+        int histogramsAt = 0;
+        foreach (ChannelSummary each in figures.Summary.Channels)
+        {
+            int band = bandIndexes[(each.Channel.Band.Name, each.Channel.LevelUnit)];
+            ChannelModel model = Channel(figures, each, band, histogramsAt);
+            models.Add(model);
+            histogramsAt += model.HistogramsBytes;
+        }
+        return [.. models];
+    }
+
+    private static BandModel Band(ReportFigures figures, ChannelInfo[] channels)
+    {
+        Share?[] Profile(Grouping<int> grouping, int firstKey, int count) =>
+            [.. Enumerable.Range(firstKey, count).Select(key => Share.Of(grouping.Sum(key, channels)))];
+        ChannelInfo first = channels[0];
+        return new(
+            Name: first.Band.Name,
+            Beacon: first.Band.Beacon,
+            NoiseDb: figures.Map.NoiseDb(first.Band.Name, first.LevelUnit),
+            ByHour: Profile(figures.Hours, firstKey: 0, count: 24),
+            ByWeekday: Profile(figures.Weekdays, firstKey: 1, count: 7)
+        );
+    }
+
+    private static AssignmentModel[] AssignmentModels(List<AssignmentMatch> matches, ChannelInfo[] channels)
+    {
+        var places = channels.Index().ToDictionary(each => each.Item.Index, each => each.Index);
+        AssignmentModel Model(AssignmentMatch match) =>
+            new(
+                FrequencyHz: match.FrequencyHz,
+                Name: match.Assignment?.Channel.Name ?? "",
+                UserType: match.Assignment?.UserType,
+                State: match.State.Name(),
+                Share: Share.Of(match.Channel?.Total.Occupancy ?? default),
+                Channel: match.Channel is null ? null : places[match.Channel.Channel.Index]
+            );
+        return [.. matches.Select(Model)];
     }
 
     private static double? Known(double value, int decimals) =>
@@ -96,21 +108,14 @@ internal static class Report
         List<long[]> changes = [];
         foreach (Campaign campaign in timeline.Campaigns)
         {
-            for (
-                DateTime utc = UtcTime.Floor(campaign.StartUtc, 1800);
-                utc <= campaign.EndUtc;
-                utc = utc.AddMinutes(30)
-            )
+            DateTime firstUtc = UtcTime.Floor(campaign.StartUtc, 1800);
+            for (DateTime utc = firstUtc; utc <= campaign.EndUtc; utc = utc.AddMinutes(30))
             {
                 long offsetS = (long)zone.GetUtcOffset(utc).TotalSeconds;
-                changes.AddRange(
-                    changes.LastOrDefault()?[1] == offsetS
-                        ? []
-                        :
-                        [
-                            [UtcTime.UnixS(utc), offsetS],
-                        ]
-                );
+                if (changes.Count == 0 || changes[^1][1] != offsetS)
+                {
+                    changes.Add([UtcTime.UnixS(utc), offsetS]);
+                }
             }
         }
         return [.. changes];
@@ -123,65 +128,70 @@ internal static class Report
         var (channel, total, busyHour, coveredPct) = each;
         LevelSums levelsS = figures.Levels[channel.Index].AllS;
         HistogramSeries histograms = figures.Histograms[channel.Index];
-        IEnumerable<DayModel?> days = figures.Days.Groups.Select(day =>
-        {
-            BusyHour hour = figures.Summary.BusyHours.OfDay(day.Key, channel.Index);
-            return Known(day.Value[channel.Index].Percent, 2) is { } pct
-                ? new DayModel((float)pct, (float?)Known(hour.Occupancy.Percent, 2), StartS(hour))
-                : (DayModel?)null;
-        });
+        double effectiveObservations = Math.Pow(total.Occupancy.CoveredS, 2) / total.Occupancy.WeightS2;
         return new(
-            channel.FrequencyHz,
-            channel.BandwidthHz,
-            figures.NameOf(channel),
-            band,
-            figures.UserTypeOf(channel),
-            channel.LevelUnit,
-            total.Observations,
-            Known(Math.Pow(total.Occupancy.CoveredS, 2) / total.Occupancy.WeightS2, 1) ?? 0,
-            Share.Of(total.Occupancy),
-            Share.Of(busyHour.Occupancy),
-            StartS(busyHour),
-            Known(total.ThresholdDb, 2),
-            Known(total.LevelMaxDb, 2),
-            Known(total.RevisitS, 6),
-            Known(total.MeanTransmissionS, 4),
-            Math.Round(coveredPct, 2),
-            each.Flags.Names(),
-            [
-                .. figures
-                    .Users[channel.Index]
-                    .Select(user => new UserModel(
-                        user.Range.AboveDb,
-                        user.Range.UpToDb,
-                        Known(user.LevelDb, 1),
-                        Share.Of(user.Occupancy)
-                    )),
-            ],
-            levelsS.FirstClassDb,
-            [.. levelsS.Sums.ToArray().Select(seconds => (float)seconds)],
-            histogramsAt,
-            histograms.Bytes.Length,
-            histograms.StepS,
+            FrequencyHz: channel.FrequencyHz,
+            BandwidthHz: channel.BandwidthHz,
+            Name: figures.NameOf(channel),
+            Band: band,
+            UserType: figures.UserTypeOf(channel),
+            Unit: channel.LevelUnit,
+            Observations: total.Observations,
+            EffectiveObservations: Known(effectiveObservations, 1) ?? 0,
+            Share: Share.Of(total.Occupancy),
+            BusyHour: Share.Of(busyHour.Occupancy),
+            BusyHourStartS: StartS(busyHour),
+            ThresholdDb: Known(total.ThresholdDb, 2),
+            LevelMaxDb: Known(total.LevelMaxDb, 2),
+            RevisitS: Known(total.RevisitS, 6),
+            TransmissionS: Known(total.MeanTransmissionS, 4),
+            CoveredPct: Math.Round(coveredPct, 2),
+            Flags: each.Flags.Names(),
+            Users: [.. figures.Users[channel.Index].Select(ModelOf)],
+            FirstClassDb: levelsS.FirstClassDb,
+            LevelsS: [.. levelsS.Sums.ToArray().Select(seconds => (float)seconds)],
+            HistogramsAt: histogramsAt,
+            HistogramsBytes: histograms.Bytes.Length,
+            HistogramStepS: histograms.StepS,
             // Days on which nothing happened would make up most of a long report.
-            total.Busy == 0
-                ? []
-                : [.. days]
+            Days: total.Busy == 0 ? [] : Days(figures, channel)
         );
     }
 
-    private static CampaignModel[] Campaigns(ReportFigures figures, ChannelInfo[] channels) =>
-        figures.Campaigns.Groups.Count < 2
-            ? []
-            :
-            [
-                .. figures.Campaigns.Groups.Select(group => new CampaignModel(
-                    UtcTime.UnixS(group.Key),
-                    UtcTime.UnixS(figures.Timeline.CampaignAt(group.Key).EndUtc),
-                    Share.Of(figures.Campaigns.Sum(group.Key, figures.Traffic.Select(each => each.Channel))),
-                    [.. channels.Select(channel => Share.Of(group.Value[channel.Index]))]
-                )),
-            ];
+    private static UserModel ModelOf(User user) =>
+        new(user.Range.AboveDb, user.Range.UpToDb, Known(user.LevelDb, 1), Share.Of(user.Occupancy));
+
+    private static DayModel?[] Days(ReportFigures figures, ChannelInfo channel)
+    {
+        DayModel? Day(DateOnly date, Occupancy occupancy)
+        {
+            if (Known(occupancy.Percent, 2) is not { } pct)
+            {
+                return null;
+            }
+            BusyHour hour = figures.Summary.BusyHours.OfDay(date, channel.Index);
+            return new DayModel((float)pct, (float?)Known(hour.Occupancy.Percent, 2), StartS(hour));
+        }
+        return [.. figures.Days.Groups.Select(day => Day(day.Key, day.Value[channel.Index]))];
+    }
+
+    private static CampaignModel[] Campaigns(ReportFigures figures, ChannelInfo[] channels)
+    {
+        if (figures.Campaigns.Groups.Count < 2)
+        {
+            return [];
+        }
+        IEnumerable<ChannelInfo> traffic = figures.Traffic.Select(each => each.Channel);
+        return
+        [
+            .. figures.Campaigns.Groups.Select(group => new CampaignModel(
+                StartS: UtcTime.UnixS(group.Key),
+                EndS: UtcTime.UnixS(figures.Timeline.CampaignAt(group.Key).EndUtc),
+                Share: Share.Of(figures.Campaigns.Sum(group.Key, traffic)),
+                Channels: [.. channels.Select(channel => Share.Of(group.Value[channel.Index]))]
+            )),
+        ];
+    }
 
     private static ComplaintModel Locate(Complaint complaint, ChannelInfo[] channels)
     {
@@ -194,36 +204,33 @@ internal static class Report
             );
         }
 
-        return new(
-            place,
-            [
-                .. complaint.Periods.Select(period =>
-                    new[] { UtcTime.UnixS(period.FromUtc), UtcTime.UnixS(period.ToUtc) }
-                ),
-            ]
+        IEnumerable<long[]> periodsS = complaint.Periods.Select(period =>
+            new[] { UtcTime.UnixS(period.FromUtc), UtcTime.UnixS(period.ToUtc) }
         );
+        return new(place, [.. periodsS]);
     }
 
-    private static string ThresholdRule(ReportFigures figures) =>
-        figures.Timeline.ThresholdDb is not null
-            ? "fixed, applied to the stored levels"
-            : string.Join(
-                "; ",
-                figures.Seen.MarginsDb.Select(marginDb =>
-                    double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor"
-                )
-            );
+    private static string ThresholdRule(ReportFigures figures)
+    {
+        if (figures.Timeline.ThresholdDb is not null)
+        {
+            return "fixed, applied to the stored levels";
+        }
+        static string Rule(double marginDb) =>
+            double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor";
+        return string.Join("; ", figures.Seen.MarginsDb.Select(Rule));
+    }
 
-    private static string Describe(Source source) =>
-        string.Join(
-            ", ",
-            new[]
-            {
-                source.Receiver,
-                source.OriginName is null ? null : $"file {source.OriginName}",
-                source.SampleRateHz is { } rateHz ? $"{rateHz / 1e6:0.###} MS/s" : null,
-                source.GainDb is { } gainDb ? $"gain {gainDb} dB" : null,
-                source.Calibration is null ? null : $"calibration {source.Calibration}",
-            }.OfType<string>()
-        );
+    private static string Describe(Source source)
+    {
+        string?[] parts =
+        [
+            source.Receiver,
+            source.OriginName is null ? null : $"file {source.OriginName}",
+            source.SampleRateHz is { } rateHz ? $"{rateHz / 1e6:0.###} MS/s" : null,
+            source.GainDb is { } gainDb ? $"gain {gainDb} dB" : null,
+            source.Calibration is null ? null : $"calibration {source.Calibration}",
+        ];
+        return string.Join(", ", parts.OfType<string>());
+    }
 }

@@ -19,7 +19,7 @@ internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromU
         }
         DateTime start = UtcTime.Parse(from, zone);
         DateTime end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
-        if (!(end > start))
+        if (end <= start)
         {
             throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
         }
@@ -52,15 +52,7 @@ internal sealed class ReportFigures
         Question = question;
         Complaint = complaint;
         Map = new(timeline, question.ResolutionS);
-        int usualS = OccupancyMap.StepFor(
-            timeline,
-            Map.StepS,
-            Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count))
-        );
-        int inFocusS = OccupancyMap.StepFor(timeline, timeline.StepS, MostHistogramsInFocus);
-        Histograms = new(timeline, channel =>
-            complaint?.Concerns(channel) == true && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS
-        );
+        Histograms = WatchHistograms(timeline, Map.StepS, complaint);
         Levels = new(timeline.ThresholdDb);
         Hours = Groupings.ByHourOfDay(timeline, question.Zone);
         Weekdays = Groupings.ByWeekday(timeline, question.Zone);
@@ -122,14 +114,32 @@ internal sealed class ReportFigures
     public List<AssignmentMatch>? Matches { get; }
 
     /// <summary>Without the beacons, which are no traffic, unless there is nothing else.</summary>
-    public ChannelSummary[] Traffic =>
-        Summary.Channels.Where(each => !each.Channel.Band.Beacon).ToArray() is { Length: > 0 } traffic
-            ? traffic
-            : [.. Summary.Channels];
+    public ChannelSummary[] Traffic
+    {
+        get
+        {
+            ChannelSummary[] traffic = [.. Summary.Channels.Where(each => !each.Channel.Band.Beacon)];
+            return traffic.Length > 0 ? traffic : [.. Summary.Channels];
+        }
+    }
 
     public string NameOf(ChannelInfo channel) =>
         _assigned[channel.Index].Select(each => each.Channel.Name).FirstOrDefault(name => name != "") ?? channel.Name;
 
     public string? UserTypeOf(ChannelInfo channel) =>
         _assigned[channel.Index].FirstOrDefault()?.UserType ?? channel.Band.UserType;
+
+    /// <summary>The channel that was complained of gets a finer time step than the rest.</summary>
+    private static HistogramWatch WatchHistograms(Timeline timeline, int mapStepS, Complaint? complaint)
+    {
+        int mostPerChannel = Math.Min(MostHistogramsPerChannel, MostHistograms / Math.Max(1, timeline.Channels.Count));
+        int usualS = OccupancyMap.StepFor(timeline, mapStepS, mostPerChannel);
+        int inFocusS = OccupancyMap.StepFor(timeline, timeline.StepS, MostHistogramsInFocus);
+        int StepOf(ChannelInfo channel)
+        {
+            bool isInFocus = complaint is not null && complaint.Concerns(channel);
+            return isInFocus && inFocusS <= usualS && usualS % inFocusS == 0 ? inFocusS : usualS;
+        }
+        return new(timeline, StepOf);
+    }
 }

@@ -36,10 +36,15 @@ internal sealed record ReportModel(
 
 internal readonly record struct Share(double Pct, double LowPct, double HighPct)
 {
-    public static Share? Of(in Occupancy occupancy) =>
-        occupancy.CoveredS > 0 && occupancy.Interval95() is var (lowPct, highPct)
-            ? new(Math.Round(occupancy.Percent, 4), Math.Round(lowPct, 4), Math.Round(highPct, 4))
-            : null;
+    public static Share? Of(in Occupancy occupancy)
+    {
+        if (occupancy.CoveredS > 0)
+        {
+            var (lowPct, highPct) = occupancy.Interval95();
+            return new(Math.Round(occupancy.Percent, 4), Math.Round(lowPct, 4), Math.Round(highPct, 4));
+        }
+        return null;
+    }
 }
 
 /// <param name="EffectiveObservations">Their number, allowing for those that stand for more time than others.</param>

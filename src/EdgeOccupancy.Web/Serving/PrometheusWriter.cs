@@ -7,8 +7,11 @@ internal sealed class PrometheusWriter(Stream output, string prefix) : IDisposab
 
     private readonly StreamWriter _text = new(output, bufferSize: 1 << 14, leaveOpen: true);
 
-    public static string Quoted(string text) =>
-        $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n")}\"";
+    public static string Quoted(string text)
+    {
+        string escaped = text.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n");
+        return $"\"{escaped}\"";
+    }
 
     public void Gauge(string name, string help, double? value) => Gauges(name, help, [("", value ?? double.NaN)]);
 
@@ -24,7 +27,8 @@ internal sealed class PrometheusWriter(Stream output, string prefix) : IDisposab
         _text.Write($"# HELP {prefix}_{name} {help}\n# TYPE {prefix}_{name} {type}\n");
         foreach (var (labels, value) in samples.Where(sample => double.IsFinite(sample.Value)))
         {
-            _text.Write($"{prefix}_{name}{(labels == "" ? "" : $"{{{labels}}}")} {value}\n");
+            string braced = labels == "" ? "" : "{" + labels + "}";
+            _text.Write($"{prefix}_{name}{braced} {value}\n");
         }
     }
 }

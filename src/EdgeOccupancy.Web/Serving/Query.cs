@@ -10,12 +10,7 @@ namespace EdgeOccupancy.Web.Serving;
 /// </summary>
 internal sealed class Query(HttpContext context, params string[] known)
 {
-    private readonly IQueryCollection _given = context.Request.Query.Keys.FirstOrDefault(name => !known.Contains(name))
-        is { } unknown
-        ? throw new InputException(
-            $"There is no parameter \"{unknown}\". The parameters are {string.Join(", ", known)}."
-        )
-        : context.Request.Query;
+    private readonly IQueryCollection _given = RefuseUnknown(context.Request.Query, known);
 
     private enum Format
     {
@@ -33,5 +28,17 @@ internal sealed class Query(HttpContext context, params string[] known)
         return csv
             ? new CsvRowWriter(context.Response.Body, columns)
             : new JsonRowWriter(context.Response.Body, columns);
+    }
+
+    private static IQueryCollection RefuseUnknown(IQueryCollection given, string[] known)
+    {
+        string? unknown = given.Keys.FirstOrDefault(name => !known.Contains(name));
+        if (unknown is not null)
+        {
+            throw new InputException(
+                $"There is no parameter \"{unknown}\". The parameters are {string.Join(", ", known)}."
+            );
+        }
+        return given;
     }
 }

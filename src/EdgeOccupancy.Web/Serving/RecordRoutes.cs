@@ -21,7 +21,8 @@ internal sealed class RecordRoutes(
     public void Export(HttpContext context)
     {
         var (query, timeline, question) = Analyse(context);
-        _ = Answer.Write(timeline, question, Spelling.Choice<ResultRows>(query["per"] ?? "channel"), query.Table);
+        ResultRows rows = Spelling.Choice<ResultRows>(query["per"] ?? "channel");
+        _ = Answer.Write(timeline, question, rows, query.Table);
     }
 
     public void ReportFile(HttpContext context)
@@ -49,6 +50,7 @@ internal sealed class RecordRoutes(
         );
         IRecordSource store = open(query);
         var question = Question.Parse(name => query[name], site ?? store.LatestSite());
-        return (query, question.Over(store.Records(question.FromUtc, question.ToUtc)), question);
+        Timeline timeline = question.Over(store.Records(question.FromUtc, question.ToUtc));
+        return (query, timeline, question);
     }
 }

@@ -43,18 +43,7 @@ internal sealed class WebServer(
     {
         while (!stop.IsCancellationRequested)
         {
-            KestrelServerOptions options = new()
-            {
-                AddServerHeader = false,
-                AllowSynchronousIO = true,
-                Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 },
-            };
-            options.Listen(listen, listener => listener.Protocols = HttpProtocols.Http1);
-            using KestrelServer server = new(
-                Options.Create(options),
-                new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance),
-                NullLoggerFactory.Instance
-            );
+            using KestrelServer server = CreateServer();
             TimeSpan wait = Timeout.InfiniteTimeSpan;
             try
             {
@@ -88,6 +77,30 @@ internal sealed class WebServer(
     public Task ProcessRequestAsync(HttpContext context) =>
         Task.Factory.StartNew(() => Answer(context), TaskCreationOptions.LongRunning);
 
+    private KestrelServer CreateServer()
+    {
+        KestrelServerOptions options = new()
+        {
+            AddServerHeader = false,
+            AllowSynchronousIO = true,
+            Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 },
+        };
+        options.Listen(listen, listener => listener.Protocols = HttpProtocols.Http1);
+        SocketTransportFactory transport = new(
+            Options.Create(new SocketTransportOptions()),
+            NullLoggerFactory.Instance
+        );
+        return new(Options.Create(options), transport, NullLoggerFactory.Instance);
+    }
+
+    private static int StatusOf(Exception error) =>
+        error switch
+        {
+            RefusalException refusal => refusal.Status,
+            InputException => StatusCodes.Status400BadRequest,
+            _ => StatusCodes.Status500InternalServerError,
+        };
+
     private static void Refuse(HttpResponse response, int status, string message)
     {
         response.StatusCode = status;
@@ -97,14 +110,14 @@ internal sealed class WebServer(
             response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
         }
         response.Headers.Remove("Content-Disposition");
-        response.Body.Write(
-            System.Text.Encoding.UTF8.GetBytes($"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n")
-        );
+        string json = $"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n";
+        response.Body.Write(System.Text.Encoding.UTF8.GetBytes(json));
     }
 
     private void Answer(HttpContext context)
     {
-        var (request, response) = (context.Request, context.Response);
+        HttpRequest request = context.Request;
+        HttpResponse response = context.Response;
         response.Headers.CacheControl = "no-store";
         response.Headers.XContentTypeOptions = "nosniff";
         response.Headers.XFrameOptions = "DENY";
@@ -112,12 +125,8 @@ internal sealed class WebServer(
         {
             admit(context);
             string path = request.Path.Value ?? "";
-            if (
-                routes.TryGetValue(
-                    request.Method is "GET" or "HEAD" ? path : $"{request.Method} {path}",
-                    out Route? route
-                )
-            )
+            string key = request.Method is "GET" or "HEAD" ? path : $"{request.Method} {path}";
+            if (routes.TryGetValue(key, out Route? route))
             {
                 route(context);
             }
@@ -137,16 +146,7 @@ internal sealed class WebServer(
         }
         catch (Exception error) when (!response.HasStarted && error is not OperationCanceledException)
         {
-            Refuse(
-                response,
-                error switch
-                {
-                    RefusalException refusal => refusal.Status,
-                    InputException => StatusCodes.Status400BadRequest,
-                    _ => StatusCodes.Status500InternalServerError,
-                },
-                error.Message
-            );
+            Refuse(response, StatusOf(error), error.Message);
         }
     }
 }

@@ -14,32 +14,18 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
 {
     private const int ShortestSecret = 8;
 
+    private readonly string? _secret = RequireSecretUnlessLoopback(listen, secret);
+
     public IPEndPoint Listen => listen;
 
-    public bool HasSecret { get; } =
-        secret is not null
-        || (
-            IPAddress.IsLoopback(listen.Address)
-                ? false
-                : throw new InputException(
-                    "Other machines can reach this address, so it needs a password. "
-                        + "Add password = \"...\" under [web], or listen on 127.0.0.1."
-                )
-        );
+    public bool HasSecret => _secret is not null;
 
     public static IPEndPoint Usual { get; } = new(IPAddress.Loopback, 8073);
 
     public static IPEndPoint ParseListen(string text)
     {
-        if (
-            !(
-                IPEndPoint.TryParse(
-                    text.Replace("localhost:", "127.0.0.1:", StringComparison.Ordinal),
-                    out IPEndPoint? listen
-                )
-                && listen.Port > 0
-            )
-        )
+        string numeric = text.Replace("localhost:", "127.0.0.1:", StringComparison.Ordinal);
+        if (!IPEndPoint.TryParse(numeric, out IPEndPoint? listen) || listen.Port == 0)
         {
             throw new InputException(
                 $"\"{text}\" is not an address and a port. "
@@ -68,13 +54,21 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
     public static (string User, string Password)? LoginOf(HttpRequest request)
     {
         string authorization = request.Headers.Authorization.ToString();
+        if (authorization.Split(' ', 2) is not [var scheme, var value])
+        {
+            return null;
+        }
+        if (scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase))
+        {
+            return ("", value);
+        }
         byte[] decoded = new byte[authorization.Length];
-        return authorization.Split(' ', 2) is not [var scheme, var value] ? null
-            : scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) ? ("", value)
-            : Convert.TryFromBase64String(value, decoded, out int length)
-            && Encoding.UTF8.GetString(decoded, 0, length).Split(':', 2) is [var user, var password]
-                ? (user, password)
-            : null;
+        if (!Convert.TryFromBase64String(value, decoded, out int length))
+        {
+            return null;
+        }
+        string login = Encoding.UTF8.GetString(decoded, 0, length);
+        return login.Split(':', 2) is [var user, var password] ? (user, password) : null;
     }
 
     public void Admit(HttpContext context)
@@ -86,13 +80,7 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
                 "Open this page as localhost or by its IP address, or set a password under [web]."
             );
         }
-        if (
-            secret is not null
-            && !CryptographicOperations.FixedTimeEquals(
-                Encoding.UTF8.GetBytes(LoginOf(context.Request)?.Password ?? ""),
-                Encoding.UTF8.GetBytes(secret)
-            )
-        )
+        if (_secret is not null && !GivesSecret(context.Request, _secret))
         {
             throw new RefusalException(
                 StatusCodes.Status401Unauthorized,
@@ -102,4 +90,22 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
     }
 
     public override string ToString() => $"http://{listen}/";
+
+    private static string? RequireSecretUnlessLoopback(IPEndPoint listen, string? secret)
+    {
+        if (secret is null && !IPAddress.IsLoopback(listen.Address))
+        {
+            throw new InputException(
+                "Other machines can reach this address, so it needs a password. "
+                    + "Add password = \"...\" under [web], or listen on 127.0.0.1."
+            );
+        }
+        return secret;
+    }
+
+    private static bool GivesSecret(HttpRequest request, string secret)
+    {
+        string given = LoginOf(request)?.Password ?? "";
+        return CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(secret));
+    }
 }

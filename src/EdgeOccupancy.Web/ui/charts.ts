@@ -4,10 +4,10 @@ import { mhz } from "./format";
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness. */
 export const SERIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
-export const BLUE = "#0072b2",
-  RED = "#c2410c",
-  GREY = "#b6bec7",
-  GAP = "url(#gap)";
+export const BLUE = "#0072b2";
+export const RED = "#c2410c";
+export const GREY = "#b6bec7";
+export const GAP = "url(#gap)";
 
 export const seriesColor = (index: number): string => SERIES[index % SERIES.length] ?? BLUE;
 
@@ -21,7 +21,10 @@ export function figure(caption: Content, draw: (width: number) => Element, ...be
     else if (holder.clientWidth !== drawnWidth && holder.clientWidth > 0 && !matchMedia("print").matches)
       requestAnimationFrame(redraw);
   });
-  const redraw = () => fill(holder, draw((drawnWidth = holder.clientWidth)));
+  const redraw = () => {
+    drawnWidth = holder.clientWidth;
+    fill(holder, draw(drawnWidth));
+  };
   // Before the next paint, so that a redrawn section never collapses and moves the page.
   queueMicrotask(() => {
     if (holder.clientWidth > 0) redraw();
@@ -54,25 +57,28 @@ export const percentAxis = (highest: number, label = "Occupancy (%)"): Plot.Scal
 export const highest = (values: (number | null | undefined)[]): number =>
   values.reduce<number>((most, value) => (value != null && value > most ? value : most), -Infinity);
 
+export const lowest = (values: (number | null)[]): number =>
+  -highest(values.map((value) => (value === null ? null : -value)));
+
 /** Channels stand side by side, so that the space between two bands takes no room. */
 export function frequencyAxis(frequenciesHz: number[], width: number): Plot.ScaleOptions {
-  const most = Math.max(2, Math.floor((width - 80) / 80)),
-    count = frequenciesHz.length,
-    every = Math.ceil(count / most);
+  const mostTicks = Math.max(2, Math.floor((width - 80) / 80));
+  const count = frequenciesHz.length;
+  const places = [...frequenciesHz.keys()];
   const spanHz = (frequenciesHz.at(-1) ?? 0) - (frequenciesHz[0] ?? 0);
-  const unitHz =
-    [1, 2, 5, 10]
-      .map((factor) => factor * 10 ** Math.floor(Math.log10(spanHz / most)))
-      .find((hz) => spanHz / hz <= most) ?? 1;
-  const roundHz = (k: number) => Math.floor((frequenciesHz[k] ?? NaN) / unitHz) * unitHz;
-  const round = [...frequenciesHz.keys()].filter(
-    (k) => roundHz(k) > roundHz(k - 1) && (frequenciesHz[k] ?? 0) - roundHz(k) < unitHz / 25,
-  );
-  const useRound =
-    count > 100 && round.length >= 2 && round.every((k, n) => k - (round[n - 1] ?? -count) > (0.6 * count) / most);
+  const decadeHz = 10 ** Math.floor(Math.log10(spanHz / mostTicks));
+  const unitHz = [1, 2, 5, 10].map((factor) => factor * decadeHz).find((hz) => spanHz / hz <= mostTicks) ?? 1;
+  const roundHz = (at: number) => Math.floor((frequenciesHz[at] ?? NaN) / unitHz) * unitHz;
+  const isRound = (at: number) => roundHz(at) > roundHz(at - 1) && (frequenciesHz[at] ?? 0) - roundHz(at) < unitHz / 25;
+  const roundPlaces = places.filter(isRound);
+  const leastApart = (0.6 * count) / mostTicks;
+  const standApart = roundPlaces.every((at, index) => at - (roundPlaces[index - 1] ?? -count) > leastApart);
+  const useRound = count > 100 && roundPlaces.length >= 2 && standApart;
+  const every = Math.ceil(count / mostTicks);
+  const tickPlaces = useRound ? roundPlaces : places.filter((at) => at % every === 0);
   return {
     domain: [0, count],
-    ticks: (useRound ? round : [...frequenciesHz.keys()].filter((k) => k % every === 0)).map((k) => k + 0.5),
+    ticks: tickPlaces.map((at) => at + 0.5),
     tickFormat: (at: number) =>
       useRound ? String(roundHz(Math.floor(at)) / 1e6) : mhz(frequenciesHz[Math.floor(at)] ?? 0),
     label: "Frequency (MHz)",
@@ -83,9 +89,10 @@ export function frequencyAxis(frequenciesHz: number[], width: number): Plot.Scal
 export function gaps(values: (number | null)[]): Plot.Markish {
   const runs: { from: number; to: number }[] = [];
   values.forEach((value, at) => {
+    if (value !== null) return;
     const last = runs.at(-1);
-    if (value === null && last?.to === at) last.to++;
-    else if (value === null) runs.push({ from: at, to: at + 1 });
+    if (last?.to === at) last.to++;
+    else runs.push({ from: at, to: at + 1 });
   });
   return Plot.rect(runs, { x1: "from", x2: "to", fill: GAP });
 }

@@ -40,16 +40,11 @@ export function select(options: string[], chosen: number, choose: (index: number
 /** A heading that begins with ">" is of a column of numbers. */
 export function table(headings: string[], rows: Content[][]): HTMLElement {
   const align = (column: number) => ({ className: headings[column]?.startsWith(">") ? "number" : "" });
-  return el(
-    "div",
-    { className: "scroller" },
-    el(
-      "table",
-      {},
-      el("thead", {}, el("tr", {}, ...headings.map((text, column) => el("th", align(column), text.replace(/^>/, ""))))),
-      el("tbody", {}, ...rows.map((row) => el("tr", {}, ...row.map((cell, column) => el("td", align(column), cell))))),
-    ),
-  );
+  const headingCells = headings.map((text, column) => el("th", align(column), text.replace(/^>/, "")));
+  const line = (row: Content[]) => el("tr", {}, ...row.map((cell, column) => el("td", align(column), cell)));
+  const head = el("thead", {}, el("tr", {}, ...headingCells));
+  const body = el("tbody", {}, ...rows.map(line));
+  return el("div", { className: "scroller" }, el("table", {}, head, body));
 }
 
 export function swatch(color: string, text: string): HTMLElement {

@@ -10,16 +10,16 @@ import { NodeTable, summary } from "./fleet/nodes";
 import { Occupancy } from "./fleet/occupancy";
 import { Plans } from "./fleet/plans";
 
-const POLL_MS = 3000,
-  TIMEOUT_MS = 20_000;
+const POLL_MS = 3000;
+const TIMEOUT_MS = 20_000;
 
-const alarm = el("p", { className: "changed", hidden: true, role: "alert" }),
-  tiles = el("div", { className: "tiles" }),
-  alerts = el("section", { id: "alerts" }),
-  footer = el("footer");
-const occupancy = new Occupancy(),
-  nodes = new NodeTable(),
-  plans = new Plans(refresh);
+const alarm = el("p", { className: "changed", hidden: true, role: "alert" });
+const tiles = el("div", { className: "tiles" });
+const alerts = el("section", { id: "alerts" });
+const footer = el("footer");
+const occupancy = new Occupancy();
+const nodes = new NodeTable();
+const plans = new Plans(refresh);
 
 function warn(text: string | undefined): void {
   alarm.textContent = text ?? "";
@@ -49,31 +49,12 @@ async function poll(): Promise<void> {
   setTimeout(() => void poll(), POLL_MS);
 }
 
-document.body.append(
-  gapPattern(),
-  el(
-    "main",
-    { className: "fleet" },
-    el(
-      "header",
-      {},
-      el("p", { className: "kicker" }, "edgeocc hub"),
-      el("h1", {}, "Fleet"),
-      el(
-        "nav",
-        {},
-        ...["Map", "Compare", "Nodes", "Alerts", "Plans"].map((name) =>
-          el("a", { href: `#${name.toLowerCase()}` }, name),
-        ),
-      ),
-    ),
-    alarm,
-    tiles,
-    ...occupancy.elements,
-    nodes.element,
-    alerts,
-    plans.element,
-    footer,
-  ),
-);
+function header(): HTMLElement {
+  const link = (name: string) => el("a", { href: `#${name.toLowerCase()}` }, name);
+  const navigation = el("nav", {}, ...["Map", "Compare", "Nodes", "Alerts", "Plans"].map(link));
+  return el("header", {}, el("p", { className: "kicker" }, "edgeocc hub"), el("h1", {}, "Fleet"), navigation);
+}
+
+const sections = [...occupancy.elements, nodes.element, alerts, plans.element];
+document.body.append(gapPattern(), el("main", { className: "fleet" }, header(), alarm, tiles, ...sections, footer));
 void poll();

@@ -16,32 +16,40 @@ export const fixed = (value: number | null | undefined, decimals = 1): string =>
   value == null || Number.isNaN(value) ? "–" : value.toFixed(decimals).replace("-", "−");
 
 /** Rounding never turns a little into nothing, or nearly all into all. */
-export const pct = (value: number | null | undefined): string =>
-  value == null ? "–" : value > 0 && value < 0.05 ? "<0.1" : value < 100 && value >= 99.95 ? ">99.9" : fixed(value);
+export function pct(value: number | null | undefined): string {
+  if (value == null) return "–";
+  if (value > 0 && value < 0.05) return "<0.1";
+  if (value < 100 && value >= 99.95) return ">99.9";
+  return fixed(value);
+}
 
 /** Rounded outward. */
-export const interval = (share: Share | null): string =>
-  share ? `${fixed(Math.floor(10 * share.lowPct) / 10)} – ${fixed(Math.ceil(10 * share.highPct) / 10)}` : "–";
+export function interval(share: Share | null): string {
+  if (!share) return "–";
+  const lowPct = Math.floor(10 * share.lowPct) / 10;
+  const highPct = Math.ceil(10 * share.highPct) / 10;
+  return `${fixed(lowPct)} – ${fixed(highPct)}`;
+}
 
-export const duration = (seconds: number | null): string =>
-  seconds == null
-    ? "–"
-    : seconds < 0.9995
-      ? `${trimmed(1000 * seconds, 1)} ms`
-      : seconds < 120
-        ? `${trimmed(seconds, 1)} s`
-        : seconds < 7200
-          ? `${trimmed(seconds / 60, 1)} min`
-          : seconds <= 72 * 3600
-            ? `${trimmed(seconds / 3600, 1)} h`
-            : `${trimmed(seconds / 86400, 1)} days`;
+export const shareText = (share: Share | null | undefined): string =>
+  share ? `${pct(share.pct)} % (${interval(share)})` : NOT_OBSERVED;
+
+export function duration(seconds: number | null): string {
+  if (seconds == null) return "–";
+  if (seconds < 0.9995) return `${trimmed(1000 * seconds, 1)} ms`;
+  if (seconds < 120) return `${trimmed(seconds, 1)} s`;
+  if (seconds < 7200) return `${trimmed(seconds / 60, 1)} min`;
+  if (seconds <= 72 * 3600) return `${trimmed(seconds / 3600, 1)} h`;
+  return `${trimmed(seconds / 86400, 1)} days`;
+}
 
 export const count = (value: number, noun: string): string =>
   `${value.toLocaleString("en")} ${noun}${value === 1 ? "" : "s"}`;
 
 export function span(values: (number | null)[], format: (value: number) => string): string | null {
   const known = values.filter((value) => value !== null).sort((a, b) => a - b);
-  return known.length === 0
-    ? null
-    : [...new Set([known[0] ?? 0, known.at(-1) ?? 0].map((value) => format(value)))].join(" to ");
+  if (known.length === 0) return null;
+  const lowest = format(known[0] ?? 0);
+  const highest = format(known.at(-1) ?? 0);
+  return lowest === highest ? lowest : `${lowest} to ${highest}`;
 }

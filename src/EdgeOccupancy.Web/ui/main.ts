@@ -5,8 +5,8 @@ import type { Report } from "./model";
 import { showNode } from "./views/node";
 import { showReport } from "./views/report";
 
-const main = el("main"),
-  embedded = document.getElementById("report");
+const main = el("main");
+const embedded = document.getElementById("report");
 document.body.append(gapPattern(), main);
 if (embedded) void showReport(JSON.parse(embedded.textContent) as Report, main);
 else showNode(main);

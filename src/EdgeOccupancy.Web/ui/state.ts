@@ -24,8 +24,10 @@ export class State {
     this.figures = recorded;
     this.shown = [...report.channels.keys()];
     // A channel that is always on shows nothing over time.
-    const interest = (index: number) =>
-      (report.channels[index]?.share?.pct ?? -200) < 98 ? (report.channels[index]?.share?.pct ?? -200) : 0.1;
+    const interest = (index: number) => {
+      const occupancyPct = report.channels[index]?.share?.pct ?? -200;
+      return occupancyPct < 98 ? occupancyPct : 0.1;
+    };
     this.selected =
       report.complaint?.channel ??
       this.shown.reduce((best, index) => (interest(index) > interest(best) ? index : best), 0);

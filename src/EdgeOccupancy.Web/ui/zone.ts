@@ -23,13 +23,15 @@ export class Zone {
   ) {}
 
   localS(utcS: number): number {
-    return utcS + ((this.offsetsS.findLast(([fromS]) => fromS <= utcS) ?? this.offsetsS[0])?.[1] ?? 0);
+    const change = this.offsetsS.findLast(([fromS]) => fromS <= utcS) ?? this.offsetsS[0];
+    const offsetS = change?.[1] ?? 0;
+    return utcS + offsetS;
   }
 
   /** Reads the value of a datetime-local input. */
   parse(text: string): number {
-    const localS = Date.parse(`${text}Z`) / 1000,
-      guessS = 2 * localS - this.localS(localS);
+    const localS = Date.parse(`${text}Z`) / 1000;
+    const guessS = 2 * localS - this.localS(localS);
     return localS - (this.localS(guessS) - guessS);
   }
 
@@ -43,7 +45,9 @@ export class Zone {
 
   day(utcS: number): string {
     const iso = this.iso(utcS);
-    return `${Number(iso.slice(8, 10))} ${MONTHS[Number(iso.slice(5, 7)) - 1] ?? ""}`;
+    const dayOfMonth = Number(iso.slice(8, 10));
+    const month = MONTHS[Number(iso.slice(5, 7)) - 1] ?? "";
+    return `${dayOfMonth} ${month}`;
   }
 
   date(utcS: number): string {
@@ -54,7 +58,10 @@ export class Zone {
     return `${this.day(utcS)} ${this.time(utcS)}`;
   }
 
-  /** For an axis that counts rows, so that a pause between campaigns takes no room: the rows at which a round local time begins. */
+  /**
+   * For an axis that counts rows, so that a pause between campaigns takes no room: the rows at which a round local time
+   * begins.
+   */
   axis(
     startsS: number[],
     stepS: number,
@@ -62,23 +69,20 @@ export class Zone {
   ): { domain: number[]; ticks: number[]; tickFormat: (row: number) => string; label: string } {
     const unitS =
       TICK_UNITS_S.find((each) => each >= stepS && (startsS.length * stepS) / each <= mostTicks) ?? Infinity;
-    const part = (row: number, lengthS: number) =>
-      Math.floor(this.localS(startsS[row] ?? (startsS[0] ?? 0) - stepS) / lengthS);
+    const beforeFirstS = (startsS[0] ?? 0) - stepS;
+    const periodOf = (row: number, lengthS: number) => Math.floor(this.localS(startsS[row] ?? beforeFirstS) / lengthS);
+    const beginsPeriod = (row: number, lengthS: number) => periodOf(row, lengthS) !== periodOf(row - 1, lengthS);
+    const leastRowsApart = (0.7 * startsS.length) / mostTicks;
     const ticks: number[] = [];
     for (const row of startsS.keys()) {
-      if (
-        part(row, unitS) !== part(row - 1, unitS) &&
-        row - (ticks.at(-1) ?? -Infinity) >= (0.7 * startsS.length) / mostTicks
-      )
-        ticks.push(row);
+      const rowsSinceTick = row - (ticks.at(-1) ?? -Infinity);
+      if (beginsPeriod(row, unitS) && rowsSinceTick >= leastRowsApart) ticks.push(row);
     }
     return {
       domain: [0, startsS.length],
       ticks: ticks.length > 0 ? ticks : [0],
       tickFormat: (row) =>
-        part(row, DAY_S) !== part(row - 1, DAY_S)
-          ? this.day(startsS[row] ?? 0)
-          : this.time(startsS[row] ?? 0, unitS < 60),
+        beginsPeriod(row, DAY_S) ? this.day(startsS[row] ?? 0) : this.time(startsS[row] ?? 0, unitS < 60),
       label: `Time (${this.name})`,
     };
   }

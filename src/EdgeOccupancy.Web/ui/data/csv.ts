@@ -17,8 +17,9 @@ const line = (cells: Cell[]): string => `${cells.map(cell).join(",")}\n`;
 
 export function channelsCsv(report: Report, figures: Figures): string[] {
   const heading =
-    "frequency_hz,bandwidth_hz,name,observations,occupancy_pct,occupancy_low_pct,occupancy_high_pct,busy_hour_pct,busy_hour_start_utc," +
-    "threshold_db,level_max_db,level_unit,revisit_s,mean_transmission_s,covered_pct,band,user_type,flags\n";
+    "frequency_hz,bandwidth_hz,name,observations,occupancy_pct,occupancy_low_pct,occupancy_high_pct," +
+    "busy_hour_pct,busy_hour_start_utc,threshold_db,level_max_db,level_unit,revisit_s,mean_transmission_s," +
+    "covered_pct,band,user_type,flags\n";
   return [
     heading,
     ...figures.channels.map((each) =>
@@ -54,7 +55,8 @@ export function intervalsCsv(figures: Figures): string[] {
       return figures.channels
         .map((channel, index) => {
           const at = index * figures.startsS.length + row;
-          return `${start},${figures.stepS},${channel.frequencyHz},${figures.coveredS[at] ? Number(figures.pct[at]?.toFixed(2)) : ""}\n`;
+          const occupancyPct = figures.coveredS[at] ? Number(figures.pct[at]?.toFixed(2)) : "";
+          return `${start},${figures.stepS},${channel.frequencyHz},${occupancyPct}\n`;
         })
         .join("");
     }),

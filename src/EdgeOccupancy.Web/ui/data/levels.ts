@@ -11,22 +11,24 @@ export function sumAbove(firstClassDb: number, values: number[], aboveDb: number
   return sum;
 }
 
-/** The share of a step that was busy within a range of levels. At the recorded threshold, the busy observations are the strongest. */
+/**
+ * The share of a step that was busy within a range of levels. At the recorded threshold, the busy observations are the
+ * strongest.
+ */
 export function busyShare(step: Histogram, thresholdDb: number | null, range = ALL_LEVELS): number {
   const above = (db: number) => sumAbove(step.firstClassDb, step.counts, db);
   const busy = thresholdDb === null ? step.busy : above(thresholdDb);
-  return (
-    (range === ALL_LEVELS ? busy : Math.max(0, Math.min(busy, above(range.aboveDb)) - above(range.upToDb))) /
-    step.observations
-  );
+  if (range === ALL_LEVELS) return busy / step.observations;
+  const busyInRange = Math.max(0, Math.min(busy, above(range.aboveDb)) - above(range.upToDb));
+  return busyInRange / step.observations;
 }
 
 /** Wilson's interval: the cautious form, which takes every observation for a separate chance. */
 export function cautious(share: number, observations: number): Share | null {
   if (!(observations > 0)) return null;
   const unseen = 1.959964 ** 2 / observations;
-  const middle = (share + unseen / 2) / (1 + unseen),
-    half = Math.sqrt(unseen * share * (1 - share) + unseen ** 2 / 4) / (1 + unseen);
+  const middle = (share + unseen / 2) / (1 + unseen);
+  const half = Math.sqrt(unseen * share * (1 - share) + unseen ** 2 / 4) / (1 + unseen);
   return {
     pct: 100 * share,
     lowPct: 100 * Math.max(0, Math.min(share, middle - half)),
@@ -36,9 +38,9 @@ export function cautious(share: number, observations: number): Share | null {
 
 /** Steps are weighted by the time that they cover. */
 export function shareOver(steps: Histogram[], thresholdDb: number | null, range = ALL_LEVELS): Share | null {
-  let busyS = 0,
-    coveredS = 0,
-    weightS2 = 0;
+  let busyS = 0;
+  let coveredS = 0;
+  let weightS2 = 0;
   for (const step of steps) {
     busyS += step.coveredS * busyShare(step, thresholdDb, range);
     coveredS += step.coveredS;
@@ -49,23 +51,21 @@ export function shareOver(steps: Histogram[], thresholdDb: number | null, range 
 
 export function shareOfPeriod(channel: Channel, thresholdDb: number, range = ALL_LEVELS): Share | null {
   const aboveS = (db: number) => sumAbove(channel.firstClassDb, channel.levelsS, db);
-  return cautious(
-    Math.max(0, aboveS(Math.max(thresholdDb, range.aboveDb)) - aboveS(range.upToDb)) / aboveS(-Infinity),
-    channel.effectiveObservations,
-  );
+  const busyS = Math.max(0, aboveS(Math.max(thresholdDb, range.aboveDb)) - aboveS(range.upToDb));
+  return cautious(busyS / aboveS(-Infinity), channel.effectiveObservations);
 }
 
 /** The share of the time, in percent, by class. */
 export function distribution(steps: Histogram[]): Map<number, number> {
-  const coveredS = steps.reduce((sum, step) => sum + step.coveredS, 0),
-    shares = new Map<number, number>();
+  const coveredS = steps.reduce((sum, step) => sum + step.coveredS, 0);
+  const shares = new Map<number, number>();
   for (const step of steps) {
-    step.counts.forEach((count, k) =>
-      shares.set(
-        step.firstClassDb + k,
-        (shares.get(step.firstClassDb + k) ?? 0) + (((100 * count) / step.observations) * step.coveredS) / coveredS,
-      ),
-    );
+    step.counts.forEach((count, k) => {
+      const classDb = step.firstClassDb + k;
+      const ofStepPct = (100 * count) / step.observations;
+      const ofAllPct = (ofStepPct * step.coveredS) / coveredS;
+      shares.set(classDb, (shares.get(classDb) ?? 0) + ofAllPct);
+    });
   }
   return shares;
 }

@@ -11,34 +11,40 @@ export interface Histogram {
 }
 
 export async function inflate(base64: string): Promise<Uint8Array> {
-  const text = atob(base64),
-    bytes = new Uint8Array(text.length);
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-  return new Uint8Array(
-    await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer(),
-  );
+  const inflated = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(inflated).arrayBuffer());
 }
 
 /** Reports/HistogramSeries.cs describes the bytes. */
 export function histogramsOf(channel: Channel, bytes: Uint8Array): Histogram[] {
-  let at = channel.histogramsAt,
-    step = 0;
-  const next = (): number => {
-    for (let value = 0, scale = 1; ; scale *= 128) {
-      const part = bytes[at++] ?? 0;
+  let at = channel.histogramsAt;
+  let step = 0;
+  const readVarint = (): number => {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const part = bytes[at] ?? 0;
+      at++;
       value += (part & 127) * scale;
       if (part < 128) return value;
     }
   };
   const histograms: Histogram[] = [];
   while (at < channel.histogramsAt + channel.histogramsBytes) {
-    step += next();
-    const coveredS = next() / 1000,
-      busy = next(),
-      zigzag = next(),
-      counts: number[] = [];
+    step += readVarint();
+    const coveredS = readVarint() / 1000;
+    const busy = readVarint();
+    const zigzag = readVarint();
+    const classes = readVarint();
+    const counts: number[] = [];
     let observations = 0;
-    for (let left = next(); left > 0; left--) observations += counts[counts.push(next()) - 1] ?? 0;
+    for (let k = 0; k < classes; k++) {
+      const count = readVarint();
+      counts.push(count);
+      observations += count;
+    }
     histograms.push({
       startS: step * channel.histogramStepS,
       coveredS,

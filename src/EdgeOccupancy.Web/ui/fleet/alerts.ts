@@ -1,12 +1,12 @@
 import { el, fill, note, table } from "../dom";
 import { shortTime, type Alert } from "./model";
 
-const MOST_RAISED = 200,
-  MOST_PAST = 15;
+const MOST_RAISED = 200;
+const MOST_PAST = 15;
 
 export function showAlerts(alerts: Alert[], into: HTMLElement): void {
-  const raised = alerts.filter((alert) => alert.standing),
-    past = alerts.filter((alert) => !alert.standing).slice(0, MOST_PAST);
+  const raised = alerts.filter((alert) => alert.standing);
+  const past = alerts.filter((alert) => !alert.standing).slice(0, MOST_PAST);
   const rows = (some: Alert[]) =>
     table(
       ["Time", "Node", "Kind", "State", "Message"],

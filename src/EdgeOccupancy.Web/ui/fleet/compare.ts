@@ -44,12 +44,23 @@ export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
   );
 }
 
+function intervalOf(site: SiteTotal): string {
+  if (site.occupancy_pct === null) return "–";
+  const lowPct = site.occupancy_low_pct ?? 0;
+  const highPct = site.occupancy_high_pct ?? 100;
+  return interval({ pct: site.occupancy_pct, lowPct, highPct });
+}
+
 /** Those being compared, and then the busiest. */
 export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: string) => void): Content[] {
   const rank = (site: SiteTotal) => (chosen.includes(site.node) ? 1000 : 0) + (site.occupancy_pct ?? -1);
-  const listed = sites.toSorted((a, b) => rank(b) - rank(a)).slice(0, MOST_LISTED),
-    observed = sites.filter((site) => chosen.includes(site.node) && site.occupancy_pct !== null);
+  const listed = sites.toSorted((a, b) => rank(b) - rank(a)).slice(0, MOST_LISTED);
+  const observed = sites.filter((site) => chosen.includes(site.node) && site.occupancy_pct !== null);
   const level = (db: number | null, site: SiteTotal) => (db === null ? "–" : `${fixed(db)} ${site.level_unit}`);
+  const picker = (node: string) => {
+    const box = el("input", { type: "checkbox", checked: chosen.includes(node), onchange: () => toggle(node) });
+    return el("label", { className: "pick" }, box, node);
+  };
   const alike = observed.every(
     (site) =>
       site.level_unit === "dBuV/m" &&
@@ -71,21 +82,10 @@ export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: s
         "Flags",
       ],
       listed.map((site) => [
-        el(
-          "label",
-          { className: "pick" },
-          el("input", { type: "checkbox", checked: chosen.includes(site.node), onchange: () => toggle(site.node) }),
-          site.node,
-        ),
+        picker(site.node),
         site.name,
         site.occupancy_pct === null ? NOT_OBSERVED : pct(site.occupancy_pct),
-        site.occupancy_pct === null
-          ? "–"
-          : interval({
-              pct: site.occupancy_pct,
-              lowPct: site.occupancy_low_pct ?? 0,
-              highPct: site.occupancy_high_pct ?? 100,
-            }),
+        intervalOf(site),
         pct(site.busy_hour_pct),
         pct(site.covered_pct),
         level(site.threshold_db, site),
@@ -101,7 +101,9 @@ export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: s
     observed.length > 1 &&
       !alike &&
       note(
-        "These sites do not share one threshold in dBuV/m and one channel width, so a signal may count at one and not at another. For a border case, calibrate both and set a common threshold.",
+        "These sites do not share one threshold in dBuV/m and one channel width, " +
+          "so a signal may count at one and not at another. " +
+          "For a border case, calibrate both and set a common threshold.",
       ),
   ];
 }

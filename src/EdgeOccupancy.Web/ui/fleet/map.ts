@@ -14,25 +14,33 @@ const MOST_LABELLED = 60;
 const colour = (occupancyPct: number): string => interpolateYlOrRd(Math.sqrt(occupancyPct / 100));
 
 /** The outline is cut for a globe. On a flat map, a ring that crosses the date line must go on past it. */
+function unwrapped(ring: number[][]): L.LatLngTuple[] {
+  let previousDeg = ring[0]?.[0] ?? 0;
+  return ring.map(([longitudeDeg = 0, latitudeDeg = 0]): L.LatLngTuple => {
+    const turns = Math.round((previousDeg - longitudeDeg) / 360);
+    previousDeg = longitudeDeg + 360 * turns;
+    return [latitudeDeg, previousDeg];
+  });
+}
+
 function countries(): L.LatLngTuple[][][] {
   const topology = world as unknown as Topology<{ countries: GeometryCollection }>;
-  return feature(topology, topology.objects.countries)
-    .features.flatMap(({ geometry }) =>
-      geometry.type === "MultiPolygon"
-        ? geometry.coordinates
-        : geometry.type === "Polygon"
-          ? [geometry.coordinates]
-          : [],
-    )
-    .map((rings) =>
-      rings.map((ring) => {
-        let previous = ring[0]?.[0] ?? 0;
-        return ring.map(([longitude = 0, latitude = 0]): L.LatLngTuple => [
-          latitude,
-          (previous = longitude + 360 * Math.round((previous - longitude) / 360)),
-        ]);
-      }),
-    );
+  const polygons = feature(topology, topology.objects.countries).features.flatMap(({ geometry }) => {
+    if (geometry.type === "MultiPolygon") return geometry.coordinates;
+    return geometry.type === "Polygon" ? [geometry.coordinates] : [];
+  });
+  return polygons.map((rings) => rings.map(unwrapped));
+}
+
+function coverageClass(site: SiteTotal): string {
+  if (site.occupancy_pct === null) return "gap";
+  return site.covered_pct < 50 ? "thin" : "";
+}
+
+function describe(site: SiteTotal): string {
+  const name = site.name ? `${site.node} · ${site.name}` : site.node;
+  if (site.occupancy_pct === null) return `${name}: ${NOT_OBSERVED}`;
+  return `${name}: ${pct(site.occupancy_pct)} %, covered for ${pct(site.covered_pct)} % of the period`;
 }
 
 export class SiteMap {
@@ -56,7 +64,7 @@ export class SiteMap {
   constructor(private readonly choose: (node: string) => void) {}
 
   show(overview: Overview, sites: SiteTotal[]): void {
-    const map = (this.map ??= this.create(overview));
+    this.map ??= this.create(overview);
     const placed = sites.flatMap((site) =>
       site.latitude_deg === null || site.longitude_deg === null
         ? []
@@ -64,8 +72,12 @@ export class SiteMap {
     );
     this.markers.clearLayers();
     for (const { site, at } of placed) this.marker(site, at, placed.length <= MOST_LABELLED).addTo(this.markers);
-    if (this.fitted !== (this.fitted = placed.map(({ site }) => site.node).join()) && placed.length > 0) {
-      map.fitBounds(L.latLngBounds(placed.map(({ at }) => at)), { padding: [60, 60], maxZoom: 11, animate: false });
+    const nodes = placed.map(({ site }) => site.node).join();
+    if (nodes === this.fitted) return;
+    this.fitted = nodes;
+    if (placed.length > 0) {
+      const bounds = L.latLngBounds(placed.map(({ at }) => at));
+      this.map.fitBounds(bounds, { padding: [60, 60], maxZoom: 11, animate: false });
     }
   }
 
@@ -80,11 +92,8 @@ export class SiteMap {
       attributionControl: false,
     });
     // Leaflet takes credits as HTML.
-    const credit = el(
-      "span",
-      {},
-      ["Leaflet", "Outline: Natural Earth", overview.tiles && overview.tiles_attribution].filter(Boolean).join(" · "),
-    ).outerHTML;
+    const sources = ["Leaflet", "Outline: Natural Earth", overview.tiles && overview.tiles_attribution];
+    const credit = el("span", {}, sources.filter(Boolean).join(" · ")).outerHTML;
     L.control.attribution({ prefix: credit }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
     // Under the tiles, so that it shows wherever they fail to load.
@@ -104,22 +113,21 @@ export class SiteMap {
   }
 
   private marker(site: SiteTotal, at: L.LatLng, isLabelled: boolean): L.Marker {
-    const value = site.occupancy_pct,
-      size = isLabelled ? 40 : 14;
+    const value = site.occupancy_pct;
+    const size = isLabelled ? 40 : 14;
     const disc = el(
       "div",
-      { className: `site ${value === null ? "gap" : site.covered_pct < 50 ? "thin" : ""}` },
+      { className: `site ${coverageClass(site)}` },
       isLabelled && pct(value),
       isLabelled && el("small", {}, site.node),
     );
     disc.dataset.node = site.node;
     if (value !== null) Object.assign(disc.style, { backgroundColor: colour(value), color: value > 40 ? "white" : "" });
-    const about = `${site.node}${site.name ? ` · ${site.name}` : ""}: ${value === null ? NOT_OBSERVED : `${pct(value)} %, covered for ${pct(site.covered_pct)} % of the period`}`;
     return L.marker(at, {
       icon: L.divIcon({ html: disc, className: "", iconSize: [size, size] }),
       zIndexOffset: Math.round(10 * (value ?? -1)),
     })
-      .bindTooltip(el("span", {}, about))
+      .bindTooltip(el("span", {}, describe(site)))
       .on("click", () => this.choose(site.node));
   }
 }

@@ -12,9 +12,9 @@ const needsAttention = (member: Member): boolean =>
 export function summary({ overview, members }: Fleet): HTMLElement[] {
   const tile = (name: string, value: string, isWell: boolean) =>
     el("div", { className: `tile ${isWell ? "good" : "bad"}` }, el("span", {}, name), el("b", {}, value));
-  const online = members.filter((member) => member.state === "online").length,
-    alerted = members.filter((member) => member.alerts.length > 0).length,
-    failed = members.filter(planFailed).length;
+  const online = members.filter((member) => member.state === "online").length;
+  const alerted = members.filter((member) => member.alerts.length > 0).length;
+  const failed = members.filter(planFailed).length;
   return [
     tile(
       "Online",
@@ -30,25 +30,29 @@ export function summary({ overview, members }: Fleet): HTMLElement[] {
 const twoLines = (main: Content, below: Content, className = ""): HTMLElement =>
   el("div", {}, el("span", { className }, main), below && el("small", {}, below));
 
-function row(member: Member): Content[] {
+function links(member: Member): HTMLElement {
   const lastS = Date.parse(member.last_record_utc ?? "") / 1000;
   // The link must stay the same between refreshes, so its period begins at a midnight.
-  const since = (days: number) =>
-    Number.isNaN(lastS) ? "" : `&from=${isoOf(86400 * (Math.floor(lastS / 86400) - days))}`;
-  const link = (text: string, route: string, query: string, download = "") =>
-    el("a", { href: `${route}?node=${encodeURIComponent(member.node)}${query}`, ...(download && { download }) }, text);
+  const weekAgoS = 86400 * (Math.floor(lastS / 86400) - 7);
+  const lastWeek = Number.isNaN(lastS) ? "" : `&from=${isoOf(weekAgoS)}`;
+  const node = `node=${encodeURIComponent(member.node)}`;
+  const csv = `api/v1/export?${node}${lastWeek}&per=interval&format=csv`;
+  return el(
+    "span",
+    { className: "links" },
+    el("a", { href: `report.html?${node}${lastWeek}` }, "week"),
+    el("a", { href: `report.html?${node}` }, "all"),
+    el("a", { href: csv, download: `${member.node}.csv` }, "CSV"),
+  );
+}
+
+function row(member: Member): Content[] {
+  const alerts = member.alerts.filter((kind) => kind !== "silent");
+  const nextCampaign = member.next_campaign_utc && `next campaign: ${shortTime(member.next_campaign_utc)}`;
+  const remarks = [...alerts, nextCampaign].filter(Boolean).join(", ");
   return [
     twoLines(el("b", {}, member.node), member.name),
-    twoLines(
-      member.state,
-      [
-        ...member.alerts.filter((kind) => kind !== "silent"),
-        member.next_campaign_utc && `next campaign: ${shortTime(member.next_campaign_utc)}`,
-      ]
-        .filter(Boolean)
-        .join(", "),
-      `state ${member.state}`,
-    ),
+    twoLines(member.state, remarks, `state ${member.state}`),
     shortTime(member.last_record_utc),
     pct(member.covered_pct),
     twoLines(fixed(member.clock_error_s, 0), member.clock === "unsynchronised" && "not synchronised"),
@@ -60,14 +64,7 @@ function row(member: Member): Content[] {
       member.plan_version ?? "–",
       member.plan_state !== "applied" && member.plan_state && `new plan: ${member.plan_state}`,
     ),
-    member.entries > 0 &&
-      el(
-        "span",
-        { className: "links" },
-        link("week", "report.html", since(7)),
-        link("all", "report.html", ""),
-        link("CSV", "api/v1/export", `${since(7)}&per=interval&format=csv`, `${member.node}.csv`),
-      ),
+    member.entries > 0 && links(member),
   ];
 }
 
@@ -99,14 +96,14 @@ export class NodeTable {
 
   private draw(): void {
     const wanted = this.filter.value.trim().toLowerCase();
-    const found = this.members
-      .filter((member) =>
-        [member.node, member.name, member.state, ...member.groups, ...member.alerts].some((text) =>
-          text?.toLowerCase().includes(wanted),
-        ),
-      )
-      .sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
-    if (this.drawn === (this.drawn = JSON.stringify(found))) return;
+    const matches = (member: Member) => {
+      const texts = [member.node, member.name, member.state, ...member.groups, ...member.alerts];
+      return texts.some((text) => text?.toLowerCase().includes(wanted));
+    };
+    const found = this.members.filter(matches).sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
+    const content = JSON.stringify(found);
+    if (content === this.drawn) return;
+    this.drawn = content;
     fill(
       this.body,
       table(

@@ -14,11 +14,26 @@ const PERIODS: [name: string, seconds: number][] = [
   ["7 days", 604_800],
   ["28 days", 2_419_200],
 ];
-const STEPS_S = [1, 5, 10, 30, 60, 300, 900],
-  MOST_STEPS = "400",
-  MOST_COMPARED = 6,
-  FIRST_COMPARED = 3,
-  TIMEOUT_MS = 600_000;
+const STEPS_S = [1, 5, 10, 30, 60, 300, 900];
+const MOST_STEPS = "400";
+const MOST_COMPARED = 6;
+const FIRST_COMPARED = 3;
+const TIMEOUT_MS = 600_000;
+
+const sitesWithRecords = (fleet: Fleet): number => fleet.members.filter((member) => member.entries > 0).length;
+
+async function comparisonChart(query: Record<string, string>, nodes: string[]): Promise<HTMLElement[]> {
+  const parameters = new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS });
+  const route = `api/v1/compare?${parameters}`;
+  let steps: SiteStep[];
+  try {
+    steps = await get<SiteStep[]>(route, TIMEOUT_MS);
+  } catch (error) {
+    return [el("p", { className: "changed" }, (error as Error).message)];
+  }
+  const save = el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV");
+  return [overTime(steps, nodes), note(save)];
+}
 
 /** The choice of channel or band and time, and the map and comparison that answer it. */
 export class Occupancy {
@@ -75,28 +90,25 @@ export class Occupancy {
   ];
 
   show(fleet: Fleet): void {
-    const isFirst = !this.fleet,
-      hadBands = this.band.length > 0,
-      known = [...this.band.options].map((option) => option.value);
-    const hadSites = this.fleet?.members.filter((member) => member.entries > 0).length;
+    const isFirst = !this.fleet;
+    const hadBands = this.band.length > 0;
+    const known = [...this.band.options].map((option) => option.value);
+    const sitesBefore = this.fleet && sitesWithRecords(this.fleet);
     this.fleet = fleet;
-    this.band.append(
-      ...fleet.overview.bands
-        .filter((band) => !known.includes(band.name))
-        .map((band) =>
-          el("option", { value: band.name }, `${band.name} (${mhz(band.first_hz)}–${mhz(band.last_hz)} MHz)`),
-        ),
-    );
+    for (const band of fleet.overview.bands.filter((each) => !known.includes(each.name))) {
+      const text = `${band.name} (${mhz(band.first_hz)}–${mhz(band.last_hz)} MHz)`;
+      this.band.append(el("option", { value: band.name }, text));
+    }
     if (this.band.length === 0) {
       this.caption.textContent = "There are no records yet. A node sends its first when an interval ends.";
       if (isFirst) this.map.show(fleet.overview, []);
       return;
     }
     if (!hadBands && this.intervalS() < 60) this.period.selectedIndex = 0;
-    const isStale =
-      Date.now() > this.staleAtMs && !this.elements[0]?.contains(document.activeElement?.closest("input") ?? null);
-    if (isStale || !hadBands || hadSites !== fleet.members.filter((member) => member.entries > 0).length)
-      void this.load();
+    const focusedInput = document.activeElement?.closest("input") ?? null;
+    const isTyping = this.elements[0]?.contains(focusedInput);
+    const isStale = Date.now() > this.staleAtMs && !isTyping;
+    if (isStale || !hadBands || sitesBefore !== sitesWithRecords(fleet)) void this.load();
   }
 
   /** The shortest time that the intervals of all nodes divide. */
@@ -107,39 +119,28 @@ export class Occupancy {
 
   private async load(): Promise<void> {
     if (!this.fleet) return;
-    const { overview } = this.fleet,
-      stepS = this.intervalS(),
-      turn = ++this.turn;
-    const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0),
-      toS = stepS * Math.floor(Date.parse(this.end.value ? `${this.end.value}Z` : overview.time_utc) / 1000 / stepS);
+    const { overview } = this.fleet;
+    const stepS = this.intervalS();
+    this.turn++;
+    const turn = this.turn;
+    const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0);
+    const endUtc = this.end.value ? `${this.end.value}Z` : overview.time_utc;
+    const toS = stepS * Math.floor(Date.parse(endUtc) / 1000 / stepS);
     const query = {
       ...(this.frequency.value ? { frequency: `${this.frequency.value}M` } : { band: this.band.value }),
       ...(this.threshold.value && { threshold: this.threshold.value, unit: this.unit.value }),
       from: isoOf(toS - lengthS),
       to: isoOf(toS),
     };
-    const subject = `${this.frequency.value ? `${this.frequency.value} MHz` : this.band.value}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`,
-      route = `api/v1/map?${new URLSearchParams(query)}`;
+    const measured = this.frequency.value ? `${this.frequency.value} MHz` : this.band.value;
+    const subject = `${measured}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`;
+    const route = `api/v1/map?${new URLSearchParams(query)}`;
     this.caption.textContent = "Reading the records…";
     this.staleAtMs = Infinity;
     try {
-      const sites = await get<SiteTotal[]>(route, TIMEOUT_MS),
-        unplaced = sites.filter((site) => site.latitude_deg === null).length;
+      const sites = await get<SiteTotal[]>(route, TIMEOUT_MS);
       if (turn !== this.turn) return;
-      const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
-      fill(
-        this.caption,
-        subject,
-        leftOut > 0 &&
-          el(
-            "span",
-            { className: "missing" },
-            ` Left out, since their levels are not in ${this.unit.value}: records of ${count(leftOut, "node")}.`,
-          ),
-        unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`,
-        " ",
-        el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"),
-      );
+      this.describe(subject, sites, route);
       this.map.show(overview, sites);
       this.shown = { query, sites };
       // A long period changes little, and is costly to read.
@@ -150,6 +151,21 @@ export class Occupancy {
     }
   }
 
+  private describe(subject: string, sites: SiteTotal[], route: string): void {
+    const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
+    const unplaced = sites.filter((site) => site.latitude_deg === null).length;
+    const unit = this.unit.value;
+    const whyLeftOut = ` Left out, since their levels are not in ${unit}: records of ${count(leftOut, "node")}.`;
+    fill(
+      this.caption,
+      subject,
+      leftOut > 0 && el("span", { className: "missing" }, whyLeftOut),
+      unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`,
+      " ",
+      el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"),
+    );
+  }
+
   /** Figures of an earlier question must not stand under the new one. */
   private fail(error: unknown): void {
     fill(this.caption, el("span", { className: "missing" }, (error as Error).message));
@@ -158,15 +174,10 @@ export class Occupancy {
   }
 
   private compared(): string[] {
-    return (
-      this.chosen ??
-      this.shown?.sites
-        .filter((site) => site.occupancy_pct !== null)
-        .sort((a, b) => (b.occupancy_pct ?? 0) - (a.occupancy_pct ?? 0))
-        .slice(0, FIRST_COMPARED)
-        .map((site) => site.node) ??
-      []
-    );
+    if (this.chosen) return this.chosen;
+    const observed = this.shown?.sites.filter((site) => site.occupancy_pct !== null) ?? [];
+    const busiestFirst = observed.sort((a, b) => (b.occupancy_pct ?? 0) - (a.occupancy_pct ?? 0));
+    return busiestFirst.slice(0, FIRST_COMPARED).map((site) => site.node);
   }
 
   private toggle(node: string): void {
@@ -179,21 +190,12 @@ export class Occupancy {
 
   private async compare(): Promise<void> {
     if (!this.shown) return;
-    const { query, sites } = this.shown,
-      nodes = this.compared(),
-      turn = this.turn;
-    const route = `api/v1/compare?${new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS })}`;
+    const { query, sites } = this.shown;
+    const nodes = this.compared();
+    const turn = this.turn;
     const chart =
-      nodes.length === 0
-        ? [note("Choose sites below, or on the map.")]
-        : await get<SiteStep[]>(route, TIMEOUT_MS).then(
-            (steps) => [
-              overTime(steps, nodes),
-              note(el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV")),
-            ],
-            (error: unknown) => [el("p", { className: "changed" }, (error as Error).message)],
-          );
-    if (turn === this.turn && nodes.join() === this.compared().join())
-      fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
+      nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await comparisonChart(query, nodes);
+    const isStillWanted = turn === this.turn && nodes.join() === this.compared().join();
+    if (isStillWanted) fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
   }
 }

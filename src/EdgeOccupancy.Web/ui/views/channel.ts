@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { figure, gaps, GREY, highest, percentAxis, plot, RED, seriesColor, stepArea, tips } from "../charts";
 import { rowsAt } from "../data/figures";
 import { ALL_LEVELS, busyShare, type Range } from "../data/levels";
-import { controls, el, fill, labelled, legend, note, section, swatch, table } from "../dom";
+import { controls, el, fill, labelled, legend, note, section, swatch, table, type Content } from "../dom";
 import { channelName, duration, fixed, interval, mhz, NOT_OBSERVED, pct, width as widthText } from "../format";
 import type { Channel, User } from "../model";
 import type { State } from "../state";
@@ -21,22 +21,26 @@ const userColor = (channel: Channel, classDb: number): string => {
 
 /** The left of Figure 2 of SM.1793. Users are stacked, so the outline is the total. */
 function overTime(state: State): HTMLElement {
-  const { channel, zone, figures } = state,
-    startsS = rowsAt(state.report, channel.histogramStepS),
-    steps = new Map(state.steps(channel).map((step) => [step.startS, step]));
+  const { channel, zone, figures } = state;
+  const startsS = rowsAt(state.report, channel.histogramStepS);
+  const steps = new Map(state.steps(channel).map((step) => [step.startS, step]));
   const series = (range: Range) =>
     startsS.map((startS) => {
       const step = steps.get(startS);
       return step ? 100 * busyShare(step, figures.thresholdDb, range) : null;
     });
-  const total = series(ALL_LEVELS),
-    users = channel.users.map(series);
-  const stacked = users.map((_, top) =>
-    total.map((value, row) =>
-      value === null ? null : users.slice(0, top + 1).reduce((sum, user) => sum + (user[row] ?? 0), 0),
-    ),
-  );
+  const total = series(ALL_LEVELS);
+  const users = channel.users.map(series);
+  const sumOfUsers = (top: number, row: number) =>
+    users.slice(0, top + 1).reduce((sum, user) => sum + (user[row] ?? 0), 0);
+  const stacked = users.map((_, top) => total.map((value, row) => (value === null ? null : sumOfUsers(top, row))));
   const hasOthers = total.some((value, row) => (value ?? 0) - (stacked.at(-1)?.[row] ?? 0) > 1e-6);
+  const tip = (row: number) => {
+    const time = zone.dayTime(startsS[row] ?? 0);
+    if (total[row] === null) return `${time}\n${NOT_OBSERVED}`;
+    const byUser = channel.users.map((user, index) => `${pct(users[index]?.[row])} % ${userName(channel, user)}`);
+    return [time, `${pct(total[row])} % in all`, ...byUser].join("\n");
+  };
   return figure(
     `Occupancy over time, by user, in steps of ${duration(channel.histogramStepS)}`,
     (width) =>
@@ -48,18 +52,7 @@ function overTime(state: State): HTMLElement {
           hasOthers ? stepArea(total, OTHER) : null,
           ...stacked.map((values, index) => stepArea(values, seriesColor(index))).reverse(),
           Plot.ruleY([0]),
-          tips(
-            startsS.length,
-            (row) =>
-              `${zone.dayTime(startsS[row] ?? 0)}\n${
-                total[row] === null
-                  ? NOT_OBSERVED
-                  : [
-                      `${pct(total[row])} % in all`,
-                      ...channel.users.map((user, index) => `${pct(users[index]?.[row])} % ${userName(channel, user)}`),
-                    ].join("\n")
-              }`,
-          ),
+          tips(startsS.length, tip),
         ],
       }),
     legend(
@@ -136,72 +129,75 @@ function levels(channel: Channel): HTMLElement {
 function tiles({ channel, zone }: State): HTMLElement {
   const tile = (name: string, value: string, detail: string) =>
     el("div", { className: "tile" }, el("span", {}, name), el("b", {}, value), el("small", {}, detail));
+  const { share, busyHour, busyHourStartS } = channel;
+  const erlang = fixed((share?.pct ?? NaN) / 100, 3);
+  const looks = channel.observations.toLocaleString("en");
   return el(
     "div",
     { className: "tiles" },
-    tile(
-      "Occupancy",
-      `${pct(channel.share?.pct)} %`,
-      `95 %: ${interval(channel.share)} · ${fixed((channel.share?.pct ?? NaN) / 100, 3)} Erlang`,
-    ),
-    channel.busyHourStartS === null
+    tile("Occupancy", `${pct(share?.pct)} %`, `95 %: ${interval(share)} · ${erlang} Erlang`),
+    busyHourStartS === null
       ? tile("Busy hour", "–", "not known")
-      : tile(
-          "Busy hour",
-          `${pct(channel.busyHour?.pct)} %`,
-          `from ${zone.dayTime(channel.busyHourStartS)} · ${interval(channel.busyHour)}`,
-        ),
+      : tile("Busy hour", `${pct(busyHour?.pct)} %`, `from ${zone.dayTime(busyHourStartS)} · ${interval(busyHour)}`),
     tile("Mean transmission", duration(channel.transmissionS), `revisit time ${duration(channel.revisitS)}`),
-    tile(
-      "Observed",
-      `${fixed(channel.coveredPct)} %`,
-      `of the period · ${channel.observations.toLocaleString("en")} looks`,
-    ),
+    tile("Observed", `${fixed(channel.coveredPct)} %`, `of the period · ${looks} looks`),
   );
 }
 
-function breakdown({ channel, report, zone, figures }: State): HTMLElement {
-  const days = report.days.map((date, index) => ({ date, day: channel.days[index] }));
-  return el(
-    "div",
-    { className: "pair" },
-    channel.users.length > 0 &&
-      el(
-        "div",
-        {},
-        el("h3", {}, "Users, told apart by level"),
-        table(
-          ["User", ">Occupancy %", ">95 % interval"],
-          channel.users.map((user, index) => [
-            swatch(seriesColor(index), userName(channel, user)),
-            pct(user.share?.pct),
-            interval(user.share),
-          ]),
-        ),
+function byUser(channel: Channel): HTMLElement {
+  const rows = channel.users.map((user, index) => [
+    swatch(seriesColor(index), userName(channel, user)),
+    pct(user.share?.pct),
+    interval(user.share),
+  ]);
+  const grid = table(["User", ">Occupancy %", ">95 % interval"], rows);
+  return el("div", {}, el("h3", {}, "Users, told apart by level"), grid);
+}
+
+function byDay({ channel, report, zone }: State): HTMLElement {
+  const rows = report.days.map((date, index) => {
+    const day = channel.days[index];
+    const busyHourStart = day?.busyHourStartS ? zone.time(day.busyHourStartS) : "–";
+    return [date, day ? pct(day.pct) : NOT_OBSERVED, pct(day?.busyHourPct), busyHourStart];
+  });
+  return el("div", {}, el("h3", {}, "By day"), table(["Date", ">Occupancy %", ">Busy hour %", ">from"], rows));
+}
+
+function breakdown(state: State): HTMLElement {
+  const { channel, figures } = state;
+  const showsDays = channel.days.length > 1 && figures.thresholdDb === null;
+  return el("div", { className: "pair" }, channel.users.length > 0 && byUser(channel), showsDays && byDay(state));
+}
+
+function facts(channel: Channel): HTMLElement {
+  const items = [
+    `${widthText(channel.bandwidthHz)} wide`,
+    `type of user: ${channel.userType ?? "missing"}`,
+    `threshold ${fixed(channel.thresholdDb)} ${channel.unit}`,
+    ...channel.flags.map((flag) => flag.replace("_", " ")),
+  ];
+  return note(items.join(" · "));
+}
+
+function results(state: State): Content[] {
+  const { channel, report } = state;
+  if (channel.share === null) return [el("p", {}, "This channel was never observed, so nothing is known of it.")];
+  return [
+    tiles(state),
+    el("div", { className: "pair wide-left" }, overTime(state), levels(channel)),
+    channel.histogramStepS > report.map.stepS &&
+      note(
+        `To keep this file small, its level histograms have a step of ${duration(channel.histogramStepS)}. ` +
+          "For more detail, report a shorter period, or name the channel with --channel.",
       ),
-    channel.days.length > 1 &&
-      figures.thresholdDb === null &&
-      el(
-        "div",
-        {},
-        el("h3", {}, "By day"),
-        table(
-          ["Date", ">Occupancy %", ">Busy hour %", ">from"],
-          days.map(({ date, day }) => [
-            date,
-            day ? pct(day.pct) : NOT_OBSERVED,
-            pct(day?.busyHourPct),
-            day?.busyHourStartS ? zone.time(day.busyHourStartS) : "–",
-          ]),
-        ),
-      ),
-  );
+    breakdown(state),
+  ];
 }
 
 export function channelDetail(state: State): HTMLElement {
-  const title = el("span"),
-    body = el("div"),
-    { report } = state;
+  const title = el("span");
+  const body = el("div");
+  const { report } = state;
   const nearest = (hz: number) =>
     report.channels.reduce(
       (best, each, index) =>
@@ -218,28 +214,7 @@ export function channelDetail(state: State): HTMLElement {
     const { channel } = state;
     title.textContent = `Channel ${channelName(channel)}`;
     typed.value = mhz(channel.frequencyHz);
-    fill(
-      body,
-      note(
-        [
-          `${widthText(channel.bandwidthHz)} wide`,
-          `type of user: ${channel.userType ?? "missing"}`,
-          `threshold ${fixed(channel.thresholdDb)} ${channel.unit}`,
-          ...channel.flags.map((flag) => flag.replace("_", " ")),
-        ].join(" · "),
-      ),
-      ...(channel.share === null
-        ? [el("p", {}, "This channel was never observed, so nothing is known of it.")]
-        : [
-            tiles(state),
-            el("div", { className: "pair wide-left" }, overTime(state), levels(channel)),
-            channel.histogramStepS > report.map.stepS &&
-              note(
-                `To keep this file small, its level histograms have a step of ${duration(channel.histogramStepS)}. For more detail, report a shorter period, or name the channel with --channel.`,
-              ),
-            breakdown(state),
-          ]),
-    );
+    fill(body, facts(channel), ...results(state));
   });
   const result = section("channel", "", controls(labelled("Go to (MHz)", typed)), body);
   result.firstElementChild?.append(title);

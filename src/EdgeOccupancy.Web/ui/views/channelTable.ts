@@ -3,9 +3,9 @@ import { duration, fixed, interval, mhz, NOT_OBSERVED, pct } from "../format";
 import type { Channel } from "../model";
 import type { State } from "../state";
 
-const FIRST_ROWS = 40,
-  MORE_ROWS = 500,
-  ALL_PRINTED_UP_TO = 300;
+const FIRST_ROWS = 40;
+const MORE_ROWS = 500;
+const ALL_PRINTED_UP_TO = 300;
 
 interface Column {
   heading: string;
@@ -14,10 +14,9 @@ interface Column {
 }
 
 export function channelLink(state: State, index: number, text = mhz(state.channelAt(index).frequencyHz)): HTMLElement {
-  return Object.assign(
-    button(text, () => state.select(index)),
-    { className: "link" },
-  );
+  const link = button(text, () => state.select(index));
+  link.className = "link";
+  return link;
 }
 
 function columns(state: State): Column[] {
@@ -57,21 +56,24 @@ function columns(state: State): Column[] {
 }
 
 export function channelTable(state: State): HTMLElement {
-  const body = el("div"),
-    shown = columns(state),
-    many = state.report.channels.length > FIRST_ROWS;
-  let sortBy = many ? shown.findIndex((column) => column.heading === ">Busy %") : 0,
-    falling = many,
-    limit = FIRST_ROWS;
+  const body = el("div");
+  const shown = columns(state);
+  const many = state.report.channels.length > FIRST_ROWS;
+  let sortBy = many ? shown.findIndex((column) => column.heading === ">Busy %") : 0;
+  let falling = many;
+  let limit = FIRST_ROWS;
   const compare = (a: number, b: number) => {
     const [first, second] = [a, b].map((index) => shown[sortBy]?.key(state.channelAt(index)));
     // What is unknown goes last, whichever way the rest runs.
     if (first == null || second == null) return Number(first == null) - Number(second == null);
-    return (
-      (typeof first === "string"
-        ? first.localeCompare(String(second), "en", { numeric: true })
-        : first - Number(second)) * (falling ? -1 : 1)
-    );
+    const rising =
+      typeof first === "string" ? first.localeCompare(String(second), "en", { numeric: true }) : first - Number(second);
+    return falling ? -rising : rising;
+  };
+  const sortOn = (column: number, isNumeric: boolean) => {
+    falling = column === sortBy ? !falling : column > 0 && isNumeric;
+    sortBy = column;
+    draw();
   };
   const draw = () => {
     const rows = state.shown.toSorted(compare).slice(0, limit);
@@ -80,35 +82,27 @@ export function channelTable(state: State): HTMLElement {
       rows.map((index) => shown.map((column) => column.text(state.channelAt(index), index))),
     );
     grid.querySelectorAll("th").forEach((heading, column) => {
-      heading.ariaSort = column !== sortBy ? null : falling ? "descending" : "ascending";
-      fill(
-        heading,
-        button(heading.textContent, () => {
-          [sortBy, falling] = [column, column === sortBy ? !falling : column > 0 && heading.className === "number"];
-          draw();
-        }),
-      );
+      const direction = falling ? "descending" : "ascending";
+      heading.ariaSort = column === sortBy ? direction : null;
+      const sorter = button(heading.textContent, () => sortOn(column, heading.className === "number"));
+      fill(heading, sorter);
     });
     const more = () => {
       limit += MORE_ROWS;
       draw();
     };
+    const isCut = rows.length < state.shown.length;
+    const total = state.shown.length.toLocaleString("en");
     fill(
       body,
       grid,
-      ...(rows.length < state.shown.length
-        ? [
-            note(
-              `These are ${rows.length} of ${state.shown.length.toLocaleString("en")} channels. The CSV has them all.`,
-            ),
-            controls(button("Show more", more)),
-          ]
-        : []),
+      isCut && note(`These are ${rows.length} of ${total} channels. The CSV has them all.`),
+      isCut && controls(button("Show more", more)),
     );
   };
   state.on(["threshold", "range"], draw);
   addEventListener("beforeprint", () => {
-    limit = Math.max(limit, state.shown.length <= ALL_PRINTED_UP_TO ? ALL_PRINTED_UP_TO : 0);
+    if (state.shown.length <= ALL_PRINTED_UP_TO) limit = Math.max(limit, ALL_PRINTED_UP_TO);
     draw();
   });
   return section("channels", "Channels", body);

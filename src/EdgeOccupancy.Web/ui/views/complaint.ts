@@ -4,7 +4,7 @@ import { distribution, shareOver } from "../data/levels";
 import type { Histogram } from "../data/unpack";
 import { button, controls, el, fill, labelled, legend, note, section, swatch, table, type Content } from "../dom";
 import { channelName, duration, interval, NOT_OBSERVED, pct } from "../format";
-import type { Period, Share } from "../model";
+import type { Channel, Period, Share } from "../model";
 import type { State } from "../state";
 import { levelAxes, thresholdMark, userName } from "./channel";
 
@@ -12,10 +12,15 @@ const DAY_S = 86400;
 
 const coveredS = (steps: Histogram[]): number => steps.reduce((sum, step) => sum + step.coveredS, 0);
 
+function relation(share: Share, other: Share): string {
+  if (share.lowPct > other.highPct) return "more than";
+  if (share.highPct < other.lowPct) return "less than";
+  return "not clearly different from";
+}
+
 function verdict(name: string, then: Share | null, other: Share | null, usual: Share | null): string {
   if (!then) return `${name} was not observed at the times complained of, so this measurement says nothing about them.`;
-  const against = (share: Share) =>
-    `${then.lowPct > share.highPct ? "more than" : then.highPct < share.lowPct ? "less than" : "not clearly different from"} the ${pct(share.pct)} %`;
+  const against = (share: Share) => `${relation(then, share)} the ${pct(share.pct)} %`;
   return (
     `At the times complained of, ${name} was busy ${pct(then.pct)} % of the time` +
     (other ? `, which is ${against(other)} at other times` : "") +
@@ -24,15 +29,15 @@ function verdict(name: string, then: Share | null, other: Share | null, usual: S
 }
 
 function result(state: State, periods: Period[]): Content[] {
-  const { channel, zone } = state,
-    stepS = channel.histogramStepS,
-    { thresholdDb } = state.figures,
-    steps = state.steps(channel);
+  const { channel, zone } = state;
+  const stepS = channel.histogramStepS;
+  const { thresholdDb } = state.figures;
+  const steps = state.steps(channel);
   const isThen = (step: Histogram) => periods.some(([fromS, toS]) => step.startS < toS && step.startS + stepS > fromS);
-  const then = steps.filter(isThen),
-    other = steps.filter((step) => !isThen(step));
-  const hours = new Set(then.map((step) => zone.localS(step.startS) % DAY_S)),
-    usual = other.filter((step) => hours.has(zone.localS(step.startS) % DAY_S));
+  const then = steps.filter(isThen);
+  const other = steps.filter((step) => !isThen(step));
+  const hours = new Set(then.map((step) => zone.localS(step.startS) % DAY_S));
+  const usual = other.filter((step) => hours.has(zone.localS(step.startS) % DAY_S));
   const row = (name: string, part: Histogram[]) => [
     name,
     duration(coveredS(part)),
@@ -40,66 +45,56 @@ function result(state: State, periods: Period[]): Content[] {
     interval(shareOver(part, thresholdDb)),
     ...channel.users.map((user) => pct(shareOver(part, thresholdDb, user)?.pct)),
   ];
-  const levelsThen = [...distribution(then)],
-    levelsOther = [...distribution(other)];
-  const bars = (levels: [number, number][], left: number, fill: string) =>
+  const shareOf = (part: Histogram[]) => shareOver(part, thresholdDb);
+  const sentence = verdict(channelName(channel), shareOf(then), shareOf(other), shareOf(usual));
+  const times = periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ");
+  const userHeadings = channel.users.map((user) => `>% ${userName(channel, user)}`);
+  const rows = [row("Times complained of", then)];
+  if (usual.length > 0) rows.push(row("Same hours, other days", usual));
+  rows.push(row("All other times", other));
+  return [
+    el("p", { className: "verdict" }, sentence),
+    note(
+      `Complained of: ${times} (${zone.name}). ` +
+        `Every step of ${duration(stepS)} that touches these times counts as theirs.`,
+    ),
+    table(["", ">Observed", ">Occupancy %", ">95 % interval", ...userHeadings], rows),
+    then.length > 0 && levelsCompared(channel, then, other),
+  ];
+}
+
+function levelsCompared(channel: Channel, then: Histogram[], other: Histogram[]): HTMLElement {
+  const levelsThen = [...distribution(then)];
+  const levelsOther = [...distribution(other)];
+  const highestPct = highest([...levelsThen, ...levelsOther].map(([, share]) => share));
+  const bars = (levels: [number, number][], leftDb: number, fill: string) =>
     Plot.rect(levels, {
-      x1: ([db]) => db - left,
-      x2: ([db]) => db - left + 0.45,
+      x1: ([db]) => db - leftDb,
+      x2: ([db]) => db - leftDb + 0.45,
       y1: 0,
       y2: ([, share]) => share,
       fill,
     });
-  return [
-    el(
-      "p",
-      { className: "verdict" },
-      verdict(
-        channelName(channel),
-        shareOver(then, thresholdDb),
-        shareOver(other, thresholdDb),
-        shareOver(usual, thresholdDb),
-      ),
-    ),
-    note(
-      `Complained of: ${periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ")} (${zone.name}). Every step of ${duration(stepS)} that touches these times counts as theirs.`,
-    ),
-    table(
-      [
-        "",
-        ">Observed",
-        ">Occupancy %",
-        ">95 % interval",
-        ...channel.users.map((user) => `>% ${userName(channel, user)}`),
-      ],
-      [
-        row("Times complained of", then),
-        ...(usual.length > 0 ? [row("Same hours, other days", usual)] : []),
-        row("All other times", other),
-      ],
-    ),
-    then.length > 0 &&
-      figure(
-        "Levels then and at other times",
-        (width) =>
-          plot(width, {
-            ...levelAxes(channel, highest([...levelsThen, ...levelsOther].map(([, share]) => share))),
-            marks: [bars(levelsOther, 0.95, GREY), bars(levelsThen, 0.5, RED), Plot.ruleY([0]), thresholdMark(channel)],
-          }),
-        legend(swatch(RED, "times complained of"), swatch(GREY, "all other times")),
-      ),
-  ];
+  return figure(
+    "Levels then and at other times",
+    (width) =>
+      plot(width, {
+        ...levelAxes(channel, highestPct),
+        marks: [bars(levelsOther, 0.95, GREY), bars(levelsThen, 0.5, RED), Plot.ruleY([0]), thresholdMark(channel)],
+      }),
+    legend(swatch(RED, "times complained of"), swatch(GREY, "all other times")),
+  );
 }
 
 export function complaint(state: State): HTMLElement {
-  const { report, zone } = state,
-    body = el("div"),
-    problem = el("span", { className: "missing" });
+  const { report, zone } = state;
+  const body = el("div");
+  const problem = el("span", { className: "missing" });
   let periods = report.complaint?.periodsS ?? [];
   const time = (id: string, utcS: number) =>
     el("input", { type: "datetime-local", id, value: zone.iso(utcS).slice(0, 16) });
-  const from = time("complaint-from", report.startS),
-    to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
+  const from = time("complaint-from", report.startS);
+  const to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
   const change = (next: Period[]) => {
     periods = next;
     draw();
@@ -123,16 +118,14 @@ export function complaint(state: State): HTMLElement {
   );
   const draw = () => {
     whole.classList.toggle("unprinted", periods.length === 0);
-    fill(
-      body,
-      ...(periods.length > 0
-        ? result(state, periods)
-        : [
-            note(
-              `Add the times complained of, in ${zone.name}, to see how busy ${channelName(state.channel)} was then, and at which levels.`,
-            ),
-          ]),
-    );
+    if (periods.length > 0) {
+      fill(body, ...result(state, periods));
+      return;
+    }
+    const invitation =
+      `Add the times complained of, in ${zone.name}, ` +
+      `to see how busy ${channelName(state.channel)} was then, and at which levels.`;
+    fill(body, note(invitation));
   };
   state.on(["threshold", "channel"], draw);
   return whole;

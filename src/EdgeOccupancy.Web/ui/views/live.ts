@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { BLUE, frequencyAxis, gaps, highest, plot, RED, stepLine, steps } from "../charts";
+import { BLUE, frequencyAxis, gaps, highest, lowest, plot, RED, stepLine, steps } from "../charts";
 import { el, fill, legend, swatch, type Content } from "../dom";
 import { count, NOT_OBSERVED } from "../format";
 
@@ -27,58 +27,63 @@ export interface Levels {
   threshold_db: (number | null)[];
 }
 
-const PEAK = "#a8d0ea",
-  LOW_DISK_BYTES = 100e6;
+const PEAK = "#a8d0ea";
+const LOW_DISK_BYTES = 100e6;
+
+const FAULTS_WITH_OWN_TILE = ["receiver", "overload", "clock", "link", "store"];
+
+function tile(name: string, good: boolean, value: string, detail = ""): HTMLElement {
+  return el(
+    "div",
+    { className: `tile ${good ? "good" : "bad"}` },
+    el("span", {}, name),
+    el("b", {}, `${good ? "✓" : "✗"} ${value}`),
+    el("small", {}, detail),
+  );
+}
+
+function receiverTile(status: Status): HTMLElement {
+  const works = status.receiver === "ok";
+  if (status.next_campaign_utc) return tile("Receiver", works, "off", `Next campaign: ${status.next_campaign_utc}`);
+  return works ? tile("Receiver", true, "measuring") : tile("Receiver", false, "fault", status.receiver);
+}
+
+function overloadTile(status: Status): HTMLElement {
+  if (status.overload) return tile("Overload", false, "clipping", "Lower gain_db, or add a filter.");
+  return tile("Overload", true, "none");
+}
+
+function clockTile(status: Status): HTMLElement {
+  const trusted = status.clock !== "unsynchronised";
+  const time = status.time_utc.replace("T", " ").replace("Z", " UTC");
+  return tile("Clock", trusted, trusted ? status.clock.toUpperCase() : "not set", time);
+}
+
+function uplinkTile(status: Status): HTMLElement {
+  if (status.link === undefined) return tile("Uplink", true, "off", "No broker is set.");
+  const waiting = `${count(status.backlog ?? 0, "record")} waiting. `;
+  if (status.link === "ok") return tile("Uplink", true, "connected", waiting);
+  return tile("Uplink", false, "down", waiting + status.link);
+}
+
+function diskTile(status: Status): HTMLElement {
+  const freeBytes = status.disk_free_bytes ?? 0;
+  const free = `${(freeBytes / 1e9).toFixed(1)} GB`;
+  if (status.store !== "ok") return tile("Disk", false, free, status.store);
+  return tile("Disk", freeBytes > LOW_DISK_BYTES, free, "free");
+}
 
 export function health(status: Status): Content[] {
-  const tile = (name: string, good: boolean, value: string, detail = "") =>
-    el(
-      "div",
-      { className: `tile ${good ? "good" : "bad"}` },
-      el("span", {}, name),
-      el("b", {}, `${good ? "✓" : "✗"} ${value}`),
-      el("small", {}, detail),
-    );
-  const freeBytes = status.disk_free_bytes ?? 0,
-    trusted = status.clock !== "unsynchronised",
-    measuring = status.receiver === "ok",
-    linked = status.link === "ok";
+  const otherFaults = Object.entries(status.faults)
+    .filter(([kind]) => !FAULTS_WITH_OWN_TILE.includes(kind))
+    .map(([kind, text]) => tile(kind.replace("_", " "), false, "fault", text));
   return [
-    tile(
-      "Receiver",
-      measuring,
-      status.next_campaign_utc ? "off" : measuring ? "measuring" : "fault",
-      status.next_campaign_utc ? `Next campaign: ${status.next_campaign_utc}` : measuring ? "" : status.receiver,
-    ),
-    tile(
-      "Overload",
-      !status.overload,
-      status.overload ? "clipping" : "none",
-      status.overload ? "Lower gain_db, or add a filter." : "",
-    ),
-    tile(
-      "Clock",
-      trusted,
-      trusted ? status.clock.toUpperCase() : "not set",
-      status.time_utc.replace("T", " ").replace("Z", " UTC"),
-    ),
-    status.link === undefined
-      ? tile("Uplink", true, "off", "No broker is set.")
-      : tile(
-          "Uplink",
-          linked,
-          linked ? "connected" : "down",
-          `${count(status.backlog ?? 0, "record")} waiting. ${linked ? "" : status.link}`,
-        ),
-    tile(
-      "Disk",
-      status.store === "ok" && freeBytes > LOW_DISK_BYTES,
-      `${(freeBytes / 1e9).toFixed(1)} GB`,
-      status.store === "ok" ? "free" : status.store,
-    ),
-    ...Object.entries(status.faults)
-      .filter(([kind]) => !["receiver", "overload", "clock", "link", "store"].includes(kind))
-      .map(([kind, text]) => tile(kind.replace("_", " "), false, "fault", text)),
+    receiverTile(status),
+    overloadTile(status),
+    clockTile(status),
+    uplinkTile(status),
+    diskTile(status),
+    ...otherFaults,
   ];
 }
 
@@ -104,18 +109,11 @@ export class LevelChart {
   }
 
   draw(levels: Levels): void {
-    const width = this.holder.clientWidth,
-      [lowDb = 0, highDb = 0] = this.domain;
-    this.domain = [
-      Math.min(
-        lowDb,
-        10 *
-          Math.floor(
-            -highest([...levels.level_db, ...levels.threshold_db].map((db) => (db === null ? null : -db))) / 10 - 0.3,
-          ),
-      ),
-      Math.max(highDb, 10 * Math.ceil(highest([...levels.peak_db, ...levels.threshold_db]) / 10 + 0.3)),
-    ];
+    const width = this.holder.clientWidth;
+    const [lowDb = 0, highDb = 0] = this.domain;
+    const bottomDb = 10 * Math.floor(lowest([...levels.level_db, ...levels.threshold_db]) / 10 - 0.3);
+    const topDb = 10 * Math.ceil(highest([...levels.peak_db, ...levels.threshold_db]) / 10 + 0.3);
+    this.domain = [Math.min(lowDb, bottomDb), Math.max(highDb, topDb)];
     const domain = this.domain.every(Number.isFinite) ? this.domain : [-80, 0];
     const area = (values: (number | null)[], color: string) =>
       Plot.areaY(steps(values), { x: "at", y1: domain[0], y2: "value", fill: color });

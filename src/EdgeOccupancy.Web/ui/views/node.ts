@@ -5,40 +5,46 @@ import type { Report } from "../model";
 import { health, LevelChart, type Levels, type Status } from "./live";
 import { showReport } from "./report";
 
-const POLL_MS = 1000,
-  PERIODS: [name: string, days: number][] = [
-    ["Last 24 hours", 1],
-    ["Last 7 days", 7],
-    ["Last 28 days", 28],
-    ["Everything", Infinity],
-  ];
+const POLL_MS = 1000;
+const PERIODS: [name: string, days: number][] = [
+  ["Last 24 hours", 1],
+  ["Last 7 days", 7],
+  ["Last 28 days", 28],
+  ["Everything", Infinity],
+];
+
+/** By the node's clock, which stamped the records, even if it is wrong. */
+function periodQuery(status: Status, days: number): string {
+  if (!Number.isFinite(days)) return "";
+  const fromMs = Date.parse(status.time_utc) - 1000 * (days * 86400 + status.interval_s);
+  return `?from=${new Date(fromMs).toISOString()}`;
+}
 
 /** The node's own page: how it is doing now, and the report of what it has stored. */
 export function showNode(into: HTMLElement): void {
-  const title = el("h1"),
-    alarm = el("p", { className: "changed", hidden: true, role: "alert" }),
-    tiles = el("div", { className: "tiles" }),
-    chart = new LevelChart();
-  const stored = el("div", { id: "stored" }),
-    file = el("a", { download: "report.html" }, "Save as a report");
-  let status: Status | undefined,
-    days = 1,
-    loads = 0,
-    isEmpty = false;
+  const title = el("h1");
+  const alarm = el("p", { className: "changed", hidden: true, role: "alert" });
+  const tiles = el("div", { className: "tiles" });
+  const chart = new LevelChart();
+  const stored = el("div", { id: "stored" });
+  const file = el("a", { download: "report.html" }, "Save as a report");
+  let status: Status | undefined;
+  let days = 1;
+  let loads = 0;
+  let isEmpty = false;
 
   const load = async () => {
     if (!status) return;
-    // By the node's clock, which stamped the records, even if it is wrong.
-    const query = Number.isFinite(days)
-        ? `?from=${new Date(Date.parse(status.time_utc) - 1000 * (days * 86400 + status.interval_s)).toISOString()}`
-        : "",
-      turn = ++loads;
+    const query = periodQuery(status, days);
+    loads++;
+    const turn = loads;
     file.href = `report.html${query}`;
     fill(stored, note("Reading the records…"));
     try {
       const report = await get<Report | null>(`page/report${query}`, 600_000);
       if (turn !== loads) return;
-      file.hidden = isEmpty = report === null;
+      isEmpty = report === null;
+      file.hidden = isEmpty;
       if (report) await showReport(report, stored);
       else
         fill(
@@ -51,8 +57,8 @@ export function showNode(into: HTMLElement): void {
   };
   const poll = async () => {
     try {
-      const before = status,
-        [now, levels] = await Promise.all([get<Status>("api/v1/status", 5000), get<Levels>("api/v1/live", 5000)]);
+      const before = status;
+      const [now, levels] = await Promise.all([get<Status>("api/v1/status", 5000), get<Levels>("api/v1/live", 5000)]);
       status = now;
       title.textContent = now.node;
       fill(tiles, ...health(now));
@@ -66,6 +72,11 @@ export function showNode(into: HTMLElement): void {
     setTimeout(() => void poll(), POLL_MS);
   };
 
+  const choosePeriod = (index: number) => {
+    days = PERIODS[index]?.[1] ?? 1;
+    void load();
+  };
+  const periodNames = PERIODS.map(([name]) => name);
   fill(
     into,
     el(
@@ -77,17 +88,7 @@ export function showNode(into: HTMLElement): void {
       chart.element,
     ),
     controls(
-      labelled(
-        "Stored records",
-        select(
-          PERIODS.map(([name]) => name),
-          0,
-          (index) => {
-            days = PERIODS[index]?.[1] ?? 1;
-            void load();
-          },
-        ),
-      ),
+      labelled("Stored records", select(periodNames, 0, choosePeriod)),
       button("Refresh", () => void load()),
       file,
     ),

@@ -1,5 +1,6 @@
 import { el, section, type Content } from "../dom";
 import { count, duration, fixed, mhz, span } from "../format";
+import type { Channel, Site } from "../model";
 import type { State } from "../state";
 
 const MOST_LISTED = 6;
@@ -9,9 +10,12 @@ const listed = (items: string[]): string =>
   (items.length > MOST_LISTED ? `; and ${items.length - MOST_LISTED} more` : "");
 
 function period({ report, zone }: State): string {
-  const sameDay = zone.date(report.startS) === zone.date(report.endS),
-    seconds = report.durationS < 600;
-  return `${zone.date(report.startS)} ${zone.time(report.startS, seconds)} to ${sameDay ? "" : `${zone.date(report.endS)} `}${zone.time(report.endS, seconds)}`;
+  const sameDay = zone.date(report.startS) === zone.date(report.endS);
+  const seconds = report.durationS < 600;
+  const start = `${zone.date(report.startS)} ${zone.time(report.startS, seconds)}`;
+  const endTime = zone.time(report.endS, seconds);
+  const end = sameDay ? endTime : `${zone.date(report.endS)} ${endTime}`;
+  return `${start} to ${end}`;
 }
 
 export function heading(state: State): HTMLElement {
@@ -28,97 +32,63 @@ export function heading(state: State): HTMLElement {
 export const findings = ({ report }: State): HTMLElement =>
   section("findings", "Findings", el("ul", {}, ...report.findings.map((text) => el("li", {}, text))));
 
-export const cautions = ({ report }: State): HTMLElement =>
-  section(
-    "cautions",
-    "Read with care",
-    el(
-      "ul",
-      {},
-      ...report.cautions.map((caution) =>
-        el(
-          "li",
-          { className: caution.distorts ? "distorts" : "" },
-          caution.text,
-          caution.clause && el("span", { className: "clause" }, ` SM.1793\u00a0${caution.clause}`),
-        ),
-      ),
-    ),
-  );
+export function cautions({ report }: State): HTMLElement {
+  const items = report.cautions.map((caution) => {
+    const clause = caution.clause && el("span", { className: "clause" }, ` SM.1793\u00a0${caution.clause}`);
+    return el("li", { className: caution.distorts ? "distorts" : "" }, caution.text, clause);
+  });
+  return section("cautions", "Read with care", el("ul", {}, ...items));
+}
+
+function facts(items: [name: string, value: Content][]): HTMLElement {
+  const terms = items.flatMap(([name, value]) => [
+    el("dt", {}, name),
+    el("dd", { className: value ? "" : "missing" }, value || "missing"),
+  ]);
+  return el("dl", {}, ...terms);
+}
+
+function coordinates({ latitudeDeg, longitudeDeg }: Site): string | null {
+  if (latitudeDeg === null || longitudeDeg === null) return null;
+  const degrees = (value: number, positive: string, negative: string) =>
+    `${Math.abs(value).toFixed(5)}° ${value < 0 ? negative : positive}`;
+  return `${degrees(latitudeDeg, "N", "S")}, ${degrees(longitudeDeg, "E", "W")}`;
+}
+
+function siteFacts({ report }: State): HTMLElement {
+  const { site } = report;
+  const nodes = report.nodes.map((node) => `node ${node}`);
+  return facts([
+    ["Location", site.name],
+    ["Coordinates", coordinates(site)],
+    ["Antenna type", site.antenna],
+    ["Antenna position", site.antennaPosition],
+    ["Obstructions", site.obstructions],
+    ["Equipment", listed([...nodes, ...report.equipment])],
+  ]);
+}
+
+function measurementFacts(state: State): HTMLElement {
+  const { channels, durationS, thresholdRule } = state.report;
+  const spanOf = (value: (channel: Channel) => number | null, format: (value: number) => string) =>
+    span(channels.map(value), format);
+  const frequencies = spanOf((channel) => channel.frequencyHz, mhz);
+  const thresholds = spanOf((channel) => channel.thresholdDb, fixed);
+  const busyHours = spanOf((channel) => channel.busyHour?.pct ?? null, fixed);
+  const userTypes = channels.map((channel) => channel.userType).filter((type) => type !== null);
+  return facts([
+    ["Period", `${period(state)} (${duration(durationS)})`],
+    ["Frequencies", `${count(channels.length, "channel")}, ${frequencies} MHz`],
+    ["Type of user", listed([...new Set(userTypes)])],
+    ["Threshold", thresholds && `${thresholds} ${channels[0]?.unit} (${thresholdRule})`],
+    ["Busy hour", busyHours ? `${busyHours} % by channel` : "none: no hour was more than half observed"],
+    ["Revisit time", spanOf((channel) => channel.revisitS, duration)],
+  ]);
+}
 
 /** The items of SM.1793 2.2 and 2.9.2. */
 export function survey(state: State): HTMLElement {
-  const { report } = state,
-    { site, channels } = report;
-  const degrees = (value: number, positive: string, negative: string) =>
-    `${Math.abs(value).toFixed(5)}° ${value < 0 ? negative : positive}`;
-  const threshold = span(
-    channels.map((channel) => channel.thresholdDb),
-    fixed,
-  );
-  const facts = (items: [string, Content][]) =>
-    el(
-      "dl",
-      {},
-      ...items.flatMap(([name, value]) => [
-        el("dt", {}, name),
-        el("dd", { className: value ? "" : "missing" }, value || "missing"),
-      ]),
-    );
-  return el(
-    "div",
-    { className: "pair" },
-    section(
-      "site",
-      "Site",
-      facts([
-        ["Location", site.name],
-        [
-          "Coordinates",
-          site.latitudeDeg !== null &&
-            site.longitudeDeg !== null &&
-            `${degrees(site.latitudeDeg, "N", "S")}, ${degrees(site.longitudeDeg, "E", "W")}`,
-        ],
-        ["Antenna type", site.antenna],
-        ["Antenna position", site.antennaPosition],
-        ["Obstructions", site.obstructions],
-        ["Equipment", listed([...report.nodes.map((node) => `node ${node}`), ...report.equipment])],
-      ]),
-    ),
-    section(
-      "measurement",
-      "Measurement",
-      facts([
-        ["Period", `${period(state)} (${duration(report.durationS)})`],
-        [
-          "Frequencies",
-          `${count(channels.length, "channel")}, ${span(
-            channels.map((channel) => channel.frequencyHz),
-            mhz,
-          )} MHz`,
-        ],
-        [
-          "Type of user",
-          listed([...new Set(channels.map((channel) => channel.userType))].filter((type) => type !== null)),
-        ],
-        ["Threshold", threshold && `${threshold} ${channels[0]?.unit} (${report.thresholdRule})`],
-        [
-          "Busy hour",
-          channels.some((channel) => channel.busyHour)
-            ? `${span(
-                channels.map((channel) => channel.busyHour?.pct ?? null),
-                fixed,
-              )} % by channel`
-            : "none: no hour was more than half observed",
-        ],
-        [
-          "Revisit time",
-          span(
-            channels.map((channel) => channel.revisitS),
-            duration,
-          ),
-        ],
-      ]),
-    ),
-  );
+  const site = section("site", "Site", siteFacts(state));
+  const measurement = section("measurement", "Measurement", measurementFacts(state));
+  return el("div", { className: "pair" }, site, measurement);
 }

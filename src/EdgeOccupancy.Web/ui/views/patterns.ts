@@ -1,22 +1,24 @@
 import * as Plot from "@observablehq/plot";
-import { BLUE, figure, gaps, highest, percentAxis, plot, seriesColor, stepLine, tips } from "../charts";
+import { BLUE, figure, gaps, highest, lowest, percentAxis, plot, seriesColor, stepLine, tips } from "../charts";
 import { rowsAt } from "../data/figures";
 import { meanLevelDb } from "../data/levels";
 import { el, legend, note, section, swatch, type Content } from "../dom";
-import { channelName, interval, NOT_OBSERVED, pct } from "../format";
+import { channelName, NOT_OBSERVED, shareText } from "../format";
 import type { Share } from "../model";
 import type { State } from "../state";
 
-const MOST_SERIES = 6,
-  WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+const MOST_SERIES = 6;
+const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 
 export function bars(caption: string, shares: (Share | null)[], names: string[], label: string): HTMLElement {
-  const values = shares.map((share) => share?.pct ?? null),
-    places = [...values.keys()];
+  const values = shares.map((share) => share?.pct ?? null);
+  const places = [...values.keys()];
   return figure(
     caption,
     (width) => {
-      const every = Math.ceil((shares.length * 9 * (highest(names.map((name) => name.length)) + 1.5)) / (width - 80));
+      const longestName = highest(names.map((name) => name.length));
+      const allLabelsPx = shares.length * 9 * (longestName + 1.5);
+      const every = Math.ceil(allLabelsPx / (width - 80));
       return plot(width, {
         height: 180,
         x: {
@@ -41,11 +43,7 @@ export function bars(caption: string, shares: (Share | null)[], names: string[],
             y2: (at: number) => shares[at]?.highPct,
           }),
           Plot.ruleY([0]),
-          tips(
-            shares.length,
-            (at) =>
-              `${names[at]}: ${values[at] === null ? NOT_OBSERVED : `${pct(values[at])} % (${interval(shares[at] ?? null)})`}`,
-          ),
+          tips(shares.length, (at) => `${names[at]}: ${shareText(shares[at])}`),
         ],
       });
     },
@@ -54,65 +52,53 @@ export function bars(caption: string, shares: (Share | null)[], names: string[],
 }
 
 export function patterns({ report }: State): Content {
-  const bands = report.bands.filter((band) => !band.beacon && band.byHour.filter(Boolean).length > 1),
-    hours = Array.from({ length: 24 }, (_, hour) => String(hour).padStart(2, "0"));
-  return (
-    bands.length > 0 &&
-    section(
-      "patterns",
-      "By hour and weekday",
-      ...bands
-        .slice(0, MOST_SERIES)
-        .map((band) =>
-          el(
-            "div",
-            { className: "pair wide-left" },
-            bars(`${band.name}, by hour of the day`, band.byHour, hours, `Hour (${report.zone})`),
-            bars("By day of the week", band.byWeekday, WEEKDAYS, "Day"),
-          ),
-        ),
-    )
-  );
+  const bands = report.bands.filter((band) => !band.beacon && band.byHour.filter(Boolean).length > 1);
+  const hours = Array.from({ length: 24 }, (_, hour) => String(hour).padStart(2, "0"));
+  if (bands.length === 0) return null;
+  const pairs = bands.slice(0, MOST_SERIES).map((band) => {
+    const byHour = bars(`${band.name}, by hour of the day`, band.byHour, hours, `Hour (${report.zone})`);
+    const byWeekday = bars("By day of the week", band.byWeekday, WEEKDAYS, "Day");
+    return el("div", { className: "pair wide-left" }, byHour, byWeekday);
+  });
+  return section("patterns", "By hour and weekday", ...pairs);
+}
+
+interface Series {
+  name: string;
+  values: (number | null)[];
+}
+
+function levelLines(state: State, caption: string, stepS: number, series: Series[]): HTMLElement | null {
+  const startsS = rowsAt(state.report, stepS);
+  const allDb = series.flatMap((each) => each.values);
+  const anySeen = startsS.map((_, row) => (series.some((each) => each.values[row] != null) ? 1 : null));
+  if (!anySeen.includes(1)) return null;
+  // A fixed least span keeps a steady level from looking wild.
+  const domain = [lowest(allDb) - 3, highest(allDb) + 3];
+  const draw = (width: number) =>
+    plot(width, {
+      height: 180,
+      x: state.zone.axis(startsS, stepS, width / 80),
+      y: { domain, nice: true, label: `Level (${state.channel.unit})` },
+      marks: [gaps(anySeen), ...series.map((each, index) => stepLine(each.values, seriesColor(index)))],
+    });
+  const swatches = series.map((each, index) => swatch(seriesColor(index), each.name));
+  return figure(caption, draw, legend(...swatches, anySeen.includes(null) && swatch("gap", NOT_OBSERVED)));
 }
 
 /** SM.1793 2.8.4. */
 export function propagation(state: State): Content {
-  const { report, zone } = state;
-  const lines = (caption: string, stepS: number, series: { name: string; values: (number | null)[] }[]) => {
-    const startsS = rowsAt(report, stepS),
-      all = series.flatMap((each) => each.values);
-    const anySeen = startsS.map((_, row) => (series.some((each) => each.values[row] != null) ? 1 : null));
-    return (
-      anySeen.includes(1) &&
-      figure(
-        caption,
-        (width) =>
-          plot(width, {
-            height: 180,
-            x: zone.axis(startsS, stepS, width / 80),
-            // A fixed least span keeps a steady level from looking wild.
-            y: {
-              domain: [-highest(all.map((db) => (db === null ? null : -db))) - 3, highest(all) + 3],
-              nice: true,
-              label: `Level (${state.channel.unit})`,
-            },
-            marks: [gaps(anySeen), ...series.map((each, index) => stepLine(each.values, seriesColor(index)))],
-          }),
-        legend(
-          ...series.map((each, index) => swatch(seriesColor(index), each.name)),
-          anySeen.includes(null) && swatch("gap", NOT_OBSERVED),
-        ),
-      )
-    );
-  };
-  const beacons = report.channels.filter((channel) => report.bands[channel.band]?.beacon).slice(0, MOST_SERIES),
-    beaconStepS = beacons[0]?.histogramStepS ?? report.map.stepS;
-  const noise = lines(
+  const { report } = state;
+  const beacons = report.channels.filter((channel) => report.bands[channel.band]?.beacon).slice(0, MOST_SERIES);
+  const beaconStepS = beacons[0]?.histogramStepS ?? report.map.stepS;
+  const noise = levelLines(
+    state,
     "Noise floor, in one channel's bandwidth",
     report.map.stepS,
     report.bands.slice(0, MOST_SERIES).map((band) => ({ name: band.name, values: band.noiseDb })),
   );
-  const levels = lines(
+  const levels = levelLines(
+    state,
     "Mean level of the reference beacons",
     beaconStepS,
     beacons.map((channel) => {

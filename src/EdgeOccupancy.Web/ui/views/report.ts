@@ -27,7 +27,8 @@ export async function showReport(report: Report, into: HTMLElement): Promise<voi
       "footer",
       {},
       "A channel is busy while its level is strictly above the threshold. Occupancy is busy time over observed time. ",
-      `A 95 % interval says how far that may lie from the time for which the channel was really busy. Made by ${report.software}.`,
+      "A 95 % interval says how far that may lie from the time for which the channel was really busy. " +
+        `Made by ${report.software}.`,
     ),
   );
 }

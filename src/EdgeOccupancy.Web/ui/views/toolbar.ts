@@ -9,8 +9,8 @@ function download(name: string, parts: string[]): void {
 }
 
 export function toolbar(state: State): HTMLElement {
-  const { report } = state,
-    all = [...report.channels.keys()];
+  const { report } = state;
+  const all = [...report.channels.keys()];
   const lowestDb = report.channels.reduce(
     (least, channel) => (channel.levelsS.length > 0 ? Math.min(least, channel.firstClassDb - 1) : least),
     180,
@@ -32,7 +32,9 @@ export function toolbar(state: State): HTMLElement {
     min: String(lowestDb),
     max: String(highestDb),
     ariaLabel: "Threshold",
-    oninput: () => (typed.value = slider.value),
+    oninput: () => {
+      typed.value = slider.value;
+    },
     onchange: () => apply(slider.value),
   });
   const reset = button("Reset", () => apply(""));
@@ -42,19 +44,18 @@ export function toolbar(state: State): HTMLElement {
     slider.value = String(thresholdDb ?? state.channel.thresholdDb ?? 0);
     reset.disabled = thresholdDb === null;
   });
+  const bandNames = ["All", ...report.bands.map((band) => band.name)];
+  const showBand = (chosen: number) => {
+    const isShown = (index: number) => chosen === 0 || report.channels[index]?.band === chosen - 1;
+    state.show(all.filter(isShown));
+  };
   return el(
     "div",
     { className: "controls toolbar" },
     labelled(`Threshold (${state.channel.unit})`, typed),
     slider,
     reset,
-    report.bands.length > 1 &&
-      labelled(
-        "Band",
-        select(["All", ...report.bands.map((band) => band.name)], 0, (chosen) =>
-          state.show(all.filter((index) => chosen === 0 || report.channels[index]?.band === chosen - 1)),
-        ),
-      ),
+    report.bands.length > 1 && labelled("Band", select(bandNames, 0, showBand)),
     el("span", { className: "spacer" }),
     button("CSV by channel", () => download("occupancy-by-channel.csv", channelsCsv(report, state.figures))),
     button("CSV over time", () => download("occupancy-over-time.csv", intervalsCsv(state.figures))),
