@@ -36,18 +36,10 @@ internal sealed class HubConfig
         _postgres = hub.Get("postgres", Database.ParseAddress);
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;
         Listen = hub.Get("listen", WebSettings.ParseListen) ?? new(IPAddress.Loopback, 8080);
-        HostNames = hub.List("host_names", name =>
-            Uri.CheckHostName(name) == UriHostNameType.Dns
-                ? name
-                : throw new InputException("Write names alone, like [\"hub.example.org\"].")
-        );
+        HostNames = hub.List("host_names", ParseHostName);
         SilentAfter = hub.Value("silent_after", Quantity.ParseDuration) ?? TimeSpan.FromMinutes(20);
         Webhook = hub.Get("webhook", ParseWebAddress);
-        Tiles = hub.Get("tiles", text =>
-            ParseWebAddress(text) is not null && text.Contains("{z}", StringComparison.Ordinal)
-                ? text
-                : throw new InputException("Write it like https://tiles.example.org/{z}/{x}/{y}.png")
-        );
+        Tiles = hub.Get("tiles", ParseTiles);
         TilesAttribution = hub.Text("tiles_attribution");
         Broker = BrokerConfig.Read(file.Table("mqtt"))
             ?? throw file.Error(
@@ -87,15 +79,14 @@ internal sealed class HubConfig
         try
         {
             // What cannot be read must not pass for a hub with nothing in it.
-            if (!(Path.Exists(_dataDirectory) && Directory.EnumerateFileSystemEntries(_dataDirectory).Any()))
+            bool holdsHub = Path.Exists(_dataDirectory) && Directory.EnumerateFileSystemEntries(_dataDirectory).Any();
+            if (!holdsHub)
             {
-                warn(
-                    mayBeNew
-                        ? $"{_dataDirectory} holds no hub yet, so a new one is begun there."
-                        : throw new InputException(
-                            $"{_dataDirectory} holds no hub. Check data_dir, or start the hub first."
-                        )
-                );
+                if (!mayBeNew)
+                {
+                    throw new InputException($"{_dataDirectory} holds no hub. Check data_dir, or start the hub first.");
+                }
+                warn($"{_dataDirectory} holds no hub yet, so a new one is begun there.");
             }
             return new EmbeddedStore(_dataDirectory, collects, warn);
         }
@@ -108,9 +99,28 @@ internal sealed class HubConfig
         }
     }
 
+    private static string ParseHostName(string name)
+    {
+        if (Uri.CheckHostName(name) != UriHostNameType.Dns)
+        {
+            throw new InputException("Write names alone, like [\"hub.example.org\"].");
+        }
+        return name;
+    }
+
+    private static string ParseTiles(string text)
+    {
+        _ = ParseWebAddress(text);
+        if (!text.Contains("{z}", StringComparison.Ordinal))
+        {
+            throw new InputException("Write it like https://tiles.example.org/{z}/{x}/{y}.png");
+        }
+        return text;
+    }
+
     private static Uri ParseWebAddress(string text)
     {
-        if (!(Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"))
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
         {
             throw new InputException(
                 "This is not a web address. Begin it with https:// or http://, and name one host."

@@ -47,13 +47,21 @@ internal sealed class Collector(
     /// The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess
     /// it and take the session.
     /// </summary>
-    private string ClientId =>
-        $"edgeocc-hub-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}")))[..16]}";
+    private string ClientId
+    {
+        get
+        {
+            string identity = $"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}";
+            string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)));
+            return $"edgeocc-hub-{hash[..16]}";
+        }
+    }
 
     /// <param name="alive">Called as long as the loop turns, with or without a broker.</param>
     public async Task RunAsync(Action alive, CancellationToken stop)
     {
-        for (int failures = 0; !stop.IsCancellationRequested; )
+        int failures = 0;
+        while (!stop.IsCancellationRequested)
         {
             try
             {
@@ -67,16 +75,15 @@ internal sealed class Collector(
                 when (error is LinkException or IOException or UnauthorizedAccessException or DbException)
             {
                 failures = Problem is null ? 1 : failures + 1;
-                Problem =
-                    $"{(error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}")}: "
-                    + $"{error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
+                string what = error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}";
+                Problem = $"{what}: {error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
                 log.Warn(Problem);
             }
             roster.Disconnected();
             Leads = false;
             alive();
-            await Task.Delay(Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble()), time, stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            TimeSpan pause = Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble());
+            await Task.Delay(pause, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -94,29 +101,29 @@ internal sealed class Collector(
         Topics all = Topics.OfEveryNode;
         ledger.Refresh();
         await connection.ConnectAsync(config.Broker, ClientId, null, stop);
-        await connection.SubscribeAsync(
-            [
-                config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record,
-                all.Status,
-                all.Event,
-                all.Reply,
-                all.PlanState,
-            ],
-            stop
-        );
+        string records = config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record;
+        await connection.SubscribeAsync([records, all.Status, all.Event, all.Reply, all.PlanState], stop);
         roster.Connected();
         LeaderDuties? duties = null;
         Dictionary<string, PlanStatePayload> answers = [];
         List<Delivery> batch = [];
-        for (TimeSpan actAt = default; !connection.Closed.IsCompleted; alive())
+        TimeSpan actAt = default;
+        while (!connection.Closed.IsCompleted)
         {
             // Behind a backlog, what looks missing or silent may only be waiting its turn.
             if (time.Monotonic() >= actAt && batch.Count < MostInBatch)
             {
                 Leads = store.TryLead();
                 ledger.Refresh();
-                duties = !Leads ? null : duties ?? TakeOver(answers);
-                await (duties?.ActAsync(connection, stop) ?? Task.CompletedTask);
+                if (Leads)
+                {
+                    duties ??= TakeOver(answers);
+                    await duties.ActAsync(connection, stop);
+                }
+                else
+                {
+                    duties = null;
+                }
                 actAt = time.Monotonic() + Tick;
             }
             batch = await NextBatchAsync(deliveries.Reader, stop);
@@ -130,6 +137,7 @@ internal sealed class Collector(
                 Problem = null;
                 log.Collecting(config.Broker, store);
             }
+            alive();
         }
         throw new LinkException("the connection was closed");
     }
@@ -138,8 +146,14 @@ internal sealed class Collector(
     private LeaderDuties TakeOver(Dictionary<string, PlanStatePayload> answers)
     {
         LeaderDuties duties = new(config, store, ledger, roster, log, time);
-        roster.Nodes.ToList().ForEach(each => duties.Take(each.Key, each.Value.Status));
-        answers.ToList().ForEach(each => duties.Take(each.Key, each.Value));
+        foreach (var (node, presence) in roster.Nodes.ToList())
+        {
+            duties.Take(node, presence.Status);
+        }
+        foreach (var (node, answer) in answers)
+        {
+            duties.Take(node, answer);
+        }
         return duties;
     }
 
@@ -147,9 +161,8 @@ internal sealed class Collector(
     {
         using var idle = CancellationTokenSource.CreateLinkedTokenSource(stop);
         idle.CancelAfter(Tick);
-        await ((Task)deliveries.WaitToReadAsync(idle.Token).AsTask()).ConfigureAwait(
-            ConfigureAwaitOptions.SuppressThrowing
-        );
+        Task arrival = deliveries.WaitToReadAsync(idle.Token).AsTask();
+        await arrival.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Task.Delay(Linger, time, stop);
         List<Delivery> batch = [];
         while (batch.Count < MostInBatch && deliveries.TryRead(out Delivery? delivery))

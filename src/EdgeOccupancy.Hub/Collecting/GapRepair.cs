@@ -29,7 +29,11 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
             _online.Remove(status.Node);
             return;
         }
-        Inquiry node = _online.GetValueOrDefault(status.Node) ?? (_online[status.Node] = new());
+        if (!_online.TryGetValue(status.Node, out Inquiry? node))
+        {
+            node = new();
+            _online[status.Node] = node;
+        }
         // A new stream means a restart, which may have passed with no will.
         if (node.Stream != status.Stream)
         {
@@ -37,23 +41,9 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
             node.InventoryAt = now;
         }
         bool hasSentAllItCan = status.Backlog == (status.HeldBack ?? 0);
-        if (
-            hasSentAllItCan
-            && status is { Stream: { } stream, Sequence: { } sequence }
-            && new SequenceRange(stream, sequence, sequence) is var last
-            && last.IsValid()
-        )
+        if (hasSentAllItCan && status is { Stream: { } stream, Sequence: { } sequence })
         {
-            node.Sent = node
-                .Sent.Append(
-                    last with
-                    {
-                        First = node.Sent.Find(range => range.Stream == stream).First is > 0 and var first
-                            ? Math.Min(first, sequence)
-                            : 1,
-                    }
-                )
-                .Joined();
+            node.NoteSentUpTo(stream, sequence);
         }
         node.LookAt = Earlier(node.LookAt, now);
     }
@@ -82,17 +72,22 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         List<(string, CommandPayload)> commands = [];
         foreach (var (name, node) in _online.Where(each => each.Value.InventoryAt <= now).Take(MostInventoriesAtOnce))
         {
-            node.InventoryAt = now + (node.InventoryPause = Earlier(2 * node.InventoryPause, LongestPause));
+            node.InventoryPause = Earlier(2 * node.InventoryPause, LongestPause);
+            node.InventoryAt = now + node.InventoryPause;
             commands.Add((name, new(CommandPayload.Inventory)));
         }
         int answering = _online.Values.Count(node => node.ReplyBy > now);
-        foreach (
-            var (name, node) in _online
-                .Where(each => each.Value is { HasInventory: true } node && node.LookAt <= now && node.ReplyBy <= now)
-                .OrderBy(each => each.Value.LookAt)
-        )
+        var longestWaitingFirst = _online
+            .Where(each => each.Value.IsDueForLook(now))
+            .OrderBy(each => each.Value.LookAt);
+        foreach (var (name, node) in longestWaitingFirst)
         {
-            if (answering < MostNodesAnswering && node.Wanted(holdingOf(name)?.Ranges ?? [], now) is [_, ..] wanted)
+            if (answering >= MostNodesAnswering)
+            {
+                break;
+            }
+            SequenceRange[] wanted = node.Wanted(holdingOf(name)?.Ranges ?? [], now);
+            if (wanted.Length > 0)
             {
                 answering++;
                 commands.Add((name, new(CommandPayload.Resend, wanted) { TakesParts = true }));
@@ -121,6 +116,20 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         private TimeSpan _askAgainAt;
         private TimeSpan _pause = FirstPause;
 
+        public bool IsDueForLook(TimeSpan now) => HasInventory && LookAt <= now && ReplyBy <= now;
+
+        public void NoteSentUpTo(string stream, long sequence)
+        {
+            SequenceRange last = new(stream, sequence, sequence);
+            if (!last.IsValid())
+            {
+                return;
+            }
+            long knownFirst = Sent.Find(range => range.Stream == stream).First;
+            long first = knownFirst > 0 ? Math.Min(knownFirst, sequence) : 1;
+            Sent = Sent.Append(last with { First = first }).Joined();
+        }
+
         public SequenceRange[] Wanted(List<SequenceRange> held, TimeSpan now)
         {
             List<SequenceRange> missing = [.. Sent.Without(held.Concat(Gone))];
@@ -136,26 +145,45 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
                 _pause = _asked.Without(missing).Any() ? FirstPause : Earlier(2 * _pause, LongestPause);
                 _asked = [];
             }
-            List<SequenceRange> wanted = [];
-            long room = MostEntriesAsked;
-            foreach (SequenceRange range in _overdue.Without(held.Concat(Gone).Concat(_asked)).TakeWhile(_ => room > 0))
-            {
-                wanted.Add(range with { Last = Math.Min(range.Last, range.First + room - 1) });
-                room -= wanted[^1].Count();
-            }
+            List<SequenceRange> wanted = FirstEntriesOf(_overdue.Without(held.Concat(Gone).Concat(_asked)));
             if (wanted.Count > 0)
             {
-                (_asked, _askAgainAt, ReplyBy) = (
-                    _asked.Concat(wanted).Joined(),
-                    _asked.Count == 0 || _askAgainAt < now + FirstPause ? now + _pause : _askAgainAt,
-                    now + ReplyWithin
-                );
+                if (_asked.Count == 0 || _askAgainAt < now + FirstPause)
+                {
+                    _askAgainAt = now + _pause;
+                }
+                _asked = _asked.Concat(wanted).Joined();
+                ReplyBy = now + ReplyWithin;
             }
-            LookAt =
-                missing.Count == 0 ? TimeSpan.MaxValue
-                : missing.Without(_asked).Any() ? now + (Grace / 2)
-                : _askAgainAt;
+            LookAt = NextLookAt(missing, now);
             return [.. wanted];
+        }
+
+        private static List<SequenceRange> FirstEntriesOf(IEnumerable<SequenceRange> ranges)
+        {
+            List<SequenceRange> taken = [];
+            long room = MostEntriesAsked;
+            foreach (SequenceRange range in ranges)
+            {
+                if (room <= 0)
+                {
+                    break;
+                }
+                SequenceRange part = range with { Last = Math.Min(range.Last, range.First + room - 1) };
+                taken.Add(part);
+                room -= part.Count();
+            }
+            return taken;
+        }
+
+        private TimeSpan NextLookAt(List<SequenceRange> missing, TimeSpan now)
+        {
+            if (missing.Count == 0)
+            {
+                return TimeSpan.MaxValue;
+            }
+            bool hasUnasked = missing.Without(_asked).Any();
+            return hasUnasked ? now + (Grace / 2) : _askAgainAt;
         }
     }
 }

@@ -51,28 +51,37 @@ internal sealed class LeaderDuties(
     {
         FleetState state = ledger.State;
         TimeSpan now = time.Monotonic();
+        JudgeSilence(state, now);
+        await PublishPlansAsync(connection, state, stop);
+        await AskForGapsAsync(connection, now, stop);
+    }
+
+    private void JudgeSilence(FleetState state, TimeSpan now)
+    {
         foreach (string node in state.Nodes.Where(each => each.Value).Select(each => each.Key))
         {
-            // Time in which the hub was not listening is nobody's silence.
             TimeSpan? heardAt = roster.Nodes.GetValueOrDefault(node)?.HeardAt;
             bool isHeard = now - heardAt <= config.SilentAfter;
-            if (
-                state.IsRaised(node, Silent, band: null)
-                    ? isHeard
-                    : !isHeard && now - roster.ConnectedAt > config.SilentAfter
-            )
+            // Time in which the hub was not listening is nobody's silence.
+            bool hasListenedEnough = now - roster.ConnectedAt > config.SilentAfter;
+            bool isRaised = state.IsRaised(node, Silent, band: null);
+            if (isRaised && isHeard)
             {
-                Change(
-                    new(
-                        node,
-                        UtcTime.Iso(time.GetUtcNow().UtcDateTime),
-                        Silent,
-                        isHeard ? "cleared" : "raised",
-                        isHeard ? null : $"Nothing was heard for {Quantity.Duration(config.SilentAfter.TotalSeconds)}."
-                    )
-                );
+                ChangeSilence(node, "cleared", message: null);
+            }
+            else if (!isRaised && !isHeard && hasListenedEnough)
+            {
+                string length = Quantity.Duration(config.SilentAfter.TotalSeconds);
+                ChangeSilence(node, "raised", $"Nothing was heard for {length}.");
             }
         }
+    }
+
+    private void ChangeSilence(string node, string state, string? message) =>
+        Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, state, message));
+
+    private async Task PublishPlansAsync(BrokerConnection connection, FleetState state, CancellationToken stop)
+    {
         // All of them on each connection, since the broker may have lost what it retained.
         var unpublished = state
             .Wanted.Keys.Select(node => (Node: node, Plan: state.OfferFor(node)))
@@ -82,6 +91,10 @@ internal sealed class LeaderDuties(
             await PublishPlanAsync(connection, node, plan, stop);
             _published[node] = plan.Version;
         }
+    }
+
+    private async Task AskForGapsAsync(BrokerConnection connection, TimeSpan now, CancellationToken stop)
+    {
         foreach (var (node, command) in _gaps.Due(now))
         {
             string topic = Topics.Of(node).Command;
@@ -99,7 +112,8 @@ internal sealed class LeaderDuties(
     )
     {
         Message message = new(Topics.Of(node).Plan, new PlanPayload(plan.Version, plan.Toml).ToJson(), Retain: true);
-        if (await PublishAsync(connection, message, stop) == Refusal.TooLarge)
+        Refusal? refusal = await PublishAsync(connection, message, stop);
+        if (refusal == Refusal.TooLarge)
         {
             string reason =
                 $"The plan has {message.Payload.Length:N0} bytes, which is more than the broker takes. "
@@ -134,19 +148,14 @@ internal sealed class LeaderDuties(
         // An event can be lost with a broker's queue. The status tells how things stand.
         if (status is { Online: true, Faults: { } faults, TimeUtc: { } timeUtc })
         {
-            EventPayload[] standing =
-            [
-                .. faults
-                    .Select(fault => new EventPayload(node, timeUtc, fault.Key, "raised", fault.Value))
-                    .Concat((status.Alerts ?? []).Select(alert => alert with { Node = node }))
-                    .Where(alert => alert.Kind != Silent),
-            ];
-            foreach (
-                EventPayload over in ledger
-                    .State.RaisedAt(node)
-                    .Where(alert => alert.Kind != Silent)
-                    .ExceptBy(standing.Select(alert => (alert.Kind, alert.Band)), alert => (alert.Kind, alert.Band))
-            )
+            var faultAlerts = faults.Select(fault => new EventPayload(node, timeUtc, fault.Key, "raised", fault.Value));
+            var bandAlerts = (status.Alerts ?? []).Select(alert => alert with { Node = node });
+            EventPayload[] standing = [.. faultAlerts.Concat(bandAlerts).Where(alert => alert.Kind != Silent)];
+            var raised = ledger.State.RaisedAt(node).Where(alert => alert.Kind != Silent);
+            var ended = raised.ExceptBy(standing.Select(alert => (alert.Kind, alert.Band)), alert =>
+                (alert.Kind, alert.Band)
+            );
+            foreach (EventPayload over in ended)
             {
                 Change(over with { TimeUtc = timeUtc, State = "cleared", Message = null });
             }
@@ -158,7 +167,9 @@ internal sealed class LeaderDuties(
     {
         FleetState state = ledger.State;
         bool isRaised = state.IsRaised(alert.Node, alert.Kind, alert.Band);
-        if (alert.State == "raised" ? !isRaised && state.RaisedAt(alert.Node).Count < MostRaisedPerNode : isRaised)
+        bool hasRoom = state.RaisedAt(alert.Node).Count < MostRaisedPerNode;
+        bool isChange = alert.State == "raised" ? !isRaised && hasRoom : isRaised;
+        if (isChange)
         {
             ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true });
             log.AlertChanged(alert.Node, alert.Kind, alert.State, alert.Message ?? "");

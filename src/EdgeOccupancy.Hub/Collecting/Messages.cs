@@ -63,17 +63,19 @@ internal static class Messages
             status.LastRecordUtc,
             status.NextCampaignUtc == "never" ? null : status.NextCampaignUtc,
         ];
-        return (status.Alerts ?? []).All(IsSound)
-            && (status.Faults ?? []).All(fault => fault is { Key.Length: <= LongestName, Value: not null })
+        bool isPlaceSound =
+            status is { LatitudeDeg: null or (>= -90 and <= 90), LongitudeDeg: null or (>= -180 and <= 180) };
+        bool areAlertsSound = (status.Alerts ?? []).All(IsSound);
+        bool areFaultsSound = (status.Faults ?? []).All(fault =>
+            fault is { Key.Length: <= LongestName, Value: not null }
+        );
+        return areAlertsSound
+            && areFaultsSound
             && readings.All(reading => reading is null or (> -1e6 and < 1e6))
             && counts.All(count => count is null or >= 0)
             && times.All(time => time is null || UtcTime.IsIso(time))
-            && status
-                is {
-                    IntervalS: null or (> 0 and <= 3600),
-                    LatitudeDeg: null or (>= -90 and <= 90),
-                    LongitudeDeg: null or (>= -180 and <= 180)
-                };
+            && status.IntervalS is null or (> 0 and <= 3600)
+            && isPlaceSound;
     }
 
     private static bool IsSound(EventPayload? happening) =>
@@ -112,7 +114,7 @@ internal static class Messages
         {
             throw new InvalidDataException("it is not the JSON that belongs on this topic");
         }
-        if (!(read is not null && isSound(read)))
+        if (read is null || !isSound(read))
         {
             throw new InvalidDataException("a field is missing or impossible");
         }

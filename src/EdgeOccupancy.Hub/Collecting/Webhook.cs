@@ -11,20 +11,22 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
 
     public async Task RunAsync(CancellationToken stop)
     {
-        using HttpClient client = new(
-            new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) }
-        )
+        SocketsHttpHandler handler = new()
         {
-            Timeout = TimeSpan.FromSeconds(15),
+            AllowAutoRedirect = false,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
         };
-        for (int failures = 0; !stop.IsCancellationRequested; )
+        using HttpClient client = new(handler) { Timeout = TimeSpan.FromSeconds(15) };
+        int failures = 0;
+        while (!stop.IsCancellationRequested)
         {
             try
             {
-                for (; leads() && ledger.State.Undelivered is [var (position, alert), ..]; failures = 0)
+                while (leads() && ledger.State.Undelivered is [var (position, alert), ..])
                 {
                     await PostAsync(client, position, alert, stop);
                     ledger.Append(new() { Delivered = position });
+                    failures = 0;
                 }
             }
             catch (Exception error)
@@ -37,10 +39,16 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
                     log.WebhookFailed(url.Host, error.GetBaseException().Message.TrimEnd('.'));
                 }
             }
-            await Task.Delay(failures == 0 ? Poll : Backoff.Delay(failures, TimeSpan.Zero, 1), stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            TimeSpan pause = failures == 0 ? Poll : Backoff.Delay(failures, TimeSpan.Zero, chance: 1);
+            await Task.Delay(pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
+
+    private static bool RefusesContent(HttpStatusCode status) =>
+        status
+            is HttpStatusCode.BadRequest
+                or HttpStatusCode.RequestEntityTooLarge
+                or HttpStatusCode.UnprocessableContent;
 
     private async Task PostAsync(HttpClient client, long position, EventPayload alert, CancellationToken stop)
     {
@@ -55,12 +63,7 @@ internal sealed class Webhook(Uri url, Ledger ledger, Func<bool> leads, ILogger 
             stop
         );
         // An alert that is refused for what it holds must not hold up all later ones.
-        if (
-            response.StatusCode
-            is HttpStatusCode.BadRequest
-                or HttpStatusCode.RequestEntityTooLarge
-                or HttpStatusCode.UnprocessableContent
-        )
+        if (RefusesContent(response.StatusCode))
         {
             log.WebhookRefused(url.Host, alert.Node, (int)response.StatusCode);
             return;

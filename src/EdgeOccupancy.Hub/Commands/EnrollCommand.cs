@@ -46,19 +46,7 @@ internal sealed class EnrollCommand : HubCommand
         string? directory = parsed.GetValue(_mosquitto);
         if (directory is not null)
         {
-            MosquittoFiles files = new(directory);
-            if (files.Has(node) && !parsed.GetValue(_replace))
-            {
-                throw new InputException(
-                    $"{node} has a password in {directory} already, and a new one would lock it out. "
-                        + "Add --replace if that is meant."
-                );
-            }
-            if (hub is not null)
-            {
-                files.Add(hub, replace: false);
-            }
-            files.Add(login, replace: true);
+            AddToMosquitto(directory, login, hub, mayReplace: parsed.GetValue(_replace));
         }
         new Ledger(store).Append(new() { Enrolled = node });
         Screen.Line(
@@ -79,15 +67,7 @@ internal sealed class EnrollCommand : HubCommand
         }
         if (directory is null)
         {
-            Screen.Line(
-                $"\n# For Mosquitto's password_file:\n#   {login.PasswordLine}\n# For its acl_file:\n"
-                    + $"#   {string.Join("\n#   ", login.AccessLines)}"
-            );
-            Screen.Note(
-                hub is null
-                    ? "The hub needs a login too: add username and password under [mqtt]."
-                    : $"Once, the acl_file also needs the hub's rules:\n  {string.Join("\n  ", hub.AccessLines)}"
-            );
+            PrintForMosquitto(login, hub);
         }
         if (new Uri($"{broker}").IsLoopback)
         {
@@ -101,5 +81,37 @@ internal sealed class EnrollCommand : HubCommand
                 + "systemctl reload mosquitto"
         );
         return 0;
+    }
+
+    private static void AddToMosquitto(string directory, MosquittoLogin node, MosquittoLogin? hub, bool mayReplace)
+    {
+        MosquittoFiles files = new(directory);
+        if (files.Has(node.User) && !mayReplace)
+        {
+            throw new InputException(
+                $"{node.User} has a password in {directory} already, and a new one would lock it out. "
+                    + "Add --replace if that is meant."
+            );
+        }
+        if (hub is not null)
+        {
+            files.Add(hub, replace: false);
+        }
+        files.Add(node, replace: true);
+    }
+
+    private static void PrintForMosquitto(MosquittoLogin node, MosquittoLogin? hub)
+    {
+        string nodeRules = string.Join("\n#   ", node.AccessLines);
+        Screen.Line(
+            $"\n# For Mosquitto's password_file:\n#   {node.PasswordLine}\n# For its acl_file:\n#   {nodeRules}"
+        );
+        if (hub is null)
+        {
+            Screen.Note("The hub needs a login too: add username and password under [mqtt].");
+            return;
+        }
+        string hubRules = string.Join("\n  ", hub.AccessLines);
+        Screen.Note($"Once, the acl_file also needs the hub's rules:\n  {hubRules}");
     }
 }

@@ -32,25 +32,25 @@ internal sealed class PlanCommand : HubCommand
         TimeSpan wait = parsed.Value(_wait, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(5);
         using IFleetStore store = Open(config);
         Ledger ledger = new(store);
-        string by =
-            $"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} at the command line "
-            + $"of {Environment.MachineName}";
+        string user = Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName;
+        string[] nodes = config.Groups.Choose(
+            ledger.KnownNodes(),
+            parsed.GetValue(_nodes) ?? [],
+            parsed.GetValue(_group)
+        );
         PlanChange plan = ledger.Want(
             path,
             toml,
-            config.Groups.Choose(ledger.KnownNodes(), parsed.GetValue(_nodes) ?? [], parsed.GetValue(_group)),
-            by
+            nodes,
+            by: $"{user} at the command line of {Environment.MachineName}"
         );
         PlanStatePayload[] Answers()
         {
             FleetState state = ledger.Refresh();
             return Array.ConvertAll(plan.Nodes, node => state.AnswerOf(node)!);
         }
-        for (
-            var waited = Stopwatch.StartNew();
-            waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying");
-
-        )
+        var waited = Stopwatch.StartNew();
+        while (waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying"))
         {
             Thread.Sleep(200);
         }

@@ -37,28 +37,15 @@ internal sealed class UserCommand : HubCommand
         var accounts = ledger.Refresh().Accounts;
         if (parsed.GetValue(_name) is not { } name)
         {
-            Screen.Table(
-                ["name", "role"],
-                accounts
-                    .Values.OrderBy(account => account.Name)
-                    .Select(account => new[] { account.Name, account.Role.ToString().ToLowerInvariant() })
-            );
+            var byName = accounts.Values.OrderBy(account => account.Name);
+            Screen.Table(["name", "role"], byName.Select(account => new[] { account.Name, NameOf(account.Role) }));
             return 0;
         }
         if (parsed.GetValue(_remove))
         {
-            ledger.Append(
-                new()
-                {
-                    Account = (
-                        accounts.GetValueOrDefault(name)
-                        ?? throw new InputException($"There is no login \"{name}\". `edgeocc-hub user` lists them.")
-                    ) with
-                    {
-                        Hash = null,
-                    },
-                }
-            );
+            Account removed = accounts.GetValueOrDefault(name)
+                ?? throw new InputException($"There is no login \"{name}\". `edgeocc-hub user` lists them.");
+            ledger.Append(new() { Account = removed with { Hash = null } });
             return 0;
         }
         if (name.Length is 0 or > 64 || name.Any(letter => letter == ':' || char.IsControl(letter)))
@@ -66,21 +53,27 @@ internal sealed class UserCommand : HubCommand
             throw new InputException("A name has 1 to 64 characters, and no colon. Choose another.");
         }
         Role role = parsed.Choice<Role>(_role) ?? accounts.GetValueOrDefault(name)?.Role ?? Role.Viewer;
-        string? given = parsed.Get(_passwordFile, path =>
-            Formats.Input.TextFile.Read(path, Screen.Warn).TrimEnd('\n') is { Length: >= ShortestPassword } text
-                ? text
-                : throw new InputException($"The password is too short. Use at least {ShortestPassword} characters.")
-        );
+        string? given = parsed.Get(_passwordFile, ReadPassword);
         string password = given ?? Passwords.Invent();
         ledger.Append(new() { Account = new(name, role, Passwords.Hash(password, Passwords.SlowIterations)) });
-        Screen.Note(
-            $"{name} can now log in as "
-                + $"{role.ToString().ToLowerInvariant()}.{(given is null ? " This password is shown only once:" : "")}"
-        );
+        string warning = given is null ? " This password is shown only once:" : "";
+        Screen.Note($"{name} can now log in as {NameOf(role)}.{warning}");
         if (given is null)
         {
             Screen.Line(password);
         }
         return 0;
+    }
+
+    private static string NameOf(Role role) => role.ToString().ToLowerInvariant();
+
+    private static string ReadPassword(string path)
+    {
+        string password = Formats.Input.TextFile.Read(path, Screen.Warn).TrimEnd('\n');
+        if (password.Length < ShortestPassword)
+        {
+            throw new InputException($"The password is too short. Use at least {ShortestPassword} characters.");
+        }
+        return password;
     }
 }

@@ -27,15 +27,21 @@ internal static class Passwords
     public static string Hash(string password, int iterations)
     {
         byte[] salt = RandomNumberGenerator.GetBytes(12);
-        return $"$7${iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(Derive(password, salt, iterations))}";
+        byte[] derived = Derive(password, salt, iterations);
+        return $"$7${iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(derived)}";
     }
 
-    public static bool Matches(string password, string hash) =>
-        hash.Split('$') is ["", "7", var iterations, var salt, var derived]
-        && CryptographicOperations.FixedTimeEquals(
-            Derive(password, Convert.FromBase64String(salt), int.Parse(iterations, CultureInfo.InvariantCulture)),
-            Convert.FromBase64String(derived)
-        );
+    public static bool Matches(string password, string hash)
+    {
+        if (hash.Split('$') is not ["", "7", var iterationsText, var saltBase64, var derivedBase64])
+        {
+            return false;
+        }
+        byte[] salt = Convert.FromBase64String(saltBase64);
+        int iterations = int.Parse(iterationsText, CultureInfo.InvariantCulture);
+        byte[] derived = Derive(password, salt, iterations);
+        return CryptographicOperations.FixedTimeEquals(derived, Convert.FromBase64String(derivedBase64));
+    }
 
     private static byte[] Derive(string password, byte[] salt, int iterations) =>
         Rfc2898DeriveBytes.Pbkdf2(password, salt, iterations, HashAlgorithmName.SHA512, 64);

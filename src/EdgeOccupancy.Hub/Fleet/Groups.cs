@@ -14,13 +14,14 @@ internal sealed class Groups
     {
         foreach (SettingsTable table in tables)
         {
-            if (table.List("nodes", text => text) is not [_, ..] given)
+            if (table.List("nodes", text => text) is not [_, ..] patterns)
             {
                 throw table.Error("nodes", "A group needs nodes. Add a line like nodes = [\"north-*\", \"site-07\"]");
             }
 
-            string[] patterns = given;
-            if (!_patterns.TryAdd(table.Require("name", text => text, "\"north\""), patterns))
+            string name = table.Require("name", text => text, "\"north\"");
+            bool isNew = _patterns.TryAdd(name, patterns);
+            if (!isNew)
             {
                 throw table.Error("name", "There is a group of this name already. Choose another.");
             }
@@ -45,11 +46,12 @@ internal sealed class Groups
         }
         if (nodes.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new InputException(
-                $"The hub knows no node \"{unknown}\". "
-                    + $"{(Spelling.Nearest(unknown, known) is { } near ? $"Did you mean {near}?" : "Check the id, or enroll it first.")}"
-            );
+            string advice = Spelling.Nearest(unknown, known) is { } near
+                ? $"Did you mean {near}?"
+                : "Check the id, or enroll it first.";
+            throw new InputException($"The hub knows no node \"{unknown}\". {advice}");
         }
-        return [.. nodes.Union(known.Where(node => Of(node).Contains(group)).Order(StringComparer.Ordinal))];
+        var members = known.Where(node => Of(node).Contains(group)).Order(StringComparer.Ordinal);
+        return [.. nodes.Union(members)];
     }
 }

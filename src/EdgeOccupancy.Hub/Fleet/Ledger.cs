@@ -75,16 +75,13 @@ internal sealed record FleetState
         Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
 
     /// <summary>A plan that a later one overtook before it had an outcome is "replaced".</summary>
-    public PlanStatePayload AnswerOf(string node, PlanChange plan) =>
-        (Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent")) is var answer
-        && answer.State is "sent" or "pending"
-        && Wanted[node].Version != plan.Version
-        && AnswerOf(node)!.State != "refused"
-            ? answer with
-            {
-                State = "replaced",
-            }
-            : answer;
+    public PlanStatePayload AnswerOf(string node, PlanChange plan)
+    {
+        PlanStatePayload answer = Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent");
+        bool isOpen = answer.State is "sent" or "pending";
+        bool isOvertaken = isOpen && Wanted[node].Version != plan.Version && AnswerOf(node)!.State != "refused";
+        return isOvertaken ? answer with { State = "replaced" } : answer;
+    }
 
     /// <summary>
     /// The plan that the broker should hold for a node: the wanted one, or once that has failed, the last good one.
@@ -106,38 +103,44 @@ internal sealed record FleetState
         {
             { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
             { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
-            { Plan: { } plan } => this with
-            {
-                RecentPlans = Recent(RecentPlans, plan),
-                Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))),
-            },
+            { Plan: { } plan } => AfterPlan(plan),
             { Answered: var (node, answer) } => AfterAnswer(node, answer),
-            { Alert: { } alert } => this with
-            {
-                Raised = Raised.SetItem(
-                    alert.Node,
-                    RaisedAt(alert.Node)
-                        .RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band))
-                        .AddRange(alert.State == "raised" ? [alert] : [])
-                ),
-                RecentAlerts = Recent(RecentAlerts, alert),
-                Undelivered = line.ToWebhook == true ? Undelivered.Add((position, alert)) : Undelivered,
-            },
-            { Delivered: { } through } => this with
-            {
-                Undelivered = Undelivered.RemoveRange(
-                    0,
-                    Undelivered.TakeWhile(each => each.Position <= through).Count()
-                ),
-            },
-            { Account: { } account } => this with
-            {
-                Accounts = account.Hash is null
-                    ? Accounts.Remove(account.Name)
-                    : Accounts.SetItem(account.Name, account),
-            },
+            { Alert: { } alert } => AfterAlert(position, alert, toWebhook: line.ToWebhook == true),
+            { Delivered: { } through } => AfterDelivery(through),
+            { Account: { } account } => AfterAccount(account),
             _ => this,
         };
+
+    private FleetState AfterPlan(PlanChange plan) =>
+        this with
+        {
+            RecentPlans = Recent(RecentPlans, plan),
+            Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))),
+        };
+
+    private FleetState AfterAlert(long position, EventPayload alert, bool toWebhook)
+    {
+        var others = RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band));
+        var raised = alert.State == "raised" ? others.Add(alert) : others;
+        return this with
+        {
+            Raised = Raised.SetItem(alert.Node, raised),
+            RecentAlerts = Recent(RecentAlerts, alert),
+            Undelivered = toWebhook ? Undelivered.Add((position, alert)) : Undelivered,
+        };
+    }
+
+    private FleetState AfterDelivery(long throughPosition)
+    {
+        int delivered = Undelivered.TakeWhile(each => each.Position <= throughPosition).Count();
+        return this with { Undelivered = Undelivered.RemoveRange(0, delivered) };
+    }
+
+    private FleetState AfterAccount(Account account)
+    {
+        var accounts = account.Hash is null ? Accounts.Remove(account.Name) : Accounts.SetItem(account.Name, account);
+        return this with { Accounts = accounts };
+    }
 
     private bool HasFailed(string node, PlanChange plan) =>
         Answers.GetValueOrDefault((node, plan.Version))?.State is "refused" or "reverted";
@@ -182,10 +185,8 @@ internal sealed class Ledger(IFleetStore store)
             {
                 try
                 {
-                    State = State.After(
-                        position,
-                        JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine) ?? new()
-                    );
+                    LedgerLine parsed = JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine) ?? new();
+                    State = State.After(position, parsed);
                 }
                 catch (JsonException)
                 {
@@ -225,16 +226,13 @@ internal sealed class Ledger(IFleetStore store)
     public PlanChange Want(string name, string toml, string[] nodes, string by)
     {
         _ = PlanFile.Parse(name, toml);
+        if (nodes.Length == 0)
+        {
+            throw new InputException("The plan is for no node. Name a node, or a group that has some.");
+        }
         DateTime nowUtc = DateTime.UtcNow;
-        PlanChange plan = new(
-            $"{nowUtc:yyyyMMdd-HHmmss}-{Random.Shared.Next(1 << 16):x4}",
-            UtcTime.Iso(nowUtc),
-            by,
-            nodes.Length > 0
-                ? nodes
-                : throw new InputException("The plan is for no node. Name a node, or a group that has some."),
-            toml
-        );
+        string version = $"{nowUtc:yyyyMMdd-HHmmss}-{Random.Shared.Next(1 << 16):x4}";
+        PlanChange plan = new(version, UtcTime.Iso(nowUtc), by, nodes, toml);
         Append(new() { Plan = plan });
         return plan;
     }

@@ -21,24 +21,26 @@ internal sealed record MosquittoLogin(string User, string PasswordLine, string[]
             toNode: "write"
         );
 
-    private static MosquittoLogin Of(string user, string hash, Topics topics, string fromNode, string toNode) =>
-        new(
-            user,
-            $"{user}:{hash}",
-            [
-                $"user {user}",
-                .. new[]
-                {
-                    topics.Record,
-                    topics.Summary,
-                    topics.Status,
-                    topics.Event,
-                    topics.PlanState,
-                    topics.Reply,
-                }.Select(topic => $"topic {fromNode} {topic}"),
-                .. new[] { topics.Plan, topics.Command }.Select(topic => $"topic {toNode} {topic}"),
-            ]
-        );
+    private static MosquittoLogin Of(string user, string hash, Topics topics, string fromNode, string toNode)
+    {
+        string[] sentByNode =
+        [
+            topics.Record,
+            topics.Summary,
+            topics.Status,
+            topics.Event,
+            topics.PlanState,
+            topics.Reply,
+        ];
+        string[] sentToNode = [topics.Plan, topics.Command];
+        string[] accessLines =
+        [
+            $"user {user}",
+            .. sentByNode.Select(topic => $"topic {fromNode} {topic}"),
+            .. sentToNode.Select(topic => $"topic {toNode} {topic}"),
+        ];
+        return new(user, $"{user}:{hash}", accessLines);
+    }
 }
 
 /// <summary>
@@ -46,11 +48,7 @@ internal sealed record MosquittoLogin(string User, string PasswordLine, string[]
 /// </summary>
 internal sealed class MosquittoFiles(string directory)
 {
-    private readonly string _passwords = Directory.Exists(directory)
-        ? Path.Combine(directory, "passwd")
-        : throw new InputException(
-            $"There is no directory {directory}. Name the one that Mosquitto's passwd and acl are in."
-        );
+    private readonly string _passwords = Path.Combine(RequireDirectory(directory), "passwd");
     private readonly string _access = Path.Combine(directory, "acl");
 
     public bool Has(string user) => Lines(_passwords).Any(line => IsOf(line, user));
@@ -63,12 +61,8 @@ internal sealed class MosquittoFiles(string directory)
         }
         if (!Has(login.User))
         {
-            File.AppendAllLines(
-                _passwords,
-                File.Exists(_passwords) && File.ReadAllText(_passwords) is [.., not '\n']
-                    ? ["", login.PasswordLine]
-                    : [login.PasswordLine]
-            );
+            bool endsMidLine = File.Exists(_passwords) && File.ReadAllText(_passwords) is [.., not '\n'];
+            File.AppendAllLines(_passwords, endsMidLine ? ["", login.PasswordLine] : [login.PasswordLine]);
         }
         else if (replace)
         {
@@ -77,6 +71,17 @@ internal sealed class MosquittoFiles(string directory)
                 Lines(_passwords).Select(line => IsOf(line, login.User) ? login.PasswordLine : line)
             );
         }
+    }
+
+    private static string RequireDirectory(string path)
+    {
+        if (!Directory.Exists(path))
+        {
+            throw new InputException(
+                $"There is no directory {path}. Name the one that Mosquitto's passwd and acl are in."
+            );
+        }
+        return path;
     }
 
     private static bool IsOf(string line, string user) => line.StartsWith($"{user}:", StringComparison.Ordinal);

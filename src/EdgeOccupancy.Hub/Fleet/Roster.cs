@@ -35,15 +35,17 @@ internal sealed class Roster(TimeProvider time)
     {
         Presence? before = _nodes.GetValueOrDefault(status.Node);
         TimeSpan now = time.Monotonic();
-        // A will holds no figures, so the last ones stay. A stamp is cut to the second, which the half makes up for.
-        _nodes[status.Node] = new(
-            status.TimeUtc is null && before is not null ? before.Status with { Online = status.Online } : status,
-            status.Online && !retained ? now : before?.HeardAt,
-            !retained
-            && now - ConnectedAt > QueueDrainsIn
-            && DateTimeOffset.TryParse(status.TimeUtc, out DateTimeOffset stamp)
-                ? (stamp - time.GetUtcNow()).TotalSeconds + 0.5
-                : before?.ClockErrorS
-        );
+        // A will holds no figures, so the last ones stay.
+        StatusPayload latest =
+            status.TimeUtc is null && before is not null ? before.Status with { Online = status.Online } : status;
+        TimeSpan? heardAt = status.Online && !retained ? now : before?.HeardAt;
+        double? clockErrorS = before?.ClockErrorS;
+        bool isFresh = !retained && now - ConnectedAt > QueueDrainsIn;
+        if (isFresh && DateTimeOffset.TryParse(status.TimeUtc, out DateTimeOffset stamp))
+        {
+            // A stamp is cut to the second, which the half makes up for.
+            clockErrorS = (stamp - time.GetUtcNow()).TotalSeconds + 0.5;
+        }
+        _nodes[status.Node] = new(latest, heardAt, clockErrorS);
     }
 }

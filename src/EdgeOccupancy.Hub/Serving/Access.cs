@@ -23,40 +23,22 @@ internal sealed class Access(HubConfig config, Ledger ledger)
     public void Admit(HttpContext context)
     {
         HttpRequest request = context.Request;
-        if (
-            !WebSettings.IsByAddress(request)
-            && !config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase)
-        )
+        bool isKnownName = config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase);
+        if (!WebSettings.IsByAddress(request) && !isKnownName)
         {
             throw new RefusalException(
                 StatusCodes.Status403Forbidden,
                 "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub]."
             );
         }
-        var accounts = ledger.RefreshIfPossible().Accounts;
-        Account account =
-            accounts.IsEmpty && !config.IsExposed ? Local
-            : WebSettings.LoginOf(request) is var (name, password)
-            && Proves(password, accounts.GetValueOrDefault(name)?.Hash ?? Decoy)
-                ? accounts[name]
-            : throw new RefusalException(
-                StatusCodes.Status401Unauthorized,
-                "Log in with a name and password from `edgeocc-hub user`."
-            );
+        Account account = LogIn(request);
         context.Items[typeof(Account)] = account;
         if (request.Method is "GET" or "HEAD")
         {
             return;
         }
         // Another site's page can send JSON only after a preflight, which is never granted.
-        if (
-            !request.HasJsonContentType()
-            || (
-                request.Headers.Origin is [{ } origin]
-                && origin != $"http://{request.Host}"
-                && origin != $"https://{request.Host}"
-            )
-        )
+        if (!request.HasJsonContentType() || IsFromAnotherSite(request))
         {
             throw new RefusalException(
                 StatusCodes.Status403Forbidden,
@@ -72,6 +54,32 @@ internal sealed class Access(HubConfig config, Ledger ledger)
         }
     }
 
+    private static bool IsFromAnotherSite(HttpRequest request) =>
+        request.Headers.Origin is [{ } origin]
+        && origin != $"http://{request.Host}"
+        && origin != $"https://{request.Host}";
+
+    private Account LogIn(HttpRequest request)
+    {
+        var accounts = ledger.RefreshIfPossible().Accounts;
+        if (accounts.IsEmpty && !config.IsExposed)
+        {
+            return Local;
+        }
+        if (WebSettings.LoginOf(request) is (string name, string password))
+        {
+            string hash = accounts.GetValueOrDefault(name)?.Hash ?? Decoy;
+            if (Proves(password, hash))
+            {
+                return accounts[name];
+            }
+        }
+        throw new RefusalException(
+            StatusCodes.Status401Unauthorized,
+            "Log in with a name and password from `edgeocc-hub user`."
+        );
+    }
+
     /// <summary>
     /// Every request carries the login, so a proof is remembered. Guesses take turns, and so get one core at most.
     /// </summary>
@@ -84,7 +92,12 @@ internal sealed class Access(HubConfig config, Ledger ledger)
         }
         lock (_hashing)
         {
-            return Passwords.Matches(password, hash) && (_proven[key] = true);
+            bool matches = Passwords.Matches(password, hash);
+            if (matches)
+            {
+                _proven[key] = true;
+            }
+            return matches;
         }
     }
 }

@@ -61,10 +61,11 @@ internal sealed class FleetTables(
             rows.Number(status?.SupplyV ?? double.NaN, 2);
             rows.Number(status?.CpuC ?? double.NaN, 1);
             rows.Number(status?.EnclosureC ?? double.NaN, 1);
-            Array.ForEach(
-                [status?.Version, status?.PlanVersion, answer?.Version, answer?.State, answer?.Reason],
-                rows.Text
-            );
+            rows.Text(status?.Version);
+            rows.Text(status?.PlanVersion);
+            rows.Text(answer?.Version);
+            rows.Text(answer?.State);
+            rows.Text(answer?.Reason);
             rows.Number(status?.LatitudeDeg ?? holding.Site?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(status?.LongitudeDeg ?? holding.Site?.LongitudeDeg ?? double.NaN, 6);
             rows.Number(status?.IntervalS ?? (holding.IntervalS > 0 ? holding.IntervalS : double.NaN));
@@ -88,7 +89,11 @@ internal sealed class FleetTables(
         using IRowWriter rows = output(["time_utc", "node", "kind", "band", "state", "standing", "message"]);
         foreach (EventPayload alert in state.RecentAlerts.Reverse().Concat(standing.Except(state.RecentAlerts)))
         {
-            Array.ForEach([alert.TimeUtc, alert.Node, alert.Kind, alert.Band, alert.State], rows.Text);
+            rows.Text(alert.TimeUtc);
+            rows.Text(alert.Node);
+            rows.Text(alert.Kind);
+            rows.Text(alert.Band);
+            rows.Text(alert.State);
             rows.Number(standing.Contains(alert) ? 1 : 0);
             rows.Text(alert.Message);
             rows.EndRow();
@@ -100,16 +105,13 @@ internal sealed class FleetTables(
         using IRowWriter rows = output(["version", "time_utc", "by", "nodes", "toml", "answers"]);
         foreach (PlanChange plan in plans)
         {
-            Array.ForEach([plan.Version, plan.TimeUtc, plan.By], rows.Text);
+            rows.Text(plan.Version);
+            rows.Text(plan.TimeUtc);
+            rows.Text(plan.By);
             rows.Words(plan.Nodes);
             rows.Text(plan.Toml);
-            rows.Text(
-                string.Join(
-                    ", ",
-                    plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State)
-                        .Select(same => $"{same.Value} {same.Key}")
-                )
-            );
+            var countsByState = plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State);
+            rows.Text(string.Join(", ", countsByState.Select(same => $"{same.Value} {same.Key}")));
             rows.EndRow();
         }
     }
@@ -150,9 +152,7 @@ internal sealed class FleetTables(
             collector.Intake.Conflicts
         );
         metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
-        PerNode("online", "Absent while the hub has no broker.", each => each.Standing == "unknown" ? null
-            : each.Standing == "online" ? 1
-            : 0);
+        PerNode("online", "Absent while the hub has no broker.", each => OnlineGauge(each.Standing));
         PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each =>
             each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null
         );
@@ -164,26 +164,44 @@ internal sealed class FleetTables(
         PerNode("alerts", "Alerts and faults that are raised now.", each => ledger.State.RaisedAt(each.Node).Count);
     }
 
+    private static double? OnlineGauge(string standing) =>
+        standing switch
+        {
+            "unknown" => null,
+            "online" => 1,
+            _ => 0,
+        };
+
     private Member[] Snapshot()
     {
         FleetState state = ledger.Refresh();
         var holdings = store.Holdings();
-        return
-        [
-            .. from node in state.Nodes.Keys.Union(holdings.Keys).Union(roster.Nodes.Keys).Order(StringComparer.Ordinal)
-            let presence = roster.Nodes.GetValueOrDefault(node)
-            select new Member(
-                node,
-                holdings.GetValueOrDefault(node) ?? Holding.Empty,
-                presence,
-                roster.ConnectedAt is null ? "unknown"
-                    : state.IsRaised(node, LeaderDuties.Silent, band: null) ? "silent"
-                    : presence?.Status.Online == true ? "online"
-                    : presence is null && !holdings.ContainsKey(node) && !state.Nodes.GetValueOrDefault(node)
-                        ? "enrolled"
-                    : "offline"
-            ),
-        ];
+        string StandingOf(string node, Presence? presence)
+        {
+            if (roster.ConnectedAt is null)
+            {
+                return "unknown";
+            }
+            if (state.IsRaised(node, LeaderDuties.Silent, band: null))
+            {
+                return "silent";
+            }
+            if (presence?.Status.Online == true)
+            {
+                return "online";
+            }
+            bool wasEverHeard =
+                presence is not null || holdings.ContainsKey(node) || state.Nodes.GetValueOrDefault(node);
+            return wasEverHeard ? "offline" : "enrolled";
+        }
+        Member MemberOf(string node)
+        {
+            Presence? presence = roster.Nodes.GetValueOrDefault(node);
+            Holding holding = holdings.GetValueOrDefault(node) ?? Holding.Empty;
+            return new(node, holding, presence, StandingOf(node, presence));
+        }
+        IEnumerable<string> nodes = state.Nodes.Keys.Union(holdings.Keys).Union(roster.Nodes.Keys);
+        return [.. nodes.Order(StringComparer.Ordinal).Select(MemberOf)];
     }
 
     private sealed record Member(string Node, Holding Holding, Presence? Presence, string Standing);

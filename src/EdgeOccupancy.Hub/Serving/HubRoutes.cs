@@ -42,13 +42,7 @@ internal sealed class HubRoutes(
     public Dictionary<string, Route> All()
     {
         FleetTables tables = new(config, store, ledger, roster, collector);
-        RecordRoutes records = new(
-            query =>
-                FleetReader.Open(store, query["node"] ?? throw new InputException("Name a node, like node=site-07.")),
-            null,
-            Product.Software,
-            "node"
-        );
+        RecordRoutes records = new(OpenRecords, site: null, Product.Software, "node");
         string? tileServer = config.Tiles is null
             ? null
             : new Uri(config.Tiles).GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped);
@@ -106,6 +100,12 @@ internal sealed class HubRoutes(
             }
         };
 
+    private FleetReader OpenRecords(Query query)
+    {
+        string node = query["node"] ?? throw new InputException("Name a node, like node=site-07.");
+        return FleetReader.Open(store, node);
+    }
+
     private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) =>
         InTurn(context =>
         {
@@ -127,16 +127,16 @@ internal sealed class HubRoutes(
                 .Select(same => same.MaxBy(band => band.LastUtc)!),
         ];
         Overview overview = new(
-            UtcTime.Iso(DateTime.UtcNow),
-            account.Name,
-            account.Role == Role.Operator,
-            collector.Problem,
-            collector.Rejected,
-            [.. config.Groups.Names],
-            bands,
-            config.Tiles,
-            config.TilesAttribution,
-            Product.Software
+            TimeUtc: UtcTime.Iso(DateTime.UtcNow),
+            User: account.Name,
+            MayChange: account.Role == Role.Operator,
+            Problem: collector.Problem,
+            Rejected: collector.Rejected,
+            Groups: [.. config.Groups.Names],
+            Bands: bands,
+            Tiles: config.Tiles,
+            TilesAttribution: config.TilesAttribution,
+            Software: Product.Software
         );
         context.Response.ContentType = "application/json";
         JsonSerializer.Serialize(context.Response.Body, overview, HubJson.Default.Overview);
@@ -158,12 +158,9 @@ internal sealed class HubRoutes(
                 "This is not a plan. Send JSON with the text toml, and a list of nodes or a group."
             );
         }
-        PlanChange plan = ledger.Want(
-            "plan",
-            request.Toml,
-            config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group),
-            $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}"
-        );
+        string[] chosen = config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group);
+        string by = $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}";
+        PlanChange plan = ledger.Want("plan", request.Toml, chosen, by);
         string nodes = Quantity.Count(plan.Nodes.Length, "node");
         log.PlanSent(plan.Version, nodes, plan.By);
         FleetTables.Plans(ledger.State, [plan], query.Table);

@@ -30,10 +30,7 @@ internal sealed class SiteComparison
     {
         _store = store;
         _band = query["band"];
-        _unit = query["unit"] is not { } unit
-            ? null
-            : Array.Find(Units, known => known.Equals(unit, StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException($"There is no unit \"{unit}\". The units are {string.Join(", ", Units)}.");
+        _unit = query["unit"] is { } unit ? ParseUnit(unit) : null;
         _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, MostRows) : null;
         _frequencyHz = query["frequency"] is { } frequency ? Quantity.ParseRadioHz(frequency) : null;
         if ((_frequencyHz is null) == (_band is null))
@@ -57,24 +54,14 @@ internal sealed class SiteComparison
             throw new InputException("The period begins in the future. Choose an earlier \"from\".");
         }
         var holdings = store.Holdings();
-        string[] bands = [.. holdings.Values.SelectMany(holding => holding.Bands).Select(band => band.Name).Distinct()];
-        if (_band is not null && !bands.Contains(_band))
+        if (_band is not null)
         {
-            throw new InputException(
-                $"No node has sent a band \"{_band}\". "
-                    + $"{(Spelling.Nearest(_band, bands) is { } near ? $"Did you mean {near}?" : "Check its name.")}"
-            );
+            RequireBand(_band, holdings.Values);
         }
-        _sites =
-        [
-            .. groups
-                .Choose(
-                    ledger.KnownNodes(holdings),
-                    query["nodes"]?.Split(',') ?? [],
-                    query["group"] ?? (query["nodes"] is null ? Fleet.Groups.All : null)
-                )
-                .Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty)),
-        ];
+        string[] named = query["nodes"]?.Split(',') ?? [];
+        string? usualGroup = query["nodes"] is null ? Fleet.Groups.All : null;
+        string[] nodes = groups.Choose(ledger.KnownNodes(holdings), named, query["group"] ?? usualGroup);
+        _sites = [.. nodes.Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
     }
 
     public static string[] Parameters { get; } =
@@ -148,20 +135,7 @@ internal sealed class SiteComparison
     public void OverTime(TableOutput output, CancellationToken cancel)
     {
         Timeline[] timelines = [.. _sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested()))];
-        int finestS = Enumerable
-            .Range(1, 3600)
-            .First(s => timelines.All(timeline => timeline.IsEmpty || s % timeline.StepS == 0));
-        int stepS = _question.ResolutionS
-            ?? (
-                _mostSteps is null
-                    ? timelines.All(timeline => timeline.IsEmpty)
-                        ? 900
-                        : finestS
-                    : RoundStepsS.FirstOrDefault(
-                        s => s % finestS == 0 && (_toUtc - _fromUtc).TotalSeconds / s <= _mostSteps,
-                        RoundStepsS[^1]
-                    )
-            );
+        int stepS = ChooseStepS(timelines);
         if ((_toUtc - _fromUtc).TotalSeconds / stepS * _sites.Length > MostRows)
         {
             throw new InputException(
@@ -169,23 +143,9 @@ internal sealed class SiteComparison
                     + "Choose fewer nodes, a shorter period or a coarser resolution."
             );
         }
-        var steps = Array.ConvertAll(timelines, timeline => timeline
-                .Slices(stepS)
-                .ToDictionary(
-                    slice => slice.StartUtc,
-                    slice =>
-                    {
-                        ChannelInfo[] listed =
-                        [
-                            .. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed),
-                        ];
-                        return (
-                            Total: Sum(listed.Select(channel => slice.Cells[channel.Index])),
-                            Channels: ChannelCount(listed),
-                            HasOneUnit: UnitOf(listed) is not null
-                        );
-                    }
-                ));
+        var steps = Array.ConvertAll(timelines, timeline =>
+            timeline.Slices(stepS).ToDictionary(slice => slice.StartUtc, slice => SumOfStep(timeline, slice))
+        );
         using IRowWriter rows = output([
             "start_utc",
             "duration_s",
@@ -210,14 +170,58 @@ internal sealed class SiteComparison
         }
     }
 
-    private static Tally Sum(IEnumerable<Tally> tallies) => tallies.Aggregate(default(Tally), (sum, tally) =>
+    private static string ParseUnit(string text) =>
+        Array.Find(Units, known => known.Equals(text, StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException($"There is no unit \"{text}\". The units are {string.Join(", ", Units)}.");
+
+    private static void RequireBand(string name, IEnumerable<Holding> holdings)
+    {
+        string[] bands = [.. holdings.SelectMany(holding => holding.Bands).Select(band => band.Name).Distinct()];
+        if (!bands.Contains(name))
+        {
+            string advice = Spelling.Nearest(name, bands) is { } near ? $"Did you mean {near}?" : "Check its name.";
+            throw new InputException($"No node has sent a band \"{name}\". {advice}");
+        }
+    }
+
+    private static Tally Sum(IEnumerable<Tally> tallies)
+    {
+        Tally sum = default;
+        foreach (Tally tally in tallies)
         {
             sum.Add(tally);
-            return sum;
-        });
+        }
+        return sum;
+    }
 
     private static string? UnitOf(IEnumerable<ChannelInfo> channels) =>
         channels.Select(channel => channel.LevelUnit).Distinct().ToArray() is [var unit] ? unit : null;
+
+    private int ChooseStepS(Timeline[] timelines)
+    {
+        Timeline[] observed = [.. timelines.Where(timeline => !timeline.IsEmpty)];
+        int finestS = Enumerable.Range(1, 3600).First(stepS => observed.All(timeline => stepS % timeline.StepS == 0));
+        if (_question.ResolutionS is { } askedS)
+        {
+            return askedS;
+        }
+        if (_mostSteps is null)
+        {
+            return observed.Length == 0 ? 900 : finestS;
+        }
+        double periodS = (_toUtc - _fromUtc).TotalSeconds;
+        return RoundStepsS.FirstOrDefault(
+            stepS => stepS % finestS == 0 && periodS / stepS <= _mostSteps,
+            RoundStepsS[^1]
+        );
+    }
+
+    private (Tally Total, int Channels, bool HasOneUnit) SumOfStep(Timeline timeline, Slice slice)
+    {
+        ChannelInfo[] listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
+        Tally total = Sum(listed.Select(channel => slice.Cells[channel.Index]));
+        return (total, ChannelCount(listed), UnitOf(listed) is not null);
+    }
 
     private void Figures(IRowWriter rows, string node, in Tally total, int channels, double durationS, bool hasOneUnit)
     {
@@ -227,10 +231,8 @@ internal sealed class SiteComparison
         rows.Number(highPct, 4);
         rows.Number(Math.Min(100, 100 * total.Occupancy.CoveredS / Math.Max(1, channels) / durationS), 2);
         rows.Number(hasOneUnit ? total.ThresholdDb : double.NaN, 2);
-        rows.Words([
-            .. total.FlagsOver(channels * durationS).Names(),
-            .. _inOtherUnit.ContainsKey(node) ? ["other_unit"] : Array.Empty<string>(),
-        ]);
+        string[] flags = total.FlagsOver(channels * durationS).Names();
+        rows.Words(_inOtherUnit.ContainsKey(node) ? [.. flags, "other_unit"] : flags);
     }
 
     /// <summary>A channel whose width or calibration changed is still one.</summary>
@@ -241,15 +243,11 @@ internal sealed class SiteComparison
     {
         IReadOnlyList<ChannelSummary> channels = timeline.IsEmpty ? [] : new Summary(timeline, _question.Zone).Channels;
         var infos = timeline.Channels.ByFrequency;
-        return (
-            Sum(channels.Select(each => each.Total)),
-            ChannelCount(infos),
-            channels is [var only] ? only.BusyHour : default,
-            UnitOf(infos),
-            infos.Select(channel => channel.BandwidthHz).Distinct().ToArray() is [var bandwidthHz]
-                ? bandwidthHz
-                : double.NaN
-        );
+        Tally total = Sum(channels.Select(each => each.Total));
+        BusyHour busyHour = channels is [var only] ? only.BusyHour : default;
+        double[] bandwidthsHz = [.. infos.Select(channel => channel.BandwidthHz).Distinct()];
+        double bandwidthHz = bandwidthsHz.Length == 1 ? bandwidthsHz[0] : double.NaN;
+        return (total, ChannelCount(infos), busyHour, UnitOf(infos), bandwidthHz);
     }
 
     private Timeline Narrowed((string Node, Holding Holding) site, Action<IntervalRecord> see)
@@ -257,46 +255,42 @@ internal sealed class SiteComparison
         IEnumerable<PackedRecord> stored = new FleetReader(_store, site.Node, site.Holding).Records(_fromUtc, _toUtc);
         IntervalRecord? Wanted(PackedRecord packed)
         {
-            if (packed.TryUnpack() is not { } record)
+            if (packed.TryUnpack() is not { } record || PartAskedFor(record) is not { } wanted)
             {
                 return null;
             }
-            IntervalRecord? wanted =
-                _frequencyHz is { } hz ? ChannelOf(record, hz)
-                : record.Band.Name == _band ? record
-                : null;
-            if (wanted is not null && _unit is not null && wanted.Source.LevelUnit != _unit)
+            if (_unit is not null && wanted.Source.LevelUnit != _unit)
             {
                 _inOtherUnit[site.Node] = true;
                 return null;
             }
-            if (wanted is not null)
-            {
-                see(wanted);
-            }
+            see(wanted);
             return wanted;
         }
         // A timeline reads its records more than once. One channel's are small enough to keep.
-        return new(
-            _band is null
-                ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList()
-                : stored.Where(packed => Wanted(packed) is not null),
-            _question.ThresholdDb
-        );
+        IEnumerable<PackedRecord> records = _band is null
+            ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList()
+            : stored.Where(packed => Wanted(packed) is not null);
+        return new(records, _question.ThresholdDb);
+    }
+
+    private IntervalRecord? PartAskedFor(IntervalRecord record)
+    {
+        if (_frequencyHz is { } hz)
+        {
+            return ChannelOf(record, hz);
+        }
+        return record.Band.Name == _band ? record : null;
     }
 
     /// <summary>The record with only the nearest channel that holds the frequency.</summary>
-    private static IntervalRecord? ChannelOf(IntervalRecord record, double hz) =>
-        record
-            .Hops.SelectMany(
-                hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2),
-                (hop, channel) => hop with { Channels = [channel] }
-            )
-            .MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz))
-            is { } found
-            ? record with
-            {
-                Hops = [found],
-            }
-            : null;
+    private static IntervalRecord? ChannelOf(IntervalRecord record, double hz)
+    {
+        IEnumerable<HopRecord> candidates = record.Hops.SelectMany(
+            hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2),
+            (hop, channel) => hop with { Channels = [channel] }
+        );
+        HopRecord? nearest = candidates.MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz));
+        return nearest is null ? null : record with { Hops = [nearest] };
+    }
 }

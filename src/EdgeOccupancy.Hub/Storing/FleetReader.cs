@@ -5,16 +5,18 @@ namespace EdgeOccupancy.Hub.Storing;
 /// </summary>
 internal sealed class FleetReader(IFleetStore store, string node, Holding holding) : IRecordSource
 {
-    public static FleetReader Open(IFleetStore store, string node) =>
-        new(
-            store,
-            node,
-            store.HoldingOf(Topics.ParseNodeId(node))
-                ?? throw new InputException(
-                    $"The hub holds no records of \"{node}\". "
-                        + $"{(Spelling.Nearest(node, store.Holdings().Keys) is { } near ? $"Did you mean {near}?" : "Check the id, or wait for the node's first interval to end.")}"
-                )
-        );
+    public static FleetReader Open(IFleetStore store, string node)
+    {
+        Holding? holding = store.HoldingOf(Topics.ParseNodeId(node));
+        if (holding is null)
+        {
+            string advice = Spelling.Nearest(node, store.Holdings().Keys) is { } near
+                ? $"Did you mean {near}?"
+                : "Check the id, or wait for the node's first interval to end.";
+            throw new InputException($"The hub holds no records of \"{node}\". {advice}");
+        }
+        return new(store, node, holding);
+    }
 
     public Site? LatestSite() => holding.Site;
 
@@ -29,18 +31,17 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         // kept in memory.
         HashSet<(string, long)> corrected = [];
         List<(FleetEntry Entry, PackedRecord Packed)> placed = [];
-        foreach (
-            FleetEntry entry in new[] { Shelf.Trusted, Shelf.Doubtful }
-                .Where(shelf => corrections.MayMove(shelf == Shelf.Doubtful))
-                .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue))
-        )
+        IEnumerable<FleetEntry> movable = new[] { Shelf.Trusted, Shelf.Doubtful }
+            .Where(shelf => corrections.MayMove(shelf == Shelf.Doubtful))
+            .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue));
+        foreach (FleetEntry entry in movable)
         {
-            if (
-                corrections.Apply(Pack(entry)) is { Correction: not null } packed
-                && corrected.Add((entry.Stream, entry.Sequence))
-                && packed.StartUtc >= from
-                && packed.StartUtc < to
-            )
+            if (corrections.Apply(Pack(entry)) is not { Correction: not null } packed)
+            {
+                continue;
+            }
+            bool isNew = corrected.Add((entry.Stream, entry.Sequence));
+            if (isNew && packed.StartUtc >= from && packed.StartUtc < to)
             {
                 placed.Add((entry with { StartUtc = packed.StartUtc }, packed));
             }
@@ -49,11 +50,9 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
             Entries(shelf, from, to)
                 .Where(entry => !corrected.Contains((entry.Stream, entry.Sequence)))
                 .Select(entry => (entry, Pack(entry)));
-        return Merge(
-                Merge(Unmoved(Shelf.Trusted), Unmoved(Shelf.Doubtful)),
-                placed.OrderBy(each => each.Entry, FleetEntry.Order)
-            )
-            .Select(each => each.Packed);
+        var unmoved = Merge(Unmoved(Shelf.Trusted), Unmoved(Shelf.Doubtful));
+        var moved = placed.OrderBy(each => each.Entry, FleetEntry.Order);
+        return Merge(unmoved, moved).Select(each => each.Packed);
     }
 
     private static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
@@ -63,13 +62,24 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         IEnumerable<(FleetEntry Entry, PackedRecord)> second
     )
     {
-        using var a = first.GetEnumerator();
-        using var b = second.GetEnumerator();
-        for (bool inA = a.MoveNext(), inB = b.MoveNext(); inA || inB; )
+        using var left = first.GetEnumerator();
+        using var right = second.GetEnumerator();
+        bool hasLeft = left.MoveNext();
+        bool hasRight = right.MoveNext();
+        while (hasLeft || hasRight)
         {
-            bool takeA = inA && (!inB || FleetEntry.Order.Compare(a.Current.Entry, b.Current.Entry) <= 0);
-            yield return takeA ? a.Current : b.Current;
-            (inA, inB) = takeA ? (a.MoveNext(), inB) : (inA, b.MoveNext());
+            bool isLeftNext =
+                hasLeft && (!hasRight || FleetEntry.Order.Compare(left.Current.Entry, right.Current.Entry) <= 0);
+            if (isLeftNext)
+            {
+                yield return left.Current;
+                hasLeft = left.MoveNext();
+            }
+            else
+            {
+                yield return right.Current;
+                hasRight = right.MoveNext();
+            }
         }
     }
 

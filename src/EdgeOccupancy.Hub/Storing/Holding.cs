@@ -48,9 +48,8 @@ internal sealed record Holding(
         }
         long toS = Math.Max(UtcTime.UnixS(last) + IntervalS, UtcTime.UnixS(nowUtc) - IntervalS);
         long fromS = Math.Max(UtcTime.UnixS(first), toS - DayS);
-        return 100.0
-            * CoveredUnixS.Sum(range => Math.Max(0, Math.Min(range.Last + 1, toS) - Math.Max(range.First, fromS)))
-            / Math.Max(1, toS - fromS);
+        long OverlapS(SequenceRange range) => Math.Max(0, Math.Min(range.Last + 1, toS) - Math.Max(range.First, fromS));
+        return 100.0 * CoveredUnixS.Sum(OverlapS) / Math.Max(1, toS - fromS);
     }
 
     public Holding With(Arrival arrival, DateTime nowUtc)
@@ -66,7 +65,7 @@ internal sealed record Holding(
         {
             return held with { Site = Site ?? (arrival.Entry as IntervalRecord)?.Site };
         }
-        bool isLatest = !(record.StartUtc < LastUtc);
+        bool isLatest = LastUtc is null || record.StartUtc >= LastUtc;
         DateTime lastUtc = isLatest ? record.StartUtc : LastUtc!.Value;
         long fromS = UtcTime.UnixS(record.StartUtc) + (long)record.Hops.Min(hop => hop.FirstVisitS);
         long coveredS = (long)Math.Round(record.Hops.Average(hop => hop.CoveredS));
@@ -76,24 +75,20 @@ internal sealed record Holding(
             record.Hops.Max(hop => hop.Channels[^1].FrequencyHz),
             record.StartUtc
         );
+        var latestBands = Bands.Append(band).OrderByDescending(each => each.LastUtc).DistinctBy(each => each.Name);
+        long dayAgoS = UtcTime.UnixS(lastUtc) - DayS;
+        var covered = CoveredUnixS
+            .Append(new("", fromS, fromS + coveredS - 1))
+            .Where(range => range.Count() > 0 && range.Last > dayAgoS);
+        DateTime fromUtc = UtcTime.FromUnixS(fromS);
         return held with
         {
-            FirstUtc = FirstUtc < UtcTime.FromUnixS(fromS) ? FirstUtc : UtcTime.FromUnixS(fromS),
+            FirstUtc = FirstUtc < fromUtc ? FirstUtc : fromUtc,
             LastUtc = lastUtc,
             IntervalS = isLatest ? record.DurationS : IntervalS,
             Site = isLatest ? record.Site : Site,
-            Bands =
-            [
-                .. Bands
-                    .Append(band)
-                    .OrderByDescending(each => each.LastUtc)
-                    .DistinctBy(each => each.Name)
-                    .Take(MostBands),
-            ],
-            CoveredUnixS = CoveredUnixS
-                .Append(new("", fromS, fromS + coveredS - 1))
-                .Where(range => range.Count() > 0 && range.Last > UtcTime.UnixS(lastUtc) - DayS)
-                .Joined(),
+            Bands = [.. latestBands.Take(MostBands)],
+            CoveredUnixS = covered.Joined(),
         };
     }
 }

@@ -19,13 +19,20 @@ internal sealed record FleetEntry(
 )
 {
     /// <summary>The order in which a node reads its own store.</summary>
-    public static Comparer<FleetEntry> Order { get; } =
-        Comparer<FleetEntry>.Create(
-            (a, b) =>
-                a.StartUtc != b.StartUtc ? a.StartUtc.CompareTo(b.StartUtc)
-                : a.Stream != b.Stream ? string.CompareOrdinal(a.Stream, b.Stream)
-                : a.Sequence.CompareTo(b.Sequence)
-        );
+    public static Comparer<FleetEntry> Order { get; } = Comparer<FleetEntry>.Create(Compare);
+
+    private static int Compare(FleetEntry a, FleetEntry b)
+    {
+        if (a.StartUtc != b.StartUtc)
+        {
+            return a.StartUtc.CompareTo(b.StartUtc);
+        }
+        if (a.Stream != b.Stream)
+        {
+            return string.CompareOrdinal(a.Stream, b.Stream);
+        }
+        return a.Sequence.CompareTo(b.Sequence);
+    }
 }
 
 /// <summary>An entry that has been checked, and its bytes.</summary>
@@ -33,17 +40,25 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
 {
     public string Node => Entry.Id.Node;
 
-    public FleetEntry Stored =>
-        Entry is IntervalRecord record
-            ? new(
-                record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted,
-                record.StartUtc,
-                record.DurationS,
-                Entry.Id.Stream,
-                Entry.Id.Sequence,
-                Bytes
-            )
-            : new(Shelf.Corrections, DateTime.UnixEpoch, 0, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
+    public FleetEntry Stored
+    {
+        get
+        {
+            if (Entry is not IntervalRecord record)
+            {
+                return new(
+                    Shelf.Corrections,
+                    DateTime.UnixEpoch,
+                    DurationS: 0,
+                    Entry.Id.Stream,
+                    Entry.Id.Sequence,
+                    Bytes
+                );
+            }
+            Shelf shelf = record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted;
+            return new(shelf, record.StartUtc, record.DurationS, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
+        }
+    }
 }
 
 /// <summary>

@@ -81,13 +81,10 @@ internal sealed class EmbeddedStore : IFleetStore
         if (added.Count > 0)
         {
             string path = Path.Combine(InboxPath, $"batch-{Guid.CreateVersion7():N}.db");
-            _disk.Replace(
-                path,
-                SegmentFile.With(
-                    [],
-                    added.Select((arrival, k) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = k + 1 })
-                )
+            var numbered = added.Select(
+                (arrival, index) => StoredEntry.Of(arrival.Entry, arrival.Bytes) with { Sequence = index + 1 }
             );
+            _disk.Replace(path, SegmentFile.With([], numbered));
             _inbox.Add(path);
             added.ForEach(KeepWaiting);
             foreach (var (node, holding) in changed)
@@ -122,16 +119,13 @@ internal sealed class EmbeddedStore : IFleetStore
     public void SetAside(string topic, string reason, byte[] payload)
     {
         DirectoryInfo rejected = Directory.CreateDirectory(Path.Combine(_root, "rejected"));
-        File.WriteAllBytes(
-            Path.Combine(rejected.FullName, $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fffffff'Z'}"),
-            [.. Encoding.UTF8.GetBytes($"{topic}: {reason}\n"), .. payload]
-        );
-        rejected
-            .GetFiles()
-            .OrderBy(file => file.Name, StringComparer.Ordinal)
-            .SkipLast(IFleetStore.MostRejected)
-            .ToList()
-            .ForEach(file => file.Delete());
+        string path = Path.Combine(rejected.FullName, $"{DateTime.UtcNow:yyyyMMdd'T'HHmmss.fffffff'Z'}");
+        File.WriteAllBytes(path, [.. Encoding.UTF8.GetBytes($"{topic}: {reason}\n"), .. payload]);
+        var oldestFirst = rejected.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal);
+        foreach (FileInfo file in oldestFirst.SkipLast(IFleetStore.MostRejected))
+        {
+            file.Delete();
+        }
     }
 
     public void AppendToLedger(string line) => _ledger.Append(line);
@@ -161,12 +155,10 @@ internal sealed class EmbeddedStore : IFleetStore
                 // The running hub has just filed it.
             }
         }
-        foreach (
-            string node in (Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : []).Select(path =>
-                Path.GetFileName(path)
-            )
-        )
+        string[] nodeDirectories = Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : [];
+        foreach (string directory in nodeDirectories)
         {
+            string node = Path.GetFileName(directory);
             _holdings[node] = FilesOf(node).ReadHolding();
         }
         foreach (var (entries, whole) in batches.Select(SegmentFile.Read))

@@ -14,12 +14,7 @@ internal sealed class LedgerFile(string directory, Disk disk)
     public void Append(string line)
     {
         disk.EnsureDirectory(directory);
-        SafeHandle? turn;
-        while ((turn = Disk.TryLock(directory)) is null)
-        {
-            Thread.Sleep(10);
-        }
-        using (turn)
+        using (WaitForTurn())
         {
             if (!File.Exists(_path))
             {
@@ -33,7 +28,8 @@ internal sealed class LedgerFile(string directory, Disk disk)
             }
             file.Position = Math.Max(0, file.Length - 1);
             bool wasTorn = file.ReadByte() is not ('\n' or -1);
-            file.Write(Encoding.UTF8.GetBytes($"{(wasTorn ? "\n" : "")}{line}\n"));
+            string text = wasTorn ? $"\n{line}\n" : $"{line}\n";
+            file.Write(Encoding.UTF8.GetBytes(text));
             file.Flush(flushToDisk: true);
         }
     }
@@ -41,19 +37,36 @@ internal sealed class LedgerFile(string directory, Disk disk)
     public List<(long Position, string Line)> After(long position)
     {
         List<(long, string)> lines = [];
-        if (new FileInfo(_path) is { Exists: true } found && found.Length > position)
+        FileInfo found = new(_path);
+        if (!found.Exists || found.Length <= position)
         {
-            using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
-            {
-                Position = position,
-            };
-            byte[] added = new byte[found.Length - position];
-            file.ReadExactly(added);
-            for (int start = 0, end; (end = Array.IndexOf(added, (byte)'\n', start)) >= 0; start = end + 1)
-            {
-                lines.Add((position + end + 1, Encoding.UTF8.GetString(added, start, end - start)));
-            }
+            return lines;
+        }
+        using FileStream file = new(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        file.Position = position;
+        byte[] added = new byte[found.Length - position];
+        file.ReadExactly(added);
+        int start = 0;
+        int end = Array.IndexOf(added, (byte)'\n');
+        while (end >= 0)
+        {
+            lines.Add((position + end + 1, Encoding.UTF8.GetString(added, start, end - start)));
+            start = end + 1;
+            end = Array.IndexOf(added, (byte)'\n', start);
         }
         return lines;
+    }
+
+    private SafeHandle WaitForTurn()
+    {
+        while (true)
+        {
+            SafeHandle? turn = Disk.TryLock(directory);
+            if (turn is not null)
+            {
+                return turn;
+            }
+            Thread.Sleep(10);
+        }
     }
 }

@@ -42,17 +42,15 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
                 disk.Replace($"{file.Key}.damaged", database);
                 WarnOfDamage(file.Key);
             }
-            var added = file.Select(entry => new StoredEntry(
-                    entry.Sequence,
-                    entry.StartUtc,
-                    entry.DurationS,
-                    entry.Bytes
-                ))
-                .ExceptBy(stored.Select(entry => entry.Sequence), entry => entry.Sequence);
-            disk.Replace(
-                file.Key,
-                whole ? SegmentFile.With(database, added) : SegmentFile.With([], stored.Concat(added))
-            );
+            var offered = file.Select(entry => new StoredEntry(
+                entry.Sequence,
+                entry.StartUtc,
+                entry.DurationS,
+                entry.Bytes
+            ));
+            var added = offered.ExceptBy(stored.Select(entry => entry.Sequence), entry => entry.Sequence);
+            var rewritten = whole ? SegmentFile.With(database, added) : SegmentFile.With([], stored.Concat(added));
+            disk.Replace(file.Key, rewritten);
         }
         disk.Replace(HoldingPath, Encoding.UTF8.GetBytes(holding.ToJson()));
     }
@@ -68,23 +66,22 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
         string directory = DirectoryOf(shelf);
         string first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc);
         string last = PeriodOf(toUtc);
-        var files = (Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : []).ToLookup(
-            path => Path.GetFileName(path).Split('-')[0]
-        );
+        IEnumerable<string> paths = Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : [];
+        var files = paths.ToLookup(path => Path.GetFileName(path).Split('-')[0]);
         var unfiled = waiting.Where(entry => entry.Shelf == shelf).ToLookup(entry => PeriodOf(entry.StartUtc));
+        IEnumerable<FleetEntry> EntriesIn(string period) =>
+            files[period]
+                .SelectMany(path => Read(shelf, path))
+                .Concat(unfiled[period])
+                .Where(entry => entry.StartUtc >= fromUtc && entry.StartUtc < toUtc)
+                .DistinctBy(entry => (entry.Stream, entry.Sequence))
+                .Order(FleetEntry.Order);
         return files
             .Select(period => period.Key)
             .Union(unfiled.Select(period => period.Key))
             .Where(period => string.CompareOrdinal(period, first) >= 0 && string.CompareOrdinal(period, last) <= 0)
             .Order(StringComparer.Ordinal)
-            .SelectMany(period =>
-                files[period]
-                    .SelectMany(path => Read(shelf, path))
-                    .Concat(unfiled[period])
-                    .Where(entry => entry.StartUtc >= fromUtc && entry.StartUtc < toUtc)
-                    .DistinctBy(entry => (entry.Stream, entry.Sequence))
-                    .Order(FleetEntry.Order)
-            );
+            .SelectMany(EntriesIn);
     }
 
     private static string PeriodOf(DateTime utc) =>

@@ -100,16 +100,12 @@ internal static class Database
             Username = login[0],
             Password = login.ElementAtOrDefault(1),
         };
-        foreach (
-            string[] pair in url
-                .Query.TrimStart('?')
-                .Split('&', StringSplitOptions.RemoveEmptyEntries)
-                .Select(pair => pair.Split('=', 2))
-        )
+        foreach (string parameter in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
+            string[] pair = parameter.Split('=', 2);
+            string key = pair[0] == "sslrootcert" ? "Root Certificate" : pair[0];
             string value = Uri.UnescapeDataString(pair[^1]);
-            address[pair[0] == "sslrootcert" ? "Root Certificate" : pair[0]] =
-                pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            address[key] = key == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
         }
         return address;
     }
@@ -119,7 +115,8 @@ internal static class Database
         using NpgsqlConnection connection = source.OpenConnection();
         using NpgsqlTransaction transaction = connection.BeginTransaction();
         connection.Execute("select pg_advisory_xact_lock($1)", MigratingLock);
-        if (connection.Query("select to_regclass('edgeocc.migrations') is null", row => row.GetBoolean(0))[0])
+        bool isNew = connection.Query("select to_regclass('edgeocc.migrations') is null", row => row.GetBoolean(0))[0];
+        if (isNew)
         {
             connection.Execute(
                 "create schema if not exists edgeocc; "
@@ -127,9 +124,8 @@ internal static class Database
                     + "applied_utc timestamptz not null default now())"
             );
         }
-        int found = connection.Query("select coalesce(max(version), 0) from edgeocc.migrations", row =>
-            row.GetInt32(0)
-        )[0];
+        const string LatestVersion = "select coalesce(max(version), 0) from edgeocc.migrations";
+        int found = connection.Query(LatestVersion, row => row.GetInt32(0))[0];
         if (found > 0 && Migration(found) is null)
         {
             throw new InputException(

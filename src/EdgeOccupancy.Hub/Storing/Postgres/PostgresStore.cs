@@ -22,8 +22,8 @@ internal sealed class PostgresStore(string address) : IFleetStore
         string[] nodes = [.. arrivals.Select(arrival => arrival.Node).Distinct().Order(StringComparer.Ordinal)];
         var holdings = connection
             .Query(
-                "insert into edgeocc.holdings as h select unnest($1), "
-                    + "$2 on conflict (node) do update set state = h.state returning node, state",
+                "insert into edgeocc.holdings as h select unnest($1), $2 "
+                    + "on conflict (node) do update set state = h.state returning node, state",
                 ReadHolding,
                 nodes,
                 Holding.Empty.ToJson()
@@ -41,27 +41,10 @@ internal sealed class PostgresStore(string address) : IFleetStore
             added.Add(arrival);
         }
         CopyRecords(connection, added);
-        foreach (var (entry, bytes) in added)
-        {
-            if (entry is ClockCorrection each)
-            {
-                connection.Execute(
-                    "insert into edgeocc.corrections values ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-                    each.Id.Node,
-                    each.Id.Stream,
-                    each.Id.Sequence,
-                    bytes,
-                    Storable(each.BootId),
-                    each.MonotonicZeroUtc,
-                    each.MadeAtS,
-                    each.Trusted,
-                    each.Overrules
-                );
-            }
-        }
+        InsertCorrections(connection, added);
         connection.Execute(
-            "update edgeocc.holdings h set state = n.state from unnest($1, $2) as n (node, "
-                + "state) where h.node = n.node",
+            "update edgeocc.holdings h set state = n.state "
+                + "from unnest($1, $2) as n (node, state) where h.node = n.node",
             nodes,
             Array.ConvertAll(nodes, node => holdings[node].ToJson())
         );
@@ -82,17 +65,17 @@ internal sealed class PostgresStore(string address) : IFleetStore
         FleetEntry Read(NpgsqlDataReader row) =>
             new(
                 shelf,
-                row.GetDateTime(0),
-                row.GetInt32(1),
-                row.GetString(2),
-                row.GetInt64(3),
-                row.GetFieldValue<byte[]>(4)
+                StartUtc: row.GetDateTime(0),
+                DurationS: row.GetInt32(1),
+                Stream: row.GetString(2),
+                Sequence: row.GetInt64(3),
+                Bytes: row.GetFieldValue<byte[]>(4)
             );
         if (shelf == Shelf.Corrections)
         {
             return Query(
-                "select 'epoch'::timestamptz, 0, stream, sequence, "
-                    + "entry from edgeocc.corrections where node = $1 order by stream, sequence",
+                "select 'epoch'::timestamptz, 0, stream, sequence, entry from edgeocc.corrections "
+                    + "where node = $1 order by stream, sequence",
                 Read,
                 node
             );
@@ -100,14 +83,15 @@ internal sealed class PostgresStore(string address) : IFleetStore
         // Page by page, so that a slow reader holds neither a connection nor much memory.
         IEnumerable<FleetEntry> Pages()
         {
-            for (FleetEntry? last = new(shelf, fromUtc, 0, "", 0, []); last is not null; )
+            const string AfterLast = "start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4)";
+            string onShelf = shelf == Shelf.Doubtful ? "doubtful" : "not doubtful";
+            FleetEntry? last = new(shelf, fromUtc, DurationS: 0, Stream: "", Sequence: 0, Bytes: []);
+            while (last is not null)
             {
                 List<FleetEntry> page = Query(
                     $"""
                     select start_utc, duration_s, stream, sequence, entry from edgeocc.records
-                    where node = $1 and {(
-                        shelf == Shelf.Doubtful ? "doubtful" : "not doubtful"
-                    )} and start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4) and start_utc < $5
+                    where node = $1 and {onShelf} and {AfterLast} and start_utc < $5
                     order by start_utc, stream, sequence limit {PageEntries}
                     """,
                     Read,
@@ -163,10 +147,9 @@ internal sealed class PostgresStore(string address) : IFleetStore
         {
             // The lock lasts as long as this connection, so the leader only checks that it is still there.
             _leading ??= _source.OpenConnection();
-            return _leads = _leading.Query(
-                $"select {(_leads ? "true" : $"pg_try_advisory_lock({Database.LeadingLock})")}",
-                row => row.GetBoolean(0)
-            )[0];
+            string sql = _leads ? "select true" : $"select pg_try_advisory_lock({Database.LeadingLock})";
+            _leads = _leading.Query(sql, row => row.GetBoolean(0))[0];
+            return _leads;
         }
         catch (NpgsqlException)
         {
@@ -183,14 +166,39 @@ internal sealed class PostgresStore(string address) : IFleetStore
         _source.Dispose();
     }
 
-    public override string ToString() =>
-        new NpgsqlConnectionStringBuilder(address) is var parts ? $"PostgreSQL at {parts.Host}:{parts.Port}" : "";
+    public override string ToString()
+    {
+        NpgsqlConnectionStringBuilder parts = new(address);
+        return $"PostgreSQL at {parts.Host}:{parts.Port}";
+    }
 
     private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) =>
         (row.GetString(0), Holding.Parse(row.GetString(1)));
 
     /// <summary>PostgreSQL's text cannot hold a zero.</summary>
     private static string Storable(string text) => text.Replace('\0', ' ');
+
+    private static void InsertCorrections(NpgsqlConnection connection, List<Arrival> arrivals)
+    {
+        foreach (var (entry, bytes) in arrivals)
+        {
+            if (entry is ClockCorrection correction)
+            {
+                connection.Execute(
+                    "insert into edgeocc.corrections values ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+                    correction.Id.Node,
+                    correction.Id.Stream,
+                    correction.Id.Sequence,
+                    bytes,
+                    Storable(correction.BootId),
+                    correction.MonotonicZeroUtc,
+                    correction.MadeAtS,
+                    correction.Trusted,
+                    correction.Overrules
+                );
+            }
+        }
+    }
 
     private static void CopyRecords(NpgsqlConnection connection, List<Arrival> arrivals)
     {
@@ -203,6 +211,11 @@ internal sealed class PostgresStore(string address) : IFleetStore
             {
                 T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) =>
                     [.. record.Hops.SelectMany(hop => hop.Channels, value)];
+                var frequenciesHz = PerChannel((_, channel) => channel.FrequencyHz);
+                float[] occupancyPct = PerChannel((_, channel) => 100f * channel.Busy / channel.Observations);
+                float[] coveredS = PerChannel(
+                    (hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits))
+                );
                 copy.WriteRow(
                     arrival.Node,
                     record.StartUtc,
@@ -215,9 +228,9 @@ internal sealed class PostgresStore(string address) : IFleetStore
                     Storable(record.Clock.BootId ?? ""),
                     record.Clock.MonotonicStartS,
                     record.AllFlags.Names(),
-                    PerChannel((_, channel) => channel.FrequencyHz),
-                    PerChannel((_, channel) => 100f * channel.Busy / channel.Observations),
-                    PerChannel((hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits)))
+                    frequenciesHz,
+                    occupancyPct,
+                    coveredS
                 );
             }
         }
