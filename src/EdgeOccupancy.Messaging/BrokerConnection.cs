@@ -85,57 +85,11 @@ internal sealed class BrokerConnection : IDisposable
         CancellationToken cancel
     )
     {
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
-            .WithTcpServer(broker.Host, broker.Port)
-            .WithProtocolVersion(MqttProtocolVersion.V500)
-            .WithClientId(clientId)
-            .WithCleanStart(SessionKeptFor == TimeSpan.Zero)
-            .WithSessionExpiryInterval((uint)SessionKeptFor.TotalSeconds)
-            .WithReceiveMaximum(MostDeliveries)
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
-        if (will is var (topic, payload))
-        {
-            options
-                .WithWillTopic(topic)
-                .WithWillPayload(payload)
-                .WithWillRetain()
-                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
-        }
-        if (broker.Username is not null)
-        {
-            options.WithCredentials(broker.Username, broker.Password);
-        }
-        if (broker.UsesTls)
-        {
-            options.WithTlsOptions(tls => Secure(tls, broker));
-        }
-        _client.ApplicationMessageReceivedAsync += arrived =>
-        {
-            arrived.AutoAcknowledge = false;
-            MqttApplicationMessage message = arrived.ApplicationMessage;
-            Interlocked.Add(ref _unacknowledgedBytes, message.Payload.Length);
-            Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, () =>
-                {
-                    Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
-                    return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
-                }));
-            return Task.CompletedTask;
-        };
+        MqttClientOptionsBuilder options = OptionsFor(broker, clientId, will);
+        _client.ApplicationMessageReceivedAsync += Deliver;
         if (MostUnacknowledgedBytes is { } mostBytes)
         {
-            _client.InspectPacketAsync += async packet =>
-            {
-                // An answer that is awaited comes down the same pipe.
-                while (
-                    packet.Direction == MqttPacketFlowDirection.Inbound
-                    && Volatile.Read(ref _unacknowledgedBytes) > mostBytes
-                    && Volatile.Read(ref _awaitedAnswers) == 0
-                    && !Closed.IsCompleted
-                )
-                {
-                    await Task.Delay(5, CancellationToken.None);
-                }
-            };
+            _client.InspectPacketAsync += packet => PauseWhileFullAsync(packet.Direction, mostBytes);
         }
         _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
         MqttClientConnectResult result = await WithinAsync(
@@ -143,17 +97,17 @@ internal sealed class BrokerConnection : IDisposable
             token => _client.ConnectAsync(options.Build(), token),
             cancel
         );
+        if (
+            result.ResultCode
+            is MqttClientConnectResultCode.NotAuthorized
+                or MqttClientConnectResultCode.BadUserNameOrPassword
+        )
+        {
+            throw new LinkException("the broker refused the login; check username and password under [mqtt]");
+        }
         if (result.ResultCode != MqttClientConnectResultCode.Success)
         {
-            bool login =
-                result.ResultCode
-                is MqttClientConnectResultCode.NotAuthorized
-                    or MqttClientConnectResultCode.BadUserNameOrPassword;
-            throw new LinkException(
-                login
-                    ? "the broker refused the login; check username and password under [mqtt]"
-                    : $"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5"
-            );
+            throw new LinkException($"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
         }
         MostPacketBytes = result.MaximumPacketSize is > 0 ? result.MaximumPacketSize : null;
     }
@@ -164,24 +118,17 @@ internal sealed class BrokerConnection : IDisposable
 
     public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
     {
-        MqttClientSubscribeOptions options = new()
-        {
-            TopicFilters =
-            [
-                .. filters.Select(filter =>
-                    new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build()
-                ),
-            ],
-        };
+        var topicFilters = filters.Select(filter =>
+            new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build()
+        );
+        MqttClientSubscribeOptions options = new() { TopicFilters = [.. topicFilters] };
         MqttClientSubscribeResult result = await AnswerAsync(
             Deadline,
             token => _client.SubscribeAsync(options, token),
             cancel
         );
-        if (
-            result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is
-            { } refused
-        )
+        var refused = result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
+        if (refused is not null)
         {
             throw new LinkException(
                 $"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); "
@@ -242,6 +189,81 @@ internal sealed class BrokerConnection : IDisposable
         return new($"the broker refused a message to {message.Topic} {cause}") { Refusal = refusal };
     }
 
+    private static string? CertificateProblem(MqttClientCertificateValidationEventArgs check, string host)
+    {
+        if (check.SslPolicyErrors == SslPolicyErrors.None)
+        {
+            return null;
+        }
+        if (check.SslPolicyErrors == SslPolicyErrors.RemoteCertificateNameMismatch)
+        {
+            return $"the broker's certificate is not for \"{host}\"; use the name that it was issued for";
+        }
+        string reasons = string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? []);
+        return $"the broker's certificate is not trusted ({reasons}); check ca_file and this machine's clock";
+    }
+
+    private MqttClientOptionsBuilder OptionsFor(
+        BrokerSettings broker,
+        string clientId,
+        (string Topic, byte[] Payload)? will
+    )
+    {
+        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+            .WithTcpServer(broker.Host, broker.Port)
+            .WithProtocolVersion(MqttProtocolVersion.V500)
+            .WithClientId(clientId)
+            .WithCleanStart(SessionKeptFor == TimeSpan.Zero)
+            .WithSessionExpiryInterval((uint)SessionKeptFor.TotalSeconds)
+            .WithReceiveMaximum(MostDeliveries)
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
+        if (will is (string topic, byte[] payload))
+        {
+            options
+                .WithWillTopic(topic)
+                .WithWillPayload(payload)
+                .WithWillRetain()
+                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        }
+        if (broker.Username is not null)
+        {
+            options.WithCredentials(broker.Username, broker.Password);
+        }
+        if (broker.UsesTls)
+        {
+            options.WithTlsOptions(tls => Secure(tls, broker));
+        }
+        return options;
+    }
+
+    private Task Deliver(MqttApplicationMessageReceivedEventArgs arrived)
+    {
+        arrived.AutoAcknowledge = false;
+        MqttApplicationMessage message = arrived.ApplicationMessage;
+        Interlocked.Add(ref _unacknowledgedBytes, message.Payload.Length);
+        Task AcknowledgeAsync()
+        {
+            Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
+            return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
+        }
+        Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, AcknowledgeAsync));
+        return Task.CompletedTask;
+    }
+
+    private async Task PauseWhileFullAsync(MqttPacketFlowDirection direction, long mostBytes)
+    {
+        // An answer that is awaited comes down the same pipe.
+        while (
+            direction == MqttPacketFlowDirection.Inbound
+            && Volatile.Read(ref _unacknowledgedBytes) > mostBytes
+            && Volatile.Read(ref _awaitedAnswers) == 0
+            && !Closed.IsCompleted
+        )
+        {
+            await Task.Delay(5, CancellationToken.None);
+        }
+    }
+
     private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)
     {
         // Private authorities rarely publish revocation lists, and a node may reach nothing but its broker.
@@ -250,15 +272,7 @@ internal sealed class BrokerConnection : IDisposable
             .WithRevocationMode(X509RevocationMode.NoCheck)
             .WithCertificateValidationHandler(check =>
             {
-                _certificateProblem = check.SslPolicyErrors switch
-                {
-                    SslPolicyErrors.None => null,
-                    SslPolicyErrors.RemoteCertificateNameMismatch =>
-                        $"the broker's certificate is not for \"{broker.Host}\"; use the name that it was issued for",
-                    _ => "the broker's certificate is not trusted "
-                        + $"({string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? [])}); "
-                        + "check ca_file and this machine's clock",
-                };
+                _certificateProblem = CertificateProblem(check, broker.Host);
                 return _certificateProblem is null;
             });
         if (broker.Authorities is not null)
@@ -314,14 +328,10 @@ internal sealed class BrokerConnection : IDisposable
         catch (Exception error)
         {
             cancel.ThrowIfCancellationRequested();
-            throw new LinkException(
-                _certificateProblem
-                    ?? (
-                        limit.IsCancellationRequested
-                            ? $"no answer within {deadline.TotalSeconds} s"
-                            : error.GetBaseException().Message.TrimEnd('.')
-                    )
-            );
+            string cause = limit.IsCancellationRequested
+                ? $"no answer within {deadline.TotalSeconds} s"
+                : error.GetBaseException().Message.TrimEnd('.');
+            throw new LinkException(_certificateProblem ?? cause);
         }
     }
 }

@@ -10,10 +10,7 @@ internal sealed class BrokerSettings(Uri url)
 {
     public string Host => url.IdnHost;
 
-    public int Port =>
-        url.Port > 0 ? url.Port
-        : UsesTls ? 8883
-        : 1883;
+    public int Port => url.Port > 0 ? url.Port : UsualPort;
 
     public bool UsesTls => url.Scheme == "mqtts";
 
@@ -28,14 +25,11 @@ internal sealed class BrokerSettings(Uri url)
 
     public bool SendsSummaries { get; init; } = true;
 
+    private int UsualPort => UsesTls ? 8883 : 1883;
+
     public static Uri ParseUrl(string text)
     {
-        if (
-            !Uri.TryCreate(text, UriKind.Absolute, out Uri? url)
-            || url.Scheme is not ("mqtt" or "mqtts")
-            || url.Host == ""
-            || url.PathAndQuery is not ("" or "/")
-        )
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || !NamesBroker(url))
         {
             throw new InputException(
                 "This is not a broker's address. Write mqtt://host:1883, or mqtts://host:8883 for TLS."
@@ -50,4 +44,7 @@ internal sealed class BrokerSettings(Uri url)
     }
 
     public override string ToString() => $"{url.Scheme}://{url.Host}:{Port}";
+
+    private static bool NamesBroker(Uri url) =>
+        url.Scheme is "mqtt" or "mqtts" && url.Host != "" && url.PathAndQuery is "" or "/";
 }

@@ -19,16 +19,7 @@ internal sealed class PartAssembler
     /// <exception cref="InvalidDataException">The part is impossible, or the whole has the wrong checksum.</exception>
     public Message? Add(string node, MessagePart? part)
     {
-        if (
-            part
-                is not {
-                    Of: "record" or "reply",
-                    Data.Length: > 0,
-                    Offset: >= 0,
-                    TotalBytes: > 0 and <= MostMessageBytes
-                }
-            || part.Data.Length > part.TotalBytes - part.Offset
-        )
+        if (part is null || !IsPossible(part))
         {
             throw new InvalidDataException("it is an impossible part of a message");
         }
@@ -58,6 +49,10 @@ internal sealed class PartAssembler
         }
         return null;
     }
+
+    private static bool IsPossible(MessagePart part) =>
+        part is { Of: "record" or "reply", Data.Length: > 0, Offset: >= 0, TotalBytes: > 0 and <= MostMessageBytes }
+        && part.Data.Length <= part.TotalBytes - part.Offset;
 
     private static Message Whole(Topics topics, MessagePart last, byte[] payload)
     {

@@ -25,25 +25,22 @@ internal sealed record SummaryPayload(
             .. record.Hops.SelectMany(hop => hop.Channels).OrderBy(channel => channel.FrequencyHz),
         ];
         return new(
-            record.Id.Node,
-            record.Id.Stream,
-            record.Id.Sequence,
-            UtcTime.Iso(record.StartUtc),
-            record.DurationS,
-            record.Band.Name,
-            [.. channels.Select(channel => channel.FrequencyHz)],
-            [
-                .. channels.Select(channel =>
-                    channel.Observations == 0
-                        ? (double?)null
-                        : Math.Round(100.0 * channel.Busy / channel.Observations, 4)
-                ),
-            ],
-            record.AllFlags.Names()
+            Node: record.Id.Node,
+            Stream: record.Id.Stream,
+            Sequence: record.Id.Sequence,
+            StartUtc: UtcTime.Iso(record.StartUtc),
+            DurationS: record.DurationS,
+            Band: record.Band.Name,
+            FrequencyHz: [.. channels.Select(channel => channel.FrequencyHz)],
+            OccupancyPct: [.. channels.Select(OccupancyPctOf)],
+            Flags: record.AllFlags.Names()
         );
     }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.SummaryPayload);
+
+    private static double? OccupancyPctOf(ChannelRecord channel) =>
+        channel.Observations == 0 ? null : Math.Round(100.0 * channel.Busy / channel.Observations, 4);
 }
 
 /// <summary>A node's health. The last will, which the broker sends for it, holds only the first two fields.</summary>

@@ -49,10 +49,10 @@ internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publish
     /// <summary>A hub that cannot join parts at least learns of the latest streams.</summary>
     private async Task SendInventoryAsync(CancellationToken cancel)
     {
-        CommandPayload inventory = new CommandPayload(CommandPayload.Inventory, outbox.Inventory()).CutTo(
-            MostReplyBytes
-        );
-        if (!await ReplyAsync(inventory, cancel))
+        CommandPayload whole = new(CommandPayload.Inventory, outbox.Inventory());
+        CommandPayload inventory = whole.CutTo(MostReplyBytes);
+        bool wasSentWhole = await ReplyAsync(inventory, cancel);
+        if (!wasSentWhole)
         {
             await publisher.SendInPartsAsync(connection, new(topics.Reply, inventory.ToJson()), cancel);
         }
@@ -63,7 +63,8 @@ internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publish
         List<SequenceRange> sent = [];
         async Task SendAsync(UnsentEntry entry)
         {
-            if (await publisher.SendEntryAsync(connection, entry.Bytes, hubTakesParts, cancel))
+            bool wasSent = await publisher.SendEntryAsync(connection, entry.Bytes, hubTakesParts, cancel);
+            if (wasSent)
             {
                 sent.Add(new(entry.Stream, entry.Sequence, entry.Sequence));
             }

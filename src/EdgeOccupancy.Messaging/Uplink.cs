@@ -41,14 +41,18 @@ internal sealed class Uplink(
     public Action<string?>? RefusalsChanged { get; init; }
 
     /// <summary>Adds what only the uplink knows.</summary>
-    public StatusPayload Describe(StatusPayload status) =>
-        status with
+    public StatusPayload Describe(StatusPayload status)
+    {
+        long backlog = outbox.Backlog;
+        long heldBack = outbox.HeldBack;
+        return status with
         {
-            Backlog = outbox.Backlog,
-            HeldBack = outbox.HeldBack is > 0 and var heldBack ? heldBack : null,
+            Backlog = backlog,
+            HeldBack = heldBack > 0 ? heldBack : null,
             SentInParts = _publisher.SentInParts > 0 ? _publisher.SentInParts : null,
             MaxPacketBytes = _mostPacketBytes,
         };
+    }
 
     public void Answer(PlanStatePayload state)
     {
@@ -87,18 +91,18 @@ internal sealed class Uplink(
             {
                 // Whatever it was, nobody will come to start the uplink again.
                 report(error.Message);
-                outageBegan = _failures++ == 0 ? time.Monotonic() : outageBegan;
+                if (_failures == 0)
+                {
+                    outageBegan = time.Monotonic();
+                }
+                _failures++;
             }
             if (lastAttempt)
             {
                 return;
             }
-            await Task.Delay(
-                    Backoff.Delay(_failures, time.Monotonic() - outageBegan, Random.Shared.NextDouble()),
-                    time,
-                    finish
-                )
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            TimeSpan pause = Backoff.Delay(_failures, time.Monotonic() - outageBegan, Random.Shared.NextDouble());
+            await Task.Delay(pause, time, finish).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -116,14 +120,7 @@ internal sealed class Uplink(
         PlanStatePayload? answered = null;
         IEnumerator<Task>? answering = null;
         TimeSpan retryAt = default;
-        StatusPayload announced = status();
-        // With the stream in the client id, two boxes that were given one node id do not evict each other.
-        await connection.ConnectAsync(
-            broker,
-            $"edgeocc-{announced.Node}-{announced.Stream}",
-            (_topics.Status, new StatusPayload(announced.Node, Online: false).ToJson()),
-            abort
-        );
+        await ConnectAsync(connection, abort);
         _mostPacketBytes = connection.MostPacketBytes;
         await SubscribeAsync(connection, abort);
         await SendStatusAsync(connection, online: true, abort);
@@ -136,17 +133,15 @@ internal sealed class Uplink(
                 retryAt = time.Monotonic() + Publisher.RefusalHoldsFor;
             }
             // One message of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
-            for (bool busy = true; busy; )
+            bool busy = true;
+            while (busy)
             {
                 await SendEventsAsync(connection, abort);
                 if (Volatile.Read(ref _planState) is { } state && !ReferenceEquals(state, answered))
                 {
                     answered = state;
-                    await _publisher.OfferAsync(
-                        connection,
-                        new(_topics.PlanState, state.ToJson(), Retain: true),
-                        abort
-                    );
+                    Message answer = new(_topics.PlanState, state.ToJson(), Retain: true);
+                    await _publisher.OfferAsync(connection, answer, abort);
                 }
                 if (answering?.MoveNext() == true)
                 {
@@ -158,7 +153,10 @@ internal sealed class Uplink(
                         ? await TakeAsync(connection, delivery, abort)
                         : null;
                 }
-                answering = finish.IsCancellationRequested ? null : answering;
+                if (finish.IsCancellationRequested)
+                {
+                    answering = null;
+                }
                 UnsentEntry? entry = outbox.Next();
                 if (entry is not null)
                 {
@@ -178,6 +176,15 @@ internal sealed class Uplink(
         }
     }
 
+    private async Task ConnectAsync(BrokerConnection connection, CancellationToken abort)
+    {
+        StatusPayload announced = status();
+        // With the stream in the client id, two boxes that were given one node id do not evict each other.
+        string clientId = $"edgeocc-{announced.Node}-{announced.Stream}";
+        byte[] lastWill = new StatusPayload(announced.Node, Online: false).ToJson();
+        await connection.ConnectAsync(broker, clientId, (_topics.Status, lastWill), abort);
+    }
+
     private async Task SubscribeAsync(BrokerConnection connection, CancellationToken abort)
     {
         try
@@ -192,9 +199,8 @@ internal sealed class Uplink(
 
     private async Task SendStatusAsync(BrokerConnection connection, bool online, CancellationToken abort)
     {
-        StatusPayload current = (status() with { Online = online }).CutTo(
-            _publisher.RoomOn(connection, _topics.Status)
-        );
+        StatusPayload whole = status() with { Online = online };
+        StatusPayload current = whole.CutTo(_publisher.RoomOn(connection, _topics.Status));
         await _publisher.OfferAsync(connection, new(_topics.Status, current.ToJson(), Retain: true), abort);
         ReportRefusals();
     }
@@ -223,9 +229,12 @@ internal sealed class Uplink(
             return null;
         }
         // A retained command would be obeyed again at every reconnection.
-        return delivery.Retained
-            ? null
-            : new Responder(_topics, outbox, _publisher, connection).Answer(delivery.Payload, abort).GetEnumerator();
+        if (delivery.Retained)
+        {
+            return null;
+        }
+        Responder responder = new(_topics, outbox, _publisher, connection);
+        return responder.Answer(delivery.Payload, abort).GetEnumerator();
     }
 
     private void Works()
@@ -249,15 +258,17 @@ internal sealed class Uplink(
 
     private async Task SendEventsAsync(BrokerConnection connection, CancellationToken abort)
     {
-        for (; _sending is not null || _events.Reader.TryRead(out _sending); _sending = null)
+        while (_sending is not null || _events.Reader.TryRead(out _sending))
         {
             await _publisher.OfferAsync(connection, new(_topics.Event, _sending.ToJson()), abort);
+            _sending = null;
         }
     }
 
     private async Task SendAsync(BrokerConnection connection, UnsentEntry entry, CancellationToken abort)
     {
-        if (!await _publisher.SendEntryAsync(connection, entry.Bytes, mayBeSplit: true, abort))
+        bool wasSent = await _publisher.SendEntryAsync(connection, entry.Bytes, mayBeSplit: true, abort);
+        if (!wasSent)
         {
             outbox.HoldBack(entry);
             return;
