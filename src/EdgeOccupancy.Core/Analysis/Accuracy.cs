@@ -11,11 +11,13 @@ internal static class Accuracy
     /// <summary>
     /// Each transmission has two edges, each unknown within one revisit. It takes at least one transmission.
     /// </summary>
-    public static double SecondsForTransmissions(double share, double points, double revisitS, double transmissionS) =>
-        Math.Max(
-            transmissionS / share,
-            revisitS * revisitS * 2 * Occupancy.VariancePerEdge * share / transmissionS * Squared(points)
-        );
+    public static double SecondsForTransmissions(double share, double points, double revisitS, double transmissionS)
+    {
+        double untilOneIsSeenS = transmissionS / share;
+        double untilEdgesAverageOutS =
+            revisitS * revisitS * 2 * Occupancy.VariancePerEdge * share / transmissionS * Squared(points);
+        return Math.Max(untilOneIsSeenS, untilEdgesAverageOutS);
+    }
 
     private static double Squared(double points) => Math.Pow(100 * Occupancy.Z95 / points, 2);
 }

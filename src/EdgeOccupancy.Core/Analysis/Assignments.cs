@@ -21,12 +21,13 @@ internal sealed record AssignmentMatch(AssignmentState State, ListedChannel? Ass
 internal static class Assignments
 {
     /// <summary>One is centred inside the other.</summary>
-    public static bool Covers(this ListedChannel assignment, ChannelInfo channel) =>
-        Math.Abs(assignment.Channel.FrequencyHz - channel.FrequencyHz) is var apartHz
-        && (
-            apartHz <= channel.BandwidthHz / 2
-            || apartHz < (assignment.Channel.BandwidthHz / 2) - HopPlacement.RoundingHz
-        );
+    public static bool Covers(this ListedChannel assignment, ChannelInfo channel)
+    {
+        long apartHz = Math.Abs(assignment.Channel.FrequencyHz - channel.FrequencyHz);
+        bool channelHoldsAssignment = apartHz <= channel.BandwidthHz / 2;
+        bool assignmentHoldsChannel = apartHz < (assignment.Channel.BandwidthHz / 2) - HopPlacement.RoundingHz;
+        return channelHoldsAssignment || assignmentHoldsChannel;
+    }
 
     /// <summary>In rising order of frequency.</summary>
     public static List<AssignmentMatch> Match(Summary summary, IReadOnlyList<ListedChannel> assignments)
@@ -48,15 +49,13 @@ internal static class Assignments
             ChannelSummary? busiest = within
                 .Where(each => middleSeen || each.InUse)
                 .MaxBy(each => each.Total.Occupancy.Percent);
-            matches.Add(
-                new(
-                    busiest is null ? AssignmentState.NotMeasured
-                        : busiest.InUse ? AssignmentState.InUse
-                        : AssignmentState.AssignedButIdle,
-                    assignment,
-                    busiest
-                )
-            );
+            AssignmentState state = busiest switch
+            {
+                null => AssignmentState.NotMeasured,
+                { InUse: true } => AssignmentState.InUse,
+                _ => AssignmentState.AssignedButIdle,
+            };
+            matches.Add(new(state, assignment, busiest));
         }
         matches.AddRange(
             summary

@@ -128,9 +128,11 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
         double revisitS = hour.WeightS2 / hour.CoveredS;
         double allowedS = Math.Max(revisitS, Math.Min(MostOverhangS, _slideS / 3.0));
         bool hangsOver = Math.Max(lateS, earlyS) >= allowedS - RoundingS;
-        return hangsOver
-            ? new(new(_window[first].StartUtc, hour), observedSteps)
-            : new(new(startUtc, hour), int.MaxValue);
+        if (hangsOver)
+        {
+            return new Candidate(new BusyHour(_window[first].StartUtc, hour), Rank: observedSteps);
+        }
+        return new Candidate(new BusyHour(startUtc, hour), Rank: int.MaxValue);
     }
 
     private double UncoveredS(int step, int channel) => Math.Max(0, _slideS - _window[step].Cells[channel].CoveredS);

@@ -61,12 +61,22 @@ internal static partial class Cautions
         Summary summary,
         Circumstances seen,
         IEnumerable<string?> otherUserTypes
-    )
+    ) =>
+        OfFlags(summary.Channels)
+            .Concat(Distortions(timeline, seen))
+            .Concat(Mixtures(summary.Channels, seen))
+            .Concat(Gaps(summary.Channels))
+            .Concat(Duration(timeline, summary))
+            .Concat(SlowRevisits(summary.Channels))
+            .Concat(OfUserTypes(summary.Channels, otherUserTypes))
+            .Concat(OfMethod(seen));
+
+    private static IEnumerable<Caution> OfFlags(IReadOnlyList<ChannelSummary> channels)
     {
-        IReadOnlyList<ChannelSummary> channels = summary.Channels;
         foreach (var (flag, text) in ByFlag)
         {
-            if (channels.Count(each => each.Flags.HasFlag(flag)) is > 0 and var count)
+            int count = channels.Count(each => each.Flags.HasFlag(flag));
+            if (count > 0)
             {
                 yield return new(
                     flag.Names()[0],
@@ -75,6 +85,10 @@ internal static partial class Cautions
                 );
             }
         }
+    }
+
+    private static IEnumerable<Caution> Distortions(Timeline timeline, Circumstances seen)
+    {
         if (timeline.UnreadableRecords > 0)
         {
             string records = Quantity.Count(timeline.UnreadableRecords, "stored record");
@@ -94,26 +108,33 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        foreach (Caution caution in Mixtures(channels, seen).Concat(Gaps(channels)).Concat(Duration(timeline, summary)))
+    }
+
+    private static IEnumerable<Caution> SlowRevisits(IReadOnlyList<ChannelSummary> channels)
+    {
+        var slowBands = channels
+            .Where(each => each.Total.RevisitS > each.Channel.Band.ShortestTransmissionS / 2)
+            .GroupBy(each => each.Channel.Band);
+        foreach (var band in slowBands)
         {
-            yield return caution;
-        }
-        foreach (
-            var band in channels
-                .Where(each => each.Total.RevisitS > each.Channel.Band.ShortestTransmissionS / 2)
-                .GroupBy(each => each.Channel.Band)
-        )
-        {
+            double revisitS = band.Max(each => each.Total.RevisitS);
             yield return new(
                 "slow_revisit",
                 $"In {band.Key.Name} the revisit time of "
-                    + $"{Quantity.Duration(band.Max(each => each.Total.RevisitS))} is over half the shortest "
+                    + $"{Quantity.Duration(revisitS)} is over half the shortest "
                     + "transmission expected, "
                     + $"{Quantity.Duration(band.Key.ShortestTransmissionS!.Value)}. "
                     + "Single transmissions may have been missed, and their lengths are uncertain.",
                 "2.4.2"
             );
         }
+    }
+
+    private static IEnumerable<Caution> OfUserTypes(
+        IReadOnlyList<ChannelSummary> channels,
+        IEnumerable<string?> otherUserTypes
+    )
+    {
         string[] userTypes =
         [
             .. channels.Select(each => each.Channel.Band.UserType).Concat(otherUserTypes).OfType<string>().Distinct(),
@@ -135,6 +156,10 @@ internal static partial class Cautions
                 "Note 2"
             );
         }
+    }
+
+    private static IEnumerable<Caution> OfMethod(Circumstances seen)
+    {
         if (seen.Sources.Any(source => Calibrating.Calibration.Recognise(source.LevelUnit) is null))
         {
             yield return new(
@@ -163,11 +188,11 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        if (
-            seen.Sources.Where(source => source.Calibration is null && source.GainDb is not null)
-                .DistinctBy(source => source.GainDb)
-                .Count() > 1
-        )
+        int uncalibratedGains = seen
+            .Sources.Where(source => source.Calibration is null && source.GainDb is not null)
+            .DistinctBy(source => source.GainDb)
+            .Count();
+        if (uncalibratedGains > 1)
         {
             yield return new(
                 "mixed_gain",
@@ -176,11 +201,11 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        if (
-            seen.Sites.Where(site => site.LatitudeDeg is not null)
-                .DistinctBy(site => (site.LatitudeDeg, site.LongitudeDeg))
-                .Count() > 1
-        )
+        int positions = seen
+            .Sites.Where(site => site.LatitudeDeg is not null)
+            .DistinctBy(site => (site.LatitudeDeg, site.LongitudeDeg))
+            .Count();
+        if (positions > 1)
         {
             yield return new(
                 "mixed_sites",
@@ -211,7 +236,8 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        if (observed.Length > 0 && observed.Min(each => each.CoveredPct) is < 99 and var leastPct)
+        double leastPct = observed.Length > 0 ? observed.Min(each => each.CoveredPct) : 100;
+        if (leastPct < 99)
         {
             yield return new(
                 "gaps",

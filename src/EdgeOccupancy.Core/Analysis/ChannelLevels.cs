@@ -28,9 +28,10 @@ internal sealed class ChannelLevels
         _busy += busy;
         _transmissions += channel.Rises;
         ReadOnlySpan<int> counts = channel.Levels.Counts.Span;
-        for (int k = counts.Length - 1; busy > 0; busy -= counts[k--])
+        for (int k = counts.Length - 1; busy > 0; k--)
         {
             _classesHit += Math.Sign(counts[k]);
+            busy -= counts[k];
         }
     }
 

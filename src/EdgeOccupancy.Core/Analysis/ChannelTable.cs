@@ -26,38 +26,51 @@ internal sealed class ChannelTable
 
     public int Count => _channels.Count;
 
-    public IReadOnlyList<ChannelInfo> ByFrequency =>
-        _byFrequency.Length == Count
-            ? _byFrequency
-            : _byFrequency = [
-                .. _channels.OrderBy(channel => channel.FrequencyHz).ThenBy(channel => channel.BandwidthHz),
-            ];
+    public IReadOnlyList<ChannelInfo> ByFrequency
+    {
+        get
+        {
+            if (_byFrequency.Length != Count)
+            {
+                _byFrequency =
+                [
+                    .. _channels.OrderBy(channel => channel.FrequencyHz).ThenBy(channel => channel.BandwidthHz),
+                ];
+            }
+            return _byFrequency;
+        }
+    }
 
     public ChannelInfo this[int index] => _channels[index];
 
     public int[] IndexesOf(IntervalRecord record, HopRecord hop)
     {
         var key = (record.Source.LevelUnit, record.Source.Calibration, hop.BandwidthHz);
-        Dictionary<long, int> byFrequency = _indexes.TryGetValue(key, out var known) ? known : _indexes[key] = [];
+        if (!_indexes.TryGetValue(key, out Dictionary<long, int>? byFrequency))
+        {
+            byFrequency = [];
+            _indexes[key] = byFrequency;
+        }
         int[] indexes = new int[hop.Channels.Length];
         for (int k = 0; k < indexes.Length; k++)
         {
             ref readonly ChannelRecord channel = ref hop.Channels[k];
-            if (!byFrequency.TryGetValue(channel.FrequencyHz, out indexes[k]))
+            if (!byFrequency.TryGetValue(channel.FrequencyHz, out int index))
             {
-                byFrequency[channel.FrequencyHz] = indexes[k] = Count;
-                _channels.Add(
-                    new(
-                        Count,
-                        channel.FrequencyHz,
-                        hop.BandwidthHz,
-                        key.LevelUnit,
-                        key.Calibration,
-                        channel.Name,
-                        record.Band
-                    )
+                index = Count;
+                byFrequency[channel.FrequencyHz] = index;
+                ChannelInfo info = new(
+                    index,
+                    channel.FrequencyHz,
+                    hop.BandwidthHz,
+                    key.LevelUnit,
+                    key.Calibration,
+                    channel.Name,
+                    record.Band
                 );
+                _channels.Add(info);
             }
+            indexes[k] = index;
         }
         return indexes;
     }

@@ -25,7 +25,8 @@ internal sealed class Circumstances
     {
         foreach (var (record, hop, _) in slice.Hops)
         {
-            Sites.Add(LatestSite = record.Site);
+            LatestSite = record.Site;
+            Sites.Add(record.Site);
             Nodes.Add(record.Id.Node);
             if (hop.Visits > 0)
             {

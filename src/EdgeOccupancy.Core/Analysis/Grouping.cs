@@ -9,7 +9,11 @@ internal sealed class Grouping<TKey>(Timeline timeline, Func<DateTime, TKey> key
     public void Add(Slice slice)
     {
         TKey key = keyOfUtc(slice.StartUtc);
-        PerChannel<Occupancy> group = Groups.GetValueOrDefault(key) ?? (Groups[key] = new());
+        if (!Groups.TryGetValue(key, out PerChannel<Occupancy>? group))
+        {
+            group = new();
+            Groups[key] = group;
+        }
         for (int channel = 0; channel < timeline.Channels.Count; channel++)
         {
             group[channel] += slice.Cells[channel].Occupancy;
@@ -30,7 +34,7 @@ internal static class Groupings
 
     /// <summary>1 is Monday and 7 is Sunday, as in ISO 8601.</summary>
     public static Grouping<int> ByWeekday(Timeline timeline, TimeZoneInfo zone) =>
-        new(timeline, utc => (((int)TimeZoneInfo.ConvertTimeFromUtc(utc, zone).DayOfWeek + 6) % 7) + 1);
+        new(timeline, utc => IsoWeekday(TimeZoneInfo.ConvertTimeFromUtc(utc, zone)));
 
     public static Grouping<DateOnly> ByDay(Timeline timeline, TimeZoneInfo zone) =>
         new(timeline, utc => DateOnly.FromDateTime(TimeZoneInfo.ConvertTimeFromUtc(utc, zone)));
@@ -38,4 +42,6 @@ internal static class Groupings
     /// <summary>Keyed by the campaign's start.</summary>
     public static Grouping<DateTime> ByCampaign(Timeline timeline) =>
         new(timeline, utc => timeline.CampaignAt(utc).StartUtc);
+
+    private static int IsoWeekday(DateTime local) => (((int)local.DayOfWeek + 6) % 7) + 1;
 }

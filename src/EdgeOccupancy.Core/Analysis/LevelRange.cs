@@ -11,7 +11,8 @@ internal readonly record struct LevelRange(int AboveDb, int UpToDb)
     /// <summary>Stored levels are in 1 dB classes, so only whole ones give exact results.</summary>
     public static int ParseWholeDb(string text)
     {
-        if (!(Quantity.ParseNumber(text, -199, 180) is var db && double.IsInteger(db)))
+        double db = Quantity.ParseNumber(text, -199, 180);
+        if (!double.IsInteger(db))
         {
             throw new InputException(
                 $"\"{text}\" is not a whole dB, and stored levels are in classes of 1 dB. "
@@ -25,18 +26,7 @@ internal readonly record struct LevelRange(int AboveDb, int UpToDb)
     /// <summary>Reads a list like 20:40,40:60, and puts the strongest first.</summary>
     public static LevelRange[] ParseList(string text)
     {
-        LevelRange[] ranges =
-        [
-            .. text.Split(',')
-                .Select(part =>
-                    part.Split(':') is [var low, var high] && ParseWholeDb(low) < ParseWholeDb(high)
-                        ? new LevelRange(ParseWholeDb(low), ParseWholeDb(high))
-                        : throw new InputException(
-                            $"\"{part}\" is not a range of levels. Write LOW:HIGH, like 20:40,40:60 or -60:-40,-40:0."
-                        )
-                )
-                .OrderByDescending(range => range.AboveDb),
-        ];
+        LevelRange[] ranges = [.. text.Split(',').Select(Parse).OrderByDescending(range => range.AboveDb)];
         if (ranges.Zip(ranges.Skip(1)).Any(pair => pair.Second.UpToDb > pair.First.AboveDb))
         {
             throw new InputException(
@@ -45,5 +35,20 @@ internal readonly record struct LevelRange(int AboveDb, int UpToDb)
         }
 
         return ranges;
+    }
+
+    private static LevelRange Parse(string text)
+    {
+        if (text.Split(':') is [var low, var high])
+        {
+            LevelRange range = new(ParseWholeDb(low), ParseWholeDb(high));
+            if (range.AboveDb < range.UpToDb)
+            {
+                return range;
+            }
+        }
+        throw new InputException(
+            $"\"{text}\" is not a range of levels. Write LOW:HIGH, like 20:40,40:60 or -60:-40,-40:0."
+        );
     }
 }

@@ -25,9 +25,10 @@ internal sealed class LevelSums
         }
         Reach(levels.FirstClassDb, levels.LastClassDb);
         Span<double> sums = _sums.AsSpan(levels.FirstClassDb - FirstClassDb, counts.Length);
-        for (int k = counts.Length - 1; k >= 0 && strongest > 0; strongest -= counts[k--])
+        for (int k = counts.Length - 1; k >= 0 && strongest > 0; k--)
         {
             sums[k] += weight * Math.Min(counts[k], strongest);
+            strongest -= counts[k];
         }
     }
 
@@ -37,13 +38,12 @@ internal sealed class LevelSums
     /// <summary>Each class counts at its middle.</summary>
     public double MeanDb(int aboveDb, int upToDb) => Moment(aboveDb, upToDb, 1) / Moment(aboveDb, upToDb, 0);
 
-    public double DeviationDb(int aboveDb, int upToDb) =>
-        Math.Sqrt(
-            Math.Max(
-                0,
-                (Moment(aboveDb, upToDb, 2) / Moment(aboveDb, upToDb, 0)) - Math.Pow(MeanDb(aboveDb, upToDb), 2)
-            )
-        );
+    public double DeviationDb(int aboveDb, int upToDb)
+    {
+        double meanSquare = Moment(aboveDb, upToDb, 2) / Moment(aboveDb, upToDb, 0);
+        double variance = meanSquare - Math.Pow(MeanDb(aboveDb, upToDb), 2);
+        return Math.Sqrt(Math.Max(0, variance));
+    }
 
     public void Clear() => Array.Clear(_sums);
 
@@ -53,22 +53,26 @@ internal sealed class LevelSums
         for (int k = 0; k < _sums.Length; k++)
         {
             double middleDb = FirstClassDb + k - 0.5;
-            sum +=
-                middleDb > aboveDb && middleDb < upToDb
-                    ? _sums[k]
-                        * (
-                            order == 0 ? 1
-                            : order == 1 ? middleDb
-                            : middleDb * middleDb
-                        )
-                    : 0;
+            if (middleDb > aboveDb && middleDb < upToDb)
+            {
+                double factor = order switch
+                {
+                    0 => 1,
+                    1 => middleDb,
+                    _ => middleDb * middleDb,
+                };
+                sum += _sums[k] * factor;
+            }
         }
         return sum;
     }
 
     private void Reach(int firstDb, int lastDb)
     {
-        FirstClassDb = _sums.Length == 0 ? firstDb : FirstClassDb;
+        if (_sums.Length == 0)
+        {
+            FirstClassDb = firstDb;
+        }
         int below = Math.Max(0, FirstClassDb - firstDb);
         int above = Math.Max(0, lastDb + 1 - FirstClassDb - _sums.Length);
         if (below + above > 0)
@@ -76,7 +80,7 @@ internal sealed class LevelSums
             double[] wider = new double[below + _sums.Length + above];
             _sums.CopyTo(wider, below);
             _sums = wider;
-            FirstClassDb = FirstClassDb - below;
+            FirstClassDb -= below;
         }
     }
 }

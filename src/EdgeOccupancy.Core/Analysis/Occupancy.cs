@@ -59,17 +59,20 @@ internal readonly record struct Occupancy(
     public static Occupancy FromCounts(HopRecord hop, int observations, int busy)
     {
         double spacingS = SpacingS(hop);
-        return observations == 0
-            ? default
-            : new(
-                observations * spacingS,
-                busy * spacingS,
-                observations * spacingS * spacingS,
-                0,
-                0,
-                0,
-                observations * spacingS
-            );
+        if (observations == 0)
+        {
+            return default;
+        }
+        double coveredS = observations * spacingS;
+        return new(
+            CoveredS: coveredS,
+            BusyS: busy * spacingS,
+            WeightS2: coveredS * spacingS,
+            EdgeVarianceS2: 0,
+            PulseVarianceS2: 0,
+            OverstatedS: 0,
+            BlindS: coveredS
+        );
     }
 
     public static Occupancy FromRuns(HopRecord hop, int observations, int busy, int edges, int singles)
@@ -79,17 +82,18 @@ internal readonly record struct Occupancy(
         double jitter = hop is { RevisitMeanS: > ShortestSpacingS, RevisitDeviationS: > 0 }
             ? hop.RevisitDeviationS / hop.RevisitMeanS
             : 0;
-        return observations == 0
-            ? default
-            : FromCounts(hop, observations, busy) with
-            {
-                EdgeVarianceS2 =
-                    spacingS2
-                    * ((edges * VariancePerEdge) + (jitter * jitter * busy * (observations - busy) / observations)),
-                PulseVarianceS2 = spacingS2 * 0.75 * singles,
-                OverstatedS = Math.Min(spacingS, hop.DwellS / hop.Visits) * edges / 2,
-                BlindS = 0,
-            };
+        if (observations == 0)
+        {
+            return default;
+        }
+        double jitterVariance = jitter * jitter * busy * (observations - busy) / observations;
+        return FromCounts(hop, observations, busy) with
+        {
+            EdgeVarianceS2 = spacingS2 * ((edges * VariancePerEdge) + jitterVariance),
+            PulseVarianceS2 = spacingS2 * 0.75 * singles,
+            OverstatedS = Math.Min(spacingS, hop.DwellS / hop.Visits) * edges / 2,
+            BlindS = 0,
+        };
     }
 
     /// <summary>
@@ -113,9 +117,8 @@ internal readonly record struct Occupancy(
         double unseen = pulsed * Z95 * Z95 / observations;
         double middle = (share + (unseen / 2)) / (1 + unseen);
         double half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
-        return (
-            100 * Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share),
-            100 * Math.Clamp(middle + half, share, 1)
-        );
+        double lowShare = Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share);
+        double highShare = Math.Clamp(middle + half, share, 1);
+        return (100 * lowShare, 100 * highShare);
     }
 }

@@ -46,13 +46,7 @@ internal sealed record Question(TimeZoneInfo Zone)
             FromUtc = Get<DateTime?>("from", text => UtcTime.Parse(text, zone)),
             ToUtc = Get<DateTime?>("to", text => UtcTime.Parse(text, zone)),
             ThresholdDb = Get<int?>("threshold", text => LevelRange.ParseWholeDb(text)),
-            ResolutionS = Get<int?>("resolution", text =>
-                Quantity.ParseDuration(text).TotalSeconds is var seconds && double.IsInteger(seconds)
-                    ? (int)seconds
-                    : throw new InputException(
-                        $"\"{text}\" is not whole seconds. Use a multiple of the stored interval, like 60m."
-                    )
-            ),
+            ResolutionS = Get<int?>("resolution", text => ParseResolutionS(text)),
             Levels = Get("levels", LevelRange.ParseList),
             SplitsUtc = Get("split", text => text.Split(',').Select(time => UtcTime.Parse(time, zone)).ToArray()) ?? [],
         };
@@ -75,8 +69,24 @@ internal sealed record Question(TimeZoneInfo Zone)
         return timeline;
     }
 
-    public LevelRange[] RangesOf(ChannelSummary channel, LevelWatch levels) =>
-        Levels is null ? levels[channel.Channel.Index].FindRanges(channel.Total.ThresholdDb)
-        : channel.Total.Busy > 0 ? Levels
-        : [];
+    public LevelRange[] RangesOf(ChannelSummary channel, LevelWatch levels)
+    {
+        if (Levels is null)
+        {
+            return levels[channel.Channel.Index].FindRanges(channel.Total.ThresholdDb);
+        }
+        return channel.Total.Busy > 0 ? Levels : [];
+    }
+
+    private static int ParseResolutionS(string text)
+    {
+        double seconds = Quantity.ParseDuration(text).TotalSeconds;
+        if (!double.IsInteger(seconds))
+        {
+            throw new InputException(
+                $"\"{text}\" is not whole seconds. Use a multiple of the stored interval, like 60m."
+            );
+        }
+        return (int)seconds;
+    }
 }

@@ -10,13 +10,18 @@ internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour
 {
     public bool InUse => Usage.IsInUse(Total.Occupancy.Percent, Total.Busy);
 
-    public Quality Flags =>
-        (Total.Flags & ~Quality.Partial)
-        | (
-            Total.Observations == 0 ? Quality.Gap
-            : CoveredPct < 99 ? Quality.Partial
-            : 0
-        );
+    public Quality Flags
+    {
+        get
+        {
+            Quality others = Total.Flags & ~Quality.Partial;
+            if (Total.Observations == 0)
+            {
+                return others | Quality.Gap;
+            }
+            return CoveredPct < 99 ? others | Quality.Partial : others;
+        }
+    }
 }
 
 /// <summary>Every channel over the whole period, from one pass over a timeline.</summary>

@@ -67,7 +67,8 @@ internal struct Tally
         else
         {
             int falls = channel.Rises + (channel.FirstBusy ? 1 : 0) - (channel.LastBusy ? 1 : 0);
-            int edges = channel.Rises + falls + (wasBusy == !channel.FirstBusy ? 1 : 0);
+            bool changedSinceLastRecord = wasBusy == !channel.FirstBusy;
+            int edges = channel.Rises + falls + (changedSinceLastRecord ? 1 : 0);
             tally.Busy = channel.Busy;
             tally.Transmissions = channel.Rises + (channel.FirstBusy && wasBusy != true ? 1 : 0);
             tally.Occupancy = Occupancy.FromRuns(hop, observations, channel.Busy, edges, channel.Singles);
@@ -135,12 +136,13 @@ internal struct Tally
     /// </summary>
     public readonly Quality FlagsOver(double durationS)
     {
-        double slackS = Math.Max(0.01 * durationS, double.IsNaN(RevisitS) ? 0 : Math.Min(RevisitS, durationS / 2));
-        return (Flags & ~Quality.Partial)
-            | (
-                Observations == 0 ? Quality.Gap
-                : Occupancy.CoveredS < durationS - slackS ? Quality.Partial
-                : 0
-            );
+        Quality others = Flags & ~Quality.Partial;
+        if (Observations == 0)
+        {
+            return others | Quality.Gap;
+        }
+        double oneRevisitS = double.IsNaN(RevisitS) ? 0 : Math.Min(RevisitS, durationS / 2);
+        double slackS = Math.Max(0.01 * durationS, oneRevisitS);
+        return Occupancy.CoveredS < durationS - slackS ? others | Quality.Partial : others;
     }
 }

@@ -49,70 +49,72 @@ internal static class UserFinder
             var (lowDb, atDb, highDb) = (cutsDb[cut - 1], cutsDb[cut], cutsDb[cut + 1]);
             double lowerS = busyS.Between(lowDb, atDb);
             double lowerDb = busyS.MeanDb(lowDb, atDb);
-            if (
-                IsNoise(lowDb, atDb)
-                || Math.Min(lowerS, busyS.Between(atDb, highDb)) * observations / totalS < FewestObservations
-            )
+            double upperS = busyS.Between(atDb, highDb);
+            double observationsOfSmaller = Math.Min(lowerS, upperS) * observations / totalS;
+            if (IsNoise(lowDb, atDb) || observationsOfSmaller < FewestObservations)
             {
                 return 0;
             }
             int at = atDb - baseDb;
             double valley = smooth[at];
-            double peak = Math.Min(
-                smooth[Math.Max(0, lowDb - baseDb)..at].Max(),
-                smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max()
-            );
-            double byDepth = Math.Min(
-                (peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley)) / SureDeviations,
-                (1 - (valley / peak)) / (1 - DeepValley)
-            );
+            double lowerPeak = smooth[Math.Max(0, lowDb - baseDb)..at].Max();
+            double upperPeak = smooth[at..Math.Min(smooth.Length, highDb - baseDb + 1)].Max();
+            double peak = Math.Min(lowerPeak, upperPeak);
+            double depthInDeviations = (peak - valley) / Math.Sqrt(SmoothedVariance * (peak + valley));
+            double relativeDepth = 1 - (valley / peak);
+            double byDepth = Math.Min(depthInDeviations / SureDeviations, relativeDepth / (1 - DeepValley));
             // A few long transmissions prove nothing by count, but two tight clusters far apart are no fading.
             // Fades reach far down, so a small cluster below a large one must lie farther off still.
-            double spreadDb =
-                (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb))
-                * (lowerS < 0.1 * busyS.Between(atDb, highDb) ? 1.5 : 1);
-            double byDistance =
-                (busyS.MeanDb(atDb, highDb) - lowerDb) / Math.Max(FarApartDb, FarApartSpreads * spreadDb);
+            double fadeAllowance = lowerS < 0.1 * upperS ? 1.5 : 1;
+            double spreadDb = (busyS.DeviationDb(lowDb, atDb) + busyS.DeviationDb(atDb, highDb)) * fadeAllowance;
+            double distanceDb = busyS.MeanDb(atDb, highDb) - lowerDb;
+            double byDistance = distanceDb / Math.Max(FarApartDb, FarApartSpreads * spreadDb);
             return Math.Max(byDepth, byDistance);
         }
 
-        while (
-            cutsDb.Count > 2
-            && Enumerable.Range(1, cutsDb.Count - 2).MinBy(Distinctness) is var weakest
-            && Distinctness(weakest) < 1
-        )
+        while (cutsDb.Count > 2)
         {
+            int weakest = Enumerable.Range(1, cutsDb.Count - 2).MinBy(Distinctness);
+            bool isIndistinct = Distinctness(weakest) < 1;
+            if (!isIndistinct)
+            {
+                break;
+            }
             cutsDb.RemoveAt(weakest);
         }
         return [.. cutsDb.Zip(cutsDb.Skip(1), (aboveDb, upToDb) => new LevelRange(aboveDb, upToDb)).Reverse()];
     }
 
-    private static double[] Smooth(double[] sums, double scale) =>
-        [
-            .. sums.Select(
-                (_, at) =>
-                    scale
-                    / (SmoothingDb * Math.Sqrt(Math.Tau))
-                    * Enumerable
-                        .Range(at - 6, 13)
-                        .Where(k => k >= 0 && k < sums.Length)
-                        .Sum(k => sums[k] * Math.Exp(-0.5 * Math.Pow((k - at) / SmoothingDb, 2)))
-            ),
-        ];
+    private static double[] Smooth(double[] sums, double scale)
+    {
+        double gain = scale / (SmoothingDb * Math.Sqrt(Math.Tau));
+        return [.. Enumerable.Range(0, sums.Length).Select(at => gain * GaussianSum(sums, at))];
+    }
+
+    private static double GaussianSum(double[] sums, int at)
+    {
+        const int Reach = 6;
+        return Enumerable
+            .Range(at - Reach, (2 * Reach) + 1)
+            .Where(k => k >= 0 && k < sums.Length)
+            .Sum(k => sums[k] * Math.Exp(-0.5 * Math.Pow((k - at) / SmoothingDb, 2)));
+    }
 
     /// <summary>A flat valley counts at its middle.</summary>
     private static IEnumerable<int> Valleys(double[] smooth)
     {
-        for (int k = 1, fellTo = -1; k < smooth.Length; k++)
+        int fellTo = -1;
+        for (int k = 1; k < smooth.Length; k++)
         {
-            if (smooth[k] > smooth[k - 1] && fellTo >= 0)
+            if (smooth[k] < smooth[k - 1])
+            {
+                fellTo = k;
+            }
+            else if (smooth[k] > smooth[k - 1] && fellTo >= 0)
             {
                 yield return (fellTo + k - 1) / 2;
+                fellTo = -1;
             }
-            fellTo =
-                smooth[k] < smooth[k - 1] ? k
-                : smooth[k] > smooth[k - 1] ? -1
-                : fellTo;
         }
     }
 }

@@ -35,35 +35,59 @@ internal sealed record Calibration(string? Unit)
     public IReadOnlyList<long> SpursHz { get; init; } = [];
 
     /// <summary>Changes whenever the levels would.</summary>
-    public string? Id =>
-        Unit is null
-            ? null
-            : $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes($"{Unit}|{OffsetIdentity ?? Offset?.ToString()}|{AntennaFactor}|{AntennaGainDbi}|{CableLossDb}|{PreampGainDb}")):x8}";
+    public string? Id
+    {
+        get
+        {
+            if (Unit is null)
+            {
+                return null;
+            }
+            string? offset = OffsetIdentity ?? Offset?.ToString();
+            string settings = $"{Unit}|{offset}|{AntennaFactor}|{AntennaGainDbi}|{CableLossDb}|{PreampGainDb}";
+            uint hash = Crc32.HashToUInt32(Encoding.UTF8.GetBytes(settings));
+            return $"{hash:x8}";
+        }
+    }
 
     /// <summary>Null for a unit that is not calibrated.</summary>
-    public static string? Recognise(string unit) =>
-        string.Concat(unit.Where(letter => letter is not (' ' or '(' or ')')))
-            .Replace('\u00B5', 'u')
-            .Replace('\u03BC', 'u')
-            .ToLowerInvariant() switch
+    public static string? Recognise(string unit)
+    {
+        string letters = string.Concat(unit.Where(letter => letter is not (' ' or '(' or ')')));
+        string plain = letters.Replace('\u00B5', 'u').Replace('\u03BC', 'u').ToLowerInvariant();
+        return plain switch
         {
             "dbm" => Dbm,
             "dbuv" => Dbuv,
             "dbuv/m" or "dbuvm" => FieldStrength,
             _ => null,
         };
+    }
 
     public static string ParseUnit(string text) =>
         Recognise(text) ?? throw new InputException($"Write {Dbm}, {Dbuv} or {FieldStrength}.");
 
     /// <summary>A file's levels may have been calibrated before, and must not be a second time.</summary>
-    public Calibration ForFile(Records.Source source) =>
-        Unit is null || (source.Calibration is null && (Offset is null || Recognise(source.LevelUnit) is null)) ? this
-        : source.Calibration == Id ? None with { SpursHz = SpursHz }
-        : throw new InputException(
+    public Calibration ForFile(Records.Source source)
+    {
+        if (Unit is null)
+        {
+            return this;
+        }
+        bool wouldOffsetTwice = Offset is not null && Recognise(source.LevelUnit) is not null;
+        if (source.Calibration is null && !wouldOffsetTwice)
+        {
+            return this;
+        }
+        if (source.Calibration == Id)
+        {
+            return None with { SpursHz = SpursHz };
+        }
+        throw new InputException(
             $"The file's levels are in {source.LevelUnit} already, and [calibration] would shift them again. "
                 + "Use a --config without it, or without its offset."
         );
+    }
 
     /// <summary>What to add to a level in <paramref name="sourceUnit"/>.</summary>
     public double OffsetDb(double hz, string sourceUnit)
@@ -83,13 +107,19 @@ internal sealed record Calibration(string? Unit)
                         + "Add offset_db or offset_table under [calibration]; `edgeocc calibrate` finds it."
                 ),
         };
-        double antennaDb =
-            Unit != FieldStrength
-                ? 0
-                : AntennaFactor?.At(hz)
-                    ?? ((20 * Math.Log10(Math.Max(hz, 1) / 1e6)) - AntennaGainDbi!.At(hz) + AntennaFactorAt1MHzDb);
+        double antennaDb = Unit == FieldStrength ? AntennaFactorDb(hz) : 0;
         return toDbm + CableLossDb - PreampGainDb + (Unit == Dbm ? 0 : DbuvAtZeroDbm) + antennaDb;
     }
 
     public bool HasSpurIn(Channel channel) => SpursHz.Any(hz => hz >= channel.LowHz && hz <= channel.HighHz);
+
+    private double AntennaFactorDb(double hz)
+    {
+        if (AntennaFactor is not null)
+        {
+            return AntennaFactor.At(hz);
+        }
+        double mhz = Math.Max(hz, 1) / 1e6;
+        return (20 * Math.Log10(mhz)) - AntennaGainDbi!.At(hz) + AntennaFactorAt1MHzDb;
+    }
 }

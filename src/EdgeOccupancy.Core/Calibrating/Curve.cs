@@ -14,7 +14,9 @@ internal sealed record Curve(string Origin, (double Hz, double Db)[] Points)
 
     public double At(double hz)
     {
-        if (Points is not [(0, _)] && (hz < (1 - Reach) * Points[0].Hz || hz > (1 + Reach) * Points[^1].Hz))
+        bool isFlat = Points is [(0, _)];
+        bool isOutOfReach = hz < (1 - Reach) * Points[0].Hz || hz > (1 + Reach) * Points[^1].Hz;
+        if (!isFlat && isOutOfReach)
         {
             throw new InputException(
                 $"{Origin} covers {Quantity.Hz(Points[0].Hz)} to {Quantity.Hz(Points[^1].Hz)}, "
@@ -22,13 +24,17 @@ internal sealed record Curve(string Origin, (double Hz, double Db)[] Points)
             );
         }
         int above = Array.FindIndex(Points, point => point.Hz > hz);
-        return above <= 0
-            ? Points[above < 0 ? ^1 : 0].Db
-            : double.Lerp(
-                Points[above - 1].Db,
-                Points[above].Db,
-                (hz - Points[above - 1].Hz) / (Points[above].Hz - Points[above - 1].Hz)
-            );
+        if (above < 0)
+        {
+            return Points[^1].Db;
+        }
+        if (above == 0)
+        {
+            return Points[0].Db;
+        }
+        var (lowHz, lowDb) = Points[above - 1];
+        var (highHz, highDb) = Points[above];
+        return double.Lerp(lowDb, highDb, (hz - lowHz) / (highHz - lowHz));
     }
 
     public override string ToString() => string.Join(' ', Points);

@@ -31,13 +31,17 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
         {
             sum += toPower(cell);
         }
-        double floor = sum / fifth / NoiseStatistics.QuietestFifthBias(averages);
+        double quietestMean = sum / fifth;
+        double powerAtThird = toPower(cells[third]);
+        double floor = quietestMean / NoiseStatistics.QuietestFifthBias(averages);
         // In decibels, noise has its quietest fifth 1.4 deviations under its mean, and its lower third ends 0.43 under
         // it.
-        floor = assumed
-            ? Math.Min(floor, sum / fifth * Math.Pow(toPower(cells[third]) / (sum / fifth), 1.4 / (1.4 - 0.43)))
-            : floor;
-        return new(floor, Crowded: toPower(cells[third]) > 2 * floor);
+        if (assumed)
+        {
+            double floorBySpread = quietestMean * Math.Pow(powerAtThird / quietestMean, 1.4 / (1.4 - 0.43));
+            floor = Math.Min(floor, floorBySpread);
+        }
+        return new(floor, Crowded: powerAtThird > 2 * floor);
     }
 
     /// <summary>

@@ -36,22 +36,35 @@ internal sealed unsafe class PowerFft
         _lastRows = Lanes.Count == 4 ? 1 + (BitOperations.Log2((uint)_rows) % 2) : 1;
         _frame = new(_rows);
         _power = new(size);
-        _placeOfBin = new int[size];
+        _placeOfBin = PlacesOfBins(size, points: _lastRows * Lanes.Count);
+        List<ComplexVector> twiddles = Twiddles();
+        _twiddles = new(twiddles.Count);
+        twiddles.CopyTo(_twiddles.Span);
+    }
 
-        // In the order in which the passes read them.
+    // In the order in which the passes read them.
+    private List<ComplexVector> Twiddles()
+    {
         List<ComplexVector> twiddles = [];
-        for (int span = _rows, radix; span > _lastRows; span /= radix)
+        int span = _rows;
+        while (span > _lastRows)
         {
-            radix = span == _rows / 4 && NeedsRadix2 ? 2 : 4;
+            int radix = span == _rows / 4 && NeedsRadix2 ? 2 : 4;
             twiddles.AddRange(
                 from row in Enumerable.Range(0, span / radix)
                 from power in Enumerable.Range(1, radix - 1)
                 select ComplexVector.FromLanes(lane => Root(power * ((row * Lanes.Count) + lane), span * Lanes.Count))
             );
+            span /= radix;
         }
         int points = _lastRows * Lanes.Count;
         twiddles.Add(ComplexVector.FromLanes(lane => Root(-lane, points)));
-        twiddles.CopyTo((_twiddles = new(twiddles.Count)).Span);
+        return twiddles;
+    }
+
+    private static int[] PlacesOfBins(int size, int points)
+    {
+        int[] placeOfBin = new int[size];
 
         for (int place = 0; place < size; place++)
         {
@@ -59,8 +72,10 @@ internal sealed unsafe class PowerFft
             var (row, lane) = Math.DivRem(place, Lanes.Count);
             int sequence = (lane % 4 * (Lanes.Count / 4)) + (lane / 4);
             int plain = ((row - (row % points)) * Lanes.Count) + (sequence * points) + (row % points);
-            _placeOfBin[(ReverseBits(plain, size) + (size / 2)) % size] = place;
+            int bin = (ReverseBits(plain, size) + (size / 2)) % size;
+            placeOfBin[bin] = place;
         }
+        return placeOfBin;
     }
 
     private bool NeedsRadix2 => Lanes.Count == 8 && BitOperations.Log2((uint)_rows) % 2 == 1;
@@ -78,20 +93,32 @@ internal sealed unsafe class PowerFft
         twiddles += 3 * span;
         if (NeedsRadix2)
         {
-            Radix2(rows, end, span /= 2, twiddles);
+            span /= 2;
+            Radix2(rows, end, span, twiddles);
             twiddles += span;
         }
-        for (; span > _lastRows; twiddles += 3 * span)
+        while (span > _lastRows)
         {
-            Radix4(rows, end, span /= 4, twiddles);
+            span /= 4;
+            Radix4(rows, end, span, twiddles);
+            twiddles += 3 * span;
         }
         // The first short sequence gives bin 0 as its sum, the middle one bin 1, and the last one bin -1 as its
         // highest.
         ComplexVector* middle = rows + (_rows / 2);
-        var nearCentre =
-            _lastRows == 1
-                ? ((end[-1] * *twiddles).Sum(), rows[0].Sum(), middle[0].Sum())
-                : (((end[-2] - end[-1]) * *twiddles).Sum(), (rows[0] + rows[1]).Sum(), (middle[0] + middle[1]).Sum());
+        (Complex Below, Complex Centre, Complex Above) nearCentre;
+        if (_lastRows == 1)
+        {
+            nearCentre.Below = (end[-1] * *twiddles).Sum();
+            nearCentre.Centre = rows[0].Sum();
+            nearCentre.Above = middle[0].Sum();
+        }
+        else
+        {
+            nearCentre.Below = ((end[-2] - end[-1]) * *twiddles).Sum();
+            nearCentre.Centre = (rows[0] + rows[1]).Sum();
+            nearCentre.Above = (middle[0] + middle[1]).Sum();
+        }
         if (Lanes.Count * _lastRows == 8)
         {
             Fold(rows, end);

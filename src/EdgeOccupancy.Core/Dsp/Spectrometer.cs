@@ -108,7 +108,11 @@ internal sealed unsafe class Spectrometer
             }
         }
         double count = (double)frames * FftSize;
-        return new(sum / (0.5 * count * T.FullScale), power / (count * T.FullScale * T.FullScale), clipped / count);
+        return new(
+            Mean: sum / (0.5 * count * T.FullScale),
+            Power: power / (count * T.FullScale * T.FullScale),
+            ClippedShare: clipped / count
+        );
     }
 
     private float[] Measure<T>(ReadOnlySpan<byte> iq, Complex? dcOffset)
@@ -150,7 +154,9 @@ internal sealed unsafe class Spectrometer
     private int FrameCount(int samples)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(samples, FftSize);
-        return 1 + ((((_overlapped ? 3 : 1) * (samples - FftSize)) + FftSize - 1) / FftSize);
+        int framesPerFftSize = _overlapped ? 3 : 1;
+        int samplesAfterFirstFrame = samples - FftSize;
+        return 1 + (((framesPerFftSize * samplesAfterFirstFrame) + FftSize - 1) / FftSize);
     }
 
     private long FrameStart(int frame, int frames, int samples) =>

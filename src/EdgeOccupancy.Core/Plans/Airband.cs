@@ -15,8 +15,12 @@ internal static class Airband
         long hz = (long)Math.Round(namedHz);
         long pastHz = hz % 25_000;
         bool isAirband = hz is >= 118_000_000 and < 137_000_000;
-        return isAirband && pastHz is 5000 or 10_000 or 15_000
-            ? (hz - pastHz + (long)Math.Round(((pastHz / 5000) - 1) * ThirdHz), true)
-            : (hz, isAirband && pastHz is (>= 8300 and <= 8340) or (>= 16_660 and <= 16_700));
+        if (isAirband && pastHz is 5000 or 10_000 or 15_000)
+        {
+            long thirds = (pastHz / 5000) - 1;
+            return (hz - pastHz + (long)Math.Round(thirds * ThirdHz), true);
+        }
+        bool liesOnThird = pastHz is (>= 8300 and <= 8340) or (>= 16_660 and <= 16_700);
+        return (hz, isAirband && liesOnThird);
     }
 }

@@ -103,10 +103,15 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
         var kept = new Band[bands.Count];
         foreach (var (index, band) in bands.Index().OrderBy(each => each.Item.Channels.Count))
         {
-            kept[index] = band with
+            List<Channel> fresh = [];
+            foreach (Channel channel in band.Channels)
             {
-                Channels = [.. band.Channels.Where(channel => taken.Add((channel.FrequencyHz, channel.BandwidthHz)))],
-            };
+                if (taken.Add((channel.FrequencyHz, channel.BandwidthHz)))
+                {
+                    fresh.Add(channel);
+                }
+            }
+            kept[index] = band with { Channels = [.. fresh] };
         }
         return [.. kept.Where(band => band.Channels.Count > 0)];
     }

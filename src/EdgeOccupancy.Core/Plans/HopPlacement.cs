@@ -39,17 +39,16 @@ internal static class HopPlacement
             double topHz = taken.Max(each => each.Channel.HighHz);
             double middleHz = (lowest.LowHz + topHz) / 2;
             double centerHz = Centers(taken, topHz - reachHz, lowest.LowHz + reachHz)
-                .OrderByDescending(center =>
-                    Math.Abs(center.ClearanceHz) <= RoundingHz
-                        ? 0
-                        : Math.Round(Math.Min(center.ClearanceHz, AmpleClearanceHz))
-                )
+                .OrderByDescending(center => UsefulClearanceHz(center.ClearanceHz))
                 .ThenBy(center => Math.Abs(center.Hz - middleHz))
                 .First()
                 .Hz;
             yield return new((long)Math.Round(centerHz), taken);
         }
     }
+
+    private static double UsefulClearanceHz(double clearanceHz) =>
+        Math.Abs(clearanceHz) <= RoundingHz ? 0 : Math.Round(Math.Min(clearanceHz, AmpleClearanceHz));
 
     /// <summary>
     /// The centres worth trying within a range, each with its distance from the nearest channel: negative inside one.
@@ -76,7 +75,8 @@ internal static class HopPlacement
             if (gapLowHz > gapHighHz)
             {
                 // Overlapping channels leave no gap; halfway between their carriers does least harm.
-                gapLowHz = gapHighHz = (sorted[k - 1].FrequencyHz + sorted[k].FrequencyHz) / 2.0;
+                gapLowHz = (sorted[k - 1].FrequencyHz + sorted[k].FrequencyHz) / 2.0;
+                gapHighHz = gapLowHz;
             }
             double[] ideals =
             [

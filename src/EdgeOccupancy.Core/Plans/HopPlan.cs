@@ -48,13 +48,9 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     {
         get
         {
-            IEnumerable<string> parts = Hops.SelectMany(hop =>
-                hop.Groups.Select(group =>
-                    $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} "
-                    + $"{group.BandwidthHz} {string.Join(' ', group.Channels.Select(c => c.FrequencyHz))}"
-                )
-            );
-            return $"{Crc32.HashToUInt32(Encoding.UTF8.GetBytes(string.Join('\n', parts))):x8}";
+            IEnumerable<string> lines = Hops.SelectMany(hop => hop.Groups.Select(group => Describe(hop, group)));
+            uint hash = Crc32.HashToUInt32(Encoding.UTF8.GetBytes(string.Join('\n', lines)));
+            return $"{hash:x8}";
         }
     }
 
@@ -64,32 +60,26 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     /// </summary>
     public HopPlan WithThreshold(ThresholdRule rule)
     {
-        var changed = Bands.ToDictionary(
-            band => band,
-            band =>
-                Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band)
-                    ? band
-                    : band with
-                    {
-                        Threshold = rule,
-                    }
-        );
-        return new(
-            [.. changed.Values],
-            [
-                .. Hops.Select(hop =>
-                    hop with
-                    {
-                        Groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })],
-                    }
-                ),
-            ],
-            SampleRateHz
-        );
+        bool IsSliced(Band band) => Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band);
+        var changed = Bands.ToDictionary(band => band, band => IsSliced(band) ? band : band with { Threshold = rule });
+        List<Hop> hops = [];
+        foreach (Hop hop in Hops)
+        {
+            ChannelGroup[] groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })];
+            hops.Add(hop with { Groups = groups });
+        }
+        return new([.. changed.Values], hops, SampleRateHz);
     }
 
     /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>
     /// <param name="hopOverheadS">Retuning and settling.</param>
     public double RevisitS(double hopOverheadS) =>
         Hops.Sum(hop => (hop.ObservationSamples / SampleRateHz) + (IsContinuous ? 0 : hopOverheadS));
+
+    private string Describe(Hop hop, ChannelGroup group)
+    {
+        string frequencies = string.Join(' ', group.Channels.Select(channel => channel.FrequencyHz));
+        return $"{hop.CenterHz} {hop.ObservationSamples} {SampleRateHz} {group.Band.Threshold} "
+            + $"{group.BandwidthHz} {frequencies}";
+    }
 }

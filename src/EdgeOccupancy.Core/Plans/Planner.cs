@@ -21,19 +21,17 @@ internal static class Planner
     {
         bands = Band.WithoutRepeats(bands);
         double spanHz = HopPlan.UsableShare * sampleRateHz;
-        var channels = bands
+        var byIsWide = bands
             .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
             .ToLookup(each => each.Channel.BandwidthHz > spanHz);
         List<Tuning> tunings =
         [
-            .. channels[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
-            .. channels[true].SelectMany(wide => Slices(wide, spanHz)),
+            .. byIsWide[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
+            .. byIsWide[true].SelectMany(wide => Slices(wide, spanHz)),
         ];
-        return new(
-            bands,
-            [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping: tunings.Count > 1))],
-            sampleRateHz
-        );
+        bool isHopping = tunings.Count > 1;
+        Hop[] hops = [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping))];
+        return new(bands, hops, sampleRateHz);
     }
 
     /// <summary>
@@ -64,7 +62,8 @@ internal static class Planner
             );
         }
 
-        return new(bands, [Resolve(new(centerHz, inside), sampleRateHz, observationS, isHopping: false)], sampleRateHz);
+        Hop hop = Resolve(new Tuning(centerHz, inside), sampleRateHz, observationS, isHopping: false);
+        return new(bands, [hop], sampleRateHz);
     }
 
     /// <summary>
@@ -73,28 +72,19 @@ internal static class Planner
     public static HopPlan ForLevels(IReadOnlyList<Band> bands, int mostPoints)
     {
         bands = Band.WithoutRepeats(bands);
-        // Long runs are cut evenly, so that no short remainder is left without a noise floor.
-        Hop[] hops =
-        [
-            .. from band in bands
-            from raster in Rasters.Of(band.Channels)
-            from run in raster.Chunk(
-                (int)Math.Ceiling(raster.Length / Math.Ceiling((double)raster.Length / mostPoints))
-            )
-            select new Hop(
-                (run[0].FrequencyHz + run[^1].FrequencyHz) / 2,
-                [new(band, run)],
-                FftSize: 0,
-                ObservationSamples: 0
-            ),
-        ];
-        if (
-            hops.Select(hop => hop.Groups[0])
-                .FirstOrDefault(group =>
-                    group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells
-                ) is
-            { } lone
-        )
+        List<Hop> hops = [];
+        foreach (Band band in bands)
+        {
+            var runs = Rasters.Of(band.Channels).SelectMany(raster => CutEvenly(raster, mostPoints));
+            foreach (Channel[] run in runs)
+            {
+                long centerHz = (run[0].FrequencyHz + run[^1].FrequencyHz) / 2;
+                hops.Add(new(centerHz, [new ChannelGroup(band, run)], FftSize: 0, ObservationSamples: 0));
+            }
+        }
+        ChannelGroup? lone = hops.Select(hop => hop.Groups[0])
+            .FirstOrDefault(group => group.Band.Threshold.OverNoise && group.Channels.Length < NoiseFloor.FewestCells);
+        if (lone is not null)
         {
             throw new InputException(
                 $"Band \"{lone.Band.Info.Name}\": this receiver reads too few adjacent channels at once for a "
@@ -103,6 +93,13 @@ internal static class Planner
         }
 
         return new(bands, hops, SampleRateHz: 0);
+    }
+
+    // Long runs are cut evenly, so that no short remainder is left without a noise floor.
+    private static IEnumerable<Channel[]> CutEvenly(Channel[] raster, int mostPoints)
+    {
+        double pieces = Math.Ceiling((double)raster.Length / mostPoints);
+        return raster.Chunk((int)Math.Ceiling(raster.Length / pieces));
     }
 
     private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
@@ -148,6 +145,13 @@ internal static class Planner
                 )),
         ];
         double narrowestHz = groups.Min(group => group.BandwidthHz);
+        int fftSize = FftSizeFor(narrowestHz, sampleRateHz);
+        int samples = ObservationSamples(groups, fftSize, sampleRateHz, observationS, isHopping);
+        return new(tuning.CenterHz, groups, fftSize, samples, tuning.Slice);
+    }
+
+    private static int FftSizeFor(double narrowestHz, double sampleRateHz)
+    {
         double binsNeeded = FewestBinsPerChannel * sampleRateHz / narrowestHz;
         if (binsNeeded > LargestFft)
         {
@@ -156,18 +160,31 @@ internal static class Planner
                     + $"{Quantity.Hz(sampleRateHz)}. Widen them (for kilohertz write 12.5k) or lower the rate."
             );
         }
-        int fftSize = Math.Max(SmallestFft, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(binsNeeded)));
-        double fewestSamples = Math.Ceiling(fftSize * groups.Max(group => FramesNeeded(group, fftSize / sampleRateHz)));
+        return Math.Max(SmallestFft, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(binsNeeded)));
+    }
+
+    private static int ObservationSamples(
+        ChannelGroup[] groups,
+        int fftSize,
+        double sampleRateHz,
+        double? observationS,
+        bool isHopping
+    )
+    {
+        double fewestFrames = groups.Max(group => FramesNeeded(group, fftSize / sampleRateHz));
+        double fewestSamples = Math.Ceiling(fftSize * fewestFrames);
         double samples = observationS is { } seconds
             ? Math.Round(seconds * sampleRateHz)
             : Math.Max(UsualSamples(sampleRateHz, fftSize, isHopping), fewestSamples);
         if (samples < fewestSamples)
         {
+            double narrowestHz = groups.Min(group => group.BandwidthHz);
+            double shortestMs = Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10;
             string harm = samples < fftSize ? "they cannot be told apart" : "noise alone would read as busy";
             throw new InputException(
                 $"An observation of {Quantity.Duration(samples / sampleRateHz)} is too short for channels of "
                     + $"{Quantity.Hz(narrowestHz)}: {harm}. "
-                    + $"Use {Math.Ceiling(fewestSamples / sampleRateHz * 1e4) / 10}ms or more, or leave it unset."
+                    + $"Use {shortestMs}ms or more, or leave it unset."
             );
         }
         if (samples > MostObservationSamples)
@@ -179,7 +196,7 @@ internal static class Planner
             );
         }
 
-        return new(tuning.CenterHz, groups, fftSize, (int)samples, tuning.Slice);
+        return (int)samples;
     }
 
     /// <summary>
@@ -192,12 +209,13 @@ internal static class Planner
         return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - (2.0 / 3)) * fftSize)) : samples;
     }
 
-    private static double FramesNeeded(ChannelGroup group, double binsPerHz) =>
-        group.Band.Threshold.OverNoise
-            ? Math.Max(
-                1,
-                NoiseStatistics.AveragesNeeded(group.Band.Threshold.Db)
-                    / NoiseStatistics.Averages(group.BandwidthHz * binsPerHz, frames: 1)
-            )
-            : 1;
+    private static double FramesNeeded(ChannelGroup group, double binsPerHz)
+    {
+        if (!group.Band.Threshold.OverNoise)
+        {
+            return 1;
+        }
+        double averagesPerFrame = NoiseStatistics.Averages(group.BandwidthHz * binsPerHz, frames: 1);
+        return Math.Max(1, NoiseStatistics.AveragesNeeded(group.Band.Threshold.Db) / averagesPerFrame);
+    }
 }

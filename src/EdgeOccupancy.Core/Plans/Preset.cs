@@ -37,12 +37,13 @@ internal sealed record Preset(BandInfo Info, string[] Aliases, Func<Channel[]> C
         Preset? found = All.FirstOrDefault(preset =>
             preset.Aliases.Append(Plain(preset.Info.Name)).Contains(Plain(name))
         );
+        if (found is not null)
+        {
+            return found;
+        }
         string? nearest = Spelling.Nearest(name, All.Select(preset => preset.Info.Name));
-        return found
-            ?? throw new InputException(
-                $"There is no preset \"{name}\".{(nearest is null ? "" : $" Did you mean {nearest}?")} "
-                    + $"The presets are {Names}."
-            );
+        string hint = nearest is null ? "" : $" Did you mean {nearest}?";
+        throw new InputException($"There is no preset \"{name}\".{hint} The presets are {Names}.");
     }
 
     private static string Plain(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
@@ -53,7 +54,12 @@ internal sealed record Preset(BandInfo Info, string[] Aliases, Func<Channel[]> C
     /// <summary>
     /// The name that pilots dial, which is not the frequency: the thirds of each 25 kHz end in 05, 10 and 15.
     /// </summary>
-    private static string AirbandName(int k) => $"{(118_000 + (k / 3 * 25) + (5 * ((k % 3) + 1))) / 1000.0:0.000}";
+    private static string AirbandName(int k)
+    {
+        int blockKhz = 118_000 + (k / 3 * 25);
+        int nameKhz = blockKhz + (5 * ((k % 3) + 1));
+        return $"{nameKhz / 1000.0:0.000}";
+    }
 
     /// <summary>
     /// Radio Regulations, Appendix 18: channels 60 to 88 interleave with 1 to 28, and coast stations answer 4.6 MHz

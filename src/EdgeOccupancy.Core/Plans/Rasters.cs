@@ -11,17 +11,18 @@ internal static class Rasters
         List<List<Channel>> runs = [];
         foreach (Channel channel in channels.OrderBy(channel => channel.FrequencyHz))
         {
-            if (
-                runs is not [.., var run]
-                || run[0].BandwidthHz != channel.BandwidthHz
-                || Math.Abs(channel.FrequencyHz - run[0].FrequencyHz - (run.Count * channel.BandwidthHz))
-                    > 2 * HopPlacement.RoundingHz
-            )
+            if (runs.Count == 0 || !Continues(runs[^1], channel))
             {
                 runs.Add([]);
             }
             runs[^1].Add(channel);
         }
         return runs.ConvertAll(run => run.ToArray());
+    }
+
+    private static bool Continues(List<Channel> run, Channel channel)
+    {
+        double offRasterHz = Math.Abs(channel.FrequencyHz - run[0].FrequencyHz - (run.Count * channel.BandwidthHz));
+        return run[0].BandwidthHz == channel.BandwidthHz && offRasterHz <= 2 * HopPlacement.RoundingHz;
     }
 }

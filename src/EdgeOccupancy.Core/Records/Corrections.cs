@@ -13,14 +13,9 @@ internal sealed class Corrections
         {
             ClockCorrection other = _byBoot.GetValueOrDefault(correction.BootId, correction);
             // A trusted time is never given up for a later doubtful one.
-            _byBoot[correction.BootId] = (
-                (other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0
-                    ? other
-                    : correction
-            ) with
-            {
-                Overrules = other.Overrules || correction.Overrules,
-            };
+            bool otherIsBetter = (other.Trusted, other.MadeAtS).CompareTo((correction.Trusted, correction.MadeAtS)) > 0;
+            ClockCorrection better = otherIsBetter ? other : correction;
+            _byBoot[correction.BootId] = better with { Overrules = other.Overrules || correction.Overrules };
         }
     }
 
@@ -28,14 +23,18 @@ internal sealed class Corrections
     public bool MayMove(bool doubtful) =>
         doubtful ? _byBoot.Count > 0 : _byBoot.Values.Any(correction => correction.Overrules);
 
-    public PackedRecord Apply(PackedRecord packed) =>
-        packed.TryUnpack() is { Clock.BootId: { } boot } record
-        && _byBoot.TryGetValue(boot, out var correction)
-        && correction.AppliesTo(record)
-            ? packed with
-            {
-                StartUtc = record.CorrectedBy(correction).StartUtc,
-                Correction = correction,
-            }
-            : packed;
+    public PackedRecord Apply(PackedRecord packed)
+    {
+        IntervalRecord? record = packed.TryUnpack();
+        if (record?.Clock.BootId is not { } bootId)
+        {
+            return packed;
+        }
+        ClockCorrection? correction = _byBoot.GetValueOrDefault(bootId);
+        if (correction is null || !correction.AppliesTo(record))
+        {
+            return packed;
+        }
+        return packed with { StartUtc = record.CorrectedBy(correction).StartUtc, Correction = correction };
+    }
 }

@@ -28,15 +28,19 @@ internal sealed record ClockCorrection(
     bool Overrules = false
 ) : Entry
 {
-    public bool AppliesTo(IntervalRecord record) =>
-        record.Clock.BootId == BootId
-        && (
-            record.Clock.Source == ClockSource.Unsynchronised
-            || (
-                Overrules
-                && Math.Abs((record.StartUtc - MonotonicZeroUtc).TotalSeconds - record.Clock.MonotonicStartS) > 1800
-            )
-        );
+    public bool AppliesTo(IntervalRecord record)
+    {
+        if (record.Clock.BootId != BootId)
+        {
+            return false;
+        }
+        if (record.Clock.Source == ClockSource.Unsynchronised)
+        {
+            return true;
+        }
+        double errorS = (record.StartUtc - MonotonicZeroUtc).TotalSeconds - record.Clock.MonotonicStartS;
+        return Overrules && Math.Abs(errorS) > 1800;
+    }
 }
 
 /// <summary>One band over one interval.</summary>
@@ -66,15 +70,12 @@ internal sealed record IntervalRecord(
     public DateTime LastVisitUtc => StartUtc.AddSeconds(Hops.Max(hop => hop.LastVisitS));
 
     /// <summary>Places a record of a doubtful clock in the interval that holds its true midpoint.</summary>
-    public IntervalRecord CorrectedBy(ClockCorrection correction) =>
-        this with
-        {
-            StartUtc = Text.UtcTime.Floor(
-                correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0)),
-                DurationS
-            ),
-            Clock = correction.Trusted ? Clock with { Source = ClockSource.Corrected } : Clock,
-        };
+    public IntervalRecord CorrectedBy(ClockCorrection correction)
+    {
+        DateTime middleUtc = correction.MonotonicZeroUtc.AddSeconds(Clock.MonotonicStartS + (DurationS / 2.0));
+        ClockStamp clock = correction.Trusted ? Clock with { Source = ClockSource.Corrected } : Clock;
+        return this with { StartUtc = Text.UtcTime.Floor(middleUtc, DurationS), Clock = clock };
+    }
 }
 
 /// <summary>The channels of one width that one tuning saw. Levels that were never known are NaN.</summary>
@@ -156,7 +157,8 @@ internal readonly record struct LevelHistogram(int FirstClassDb, ReadOnlyMemory<
     public int CountAbove(int thresholdDb)
     {
         int sum = 0;
-        foreach (int count in Counts.Span[Math.Clamp(thresholdDb + 1 - FirstClassDb, 0, Counts.Length)..])
+        int firstAbove = Math.Clamp(thresholdDb + 1 - FirstClassDb, 0, Counts.Length);
+        foreach (int count in Counts.Span[firstAbove..])
         {
             sum += count;
         }

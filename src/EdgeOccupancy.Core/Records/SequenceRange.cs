@@ -25,11 +25,8 @@ internal static class SequenceRanges
     public static List<SequenceRange> Joined(this IEnumerable<SequenceRange> ranges)
     {
         List<SequenceRange> joined = [];
-        foreach (
-            SequenceRange range in ranges
-                .OrderBy(range => range.Stream, StringComparer.Ordinal)
-                .ThenBy(range => range.First)
-        )
+        var sorted = ranges.OrderBy(range => range.Stream, StringComparer.Ordinal).ThenBy(range => range.First);
+        foreach (SequenceRange range in sorted)
         {
             if (joined is [.., var last] && last.Stream == range.Stream && range.First <= last.Last + 1)
             {
@@ -52,9 +49,8 @@ internal static class SequenceRanges
         foreach (SequenceRange range in ranges.Joined())
         {
             long next = range.First;
-            foreach (
-                SequenceRange cut in cuts[range.Stream].Where(cut => cut.Last >= range.First && cut.First <= range.Last)
-            )
+            var overlapping = cuts[range.Stream].Where(cut => cut.Last >= range.First && cut.First <= range.Last);
+            foreach (SequenceRange cut in overlapping)
             {
                 if (cut.First > next)
                 {

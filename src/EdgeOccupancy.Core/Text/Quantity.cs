@@ -88,13 +88,9 @@ internal static partial class Quantity
 
     public static double ParseNumber(string text, double lowest, double highest)
     {
-        if (
-            !(
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                && value >= lowest
-                && value <= highest
-            )
-        )
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        bool isInRange = value >= lowest && value <= highest;
+        if (!isNumber || !isInRange)
         {
             throw new InputException(
                 $"\"{text}\" is not a number from {lowest} to {highest}. "
@@ -125,17 +121,17 @@ internal static partial class Quantity
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count:N0} {noun}s";
 
-    private static (decimal? Number, string Unit) Split(string text) =>
-        NumberAndUnit().Match(text) is { Success: true } match
-        && decimal.TryParse(
-            match.Groups[1].ValueSpan,
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture,
-            out decimal number
-        )
-        && number <= HighestHz
-            ? (number, match.Groups[2].Value.ToLowerInvariant())
-            : (null, "");
+    private static (decimal? Number, string Unit) Split(string text)
+    {
+        Match match = NumberAndUnit().Match(text);
+        if (!match.Success)
+        {
+            return (null, "");
+        }
+        ReadOnlySpan<char> digits = match.Groups[1].ValueSpan;
+        bool isNumber = decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number);
+        return isNumber && number <= HighestHz ? (number, match.Groups[2].Value.ToLowerInvariant()) : (null, "");
+    }
 
     [GeneratedRegex(@"^\s*([0-9.]+(?:[eE][+-]?[0-9]+)?)\s*([A-Za-z]*)\s*$")]
     private static partial Regex NumberAndUnit();

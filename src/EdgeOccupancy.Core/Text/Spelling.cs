@@ -23,9 +23,8 @@ internal static class Spelling
     {
         if (!Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase))
         {
-            throw new InputException(
-                $"\"{text}\" is not one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}."
-            );
+            string choices = string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant();
+            throw new InputException($"\"{text}\" is not one of {choices}.");
         }
 
         return Enum.Parse<T>(text, ignoreCase: true);
@@ -36,12 +35,14 @@ internal static class Spelling
         int[] row = [.. Enumerable.Range(0, to.Length + 1)];
         foreach (char letter in from)
         {
-            int diagonal = row[0]++;
+            int diagonal = row[0];
+            row[0]++;
             for (int j = 1; j <= to.Length; j++)
             {
-                int best = Math.Min(diagonal + (letter == to[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1);
+                int byReplacing = diagonal + (letter == to[j - 1] ? 0 : 1);
+                int byAddingOrDropping = Math.Min(row[j], row[j - 1]) + 1;
                 diagonal = row[j];
-                row[j] = best;
+                row[j] = Math.Min(byReplacing, byAddingOrDropping);
             }
         }
         return row[^1];

@@ -35,15 +35,14 @@ internal static class UtcTime
     /// <summary>Reads ISO 8601. A time that names no zone is in <paramref name="zone"/>.</summary>
     public static DateTime Parse(string text, TimeZoneInfo zone)
     {
-        if (
-            !DateTime.TryParseExact(
-                text.Trim(),
-                Layouts,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AdjustToUniversal,
-                out var time
-            ) || time.Year is < 1970 or > 2200
-        )
+        bool isTime = DateTime.TryParseExact(
+            text.Trim(),
+            Layouts,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AdjustToUniversal,
+            out DateTime time
+        );
+        if (!isTime || time.Year is < 1970 or > 2200)
         {
             throw new InputException(
                 $"\"{text}\" is not a time. Write it like 2026-03-01, 2026-03-01T14:30 or 2026-03-01T14:30:00Z."

@@ -34,13 +34,11 @@ internal sealed class NodeClock
     {
         _bootId = bootId;
         _systemZeroUtc = reading.ZeroUtc;
-        _inUse =
-            !reading.IsTrusted && reading.ZeroUtc + now < storedUntilUtc
-                ? reading with
-                {
-                    ZeroUtc = storedUntilUtc.Value - now,
-                }
-                : reading;
+        _inUse = reading;
+        if (!reading.IsTrusted && reading.ZeroUtc + now < storedUntilUtc)
+        {
+            _inUse = reading with { ZeroUtc = storedUntilUtc.Value - now };
+        }
     }
 
     public ClockSource Source => _inUse.Source;
@@ -75,18 +73,21 @@ internal sealed class NodeClock
         bool overrules = wasTrusted && step < -LongestHold;
         if (step.Duration() < SmallestStep)
         {
-            _inUse = reading with
-            {
-                ZeroUtc = _inUse.ZeroUtc.AddTicks(Math.Clamp(step.Ticks, -SlewPerCheck.Ticks, SlewPerCheck.Ticks)),
-            };
+            long slewTicks = Math.Clamp(step.Ticks, -SlewPerCheck.Ticks, SlewPerCheck.Ticks);
+            _inUse = reading with { ZeroUtc = _inUse.ZeroUtc.AddTicks(slewTicks) };
         }
         else
         {
             beforeStep();
-            _holdUntil =
-                overrules ? default
-                : wasTrusted ? (_holdUntil > now ? _holdUntil : now) - step
-                : _holdUntil;
+            if (overrules)
+            {
+                _holdUntil = default;
+            }
+            else if (wasTrusted)
+            {
+                TimeSpan holdFrom = _holdUntil > now ? _holdUntil : now;
+                _holdUntil = holdFrom - step;
+            }
             _inUse = reading;
         }
         _systemZeroUtc = reading.ZeroUtc;

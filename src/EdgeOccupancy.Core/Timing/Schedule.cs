@@ -22,8 +22,9 @@ internal sealed record Schedule(DateTime StartUtc, TimeSpan Duration, Repetition
     {
         List<Period> due = [];
         DateTime next = period.StartUtc;
-        while (next < period.EndUtc && CampaignAt(next) is var (fromUtc, toUtc))
+        while (next < period.EndUtc && CampaignAt(next) is { } found)
         {
+            var (fromUtc, toUtc) = found;
             // Past this many, the rest counts as due, which can only make coverage read lower.
             Period campaign = due.Count < MostCampaigns ? new(fromUtc, toUtc) : new(fromUtc, period.EndUtc);
             due.Add(campaign.Within(period));
@@ -42,22 +43,23 @@ internal sealed record Schedule(DateTime StartUtc, TimeSpan Duration, Repetition
         DateTime local = TimeZoneInfo.ConvertTimeFromUtc(StartUtc, Zone);
         DateTime Utc(DateTime time) =>
             TimeZoneInfo.ConvertTimeToUtc(Zone.IsInvalidTime(time) ? time.AddHours(1) : time, Zone);
+        DateTime AfterPeriods(TimeSpan every, int periodsFromNear)
+        {
+            TimeSpan offset = every * (periodsFromNear + Math.Floor((nearUtc - StartUtc) / every));
+            bool keepsLocalTime = offset != default && every.Ticks % TimeSpan.TicksPerDay == 0;
+            return keepsLocalTime ? Utc(local + offset) : StartUtc + offset;
+        }
+        DateTime InMonth(Repetition monthly, int monthsFromNear)
+        {
+            DateTime firstOfMonth = new DateTime(nearUtc.Year, nearUtc.Month, 1).AddMonths(monthsFromNear);
+            return Utc(monthly.DayIn(firstOfMonth) + local.TimeOfDay);
+        }
+        IEnumerable<int> around = Enumerable.Range(-1, 4);
         return Repeat switch
         {
             null => [StartUtc],
-            { Every: { } every } => Enumerable
-                .Range(-1, 4)
-                .Select(k => every * (k + Math.Floor((nearUtc - StartUtc) / every)))
-                .Select(offset =>
-                    offset == default || every.Ticks % TimeSpan.TicksPerDay != 0
-                        ? StartUtc + offset
-                        : Utc(local + offset)
-                ),
-            _ => Enumerable
-                .Range(-1, 4)
-                .Select(k =>
-                    Utc(Repeat.DayIn(new DateTime(nearUtc.Year, nearUtc.Month, 1).AddMonths(k)) + local.TimeOfDay)
-                ),
+            { Every: { } every } => around.Select(k => AfterPeriods(every, k)),
+            _ => around.Select(k => InMonth(Repeat, k)),
         };
     }
 }
@@ -84,7 +86,8 @@ internal sealed record Repetition(TimeSpan? Every, int Week = 0, DayOfWeek Weekd
 
     public DateTime DayIn(DateTime firstOfMonth)
     {
-        DateTime day = firstOfMonth.AddDays(((Weekday - firstOfMonth.DayOfWeek + 7) % 7) + (7 * Week));
+        int daysToWeekday = (Weekday - firstOfMonth.DayOfWeek + 7) % 7;
+        DateTime day = firstOfMonth.AddDays(daysToWeekday + (7 * Week));
         return day.Month == firstOfMonth.Month ? day : day.AddDays(-7);
     }
 }

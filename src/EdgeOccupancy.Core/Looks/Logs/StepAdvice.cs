@@ -18,7 +18,8 @@ internal static class StepAdvice
         {
             double widthHz = band.Channels.Min(channel => channel.BandwidthHz);
             double steps = widthHz / stepHz;
-            if (rows.Max(row => row.FilterHz) is var filterHz && filterHz > 1.5 * widthHz && filterHz > stepHz)
+            double filterHz = rows.Max(row => row.FilterHz);
+            if (filterHz > 1.5 * widthHz && filterHz > stepHz)
             {
                 advice.Add(
                     $"its filter of {Quantity.Hz(filterHz)} is wider than the {Quantity.Hz(widthHz)} channels "
@@ -26,7 +27,8 @@ internal static class StepAdvice
                         + "Record with a narrower one."
                 );
             }
-            if (steps < 0.99 || (steps < AmpleSteps && Math.Abs(steps - Math.Round(steps)) > 0.01))
+            bool straddlesChannels = steps < AmpleSteps && Math.Abs(steps - Math.Round(steps)) > 0.01;
+            if (steps < 0.99 || straddlesChannels)
             {
                 advice.Add(
                     $"its step of {Quantity.Hz(stepHz)} does not suit the {Quantity.Hz(widthHz)} channels of "

@@ -47,19 +47,16 @@ internal sealed class StepCombiner(IReadOnlyList<Channel> steps, double filterHz
         double reachedHz = channel.LowHz;
         double coveredHz = 0;
         int found = Array.BinarySearch(_highsHz, channel.LowHz);
-        for (int k = found < 0 ? ~found : found; k < _order.Length && steps[_order[k]].LowHz < channel.HighHz; k++)
+        int first = found < 0 ? ~found : found;
+        for (int k = first; k < _order.Length && steps[_order[k]].LowHz < channel.HighHz; k++)
         {
             // Where two rows overlap, the overlap counts once.
             Channel step = steps[_order[k]];
             double insideHz = Math.Min(step.HighHz, channel.HighHz) - Math.Max(step.LowHz, reachedHz);
             if (insideHz > Math.Min(HopPlacement.RoundingHz, channel.BandwidthHz / 100))
             {
-                shares.Add(
-                    new(
-                        _order[k],
-                        (float)(insideHz / Math.Max(step.BandwidthHz, Math.Min(filterHz, channel.BandwidthHz)))
-                    )
-                );
+                double measuredOverHz = Math.Max(step.BandwidthHz, Math.Min(filterHz, channel.BandwidthHz));
+                shares.Add(new(_order[k], (float)(insideHz / measuredOverHz)));
                 coveredHz += insideHz;
                 reachedHz = step.HighHz;
             }

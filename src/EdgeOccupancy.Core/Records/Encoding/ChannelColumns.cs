@@ -22,25 +22,11 @@ internal static class ChannelColumns
         Column(fields, Busy, channels.Select(channel => channel.Busy));
         Column(fields, Rises, channels.Select(channel => channel.Rises));
         Column(fields, Singles, channels.Select(channel => channel.Singles));
-        Column(
-            fields,
-            States,
-            channels.Select(channel =>
-                (channel.FirstBusy ? 1 : 0) | (channel.LastBusy ? 2 : 0) | ((int)channel.Flags << 2)
-            )
-        );
+        Column(fields, States, channels.Select(PackedState));
         Differences(fields, FirstClass, channels, channel => channel.Levels.FirstClassDb);
         Column(fields, ClassCount, channels.Select(channel => channel.Levels.Counts.Length));
         Column(fields, Counts, channels.SelectMany(channel => channel.Levels.Counts.ToArray()));
-        Column(
-            fields,
-            PeakDepth,
-            channels.Select(channel =>
-                channel.Levels.Counts.IsEmpty
-                    ? 0
-                    : Math.Max(0, (int)Math.Round(100.0 * (channel.Levels.LastClassDb - (double)channel.LevelMaxDb)))
-            )
-        );
+        Column(fields, PeakDepth, channels.Select(PeakDepthCentiDb));
         if (channels.Any(channel => channel.Name != ""))
         {
             fields.Text(Names, string.Join('\n', channels.Select(channel => channel.Name.ReplaceLineEndings(" "))));
@@ -82,21 +68,35 @@ internal static class ChannelColumns
             LevelHistogram levels = new(checked((int)firstClassDb), allCounts.AsMemory(used, classCount.NextInt()));
             used += levels.Counts.Length;
             int state = states.NextInt();
-            int depth = peakDepth.NextInt();
+            int depthCentiDb = peakDepth.NextInt();
+            float levelMaxDb = levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depthCentiDb / 100.0));
             channels[k] = new(
-                frequencyHz,
-                k < names.Length ? names[k] : "",
-                busy.NextInt(),
-                rises.NextInt(),
-                singles.NextInt(),
-                (state & 1) != 0,
-                (state & 2) != 0,
-                levels.Counts.IsEmpty ? float.NaN : (float)(levels.LastClassDb - (depth / 100.0)),
-                (Quality)(state >> 2),
-                levels
+                FrequencyHz: frequencyHz,
+                Name: k < names.Length ? names[k] : "",
+                Busy: busy.NextInt(),
+                Rises: rises.NextInt(),
+                Singles: singles.NextInt(),
+                FirstBusy: (state & 1) != 0,
+                LastBusy: (state & 2) != 0,
+                LevelMaxDb: levelMaxDb,
+                Flags: (Quality)(state >> 2),
+                Levels: levels
             );
         }
         return channels;
+    }
+
+    private static int PackedState(ChannelRecord channel) =>
+        (channel.FirstBusy ? 1 : 0) | (channel.LastBusy ? 2 : 0) | ((int)channel.Flags << 2);
+
+    private static int PeakDepthCentiDb(ChannelRecord channel)
+    {
+        if (channel.Levels.Counts.IsEmpty)
+        {
+            return 0;
+        }
+        double depthDb = channel.Levels.LastClassDb - (double)channel.LevelMaxDb;
+        return Math.Max(0, (int)Math.Round(100.0 * depthDb));
     }
 
     private static int CountOf(ReadOnlySpan<byte> varints)

@@ -83,16 +83,18 @@ internal static class EntryCodec
         );
         byte[] body = new byte[(2 * bytes.Length) + 1024];
         int length = 0;
-        while (
-            (length += inflate.ReadAtLeast(body.AsSpan(length), body.Length - length, throwOnEndOfStream: false))
-            == body.Length
-        )
+        while (true)
         {
-            Array.Resize(
-                ref body,
-                length < MostInflatedBytes ? 2 * length : throw new InvalidDataException("it inflates beyond 64 MB")
-            );
+            length += inflate.ReadAtLeast(body.AsSpan(length), body.Length - length, throwOnEndOfStream: false);
+            if (length < body.Length)
+            {
+                return body.AsMemory(0, length);
+            }
+            if (length >= MostInflatedBytes)
+            {
+                throw new InvalidDataException("it inflates beyond 64 MB");
+            }
+            Array.Resize(ref body, 2 * length);
         }
-        return body.AsMemory(0, length);
     }
 }

@@ -16,7 +16,8 @@ internal sealed class Fields
         _cbor.ReadStartMap();
         while (_cbor.PeekState() != CborReaderState.EndMap)
         {
-            _values[_cbor.ReadInt32()] = _cbor.ReadEncodedValue();
+            int tag = _cbor.ReadInt32();
+            _values[tag] = _cbor.ReadEncodedValue();
         }
     }
 
@@ -32,8 +33,14 @@ internal sealed class Fields
 
     public ReadOnlySpan<byte> Bytes(int tag) => Find(tag) is { } value ? value.ReadDefiniteLengthByteString().Span : [];
 
-    public Fields Map(int tag) =>
-        new(_values.TryGetValue(tag, out var map) ? map : throw new InvalidDataException($"field {tag} is missing"));
+    public Fields Map(int tag)
+    {
+        if (!_values.TryGetValue(tag, out var map))
+        {
+            throw new InvalidDataException($"field {tag} is missing");
+        }
+        return new(map);
+    }
 
     public List<T> Maps<T>(int tag, Func<Fields, T> read)
     {
