@@ -23,15 +23,13 @@ internal sealed class RepeatDetector
     /// <exception cref="ReceiverException">The samples repeat.</exception>
     public void Check(ReadOnlySpan<byte> bytes)
     {
-        for (
-            int at = (int)((StrideBytes - (_position % StrideBytes)) % StrideBytes);
-            at + ProbeBytes <= bytes.Length;
-            at += StrideBytes
-        )
+        int firstProbe = (int)((StrideBytes - (_position % StrideBytes)) % StrideBytes);
+        for (int at = firstProbe; at + ProbeBytes <= bytes.Length; at += StrideBytes)
         {
             ulong probe = XxHash3.HashToUInt64(bytes.Slice(at, ProbeBytes));
             _streak = _recent.AsSpan().Contains(probe) ? _streak + 1 : 0;
-            _recent[_probes++ % Remembered] = probe;
+            _recent[_probes % Remembered] = probe;
+            _probes++;
             if (_streak >= 2)
             {
                 throw new ReceiverException(

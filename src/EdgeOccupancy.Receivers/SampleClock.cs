@@ -44,7 +44,11 @@ internal sealed class SampleClock(double sampleRateHz)
     /// <summary>
     /// For a stream in which waiting proves nothing: lets the clock move later by as much as a crystal can be slow.
     /// </summary>
-    public void AllowForDrift(int samples) => _bestS = _zeroS += 300e-6 * samples / sampleRateHz;
+    public void AllowForDrift(int samples)
+    {
+        _zeroS += 300e-6 * samples / sampleRateHz;
+        _bestS = _zeroS;
+    }
 
     /// <summary>Whether the count has fallen behind real time since this was last asked.</summary>
     public bool TakeSlip()

@@ -35,14 +35,11 @@ internal sealed partial class UsbDevices(string root = "/")
             string Read(string name) => File.ReadAllText(Path.Combine(device, name)).Trim();
             if (File.Exists(Path.Combine(device, "idVendor")))
             {
-                yield return new(
-                    $"{Read("idVendor")}:{Read("idProduct")}",
-                    Path.Combine(
-                        root,
-                        $"dev/bus/usb/{Read("busnum").PadLeft(3, '0')}/{Read("devnum").PadLeft(3, '0')}"
-                    ),
-                    Path.GetFileName(new DirectoryInfo($"{device}:1.0/driver").LinkTarget)
-                );
+                string id = $"{Read("idVendor")}:{Read("idProduct")}";
+                string bus = Read("busnum").PadLeft(3, '0');
+                string number = Read("devnum").PadLeft(3, '0');
+                string? driver = Path.GetFileName(new DirectoryInfo($"{device}:1.0/driver").LinkTarget);
+                yield return new(id, Path.Combine(root, $"dev/bus/usb/{bus}/{number}"), driver);
             }
         }
     }

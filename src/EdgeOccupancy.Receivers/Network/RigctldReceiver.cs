@@ -88,7 +88,8 @@ internal sealed class RigctldReceiver : ILevelReceiver
 
     private string Ask(string command)
     {
-        if (!(_stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _) > command.Length))
+        int sentBytes = _stream.Socket.Send(Encoding.ASCII.GetBytes($"{command}\n"), SocketFlags.None, out _);
+        if (sentBytes <= command.Length)
         {
             throw _address.Silent();
         }
@@ -99,12 +100,13 @@ internal sealed class RigctldReceiver : ILevelReceiver
     private string ReadLine()
     {
         Span<byte> line = stackalloc byte[LongestLine];
-        for (
-            int length = 0;
-            length < LongestLine && _stream.Socket.Receive(line.Slice(length, 1), SocketFlags.None, out _) == 1;
-            length++
-        )
+        for (int length = 0; length < LongestLine; length++)
         {
+            int receivedBytes = _stream.Socket.Receive(line.Slice(length, 1), SocketFlags.None, out _);
+            if (receivedBytes != 1)
+            {
+                break;
+            }
             if (line[length] == '\n')
             {
                 return Encoding.ASCII.GetString(line[..length]).Trim();

@@ -29,7 +29,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(2);
 
     // A frequency that the tuner refuses leaves it where it was, in silence, so its range must be known beforehand.
-    private static readonly (string Name, (double, double)[] RangesMhz)[] Tuners =
+    private static readonly (string Name, (double Low, double High)[] RangesMhz)[] Tuners =
     [
         ("unknown tuner", [(24, 1766)]),
         ("E4000", [(52, 1100), (1250, 2200)]),
@@ -52,18 +52,20 @@ internal sealed class RtlTcpReceiver : IIqReceiver
 
     public RtlTcpReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, TimeProvider time)
     {
-        if (
-            plan.SampleRateHz is not ((> 225e3 and <= 300e3) or (> 900e3 and <= 3.2e6))
-            || settings.GainDb is < 0 or > 50
-        )
+        bool isPossibleRate = plan.SampleRateHz is (> 225e3 and <= 300e3) or (> 900e3 and <= 3.2e6);
+        if (!isPossibleRate || settings.GainDb is < 0 or > 50)
         {
             throw new InputException(
                 "An RTL-SDR needs a sample_rate from 226k to 300k or from 901k to 3.2M, "
                     + "and a gain_db from 0 to 50. Correct them under [receiver]."
             );
         }
-        (_address, _time, _sampleRateHz, _clock) = (address, time, plan.SampleRateHz, new(plan.SampleRateHz));
-        _tuningFactor = 1 / (1 + ((settings.Ppm - Math.Round(settings.Ppm)) * 1e-6));
+        _address = address;
+        _time = time;
+        _sampleRateHz = plan.SampleRateHz;
+        _clock = new(plan.SampleRateHz);
+        double fractionOfPpm = settings.Ppm - Math.Round(settings.Ppm);
+        _tuningFactor = 1 / (1 + (fractionOfPpm * 1e-6));
         _stream = address.Connect(usualPort: 1234);
         try
         {
@@ -72,14 +74,10 @@ internal sealed class RtlTcpReceiver : IIqReceiver
             _settle = settings.SettleS is { } settleS
                 ? TimeSpan.FromSeconds(settleS)
                 : TimeSpan.FromSeconds(SettleS) + (2 * (time.Monotonic() - connected));
-            Send(SetRate, (long)_sampleRateHz);
-            Send(SetAgc, 0);
-            Send(SetManualGain, 1);
-            Send(SetGain, (long)Math.Round(10 * settings.GainDb));
-            Send(SetPpm, (long)Math.Round(settings.Ppm));
-            Send(SetBiasTee, settings.BiasTee ? 1 : 0);
+            Configure(settings);
             // The first samples are at the server's own rate, and must not be counted.
-            for (TimeSpan began = time.Monotonic(); time.Monotonic() - began < WarmUp + _settle; )
+            TimeSpan began = time.Monotonic();
+            while (time.Monotonic() - began < WarmUp + _settle)
             {
                 Fill(_discarded);
             }
@@ -109,7 +107,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     public bool Tune(long centerHz)
     {
         Send(SetFrequency, (long)Math.Round(centerHz * _tuningFactor));
-        TimeSpan settled = (TunedAt = _time.Monotonic()) + _settle;
+        TunedAt = _time.Monotonic();
+        TimeSpan settled = TunedAt + _settle;
         // Until a whole block has come, the clock has seen no prompt arrival.
         do
         {
@@ -130,6 +129,16 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         _stream.Dispose();
     }
 
+    private void Configure(ReceiverSettings settings)
+    {
+        Send(SetRate, (long)_sampleRateHz);
+        Send(SetAgc, 0);
+        Send(SetManualGain, 1);
+        Send(SetGain, (long)Math.Round(10 * settings.GainDb));
+        Send(SetPpm, (long)Math.Round(settings.Ppm));
+        Send(SetBiasTee, settings.BiasTee ? 1 : 0);
+    }
+
     private string Greet(HopPlan plan)
     {
         Span<byte> greeting = stackalloc byte[12];
@@ -138,15 +147,11 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         {
             throw new ReceiverException($"{_address} is no rtl_tcp server. Check its address and port.");
         }
-        var (name, rangesMhz) = Tuners[
-            BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]) is var type && type < Tuners.Length ? type : 0
-        ];
-        if (
-            plan.Hops.FirstOrDefault(hop =>
-                !rangesMhz.Any(range => hop.CenterHz >= 1e6 * range.Item1 && hop.CenterHz <= 1e6 * range.Item2)
-            ) is
-            { } outside
-        )
+        uint tunerType = BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]);
+        var (name, rangesMhz) = Tuners[tunerType < Tuners.Length ? tunerType : 0];
+        bool CanTune(long hz) => rangesMhz.Any(range => hz >= 1e6 * range.Low && hz <= 1e6 * range.High);
+        Hop? outside = plan.Hops.FirstOrDefault(hop => !CanTune(hop.CenterHz));
+        if (outside is not null)
         {
             throw new InputException(
                 $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, "
@@ -164,7 +169,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         // On a slow link every read waits although a queue is growing, so waiting proves nothing here.
         _clock.Arrived(iq.Length / 2, _time.Monotonic(), waited: false);
         _clock.AllowForDrift(iq.Length / 2);
-        if (_time.Monotonic() - _clock.Next > LongestLag + TimeSpan.FromSeconds(BlockSamples / _sampleRateHz))
+        TimeSpan lag = _time.Monotonic() - _clock.Next;
+        if (lag > LongestLag + TimeSpan.FromSeconds(BlockSamples / _sampleRateHz))
         {
             throw new ReceiverException(
                 $"Samples from {_address} fall ever further behind. The link is too slow or loses some; "
@@ -189,7 +195,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     {
         Span<byte> command = [opcode, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32BigEndian(command[1..], unchecked((uint)value));
-        if (_stream.Socket.Send(command, SocketFlags.None, out _) != command.Length)
+        int sentBytes = _stream.Socket.Send(command, SocketFlags.None, out _);
+        if (sentBytes != command.Length)
         {
             throw _address.Silent();
         }

@@ -72,7 +72,8 @@ internal sealed unsafe partial class SerialPort : IDisposable
                 fixed (byte* start = _buffer)
                 {
                     _next = 0;
-                    if ((int)Read(_port, start, _buffer.Length) is not (> 0 and var count))
+                    int count = (int)Read(_port, start, _buffer.Length);
+                    if (count <= 0)
                     {
                         throw Silent();
                     }

@@ -32,22 +32,12 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         {
             // Ends whatever the last program left half typed or half sent.
             _port.Write("\r"u8);
-            for (
-                int count = 0;
-                _port.TryRead(Quiet) is not null;
-                count = count < 100 * LongestAnswer ? count + 1 : throw _port.Silent()
-            ) { }
+            DiscardUntilQuiet();
             _isUltra = Ask("version").Contains("tinySA4", StringComparison.OrdinalIgnoreCase);
             Ask("pause");
-            SelectInput(
-                plan.Hops.SelectMany(hop => hop.Channels).Min(channel => channel.LowHz),
-                plan.Hops.SelectMany(hop => hop.Channels).Max(channel => channel.HighHz)
-            );
-            _offsetDb =
-                Offset().Match(Ask("zero")) is { Success: true } zero
-                    ? float.Parse(zero.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-                : _isUltra ? 174
-                : 128;
+            Channel[] channels = [.. plan.Hops.SelectMany(hop => hop.Channels)];
+            SelectInput(channels.Min(channel => channel.LowHz), channels.Max(channel => channel.HighHz));
+            _offsetDb = AskOffsetDb();
             Source = new(SourceKind.LevelReceiver, Calibration.Dbm) { Receiver = _isUltra ? "tinySA Ultra" : "tinySA" };
         }
         catch
@@ -72,14 +62,13 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         double filterKhz = filtersKhz.LastOrDefault(khz => 1000 * khz <= 1.2 * channels[0].BandwidthHz, filtersKhz[0]);
         if (filterKhz != _filterKhz)
         {
-            Ask($"rbw {_filterKhz = filterKhz}");
+            _filterKhz = filterKhz;
+            Ask($"rbw {filterKhz}");
         }
         // The stop frequency is left out of the sweep.
-        Send(
-            $"scanraw {channels[0].FrequencyHz} "
-                + $"{channels[0].FrequencyHz + (long)Math.Round(channels.Length * channels[0].BandwidthHz)} "
-                + $"{channels.Length}"
-        );
+        long startHz = channels[0].FrequencyHz;
+        long stopHz = startHz + (long)Math.Round(channels.Length * channels[0].BandwidthHz);
+        Send($"scanraw {startHz} {stopHz} {channels.Length}");
         TimeSpan patience = AnswerWithin + TimeSpan.FromSeconds(3 * ExpectedS(channels));
         if (ReadUntil(patience, "{", Prompt).EndsWith(Prompt, StringComparison.Ordinal))
         {
@@ -93,7 +82,9 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
                 throw _port.Silent();
             }
 
-            levelsDb[k] = ((Next(patience) + (256 * Next(patience))) / 32f) - _offsetDb;
+            byte lowByte = Next(patience);
+            byte highByte = Next(patience);
+            levelsDb[k] = ((lowByte + (256 * highByte)) / 32f) - _offsetDb;
         }
         if (!ReadUntil(patience, Prompt).StartsWith('}'))
         {
@@ -116,21 +107,42 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         _port.Dispose();
     }
 
+    private void DiscardUntilQuiet()
+    {
+        for (int discarded = 0; _port.TryRead(Quiet) is not null; discarded++)
+        {
+            if (discarded >= 100 * LongestAnswer)
+            {
+                throw _port.Silent();
+            }
+        }
+    }
+
+    private float AskOffsetDb()
+    {
+        Match zero = Offset().Match(Ask("zero"));
+        if (zero.Success)
+        {
+            return float.Parse(zero.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
+        }
+        return _isUltra ? 174 : 128;
+    }
+
     /// <summary>This also stops it if it was left transmitting.</summary>
     private void SelectInput(double lowHz, double highHz)
     {
-        string input =
-            highHz <= (_isUltra ? 5.3e9 : 350e6) && lowHz >= 100e3 ? "low"
-            : !_isUltra && lowHz >= 240e6 && highHz <= 960e6 ? "high"
-            : throw new InputException(
-                $"The bands reach from {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Keep them within "
-                    + (
-                        _isUltra
-                            ? "0.1 to 5,300 MHz."
-                            : "0.1 to 350 MHz for the low input, or within 240 to 960 MHz for the high input."
-                    )
+        bool fitsLowInput = lowHz >= 100e3 && highHz <= (_isUltra ? 5.3e9 : 350e6);
+        bool fitsHighInput = !_isUltra && lowHz >= 240e6 && highHz <= 960e6;
+        if (!fitsLowInput && !fitsHighInput)
+        {
+            string limits = _isUltra
+                ? "0.1 to 5,300 MHz."
+                : "0.1 to 350 MHz for the low input, or within 240 to 960 MHz for the high input.";
+            throw new InputException(
+                $"The bands reach from {Quantity.Hz(lowHz)} to {Quantity.Hz(highHz)}. Keep them within {limits}"
             );
-        Ask($"mode {input} input");
+        }
+        Ask(fitsLowInput ? "mode low input" : "mode high input");
         if (_isUltra && highHz > 800e6)
         {
             Ask("ultra on");
@@ -142,7 +154,8 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
     private string Ask(string command)
     {
         Send(command);
-        if (!(ReadUntil(AnswerWithin, Prompt) is var answer && answer.Contains(command, StringComparison.Ordinal)))
+        string answer = ReadUntil(AnswerWithin, Prompt);
+        if (!answer.Contains(command, StringComparison.Ordinal))
         {
             throw _port.Silent();
         }

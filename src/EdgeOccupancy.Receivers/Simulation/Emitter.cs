@@ -21,9 +21,14 @@ internal sealed record Emitter(
     {
         double seconds = (utc - DateTime.UnixEpoch).TotalSeconds;
         long slot = (long)((seconds / TransmissionS) + Uniform(0, 0));
-        return Uniform(slot, 1) < DutyAtHour(slot * TransmissionS / 3600 % 24)
-            ? LevelDbfs + (FadingDb * 2 * (Uniform(slot, 2) + Uniform(slot, 3) + Uniform(slot, 4) - 1.5))
-            : null;
+        double hourOfDay = slot * TransmissionS / 3600 % 24;
+        bool isOn = Uniform(slot, 1) < DutyAtHour(hourOfDay);
+        if (!isOn)
+        {
+            return null;
+        }
+        double fade = Uniform(slot, 2) + Uniform(slot, 3) + Uniform(slot, 4) - 1.5;
+        return LevelDbfs + (FadingDb * 2 * fade);
     }
 
     private double Uniform(long slot, int draw)

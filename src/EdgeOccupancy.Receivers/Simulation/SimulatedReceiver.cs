@@ -38,7 +38,8 @@ internal sealed class SimulatedReceiver(
     {
         _centerHz = centerHz;
         wait(TimeSpan.FromSeconds(retuneS));
-        _next = TunedAt = time.Monotonic();
+        TunedAt = time.Monotonic();
+        _next = TunedAt;
         return true;
     }
 
@@ -63,7 +64,8 @@ internal sealed class SimulatedReceiver(
             }
         }
         _next = start + TimeSpan.FromSeconds(values.Length / 2 / sampleRateHz);
-        if (_next - time.Monotonic() is { Ticks: > 0 } early)
+        TimeSpan early = _next - time.Monotonic();
+        if (early > TimeSpan.Zero)
         {
             wait(early);
         }
@@ -75,18 +77,15 @@ internal sealed class SimulatedReceiver(
     private static float[] Noise(double deviation)
     {
         Random random = new(2007);
-        return
-        [
-            .. Enumerable
-                .Range(0, NoiseValues)
-                .Select(_ =>
-                    (float)(
-                        deviation
-                        * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()))
-                        * Math.Cos(Math.Tau * random.NextDouble())
-                    )
-                ),
-        ];
+        float[] noise = new float[NoiseValues];
+        for (int k = 0; k < noise.Length; k++)
+        {
+            // The Box-Muller transform.
+            double radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+            double angle = Math.Tau * random.NextDouble();
+            noise[k] = (float)(deviation * radius * Math.Cos(angle));
+        }
+        return noise;
     }
 
     private void AddTone(Span<float> values, double amplitude, double cyclesPerSample)

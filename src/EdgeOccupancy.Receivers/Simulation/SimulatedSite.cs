@@ -13,17 +13,21 @@ internal static class SimulatedSite
 
     /// <param name="site">From 0 to 9. Each gives the roles to other channels.</param>
     public static Emitter[] For(HopPlan plan, int site = 0) =>
-        [
-            .. plan.Bands.SelectMany(band =>
-                band.Info.Beacon
-                    ? band.Channels.Select(channel => new Emitter(channel.FrequencyHz, -42, 600, _ => 1, FadingDb: 0.7))
-                    : band.Channels.SelectMany(
-                        (channel, k) =>
-                            Role((k + site) % Period, channel.FrequencyHz)
-                                .Select(emitter => emitter with { Seed = emitter.Seed + (2 * site) })
-                    )
-            ),
-        ];
+        [.. plan.Bands.SelectMany(band => band.Info.Beacon ? Beacons(band) : Traffic(band, site))];
+
+    private static IEnumerable<Emitter> Beacons(Band band) =>
+        band.Channels.Select(channel => new Emitter(
+            channel.FrequencyHz,
+            LevelDbfs: -42,
+            TransmissionS: 600,
+            _ => 1,
+            FadingDb: 0.7
+        ));
+
+    private static IEnumerable<Emitter> Traffic(Band band, int site) =>
+        band
+            .Channels.SelectMany((channel, k) => Role((k + site) % Period, channel.FrequencyHz))
+            .Select(emitter => emitter with { Seed = emitter.Seed + (2 * site) });
 
     private static Emitter[] Role(int role, long hz) =>
         role switch

@@ -16,11 +16,17 @@ internal static unsafe partial class DriverChatter
 
     public static void Listen(Action<string> warn)
     {
-        if (
-            Interlocked.Exchange(ref s_warn, warn) is null
-            && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "stderr", out nint stderr)
-            && OpenCookie(0, "w", new() { Write = &OnWrite }) is not 0 and var stream
-        )
+        Action<string>? earlier = Interlocked.Exchange(ref s_warn, warn);
+        if (earlier is not null)
+        {
+            return;
+        }
+        if (!NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "stderr", out nint stderr))
+        {
+            return;
+        }
+        nint stream = OpenCookie(0, "w", new() { Write = &OnWrite });
+        if (stream != 0)
         {
             SetBuffer(stream, 0);
             *(nint*)stderr = stream;

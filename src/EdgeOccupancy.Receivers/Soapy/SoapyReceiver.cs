@@ -51,15 +51,15 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             SoapySetup.RequireTunable(_device, plan);
             // SoapyRTLSDR drops the fraction, but reports it back.
             double gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
-            _tuningFactor = 1 / (1 + (SoapySetup.ApplyPpm(_device, settings.Ppm) * 1e-6));
+            double remainingPpm = SoapySetup.ApplyPpm(_device, settings.Ppm);
+            _tuningFactor = 1 / (1 + (remainingPpm * 1e-6));
             // SoapySDR adds the ppm figure into the frequency that it reports.
-            _tuningToleranceHz =
-                (plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz) / 20) + Math.Abs(settings.Ppm);
+            double narrowestHz = plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz);
+            _tuningToleranceHz = (narrowestHz / 20) + Math.Abs(settings.Ppm);
             SoapySetup.ApplyBiasTee(_device, settings.BiasTee);
-            _settle = TimeSpan.FromSeconds(
-                settings.SettleS
-                    ?? (isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS)
-            );
+            double usualSettleS =
+                isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS;
+            _settle = TimeSpan.FromSeconds(settings.SettleS ?? usualSettleS);
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
                 Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",
@@ -75,14 +75,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             _tuneArguments = KwargsFromString("CORR=IGNORE");
             // Drivers scale their 16-bit samples in different ways; 8-bit and float ones mean the same everywhere.
             Format = TakeText(GetNativeStreamFormat(_device, Rx, 0, out _)) == "CS8" ? IqFormat.Cs8 : IqFormat.Cf32;
-            Kwargs buffers = KwargsFromString(
-                !isRtlSdr ? ""
-                : plan.IsContinuous ? RtlContinuousBuffers
-                : RtlHoppingBuffers
-            );
-            _stream = SetupStream(_device, Rx, Format == IqFormat.Cs8 ? "CS8" : "CF32", 0, 1, buffers);
-            KwargsClear(ref buffers);
-            SoapySetup.Check(_stream == 0 ? -1 : ActivateStream(_device, _stream, 0, 0, 0), "start its stream");
+            _stream = OpenStream(isRtlSdr, plan.IsContinuous);
+            int status = _stream == 0 ? -1 : ActivateStream(_device, _stream, flags: 0, timeNs: 0, samples: 0);
+            SoapySetup.Check(status, "start its stream");
         }
         catch
         {
@@ -102,11 +97,13 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         double askedHz = Math.Round(centerHz * _tuningFactor);
         // The same complaint while the device was opened is harmless.
         DriverChatter.TakeLockFailure();
-        if (
-            SetFrequency(_device, Rx, 0, askedHz, _tuneArguments) != 0
-            || DriverChatter.TakeLockFailure()
-            || Math.Abs(GetFrequency(_device, Rx, 0) - askedHz) > _tuningToleranceHz
-        )
+        int status = SetFrequency(_device, Rx, 0, askedHz, _tuneArguments);
+        if (status != 0 || DriverChatter.TakeLockFailure())
+        {
+            return false;
+        }
+        double errorHz = Math.Abs(GetFrequency(_device, Rx, 0) - askedHz);
+        if (errorHz > _tuningToleranceHz)
         {
             return false;
         }
@@ -114,7 +111,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked
         // empty.
         // So samples go by when they were taken, not by when they arrive.
-        TimeSpan settled = (TunedAt = _time.Monotonic()) + _settle;
+        TunedAt = _time.Monotonic();
+        TimeSpan settled = TunedAt + _settle;
         bool caughtUp = false;
         do
         {
@@ -123,11 +121,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 caughtUp && _clock.Samples > 0
                     ? Math.Ceiling((settled - _clock.Next).TotalSeconds * _sampleRateHz)
                     : double.MaxValue;
-            caughtUp |=
-                Receive(
-                    _discarded.AsSpan(0, (int)Math.Min(_discarded.Length, (samples + 1) * Format.BytesPerSample()))
-                ).Waited
-                || _time.Monotonic() - TunedAt > StalledAfter;
+            int bytes = (int)Math.Min(_discarded.Length, (samples + 1) * Format.BytesPerSample());
+            var (_, waited) = Receive(_discarded.AsSpan(0, bytes));
+            caughtUp |= waited || _time.Monotonic() - TunedAt > StalledAfter;
         } while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
         _overflowed = false;
         _clock.TakeSlip();
@@ -155,10 +151,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 }
             }
         }
-        return new(
-            _clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz),
-            lost | _clock.TakeSlip()
-        );
+        TimeSpan startedAt = _clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz);
+        bool slipped = _clock.TakeSlip();
+        return new(startedAt, SamplesLost: lost || slipped);
     }
 
     public void Dispose()
@@ -171,6 +166,16 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         SoapySetup.ApplyBiasTee(_device, on: false);
         KwargsClear(ref _tuneArguments);
         _device.Dispose();
+    }
+
+    private nint OpenStream(bool isRtlSdr, bool isContinuous)
+    {
+        string rtlBuffers = isContinuous ? RtlContinuousBuffers : RtlHoppingBuffers;
+        Kwargs buffers = KwargsFromString(isRtlSdr ? rtlBuffers : "");
+        string format = Format == IqFormat.Cs8 ? "CS8" : "CF32";
+        nint stream = SetupStream(_device, Rx, format, channels: 0, channelCount: 1, buffers);
+        KwargsClear(ref buffers);
+        return stream;
     }
 
     private (int Bytes, bool Waited) Receive(Span<byte> into)

@@ -38,7 +38,8 @@ internal static unsafe class SoapySetup
     public static void ApplySampleRate(DeviceHandle device, double rateHz)
     {
         // A part in 10,000 moves the outermost channel by about 100 Hz.
-        if (SetSampleRate(device, Rx, 0, rateHz) != 0 || Math.Abs((GetSampleRate(device, Rx, 0) / rateHz) - 1) > 1e-4)
+        bool wasAccepted = SetSampleRate(device, Rx, 0, rateHz) == 0;
+        if (!wasAccepted || Math.Abs((GetSampleRate(device, Rx, 0) / rateHz) - 1) > 1e-4)
         {
             string possible = Describe(TakeRanges(GetSampleRateRange(device, Rx, 0, out nuint count), count));
             throw new InputException(
@@ -65,10 +66,15 @@ internal static unsafe class SoapySetup
     }
 
     /// <returns>The part of the correction that the driver did not take, which tuning must make up.</returns>
-    public static double ApplyPpm(DeviceHandle device, double ppm) =>
-        HasFrequencyCorrection(device, Rx, 0) && SetFrequencyCorrection(device, Rx, 0, ppm) == 0
-            ? ppm - GetFrequencyCorrection(device, Rx, 0)
-            : ppm;
+    public static double ApplyPpm(DeviceHandle device, double ppm)
+    {
+        if (!HasFrequencyCorrection(device, Rx, 0))
+        {
+            return ppm;
+        }
+        bool wasAccepted = SetFrequencyCorrection(device, Rx, 0, ppm) == 0;
+        return wasAccepted ? ppm - GetFrequencyCorrection(device, Rx, 0) : ppm;
+    }
 
     /// <summary>Off is written too: a dongle keeps its bias tee on after the program that set it has gone.</summary>
     public static void ApplyBiasTee(DeviceHandle device, bool on)
@@ -77,10 +83,19 @@ internal static unsafe class SoapySetup
         string? key = null;
         for (nuint k = 0; k < count; k++)
         {
-            key = BiasTeeKeys.Contains(Text(settings[k].Key)) ? Text(settings[k].Key) : key;
+            string offered = Text(settings[k].Key);
+            if (BiasTeeKeys.Contains(offered))
+            {
+                key = offered;
+            }
         }
         ArgInfoListClear(settings, count);
-        if ((key is null || WriteSetting(device, key, on ? "true" : "false") != 0) && on)
+        bool wasSet = false;
+        if (key is not null)
+        {
+            wasSet = WriteSetting(device, key, on ? "true" : "false") == 0;
+        }
+        if (on && !wasSet)
         {
             throw new InputException(
                 "The receiver's driver offers no bias tee. "
@@ -92,13 +107,9 @@ internal static unsafe class SoapySetup
     public static void RequireTunable(DeviceHandle device, HopPlan plan)
     {
         var ranges = TakeRanges(GetFrequencyRange(device, Rx, 0, out nuint count), count);
-        if (
-            ranges.Length > 0
-            && plan.Hops.FirstOrDefault(hop =>
-                !ranges.Any(range => hop.CenterHz >= range.Minimum && hop.CenterHz <= range.Maximum)
-            )
-                is { } outside
-        )
+        bool CanTune(long hz) => ranges.Any(range => hz >= range.Minimum && hz <= range.Maximum);
+        Hop? outside = plan.Hops.FirstOrDefault(hop => !CanTune(hop.CenterHz));
+        if (ranges.Length > 0 && outside is not null)
         {
             throw new InputException(
                 $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, "
