@@ -35,17 +35,14 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
         client.Connect(address.IdnHost, address.Port > 0 ? address.Port : UsualPort);
         client.GetStream().Write("?WATCH={\"enable\":true,\"json\":true}\n"u8);
         using StreamReader lines = new(client.GetStream());
-        for (TimeSpan lastFix = monotonic(); !stop.IsCancellationRequested; )
+        TimeSpan lastFix = monotonic();
+        while (!stop.IsCancellationRequested)
         {
-            JsonElement report = JsonElement.Parse(
-                lines.ReadLine() ?? throw new IOException("it closed the connection")
-            );
+            string line = lines.ReadLine() ?? throw new IOException("it closed the connection");
+            JsonElement report = JsonElement.Parse(line);
             JsonElement? Field(string name) => report.TryGetProperty(name, out JsonElement value) ? value : null;
-            if (
-                Field("class")?.GetString() == "TPV"
-                && Field("mode")?.GetInt32() >= 2
-                && (Field("lat"), Field("lon"), Field("time")) is ({ } latitude, { } longitude, { } time)
-            )
+            bool hasFix = Field("class")?.GetString() == "TPV" && Field("mode")?.GetInt32() >= 2;
+            if (hasFix && (Field("lat"), Field("lon"), Field("time")) is ({ } latitude, { } longitude, { } time))
             {
                 lastFix = monotonic();
                 _latest = new(

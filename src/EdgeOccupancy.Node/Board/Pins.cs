@@ -11,6 +11,14 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
     public static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private const int HeldTicks = 30;
     private const int PatternTicks = 30;
+    private static readonly (Part Part, int Flashes)[] FlashesByFault =
+    [
+        (Part.Receiver, 5),
+        (Part.Store, 4),
+        (Part.Clock, 3),
+        (Part.Link, 2),
+    ];
+
     private readonly Lock _gate = new();
     private readonly Dictionary<int, long> _failedAtTick = [];
     private readonly Dictionary<int, bool> _written = [];
@@ -33,21 +41,25 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
         return selected;
     }
 
-    public void PowerDongle(bool on) => _ = settings.DonglePowerPin is { } pin && Write(pin, on);
+    public void PowerDongle(bool on)
+    {
+        if (settings.DonglePowerPin is { } pin)
+        {
+            Write(pin, on);
+        }
+    }
 
     /// <summary>Call once per <see cref="Tick"/>.</summary>
     public void Advance()
     {
         long tick = Interlocked.Increment(ref _ticks) % PatternTicks;
         // A button counts only after it was seen released, or a wiring fault would switch the board off at every start.
-        bool pressed = false;
-        bool read =
-            settings.ButtonPin is { } button
-            && Use(button, PinMode.InputPullUp, default, gpio => pressed = gpio.Read(button) == PinValue.Low);
-        _pressedTicks =
-            !read ? null
-            : pressed ? _pressedTicks + 1
-            : 0;
+        _pressedTicks = IsButtonPressed() switch
+        {
+            null => null,
+            true => _pressedTicks + 1,
+            false => 0,
+        };
         if (_pressedTicks == HeldTicks)
         {
             health.Attempt(
@@ -56,24 +68,47 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
                 hardware.PowerOff
             );
         }
-        int flashes =
-            health[Part.Receiver] is not null ? 5
-            : health[Part.Store] is not null ? 4
-            : health[Part.Clock] is not null ? 3
-            : health[Part.Link] is not null ? 2
-            : 1;
-        _ =
-            settings.LedPin is { } led
-            && Write(led, _pressedTicks >= HeldTicks || (tick % 4 == 1 && tick / 4 < flashes));
+        if (settings.LedPin is { } led)
+        {
+            bool isInFlash = tick % 4 == 1 && tick / 4 < Flashes();
+            Write(led, _pressedTicks >= HeldTicks || isInFlash);
+        }
     }
 
     public void Dispose()
     {
-        _ = settings.LedPin is { } led && Write(led, false);
+        if (settings.LedPin is { } led)
+        {
+            Write(led, false);
+        }
         lock (_gate)
         {
             _gpio?.Dispose();
         }
+    }
+
+    /// <summary>Null if there is no button, or it cannot be read.</summary>
+    private bool? IsButtonPressed()
+    {
+        if (settings.ButtonPin is not { } button)
+        {
+            return null;
+        }
+        bool pressed = false;
+        bool wasRead = Use(button, PinMode.InputPullUp, default, gpio => pressed = gpio.Read(button) == PinValue.Low);
+        return wasRead ? pressed : null;
+    }
+
+    private int Flashes()
+    {
+        foreach (var (part, flashes) in FlashesByFault)
+        {
+            if (health[part] is not null)
+            {
+                return flashes;
+            }
+        }
+        return 1;
     }
 
     private bool Write(int pin, bool high)
@@ -87,7 +122,12 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
     private bool WriteAnew(int pin, bool high)
     {
         _written.Remove(pin);
-        return Use(pin, PinMode.Output, high, gpio => gpio.Write(pin, high)) && _written.TryAdd(pin, high);
+        bool wasWritten = Use(pin, PinMode.Output, high, gpio => gpio.Write(pin, high));
+        if (wasWritten)
+        {
+            _written[pin] = high;
+        }
+        return wasWritten;
     }
 
     private bool Use(int pin, PinMode mode, PinValue initial, Action<GpioController> use)
@@ -101,12 +141,13 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
             try
             {
                 _gpio ??= new(hardware.OpenGpio(settings.GpioChip));
-                _ =
-                    _gpio.IsPinOpen(pin) ? null
-                    : mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial)
-                    : _gpio.OpenPin(pin, mode);
+                if (!_gpio.IsPinOpen(pin))
+                {
+                    _ = mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial) : _gpio.OpenPin(pin, mode);
+                }
                 use(_gpio);
-                if (_failedAtTick.Remove(pin) && _failedAtTick.Count == 0)
+                bool hadFailed = _failedAtTick.Remove(pin);
+                if (hadFailed && _failedAtTick.Count == 0)
                 {
                     health.Report(Part.Gpio, null);
                 }
@@ -115,9 +156,10 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
             catch (Exception error) when (error is not OutOfMemoryException)
             {
                 _failedAtTick[pin] = _ticks;
+                string reason = error.GetBaseException().Message.TrimEnd('.');
                 health.Report(
                     Part.Gpio,
-                    $"GPIO {pin} cannot be used ({error.GetBaseException().Message.TrimEnd('.')}). "
+                    $"GPIO {pin} cannot be used ({reason}). "
                         + "Install libgpiod, and check [board] and that this user is in the group gpio."
                 );
                 return false;

@@ -70,11 +70,12 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
                 };
             });
         }
-        Latest = readings = readings with
+        readings = readings with
         {
             CpuC = Tenths(Number("sys/class/thermal/thermal_zone0/temp") / 1000),
             Undervoltage = Undervoltage(),
         };
+        Latest = readings;
         Judge(readings);
     }
 
@@ -84,16 +85,20 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
     {
         bool low = readings.SupplyV >= LeastPlausibleV && readings.SupplyV < settings.ShutdownBelowV;
         _lowReadings = low ? _lowReadings + 1 : 0;
-        health.Report(
-            Part.Supply,
-            low
-                    ? $"The supply is below {settings.ShutdownBelowV} V, "
-                        + "and the board switches off if it stays so. Check the battery."
-                : readings.Undervoltage == true
-                    ? "The Pi reports undervoltage, which upsets USB receivers and cards. "
-                        + "Use a stronger supply or a shorter cable."
-                : null
-        );
+        string? problem = null;
+        if (low)
+        {
+            problem =
+                $"The supply is below {settings.ShutdownBelowV} V, "
+                + "and the board switches off if it stays so. Check the battery.";
+        }
+        else if (readings.Undervoltage == true)
+        {
+            problem =
+                "The Pi reports undervoltage, which upsets USB receivers and cards. "
+                + "Use a stronger supply or a shorter cable.";
+        }
+        health.Report(Part.Supply, problem);
         if (_lowReadings > 0 && _lowReadings % LowReadingsBeforeShutdown == 0)
         {
             health.Attempt(
@@ -111,13 +116,9 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
         device.WriteRead([RtcStatusRegister], status);
         using Ds3231 rtc = new(device) { LocalTimeZone = TimeZoneInfo.Utc };
         bool stopped = (status[0] & OscillatorStopped) != 0;
-        if (
-            better is { } known
-            && (
-                stopped
-                || (rtc.DateTime.UtcDateTime - (known.ZeroUtc + monotonic())).Duration() > TimeSpan.FromSeconds(2)
-            )
-        )
+        TimeSpan ErrorAgainst(TimeReading truth) =>
+            (rtc.DateTime.UtcDateTime - (truth.ZeroUtc + monotonic())).Duration();
+        if (better is { } known && (stopped || ErrorAgainst(known) > TimeSpan.FromSeconds(2)))
         {
             rtc.DateTime = known.ZeroUtc + monotonic();
             device.Write([RtcStatusRegister, (byte)(status[0] & ~OscillatorStopped)]);
@@ -154,9 +155,8 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
     {
         try
         {
-            return Path.Combine(hardware.Root, path) is var full && File.Exists(full)
-                ? File.ReadAllText(full).Trim()
-                : null;
+            string full = Path.Combine(hardware.Root, path);
+            return File.Exists(full) ? File.ReadAllText(full).Trim() : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

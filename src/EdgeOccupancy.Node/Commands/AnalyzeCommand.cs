@@ -78,6 +78,15 @@ internal sealed class AnalyzeCommand : Command
         Screen.Note($"Stored {Quantity.Count(records.Count, "record")} in {directory}.");
     }
 
+    private static void RememberStored(ImportTarget target, string directory)
+    {
+        var records = new StoreReader(directory, Screen.Warn).Records();
+        foreach (IntervalRecord stored in records.Select(packed => packed.TryUnpack()).OfType<IntervalRecord>())
+        {
+            target.Remember(stored);
+        }
+    }
+
     private void Run(ParseResult parsed)
     {
         ResultPrinter printer = _results.Parse(parsed);
@@ -104,16 +113,9 @@ internal sealed class AnalyzeCommand : Command
         using StoreWriter? store = directory is null ? null : StoreWriter.ForImport(new(directory));
         if (directory is not null)
         {
-            targets.Add(new(record => toStore.Add(PackedRecord.Of(record))));
-            foreach (
-                IntervalRecord stored in new StoreReader(directory, Screen.Warn)
-                    .Records()
-                    .Select(packed => packed.TryUnpack())
-                    .OfType<IntervalRecord>()
-            )
-            {
-                targets[1].Remember(stored);
-            }
+            ImportTarget forStore = new(record => toStore.Add(PackedRecord.Of(record)));
+            RememberStored(forStore, directory);
+            targets.Add(forStore);
         }
         foreach (string path in paths)
         {
@@ -127,10 +129,10 @@ internal sealed class AnalyzeCommand : Command
         {
             Store(store, toStore, directory!);
         }
+        bool IsOutsidePeriod(PackedRecord record) =>
+            record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc;
         Timeline timeline = question.Over([
-            .. shown
-                .Where(record => !(record.StartUtc < question.FromUtc || record.StartUtc >= question.ToUtc))
-                .OrderBy(record => record.StartUtc),
+            .. shown.Where(record => !IsOutsidePeriod(record)).OrderBy(record => record.StartUtc),
         ]);
         if (parsed.GetValue(_report) is { } reportPath)
         {

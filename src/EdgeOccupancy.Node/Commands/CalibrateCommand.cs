@@ -50,10 +50,11 @@ internal sealed class CalibrateCommand : Command
         {
             double? hz = parsed.Value(frequency, Quantity.ParseRadioHz);
             double? dbm = parsed.Value(level, text => Quantity.ParseNumber(text, -150, 20));
-            if (
-                (hz.HasValue ? 1 : 0) != (dbm.HasValue ? 1 : 0) + (parsed.GetValue(settle) ? 1 : 0)
-                || (hz.HasValue && parsed.GetValue(terminated))
-            )
+            bool wantsOffset = dbm.HasValue;
+            bool wantsSettling = parsed.GetValue(settle);
+            bool wantsSpurs = parsed.GetValue(terminated);
+            bool isOneTask = hz.HasValue ? wantsOffset != wantsSettling && !wantsSpurs : !wantsOffset && !wantsSettling;
+            if (!isOneTask)
             {
                 throw new InputException(
                     "For the offset give both --frequency and --level; "
@@ -64,7 +65,7 @@ internal sealed class CalibrateCommand : Command
             var node = NodeConfig.Read(NodeConfig.Open(parsed.GetValue(config), Screen.Warn), calibrated: false);
             TimeSpan length = parsed.Value(duration, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(3);
             Screen.Note("Measuring. The node must not be running, since it holds the receiver.");
-            if (parsed.GetValue(settle))
+            if (wantsSettling)
             {
                 SuggestSettling(node, (long)Math.Round(hz!.Value), length);
             }
@@ -72,7 +73,7 @@ internal sealed class CalibrateCommand : Command
             {
                 FindOffset(node, (long)Math.Round(hz.Value), dbm!.Value, length, parsed.GetValue(output));
             }
-            else if (parsed.GetValue(terminated))
+            else if (wantsSpurs)
             {
                 ListSpurs(node, length, parsed.GetValue(output));
             }
@@ -88,26 +89,9 @@ internal sealed class CalibrateCommand : Command
         List<OffsetPoint> points = File.Exists(path) ? CalibrationTables.ReadOffsets(path) : [];
         // Wide enough to hold the source despite the crystal's error.
         Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
-        SpotCheck spot = new(
-            node.Receiver,
-            node.Receiver.Plan([band], node.Receiver.GivesLevels ? null : 0.02),
-            length
-        );
-        Tally source = spot.Channels[0].Total;
-        double spreadDb = spot.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
-        string? problem =
-            source.Observations == 0 ? "The receiver cannot be tuned there. Check --frequency."
-            : spot.Saw(Quality.Overload) ? "The source overloads the receiver. Lower its level by 20 dB, and try again."
-            : spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb
-                ? $"The source is less than {ClearOfNoiseDb} dB above the noise. "
-                    + "Check that it is on and at --frequency, or raise its level."
-            : spreadDb > SteadyWithinDb
-                ? $"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable."
-            : null;
-        if (problem is not null)
-        {
-            throw new InputException(problem);
-        }
+        double? observationS = node.Receiver.GivesLevels ? null : 0.02;
+        SpotCheck spot = new(node.Receiver, node.Receiver.Plan([band], observationS), length);
+        RequireCleanSource(spot);
 
         OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2));
         Screen.Line(
@@ -123,6 +107,31 @@ internal sealed class CalibrateCommand : Command
                     points.Where(point => (point.Hz, point.GainDb) != (found.Hz, found.GainDb)).Append(found)
                 )
             );
+        }
+    }
+
+    private static void RequireCleanSource(SpotCheck spot)
+    {
+        Tally source = spot.Channels[0].Total;
+        double spreadDb = spot.Levels[0].AllS.DeviationDb(LevelRange.All.AboveDb, LevelRange.All.UpToDb);
+        if (source.Observations == 0)
+        {
+            throw new InputException("The receiver cannot be tuned there. Check --frequency.");
+        }
+        if (spot.Saw(Quality.Overload))
+        {
+            throw new InputException("The source overloads the receiver. Lower its level by 20 dB, and try again.");
+        }
+        if (spot.MeanLevelDb - source.NoiseDb < ClearOfNoiseDb)
+        {
+            throw new InputException(
+                $"The source is less than {ClearOfNoiseDb} dB above the noise. "
+                    + "Check that it is on and at --frequency, or raise its level."
+            );
+        }
+        if (spreadDb > SteadyWithinDb)
+        {
+            throw new InputException($"The level varies by {spreadDb:0.0} dB. Use a steady carrier, through a cable.");
         }
     }
 
@@ -147,9 +156,10 @@ internal sealed class CalibrateCommand : Command
                 rows.EndRow();
             }
         });
+        string saveFirst = path is null ? "save this with --out, and " : "";
         Screen.Note(
             $"Found {Quantity.Count(spurs.Length, "spur")}. "
-                + $"To have them flagged, {(path is null ? "save this with --out, and " : "")}name the file as "
+                + $"To have them flagged, {saveFirst}name the file as "
                 + "spur_table under [calibration]. Repeat this when the bands change."
         );
     }
@@ -164,10 +174,11 @@ internal sealed class CalibrateCommand : Command
         }
 
         var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
+        double settleMs = Math.Ceiling((12_500 * longestS) + 0.01) / 10;
         Screen.Line(
             $"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. "
                 + "This allows a quarter more.\n[receiver]\n"
-                + $"settle = \"{Math.Ceiling((12_500 * longestS) + 0.01) / 10}ms\""
+                + $"settle = \"{settleMs}ms\""
         );
     }
 

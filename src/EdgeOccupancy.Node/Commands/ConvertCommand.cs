@@ -34,12 +34,8 @@ internal sealed class ConvertCommand : Command
             string path = parsed.GetRequiredValue(input);
             string outputPath = parsed.GetValue(output) ?? "-";
             OutputFile.RequireReplaceable(outputPath, "FileType");
-            if (
-                outputPath != "-"
-                && outputPath != ""
-                && path != ""
-                && Path.GetFullPath(outputPath) == Path.GetFullPath(path)
-            )
+            bool bothAreFiles = outputPath != "-" && outputPath != "" && path != "";
+            if (bothAreFiles && Path.GetFullPath(outputPath) == Path.GetFullPath(path))
             {
                 throw new InputException("--out names the log itself, which would be lost. Choose another name.");
             }
@@ -53,12 +49,12 @@ internal sealed class ConvertCommand : Command
             );
             long scans = 0;
             Screen.WithProgress($"Converting {file.Name}", progress =>
+            {
+                void ShowProgress() => progress((double)file.ReadBytes / file.LengthBytes);
                 OutputFile.Write(outputPath, stream =>
-                    scans = Sm1809Conversion.Run(file, log, site, calibration, stream, () =>
-                        progress((double)file.ReadBytes / file.LengthBytes)
-                    )
-                )
-            );
+                    scans = Sm1809Conversion.Run(file, log, site, calibration, stream, ShowProgress)
+                );
+            });
             Screen.Note($"Wrote {Quantity.Count(scans, "scan")}.");
         });
     }

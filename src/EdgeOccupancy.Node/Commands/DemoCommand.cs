@@ -25,13 +25,14 @@ internal sealed class DemoCommand : Command
         Option<bool> serve = this.Switch("--serve", "Go on measuring, and serve the node's page until Ctrl-C");
         Option<string> listen = this.Option("--listen", "127.0.0.1:8073", "Where to serve it, on loopback");
         SetAction(parsed =>
-            Run(
-                parsed.GetValue(data),
-                parsed.GetValue(report) ?? UsualReport,
-                parsed.Get(listen, text => new WebSettings(WebSettings.ParseListen(text), null))
-                    ?? (parsed.GetValue(serve) ? new(WebSettings.Usual, null) : null)
-            )
-        );
+        {
+            WebSettings? web = parsed.Get(listen, text => new WebSettings(WebSettings.ParseListen(text), null));
+            if (web is null && parsed.GetValue(serve))
+            {
+                web = new(WebSettings.Usual, null);
+            }
+            return Run(parsed.GetValue(data), parsed.GetValue(report) ?? UsualReport, web);
+        });
     }
 
     private static int Run(string? kept, string reportPath, WebSettings? web)
@@ -55,8 +56,9 @@ internal sealed class DemoCommand : Command
             if (web is null)
             {
                 ReportOptions.Write(reportPath, timeline, question, DemoSite.ComplaintBefore(end));
+                return 0;
             }
-            return web is null ? 0 : NodeHost.Run(DemoSite.Config(directory) with { Web = web }, duration: null);
+            return NodeHost.Run(DemoSite.Config(directory) with { Web = web }, duration: null);
         }
         finally
         {

@@ -17,13 +17,16 @@ internal sealed class DoctorCommand : Command
         SetAction(parsed =>
         {
             int exitCode = 0;
-            foreach (Check check in new Doctor(NodeConfig.Load(parsed.GetValue(config), Screen.Warn), new()).Examine())
+            Doctor doctor = new(NodeConfig.Load(parsed.GetValue(config), Screen.Warn), new());
+            foreach (Check check in doctor.Examine())
             {
-                Screen.Line(
-                    $"{(check.Verdict == Verdict.Problem ? "PROBLEM" : check.Verdict.ToString().ToLowerInvariant()), -9}{check.Subject, -15} "
-                        + $"{check.Text}"
-                );
-                exitCode = check.Verdict == Verdict.Problem ? 1 : exitCode;
+                string verdict = check.Verdict.ToString().ToLowerInvariant();
+                if (check.Verdict == Verdict.Problem)
+                {
+                    verdict = "PROBLEM";
+                    exitCode = 1;
+                }
+                Screen.Line($"{verdict, -9}{check.Subject, -15} {check.Text}");
             }
             return exitCode;
         });

@@ -27,13 +27,9 @@ internal sealed partial class InitCommand : Command
     private static void Write(string path)
     {
         // A fleet in which every box is called site-07 would be one node to a hub.
-        string id = NotInAnId().Replace(Environment.MachineName, "");
-        string text = Example()
-            .Replace(
-                "id = \"site-07\"",
-                $"id = \"{(id == "" ? "site-07" : id[..Math.Min(id.Length, 64)])}\"",
-                StringComparison.Ordinal
-            );
+        string name = NotInAnId().Replace(Environment.MachineName, "");
+        string id = name == "" ? "site-07" : name[..Math.Min(name.Length, 64)];
+        string text = Example().Replace("id = \"site-07\"", $"id = \"{id}\"", StringComparison.Ordinal);
         if (path == "-")
         {
             Console.Out.Write(text);

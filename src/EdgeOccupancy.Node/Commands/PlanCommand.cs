@@ -45,6 +45,17 @@ internal sealed class PlanCommand : Command
     private static void Print(HopPlan plan, ReceiverSettings receiver, double points)
     {
         double revisitS = receiver.ExpectedRevisitS(plan);
+        PrintHops(plan, receiver);
+        Screen.Line(
+            $"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. "
+                + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
+        );
+        Screen.Line(Assumption(plan, receiver));
+        PrintMeasuringTimes(points, revisitS);
+        PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
+    }
+
+    private static void PrintHops(HopPlan plan, ReceiverSettings receiver) =>
         Screen.Table(
             ["hop", "centre MHz", "channels", "from MHz", "to MHz", "observation", "FFT", "bands"],
             plan.Hops.Select(
@@ -62,23 +73,31 @@ internal sealed class PlanCommand : Command
                     }
             )
         );
-        Screen.Line(
-            $"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. "
-                + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
-        );
-        Screen.Line(
-            receiver.GivesLevels ? "That is a guess for this kind of receiver; records hold the measured time."
-            : plan.IsContinuous ? "The receiver never retunes, and every sample is used."
-            : $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and "
-                + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time."
-        );
+
+    private static string Assumption(HopPlan plan, ReceiverSettings receiver)
+    {
+        if (receiver.GivesLevels)
+        {
+            return "That is a guess for this kind of receiver; records hold the measured time.";
+        }
+        if (plan.IsContinuous)
+        {
+            return "The receiver never retunes, and every sample is used.";
+        }
+        return $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and "
+            + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time.";
+    }
+
+    private static void PrintMeasuringTimes(double points, double revisitS)
+    {
+        double[] shares = [0.01, 0.1, 0.5];
         Screen.Line(
             $"\nTo know a channel's occupancy within \u00B1{points} points, 95 times in 100, "
                 + "measure for (SM.1793 2.7):\n"
         );
         Screen.Table(
             ["occupancy", "pulses shorter than the revisit", $"transmissions of {Quantity.Duration(LongS(revisitS))}"],
-            ((double[])[0.01, 0.1, 0.5]).Select(share =>
+            shares.Select(share =>
                 new[]
                 {
                     $"{100 * share} %",
@@ -91,7 +110,6 @@ internal sealed class PlanCommand : Command
             "That is the accuracy for the time measured. "
                 + "To stand for the channel's traffic, measure whole days, and best a week (2.5.2)."
         );
-        PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
     }
 
     private static double LongS(double revisitS) => Math.Max(10, Math.Ceiling(5 * revisitS));

@@ -20,13 +20,8 @@ internal sealed class ReadCardCommand : Command
         );
         SetAction(parsed =>
         {
-            foreach (
-                var (name, content) in CardFile.Read(
-                    parsed.GetRequiredValue(config),
-                    parsed.GetRequiredValue(id),
-                    Screen.Warn
-                )
-            )
+            var files = CardFile.Read(parsed.GetRequiredValue(config), parsed.GetRequiredValue(id), Screen.Warn);
+            foreach (var (name, content) in files)
             {
                 File.WriteAllBytes(Path.Combine(parsed.GetRequiredValue(output), name), content);
             }

@@ -53,10 +53,14 @@ internal sealed class ReportOptions(Command command)
     public Complaint? Complaint(ParseResult parsed, TimeZoneInfo zone)
     {
         var periods = parsed.All(_complaints, text => Web.Reports.Complaint.ParsePeriod(text, zone));
-        return parsed.Value(_channel, Quantity.ParseRadioHz) is { } hz ? new((long)Math.Round(hz), periods)
-            : periods.Length == 0 ? null
-            : throw new InputException(
-                "--complaint needs the channel complained of. Add it like --channel 446.03125M."
-            );
+        if (parsed.Value(_channel, Quantity.ParseRadioHz) is { } hz)
+        {
+            return new((long)Math.Round(hz), periods);
+        }
+        if (periods.Length > 0)
+        {
+            throw new InputException("--complaint needs the channel complained of. Add it like --channel 446.03125M.");
+        }
+        return null;
     }
 }

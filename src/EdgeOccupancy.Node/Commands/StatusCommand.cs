@@ -10,6 +10,8 @@ namespace EdgeOccupancy.Node.Commands;
 
 internal sealed class StatusCommand : Command
 {
+    private const int LabelWidth = 20;
+
     public StatusCommand()
         : base("status", "How the node is doing")
     {
@@ -56,18 +58,27 @@ internal sealed class StatusCommand : Command
         }
         foreach (JsonProperty field in JsonElement.Parse(status).EnumerateObject())
         {
-            Screen.Line(
-                field.Name switch
-                {
-                    "online" => $"{"running", -20}{(field.Value.GetBoolean() ? "yes" : "no")}",
-                    "disk_free_bytes" => $"{"disk free", -20}{field.Value.GetInt64() / 1e6:N0} MB",
-                    "faults" =>
-                        $"{"faults", -20}{string.Join($"\n{"", -20}", field.Value.EnumerateObject().Select(fault => fault.Value.ToString()).DefaultIfEmpty("none"))}",
-                    "alerts" =>
-                        $"{"alerts", -20}{string.Join($"\n{"", -20}", field.Value.EnumerateArray().Select(alert => alert.GetProperty("message").ToString()).DefaultIfEmpty("none"))}",
-                    _ => $"{field.Name.Replace('_', ' '), -20}{field.Value}",
-                }
-            );
+            var (label, text) = Describe(field);
+            Screen.Line(label.PadRight(LabelWidth) + text);
         }
+    }
+
+    private static (string Label, string Text) Describe(JsonProperty field) =>
+        field.Name switch
+        {
+            "online" => ("running", field.Value.GetBoolean() ? "yes" : "no"),
+            "disk_free_bytes" => ("disk free", $"{field.Value.GetInt64() / 1e6:N0} MB"),
+            "faults" => ("faults", OneToALine(field.Value.EnumerateObject().Select(fault => fault.Value))),
+            "alerts" => (
+                "alerts",
+                OneToALine(field.Value.EnumerateArray().Select(alert => alert.GetProperty("message")))
+            ),
+            _ => (field.Name.Replace('_', ' '), field.Value.ToString()),
+        };
+
+    private static string OneToALine(IEnumerable<JsonElement> messages)
+    {
+        string nextLine = "\n" + new string(' ', LabelWidth);
+        return string.Join(nextLine, messages.Select(message => message.ToString()).DefaultIfEmpty("none"));
     }
 }

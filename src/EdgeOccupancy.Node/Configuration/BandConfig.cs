@@ -41,19 +41,25 @@ internal static class BandConfig
             table.Flag("beacon") ?? false
         );
         ThresholdRule threshold = ReadThreshold(table) ?? usual;
-        int antenna = table.Value("antenna", text =>
-            antennas > 1
-                ? BoardConfig.Whole(text, 0, antennas - 1)
-                : throw new Core.InputException("It needs a switch. Add antenna_pins under [board].")
-        ) ?? 0;
+        int antenna = table.Value("antenna", text => ParseAntenna(text, antennas)) ?? 0;
         AlertRule alerts = new(
             table.Number("alert_over_pct", 0.1, 99.9),
             table.Flag("alert_if_active") ?? false,
             table.Number("alert_noise_rise_db", 1, 60)
         );
-        return (list is null ? [new(info, channels, threshold)] : ListedChannel.ToBands(list, info, threshold)).Select(
-            band => band with { Antenna = antenna, Alerts = alerts }
-        );
+        IEnumerable<Band> bands = list is null
+            ? [new(info, channels, threshold)]
+            : ListedChannel.ToBands(list, info, threshold);
+        return bands.Select(band => band with { Antenna = antenna, Alerts = alerts });
+    }
+
+    private static int ParseAntenna(string text, int antennas)
+    {
+        if (antennas <= 1)
+        {
+            throw new Core.InputException("It needs a switch. Add antenna_pins under [board].");
+        }
+        return BoardConfig.Whole(text, 0, antennas - 1);
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)
@@ -61,30 +67,19 @@ internal static class BandConfig
         if (table.Value("frequency", Quantity.ParseRadioHz) is { } frequencyHz)
         {
             double widthHz = table.Require("bandwidth", Quantity.ParseHz, "\"12.5k\"");
-            return (
-                new(Quantity.Hz(frequencyHz)),
-                [
-                    new(
-                        Airband.IsThird(widthHz)
-                            ? Airband.TrueFrequency(frequencyHz).Hz
-                            : (long)Math.Round(frequencyHz),
-                        widthHz,
-                        table.Text("name") ?? ""
-                    ),
-                ]
-            );
+            long centerHz = Airband.IsThird(widthHz)
+                ? Airband.TrueFrequency(frequencyHz).Hz
+                : (long)Math.Round(frequencyHz);
+            Channel only = new(centerHz, widthHz, table.Text("name") ?? "");
+            return (new BandInfo(Quantity.Hz(frequencyHz)), [only]);
         }
         bool isRaster = table.Has("first") || table.Has("last") || table.Has("step");
         if (!isRaster && table.Get(table.Has("preset") ? "preset" : "name", Preset.Find) is { } preset)
         {
-            return (
-                preset.Info,
-                [
-                    .. preset
-                        .Channels()
-                        .Select(channel => channel with { BandwidthHz = bandwidthHz ?? channel.BandwidthHz }),
-                ]
-            );
+            var channels = preset
+                .Channels()
+                .Select(channel => channel with { BandwidthHz = bandwidthHz ?? channel.BandwidthHz });
+            return (preset.Info, [.. channels]);
         }
         double firstHz = table.Require("first", Quantity.ParseRadioHz, "\"446.00625M\"");
         double lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");

@@ -28,7 +28,8 @@ internal static class BoardConfig
 
     public static int Whole(string text, int lowest, int highest)
     {
-        if (!(Quantity.ParseNumber(text, lowest, highest) is var number && double.IsInteger(number)))
+        double number = Quantity.ParseNumber(text, lowest, highest);
+        if (!double.IsInteger(number))
         {
             throw new InputException("Write a whole number.");
         }
@@ -43,9 +44,15 @@ internal static class BoardConfig
                 (key == "antenna_pins" ? text.Split(',') : [text]).Select(pin => Whole(pin, 0, 511)).ToArray()
             ) ?? [];
         HashSet<int> used = [];
-        if (Array.Find(PinKeys, key => !PinsOf(key).All(used.Add)) is { } again)
+        foreach (string key in PinKeys)
         {
-            throw table.Error(again, "A pin is used twice. Give each part its own.");
+            foreach (int pin in PinsOf(key))
+            {
+                if (!used.Add(pin))
+                {
+                    throw table.Error(key, "A pin is used twice. Give each part its own.");
+                }
+            }
         }
         if (table.Has("shutdown_below_v") && !table.Has("ina219_address"))
         {
@@ -64,29 +71,18 @@ internal static class BoardConfig
             Ina219Address = table.Value("ina219_address", text => Address(text, 0x40, 0x4F)),
             ShutdownBelowV = table.Number("shutdown_below_v", 2, 26),
             Bme280Address = table.Value("bme280_address", text => Address(text, 0x76, 0x77)),
-            Gpsd = table.Get("gpsd", text =>
-                Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out Uri? url)
-                && url is { Host: not "", PathAndQuery: "/" }
-                    ? url
-                    : throw new InputException("Write its address like \"127.0.0.1:2947\".")
-            ),
+            Gpsd = table.Get("gpsd", ParseGpsd),
         };
     }
 
     private static int Address(string text, int lowest, int highest)
     {
-        if (
-            !(
-                int.TryParse(
-                    text.Replace("0x", "", StringComparison.Ordinal),
-                    text.StartsWith("0x", StringComparison.Ordinal) ? NumberStyles.HexNumber : NumberStyles.None,
-                    CultureInfo.InvariantCulture,
-                    out int address
-                )
-                && address >= lowest
-                && address <= highest
-            )
-        )
+        NumberStyles style = text.StartsWith("0x", StringComparison.Ordinal)
+            ? NumberStyles.HexNumber
+            : NumberStyles.None;
+        string digits = text.Replace("0x", "", StringComparison.Ordinal);
+        bool isNumber = int.TryParse(digits, style, CultureInfo.InvariantCulture, out int address);
+        if (!isNumber || address < lowest || address > highest)
         {
             throw new InputException(
                 $"This chip has an address from 0x{lowest:x} to 0x{highest:x}; i2cdetect shows which."
@@ -94,5 +90,16 @@ internal static class BoardConfig
         }
 
         return address;
+    }
+
+    private static Uri ParseGpsd(string text)
+    {
+        if (
+            Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out Uri? url) && url is { Host: not "", PathAndQuery: "/" }
+        )
+        {
+            return url;
+        }
+        throw new InputException("Write its address like \"127.0.0.1:2947\".");
     }
 }

@@ -30,17 +30,19 @@ internal static class CalibrationConfig
                 ? table.Require("unit", Calibration.ParseUnit, "\"dBm\"")
                 : null;
         string? antennaKey = Array.Find(AntennaKeys, table.Has);
-        if ((unit == Calibration.FieldStrength) != (antennaKey is not null))
+        if (unit == Calibration.FieldStrength && antennaKey is null)
         {
-            throw antennaKey is null
-                ? table.Error(
-                    "unit",
-                    $"A field strength needs the antenna. Add one of {string.Join(", ", AntennaKeys)}."
-                )
-                : table.Error(
-                    antennaKey,
-                    $"It has no effect on {unit}. Set unit = \"{Calibration.FieldStrength}\", or remove it."
-                );
+            throw table.Error(
+                "unit",
+                $"A field strength needs the antenna. Add one of {string.Join(", ", AntennaKeys)}."
+            );
+        }
+        if (unit != Calibration.FieldStrength && antennaKey is not null)
+        {
+            throw table.Error(
+                antennaKey,
+                $"It has no effect on {unit}. Set unit = \"{Calibration.FieldStrength}\", or remove it."
+            );
         }
         Curve? Flat(string key) => table.Number(key, -200, 200) is { } db ? Curve.Flat(db) : null;
         List<OffsetPoint>? offsets = table.Get("offset_table", path =>

@@ -34,11 +34,7 @@ internal static partial class CardFile
         Dictionary<string, string?> texts = new()
         {
             [NodeConfig.UsualName] = config,
-            ["hostname"] = id[..Math.Min(id.Length, 63)]
-                .ToLowerInvariant()
-                .Replace('_', '-')
-                .Replace('.', '-')
-                .TrimEnd('-'),
+            ["hostname"] = HostName(id),
             ["wpa_supplicant.conf"] = card.Table("wifi") is { IsEmpty: false } wifi ? Supplicant(wifi) : null,
             ["authorized_keys"] = card.Table("ssh").List("key", ParseSshKey) is [_, ..] keys
                 ? string.Concat(keys.Select(key => $"{key}\n"))
@@ -67,40 +63,57 @@ internal static partial class CardFile
     /// <summary>Name and key are written in hexadecimal, which needs no quoting.</summary>
     private static string Supplicant(SettingsTable wifi)
     {
-        byte[] ssid = wifi.Require(
-            "ssid",
-            text =>
-                Encoding.UTF8.GetBytes(text) is { Length: >= 1 and <= 32 } bytes
-                    ? bytes
-                    : throw new InputException("A network's name has 1 to 32 characters."),
-            "\"Office\""
-        );
-        string country = wifi.Require(
-            "country",
-            text =>
-                text.Length == 2 && text.All(char.IsAsciiLetter)
-                    ? text.ToUpperInvariant()
-                    : throw new InputException("Write the country's two letters, like \"DE\"."),
-            "\"DE\""
-        );
-        string key = wifi.Get("password", text =>
-            text.Length is >= 8 and <= 63
-                ? $"psk={Convert.ToHexStringLower(Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(text), ssid, 4096, HashAlgorithmName.SHA1, 32))}"
-                : throw new InputException(
-                    "A Wi-Fi password has 8 to 63 characters. For an open network, remove this line."
-                )
-        ) ?? "key_mgmt=NONE";
+        byte[] ssid = wifi.Require("ssid", ParseSsid, "\"Office\"");
+        string country = wifi.Require("country", ParseCountry, "\"DE\"");
+        string key = wifi.Get("password", password => KeyLine(password, ssid)) ?? "key_mgmt=NONE";
         return $"country={country}\nnetwork={{\n  ssid={Convert.ToHexStringLower(ssid)}\n  scan_ssid=1\n  {key}\n}}\n";
+    }
+
+    private static byte[] ParseSsid(string text)
+    {
+        byte[] bytes = Encoding.UTF8.GetBytes(text);
+        if (bytes.Length is < 1 or > 32)
+        {
+            throw new InputException("A network's name has 1 to 32 characters.");
+        }
+        return bytes;
+    }
+
+    private static string ParseCountry(string text)
+    {
+        if (text.Length != 2 || !text.All(char.IsAsciiLetter))
+        {
+            throw new InputException("Write the country's two letters, like \"DE\".");
+        }
+        return text.ToUpperInvariant();
+    }
+
+    private static string KeyLine(string password, byte[] ssid)
+    {
+        if (password.Length is < 8 or > 63)
+        {
+            throw new InputException("A Wi-Fi password has 8 to 63 characters. For an open network, remove this line.");
+        }
+        byte[] key = Rfc2898DeriveBytes.Pbkdf2(
+            Encoding.UTF8.GetBytes(password),
+            salt: ssid,
+            iterations: 4096,
+            HashAlgorithmName.SHA1,
+            outputLength: 32
+        );
+        return $"psk={Convert.ToHexStringLower(key)}";
+    }
+
+    private static string HostName(string id)
+    {
+        string shortened = id[..Math.Min(id.Length, 63)];
+        return shortened.ToLowerInvariant().Replace('_', '-').Replace('.', '-').TrimEnd('-');
     }
 
     private static string ParseSshKey(string text)
     {
-        if (
-            !(
-                PublicKey().Match(text.Trim()) is { Success: true } key
-                && System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan)
-            )
-        )
+        Match key = PublicKey().Match(text.Trim());
+        if (!key.Success || !System.Buffers.Text.Base64.IsValid(key.Groups[1].ValueSpan))
         {
             throw new InputException(
                 "This is not a whole public key. Paste the one line of your .pub file, "

@@ -99,28 +99,16 @@ internal sealed record NodeConfig(
         string id = node.Require("id", Topics.ParseNodeId, "\"site-07\"");
         string directory = ReadDataDirectory(file);
         ReceiverSettings receiver = ReadReceiver(file.Table("receiver"));
-        if (plan?.Table("receiver").Number("gain_db", -50, 150) is { } gainDb && gainDb != receiver.GainDb)
+        if (plan is not null)
         {
-            if (file.Table("calibration").Has("offset_db"))
-            {
-                throw plan.Table("receiver")
-                    .Error(
-                        "gain_db",
-                        $"This node is calibrated for a gain of {receiver.GainDb} dB only. "
-                            + "Keep that gain, or give the node an offset_table."
-                    );
-            }
-
-            receiver = receiver with { GainDb = gainDb };
+            receiver = WithGainOfPlan(receiver, plan.Table("receiver"), file);
         }
         ThresholdRule threshold = BandConfig.ReadThreshold(measurement) ?? ThresholdRule.Default;
         BoardSettings board = BoardConfig.Read(file.Table("board"));
-        var byScanning = ReadBands(
-            Holding("band"),
-            threshold,
-            antennas: 1 << Math.Min(board.AntennaPins.Length, 8),
-            Holding("band") == plan ? PlanFile.MostChannels : Band.MostChannels
-        );
+        SettingsFile bandFile = Holding("band");
+        int antennas = 1 << Math.Min(board.AntennaPins.Length, 8);
+        int mostChannels = bandFile == plan ? PlanFile.MostChannels : Band.MostChannels;
+        var byScanning = ReadBands(bandFile, threshold, antennas, mostChannels);
         Band[] bands = [.. byScanning.Select(each => each.Band)];
         HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.Band.Info.Name)];
         SettingsTable calibrationTable = file.Table("calibration");
@@ -128,27 +116,19 @@ internal sealed record NodeConfig(
         Calibration calibration = calibrated
             ? CalibrationConfig.Read(calibrationTable, receiver.GainDb)
             : Calibration.None;
-        calibrationTable.At("unit", () =>
-            bands
-                .SelectMany(band => band.Channels)
-                .Sum(channel => calibration.OffsetDb(channel.FrequencyHz, receiver.LevelUnit))
-        );
-        if (
-            calibrated
-            && calibration.Unit is null
-            && !receiver.GivesLevels
-            && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 })
-        )
+        RequireEveryChannelCalibrated(calibrationTable, calibration, bands, receiver.LevelUnit);
+        bool levelsAreDbfs = calibrated && calibration.Unit is null && !receiver.GivesLevels;
+        if (levelsAreDbfs && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
         {
-            throw Holding("band")
+            SettingsTable culprit = bandFile
                 .Tables("band")
                 .Prepend(measurement)
-                .First(table => table.Number("threshold_db", -200, 200) >= 0)
-                .Error(
-                    "threshold_db",
-                    "Uncalibrated levels are in dBFS, and never above 0. "
-                        + "Use one like -50, or add [calibration] to give it in dBuV/m."
-                );
+                .First(table => table.Number("threshold_db", -200, 200) >= 0);
+            throw culprit.Error(
+                "threshold_db",
+                "Uncalibrated levels are in dBFS, and never above 0. "
+                    + "Use one like -50, or add [calibration] to give it in dBuV/m."
+            );
         }
         if (plan is null && scans.Exists && scanned.Count == 0)
         {
@@ -159,25 +139,19 @@ internal sealed record NodeConfig(
         }
         double? observationS = observation.Seconds("observation");
         Site site = ReadSite(file.Table("site"));
-        return new(
-            id,
-            directory,
-            site,
-            receiver,
-            Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900,
-            observation.At("observation", () => receiver.Plan(bands, observationS))
-        )
+        int intervalS = Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900;
+        HopPlan hops = observation.At("observation", () => receiver.Plan(bands, observationS));
+        bool planRemovesSchedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true };
+        NodeConfig UnderPlan(PlanPayload wanted)
+        {
+            NodeConfig config = Read(file, calibrated, PlanFile.Parse("plan", wanted.Toml));
+            return config with { RemoteVersion = wanted.Version };
+        }
+        return new(id, directory, site, receiver, intervalS, hops)
         {
             Calibration = calibration,
-            Scans =
-                scanned.Count == 0
-                    ? null
-                    : new(
-                        scanned,
-                        scans.Seconds("every") ?? 10,
-                        (long)(1e6 * (scans.Number("budget_mb", 0.01, 1e7) ?? 500))
-                    ),
-            Schedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true }
+            Scans = scanned.Count == 0 ? null : ReadScans(scans, scanned),
+            Schedule = planRemovesSchedule
                 ? null
                 : ReadSchedule(Holding("schedule").Table("schedule"), UtcTime.ParseZone(site.TimeZone ?? "UTC")),
             Retention = ReadRetention(file.Table("storage")),
@@ -185,19 +159,48 @@ internal sealed record NodeConfig(
             UsbResetId = file.Table("receiver").Get("usb_reset", UsbDevices.ParseId),
             Broker = BrokerConfig.Read(file.Table("mqtt")),
             Web = ReadWeb(file.Table("web")),
-            Under =
-                node.Flag("accept_plans") == false
-                    ? null
-                    : wanted =>
-                        Read(file, calibrated, PlanFile.Parse("plan", wanted.Toml)) with
-                        {
-                            RemoteVersion = wanted.Version,
-                        },
+            Under = node.Flag("accept_plans") == false ? null : UnderPlan,
         };
     }
 
     public static string ReadDataDirectory(SettingsFile file) =>
         file.Table("node").Require("data_dir", file.Table("node").Resolve, "\"/var/lib/edgeocc\"");
+
+    private static ReceiverSettings WithGainOfPlan(ReceiverSettings receiver, SettingsTable ofPlan, SettingsFile file)
+    {
+        if (ofPlan.Number("gain_db", -50, 150) is not { } gainDb || gainDb == receiver.GainDb)
+        {
+            return receiver;
+        }
+        if (file.Table("calibration").Has("offset_db"))
+        {
+            throw ofPlan.Error(
+                "gain_db",
+                $"This node is calibrated for a gain of {receiver.GainDb} dB only. "
+                    + "Keep that gain, or give the node an offset_table."
+            );
+        }
+        return receiver with { GainDb = gainDb };
+    }
+
+    private static ScanSettings ReadScans(SettingsTable table, HashSet<string> bandNames)
+    {
+        double everyS = table.Seconds("every") ?? 10;
+        double budgetMb = table.Number("budget_mb", 0.01, 1e7) ?? 500;
+        return new(bandNames, everyS, (long)(1e6 * budgetMb));
+    }
+
+    /// <summary>An offset that cannot be worked out throws, so the sum itself is of no interest.</summary>
+    private static void RequireEveryChannelCalibrated(
+        SettingsTable table,
+        Calibration calibration,
+        Band[] bands,
+        string levelUnit
+    )
+    {
+        IEnumerable<Channel> channels = bands.SelectMany(band => band.Channels);
+        table.At("unit", () => channels.Sum(channel => calibration.OffsetDb(channel.FrequencyHz, levelUnit)));
+    }
 
     /// <summary>Stops at the limit, since a few lines can name millions of channels.</summary>
     private static List<(bool Scans, Band Band)> ReadBands(
@@ -209,22 +212,23 @@ internal sealed record NodeConfig(
     {
         List<(bool, Band)> bands = [];
         int channels = 0;
-        foreach (
-            var (table, band) in file.Tables("band")
-                .SelectMany(table => BandConfig.Read(table, threshold, antennas), (table, band) => (table, band))
-        )
+        foreach (SettingsTable table in file.Tables("band"))
         {
-            bands.Add(
-                (channels += band.Channels.Count) <= mostChannels
-                    ? (table.Flag("record_scans") ?? false, band)
-                    : throw table.Error(
+            foreach (Band band in BandConfig.Read(table, threshold, antennas))
+            {
+                channels += band.Channels.Count;
+                if (channels > mostChannels)
+                {
+                    throw table.Error(
                         "",
                         $"with this band there are {channels:N0} channels, "
                             + $"and the limit is {mostChannels:N0}. Measure fewer."
-                    )
-            );
+                    );
+                }
+                bands.Add((table.Flag("record_scans") ?? false, band));
+            }
         }
-        if (!(channels > 0))
+        if (channels == 0)
         {
             throw file.Error(
                 null,
@@ -259,15 +263,17 @@ internal sealed record NodeConfig(
 
     private static Schedule? ReadSchedule(SettingsTable table, TimeZoneInfo zone)
     {
-        Schedule? schedule = !table.Exists
-            ? null
-            : new(
-                table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""),
-                table.Require("duration", Quantity.ParseDuration, "\"24h\""),
-                table.Get("repeat", Repetition.Parse),
-                zone
-            );
-        if (schedule?.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28)))
+        if (!table.Exists)
+        {
+            return null;
+        }
+        Schedule schedule = new(
+            table.Require("start", text => UtcTime.Parse(text, zone), "\"2026-03-02T00:00\""),
+            table.Require("duration", Quantity.ParseDuration, "\"24h\""),
+            table.Get("repeat", Repetition.Parse),
+            zone
+        );
+        if (schedule.Repeat is { } repeat && schedule.Duration > (repeat.Every ?? TimeSpan.FromDays(28)))
         {
             throw table.Error(
                 "duration",
@@ -306,11 +312,17 @@ internal sealed record NodeConfig(
             table.Number("gain_db", -50, 150) ?? usual.GainDb,
             table.Number("ppm", -1000, 1000) ?? 0,
             table.Flag("bias_tee") ?? false,
-            table.Value("settle", text =>
-                Quantity.ParseDuration(text).TotalSeconds is <= 5 and var settleS
-                    ? settleS
-                    : throw new InputException("Use 5s or less.")
-            )
+            table.Value("settle", ParseSettleS)
         );
+    }
+
+    private static double ParseSettleS(string text)
+    {
+        double settleS = Quantity.ParseDuration(text).TotalSeconds;
+        if (settleS > 5)
+        {
+            throw new InputException("Use 5s or less.");
+        }
+        return settleS;
     }
 }

@@ -54,33 +54,39 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         return ofConfiguration.Concat(steps.SelectMany(step => step()));
     }
 
-    public IEnumerable<Check> Usb() =>
-        config.Receiver.Kind != ReceiverKind.Soapy
-            ? []
-            : usb.All()
-                .Where(device => UsbDevices.RtlSdrIds.Contains(device.Id))
-                .SelectMany(device =>
-                    new Check[]
-                    {
-                        device.Driver?.StartsWith("dvb", StringComparison.Ordinal) == true
-                            ? new(
-                                "TV driver",
-                                Verdict.Problem,
-                                $"It holds the dongle. Run: echo 'blacklist {device.Driver}' | sudo tee "
-                                    + $"/etc/modprobe.d/edgeocc.conf; sudo rmmod {device.Driver}"
-                            )
-                            : new("TV driver", Verdict.Ok, "It does not hold the dongle."),
-                        Attempt(
-                            "device access",
-                            () =>
-                                File.OpenHandle(device.Path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite)
-                                    .Dispose(),
-                            $"This user may open {device.Path}.",
-                            "Install the rtl-sdr package for its udev rules, "
-                                + "add this user to the group plugdev, and replug the dongle."
-                        ),
-                    }
-                );
+    public IEnumerable<Check> Usb()
+    {
+        if (config.Receiver.Kind != ReceiverKind.Soapy)
+        {
+            return [];
+        }
+        return usb.All()
+            .Where(device => UsbDevices.RtlSdrIds.Contains(device.Id))
+            .SelectMany(device => new[] { TvDriver(device), DeviceAccess(device) });
+    }
+
+    private static Check TvDriver(UsbDevice device)
+    {
+        if (device.Driver?.StartsWith("dvb", StringComparison.Ordinal) != true)
+        {
+            return new("TV driver", Verdict.Ok, "It does not hold the dongle.");
+        }
+        return new(
+            "TV driver",
+            Verdict.Problem,
+            $"It holds the dongle. Run: echo 'blacklist {device.Driver}' | sudo tee "
+                + $"/etc/modprobe.d/edgeocc.conf; sudo rmmod {device.Driver}"
+        );
+    }
+
+    private static Check DeviceAccess(UsbDevice device) =>
+        Attempt(
+            "device access",
+            () => File.OpenHandle(device.Path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite).Dispose(),
+            success: $"This user may open {device.Path}.",
+            remedy: "Install the rtl-sdr package for its udev rules, "
+                + "add this user to the group plugdev, and replug the dongle."
+        );
 
     private static Check Attempt(string subject, Action work, string success, string remedy)
     {
@@ -98,11 +104,8 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                         or LinkException
             )
         {
-            return new(
-                subject,
-                Verdict.Problem,
-                $"{char.ToUpperInvariant(error.Message[0])}{error.Message[1..].TrimEnd('.')}. {remedy}".TrimEnd()
-            );
+            string sentence = char.ToUpperInvariant(error.Message[0]) + error.Message[1..].TrimEnd('.');
+            return new(subject, Verdict.Problem, $"{sentence}. {remedy}".TrimEnd());
         }
     }
 
@@ -130,16 +133,8 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
     private List<Check> OfBoardAndReceiver()
     {
         Health health = new(_ => { }, _ => { });
-        using NodeBoard board = new(
-            config.Board with
-            {
-                ButtonPin = null,
-                ShutdownBelowV = null,
-            },
-            Hardware.Real,
-            health,
-            TimeProvider.System
-        );
+        BoardSettings withoutShutdown = config.Board with { ButtonPin = null, ShutdownBelowV = null };
+        using NodeBoard board = new(withoutShutdown, Hardware.Real, health, TimeProvider.System);
         board.Pins.PowerDongle(on: true);
         Thread.Sleep(board.Pins.CanSwitchPower ? 2000 : 0);
         SpotCheck? spot = null;
@@ -152,40 +147,9 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                 ""
             ),
         ];
-        void Expect(string subject, bool isBad, Verdict verdict, string good, string bad) =>
-            checks.Add(isBad ? new(subject, verdict, bad) : new(subject, Verdict.Ok, good));
         if (spot is not null)
         {
-            Expect(
-                "tuning",
-                spot.Saw(Quality.ReceiverFault),
-                Verdict.Problem,
-                "Every hop gives usable samples.",
-                "Nothing usable comes near "
-                    + $"{Quantity.Hz(spot.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault))?.Channel.FrequencyHz ?? 0)}. "
-                    + "Check that the receiver covers that band, and replug it."
-            );
-            Expect(
-                "lost samples",
-                spot.Saw(Quality.SamplesLost),
-                Verdict.Problem,
-                "None.",
-                "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply."
-            );
-            Expect(
-                "overload",
-                spot.Saw(Quality.Overload),
-                Verdict.Problem,
-                "None just now.",
-                "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter."
-            );
-            Expect(
-                "noise floor",
-                spot.Saw(Quality.FloorCrowded),
-                Verdict.Warning,
-                "No hop is too full to find it.",
-                "A hop is too full of signals to find it. Give that band a threshold_db."
-            );
+            checks.AddRange(OfSpotCheck(spot));
         }
         return
         [
@@ -193,6 +157,46 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             .. health.Problems.Select(fault => new Check(fault.Key.Replace('_', ' '), Verdict.Problem, fault.Value)),
             Clock(board.Time.Source.ToString().ToLowerInvariant()),
         ];
+    }
+
+    private static List<Check> OfSpotCheck(SpotCheck spot)
+    {
+        List<Check> checks = [];
+        void Expect(string subject, bool isBad, Verdict verdict, string good, string bad) =>
+            checks.Add(isBad ? new(subject, verdict, bad) : new(subject, Verdict.Ok, good));
+
+        var firstFaulty = spot.Channels.FirstOrDefault(each => each.Flags.HasFlag(Quality.ReceiverFault));
+        long faultyHz = firstFaulty?.Channel.FrequencyHz ?? 0;
+        Expect(
+            "tuning",
+            spot.Saw(Quality.ReceiverFault),
+            Verdict.Problem,
+            "Every hop gives usable samples.",
+            $"Nothing usable comes near {Quantity.Hz(faultyHz)}. "
+                + "Check that the receiver covers that band, and replug it."
+        );
+        Expect(
+            "lost samples",
+            spot.Saw(Quality.SamplesLost),
+            Verdict.Problem,
+            "None.",
+            "Samples are being lost. Lower sample_rate, and use a short cable and a strong supply."
+        );
+        Expect(
+            "overload",
+            spot.Saw(Quality.Overload),
+            Verdict.Problem,
+            "None just now.",
+            "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter."
+        );
+        Expect(
+            "noise floor",
+            spot.Saw(Quality.FloorCrowded),
+            Verdict.Warning,
+            "No hop is too full to find it.",
+            "A hop is too full of signals to find it. Give that band a threshold_db."
+        );
+        return checks;
     }
 
     private Check Disk()
@@ -224,29 +228,32 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             : check;
     }
 
-    private IEnumerable<Check> Broker() =>
-        config.Broker is not { } broker
-            ? [new("broker", Verdict.Ok, "None is set, so the node only stores.")]
-            :
-            [
-                Attempt(
-                    "broker",
-                    () =>
-                    {
-                        using BrokerConnection connection = new();
-                        connection
-                            .ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default)
-                            .GetAwaiter()
-                            .GetResult();
-                        EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
-                        connection
-                            .PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default)
-                            .GetAwaiter()
-                            .GetResult();
-                        connection.DisconnectAsync(default).GetAwaiter().GetResult();
-                    },
-                    $"{broker} accepts this node's messages.",
-                    $"Check [mqtt], and that {broker} can be reached from here."
-                ),
-            ];
+    private IEnumerable<Check> Broker()
+    {
+        if (config.Broker is not { } broker)
+        {
+            return [new("broker", Verdict.Ok, "None is set, so the node only stores.")];
+        }
+        void Greet()
+        {
+            using BrokerConnection connection = new();
+            connection
+                .ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default)
+                .GetAwaiter()
+                .GetResult();
+            EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
+            connection
+                .PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default)
+                .GetAwaiter()
+                .GetResult();
+            connection.DisconnectAsync(default).GetAwaiter().GetResult();
+        }
+        Check check = Attempt(
+            "broker",
+            Greet,
+            success: $"{broker} accepts this node's messages.",
+            remedy: $"Check [mqtt], and that {broker} can be reached from here."
+        );
+        return [check];
+    }
 }

@@ -34,18 +34,23 @@ internal static class Settling
             .Hops.Select(hop => hop.CenterHz)
             .Append(carrierHz + (long)(2 * rateHz))
             .MaxBy(hz => Math.Abs(hz - carrierHz));
-        int frames = (int)((0.01 + (4 * (settings with { SettleS = null }).ExpectedSettleS)) * rateHz / Frame) + 16;
-        using IIqReceiver receiver = (settings with { SettleS = 0 }).OpenIq(
-            own with
-            {
-                Hops = [own.Hops[0] with { CenterHz = onHz }, own.Hops[0] with { CenterHz = awayHz }],
-            },
-            TimeProvider.System,
-            Screen.Warn
-        );
+        double usualSettleS = (settings with { SettleS = null }).ExpectedSettleS;
+        double watchedS = 0.01 + (4 * usualSettleS);
+        int frames = (int)(watchedS * rateHz / Frame) + 16;
+        HopPlan twoHops = own with
+        {
+            Hops = [own.Hops[0] with { CenterHz = onHz }, own.Hops[0] with { CenterHz = awayHz }],
+        };
+        ReceiverSettings withoutWait = settings with { SettleS = 0 };
+        using IIqReceiver receiver = withoutWait.OpenIq(twoHops, TimeProvider.System, Screen.Warn);
         Spectrometer spectrometer = new(Frame);
         byte[] iq = new byte[frames * Frame * receiver.Format.BytesPerSample()];
 
+        double CarrierPower(byte[] frame)
+        {
+            ReadOnlySpan<float> bins = spectrometer.Measure(receiver.Format, frame, dcOffset: 0);
+            return bins.Slice((Frame / 2) + CarrierBin - 4, 9).ToArray().Sum();
+        }
         (double[] Powers, double Final, double FirstAtS) After(long centerHz)
         {
             if (!receiver.Tune(centerHz))
@@ -53,35 +58,20 @@ internal static class Settling
                 throw new InputException("The receiver cannot be tuned there. Check --frequency.");
             }
             Capture capture = receiver.Read(iq);
-            double[] powers =
-            [
-                .. iq.Chunk(iq.Length / frames)
-                    .Select(frame =>
-                        (double)
-                            spectrometer
-                                .Measure(receiver.Format, frame, 0)
-                                .Slice((Frame / 2) + CarrierBin - 4, 9)
-                                .ToArray()
-                                .Sum()
-                    ),
-            ];
-            return (
-                powers,
-                powers[^(frames / 4)..].Average(),
-                Math.Max(0, (capture.Monotonic - receiver.TunedAt).TotalSeconds)
-            );
+            double[] powers = [.. iq.Chunk(iq.Length / frames).Select(CarrierPower)];
+            double finalPower = powers[^(frames / 4)..].Average();
+            double firstAtS = Math.Max(0, (capture.Monotonic - receiver.TunedAt).TotalSeconds);
+            return (powers, finalPower, firstAtS);
         }
 
         List<double> seenS = [];
         List<double> boundsS = [];
         int rounds = 0;
-        for (
-            var began = System.Diagnostics.Stopwatch.StartNew();
-            rounds < FewestRounds || began.Elapsed < duration;
-            rounds++
-        )
+        var began = System.Diagnostics.Stopwatch.StartNew();
+        for (; rounds < FewestRounds || began.Elapsed < duration; rounds++)
         {
-            var (on, away) = (After(onHz), After(awayHz));
+            var on = After(onHz);
+            var away = After(awayHz);
             int lastOn = Array.FindLastIndex(on.Powers, power =>
                 power < on.Final / SettledWithin || power > on.Final * SettledWithin
             );
@@ -96,11 +86,13 @@ internal static class Settling
             }
             foreach (var (firstAtS, last) in new[] { (on.FirstAtS, lastOn), (away.FirstAtS, lastAway) })
             {
-                (last < 0 ? boundsS : seenS).Add(firstAtS + ((last + 1) * Frame / rateHz));
+                List<double> timesS = last < 0 ? boundsS : seenS;
+                timesS.Add(firstAtS + ((last + 1) * Frame / rateHz));
             }
         }
         // A retune that was over before the first sample gives only a bound, and a late bound tells of a busy machine
         // rather than of the tuner.
-        return (seenS.Concat(boundsS.Order().Skip(boundsS.Count / 2).Take(1)).Max(), 2 * rounds);
+        IEnumerable<double> medianBoundS = boundsS.Order().Skip(boundsS.Count / 2).Take(1);
+        return (seenS.Concat(medianBoundS).Max(), 2 * rounds);
     }
 }

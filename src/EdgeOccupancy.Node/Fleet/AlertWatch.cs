@@ -34,11 +34,9 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     /// <summary>Clears the alerts whose rules are gone.</summary>
     public void Follow(IReadOnlyList<Band> bands, DateTime nowUtc)
     {
-        foreach (
-            EventPayload alert in Raised.Where(alert =>
-                !bands.Any(band => Subject(band, bands) == alert.Band && Watches(band.Alerts, alert.Kind))
-            )
-        )
+        bool IsWatched(EventPayload alert) =>
+            bands.Any(band => Subject(band, bands) == alert.Band && Watches(band.Alerts, alert.Kind));
+        foreach (EventPayload alert in Raised.Where(alert => !IsWatched(alert)))
         {
             Set(alert.Kind, alert.Band!, nowUtc, null, mayClear: true);
             file.Write(_kept);
@@ -48,76 +46,75 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     public void Judge(IntervalRecord record, IReadOnlyList<Band> bands)
     {
         ChannelRecord first = record.Hops[0].Channels[0];
-        if (
-            bands.FirstOrDefault(each =>
-                each.Alerts != default
-                && each.Info == record.Band
-                && each.Channels.Any(channel => channel.FrequencyHz == first.FrequencyHz)
-            )
-            is not { } band
-        )
+        Band? band = bands.FirstOrDefault(each =>
+            each.Alerts != default
+            && each.Info == record.Band
+            && each.Channels.Any(channel => channel.FrequencyHz == first.FrequencyHz)
+        );
+        if (band is null)
         {
             return;
         }
         string subject = Subject(band, bands);
         DateTime endUtc = record.StartUtc.AddSeconds(record.DurationS);
         HopRecord[] covered = [.. record.Hops.Where(hop => hop.CoveredS >= record.DurationS / 2.0)];
-        bool whole =
+        bool isWhole =
             covered.Length == record.Hops.Count
             && covered.All(hop => hop.Channels.All(channel => channel.Observations > 0));
-        string? Naming(string what, IEnumerable<HopRecord> hops, Func<ChannelRecord, bool> which) =>
-            hops.SelectMany(hop => hop.Channels)
-                .Where(channel => channel.Observations > 0 && which(channel))
-                .OrderByDescending(Pct)
-                .ToList()
-                is not [_, ..] found
-                ? null
-                : $"{subject}: {what}: "
-                    + $"{string.Join(", ", found.Take(MostNamed).Select(channel => $"{Quantity.Hz(channel.FrequencyHz)} at {Pct(channel):0.0} %"))}"
-                    + $"{(found.Count > MostNamed ? $" and {found.Count - MostNamed} more" : "")}.{(hops.Any(hop => hop.Flags.HasFlag(Quality.Overload)) ? " The receiver was overloaded, which makes false signals." : "")}";
         if (band.Alerts.OverPct is { } limitPct)
         {
-            Set(
-                Occupancy,
-                subject,
-                endUtc,
-                Naming($"occupancy is over {limitPct} %", covered, channel => Pct(channel) > limitPct),
-                whole
-                    && covered.All(hop =>
-                        hop.Channels.All(channel => Pct(channel) <= OccupancyClearsAtShare * limitPct)
-                    )
+            string? problem = NameChannels($"{subject}: occupancy is over {limitPct} %", covered, channel =>
+                Pct(channel) > limitPct
             );
+            bool isWellBelow = covered
+                .SelectMany(hop => hop.Channels)
+                .All(channel => Pct(channel) <= OccupancyClearsAtShare * limitPct);
+            Set(Occupancy, subject, endUtc, problem, mayClear: isWhole && isWellBelow);
         }
         if (band.Alerts.IfActive)
         {
-            Set(
-                Activity,
-                subject,
-                endUtc,
-                Naming("it should be silent, and is active", record.Hops, channel =>
-                    Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur)
-                ),
-                whole
-            );
+            string? problem = NameChannels($"{subject}: it should be silent, and is active", record.Hops, IsActive);
+            Set(Activity, subject, endUtc, problem, mayClear: isWhole);
         }
-        if (
-            band.Alerts.NoiseRiseDb is { } limitDb
-            && covered.Where(hop => double.IsFinite(hop.NoiseDb)).Select(hop => RiseDb(record, hop, limitDb)).ToList()
-                is [_, ..] rises
-        )
+        if (band.Alerts.NoiseRiseDb is { } limitDb)
         {
-            Set(
-                Noise,
-                subject,
-                endUtc,
-                rises.Max() > limitDb
-                    ? $"{subject}: the noise floor is {rises.Max():0.0} dB above its usual level."
-                    : null,
-                whole && rises.Max() <= NoiseClearsAtShare * limitDb
-            );
+            double? riseDb = FollowNoise(record, covered, limitDb);
+            if (riseDb is not null)
+            {
+                string? problem =
+                    riseDb > limitDb ? $"{subject}: the noise floor is {riseDb:0.0} dB above its usual level." : null;
+                Set(Noise, subject, endUtc, problem, mayClear: isWhole && riseDb <= NoiseClearsAtShare * limitDb);
+            }
         }
         file.Write(_kept);
     }
+
+    /// <summary>The problem, with the busiest channels that have it; null if none has.</summary>
+    private static string? NameChannels(
+        string problem,
+        IReadOnlyList<HopRecord> hops,
+        Func<ChannelRecord, bool> hasProblem
+    )
+    {
+        List<ChannelRecord> found = hops.SelectMany(hop => hop.Channels)
+            .Where(channel => channel.Observations > 0 && hasProblem(channel))
+            .OrderByDescending(Pct)
+            .ToList();
+        if (found.Count == 0)
+        {
+            return null;
+        }
+        var named = found
+            .Take(MostNamed)
+            .Select(channel => $"{Quantity.Hz(channel.FrequencyHz)} at {Pct(channel):0.0} %");
+        string more = found.Count > MostNamed ? $" and {found.Count - MostNamed} more" : "";
+        bool wasOverloaded = hops.Any(hop => hop.Flags.HasFlag(Quality.Overload));
+        string caution = wasOverloaded ? " The receiver was overloaded, which makes false signals." : "";
+        return $"{problem}: {string.Join(", ", named)}{more}.{caution}";
+    }
+
+    private static bool IsActive(ChannelRecord channel) =>
+        Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur);
 
     private static double Pct(ChannelRecord channel) => 100.0 * channel.Busy / channel.Observations;
 
@@ -135,6 +132,17 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
             ? band.Info.Name
             : $"{band.Info.Name} from {Quantity.Hz(band.Channels[0].FrequencyHz)}";
 
+    /// <summary>Updates each hop's usual noise. Gives the largest rise; null if no hop has a floor.</summary>
+    private double? FollowNoise(IntervalRecord record, HopRecord[] hops, double limitDb)
+    {
+        List<double> risesDb = [];
+        foreach (HopRecord hop in hops.Where(hop => double.IsFinite(hop.NoiseDb)))
+        {
+            risesDb.Add(RiseDb(record, hop, limitDb));
+        }
+        return risesDb.Count > 0 ? risesDb.Max() : null;
+    }
+
     /// <summary>The usual level follows slow change, but not a rise that is worth an alert.</summary>
     private double RiseDb(IntervalRecord record, HopRecord hop, double limitDb)
     {
@@ -143,8 +151,8 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
             + $"{record.Source.Calibration} {record.Band.Name}";
         double usualDb = _kept.UsualNoiseDb.GetValueOrDefault(key, hop.NoiseDb);
         double riseDb = hop.NoiseDb - usualDb;
-        _kept.UsualNoiseDb[key] =
-            usualDb + (riseDb > NoiseClearsAtShare * limitDb ? 0 : riseDb * record.DurationS / UsualNoiseFollowsInS);
+        double driftDb = riseDb > NoiseClearsAtShare * limitDb ? 0 : riseDb * record.DurationS / UsualNoiseFollowsInS;
+        _kept.UsualNoiseDb[key] = usualDb + driftDb;
         return riseDb;
     }
 
@@ -152,13 +160,15 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     {
         EventPayload[] others = [.. Raised.Where(alert => (alert.Kind, alert.Band) != (kind, band))];
         bool isRaised = others.Length < Raised.Length;
-        if (problem is null ? isRaised && mayClear : !isRaised)
+        bool clears = problem is null && isRaised && mayClear;
+        bool raises = problem is not null && !isRaised;
+        if (clears || raises)
         {
-            EventPayload change = new(node, UtcTime.Iso(utc), kind, problem is null ? "cleared" : "raised", problem)
+            EventPayload change = new(node, UtcTime.Iso(utc), kind, clears ? "cleared" : "raised", problem)
             {
                 Band = band,
             };
-            _kept = _kept with { Raised = problem is null ? others : [.. others, change] };
+            _kept = _kept with { Raised = clears ? others : [.. others, change] };
             announce(change);
         }
     }

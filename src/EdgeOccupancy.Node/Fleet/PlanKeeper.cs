@@ -41,7 +41,9 @@ internal sealed class PlanKeeper
         _file = file;
         _answer = answer;
         _kept = file.Read() ?? new();
-        Current = _good = (_kept.Good is null ? null : Check(_kept.Good)) ?? own;
+        NodeConfig? lastGood = _kept.Good is null ? null : Check(_kept.Good);
+        _good = lastGood ?? own;
+        Current = _good;
         if (_kept.OnTrial is { } plan)
         {
             if (_kept.UnfinishedRuns >= MostUnfinishedRuns)
@@ -69,42 +71,16 @@ internal sealed class PlanKeeper
     public void Consider(DateTime nowUtc)
     {
         // An empty message only clears the retained one.
-        if (
-            Interlocked.Exchange(ref _offered, null) is { Length: > 0 } payload
-            && Parse(payload) is { } plan
-            && plan != _pending?.Plan
-        )
+        byte[]? payload = Interlocked.Exchange(ref _offered, null);
+        PlanPayload? plan = payload is { Length: > 0 } ? Parse(payload) : null;
+        if (plan is not null && plan != _pending?.Plan)
         {
-            if (plan.Version == _kept.Failed?.Version)
-            {
-                _answer(_kept.Failed);
-            }
-            else if (plan.Version == Current.RemoteVersion)
-            {
-                _pending = null;
-                _answer(new(plan.Version, IsOnTrial ? "trying" : "applied"));
-            }
-            else if (Check(plan) is { } config)
-            {
-                bool isOver = config.Schedule is { } schedule && schedule.CampaignAt(nowUtc) is null;
-                _pending = isOver ? _pending : (plan, config);
-                _answer(
-                    isOver
-                        ? new(
-                            plan.Version,
-                            "refused",
-                            "Its schedule is over, so nothing would be measured. Check start under [schedule]."
-                        )
-                        : new(plan.Version, "pending")
-                );
-            }
+            Answer(plan, nowUtc);
         }
         // The clock may have stepped back since.
         DateTime boundary = UtcTime.Floor(nowUtc, Current.IntervalS).AddSeconds(Current.IntervalS);
-        DueUtc =
-            _pending is null ? null
-            : DueUtc < boundary ? DueUtc
-            : boundary;
+        DateTime? earliestUtc = DueUtc < boundary ? DueUtc : boundary;
+        DueUtc = _pending is null ? null : earliestUtc;
     }
 
     public void ApplyPending()
@@ -118,7 +94,7 @@ internal sealed class PlanKeeper
     public void Confirm()
     {
         _good = Current;
-        _file.Write(_kept = new(_kept.OnTrial));
+        Keep(new(Good: _kept.OnTrial));
         _answer(new(Current.PlanVersion, "applied"));
     }
 
@@ -126,7 +102,7 @@ internal sealed class PlanKeeper
     {
         PlanStatePayload failed = new(_kept.OnTrial!.Version, "reverted", reason);
         Current = _good;
-        _file.Write(_kept = new(_kept.Good, Failed: failed));
+        Keep(new(_kept.Good, Failed: failed));
         _answer(failed);
     }
 
@@ -139,10 +115,44 @@ internal sealed class PlanKeeper
         }
     }
 
+    private void Answer(PlanPayload plan, DateTime nowUtc)
+    {
+        if (plan.Version == _kept.Failed?.Version)
+        {
+            _answer(_kept.Failed);
+            return;
+        }
+        if (plan.Version == Current.RemoteVersion)
+        {
+            _pending = null;
+            _answer(new(plan.Version, IsOnTrial ? "trying" : "applied"));
+            return;
+        }
+        NodeConfig? config = Check(plan);
+        if (config is null)
+        {
+            return;
+        }
+        if (config.Schedule is { } schedule && schedule.CampaignAt(nowUtc) is null)
+        {
+            const string Reason = "Its schedule is over, so nothing would be measured. Check start under [schedule].";
+            _answer(new(plan.Version, "refused", Reason));
+            return;
+        }
+        _pending = (plan, config);
+        _answer(new(plan.Version, "pending"));
+    }
+
+    private void Keep(KeptPlans plans)
+    {
+        _kept = plans;
+        _file.Write(plans);
+    }
+
     private void Try(PlanPayload plan, NodeConfig config, int unfinishedRuns)
     {
         Current = config;
-        _file.Write(_kept = new(_kept.Good, plan, unfinishedRuns));
+        Keep(new(_kept.Good, OnTrial: plan, unfinishedRuns));
         _answer(new(plan.Version, "trying"));
     }
 
@@ -150,11 +160,11 @@ internal sealed class PlanKeeper
     {
         try
         {
-            if (
+            PlanPayload? plan =
                 payload.Length <= MostPayloadBytes
-                && JsonSerializer.Deserialize(payload, PayloadJson.Default.PlanPayload)
-                    is { Version.Length: > 0 and <= 64, Toml: not null } plan
-            )
+                    ? JsonSerializer.Deserialize(payload, PayloadJson.Default.PlanPayload)
+                    : null;
+            if (plan is { Version.Length: > 0 and <= 64, Toml: not null })
             {
                 return plan;
             }
