@@ -62,7 +62,7 @@ public class FleetBenchmark
         {
             var watch = Stopwatch.StartNew();
             Array.ForEach(routes, route => fleet.Get(route));
-            Console.WriteLine($"  {what, -60}{watch.Elapsed.TotalSeconds, 9:0.00} s       {target}");
+            Show(what, $"{watch.Elapsed.TotalSeconds:0.00}", $"s       {target}");
         }
 
         var intake = Stopwatch.StartNew();
@@ -73,22 +73,16 @@ public class FleetBenchmark
                 + $"records of {day[0].Payload.Length} bytes (their summaries have "
                 + $"{SummaryPayload.Of(record).ToJson().Length}):"
         );
-        Console.WriteLine(
-            $"  {"96,000 records taken in", -60}{day.Length / intake.Elapsed.TotalSeconds, 9:0} a second, at least 500"
-        );
+        Show("96,000 records taken in", $"{day.Length / intake.Elapsed.TotalSeconds:0}", "a second, at least 500");
         await Send(Enumerable.Range(0, 6 * Day).Select(k => Message(0, k)));
         Await(day.Length + (6 * Day));
         Time("the fleet page and its table", "under 0.5", "", "page/overview", "api/v1/nodes", "api/v1/alerts");
         Time("one node's week, as a report", "under 2", "report.html?node=n0");
         Time("the map of a band's last hour", "", "api/v1/map?band=band");
-        Console.WriteLine(
-            $"  {"the hub's peak memory", -60}{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6, 9:0} MB"
-        );
+        Show("the hub's peak memory", $"{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6:0}", "MB");
         string storedBytes = fleet.Database?.Query("select pg_database_size(current_database())")[0]
             ?? new Child("du", ["-sB1", fleet.Files["hub"]]).Succeeds().Output.Split('\t')[0];
-        Console.WriteLine(
-            $"  {"stored", -60}{JsonElement.Parse(storedBytes).GetInt64() / 1e3 / day.Length, 9:0.0} kB a record"
-        );
+        Show("stored", $"{JsonElement.Parse(storedBytes).GetInt64() / 1e3 / day.Length:0.0}", "kB a record");
         JsonElement[] sites = fleet.Rows($"map?frequency=440M&from={end.AddDays(-1):s}Z&to={end:s}Z");
         Assert.Equal(
             Nodes,
@@ -97,4 +91,7 @@ public class FleetBenchmark
             )
         );
     }
+
+    private static void Show(string what, string figure, string unit) =>
+        Console.WriteLine($"  {what.PadRight(60)}{figure.PadLeft(9)} {unit}");
 }

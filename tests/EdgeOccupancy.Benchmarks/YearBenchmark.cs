@@ -52,8 +52,17 @@ public class YearBenchmark
                 new DirectoryInfo(scratch.Root)
                     .EnumerateFiles("*", SearchOption.AllDirectories)
                     .Sum(file => file.Length) / 1e6;
+            string[] figures =
+            [
+                $"{(quarter + 1) * Quarter / 96}",
+                $"{startMs:0}",
+                $"{perRecordMs:0.0}",
+                $"{dailyMb:0.0}",
+                $"{liveMb:0.0}",
+                $"{storeMb:0}",
+            ];
             Console.WriteLine(
-                $"{(quarter + 1) * Quarter / 96, 6}{startMs, 13:0}{perRecordMs, 13:0.0}{dailyMb, 18:0.0}{liveMb, 16:0.0}{storeMb, 10:0}"
+                string.Concat(figures.Zip([6, 13, 13, 18, 16, 10], (figure, width) => figure.PadLeft(width)))
             );
         }
     }

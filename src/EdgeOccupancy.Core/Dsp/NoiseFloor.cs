@@ -49,7 +49,9 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
     /// </summary>
     private static void MoveToSortedPlace(Span<float> values, int rank)
     {
-        for (int low = 0, high = values.Length - 1; low < high; )
+        int low = 0;
+        int high = values.Length - 1;
+        while (low < high)
         {
             float pivot = values[rank];
             int i = low;

@@ -26,7 +26,7 @@ internal sealed class DoctorCommand : Command
                     verdict = "PROBLEM";
                     exitCode = 1;
                 }
-                Screen.Line($"{verdict, -9}{check.Subject, -15} {check.Text}");
+                Screen.Line($"{verdict.PadRight(9)}{check.Subject.PadRight(15)} {check.Text}");
             }
             return exitCode;
         });

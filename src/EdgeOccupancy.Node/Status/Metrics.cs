@@ -69,7 +69,8 @@ internal sealed class Metrics
             from hop in record.Hops
             from channel in hop.Channels
             select (
-                $"band={Quoted(record.Band.Name)},frequency_hz=\"{channel.FrequencyHz}\",bandwidth_hz=\"{hop.BandwidthHz:0}\"",
+                $"band={Quoted(record.Band.Name)},"
+                    + $"frequency_hz=\"{channel.FrequencyHz}\",bandwidth_hz=\"{hop.BandwidthHz:0}\"",
                 (double)channel.Busy / channel.Observations
             )
         );

@@ -49,7 +49,8 @@ internal sealed class SimulatedReceiver(
         bool lost = time.Monotonic() - _next > LongestCatchUp;
         TimeSpan start = lost ? time.Monotonic() : _next;
         DateTime utc = time.GetUtcNow().UtcDateTime;
-        for (Span<float> rest = values; !rest.IsEmpty; )
+        Span<float> rest = values;
+        while (!rest.IsEmpty)
         {
             int count = Math.Min(rest.Length, NoiseValues / 2);
             _noise.AsSpan(_random.Next(NoiseValues / 2), count).CopyTo(rest);

@@ -134,7 +134,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     {
         bool lost = false;
         TimeSpan began = _time.Monotonic();
-        for (int filled = 0; filled < iq.Length; )
+        int filled = 0;
+        while (filled < iq.Length)
         {
             filled += Receive(iq[filled..]).Bytes;
             if (_overflowed)

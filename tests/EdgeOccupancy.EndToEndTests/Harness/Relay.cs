@@ -51,7 +51,7 @@ internal sealed class Relay : IDisposable
         try
         {
             byte[] buffer = new byte[1 << 16];
-            for (int count; (count = await from.ReceiveAsync(buffer)) > 0; )
+            while (await from.ReceiveAsync(buffer) is > 0 and var count)
             {
                 await to.SendAsync(buffer.AsMemory(0, generation == _generation ? count : 0));
             }

@@ -141,9 +141,11 @@ internal sealed class LogLookMaker
         }
         bool IsWithin(Channel channel) =>
             combiner.MiddleStep(channel) is { } step && step >= firstStep && step < firstStep + steps;
-        return from band in Layout.Bands
-            from sameWidth in band.Channels.Where(IsWithin).GroupBy(channel => channel.BandwidthHz)
-            select new ChannelGroup(band, [.. sameWidth]);
+        return Layout.Bands.SelectMany(band =>
+            band.Channels.Where(IsWithin)
+                .GroupBy(channel => channel.BandwidthHz)
+                .Select(sameWidth => new ChannelGroup(band, [.. sameWidth]))
+        );
     }
 
     private void Fill(LogHop hop)
