@@ -73,7 +73,7 @@ image-test: $(IMAGE) $(DONGLE)
 $(DONGLE): $(wildcard tests/stand-ins/dongle/*)
 	@scripts/need-packages clang librtlsdr-dev
 	mkdir -p $(@D)
-	clang -O2 -Wall -Wextra -Wno-unused-parameter -Werror -shared -fPIC -Wl,-soname,librtlsdr.so.0 -o $@ $(filter %.c,$^) -lm -lpthread
+	clang -O2 -ffast-math -fno-finite-math-only -Wall -Wextra -Wno-unused-parameter -Werror -shared -fPIC -Wl,-soname,librtlsdr.so.0 -o $@ $(filter %.c,$^) -lm -lpthread
 
 test-packages:
 	@scripts/need-packages $(BUILD_PACKAGES) $(CROSS_PACKAGES) $(LINT_PACKAGES) $(TEST_PACKAGES)

@@ -15,7 +15,7 @@
 
 enum { TUNINGS = 64, CHUNK = 256 };
 
-/* The tuner locks a little after the call has returned. */
+/* The tuner locks, and its gain settles, a little after the call has returned. */
 static const double LOCK_S = 0.0005;
 
 struct rtlsdr_dev {
@@ -24,7 +24,7 @@ struct rtlsdr_dev {
     atomic_int cancelled, dead;
     double next_sample_s;
     struct {
-        double from_s, center_hz;
+        double from_s, center_hz, gain_db;
     } tunings[TUNINGS];
     unsigned tuning_count;
 };
@@ -35,6 +35,7 @@ struct fault {
 };
 
 static struct rtlsdr_dev dongle;
+static struct scene *scene;
 static struct hardware hardware;
 static double first_open_s;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -91,30 +92,48 @@ static void hang_if_asked(void)
             pause();
 }
 
-static double center_at(rtlsdr_dev_t *dev, double time_s)
+/* One crystal drives the tuner and the converter, and the driver corrects both. */
+static double crystal_factor(const rtlsdr_dev_t *dev, double time_s)
+{
+    return 1 + (hardware.ppm + hardware.ppm_per_s * (time_s - first_open_s) - dev->ppm) * 1e-6;
+}
+
+static struct tuning tuning_at(rtlsdr_dev_t *dev, double time_s, double rate_hz)
 {
     pthread_mutex_lock(&lock);
     unsigned k = dev->tuning_count;
     while (k > 0 && dev->tuning_count - k < TUNINGS - 1 && dev->tunings[k % TUNINGS].from_s > time_s)
         k--;
-    double center_hz = dev->tunings[k % TUNINGS].center_hz;
+    struct tuning tuning = {dev->tunings[k % TUNINGS].center_hz, rate_hz, dev->tunings[k % TUNINGS].gain_db};
     pthread_mutex_unlock(&lock);
-    return center_hz;
+    return tuning;
+}
+
+static void change_tuning(rtlsdr_dev_t *dev, double center_hz)
+{
+    pthread_mutex_lock(&lock);
+    unsigned k = ++dev->tuning_count % TUNINGS;
+    dev->tunings[k].from_s = now_s() + LOCK_S;
+    dev->tunings[k].center_hz = center_hz;
+    dev->tunings[k].gain_db = gain_step_db(dev->gain_tenths / 10.0);
+    pthread_mutex_unlock(&lock);
 }
 
 /* Each sample shows where the tuner was when it was taken, however late it is delivered. */
 static void take(rtlsdr_dev_t *dev, uint8_t *iq, int samples, double late_s)
 {
-    double start_s = dev->next_sample_s;
-    sleep_until((dev->next_sample_s += (double)samples / dev->rate_hz) + late_s);
+    double start_s = dev->next_sample_s, rate_hz = dev->rate_hz * crystal_factor(dev, start_s);
+    dev->next_sample_s += samples / rate_hz;
+    sleep_until(dev->next_sample_s + late_s);
     if (has_fault("constant", 0)) {
         memset(iq, 127, 2 * samples);
     } else if (!has_fault("repeat", 0)) {
-        double gain_db = dev->gain_tenths / 10.0 + (has_fault("clip", 0) ? 40 : 0);
         for (int done = 0; done < samples; done += CHUNK) {
-            double time_s = start_s + (double)done / dev->rate_hz;
-            struct tuning tuning = {center_at(dev, time_s), dev->rate_hz, gain_db};
-            scene_render(iq + 2 * done, samples - done < CHUNK ? samples - done : CHUNK, time_s - first_open_s, tuning);
+            double time_s = start_s + done / rate_hz;
+            struct tuning tuning = tuning_at(dev, time_s, rate_hz);
+            tuning.gain_db += has_fault("clip", 0) ? 40 : 0;
+            scene_render(scene, iq + 2 * done, samples - done < CHUNK ? samples - done : CHUNK, time_s - first_open_s,
+                         tuning);
         }
     }
 }
@@ -170,11 +189,7 @@ int rtlsdr_set_center_freq(rtlsdr_dev_t *dev, uint32_t hz)
     int unlocked = has_fault("unlocked", hz);
     if (unlocked)
         fprintf(stderr, "[R82XX] PLL not locked!\n");
-    pthread_mutex_lock(&lock);
-    unsigned k = ++dev->tuning_count % TUNINGS;
-    dev->tunings[k].from_s = now_s() + LOCK_S;
-    dev->tunings[k].center_hz = unlocked ? 0 : hz * (1 + (hardware.ppm - dev->ppm) * 1e-6);
-    pthread_mutex_unlock(&lock);
+    change_tuning(dev, unlocked ? 0 : hz * crystal_factor(dev, now_s()));
     dev->center_hz = hz;
     return note("tune %u", hz);
 }
@@ -184,11 +199,13 @@ int rtlsdr_open(rtlsdr_dev_t **dev, uint32_t index)
     if (index >= rtlsdr_get_device_count() || has_fault("busy", 0))
         return has_fault("busy", 0) ? -6 : -1;
     if (first_open_s == 0) {
-        hardware = scene_load(getenv("STANDIN_SCENE"));
+        scene = scene_load(getenv("STANDIN_SCENE"));
+        hardware = scene_hardware(scene);
         first_open_s = now_s();
     }
     dongle = (struct rtlsdr_dev){.rate_hz = 2048000, .gain_tenths = 300};
     *dev = &dongle;
+    change_tuning(&dongle, 0);
     return note("open");
 }
 
@@ -210,10 +227,9 @@ int rtlsdr_set_freq_correction(rtlsdr_dev_t *dev, int ppm)
 
 int rtlsdr_get_tuner_gains(rtlsdr_dev_t *dev, int *gains)
 {
-    static const int tenths[] = {0, 100, 200, 300, 400, 496};
     if (gains)
-        memcpy(gains, tenths, sizeof tenths);
-    return sizeof tenths / sizeof *tenths;
+        memcpy(gains, GAIN_STEPS_TENTHS, sizeof GAIN_STEPS_TENTHS);
+    return sizeof GAIN_STEPS_TENTHS / sizeof *GAIN_STEPS_TENTHS;
 }
 
 int rtlsdr_get_device_usb_strings(uint32_t index, char *maker, char *product, char *serial)
@@ -261,7 +277,11 @@ int rtlsdr_get_tuner_gain(rtlsdr_dev_t *dev)
 }
 int rtlsdr_set_tuner_gain(rtlsdr_dev_t *dev, int tenths)
 {
-    return note("gain %d", dev->gain_tenths = tenths);
+    hang_if_asked();
+    sleep_until(now_s() + hardware.regain_s);
+    dev->gain_tenths = tenths;
+    change_tuning(dev, dev->tunings[dev->tuning_count % TUNINGS].center_hz);
+    return note("gain %d", tenths);
 }
 int rtlsdr_set_tuner_gain_mode(rtlsdr_dev_t *dev, int manual)
 {
