@@ -1,5 +1,6 @@
 using System.Numerics;
 using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Looks.Floor;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
@@ -14,28 +15,40 @@ internal sealed class IqLookMaker
     private const double ImpossiblePower = 1e18;
 
     private readonly HopPlan _plan;
-    private readonly Spectrometer[] _spectrometers;
-    private readonly HopBins[] _bins;
-    private readonly Look[] _looks;
+    private readonly HopTools[] _hops;
+    private readonly NeighbourFloors _neighbours;
     private readonly SliceSum _slices = new();
+    private readonly bool _isRecording;
 
-    public IqLookMaker(HopPlan plan, double expectedRevisitS)
+    /// <param name="recorded">
+    /// Only for a recording. Its levels stay as they were recorded, while a receiver's are corrected for its passband.
+    /// </param>
+    public IqLookMaker(HopPlan plan, double expectedRevisitS, OpenSpan? recorded = null)
     {
         _plan = plan;
+        _isRecording = recorded is not null;
+        _neighbours = new(plan.AllHops);
         Layout = new(plan.Bands, new(expectedRevisitS));
-        Dictionary<int, Spectrometer> bySize = plan
-            .Hops.Select(hop => hop.FftSize)
-            .Distinct()
-            .ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
-        _spectrometers = [.. plan.Hops.Select(hop => bySize[hop.FftSize])];
-        _bins = [.. plan.Hops.Select(hop => new HopBins(hop, plan.SampleRateHz, bySize[hop.FftSize]))];
-        _looks = new Look[plan.Hops.Count];
-        for (int hop = 0; hop < _looks.Length; hop++)
-        {
-            // All slices of a wide channel share the look of the first.
-            _looks[hop] = plan.Hops[hop].Slice is { Index: > 0 } ? _looks[hop - 1] : NewLook(hop);
-        }
+        OpenSpan open = recorded ?? OpenSpan.Whole;
+        GroupLevels[][] groups = HopGroups.AddTo(Layout, plan, open);
         Layout.AddUnobserved();
+
+        int[] sizes = [.. plan.AllHops.Select(hop => hop.FftSize).Distinct()];
+        var spectrometers = sizes.ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
+        var floors = sizes.ToDictionary(size => size, size => new FloorFinder(size, plan.SampleRateHz, open));
+        HopTools ToolsFor(Hop hop, GroupLevels[] seen) =>
+            new(
+                new Look(seen) { DwellS = hop.ObservationSamples / plan.SampleRateHz },
+                new BinSpectrum(hop.CenterHz, plan.SampleRateHz, hop.FftSize),
+                new HopBins(hop, seen, plan.SampleRateHz, open),
+                spectrometers[hop.FftSize],
+                floors[hop.FftSize]
+            );
+        _hops = [.. plan.AllHops.Zip(groups, ToolsFor)];
+        if (_isRecording)
+        {
+            Array.ForEach(groups[0], levels => levels.FlattenedDb = new float[levels.LevelsDb.Length]);
+        }
     }
 
     public Layout Layout { get; }
@@ -49,7 +62,7 @@ internal sealed class IqLookMaker
     public Look Make(Visit visit, IqFormat format, ReadOnlyMemory<byte> samples, bool samplesWereLost = false)
     {
         ReadOnlySpan<byte> iq = samples.Span;
-        Spectrometer spectrometer = _spectrometers[visit.Hop];
+        Spectrometer spectrometer = _hops[visit.Hop].Spectrometer;
         BlockSurvey survey = format.ReachesLimit(iq) ? spectrometer.Survey(format, iq) : default;
         Look look = Begin(visit, samplesWereLost ? Quality.SamplesLost : Quality.None);
         if (NeverChanges(format, iq) || !(survey.Power < ImpossiblePower))
@@ -65,8 +78,8 @@ internal sealed class IqLookMaker
         look.SampleFormat = format;
         look.IsOverloaded = survey.ClippedShare > OverloadClippedShare;
 
-        ReadOnlySpan<float> bins = spectrometer.Measure(format, iq, DcOffset);
-        if (_plan.Hops[visit.Hop].Slice is { } slice)
+        float[] bins = spectrometer.Measure(format, iq, DcOffset);
+        if (_plan.AllHops[visit.Hop].Slice is { } slice)
         {
             FillFromSlice(look, bins, slice);
         }
@@ -90,32 +103,53 @@ internal sealed class IqLookMaker
 
     private Look Begin(Visit visit, Quality flags)
     {
-        Look look = _looks[visit.Hop];
+        Look look = _hops[visit.Hop].Look;
         look.Visit = visit;
         look.Flags = flags;
-        look.DwellS = _plan.Hops[visit.Hop].ObservationSamples / _plan.SampleRateHz;
         return look;
     }
 
-    private void Fill(Look look, ReadOnlySpan<float> bins)
+    private void Fill(Look look, float[] bins)
     {
-        HopBins hop = _bins[look.Visit.Hop];
-        NoiseFloor floor = hop.FloorPerHz(bins);
+        HopTools hop = _hops[look.Visit.Hop];
+        NoiseFloor floor = FloorPerHz(look, hop, bins);
+        for (int group = 0; group < look.Groups.Length && _isRecording; group++)
+        {
+            hop.Bins.Measure(group, bins, look.Groups[group].LevelsDb);
+        }
+        hop.Floor.Passband.FlattenBins(bins);
+        hop.Spectrum.Show(bins);
+        look.Spectrum = hop.Spectrum;
         for (int group = 0; group < look.Groups.Length; group++)
         {
             GroupLevels levels = look.Groups[group];
-            hop.SumChannels(group, bins, levels.LevelsDb);
-            Decibels.FromPowers(levels.LevelsDb);
+            if (_isRecording && hop.Floor.Passband.IsFlat)
+            {
+                levels.LevelsDb.AsSpan().CopyTo(levels.FlattenedDb);
+            }
+            else
+            {
+                hop.Bins.Measure(group, bins, levels.FlattenedDb);
+            }
             levels.NoiseDb = Decibels.FromPower(floor.Power * levels.Group.BandwidthHz);
             levels.IsFloorCrowded = floor.Crowded;
             levels.IsObserved = true;
         }
     }
 
+    private NoiseFloor FloorPerHz(Look look, HopTools hop, float[] bins)
+    {
+        // Clipping lifts the floor with noise of the receiver's own making, which must not read as a signal.
+        bool isTypical = look.Visit.Purpose == Purpose.Measure && !look.IsOverloaded;
+        double averages = hop.Spectrometer.Averages(hop.Floor.BinsInCell, _plan.AllHops[look.Visit.Hop].ObservationSamples);
+        NoiseFloor floor = hop.Floor.FloorPerHz(bins, averages, isTypical);
+        return isTypical ? _neighbours.Correct(look.Visit.Hop, floor) : floor;
+    }
+
     private void FillFromSlice(Look look, ReadOnlySpan<float> bins, ChannelSlice slice)
     {
         GroupLevels levels = look.Groups[0];
-        _bins[look.Visit.Hop].SumChannels(0, bins, levels.LevelsDb);
+        _hops[look.Visit.Hop].Bins.SumChannels(0, bins, levels.LevelsDb);
         levels.IsObserved = _slices.Add(slice, levels.LevelsDb[0], look.IsOverloaded);
         levels.LevelsDb[0] = (float)_slices.Power;
         Decibels.FromPowers(levels.LevelsDb);
@@ -123,20 +157,5 @@ internal sealed class IqLookMaker
         look.IsOverloaded = _slices.WasOverloaded;
     }
 
-    private Look NewLook(int index)
-    {
-        // A channel that is measured in slices is recorded with its last one.
-        Hop hop = _plan.Hops[index + (_plan.Hops[index].Slice?.Count - 1 ?? 0)];
-        Quality FlagsOf(Channel channel) => hop.Slice is null ? PlaceFlags(channel, hop.CenterHz) : Quality.None;
-        return new(Array.ConvertAll(hop.Groups, group => new GroupLevels(Layout.Add(hop.CenterHz, group, FlagsOf))));
-    }
-
-    private Quality PlaceFlags(Channel channel, long centerHz)
-    {
-        double offsetHz = Math.Abs(channel.FrequencyHz - centerHz);
-        double halfHz = (channel.BandwidthHz / 2) - (2 * HopPlacement.RoundingHz);
-        bool holdsCenter = offsetHz < halfHz;
-        bool isRolledOff = offsetHz + halfHz > HopPlan.UsableShare * _plan.SampleRateHz / 2;
-        return (holdsCenter ? Quality.NearDc : Quality.None) | (isRolledOff ? Quality.BandEdge : Quality.None);
-    }
+    private sealed record HopTools(Look Look, BinSpectrum Spectrum, HopBins Bins, Spectrometer Spectrometer, FloorFinder Floor);
 }

@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Records;
 
@@ -31,6 +32,12 @@ internal sealed class Look(GroupLevels[] groups)
 
     public IqFormat SampleFormat { get; set; }
 
+    /// <summary>Null where the source gives only channels.</summary>
+    public Spectrum? Spectrum { get; set; }
+
+    /// <summary>How fast the receiver has been sampling, by this machine's clock. Null while that is unknown.</summary>
+    public PpmReading? RateError { get; set; }
+
     /// <summary>The groups that it was meant to show.</summary>
     public GroupLevels[] Groups => groups;
 
@@ -41,50 +48,11 @@ internal sealed class Look(GroupLevels[] groups)
     {
         Flags |= Quality.ReceiverFault;
         Samples = default;
+        Spectrum = null;
         foreach (GroupLevels levels in groups)
         {
             levels.IsObserved = false;
         }
         return this;
     }
-}
-
-/// <summary>The levels of one group's channels in one look.</summary>
-internal sealed class GroupLevels
-{
-    public GroupLevels(RecordedGroup group)
-    {
-        Group = group;
-        LevelsDb = new float[Lanes.Padded(group.Channels.Length)];
-        CalibratedDb = LevelsDb;
-    }
-
-    public RecordedGroup Group { get; }
-
-    /// <summary>When false, the rest means nothing.</summary>
-    public bool IsObserved { get; set; }
-
-    /// <summary>
-    /// In the source's own unit; NaN for a channel that was unreadable. It is padded to whole vectors.
-    /// </summary>
-    public float[] LevelsDb { get; }
-
-    /// <summary>The same in the record's unit.</summary>
-    public float[] CalibratedDb { get; set; }
-
-    /// <summary>In one channel's bandwidth and the source's own unit. NaN when it cannot be told.</summary>
-    public double NoiseDb { get; set; }
-
-    /// <summary>Takes <see cref="NoiseDb"/> to the record's unit.</summary>
-    public double NoiseOffsetDb { get; set; }
-
-    public bool IsFloorCrowded { get; set; }
-
-    /// <summary>NaN when it needs a noise floor, and there is none.</summary>
-    public double ThresholdDb => Group.Band.Threshold.LevelDb(NoiseDb);
-
-    /// <summary>
-    /// What is held against the threshold. A fixed one is in the record's unit, and a margin in the source's.
-    /// </summary>
-    public float[] JudgedDb => Group.Band.Threshold.OverNoise ? LevelsDb : CalibratedDb;
 }

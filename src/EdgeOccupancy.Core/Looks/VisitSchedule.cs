@@ -2,29 +2,173 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Looks;
 
-/// <summary>Where and how a receiver is to take its next look.</summary>
-/// <param name="Hop">Its place in the plan.</param>
-internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
+/// <summary>How much a stage wants a check. Less urgent ones leave time in hand for the others.</summary>
+internal enum Urgency
 {
-    public static Visit To(HopPlan plan, int hop) =>
-        new(hop, plan.Hops[hop].CenterHz, plan.Hops[hop].Groups[0].Band.Antenna);
+    None,
+    Routine,
+    FirstCheck,
+    Suspicion,
 }
 
-/// <summary>Says which hop comes next. A sweep visits each hop once.</summary>
-internal sealed class VisitSchedule(HopPlan plan)
+/// <summary>
+/// Says which hop comes next, at which centre and gain. A sweep visits every channel once. With the cross-check, a
+/// round has each tuning once, in a random order so that no traffic can keep step with it.
+/// </summary>
+internal sealed class VisitSchedule
 {
+    /// <summary>The shares of the time that may go into checks at a lower gain.</summary>
+    private const double HoppingCheckShare = 0.045;
+    private const double ContinuousCheckShare = 0.008;
+
+    /// <summary>Time for checks is saved up over this long. A node starts with all of it in hand.</summary>
+    private const double SavedOverS = 12;
+
+    /// <summary>The share of the time that a plan of one hop may lose to retuning.</summary>
+    private const double RetuneShare = 0.032;
+    private const double ShortestStayS = 0.3;
+    private const double LongestStayS = 5;
+    private const double SmallestCorrectionPpm = 0.2;
+    private const int EarlyReferenceVisits = 5;
+    private const double EarlyReferenceEveryS = 1;
+    private const double ReferenceEveryS = 15;
+
+    private readonly HopPlan _plan;
+    private readonly Random _chance = new(1793);
+    private readonly int[] _tunings;
+    private readonly int[] _firstHops;
+    private readonly double _checkShare;
+    private Visit _last;
+    private Visit _lastMeasured;
+    private Urgency _asked;
+    private double _lastS = double.NaN;
+    private double _savedS;
+    private double _stayLeftS;
+    private double _referenceDueS;
+    private double _correctionPpm;
+    private int _referenceVisits;
+    private int _round;
+    private int _place;
     private int _nextHop;
 
-    /// <summary>The last visit completed a sweep.</summary>
-    public bool IsBetweenSweeps => _nextHop == 0;
-
-    public Visit Next()
+    public VisitSchedule(HopPlan plan)
     {
-        Visit visit = Visit.To(plan, _nextHop);
-        _nextHop = (_nextHop + 1) % plan.Hops.Count;
-        return visit;
+        _plan = plan;
+        _tunings = [.. Enumerable.Range(0, plan.Tunings.Count)];
+        _firstHops = [.. _tunings.Select(tuning => plan.Tunings.Take(tuning).Sum(hops => hops.Count))];
+        _checkShare = plan.IsContinuous ? ContinuousCheckShare : HoppingCheckShare;
+        _savedS = MostSavedS;
+    }
+
+    public HopPlan Plan => _plan;
+
+    /// <summary>The last visit completed a sweep.</summary>
+    public bool IsBetweenSweeps => _nextHop == 0 && _last.Purpose == Purpose.Measure;
+
+    /// <summary>Any thread may set it. It holds from the next sweep on.</summary>
+    public double CorrectionPpm { get; set; }
+
+    private double MostSavedS => _checkShare * SavedOverS;
+
+    /// <summary>For the look that was just taken. It is granted if there is time in hand.</summary>
+    public void AskForGainCheck(Urgency urgency) => _asked = urgency > _asked ? urgency : _asked;
+
+    /// <param name="now">On the monotonic clock. The schedule learns from it what each visit costs.</param>
+    public Visit Next(TimeSpan now)
+    {
+        bool isFirst = double.IsNaN(_lastS);
+        if (!isFirst)
+        {
+            Account(now.TotalSeconds - _lastS);
+        }
+        _lastS = now.TotalSeconds;
+        _last = (isFirst ? null : NextCheck()) ?? NextMeasurement(isFirst);
+        _asked = Urgency.None;
+        return _last;
     }
 
     /// <summary>For a receiver that was opened anew.</summary>
-    public void Restart() => _nextHop = 0;
+    public void Restart()
+    {
+        _nextHop = 0;
+        _lastS = double.NaN;
+    }
+
+    private void Account(double tookS)
+    {
+        if (_last.Purpose is Purpose.LowGain or Purpose.Confirm)
+        {
+            _savedS -= Math.Min(tookS, 1);
+            return;
+        }
+        _savedS = Math.Min(MostSavedS, _savedS + (_checkShare * tookS));
+        if (double.IsPositiveInfinity(_stayLeftS))
+        {
+            double retuneS = tookS - (_plan.AllHops[_last.Hop].ObservationSamples / _plan.SampleRateHz);
+            _stayLeftS = Math.Clamp(retuneS / RetuneShare, ShortestStayS, LongestStayS);
+        }
+        _stayLeftS -= tookS;
+    }
+
+    private Visit? NextCheck()
+    {
+        if (_last.Purpose == Purpose.LowGain)
+        {
+            return _last with { Purpose = Purpose.Confirm };
+        }
+        if (_asked != Urgency.None && _savedS > KeptInHandS(_asked))
+        {
+            return _last with { Purpose = Purpose.LowGain };
+        }
+        if (_plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS)
+        {
+            _referenceVisits++;
+            _referenceDueS = _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
+            return Visit.To(_plan, _plan.AllHops.Count - 1) with { Purpose = Purpose.Reference };
+        }
+        return null;
+    }
+
+    private double KeptInHandS(Urgency urgency) =>
+        urgency switch
+        {
+            Urgency.Suspicion => 0,
+            Urgency.FirstCheck => 0.2 * MostSavedS,
+            _ => 0.9 * MostSavedS,
+        };
+
+    private Visit NextMeasurement(bool isFirst)
+    {
+        if (_nextHop == 0)
+        {
+            BeginSweep(isFirst);
+        }
+        int tuning = _tunings[_place];
+        Visit visit = Visit.To(_plan, _firstHops[tuning] + _nextHop) with { Tuning = tuning, Round = _round, CorrectionPpm = _correctionPpm };
+        bool hasMoved = visit.Hop != _lastMeasured.Hop || visit.CorrectionPpm != _lastMeasured.CorrectionPpm;
+        _nextHop = (_nextHop + 1) % _plan.Tunings[tuning].Count;
+        _lastMeasured = visit;
+        return visit with { FollowsPause = _plan.IsContinuous && !isFirst && (hasMoved || _last.Purpose != Purpose.Measure) };
+    }
+
+    private void BeginSweep(bool isFirst)
+    {
+        if (_plan.IsContinuous && !isFirst && _stayLeftS > 0)
+        {
+            return;
+        }
+        if (isFirst || Math.Abs(CorrectionPpm - _correctionPpm) >= SmallestCorrectionPpm)
+        {
+            _correctionPpm = CorrectionPpm;
+        }
+        _place = isFirst ? 0 : (_place + 1) % _tunings.Length;
+        if (_place == 0)
+        {
+            _round++;
+            _chance.Shuffle(_tunings);
+        }
+
+        // How long to stay is known once the retune has been timed.
+        _stayLeftS = double.PositiveInfinity;
+    }
 }

@@ -13,6 +13,9 @@ internal interface IStage
     /// </summary>
     void Take(Look look);
 
+    /// <summary>Called instead of <see cref="Take"/> for a look that is not to be counted.</summary>
+    void TakeCheck(Look look) { }
+
     /// <summary>Called when an interval ends. The next look belongs to another.</summary>
     void AddTo(RecordDraft draft) { }
 }

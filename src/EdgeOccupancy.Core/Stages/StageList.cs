@@ -1,12 +1,27 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages.Counting;
+using EdgeOccupancy.Core.Stages.Ghosts;
+using EdgeOccupancy.Core.Stages.Spill;
 
 namespace EdgeOccupancy.Core.Stages;
 
 internal static class StageList
 {
     /// <summary>The stages that every look passes, in order, whether it comes from a receiver or from a file.</summary>
-    public static IStage[] For(Layout layout, RecordHeader header) =>
-        [new CalibrationStage(layout, header.Calibration, header.Source.LevelUnit), new LevelCountStage(layout)];
+    /// <param name="visits">A live receiver's.</param>
+    /// <param name="recorders">More stages that, like the counting, are to see no ghosts.</param>
+    public static IStage[] For(Layout layout, RecordHeader header, VisitSchedule? visits = null, params IStage[] recorders)
+    {
+        IStage[] judging =
+        [
+            new CalibrationStage(layout, header.Calibration, header.Source.LevelUnit),
+            new SpillStage(),
+            new MirrorStage(layout),
+        ];
+        IStage[] counting = [new LevelCountStage(layout), .. recorders];
+        return visits is { Plan.IsCrossChecked: true }
+            ? [.. judging, new CrossCheckStage(layout, visits, counting)]
+            : [.. judging, .. counting];
+    }
 }

@@ -12,6 +12,7 @@ internal sealed class LogLookMaker
     private readonly List<LogHop> _hops = [];
     private readonly float[] _stepsDb;
     private readonly float[] _cells;
+    private readonly StepSpectrum _spectrum;
     private readonly Look _look;
 
     /// <param name="bands">With none, each step is a channel, judged by <paramref name="threshold"/>.</param>
@@ -50,9 +51,11 @@ internal sealed class LogLookMaker
             );
         }
         Layout.AddUnobserved();
+        _spectrum = new(_steps, _stepsDb, sorted.Max(row => row.FilterHz));
         _look = new([.. _hops.SelectMany(hop => hop.Groups).Select(group => group.Levels)])
         {
             DwellS = isAveraged ? cadence.ExpectedS : 0,
+ Spectrum = _spectrum,
         };
     }
 
@@ -71,6 +74,7 @@ internal sealed class LogLookMaker
         {
             Fill(hop);
         }
+        _spectrum.Refresh();
         return _look;
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -15,6 +16,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
     private readonly LevelCounter _levels = new(group.Channels.Length);
     private readonly RevisitTracker _revisits = new(cadence);
     private readonly int[] _noiseClasses = new int[LevelHistogram.ClassCount];
+    private readonly int[] _spills = new int[group.Channels.Length];
     private Sums _sums;
 
     public void Add(Look look, GroupLevels levels)
@@ -25,7 +27,8 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             return;
         }
         _levels.Add(levels.CalibratedDb, (float)levels.ThresholdDb, levels.JudgedDb);
-        AddRevisit(look.Time);
+        AddSpill(levels);
+        AddRevisit(look);
         AddNoise(levels.NoiseDb);
         if (_sums.Visits == 0)
         {
@@ -64,16 +67,34 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             FirstVisitS = _sums.Visits == 0 ? 0 : (_sums.FirstUtc - startUtc).TotalSeconds,
             LastVisitS = _sums.Visits == 0 ? 0 : (_sums.LastUtc - startUtc).TotalSeconds,
             Flags = FlagsOver(durationS, revisitS),
-            Channels = _levels.Take(group.Channels),
+            TellsSpill = _sums.Visits > 0 && _sums.TellingSpill == _sums.Visits,
+ Channels = [.. _levels.Take(group.Channels).Zip(_spills, WithSpill)],
         };
         _sums = default;
         Array.Clear(_noiseClasses);
+        Array.Clear(_spills);
         return record;
     }
 
-    private void AddRevisit(DateTime utc)
+    private static ChannelRecord WithSpill(ChannelRecord channel, int spill) =>
+        spill == 0 ? channel : channel with { Spill = spill, Flags = channel.Flags | Quality.Spill };
+
+    private void AddSpill(GroupLevels levels)
     {
-        var (coveredS, sinceS, isNormal) = _revisits.Visit(utc);
+        _sums.TellingSpill += levels.TellsSpill ? 1 : 0;
+        if (!MemoryMarshal.AsBytes<Mark>(levels.Marks).ContainsAnyExcept((byte)Mark.None))
+        {
+            return;
+        }
+        for (int channel = 0; channel < _spills.Length; channel++)
+        {
+            _spills[channel] += levels.Has(channel, Mark.Spill) && levels.IsBusy(channel) ? 1 : 0;
+        }
+    }
+
+    private void AddRevisit(Look look)
+    {
+        var (coveredS, sinceS, isNormal) = _revisits.Visit(look.Time, look.Visit.FollowsPause);
         _sums.CoveredS += coveredS;
         if (isNormal)
         {
@@ -149,6 +170,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         public int Floors;
         public int Crowded;
         public int Overloaded;
+ public int TellingSpill;
         public double CoveredS;
         public double DwellS;
         public double RevisitS;

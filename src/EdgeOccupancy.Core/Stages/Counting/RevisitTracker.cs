@@ -9,12 +9,15 @@ namespace EdgeOccupancy.Core.Stages.Counting;
 internal sealed class RevisitTracker(Cadence cadence)
 {
     private const int Memory = 5;
+
+    /// <summary>A planned pause is a longer revisit, as the other hops are in a sweep. One beyond this is an outage.</summary>
+    private const double LongestPauseS = 0.5;
     private readonly double[] _recentS = [.. Enumerable.Repeat(cadence.ExpectedS, Memory)];
     private int _oldest;
     private DateTime? _previous;
 
     /// <summary>The time that this observation covers, and the time since the last one (NaN for the first).</summary>
-    public (double CoveredS, double SinceS, bool Normal) Visit(DateTime time)
+    public (double CoveredS, double SinceS, bool Normal) Visit(DateTime time, bool followsPause = false)
     {
         double sinceS = time >= _previous ? (time - _previous.Value).TotalSeconds : double.NaN;
         _previous = time;
@@ -27,7 +30,7 @@ internal sealed class RevisitTracker(Cadence cadence)
             _recentS[_oldest] = sinceS;
             _oldest = (_oldest + 1) % Memory;
         }
-        bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS;
+        bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS + (followsPause ? LongestPauseS : 0);
         return (normal ? sinceS : usualS, sinceS, normal);
     }
 }

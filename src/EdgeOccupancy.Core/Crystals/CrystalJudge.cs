@@ -1,0 +1,146 @@
+using static EdgeOccupancy.Core.Crystals.PpmCurve;
+
+namespace EdgeOccupancy.Core.Crystals;
+
+/// <summary>All that has been measured of the crystal.</summary>
+/// <param name="Count">Samples counted against this machine's clock.</param>
+/// <param name="Reference">What each signal that may be the reference says.</param>
+internal sealed record CrystalEvidence(DateTime NowUtc, PpmReading? Count, RasterEmitter[] Emitters, List<PpmReading> Reference);
+
+/// <summary>What is taken for the crystal's error, beyond the ppm that the user set.</summary>
+/// <param name="DoubtPpm">The true error is this near, with a chance of 95 %.</param>
+internal sealed record CrystalEstimate(double Ppm, double DoubtPpm)
+{
+    private const double KnownWithinPpm = 4;
+
+    public static CrystalEstimate None { get; } = new(0, ReachPpm);
+
+    /// <summary>It rests on a measurement, and not only on the setting.</summary>
+    public bool IsMeasured { get; init; }
+
+    public bool SourcesDisagree { get; init; }
+
+    public bool IsKnown => DoubtPpm <= KnownWithinPpm;
+}
+
+/// <summary>
+/// Weighs the evidence about the crystal. It corrects on the likeliest reading of it, and calls the result known only
+/// if a distrustful reading agrees.
+/// </summary>
+/// <param name="isSetByUser">The configuration has a ppm, which someone has presumably measured.</param>
+internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
+{
+    private const double CorrectWithinPpm = 2.5;
+    private const double SureEnoughToCorrect = 0.7;
+    private const double SureEnoughToKnow = 0.95;
+
+    /// <summary>Fewer emitters may confirm the count, but never move the estimate by themselves.</summary>
+    private const int FewestEmitters = 3;
+    private const double ConfirmWithinPpm = 2;
+
+    /// <summary>A source objects when the estimate is 150 times less likely to it than its own.</summary>
+    private const double Objection = 5;
+
+    /// <summary>The spread of the crystals in plain dongles.</summary>
+    private const double PlainCrystalPpm = 50;
+
+    /// <summary>With nothing to follow it by, a crystal may wander this far with the temperature.</summary>
+    private const double WanderPpm = 1.8;
+    private const double WanderPpmPerHour = 0.3;
+    private const double FreshPpm = 0.7;
+
+    private double? _knownPpm = start.IsKnown ? start.Ppm : null;
+    private DateTime? _confirmedUtc;
+
+    public CrystalEstimate Estimate { get; private set; } = start;
+
+    /// <param name="isClockTrusted">The monotonic clock's rate is disciplined by NTP.</param>
+    public CrystalEstimate Weigh(CrystalEvidence evidence, bool isClockTrusted)
+    {
+        _confirmedUtc ??= evidence.NowUtc;
+        PpmCurve raster = RasterCurve(evidence);
+        PpmCurve reference = ReferenceCurve(evidence.Reference);
+        PpmCurve trustedCount = isClockTrusted ? TrustedCount(evidence.Count) : Flat;
+        PpmCurve measured = raster * reference * trustedCount;
+
+        // A clock that nothing vouches for is a crystal too, though mostly a better one than the dongle's.
+        PpmReading? looseCount = isClockTrusted ? null : evidence.Count;
+        PpmCurve likely = measured * Prior(evidence.NowUtc, exactShare: 0) * LooseCount(looseCount, 0.3, 10);
+        PpmCurve wary = measured * Prior(evidence.NowUtc, exactShare: 0.2) * LooseCount(looseCount, 0.1, 25);
+
+        var (ppm, share) = likely.Heaviest(CorrectWithinPpm);
+        if (Array.Exists([raster, reference, trustedCount], source => source.Misfit(ppm) > Objection))
+        {
+            Estimate = InDisagreement(evidence.Reference);
+            return Estimate;
+        }
+        
+        // What was known before may be all that speaks for it. Then it stands, but is not confirmed.
+        double besidePpm = ppm - Math.CopySign(2 * CorrectWithinPpm, ppm);
+        bool isBorneOut = measured.Misfit(besidePpm) - measured.Misfit(ppm) > 1;
+        bool corrects = share >= SureEnoughToCorrect && isBorneOut;
+        ppm = corrects ? ppm : Estimate.Ppm;
+        Estimate = new(ppm, wary.RadiusPpm(ppm, SureEnoughToKnow)) { IsMeasured = Estimate.IsMeasured || corrects };
+        if (corrects && Estimate.IsKnown)
+        {
+            _knownPpm = ppm;
+            _confirmedUtc = evidence.NowUtc;
+        }
+        return Estimate;
+    }
+
+    private static PpmCurve RasterCurve(CrystalEvidence evidence)
+    {
+        if (evidence.Emitters.Length == 0)
+        {
+            return Flat;
+        }
+        PpmCurve fit = RasterFit.Of(evidence.Emitters, evidence.NowUtc);
+        if (evidence.Emitters.Length >= FewestEmitters)
+        {
+            return fit;
+        }
+        return evidence.Count is { DeviationPpm: < ConfirmWithinPpm } count ? fit.Near(count.Ppm, ConfirmWithinPpm) : Flat;
+    }
+
+    private static PpmCurve ReferenceCurve(List<PpmReading> readings) =>
+        readings.Count == 0
+            ? Flat
+            : Of(ppm => (0.005 * Anywhere) + readings.Average(each => Bell(ppm - each.Ppm, each.DeviationPpm)));
+
+    private static PpmCurve TrustedCount(PpmReading? reading) =>
+        reading is { } count ? Of(ppm => (0.001 * Anywhere) + Bell(ppm - count.Ppm, double.Hypot(0.4, count.DeviationPpm))) : Flat;
+
+    /// <param name="goodShare">The share of such clocks that are good to a ppm or two.</param>
+    /// <param name="spreadPpm">The spread of the others.</param>
+    private static PpmCurve LooseCount(PpmReading? reading, double goodShare, double spreadPpm)
+    {
+        if (reading is not { } count)
+        {
+            return Flat;
+        }
+        double Near(double ppm, double clockPpm) => Bell(ppm - count.Ppm, double.Hypot(clockPpm, count.DeviationPpm));
+        return Of(ppm => (goodShare * Near(ppm, 1.2)) + ((1 - goodShare) * Near(ppm, spreadPpm)) + (0.02 * Anywhere));
+    }
+
+    /// <summary>The reference is the user's own word, so it is followed. Otherwise nothing moves.</summary>
+    private CrystalEstimate InDisagreement(List<PpmReading> reference)
+    {
+        _knownPpm = null;
+        CrystalEstimate held = reference is [var only] ? new(only.Ppm, ReachPpm) { IsMeasured = true } : Estimate;
+        return held with { DoubtPpm = ReachPpm, SourcesDisagree = true };
+    }
+
+    /// <param name="exactShare">The share of receivers that need no correction, having a compensated crystal.</param>
+    private PpmCurve Prior(DateTime nowUtc, double exactShare)
+    {
+        double Any(double ppm) => (exactShare * Bell(ppm, 1)) + ((1 - exactShare) * Bell(ppm, PlainCrystalPpm));
+        if (_knownPpm is { } knownPpm)
+        {
+            double hours = (nowUtc - _confirmedUtc!.Value).Duration().TotalHours;
+            double deviationPpm = Math.Min(WanderPpm, FreshPpm + (WanderPpmPerHour * hours));
+            return Of(ppm => (0.99 * Bell(ppm - knownPpm, deviationPpm)) + (0.01 * Any(ppm)));
+        }
+        return isSetByUser ? Of(ppm => (0.5 * Bell(ppm, 2)) + (0.5 * Any(ppm))) : Of(Any);
+    }
+}

@@ -1,0 +1,88 @@
+using EdgeOccupancy.Core.Dsp;
+
+namespace EdgeOccupancy.Core.Looks;
+
+/// <summary>What stages have found out about one channel in one look.</summary>
+[Flags]
+internal enum Mark : byte
+{
+    None = 0,
+
+    /// <summary>It is busy with a neighbour's skirts alone.</summary>
+    Spill = 1,
+
+    /// <summary>The mirror image of a strong signal falls on it.</summary>
+    Mirror = 2,
+}
+
+/// <summary>The levels of one group's channels in one look.</summary>
+internal sealed class GroupLevels
+{
+    public GroupLevels(RecordedGroup group)
+    {
+        Group = group;
+        LevelsDb = new float[Lanes.Padded(group.Channels.Length)];
+        CalibratedDb = LevelsDb;
+ FlattenedDb = LevelsDb;
+ Marks = new Mark[group.Channels.Length];
+    }
+
+    public RecordedGroup Group { get; }
+
+    /// <summary>When false, the rest means nothing.</summary>
+    public bool IsObserved { get; set; }
+
+    /// <summary>
+    /// In the source's own unit; NaN for a channel that was unreadable. It is padded to whole vectors.
+    /// </summary>
+    public float[] LevelsDb { get; }
+
+    /// <summary>The same in the record's unit.</summary>
+    public float[] CalibratedDb { get; set; }
+
+    /// <summary>In the source's own unit, as a flat passband would have given them. The noise floor goes with these.</summary>
+    public float[] FlattenedDb { get; set; }
+
+    public Mark[] Marks { get; }
+
+    /// <summary>The look is fine enough for <see cref="Mark.Spill"/> to be told.</summary>
+    public bool TellsSpill { get; set; }
+
+    /// <summary>In one channel's bandwidth and the source's own unit. NaN when it cannot be told.</summary>
+    public double NoiseDb { get; set; }
+
+    /// <summary>Takes <see cref="NoiseDb"/> to the record's unit.</summary>
+    public double NoiseOffsetDb { get; set; }
+
+    public bool IsFloorCrowded { get; set; }
+
+    /// <summary>NaN when it needs a noise floor, and there is none.</summary>
+    public double ThresholdDb => Group.Band.Threshold.LevelDb(NoiseDb);
+
+    /// <summary>
+    /// What is held against the threshold. A fixed one is in the record's unit, and a margin in the source's.
+    /// </summary>
+    public float[] JudgedDb => Group.Band.Threshold.OverNoise ? FlattenedDb : CalibratedDb;
+
+    /// <summary>The threshold in the source's own unit.</summary>
+    public double SourceThresholdDb => Group.Band.Threshold.OverNoise ? ThresholdDb : ThresholdDb - NoiseOffsetDb;
+
+    public bool IsBusy(int channel) => JudgedDb[channel] > (float)ThresholdDb;
+
+    /// <returns>The first busy channel from this one on, or -1.</returns>
+    public int NextBusy(int from)
+    {
+        float thresholdDb = (float)ThresholdDb;
+        ReadOnlySpan<float> judgedDb = JudgedDb.AsSpan(0, Marks.Length);
+        for (int channel = from; channel < judgedDb.Length; channel++)
+        {
+            if (judgedDb[channel] > thresholdDb)
+            {
+                return channel;
+            }
+        }
+        return -1;
+    }
+
+    public bool Has(int channel, Mark mark) => (Marks[channel] & mark) != 0;
+}

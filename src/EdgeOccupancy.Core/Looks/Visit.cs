@@ -1,0 +1,42 @@
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Looks;
+
+/// <summary>Why a look is taken. Only those that measure are counted.</summary>
+internal enum Purpose
+{
+    Measure,
+
+    /// <summary>Repeats the look before at a lower gain.</summary>
+    LowGain,
+
+    /// <summary>Repeats it once more at the usual gain, to show that the signals were still there.</summary>
+    Confirm,
+
+    /// <summary>At the transmitter whose frequency is known.</summary>
+    Reference,
+}
+
+/// <summary>Where and how a receiver is to take its next look.</summary>
+/// <param name="Hop">Its place in <see cref="HopPlan.AllHops"/>.</param>
+internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
+{
+    /// <summary>How far the gain is lowered for <see cref="Purpose.LowGain"/>. An R820T makes 5.7 to 8.8 dB of it.</summary>
+    public const double GainStepDb = 7;
+
+    public Purpose Purpose { get; init; }
+
+    /// <summary>Which of the cross-check's tunings it belongs to.</summary>
+    public int Tuning { get; init; }
+
+    /// <summary>Each round has all tunings.</summary>
+    public int Round { get; init; }
+
+    /// <summary>The crystal's error that tuning makes up for, beyond the ppm that the user set.</summary>
+    public double CorrectionPpm { get; init; }
+
+    /// <summary>A plan of one hop has just paused, for a retune or a check. That is no outage.</summary>
+    public bool FollowsPause { get; init; }
+
+    public static Visit To(HopPlan plan, int hop) => new(hop, plan.AllHops[hop].CenterHz, plan.AllHops[hop].Antenna);
+}

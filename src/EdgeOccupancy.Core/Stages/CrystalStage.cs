@@ -1,0 +1,84 @@
+using EdgeOccupancy.Core.Crystals;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Core.Stages;
+
+/// <summary>
+/// Gathers the evidence about the receiver's crystal, and flags the channels whose frequency is in doubt. Weighing the
+/// evidence takes milliseconds, so a <see cref="CrystalJudge"/> does that away from the measuring thread.
+/// </summary>
+/// <param name="setPpm">What the user set.</param>
+internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) : IStage
+{
+    private const double DoubtfulShareOfChannel = 0.1;
+
+    private readonly RasterWatch _raster = new(layout);
+    private readonly ReferenceWatch? _reference = plan.Reference is { } reference ? new(reference.FrequencyHz) : null;
+    private PpmReading? _count;
+    private DateTime _latestUtc;
+    
+    /// <summary>The most by which a look of this interval was tuned off what the estimate became next.</summary>
+    private double _worstErrorPpm;
+    private double? _correctionPpm;
+
+    public CrystalEstimate Estimate { get; private set; } = CrystalEstimate.None;
+
+    /// <summary>A reference is set, and no steady signal is near it.</summary>
+    public bool IsReferenceMissing => _reference is { HasSearched: true } && _reference.Readings().Count == 0;
+
+    /// <summary>Not while a look is being taken in.</summary>
+    public CrystalEvidence Evidence() =>
+        new(_latestUtc, _count, _raster.Confirmed(_latestUtc, plan.IsCrossChecked ? 2 : 1), _reference?.Readings() ?? []);
+
+    /// <summary>Not while a look is being taken in.</summary>
+    public void Adopt(CrystalEstimate estimate)
+    {
+        Estimate = estimate;
+        NoteError();
+    }
+
+    public void Take(Look look)
+    {
+        if (!look.IsUsable)
+        {
+            return;
+        }
+        _latestUtc = look.Time;
+        _count = look.RateError;
+        _correctionPpm = look.Visit.CorrectionPpm;
+        NoteError();
+        foreach (GroupLevels levels in look.Groups)
+        {
+            if (look.Spectrum is BinSpectrum spectrum)
+            {
+                _raster.Add(look, spectrum, levels);
+            }
+        }
+    }
+
+    public void TakeCheck(Look look)
+    {
+        if (look is { Visit.Purpose: Purpose.Reference, Spectrum: { } spectrum })
+        {
+            _reference?.Add(spectrum);
+        }
+    }
+
+    public void AddTo(RecordDraft draft)
+    {
+        CrystalEstimate estimate = Estimate;
+        draft.Source = draft.Source with { CrystalPpm = estimate.IsMeasured ? Math.Round(setPpm + estimate.Ppm, 1) : null };
+        double doubtPpm = _correctionPpm is null ? 0 : Math.Max(estimate.DoubtPpm, _worstErrorPpm);
+        foreach (GroupDraft each in draft.Groups)
+        {
+            double doubtHz = 1e-6 * doubtPpm * each.Group.Channels[^1].FrequencyHz;
+            each.Flags |= doubtHz >= DoubtfulShareOfChannel * each.Group.BandwidthHz ? Quality.OffFrequency : Quality.None;
+        }
+        _worstErrorPpm = 0;
+        _correctionPpm = null;
+    }
+
+    private void NoteError() => _worstErrorPpm = Math.Max(_worstErrorPpm, Math.Abs(_correctionPpm - Estimate.Ppm ?? 0));
+}

@@ -1,0 +1,166 @@
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Looks;
+
+namespace EdgeOccupancy.Core.Stages.Ghosts;
+
+/// <summary>
+/// Finds the channels of a group that hold the receiver's own mixing products. A check is three looks in a row, the
+/// middle one at a lower gain. In it a real signal falls as far as the gain, and a third-order product three times as far.
+/// </summary>
+internal sealed class GainComparison(int channels)
+{
+    /// <summary>What is left of each at the lower gain, allowing for a step that is 1 dB off either way.</summary>
+    private static readonly double RealShare = Decibels.ToPower(-(Visit.GainStepDb + 1));
+    private static readonly double ProductShare = Decibels.ToPower(-3 * (Visit.GainStepDb - 1));
+
+    /// <summary>Scores are log odds. No single check weighs much, since a real signal may have dipped just then.</summary>
+    private const double MostForProduct = 1.5;
+    private const double MostForReal = 3;
+    private const double Convicted = 4.4;
+    private const double Cleared = -2;
+    private const double HighestScore = 7.5;
+
+    /// <summary>The deviation of a channel's noise in one look, and of a signal from look to look, as shares.</summary>
+    private const double NoiseSpread = 0.27;
+    private const double SignalSpread = 0.4;
+
+    /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
+    private const double HeadroomDb = 4;
+    private const double RecheckAfterS = 10;
+    private const double RetryAfterS = 0.1;
+
+    private readonly Case[] _cases = new Case[channels];
+    private readonly float[] _beforeDb = new float[channels];
+    private readonly float[] _lowDb = new float[channels];
+    private readonly bool[] _wasBusy = new bool[channels];
+    private readonly double[] _logOdds = new double[channels];
+    private double _lowNoiseDb = double.NaN;
+
+    /// <summary>Checks have shown products of this strength here, and nothing real under them.</summary>
+    public bool IsProduct(int channel, float levelDb) => _cases[channel].IsConvicted && _cases[channel].Covers(levelDb);
+
+    public bool IsSuspected(int channel) => _cases[channel].Score > 0;
+
+    /// <summary>More than one check has pointed to a product.</summary>
+    public bool IsLikely(int channel) => _cases[channel].Score > MostForProduct;
+
+    /// <summary>Takes a look that measures, which may turn out to be the first of a check.</summary>
+    public Urgency Add(GroupLevels levels, DateTime utc)
+    {
+        Urgency urgency = Urgency.None;
+        for (int channel = 0; channel < channels; channel++)
+        {
+            // Noise and short pulses are gone by the time of the check, so it is not spent on them.
+            bool isBusy = levels.IsBusy(channel);
+            if (isBusy && _wasBusy[channel] && !levels.Has(channel, Mark.Spill | Mark.Mirror))
+            {
+                Urgency own = _cases[channel].UrgencyAt(levels.FlattenedDb[channel], utc);
+                urgency = own > urgency ? own : urgency;
+            }
+            _wasBusy[channel] = isBusy;
+        }
+        levels.FlattenedDb.AsSpan(0, channels).CopyTo(_beforeDb);
+        _lowNoiseDb = double.NaN;
+        return urgency;
+    }
+
+    public void AddLowGain(GroupLevels levels)
+    {
+        levels.FlattenedDb.AsSpan(0, channels).CopyTo(_lowDb);
+        _lowNoiseDb = levels.IsObserved ? levels.NoiseDb : double.NaN;
+    }
+
+    public void AddConfirmation(GroupLevels levels, DateTime utc)
+    {
+        for (int channel = 0; channel < channels; channel++)
+        {
+            _logOdds[channel] = _wasBusy[channel] && levels.IsObserved ? LogOddsOfProduct(channel, levels) : 0;
+        }
+        for (int channel = 0; channel < channels; channel++)
+        {
+            // The skirts of a real signal come and go from look to look, and prove nothing.
+            bool isSkirt = levels.Has(channel, Mark.Spill) && !IsBesideProduct(channel);
+            if (_wasBusy[channel] && !isSkirt)
+            {
+                _cases[channel].Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), utc);
+            }
+        }
+    }
+
+    private static double LogLikelihood(double found, double expected, double noise)
+    {
+        double noiseVariance = NoiseSpread * NoiseSpread * noise * (noise + (2 * expected));
+        double variance = noiseVariance + Math.Pow(SignalSpread * expected, 2);
+        return -0.5 * ((Math.Pow(found - expected, 2) / variance) + Math.Log(variance));
+    }
+
+    private bool IsBesideProduct(int channel)
+    {
+        int below = Math.Max(0, channel - 1);
+        int above = Math.Min(channels - 1, channel + 1);
+        int stronger = _beforeDb[below] > _beforeDb[above] ? below : above;
+        return stronger != channel && _logOdds[stronger] > 0;
+    }
+
+    private double LogOddsOfProduct(int channel, GroupLevels after)
+    {
+        double noise = Decibels.ToPower(after.NoiseDb);
+        double signal = Decibels.ToPower(Math.Min(_beforeDb[channel], after.FlattenedDb[channel])) - noise;
+        if (signal < noise || double.IsNaN(_lowNoiseDb))
+        {
+            return 0;
+        }
+        double lowNoise = Decibels.ToPower(_lowNoiseDb);
+        double left = Math.Clamp(Decibels.ToPower(_lowDb[channel]) - lowNoise, 0, RealShare * signal);
+
+        // A strong product is given the same doubt as a weak one, or each would fit neither.
+        double blur = Math.Max(lowNoise, 3 * ProductShare * signal);
+        double logOdds = LogLikelihood(left, ProductShare * signal, blur) - LogLikelihood(left, RealShare * signal, blur);
+        return Math.Clamp(logOdds, -MostForReal, MostForProduct);
+    }
+
+    /// <summary>The evidence about one channel.</summary>
+    private struct Case
+    {
+        private float _ceilingDb;
+        private DateTime _checkedUtc;
+
+        /// <summary>Checks since the last one that spoke for a product. Each doubles the wait for the next.</summary>
+        private int _fruitless;
+
+        public double Score { get; private set; }
+
+        public bool IsConvicted { get; private set; }
+
+        public readonly bool Covers(float levelDb) => levelDb <= _ceilingDb + HeadroomDb;
+
+        public readonly Urgency UrgencyAt(float levelDb, DateTime utc)
+        {
+            double sinceS = (utc - _checkedUtc).Duration().TotalSeconds;
+            bool isSettled = Score <= Cleared || (IsConvicted && Covers(levelDb));
+            if (!isSettled && sinceS > RetryAfterS * (1 << _fruitless))
+            {
+                return Score > 0 ? Urgency.Suspicion : Urgency.FirstCheck;
+            }
+            return sinceS > RecheckAfterS ? Urgency.Routine : Urgency.None;
+        }
+
+        public void Weigh(double logOdds, float levelDb, DateTime utc)
+        {
+            _checkedUtc = utc;
+            _fruitless = logOdds > 0.5 ? 0 : Math.Min(_fruitless + 1, 8);
+            if (logOdds > 0.5 || (logOdds > 0 && Score <= 0))
+            {
+                _ceilingDb = Score > 0 ? Math.Max(_ceilingDb, levelDb) : levelDb;
+            }
+
+            // A real user on top of a product does not show that the product has gone.
+            bool isUserOnTop = logOdds < 0 && Score > 0 && !Covers(levelDb);
+            if (!isUserOnTop)
+            {
+                Score = Math.Clamp(Score + logOdds, -MostForReal, HighestScore);
+            }
+            IsConvicted = Score >= (IsConvicted ? MostForProduct : Convicted);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Stages.Spill;
+
+/// <summary>
+/// Decides whether a stronger emission beside a channel explains the power in it. Skirts fall away from their emission
+/// without a valley, and lie far under it. A user of the channel makes a hump in its middle.
+/// </summary>
+/// <param name="noise">In the channel's width.</param>
+internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double noise)
+{
+    /// <summary>20 dB under an emission's peak is about where its occupied bandwidth ends.</summary>
+    private const double SlopeShare = 1e-2;
+
+    /// <summary>Skirts ripple, so a mild hump must be within 30 dB of its neighbour to count as a user.</summary>
+    private const double HumpShare = 1e-3;
+
+    /// <summary>Below 50 dB even a sharp peak may be a sideband of the neighbour.</summary>
+    private const double PeakShare = 1e-5;
+
+    /// <summary>In channels. The click of an abrupt keying reaches this far.</summary>
+    private const int Reach = 48;
+
+    private double WidthHz => channel.BandwidthHz;
+
+    public bool IsSpill()
+    {
+        double lowest = Quarter(0);
+        double low = Quarter(1);
+        double high = Quarter(2);
+        double highest = Quarter(3);
+        return IsExplained(-1, new(lowest, low, high, highest)) || IsExplained(1, new(highest, high, low, lowest));
+    }
+
+    private double Quarter(int index) => spectrum.Power(channel.LowHz + (index * WidthHz / 4), channel.LowHz + ((index + 1) * WidthHz / 4));
+
+    /// <summary>The power in a window as wide as the channel, so many channels away.</summary>
+    private double Window(int channels) => spectrum.PowerAround(channel.FrequencyHz + (channels * WidthHz), WidthHz);
+
+    /// <param name="side">-1 for an emission below the channel, and 1 for one above.</param>
+    private bool IsExplained(int side, Quarters quarters)
+    {
+        bool holdsCentre = quarters.Total >= Window(side) && quarters.Total >= Window(-side);
+        double own = holdsCentre ? quarters.Total : quarters.Unexplained;
+        double share = quarters.SkirtShare;
+        if (own >= share * spectrum.PeakDensity * WidthHz)
+        {
+            return false;
+        }
+        double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) / 3);
+        for (int distance = 1; distance <= Reach; distance++)
+        {
+            double source = Window(side * distance);
+            if (source < valley || source == 0)
+            {
+                return false;
+            }
+            if (own < share * source && own < source * Math.Max(PeakShare, share * Fall(side, distance, source)))
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// <summary>Skirts fall by at least 20 dB a decade, counted in widths of their emission.</summary>
+    private double Fall(int side, int distance, double source)
+    {
+        int nearEdge = distance;
+        while (nearEdge > 1 && Window(side * (nearEdge - 1)) > source / 10)
+        {
+            nearEdge--;
+        }
+        int farEdge = distance;
+        while (farEdge < distance + Reach && Window(side * (farEdge + 1)) > source / 10)
+        {
+            farEdge++;
+        }
+        double widths = (nearEdge + farEdge) / 2.0 / (farEdge - nearEdge + 1);
+        return 1 / Math.Max(1, widths * widths);
+    }
+
+    /// <summary>The channel's power in four parts, from the side of the suspected emission.</summary>
+    private readonly record struct Quarters(double Near, double NearMiddle, double FarMiddle, double Far)
+    {
+        public double Total => Near + Middle + Far;
+
+        /// <summary>What the channel would hold if all of it were like its centre.</summary>
+        public double AtCentre => 4 * Math.Sqrt(NearMiddle * FarMiddle);
+
+        /// <summary>What would be a user's, if there is one.</summary>
+        public double Unexplained => IsHump ? Middle + Far : AtCentre;
+
+        /// <summary>The most, as a share of a neighbour's power, that skirts of this shape can hold.</summary>
+        public double SkirtShare => this switch { { IsPeak: true } => PeakShare, { IsHump: true } => HumpShare, _ => SlopeShare };
+
+        private bool IsPeak => Middle >= 6 * (Near + Far);
+
+        private bool IsHump => (Middle >= 1.5 * Near && Middle >= 4 * Far) || Middle + Far >= 6 * Near;
+
+        private double Middle => NearMiddle + FarMiddle;
+    }
+}
