@@ -8,7 +8,7 @@ internal static class ChannelGraphs
 {
     private const int MostRows = 100;
     private const int BusiestRows = 40;
-    private const int OtherColumnsWidth = 56;
+    private const int OtherColumnsWidth = 63;
     private const string Bars = "\u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588";
     private const char Idle = '\u00B7';
     private const char Gap = '?';
@@ -34,7 +34,10 @@ internal static class ChannelGraphs
         string thresholds = Range(summary, total => total.ThresholdDb, db => $"{db:0.#}");
         string revisits = Range(summary, total => total.RevisitS, Quantity.Duration);
         Screen.Line($"Threshold {thresholds} {unit}, revisit time {revisits}\n");
-        Screen.Table(["MHz", "name", "busy %", "busy hour %", $"max {unit}", "over time"], shown.Zip(graphs, Row));
+        Screen.Table(
+            ["MHz", "name", "busy %", "own %", "busy hour %", $"max {unit}", "over time"],
+            shown.Zip(graphs, Row)
+        );
         Screen.Line(
             $"Each mark is {Quantity.Duration(stepS)}:  {Idle} idle  {Bars} up to 100 % busy  {Gap} not observed"
         );
@@ -52,7 +55,7 @@ internal static class ChannelGraphs
             return [.. summary.Channels];
         }
         var busiest = summary
-            .Channels.OrderByDescending(each => each.Total.Occupancy.Percent)
+            .Channels.OrderByDescending(each => each.Total.UsePct)
             .ThenByDescending(each => each.Total.LevelMaxDb)
             .Take(BusiestRows);
         return [.. busiest.OrderBy(each => each.Channel.FrequencyHz)];
@@ -63,6 +66,7 @@ internal static class ChannelGraphs
             $"{summary.Channel.FrequencyHz / 1e6:0.00000}",
             summary.Channel.Name,
             Figure(summary.Total.Occupancy.Percent),
+            Figure(summary.Total.OwnPct),
             Figure(summary.BusyHour.Occupancy.Percent),
             Figure(summary.Total.LevelMaxDb),
             new(graph),

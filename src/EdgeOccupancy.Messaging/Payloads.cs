@@ -1,47 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using EdgeOccupancy.Core.Records;
-using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Messaging;
-
-/// <summary>One record in plain JSON. A channel that was not observed has null.</summary>
-internal sealed record SummaryPayload(
-    string Node,
-    string Stream,
-    long Sequence,
-    string StartUtc,
-    int DurationS,
-    string Band,
-    long[] FrequencyHz,
-    double?[] OccupancyPct,
-    string[] Flags
-)
-{
-    public static SummaryPayload Of(IntervalRecord record)
-    {
-        ChannelRecord[] channels =
-        [
-            .. record.Hops.SelectMany(hop => hop.Channels).OrderBy(channel => channel.FrequencyHz),
-        ];
-        return new(
-            Node: record.Id.Node,
-            Stream: record.Id.Stream,
-            Sequence: record.Id.Sequence,
-            StartUtc: UtcTime.Iso(record.StartUtc),
-            DurationS: record.DurationS,
-            Band: record.Band.Name,
-            FrequencyHz: [.. channels.Select(channel => channel.FrequencyHz)],
-            OccupancyPct: [.. channels.Select(OccupancyPctOf)],
-            Flags: record.AllFlags.Names()
-        );
-    }
-
-    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.SummaryPayload);
-
-    private static double? OccupancyPctOf(ChannelRecord channel) =>
-        channel.Observations == 0 ? null : Math.Round(100.0 * channel.Busy / channel.Observations, 4);
-}
 
 /// <summary>A node's health. The last will, which the broker sends for it, holds only the first two fields.</summary>
 internal sealed record StatusPayload(string Node, bool Online)
@@ -55,6 +16,11 @@ internal sealed record StatusPayload(string Node, bool Online)
     public string? NextCampaignUtc { get; init; }
 
     public bool? Overload { get; init; }
+
+    /// <summary>"unknown", "estimated", "known" or "disputed".</summary>
+    public string? Crystal { get; init; }
+
+    public double? CrystalPpm { get; init; }
 
     public string? Clock { get; init; }
 

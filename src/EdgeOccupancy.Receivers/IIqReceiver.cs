@@ -1,12 +1,16 @@
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Receivers;
 
-/// <summary>A receiver at fixed gain. One thread uses it.</summary>
+/// <summary>A receiver whose gain never changes by itself. One thread uses it.</summary>
 internal interface IIqReceiver : IDisposable
 {
     IqFormat Format { get; }
+
+    /// <summary>What the sample rate shows of the tuner's error. Null where it shows nothing, or nothing yet.</summary>
+    PpmReading? RateError => null;
 
     /// <summary>The device, and the settings that it really applied.</summary>
     Source Source { get; }
@@ -22,6 +26,11 @@ internal interface IIqReceiver : IDisposable
     /// </summary>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
     bool Tune(long centerHz);
+
+    /// <summary>Sets the gain this far under the usual one, and waits as after a retune. 0 restores it.</summary>
+    /// <returns>False when the device has no such gain.</returns>
+    /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
+    bool LowerGain(double byDb);
 
     /// <summary>Fills <paramref name="iq"/> with consecutive samples.</summary>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>

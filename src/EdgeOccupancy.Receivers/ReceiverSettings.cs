@@ -39,6 +39,12 @@ internal sealed record ReceiverSettings(
     public const double RtlSdrSettleS = 0.004;
     public const double OtherSettleS = 0.050;
 
+    /// <summary>The frequency of a steady transmitter that is known to be accurate.</summary>
+    public long? ReferenceHz { get; init; }
+
+    /// <summary>Whether the node can see, and make up for, an error in the receiver's frequency.</summary>
+    public bool HasCrystal => Kind is ReceiverKind.Soapy or ReceiverKind.RtlTcp;
+
     public ReceiverKind Kind => KindOf(Source);
 
     public bool GivesLevels => Kind is ReceiverKind.TinySa or ReceiverKind.Rigctld;
@@ -75,12 +81,12 @@ internal sealed record ReceiverSettings(
         return text;
     }
 
-    public HopPlan Plan(IReadOnlyList<Band> bands, double? observationS) =>
+    public HopPlan Plan(IReadOnlyList<Band> bands, double? observationS, bool crossCheck = false) =>
         Kind switch
         {
             ReceiverKind.TinySa => Planner.ForLevels(bands, TinySaReceiver.MostPoints),
             ReceiverKind.Rigctld => Planner.ForLevels(bands, mostPoints: 1),
-            _ => Planner.ForReceiver(bands, SampleRateHz, observationS),
+            _ => PlanForSamples(bands, observationS, crossCheck),
         };
 
     public double ExpectedRevisitS(HopPlan plan) =>
@@ -108,6 +114,13 @@ internal sealed record ReceiverSettings(
             ReceiverKind.RtlTcp => new RtlTcpReceiver(new(Source), this, plan, time),
             _ => new SoapyReceiver(Arguments, this, plan, time, warn),
         };
+
+    private HopPlan PlanForSamples(IReadOnlyList<Band> bands, double? observationS, bool crossCheck)
+    {
+        HopPlan plan = Planner.ForReceiver(bands, SampleRateHz, observationS);
+        plan = crossCheck ? Planner.WithCrossCheck(plan, observationS) : plan;
+        return ReferenceHz is { } referenceHz && HasCrystal ? Planner.WithReference(plan, referenceHz) : plan;
+    }
 
     private ILevelReceiver OpenLevels(HopPlan plan, Action<string> warn) =>
         Kind switch

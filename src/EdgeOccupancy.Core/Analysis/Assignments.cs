@@ -46,9 +46,7 @@ internal static class Assignments
                 Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz)
                 <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz
             );
-            ChannelSummary? busiest = within
-                .Where(each => middleSeen || each.InUse)
-                .MaxBy(each => each.Total.Occupancy.Percent);
+            ChannelSummary? busiest = within.Where(each => middleSeen || each.InUse).MaxBy(each => each.Total.UsePct);
             AssignmentState state = busiest switch
             {
                 null => AssignmentState.NotMeasured,

@@ -38,10 +38,26 @@ internal static partial class Cautions
             "The antenna switch could not be set, so {0} may have been measured on another antenna."
         ),
         (Quality.Overlap, "Two sources cover {0} at the same time. For that time the two are averaged."),
+        (
+            Quality.Ghost,
+            "On {0} the receiver made a signal of its own: a spur, an image or an alias. "
+                + "Where another tuning saw the channel clean, only that was counted. Elsewhere it still reads as busy."
+        ),
+        (
+            Quality.Intermod,
+            "On {0} the receiver mixed strong signals into false ones. Those that were proven are left out, "
+                + "and a weaker user may hide under them. Lower gain_db by 7 or more, or add a filter for the band."
+        ),
+        (
+            Quality.OffFrequency,
+            "On {0} the receiver's frequency was in doubt by a tenth of a channel or more, for some of the time, "
+                + "so a user may show in the wrong channel. Set ppm or reference under [receiver], or give the node NTP."
+        ),
         (Quality.Spur, "The receiver has a spur of its own on {0}, which can read as busy."),
         (
             Quality.BandEdge,
-            "Levels read low on {0} at the edge of the recording, and signals from beyond it can show there."
+            "Levels read low on {0} at the edge of the recording or of its filter, "
+                + "and signals from beyond it can show there."
         ),
         (
             Quality.ClockDoubtful,

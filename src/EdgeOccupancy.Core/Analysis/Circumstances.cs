@@ -19,6 +19,8 @@ internal sealed class Circumstances
 
     public Site LatestSite { get; private set; } = Site.Unknown;
 
+    public double? LatestCrystalPpm { get; private set; }
+
     public double OverloadedPct => 100.0 * _overloadedVisits / _visits;
 
     public void Add(Slice slice)
@@ -30,7 +32,8 @@ internal sealed class Circumstances
             Nodes.Add(record.Id.Node);
             if (hop.Visits > 0)
             {
-                Sources.Add(record.Source);
+                Sources.Add(record.Source with { CrystalPpm = null });
+                LatestCrystalPpm = record.Source.CrystalPpm ?? LatestCrystalPpm;
                 MarginsDb.Add(hop.MarginDb);
                 _visits += hop.Visits;
                 _overloadedVisits += hop.OverloadedVisits;

@@ -96,6 +96,18 @@ internal readonly record struct Occupancy(
         };
     }
 
+    /// <summary>The same observations, each standing for so many times as long.</summary>
+    public Occupancy Stretched(double factor) =>
+        new(
+            factor * CoveredS,
+            factor * BusyS,
+            factor * factor * WeightS2,
+            factor * factor * EdgeVarianceS2,
+            factor * factor * PulseVarianceS2,
+            OverstatedS,
+            factor * BlindS
+        );
+
     /// <summary>
     /// The range that holds, 95 times in 100, the share of the covered time for which the channel was really busy.
     /// </summary>

@@ -8,7 +8,7 @@ namespace EdgeOccupancy.Core.Analysis;
 /// </param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
-    public bool InUse => Usage.IsInUse(Total.Occupancy.Percent, Total.Busy);
+    public bool InUse => Total.IsInUse;
 
     public Quality Flags
     {

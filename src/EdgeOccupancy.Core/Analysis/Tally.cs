@@ -11,6 +11,9 @@ internal struct Tally
     private double _noiseS;
     private double _revisitS;
     private double _revisits;
+    private double _spillS;
+    private long _spill;
+    private bool _mayHideSpill;
 
     /// <summary>Whether any record lists the channel, observed or not.</summary>
     public bool Listed { get; private set; }
@@ -26,6 +29,14 @@ internal struct Tally
     public Quality Flags { get; private set; }
 
     public double RevisitLongestS { get; private set; }
+
+    /// <summary>The share of the time in which the channel was some emission's own. NaN unless every record tells it.</summary>
+    public readonly double OwnPct => _mayHideSpill ? double.NaN : UsePct;
+
+    /// <summary>The occupancy without what is known to be spill. It is <see cref="OwnPct"/> where that is known.</summary>
+    public readonly double UsePct => Math.Max(0, Occupancy.Percent - (100 * _spillS / Occupancy.CoveredS));
+
+    public readonly bool IsInUse => Usage.IsInUse(UsePct, Busy - _spill);
 
     public readonly double LevelMaxDb => Observations > 0 ? _levelMaxDb : double.NaN;
 
@@ -57,11 +68,13 @@ internal struct Tally
         {
             return tally;
         }
+        double visitsEach = hop.VisitsPerObservation(channel);
         if (thresholdDb is { } otherDb && !(double.IsNaN(hop.MarginDb) && hop.ThresholdDb == otherDb))
         {
             int busy = channel.Levels.CountAbove(otherDb);
             tally.Busy = busy;
-            tally.Occupancy = Occupancy.FromCounts(hop, observations, busy);
+            tally.Occupancy = Occupancy.FromCounts(hop, observations, busy).Stretched(visitsEach);
+            tally._mayHideSpill = true;
             tally.Flags &= ~(Quality.FloorCrowded | Quality.FloorUnsteady);
         }
         else
@@ -71,7 +84,12 @@ internal struct Tally
             int edges = channel.Rises + falls + (changedSinceLastRecord ? 1 : 0);
             tally.Busy = channel.Busy;
             tally.Transmissions = channel.Rises + (channel.FirstBusy && wasBusy != true ? 1 : 0);
-            tally.Occupancy = Occupancy.FromRuns(hop, observations, channel.Busy, edges, channel.Singles);
+            tally.Occupancy = Occupancy
+                .FromRuns(hop, observations, channel.Busy, edges, channel.Singles)
+                .Stretched(visitsEach);
+            tally._spill = channel.Spill;
+            tally._spillS = channel.Spill * Occupancy.SpacingS(hop) * visitsEach;
+            tally._mayHideSpill = !hop.TellsSpill;
         }
         double coveredS = tally.Occupancy.CoveredS;
         tally.Observations = observations;
@@ -109,6 +127,9 @@ internal struct Tally
         _noiseS += other._noiseS;
         _revisitS += other._revisitS;
         _revisits += other._revisits;
+        _spillS += other._spillS;
+        _spill += other._spill;
+        _mayHideSpill |= other._mayHideSpill;
     }
 
     /// <summary>Leaves this source its part of the time that others saw too.</summary>
@@ -128,6 +149,7 @@ internal struct Tally
         _thresholdDbS *= weight;
         _noiseDbS *= weight;
         _noiseS *= weight;
+        _spillS *= weight;
         Flags |= Quality.Overlap;
     }
 

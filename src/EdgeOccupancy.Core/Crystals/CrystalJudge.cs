@@ -5,7 +5,16 @@ namespace EdgeOccupancy.Core.Crystals;
 /// <summary>All that has been measured of the crystal.</summary>
 /// <param name="Count">Samples counted against this machine's clock.</param>
 /// <param name="Reference">What each signal that may be the reference says.</param>
-internal sealed record CrystalEvidence(DateTime NowUtc, PpmReading? Count, RasterEmitter[] Emitters, List<PpmReading> Reference);
+internal sealed record CrystalEvidence(
+    DateTime NowUtc,
+    PpmReading? Count,
+    RasterEmitter[] Emitters,
+    List<PpmReading> Reference
+)
+{
+    /// <summary>A reference is set, and no steady signal is near it.</summary>
+    public bool IsReferenceMissing { get; init; }
+}
 
 /// <summary>What is taken for the crystal's error, beyond the ppm that the user set.</summary>
 /// <param name="DoubtPpm">The true error is this near, with a chance of 95 %.</param>
@@ -74,7 +83,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
             Estimate = InDisagreement(evidence.Reference);
             return Estimate;
         }
-        
+
         // What was known before may be all that speaks for it. Then it stands, but is not confirmed.
         double besidePpm = ppm - Math.CopySign(2 * CorrectWithinPpm, ppm);
         bool isBorneOut = measured.Misfit(besidePpm) - measured.Misfit(ppm) > 1;
@@ -100,7 +109,9 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         {
             return fit;
         }
-        return evidence.Count is { DeviationPpm: < ConfirmWithinPpm } count ? fit.Near(count.Ppm, ConfirmWithinPpm) : Flat;
+        return evidence.Count is { DeviationPpm: < ConfirmWithinPpm } count
+            ? fit.Near(count.Ppm, ConfirmWithinPpm)
+            : Flat;
     }
 
     private static PpmCurve ReferenceCurve(List<PpmReading> readings) =>
@@ -109,7 +120,9 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
             : Of(ppm => (0.005 * Anywhere) + readings.Average(each => Bell(ppm - each.Ppm, each.DeviationPpm)));
 
     private static PpmCurve TrustedCount(PpmReading? reading) =>
-        reading is { } count ? Of(ppm => (0.001 * Anywhere) + Bell(ppm - count.Ppm, double.Hypot(0.4, count.DeviationPpm))) : Flat;
+        reading is { } count
+            ? Of(ppm => (0.001 * Anywhere) + Bell(ppm - count.Ppm, double.Hypot(0.4, count.DeviationPpm)))
+            : Flat;
 
     /// <param name="goodShare">The share of such clocks that are good to a ppm or two.</param>
     /// <param name="spreadPpm">The spread of the others.</param>

@@ -6,7 +6,15 @@ namespace EdgeOccupancy.Core.Crystals;
 
 /// <summary>A narrow emitter's centre as the uncorrected receiver shows it, and the raster that it should lie on.</summary>
 /// <param name="Tunings">A bit for each tuning in which it was seen.</param>
-internal readonly record struct RasterEmitter(double Hz, double VarianceHz2, int Looks, int Tunings, long ChannelHz, double StepHz, DateTime SeenUtc);
+internal readonly record struct RasterEmitter(
+    double Hz,
+    double VarianceHz2,
+    int Looks,
+    int Tunings,
+    long ChannelHz,
+    double StepHz,
+    DateTime SeenUtc
+);
 
 /// <summary>Measures where the narrow emitters of a plan really are.</summary>
 internal sealed class RasterWatch(Layout layout)
@@ -30,9 +38,10 @@ internal sealed class RasterWatch(Layout layout)
 
     /// <param name="fewestTunings">A ghost shows in one tuning alone.</param>
     public RasterEmitter[] Confirmed(DateTime nowUtc, int fewestTunings) =>
-        Array.FindAll(
-            _emitters,
-            each => each.Looks >= FewestLooks && int.PopCount(each.Tunings) >= fewestTunings && (nowUtc - each.SeenUtc).Duration() < ForgottenAfter
+        Array.FindAll(_emitters, each =>
+            each.Looks >= FewestLooks
+            && int.PopCount(each.Tunings) >= fewestTunings
+            && (nowUtc - each.SeenUtc).Duration() < ForgottenAfter
         );
 
     public void Add(Look look, BinSpectrum spectrum, GroupLevels levels)
@@ -46,7 +55,8 @@ internal sealed class RasterWatch(Layout layout)
         for (int k = 0; k < levels.Marks.Length; k++)
         {
             Channel channel = levels.Group.Channels[k];
-            bool isCandidate = levels.FlattenedDb[k] > levels.NoiseDb + LeastOverNoiseDb && levels.Marks[k] == Mark.None;
+            bool isCandidate =
+                levels.FlattenedDb[k] > levels.NoiseDb + LeastOverNoiseDb && levels.Marks[k] == Mark.None;
             if (isCandidate && CentreOf(spectrum, channel, Decibels.ToPower(levels.NoiseDb)) is { } centreHz)
             {
                 Note(look, centreHz * (1 - (1e-6 * look.Visit.CorrectionPpm)), channel.FrequencyHz, _stepsHz[group]);
@@ -58,7 +68,10 @@ internal sealed class RasterWatch(Layout layout)
     private static double StepOf(Channel[] channels)
     {
         double widthHz = channels[0].BandwidthHz;
-        double closestHz = channels.Zip(channels.Skip(1), (a, b) => (double)b.FrequencyHz - a.FrequencyHz).DefaultIfEmpty(widthHz).Min();
+        double closestHz = channels
+            .Zip(channels.Skip(1), (a, b) => (double)b.FrequencyHz - a.FrequencyHz)
+            .DefaultIfEmpty(widthHz)
+            .Min();
         return closestHz > 0 && closestHz < 2 * widthHz ? closestHz : widthHz;
     }
 

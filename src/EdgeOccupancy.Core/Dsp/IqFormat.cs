@@ -16,6 +16,10 @@ internal enum IqFormat
 
 internal static class IqFormats
 {
+    /// <summary>One sample, in units of full scale. It is slow, and only for a few.</summary>
+    public static Complex SampleAt(this IqFormat format, ReadOnlySpan<byte> iq, int index) =>
+        new(ValueAt(format, iq, 2 * index), ValueAt(format, iq, (2 * index) + 1));
+
     public static int BytesPerSample(this IqFormat format) =>
         format switch
         {
@@ -41,6 +45,15 @@ internal static class IqFormats
                 || MemoryMarshal
                     .Cast<byte, uint>(iq)
                     .ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
+        };
+
+    private static double ValueAt(IqFormat format, ReadOnlySpan<byte> iq, int index) =>
+        format switch
+        {
+            IqFormat.Cu8 => (iq[index] - 127.5) / 128,
+            IqFormat.Cs8 => (sbyte)iq[index] / 128.0,
+            IqFormat.Cs16 => MemoryMarshal.Cast<byte, short>(iq)[index] / 32768.0,
+            _ => MemoryMarshal.Cast<byte, float>(iq)[index],
         };
 }
 

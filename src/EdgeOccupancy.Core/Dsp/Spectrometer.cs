@@ -55,7 +55,7 @@ internal sealed unsafe class Spectrometer
     /// <param name="dcOffset">
     /// Null takes the block's own mean, as <see cref="Survey(IqFormat, ReadOnlySpan{byte})"/> gives it.
     /// </param>
-    public ReadOnlySpan<float> Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex? dcOffset) =>
+    public float[] Measure(IqFormat format, ReadOnlySpan<byte> iq, Complex? dcOffset) =>
         format switch
         {
             IqFormat.Cu8 => Measure<Cu8Layout>(iq, dcOffset),

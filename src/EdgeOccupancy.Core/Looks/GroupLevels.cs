@@ -23,8 +23,8 @@ internal sealed class GroupLevels
         Group = group;
         LevelsDb = new float[Lanes.Padded(group.Channels.Length)];
         CalibratedDb = LevelsDb;
- FlattenedDb = LevelsDb;
- Marks = new Mark[group.Channels.Length];
+        FlattenedDb = LevelsDb;
+        Marks = new Mark[group.Channels.Length];
     }
 
     public RecordedGroup Group { get; }

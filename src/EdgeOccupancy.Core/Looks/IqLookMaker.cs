@@ -14,7 +14,6 @@ internal sealed class IqLookMaker
     /// <summary>Far beyond full scale: such floats are no samples.</summary>
     private const double ImpossiblePower = 1e18;
 
-    private readonly HopPlan _plan;
     private readonly HopTools[] _hops;
     private readonly NeighbourFloors _neighbours;
     private readonly SliceSum _slices = new();
@@ -25,26 +24,27 @@ internal sealed class IqLookMaker
     /// </param>
     public IqLookMaker(HopPlan plan, double expectedRevisitS, OpenSpan? recorded = null)
     {
-        _plan = plan;
+        Hop[] hops = plan.AllHops();
         _isRecording = recorded is not null;
-        _neighbours = new(plan.AllHops);
+        _neighbours = new(hops);
         Layout = new(plan.Bands, new(expectedRevisitS));
         OpenSpan open = recorded ?? OpenSpan.Whole;
         GroupLevels[][] groups = HopGroups.AddTo(Layout, plan, open);
         Layout.AddUnobserved();
 
-        int[] sizes = [.. plan.AllHops.Select(hop => hop.FftSize).Distinct()];
+        int[] sizes = [.. hops.Select(hop => hop.FftSize).Distinct()];
         var spectrometers = sizes.ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
         var floors = sizes.ToDictionary(size => size, size => new FloorFinder(size, plan.SampleRateHz, open));
         HopTools ToolsFor(Hop hop, GroupLevels[] seen) =>
             new(
+                hop,
                 new Look(seen) { DwellS = hop.ObservationSamples / plan.SampleRateHz },
                 new BinSpectrum(hop.CenterHz, plan.SampleRateHz, hop.FftSize),
                 new HopBins(hop, seen, plan.SampleRateHz, open),
                 spectrometers[hop.FftSize],
                 floors[hop.FftSize]
             );
-        _hops = [.. plan.AllHops.Zip(groups, ToolsFor)];
+        _hops = [.. hops.Zip(groups, ToolsFor)];
         if (_isRecording)
         {
             Array.ForEach(groups[0], levels => levels.FlattenedDb = new float[levels.LevelsDb.Length]);
@@ -52,6 +52,8 @@ internal sealed class IqLookMaker
     }
 
     public Layout Layout { get; }
+
+    public int SamplesFor(Visit visit) => _hops[visit.Hop].Hop.ObservationSamples;
 
     /// <summary>
     /// The DC offset to subtract. When null, each look's own mean is: right where the centre is on no channel.
@@ -79,7 +81,7 @@ internal sealed class IqLookMaker
         look.IsOverloaded = survey.ClippedShare > OverloadClippedShare;
 
         float[] bins = spectrometer.Measure(format, iq, DcOffset);
-        if (_plan.AllHops[visit.Hop].Slice is { } slice)
+        if (_hops[visit.Hop].Hop.Slice is { } slice)
         {
             FillFromSlice(look, bins, slice);
         }
@@ -141,7 +143,7 @@ internal sealed class IqLookMaker
     {
         // Clipping lifts the floor with noise of the receiver's own making, which must not read as a signal.
         bool isTypical = look.Visit.Purpose == Purpose.Measure && !look.IsOverloaded;
-        double averages = hop.Spectrometer.Averages(hop.Floor.BinsInCell, _plan.AllHops[look.Visit.Hop].ObservationSamples);
+        double averages = hop.Spectrometer.Averages(hop.Floor.BinsInCell, hop.Hop.ObservationSamples);
         NoiseFloor floor = hop.Floor.FloorPerHz(bins, averages, isTypical);
         return isTypical ? _neighbours.Correct(look.Visit.Hop, floor) : floor;
     }
@@ -157,5 +159,12 @@ internal sealed class IqLookMaker
         look.IsOverloaded = _slices.WasOverloaded;
     }
 
-    private sealed record HopTools(Look Look, BinSpectrum Spectrum, HopBins Bins, Spectrometer Spectrometer, FloorFinder Floor);
+    private sealed record HopTools(
+        Hop Hop,
+        Look Look,
+        BinSpectrum Spectrum,
+        HopBins Bins,
+        Spectrometer Spectrometer,
+        FloorFinder Floor
+    );
 }

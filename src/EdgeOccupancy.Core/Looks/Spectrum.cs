@@ -12,5 +12,6 @@ internal abstract class Spectrum
     /// <summary>What lies outside the spectrum, or is unreadable, adds nothing.</summary>
     public abstract double Power(double lowHz, double highHz);
 
-    public double PowerAround(double centerHz, double widthHz) => Power(centerHz - (widthHz / 2), centerHz + (widthHz / 2));
+    public double PowerAround(double centerHz, double widthHz) =>
+        Power(centerHz - (widthHz / 2), centerHz + (widthHz / 2));
 }

@@ -38,5 +38,5 @@ internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
     /// <summary>A plan of one hop has just paused, for a retune or a check. That is no outage.</summary>
     public bool FollowsPause { get; init; }
 
-    public static Visit To(HopPlan plan, int hop) => new(hop, plan.AllHops[hop].CenterHz, plan.AllHops[hop].Antenna);
+    public static Visit To(IReadOnlyList<Hop> hops, int hop) => new(hop, hops[hop].CenterHz, hops[hop].Antenna);
 }

@@ -36,6 +36,8 @@ internal sealed class VisitSchedule
     private readonly HopPlan _plan;
     private readonly Random _chance = new(1793);
     private readonly int[] _tunings;
+    private readonly Hop[] _hops;
+    private readonly int[] _hopCounts;
     private readonly int[] _firstHops;
     private readonly double _checkShare;
     private Visit _last;
@@ -54,8 +56,10 @@ internal sealed class VisitSchedule
     public VisitSchedule(HopPlan plan)
     {
         _plan = plan;
-        _tunings = [.. Enumerable.Range(0, plan.Tunings.Count)];
-        _firstHops = [.. _tunings.Select(tuning => plan.Tunings.Take(tuning).Sum(hops => hops.Count))];
+        _hops = plan.AllHops();
+        _hopCounts = Array.ConvertAll(plan.Tunings(), hops => hops.Count);
+        _tunings = [.. Enumerable.Range(0, _hopCounts.Length)];
+        _firstHops = [.. _tunings.Select(tuning => _hopCounts.Take(tuning).Sum())];
         _checkShare = plan.IsContinuous ? ContinuousCheckShare : HoppingCheckShare;
         _savedS = MostSavedS;
     }
@@ -104,7 +108,7 @@ internal sealed class VisitSchedule
         _savedS = Math.Min(MostSavedS, _savedS + (_checkShare * tookS));
         if (double.IsPositiveInfinity(_stayLeftS))
         {
-            double retuneS = tookS - (_plan.AllHops[_last.Hop].ObservationSamples / _plan.SampleRateHz);
+            double retuneS = tookS - (_hops[_last.Hop].ObservationSamples / _plan.SampleRateHz);
             _stayLeftS = Math.Clamp(retuneS / RetuneShare, ShortestStayS, LongestStayS);
         }
         _stayLeftS -= tookS;
@@ -123,8 +127,9 @@ internal sealed class VisitSchedule
         if (_plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS)
         {
             _referenceVisits++;
-            _referenceDueS = _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
-            return Visit.To(_plan, _plan.AllHops.Count - 1) with { Purpose = Purpose.Reference };
+            _referenceDueS =
+                _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
+            return Visit.To(_hops, _hops.Length - 1) with { Purpose = Purpose.Reference };
         }
         return null;
     }
@@ -144,11 +149,19 @@ internal sealed class VisitSchedule
             BeginSweep(isFirst);
         }
         int tuning = _tunings[_place];
-        Visit visit = Visit.To(_plan, _firstHops[tuning] + _nextHop) with { Tuning = tuning, Round = _round, CorrectionPpm = _correctionPpm };
+        Visit visit = Visit.To(_hops, _firstHops[tuning] + _nextHop) with
+        {
+            Tuning = tuning,
+            Round = _round,
+            CorrectionPpm = _correctionPpm,
+        };
         bool hasMoved = visit.Hop != _lastMeasured.Hop || visit.CorrectionPpm != _lastMeasured.CorrectionPpm;
-        _nextHop = (_nextHop + 1) % _plan.Tunings[tuning].Count;
+        _nextHop = (_nextHop + 1) % _hopCounts[tuning];
         _lastMeasured = visit;
-        return visit with { FollowsPause = _plan.IsContinuous && !isFirst && (hasMoved || _last.Purpose != Purpose.Measure) };
+        return visit with
+        {
+            FollowsPause = _plan.IsContinuous && !isFirst && (hasMoved || _last.Purpose != Purpose.Measure),
+        };
     }
 
     private void BeginSweep(bool isFirst)

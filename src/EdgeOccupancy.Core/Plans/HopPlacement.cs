@@ -2,10 +2,10 @@ namespace EdgeOccupancy.Core.Plans;
 
 internal readonly record struct BandChannel(Band Band, Channel Channel);
 
-internal sealed record Tuning(long CenterHz, BandChannel[] Channels, ChannelSlice? Slice = null);
+internal sealed record PlacedHop(long CenterHz, BandChannel[] Channels, ChannelSlice? Slice = null);
 
 /// <summary>
-/// Covers channels with the fewest tunings whose centres, where the receiver's DC spike is, fall on no channel.
+/// Covers channels with the fewest hops whose centres, where the receiver's DC spike is, fall on no channel.
 /// </summary>
 internal static class HopPlacement
 {
@@ -16,7 +16,7 @@ internal static class HopPlacement
     private const double AmpleClearanceHz = 50_000;
 
     /// <param name="channels">None is wider than <paramref name="spanHz"/>.</param>
-    public static IEnumerable<Tuning> Place(IEnumerable<BandChannel> channels, double spanHz)
+    public static IEnumerable<PlacedHop> Place(IEnumerable<BandChannel> channels, double spanHz)
     {
         double reachHz = spanHz / 2;
         List<BandChannel> waiting = [.. channels.OrderBy(each => each.Channel.LowHz)];
@@ -47,13 +47,14 @@ internal static class HopPlacement
         }
     }
 
-    private static double UsefulClearanceHz(double clearanceHz) =>
+    /// <summary>More than is ample counts no more.</summary>
+    public static double UsefulClearanceHz(double clearanceHz) =>
         Math.Abs(clearanceHz) <= RoundingHz ? 0 : Math.Round(Math.Min(clearanceHz, AmpleClearanceHz));
 
     /// <summary>
     /// The centres worth trying within a range, each with its distance from the nearest channel: negative inside one.
     /// </summary>
-    private static IEnumerable<(double Hz, double ClearanceHz)> Centers(
+    public static IEnumerable<(double Hz, double ClearanceHz)> Centers(
         BandChannel[] channels,
         double fromHz,
         double toHz

@@ -12,7 +12,7 @@ internal sealed record ChannelGroup(Band Band, Channel[] Channels)
 /// <summary>One of the consecutive parts in which a channel wider than the usable span is measured.</summary>
 internal readonly record struct ChannelSlice(int Index, int Count, double WidthHz);
 
-/// <summary>One tuning of the receiver.</summary>
+/// <summary>What the receiver sees at one centre.</summary>
 internal sealed record Hop(
     long CenterHz,
     ChannelGroup[] Groups,
@@ -22,7 +22,12 @@ internal sealed record Hop(
 )
 {
     public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
+
+    public int Antenna => Groups.Length == 0 ? 0 : Groups[0].Band.Antenna;
 }
+
+/// <summary>A transmitter whose frequency is known to be accurate, and the hop that looks at it.</summary>
+internal sealed record ReferenceHop(long FrequencyHz, Hop Hop);
 
 /// <param name="SampleRateHz">0 for a receiver that gives levels; its hops then have no FFT or samples either.</param>
 internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hops, double SampleRateHz)
@@ -30,7 +35,17 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     /// <summary>The outer fifth of the sampled span rolls off and aliases.</summary>
     public const double UsableShare = 0.8;
 
-    /// <summary>With one hop the receiver never retunes, and every sample is used.</summary>
+    /// <summary>Two would leave no clean look where each has a ghost on the same channel.</summary>
+    public const int CrossCheckTunings = 3;
+
+    /// <summary>The cross-check's other sets of hops. Each covers every channel, as <see cref="Hops"/> does.</summary>
+    public IReadOnlyList<IReadOnlyList<Hop>> OtherTunings { get; init; } = [];
+
+    public ReferenceHop? Reference { get; init; }
+
+    public bool IsCrossChecked => OtherTunings.Count > 0;
+
+    /// <summary>With one hop the receiver seldom retunes, and every sample in between is used.</summary>
     public bool IsContinuous => Hops.Count == 1;
 
     /// <summary>
@@ -62,14 +77,24 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     {
         bool IsSliced(Band band) => Hops.Any(hop => hop.Slice is not null && hop.Groups[0].Band == band);
         var changed = Bands.ToDictionary(band => band, band => IsSliced(band) ? band : band with { Threshold = rule });
-        List<Hop> hops = [];
-        foreach (Hop hop in Hops)
+        Hop Changed(Hop hop) =>
+            hop with
+            {
+                Groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })],
+            };
+        return this with
         {
-            ChannelGroup[] groups = [.. hop.Groups.Select(group => group with { Band = changed[group.Band] })];
-            hops.Add(hop with { Groups = groups });
-        }
-        return new([.. changed.Values], hops, SampleRateHz);
+            Bands = [.. changed.Values],
+            Hops = [.. Hops.Select(Changed)],
+            OtherTunings = [.. OtherTunings.Select(hops => hops.Select(Changed).ToArray())],
+        };
     }
+
+    public IReadOnlyList<Hop>[] Tunings() => [Hops, .. OtherTunings];
+
+    /// <summary>Tuning after tuning, and last the reference's.</summary>
+    public Hop[] AllHops() =>
+        [.. Tunings().SelectMany(hops => hops), .. Reference is null ? [] : (Hop[])[Reference.Hop]];
 
     /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>
     /// <param name="hopOverheadS">Retuning and settling.</param>

@@ -24,14 +24,45 @@ internal static class Planner
         var byIsWide = bands
             .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
             .ToLookup(each => each.Channel.BandwidthHz > spanHz);
-        List<Tuning> tunings =
+        List<PlacedHop> placed =
         [
             .. byIsWide[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
             .. byIsWide[true].SelectMany(wide => Slices(wide, spanHz)),
         ];
-        bool isHopping = tunings.Count > 1;
-        Hop[] hops = [.. tunings.Select(tuning => Resolve(tuning, sampleRateHz, observationS, isHopping))];
+        bool isHopping = placed.Count > 1;
+        Hop[] hops = [.. placed.Select(hop => Resolve(hop, sampleRateHz, observationS, isHopping))];
         return new(bands, hops, sampleRateHz);
+    }
+
+    /// <summary>Adds the cross-check's other tunings to a plan for a receiver.</summary>
+    public static HopPlan WithCrossCheck(HopPlan plan, double? observationS)
+    {
+        Retuning retuning = new(plan);
+        Hop[] slices = [.. plan.Hops.Where(hop => hop.Slice is not null)];
+        Hop[] Shifted(int tuning)
+        {
+            List<PlacedHop> placed = retuning.Next(firstShare: 1 - ((double)tuning / HopPlan.CrossCheckTunings));
+            return
+            [
+                .. placed.Select(hop => Resolve(hop, plan.SampleRateHz, observationS, !plan.IsContinuous)),
+                .. slices,
+            ];
+        }
+        return plan with { OtherTunings = [.. Enumerable.Range(1, HopPlan.CrossCheckTunings - 1).Select(Shifted)] };
+    }
+
+    /// <summary>Adds a hop that looks at a transmitter of known frequency, clear of the centre and its spurs.</summary>
+    public static HopPlan WithReference(HopPlan plan, long frequencyHz)
+    {
+        const double BinHz = 600;
+        const int Frames = 4;
+        int fftSize = Math.Clamp(
+            (int)BitOperations.RoundUpToPowerOf2((uint)(plan.SampleRateHz / BinHz)),
+            SmallestFft,
+            LargestFft
+        );
+        long centerHz = frequencyHz - (long)(plan.SampleRateHz / 6);
+        return plan with { Reference = new(frequencyHz, new(centerHz, [], fftSize, Frames * fftSize)) };
     }
 
     /// <summary>
@@ -62,7 +93,7 @@ internal static class Planner
             );
         }
 
-        Hop hop = Resolve(new Tuning(centerHz, inside), sampleRateHz, observationS, isHopping: false);
+        Hop hop = Resolve(new PlacedHop(centerHz, inside), sampleRateHz, observationS, isHopping: false);
         return new(bands, [hop], sampleRateHz);
     }
 
@@ -102,7 +133,7 @@ internal static class Planner
         return raster.Chunk((int)Math.Ceiling(raster.Length / pieces));
     }
 
-    private static IEnumerable<Tuning> Slices(BandChannel wide, double spanHz)
+    private static IEnumerable<PlacedHop> Slices(BandChannel wide, double spanHz)
     {
         var (band, channel) = wide;
         if (band.Threshold.OverNoise)
@@ -126,18 +157,18 @@ internal static class Planner
         double widthHz = channel.BandwidthHz / count;
         return Enumerable
             .Range(0, count)
-            .Select(k => new Tuning(
+            .Select(k => new PlacedHop(
                 (long)Math.Round(channel.LowHz + ((k + 0.5) * widthHz)),
                 [wide],
                 new(k, count, widthHz)
             ));
     }
 
-    private static Hop Resolve(Tuning tuning, double sampleRateHz, double? observationS, bool isHopping)
+    private static Hop Resolve(PlacedHop hop, double sampleRateHz, double? observationS, bool isHopping)
     {
         ChannelGroup[] groups =
         [
-            .. tuning
+            .. hop
                 .Channels.GroupBy(each => (each.Band, each.Channel.BandwidthHz))
                 .Select(group => new ChannelGroup(
                     group.Key.Band,
@@ -147,7 +178,7 @@ internal static class Planner
         double narrowestHz = groups.Min(group => group.BandwidthHz);
         int fftSize = FftSizeFor(narrowestHz, sampleRateHz);
         int samples = ObservationSamples(groups, fftSize, sampleRateHz, observationS, isHopping);
-        return new(tuning.CenterHz, groups, fftSize, samples, tuning.Slice);
+        return new(hop.CenterHz, groups, fftSize, samples, hop.Slice);
     }
 
     private static int FftSizeFor(double narrowestHz, double sampleRateHz)

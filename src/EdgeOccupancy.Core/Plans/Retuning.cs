@@ -59,7 +59,11 @@ internal sealed class Retuning(HopPlan plan)
         {
             return unchanged;
         }
-        List<BandChannel[]> staggered = [[.. isInFirst[true]], .. HopPlacement.Place(isInFirst[false], _spanHz).Select(hop => hop.Channels)];
+        List<BandChannel[]> staggered =
+        [
+            [.. isInFirst[true]],
+            .. HopPlacement.Place(isInFirst[false], _spanHz).Select(hop => hop.Channels),
+        ];
         int extraHops = Math.Max(0, staggered.Count - run.Count);
         if (extraHops > _spareHops)
         {
@@ -83,21 +87,38 @@ internal sealed class Retuning(HopPlan plan)
         return new(roundedHz, channels);
     }
 
+    /// <summary>More centres to try, since a wide gap between channels offers only its ends and its middle.</summary>
+    private static IEnumerable<(double Hz, double ClearanceHz)> Between(
+        BandChannel[] channels,
+        double fromHz,
+        double toHz
+    )
+    {
+        const int Trials = 32;
+        foreach (
+            double hz in Enumerable
+                .Range(1, Trials - 1)
+                .Select(trial => double.Lerp(fromHz, toHz, (double)trial / Trials))
+        )
+        {
+            yield return (hz, channels.Min(each => Math.Max(each.Channel.LowHz - hz, hz - each.Channel.HighHz)));
+        }
+    }
+
     /// <summary>On no channel, far from the other tunings, and else near the middle, away from what lies outside the band.</summary>
     private double BestCenterHz(BandChannel[] channels, double reachHz, Func<double, double> distance)
     {
-        const int Trials = 48;
         double lowHz = channels.Min(each => each.Channel.LowHz);
         double highHz = channels.Max(each => each.Channel.HighHz);
         double toHz = lowHz + reachHz;
         double fromHz = Math.Min(highHz - reachHz, toHz);
-        double trialHz = (toHz - fromHz) / Trials;
-        return Enumerable
-            .Range(0, Trials)
-            .SelectMany(trial => HopPlacement.Centers(channels, fromHz + (trial * trialHz), fromHz + ((trial + 1) * trialHz)))
+        return HopPlacement
+            .Centers(channels, fromHz, toHz)
+            .Where(center => center.ClearanceHz >= -HopPlacement.RoundingHz)
+            .Concat(Between(channels, fromHz, toHz))
             .OrderByDescending(center => center.ClearanceHz >= -HopPlacement.RoundingHz)
             .ThenByDescending(center => Math.Min(distance(center.Hz), AmpleShare * _spanHz))
-            .ThenByDescending(center => Math.Round(center.ClearanceHz))
+            .ThenByDescending(center => HopPlacement.UsefulClearanceHz(center.ClearanceHz))
             .ThenBy(center => Math.Abs(center.Hz - ((lowHz + highHz) / 2)))
             .First()
             .Hz;

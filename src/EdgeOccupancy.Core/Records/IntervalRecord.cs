@@ -118,7 +118,18 @@ internal sealed record HopRecord
 
     public Quality Flags { get; init; }
 
+    /// <summary>Its looks were fine enough for <see cref="ChannelRecord.Spill"/> to be counted.</summary>
+    public bool TellsSpill { get; init; }
+
     public ChannelRecord[] Channels { get; init; } = [];
+
+    /// <summary>The share of the time in which a channel was some emission's own. NaN where that cannot be told.</summary>
+    public double OwnPct(in ChannelRecord channel) =>
+        TellsSpill ? 100.0 * channel.Own / channel.Observations : double.NaN;
+
+    /// <summary>How many of the hop's visits each observation of a channel stands for.</summary>
+    public double VisitsPerObservation(in ChannelRecord channel) =>
+        channel.Flags.HasFlag(Quality.LooksLeftOut) ? (double)Visits / Math.Max(1, channel.Observations) : 1;
 }
 
 /// <param name="Rises">Changes from idle to busy within the record, at the threshold in force.</param>
@@ -138,6 +149,12 @@ internal readonly record struct ChannelRecord(
     LevelHistogram Levels
 )
 {
+    /// <summary>The busy observations that held only a neighbour's skirts.</summary>
+    public int Spill { get; init; }
+
+    /// <summary>The busy observations that are not known to be spill.</summary>
+    public int Own => Busy - Spill;
+
     public int Observations => Levels.CountAbove(LevelHistogram.LowestClassDb - 1);
 }
 

@@ -31,7 +31,11 @@ internal sealed record Source(SourceKind Kind, string LevelUnit)
 
     public double? GainDb { get; init; }
 
+    /// <summary>As the user set it.</summary>
     public double? Ppm { get; init; }
+
+    /// <summary>The crystal's error as it was measured, and made up for.</summary>
+    public double? CrystalPpm { get; init; }
 
     public bool BiasTee { get; init; }
 

@@ -15,6 +15,16 @@ internal enum Quality
     FloorCrowded = 1 << 7,
     FloorUnsteady = 1 << 8,
     AntennaUnknown = 1 << 9,
+    Spill = 1 << 10,
+    Ghost = 1 << 11,
+    Intermod = 1 << 12,
+    OffFrequency = 1 << 13,
+
+    /// <summary>
+    /// The cross-check left some of a channel's looks out. Its other looks cover the same time, further apart. This
+    /// flag has no name, since it is no reason for care.
+    /// </summary>
+    LooksLeftOut = 1 << 14,
 
     // Readers derive the rest; they are never stored.
     Averaged = 1 << 24,
@@ -35,6 +45,10 @@ internal static class QualityNames
         (Quality.SamplesLost, "samples_lost"),
         (Quality.ReceiverFault, "receiver_fault"),
         (Quality.Spur, "spur"),
+        (Quality.Spill, "spill"),
+        (Quality.Ghost, "ghost"),
+        (Quality.Intermod, "intermod"),
+        (Quality.OffFrequency, "off_frequency"),
         (Quality.NearDc, "near_dc"),
         (Quality.BandEdge, "band_edge"),
         (Quality.FloorCrowded, "floor_crowded"),

@@ -16,21 +16,27 @@ internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) :
 
     private readonly RasterWatch _raster = new(layout);
     private readonly ReferenceWatch? _reference = plan.Reference is { } reference ? new(reference.FrequencyHz) : null;
+    private bool _cannotTuneReference;
     private PpmReading? _count;
     private DateTime _latestUtc;
-    
+
     /// <summary>The most by which a look of this interval was tuned off what the estimate became next.</summary>
     private double _worstErrorPpm;
     private double? _correctionPpm;
 
     public CrystalEstimate Estimate { get; private set; } = CrystalEstimate.None;
 
-    /// <summary>A reference is set, and no steady signal is near it.</summary>
-    public bool IsReferenceMissing => _reference is { HasSearched: true } && _reference.Readings().Count == 0;
-
     /// <summary>Not while a look is being taken in.</summary>
-    public CrystalEvidence Evidence() =>
-        new(_latestUtc, _count, _raster.Confirmed(_latestUtc, plan.IsCrossChecked ? 2 : 1), _reference?.Readings() ?? []);
+    public CrystalEvidence Evidence()
+    {
+        RasterEmitter[] emitters = _raster.Confirmed(_latestUtc, fewestTunings: plan.IsCrossChecked ? 2 : 1);
+        List<PpmReading> reference = _reference?.Readings() ?? [];
+        bool wasSearchedFor = _reference?.HasSearched == true || _cannotTuneReference;
+        return new(_latestUtc, _count, emitters, reference)
+        {
+            IsReferenceMissing = wasSearchedFor && reference.Count == 0,
+        };
+    }
 
     /// <summary>Not while a look is being taken in.</summary>
     public void Adopt(CrystalEstimate estimate)
@@ -60,21 +66,30 @@ internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) :
 
     public void TakeCheck(Look look)
     {
-        if (look is { Visit.Purpose: Purpose.Reference, Spectrum: { } spectrum })
+        if (look.Visit.Purpose != Purpose.Reference)
         {
-            _reference?.Add(spectrum);
+            return;
+        }
+        _cannotTuneReference = look.Spectrum is null;
+        if (look.Spectrum is not null)
+        {
+            _reference?.Add(look.Spectrum);
         }
     }
 
     public void AddTo(RecordDraft draft)
     {
         CrystalEstimate estimate = Estimate;
-        draft.Source = draft.Source with { CrystalPpm = estimate.IsMeasured ? Math.Round(setPpm + estimate.Ppm, 1) : null };
+        draft.Source = draft.Source with
+        {
+            CrystalPpm = estimate.IsMeasured ? Math.Round(setPpm + estimate.Ppm, 1) : null,
+        };
         double doubtPpm = _correctionPpm is null ? 0 : Math.Max(estimate.DoubtPpm, _worstErrorPpm);
         foreach (GroupDraft each in draft.Groups)
         {
             double doubtHz = 1e-6 * doubtPpm * each.Group.Channels[^1].FrequencyHz;
-            each.Flags |= doubtHz >= DoubtfulShareOfChannel * each.Group.BandwidthHz ? Quality.OffFrequency : Quality.None;
+            each.Flags |=
+                doubtHz >= DoubtfulShareOfChannel * each.Group.BandwidthHz ? Quality.OffFrequency : Quality.None;
         }
         _worstErrorPpm = 0;
         _correctionPpm = null;

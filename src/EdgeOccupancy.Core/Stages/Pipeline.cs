@@ -32,7 +32,14 @@ internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stag
         look.Header = Header;
         foreach (IStage stage in stages)
         {
-            if (look.Visit.Purpose == Purpose.Measure) { stage.Take(look); } else { stage.TakeCheck(look); }
+            if (look.Visit.Purpose == Purpose.Measure)
+            {
+                stage.Take(look);
+            }
+            else
+            {
+                stage.TakeCheck(look);
+            }
         }
     }
 

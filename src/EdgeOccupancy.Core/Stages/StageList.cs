@@ -11,7 +11,12 @@ internal static class StageList
     /// <summary>The stages that every look passes, in order, whether it comes from a receiver or from a file.</summary>
     /// <param name="visits">A live receiver's.</param>
     /// <param name="recorders">More stages that, like the counting, are to see no ghosts.</param>
-    public static IStage[] For(Layout layout, RecordHeader header, VisitSchedule? visits = null, params IStage[] recorders)
+    public static IStage[] For(
+        Layout layout,
+        RecordHeader header,
+        VisitSchedule? visits = null,
+        params IStage[] recorders
+    )
     {
         IStage[] judging =
         [

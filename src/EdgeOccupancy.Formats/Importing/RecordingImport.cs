@@ -3,6 +3,7 @@ using System.Numerics;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Floor;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -72,7 +73,7 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         }
         ClockSource clock = recording.StartUtc is null ? ClockSource.FileTime : ClockSource.Stated;
         RecordHeader header = options.HeaderFor(source, Site.Unknown, clock);
-        IqLookMaker looks = new(plan, BlockS) { DcOffset = DcOffset() };
+        IqLookMaker looks = new(plan, BlockS, FindOpenSpan()) { DcOffset = DcOffset() };
         Pipeline pipeline = new(looks.Layout, header, record => lacking.ForEach(target => target.Add(record)));
         Importer.WarnOfUnobserved(recording.File, looks.Layout);
         if (lacking.Count > 0)
@@ -80,6 +81,21 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
             Measure(looks, pipeline, progress);
             pipeline.Close();
         }
+    }
+
+    private OpenSpan FindOpenSpan()
+    {
+        var open = OpenSpan.Find(recording.Format, samples.Head, plan.Hops[0].FftSize);
+        if (open.Low > -HopPlan.UsableShare / 2 || open.High < HopPlan.UsableShare / 2)
+        {
+            string from = Quantity.Hz(Math.Round(recording.CenterHz + (open.Low * recording.SampleRateHz)));
+            string to = Quantity.Hz(Math.Round(recording.CenterHz + (open.High * recording.SampleRateHz)));
+            recording.File.Warn(
+                $"it was filtered to {from} to {to}. The noise floor is taken from there, and channels outside count as not observed. "
+                    + "If that stretch is one steady signal instead, give a level with --threshold."
+            );
+        }
+        return open;
     }
 
     private Source Describe(ImportOptions options)
@@ -99,7 +115,7 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
     {
         DateTime startUtc = recording.StartUtc
             ?? StartByFileTime().AddSeconds(recording.SamplesBefore / recording.SampleRateHz);
-        Visit visit = Visit.To(plan, 0);
+        Visit visit = Visit.To(plan.Hops, 0);
         long blocks = 0;
         long unusable = 0;
         foreach (ReadOnlyMemory<byte> block in Blocks(progress))

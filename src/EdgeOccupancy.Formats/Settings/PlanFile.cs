@@ -11,7 +11,7 @@ internal static class PlanFile
     public const int MostChannels = 25_000;
 
     public static TableSchema Measurement { get; } =
-        new("measurement", ["interval", "margin_db", "threshold_db", "observation"]);
+        new("measurement", ["interval", "margin_db", "threshold_db", "observation", "cross_check"]);
 
     public static TableSchema Schedule { get; } = new("schedule", ["start", "duration", "repeat"]);
 

@@ -41,6 +41,7 @@ internal static partial class ResultTables
             "flags",
             "busy_hour_low_pct",
             "busy_hour_high_pct",
+            "own_pct",
         ]);
         foreach (ChannelSummary each in summary.Channels)
         {
@@ -59,6 +60,7 @@ internal static partial class ResultTables
             rows.Text(channel.Band.Name);
             rows.Words(each.Flags.Names());
             Limits(rows, busyHour.Occupancy);
+            rows.Number(total.OwnPct, PctDecimals);
             rows.EndRow();
         }
     }
@@ -83,6 +85,7 @@ internal static partial class ResultTables
             "occupancy_low_pct",
             "occupancy_high_pct",
             "covered_s",
+            "own_pct",
         ]);
         ChannelInfo[] listed = [];
         DateTime next = default;
@@ -120,6 +123,7 @@ internal static partial class ResultTables
         rows.Words(cell.FlagsOver(durationS).Names());
         Limits(rows, cell.Occupancy);
         rows.Number(cell.Occupancy.CoveredS, 3);
+        rows.Number(cell.OwnPct, PctDecimals);
         rows.EndRow();
     }
 

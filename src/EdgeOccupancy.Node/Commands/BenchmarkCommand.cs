@@ -43,7 +43,7 @@ internal sealed class BenchmarkCommand : Command
         HopPlan Usual(int channels, double stepHz)
         {
             Channel[] raster = Band.Raster(440e6, 440e6 + ((channels - 1) * stepHz), stepHz);
-            return receiver.Plan([new(new("band"), raster, ThresholdRule.Default)], null);
+            return receiver.Plan([new(new("band"), raster, ThresholdRule.Default)], null, crossCheck: true);
         }
         HopPlan[] plans = node is null ? [Usual(152, 12_500), Usual(76, 25_000), Usual(2000, 12_500)] : [node.Plan];
         Screen.Table(
@@ -77,17 +77,17 @@ internal sealed class BenchmarkCommand : Command
     {
         IqLookMaker looks = new(plan, expectedRevisitS: 1);
         RecordHeader header = new(900, new(SourceKind.Simulator, "dBFS"), Site.Unknown, _ => new(ClockSource.Stated));
-        Pipeline pipeline = new(looks.Layout, header, _ => { });
         VisitSchedule visits = new(plan);
+        Pipeline pipeline = new(looks.Layout, header, StageList.For(looks.Layout, header, visits), _ => { });
         Random random = new(1);
-        int noiseBytes = 2 * (plan.Hops.Max(hop => hop.ObservationSamples) + SpareSamples);
+        int noiseBytes = 2 * (plan.AllHops().Max(hop => hop.ObservationSamples) + SpareSamples);
         byte[] noise = [.. Enumerable.Range(0, noiseBytes).Select(_ => unchecked((byte)random.Next(-6, 7)))];
         long samples = 0;
         var watch = Stopwatch.StartNew();
         do
         {
-            Visit visit = visits.Next();
-            int count = plan.Hops[visit.Hop].ObservationSamples;
+            Visit visit = visits.Next(TimeSpan.FromSeconds(samples / plan.SampleRateHz));
+            int count = looks.SamplesFor(visit);
             samples += count;
             Look look = looks.Make(visit, IqFormat.Cs8, noise.AsMemory(2 * random.Next(SpareSamples), 2 * count));
             pipeline.Add(look, DateTime.UnixEpoch.AddSeconds(samples / plan.SampleRateHz));

@@ -37,7 +37,8 @@ internal sealed class PlanCommand : Command
                     ? NodeConfig.Load(parsed.GetValue(config), Screen.Warn)
                     : null;
             ReceiverSettings receiver = node?.Receiver ?? new();
-            HopPlan plan = asked.Length == 0 ? node!.Plan : receiver.Plan(asked, null);
+            HopPlan plan =
+                asked.Length == 0 ? node!.Plan : receiver.Plan(asked, null, node?.Plan.IsCrossChecked ?? true);
             Print(plan, receiver, points);
         });
     }
@@ -51,6 +52,10 @@ internal sealed class PlanCommand : Command
                 + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
         );
         Screen.Line(Assumption(plan, receiver));
+        if (plan is { IsCrossChecked: true, IsContinuous: false })
+        {
+            Screen.Line("The cross-check also sweeps with the centres shifted, and adds up to a tenth to that time.");
+        }
         PrintMeasuringTimes(points, revisitS);
         PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
     }
@@ -82,7 +87,9 @@ internal sealed class PlanCommand : Command
         }
         if (plan.IsContinuous)
         {
-            return "The receiver never retunes, and every sample is used.";
+            return plan.IsCrossChecked
+                ? "The receiver pauses only for the cross-check, for under 5 % of the time. Every other sample is used."
+                : "The receiver never retunes, and every sample is used.";
         }
         return $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and "
             + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time.";

@@ -3,6 +3,7 @@ using System.Text.Json;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Node.Status;
 using EdgeOccupancy.Storage;
 
@@ -47,6 +48,9 @@ internal sealed class StatusCommand : Command
                 : null,
             Backlog = new Outbox(directory, Screen.Warn, Screen.Warn).Backlog,
             DiskFreeBytes = directory.FreeBytes,
+            CrystalPpm = CrystalKeeper.FileIn(directory, Screen.Warn).Read() is { } kept
+                ? Math.Round(kept.Ppm, 1)
+                : null,
         };
 
     private static void Print(byte[] status, bool json)

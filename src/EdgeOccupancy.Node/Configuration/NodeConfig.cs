@@ -32,7 +32,7 @@ internal sealed record NodeConfig(
     [
         new("node", ["id", "data_dir", "accept_plans"]),
         new("site", ["name", "latitude", "longitude", "antenna", "antenna_position", "obstructions", "timezone"]),
-        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset"]),
+        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset", "reference"]),
         PlanFile.Measurement,
         BandConfig.Schema,
         CalibrationConfig.Schema,
@@ -140,7 +140,8 @@ internal sealed record NodeConfig(
         double? observationS = observation.Seconds("observation");
         Site site = ReadSite(file.Table("site"));
         int intervalS = Setting("measurement", "interval").Value("interval", Quantity.ParseIntervalS) ?? 900;
-        HopPlan hops = observation.At("observation", () => receiver.Plan(bands, observationS));
+        bool crossCheck = Setting("measurement", "cross_check").Flag("cross_check") ?? true;
+        HopPlan hops = observation.At("observation", () => receiver.Plan(bands, observationS, crossCheck));
         bool planRemovesSchedule = plan?.Table("schedule") is { Exists: true, IsEmpty: true };
         NodeConfig UnderPlan(PlanPayload wanted)
         {
@@ -306,6 +307,13 @@ internal sealed record NodeConfig(
         {
             throw table.Error("bias_tee", "This receiver has no bias tee that edgeocc can switch. Remove it.");
         }
+        if (usual.GivesLevels && table.Has("reference"))
+        {
+            throw table.Error(
+                "reference",
+                "This receiver gives only levels, so it cannot measure a frequency. Remove it."
+            );
+        }
         return new(
             usual.Source,
             table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
@@ -313,7 +321,10 @@ internal sealed record NodeConfig(
             table.Number("ppm", -1000, 1000) ?? 0,
             table.Flag("bias_tee") ?? false,
             table.Value("settle", ParseSettleS)
-        );
+        )
+        {
+            ReferenceHz = (long?)table.Value("reference", Quantity.ParseRadioHz),
+        };
     }
 
     private static double ParseSettleS(string text)

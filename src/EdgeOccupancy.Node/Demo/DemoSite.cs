@@ -1,9 +1,9 @@
-using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
 using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Reports;
@@ -35,14 +35,25 @@ internal static class DemoSite
             TimeZone = "UTC",
         };
 
+    private static ReceiverSettings Receiver { get; } = new("simulator", SampleRateHz: 320_000);
+
     private static HopPlan Plan { get; } =
-        Planner.ForReceiver(
+        Receiver.Plan(
             [
                 Band.Parse("PMR446", ThresholdRule.Default),
                 new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default),
             ],
-            250_000,
-            null
+            observationS: null,
+            crossCheck: true
+        );
+
+    /// <summary>Two masts nearby mix onto PMR 15 for much of the time.</summary>
+    private static SimulatedFaults Faults { get; } =
+        new(
+            SkirtDb: 25,
+            MirrorDb: 28,
+            Spurs: [(18_000, -48)],
+            Products: [new(446_181_250, -43, TransmissionS: 40, _ => 0.4)]
         );
 
     public static ListedChannel[] Assignments { get; } =
@@ -64,31 +75,26 @@ internal static class DemoSite
             [(endUtc.AddHours(-31), endUtc.AddHours(-27)), (endUtc.AddHours(-7), endUtc.AddHours(-3))]
         );
 
-    public static NodeConfig Config(string directory) =>
-        new(NodeId, directory, Site, new("simulator", Plan.SampleRateHz), IntervalS, Plan);
+    public static NodeConfig Config(string directory) => new(NodeId, directory, Site, Receiver, IntervalS, Plan);
 
     public static void Fill(string directory, DateTime endUtc, Action<double?> progress)
     {
         using var store = StoreWriter.ForNode(new(directory), NodeId, _ => { });
         SkippingTime time = new(endUtc - Length);
-        using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip);
+        using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip)
+        {
+            Faults = Faults,
+        };
         Source source = receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version };
-        IqLookMaker looks = new(Plan, RevisitS);
-        Pipeline pipeline = new(looks.Layout, new(IntervalS, source, Site, _ => new(ClockSource.Stated)), record =>
+        RecordHeader header = new(IntervalS, source, Site, _ => new(ClockSource.Stated));
+        IqLookSource looks = new(Plan, RevisitS, time, () => receiver);
+        VisitSchedule visits = new(Plan);
+        Pipeline pipeline = new(looks.Layout, header, StageList.For(looks.Layout, header, visits), record =>
             store.Add(record)
         );
-        VisitSchedule visits = new(Plan);
-        byte[] iq = new byte[Plan.Hops.Max(hop => hop.ObservationSamples) * receiver.Format.BytesPerSample()];
-        Look Take(Visit visit)
-        {
-            Memory<byte> block = iq.AsMemory(
-                0,
-                Plan.Hops[visit.Hop].ObservationSamples * receiver.Format.BytesPerSample()
-            );
-            receiver.Tune(visit.CenterHz);
-            receiver.Read(block.Span);
-            return looks.Make(visit, receiver.Format, block);
-        }
+        Look failure = new Look([.. looks.Layout.Groups.Select(group => new GroupLevels(group))]).AsFailed();
+        looks.Open();
+
         for (TimeSpan sweep = default; sweep < Length; sweep += TimeSpan.FromSeconds(RevisitS))
         {
             time.Skip(sweep - time.Elapsed);
@@ -96,8 +102,8 @@ internal static class DemoSite
             do
             {
                 DateTime nowUtc = time.GetUtcNow().UtcDateTime;
-                Visit visit = visits.Next();
-                pipeline.Add(isUnplugged ? looks.Failed(visit) : Take(visit), nowUtc);
+                Visit visit = visits.Next(time.Elapsed);
+                pipeline.Add(isUnplugged ? failure : looks.Take(visit).Look, nowUtc);
             } while (!visits.IsBetweenSweeps);
             progress(sweep / Length);
         }

@@ -127,6 +127,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                 .EnumerateObject()
                 .Where(fault => fault.Name != "clock")
                 .Select(fault => new Check(fault.Name.Replace('_', ' '), Verdict.Problem, fault.Value.ToString())),
+            .. CrystalCheck.OfRunningNode(status),
             Clock(status.GetProperty("clock").ToString()),
         ];
 
@@ -142,7 +143,12 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         [
             Attempt(
                 "receiver",
-                () => spot = new(config.Receiver, config.Plan, TimeSpan.FromSeconds(3)),
+                () =>
+                    spot = new(
+                        config.Receiver,
+                        config.Plan,
+                        TimeSpan.FromSeconds(config.Receiver.HasCrystal ? CrystalCheck.NeedsS : 3)
+                    ),
                 "It opens and delivers.",
                 ""
             ),
@@ -150,6 +156,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         if (spot is not null)
         {
             checks.AddRange(OfSpotCheck(spot));
+            checks.AddRange(CrystalCheck.OfSpotCheck(spot, config.Receiver, _directory));
         }
         return
         [
@@ -188,6 +195,13 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             Verdict.Problem,
             "None just now.",
             "The receiver clips. Lower gain_db (`edgeocc calibrate` suggests one), or add a filter."
+        );
+        Expect(
+            "mixing",
+            spot.Saw(Quality.Intermod),
+            Verdict.Warning,
+            "None just now.",
+            "The receiver mixes strong signals into false ones. Lower gain_db by 7 or more, or add a filter for the band."
         );
         Expect(
             "noise floor",

@@ -109,14 +109,21 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
             .Select(channel => $"{Quantity.Hz(channel.FrequencyHz)} at {Pct(channel):0.0} %");
         string more = found.Count > MostNamed ? $" and {found.Count - MostNamed} more" : "";
         bool wasOverloaded = hops.Any(hop => hop.Flags.HasFlag(Quality.Overload));
-        string caution = wasOverloaded ? " The receiver was overloaded, which makes false signals." : "";
+        bool mayBeGhost = found.Exists(channel => (channel.Flags & (Quality.Ghost | Quality.Intermod)) != 0);
+        string caution = (wasOverloaded, mayBeGhost) switch
+        {
+            (true, _) => " The receiver was overloaded, which makes false signals.",
+            (_, true) => " The receiver also made signals of its own there, and some of this may be those.",
+            _ => "",
+        };
         return $"{problem}: {string.Join(", ", named)}{more}.{caution}";
     }
 
     private static bool IsActive(ChannelRecord channel) =>
-        Usage.IsInUse(Pct(channel), channel.Busy) && !channel.Flags.HasFlag(Quality.Spur);
+        Usage.IsInUse(Pct(channel), channel.Own) && !channel.Flags.HasFlag(Quality.Spur);
 
-    private static double Pct(ChannelRecord channel) => 100.0 * channel.Busy / channel.Observations;
+    /// <summary>A neighbour's spill raises no alert.</summary>
+    private static double Pct(ChannelRecord channel) => 100.0 * channel.Own / channel.Observations;
 
     private static bool Watches(AlertRule rule, string kind) =>
         kind switch

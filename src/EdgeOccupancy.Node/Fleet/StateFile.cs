@@ -45,4 +45,5 @@ internal sealed class StateFile<T>(StoreDirectory directory, string name, JsonTy
 )]
 [JsonSerializable(typeof(KeptPlans))]
 [JsonSerializable(typeof(KeptAlerts))]
+[JsonSerializable(typeof(Measuring.KeptCrystal))]
 internal sealed partial class StateJson : JsonSerializerContext;

@@ -31,6 +31,7 @@ internal sealed partial class NodeHost : IDisposable
     private readonly NodeClock _clock;
     private readonly StoreQueue _storeQueue;
     private readonly PlanKeeper _plans;
+    private readonly CrystalKeeper _crystal;
     private readonly AlertJob _alerts;
     private readonly MeasuringJob _measuring;
     private readonly NodeStatus _status;
@@ -64,8 +65,10 @@ internal sealed partial class NodeHost : IDisposable
         _plans = new(config, new(directory, "plan", StateJson.Default.KeptPlans, log.Warn), AnswerPlan);
         _uplink?.PlanArrived = _plans.Offer;
         _alerts = new(new(config.Id, new(directory, "alerts", StateJson.Default.KeptAlerts, log.Warn), AnnounceAlert));
+        StateFile<KeptCrystal> crystalFile = CrystalKeeper.FileIn(directory, log.Warn);
+        _crystal = new(config.Receiver, crystalFile.Read(), kept => Task.Run(() => WriteCrystal(crystalFile, kept)));
         _measuring = new(new(_plans, StartPlan), _clock, _health, duration, _host.FeedWatchdog);
-        _status = new(config, _health, _clock, _store, _board, _plans) { LastRecordUtc = latest?.StartUtc };
+        _status = new(config, _health, _clock, _store, _board, _plans, _crystal) { LastRecordUtc = latest?.StartUtc };
     }
 
     /// <summary>A board part may fail before the clock is made.</summary>
@@ -179,11 +182,20 @@ internal sealed partial class NodeHost : IDisposable
         }
     }
 
+    /// <summary>On another thread, so that a slow card does not hold up the watch over the measuring.</summary>
+    private static void WriteCrystal(StateFile<KeptCrystal> file, KeptCrystal kept)
+    {
+        lock (file)
+        {
+            file.Write(kept);
+        }
+    }
+
     private PlanRun StartPlan(NodeConfig config)
     {
         _metrics.Clear();
         _alerts.Follow(config.Plan.Bands, NowUtc);
-        return new(config, _clock, _board, _health, _log, entry => HandOn(entry, config));
+        return new(config, _clock, _board, _crystal, _health, _log, entry => HandOn(entry, config));
     }
 
     /// <summary>Where entries leave the measuring thread. Nothing here waits.</summary>

@@ -95,6 +95,23 @@ internal sealed class LivePipeline(
         }
     }
 
+    /// <summary>For reading or changing a stage from another thread. The work must be short.</summary>
+    public T BetweenLooks<T>(Func<T> work)
+    {
+        lock (_gate)
+        {
+            return work();
+        }
+    }
+
+    public void BetweenLooks(Action work)
+    {
+        lock (_gate)
+        {
+            work();
+        }
+    }
+
     public void MoveTo(Site site)
     {
         lock (_gate)

@@ -140,9 +140,10 @@ internal sealed class MeasuringLoop(
         int usable = 0;
         while (true)
         {
-            Look look = TakeLook(visits.Next());
-            looks++;
-            if (look.IsUsable)
+            Look look = TakeLook(visits.Next(time.Monotonic()));
+            bool measures = look.Visit.Purpose == Purpose.Measure;
+            looks += measures ? 1 : 0;
+            if (measures && look.IsUsable)
             {
                 usable++;
                 _firstLook.TrySetResult(device);

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -45,6 +46,8 @@ internal sealed class PlanRun : IDisposable
     private readonly LiveLevelStage _liveLevels;
     private readonly ScanWriter? _scanWriter;
     private readonly LivePipeline _pipeline;
+    private readonly CrystalKeeper _crystal;
+    private readonly CrystalLoop? _crystalLoop;
     private readonly Recovery _recovery;
     private readonly MeasuringLoop _loop;
     private readonly TimeSpan _callMayTake;
@@ -57,6 +60,7 @@ internal sealed class PlanRun : IDisposable
         NodeConfig config,
         NodeClock clock,
         NodeBoard board,
+        CrystalKeeper crystal,
         Health health,
         ILogger log,
         Action<Entry> output
@@ -64,6 +68,7 @@ internal sealed class PlanRun : IDisposable
     {
         Config = config;
         _board = board;
+        _crystal = crystal;
         _health = health;
         _began = _time.Monotonic();
         _callMayTake = LongestCall(config.Receiver, config.Plan);
@@ -71,16 +76,24 @@ internal sealed class PlanRun : IDisposable
         ILookSource receiver = config.Receiver.LookSource(config.Plan, _time, log.Warn);
         RecordHeader header = HeaderOf(config, clock);
         _liveLevels = new(receiver.Layout);
-        List<IStage> stages = [.. StageList.For(receiver.Layout, header), _liveLevels];
+        VisitSchedule visits = new(config.Plan);
+        IStage[] recorders = [];
         if (config.Scans is not null)
         {
             _scanWriter = new(config.Scans, Path.Combine(config.DataDirectory, "scans"), log.Warn);
-            stages.Add(new ScanStage(receiver.Layout, config.Scans, _scanWriter.TryAdd));
+            recorders = [new ScanStage(receiver.Layout, config.Scans, _scanWriter.TryAdd)];
         }
+        List<IStage> stages = [.. StageList.For(receiver.Layout, header, visits, recorders), _liveLevels];
+        if (config.Receiver.HasCrystal)
+        {
+            _crystalLoop = new(crystal, receiver.Layout, visits, config.Receiver.Ppm);
+            stages.Add(_crystalLoop.Stage);
+        }
+
         _pipeline = new(receiver.Layout, header, [.. stages], clock, _time, output);
 
         _recovery = new(Recovery.ResetOf(config.UsbResetId), board.Pins, health, Thread.Sleep);
-        _loop = new(receiver, new(config.Plan), _pipeline, config.Schedule, board.Pins, _recovery, health, _time);
+        _loop = new(receiver, visits, _pipeline, config.Schedule, board.Pins, _recovery, health, _time);
         LogStart(log);
         _thread = Task.Factory.StartNew(() => _loop.Run(_stop.Token), TaskCreationOptions.LongRunning);
     }
@@ -117,6 +130,7 @@ internal sealed class PlanRun : IDisposable
         }
         _pipeline.Follow(_board.Time);
         FollowPosition();
+        FollowCrystal();
         ReportSignalFaults();
         if (!IsProgressing)
         {
@@ -214,6 +228,13 @@ internal sealed class PlanRun : IDisposable
                 }
             );
         }
+    }
+
+    private void FollowCrystal()
+    {
+        // GPS and an RTC vouch for the time of day, but only NTP steers the rate of the monotonic clock.
+        _crystalLoop?.Follow(_pipeline, SystemClock.Read(_time).Source == ClockSource.Ntp, _time.Monotonic());
+        _health.Report(Part.Crystal, _crystal.Problem);
     }
 
     private void ReportSignalFaults()

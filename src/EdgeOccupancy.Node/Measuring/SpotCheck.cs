@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -23,18 +24,21 @@ internal sealed class SpotCheck
             new(ClockSource.Stated)
         );
         List<PackedRecord> records = [];
-        IStage[] stages = [.. StageList.For(receiver.Layout, header), _meanLevel];
+        VisitSchedule visits = new(plan);
+        CrystalStage crystal = new(receiver.Layout, plan, settings.Ppm);
+        IStage[] stages = [.. StageList.For(receiver.Layout, header, visits), _meanLevel, crystal];
         Pipeline pipeline = new(receiver.Layout, header, stages, record => records.Add(PackedRecord.Of(record)));
         try
         {
             receiver.Open();
-            Measure(receiver, new(plan), pipeline, duration);
+            Measure(receiver, visits, pipeline, duration);
         }
         finally
         {
             receiver.Close();
         }
         pipeline.Close();
+        Crystal = crystal.Evidence();
         Channels = new Summary(new(records), TimeZoneInfo.Utc, Levels.Add).Channels;
     }
 
@@ -42,6 +46,8 @@ internal sealed class SpotCheck
 
     /// <summary>For a plan of one channel: finer than its histogram could tell.</summary>
     public double MeanLevelDb => _meanLevel.MeanDb;
+
+    public CrystalEvidence Crystal { get; }
 
     public LevelWatch Levels { get; } = new(null);
 
@@ -53,7 +59,7 @@ internal sealed class SpotCheck
         int sweeps = 0;
         while (sweeps < FewestSweeps || watch.Elapsed < duration)
         {
-            var (look, takenAt) = receiver.Take(visits.Next());
+            var (look, takenAt) = receiver.Take(visits.Next(watch.Elapsed));
             pipeline.Add(look, DateTime.UnixEpoch + takenAt);
             sweeps += visits.IsBetweenSweeps ? 1 : 0;
         }

@@ -19,6 +19,7 @@ internal enum Part
     Supply,
     Shutdown,
     BrokerLimit,
+    Crystal,
 }
 
 /// <summary>
@@ -80,7 +81,13 @@ internal sealed class Health(Action<string> warn, Action<string> inform)
             if (problem is null && _logged.RemoveWhere(each => each.Item1 == part) > 0)
             {
                 inform(
-                    part is Part.Overload or Part.SamplesLost or Part.RecordsLost or Part.Clock or Part.BrokerLimit
+                    part
+                        is Part.Overload
+                            or Part.SamplesLost
+                            or Part.RecordsLost
+                            or Part.Clock
+                            or Part.BrokerLimit
+                            or Part.Crystal
                         ? $"Cleared: {NameOf(part)}."
                         : $"The {NameOf(part).Replace('_', ' ')} works again."
                 );

@@ -53,6 +53,7 @@ internal sealed class Metrics
             "The faults that are raised now.",
             (status.Faults ?? []).Keys.Select(kind => ($"kind={Quoted(kind)}", 1.0))
         );
+        metrics.Gauge("crystal_ppm", "The measured error of the receiver's crystal.", status.CrystalPpm);
         metrics.Gauge("supply_volts", "From the INA219.", status.SupplyV);
         metrics.Gauge("cpu_celsius", "The processor's temperature.", status.CpuC);
         metrics.Gauge("enclosure_celsius", "From the BME280.", status.EnclosureC);

@@ -18,7 +18,8 @@ internal sealed class NodeStatus(
     NodeClock clock,
     StoreWriter store,
     NodeBoard board,
-    PlanKeeper plans
+    PlanKeeper plans,
+    CrystalKeeper crystal
 )
 {
     /// <summary>The start of its interval.</summary>
@@ -36,6 +37,8 @@ internal sealed class NodeStatus(
             Receiver = health[Part.Receiver] ?? "ok",
             NextCampaignUtc = run is { IsBetweenCampaigns: true } ? NextCampaign(run.Config.Schedule, nowUtc) : null,
             Overload = run?.IsOverloaded,
+            Crystal = config.Receiver.HasCrystal ? crystal.State : null,
+            CrystalPpm = crystal.Ppm,
             Clock = clock.Source.ToString().ToLowerInvariant(),
             Store = health[Part.Store] ?? "ok",
             DiskFreeBytes = store.Directory.FreeBytes,

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Net.Sockets;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -49,6 +50,11 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private readonly double _sampleRateHz;
     private readonly double _tuningFactor;
     private readonly TimeSpan _settle;
+    private readonly RateCounter _rate;
+    private readonly double _gainDb;
+    private readonly double _fractionOfPpm;
+    private (double Low, double High)[] _rangesMhz = [];
+    private bool _isGainLowered;
 
     public RtlTcpReceiver(TcpAddress address, ReceiverSettings settings, HopPlan plan, TimeProvider time)
     {
@@ -64,8 +70,10 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         _time = time;
         _sampleRateHz = plan.SampleRateHz;
         _clock = new(plan.SampleRateHz);
-        double fractionOfPpm = settings.Ppm - Math.Round(settings.Ppm);
-        _tuningFactor = 1 / (1 + (fractionOfPpm * 1e-6));
+        _rate = new(plan.SampleRateHz);
+        _gainDb = settings.GainDb;
+        _fractionOfPpm = settings.Ppm - Math.Round(settings.Ppm);
+        _tuningFactor = 1 / (1 + (_fractionOfPpm * 1e-6));
         _stream = address.Connect(usualPort: 1234);
         try
         {
@@ -104,16 +112,29 @@ internal sealed class RtlTcpReceiver : IIqReceiver
 
     public TimeSpan TunedAt { get; private set; }
 
+    public PpmReading? RateError => _rate.Reading is { } rate ? rate with { Ppm = rate.Ppm - _fractionOfPpm } : null;
+
     public bool Tune(long centerHz)
     {
-        Send(SetFrequency, (long)Math.Round(centerHz * _tuningFactor));
-        TunedAt = _time.Monotonic();
-        TimeSpan settled = TunedAt + _settle;
-        // Until a whole block has come, the clock has seen no prompt arrival.
-        do
+        if (!CanTune(centerHz))
         {
-            Receive(_discarded);
-        } while (_clock.Samples < 2 * BlockSamples || _clock.Next < settled);
+            return false;
+        }
+        Send(SetFrequency, (long)Math.Round(centerHz * _tuningFactor));
+        Settle();
+        return true;
+    }
+
+    public bool LowerGain(double byDb)
+    {
+        if (byDb > _gainDb)
+        {
+            return false;
+        }
+        Send(SetGain, (long)Math.Round(10 * (_gainDb - byDb)));
+        _isGainLowered = true;
+        Settle();
+        _isGainLowered = byDb > 0;
         return true;
     }
 
@@ -127,6 +148,29 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     {
         _stream.Socket.Send([SetBiasTee, 0, 0, 0, 0], SocketFlags.None, out _);
         _stream.Dispose();
+    }
+
+    private bool CanTune(long hz)
+    {
+        foreach (var (lowMhz, highMhz) in _rangesMhz)
+        {
+            if (hz >= 1e6 * lowMhz && hz <= 1e6 * highMhz)
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void Settle()
+    {
+        TunedAt = _time.Monotonic();
+        TimeSpan settled = TunedAt + _settle;
+        // Until a whole block has come, the clock has seen no prompt arrival.
+        do
+        {
+            Receive(_discarded);
+        } while (_clock.Samples < 2 * BlockSamples || _clock.Next < settled);
     }
 
     private void Configure(ReceiverSettings settings)
@@ -149,7 +193,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         }
         uint tunerType = BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]);
         var (name, rangesMhz) = Tuners[tunerType < Tuners.Length ? tunerType : 0];
-        bool CanTune(long hz) => rangesMhz.Any(range => hz >= 1e6 * range.Low && hz <= 1e6 * range.High);
+        _rangesMhz = rangesMhz;
         Hop? outside = plan.Hops.FirstOrDefault(hop => !CanTune(hop.CenterHz));
         if (outside is not null)
         {
@@ -165,7 +209,10 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private void Receive(Span<byte> iq)
     {
         Fill(iq);
-        _repeats.Check(iq);
+        _rate.Arrived(iq.Length / 2, _time.Monotonic());
+
+        // At a low gain the noise may be too weak to change the samples.
+        _repeats.Check(_isGainLowered ? [] : iq);
         // On a slow link every read waits although a queue is growing, so waiting proves nothing here.
         _clock.Arrived(iq.Length / 2, _time.Monotonic(), waited: false);
         _clock.AllowForDrift(iq.Length / 2);

@@ -20,12 +20,17 @@ internal sealed class SimulatedReceiver(
     /// <summary>About what a dongle shows at middling gain: -59 dBFS in 12.5 kHz.</summary>
     public const double NoiseDbfsPerHz = -100;
 
+    /// <summary>Far under the noise of any channel, so not worth the work.</summary>
+    private const double FaintestDbfs = -72;
     private const int NoiseValues = 1 << 18;
     private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(0.5);
     private readonly Random _random = new(1793);
     private readonly float[] _noise = Noise(Math.Sqrt(Decibels.ToPower(NoiseDbfsPerHz) * sampleRateHz / 2));
     private long _centerHz;
     private TimeSpan _next;
+    private double _gainLoweredDb;
+
+    public SimulatedFaults Faults { get; init; } = SimulatedFaults.None;
 
     public IqFormat Format => IqFormat.Cf32;
 
@@ -40,6 +45,12 @@ internal sealed class SimulatedReceiver(
         wait(TimeSpan.FromSeconds(retuneS));
         TunedAt = time.Monotonic();
         _next = TunedAt;
+        return true;
+    }
+
+    public bool LowerGain(double byDb)
+    {
+        _gainLoweredDb = byDb;
         return true;
     }
 
@@ -58,12 +69,17 @@ internal sealed class SimulatedReceiver(
         }
         for (int k = 0; k < emitters.Count; k++)
         {
-            double cyclesPerSample = (emitters[k].FrequencyHz - _centerHz) / sampleRateHz;
-            if (Math.Abs(cyclesPerSample) < 0.5 && emitters[k].LevelAt(utc) is { } levelDbfs)
-            {
-                AddTone(values, Math.Sqrt(Decibels.ToPower(levelDbfs)), cyclesPerSample);
-            }
+            AddEmitter(values, emitters[k], utc, _gainLoweredDb);
         }
+        foreach (Emitter product in Faults.Products)
+        {
+            AddEmitter(values, product, utc, 3 * _gainLoweredDb);
+        }
+        foreach (var (offsetHz, levelDbfs) in Faults.Spurs)
+        {
+            AddTone(values, levelDbfs, offsetHz);
+        }
+
         _next = start + TimeSpan.FromSeconds(values.Length / 2 / sampleRateHz);
         TimeSpan early = _next - time.Monotonic();
         if (early > TimeSpan.Zero)
@@ -89,8 +105,27 @@ internal sealed class SimulatedReceiver(
         return noise;
     }
 
-    private void AddTone(Span<float> values, double amplitude, double cyclesPerSample)
+    private void AddEmitter(Span<float> values, Emitter emitter, DateTime utc, double loweredDb)
     {
+        double offsetHz = emitter.FrequencyHz - _centerHz;
+        if (Math.Abs(offsetHz) >= sampleRateHz / 2 || emitter.LevelAt(utc) - loweredDb is not { } levelDbfs)
+        {
+            return;
+        }
+        AddTone(values, levelDbfs, offsetHz);
+        AddTone(values, levelDbfs - Faults.MirrorDb, -offsetHz);
+        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz - SimulatedFaults.SkirtHz);
+        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz + SimulatedFaults.SkirtHz);
+    }
+
+    private void AddTone(Span<float> values, double levelDbfs, double offsetHz)
+    {
+        if (levelDbfs < FaintestDbfs)
+        {
+            return;
+        }
+        double amplitude = Math.Sqrt(Decibels.ToPower(levelDbfs));
+        double cyclesPerSample = offsetHz / sampleRateHz;
         Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble());
         Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
         foreach (ref Vector2 sample in MemoryMarshal.Cast<float, Vector2>(values))

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -26,7 +27,13 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly double _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
+    private readonly double _gainDb;
+
+    /// <summary>The part of the user's ppm that the sample rate still has. Null when that is not known.</summary>
+    private readonly double? _ppmLeftInRate;
     private Kwargs _tuneArguments;
+    private RateCounter _rate;
+    private bool _isGainLowered;
     private SampleClock _clock;
     private bool _overflowed;
 
@@ -42,6 +49,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         _time = time;
         _sampleRateHz = plan.SampleRateHz;
         _clock = new(_sampleRateHz);
+        _rate = new(_sampleRateHz);
         _device = SoapySetup.Open(arguments);
         try
         {
@@ -50,9 +58,11 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             SoapySetup.ApplySampleRate(_device, _sampleRateHz);
             SoapySetup.RequireTunable(_device, plan);
             // SoapyRTLSDR drops the fraction, but reports it back.
-            double gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
+            _gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
             double remainingPpm = SoapySetup.ApplyPpm(_device, settings.Ppm);
             _tuningFactor = 1 / (1 + (remainingPpm * 1e-6));
+            // librtlsdr corrects the rate with the tuner. What other drivers do with a correction is not known.
+            _ppmLeftInRate = isRtlSdr || remainingPpm == settings.Ppm ? remainingPpm : null;
             // SoapySDR adds the ppm figure into the frequency that it reports.
             double narrowestHz = plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz);
             _tuningToleranceHz = (narrowestHz / 20) + Math.Abs(settings.Ppm);
@@ -64,7 +74,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             {
                 Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",
                 SampleRateHz = _sampleRateHz,
-                GainDb = gainDb,
+                GainDb = _gainDb,
                 Ppm = settings.Ppm,
                 BiasTee = settings.BiasTee,
                 SettleS = _settle.TotalSeconds,
@@ -92,6 +102,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
 
     public TimeSpan TunedAt { get; private set; }
 
+    public PpmReading? RateError =>
+        _rate.Reading is { } rate && _ppmLeftInRate is { } leftPpm ? rate with { Ppm = rate.Ppm - leftPpm } : null;
+
     public bool Tune(long centerHz)
     {
         double askedHz = Math.Round(centerHz * _tuningFactor);
@@ -108,9 +121,69 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             return false;
         }
 
-        // Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked
-        // empty.
-        // So samples go by when they were taken, not by when they arrive.
+        Settle();
+        return true;
+    }
+
+    public bool LowerGain(double byDb)
+    {
+        if (byDb > 0 && _gainDb - byDb < GetGainRange(_device, Rx, 0).Minimum)
+        {
+            return false;
+        }
+        SoapySetup.Check(SetGain(_device, Rx, 0, _gainDb - byDb), "change its gain");
+        _isGainLowered = true;
+        Settle();
+        _isGainLowered = byDb > 0;
+        return true;
+    }
+
+    public Capture Read(Span<byte> iq)
+    {
+        bool lost = false;
+        TimeSpan began = _time.Monotonic();
+        var duration = TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz);
+        int filled = 0;
+        while (filled < iq.Length)
+        {
+            filled += Receive(iq[filled..]).Bytes;
+            if (_overflowed)
+            {
+                // An observation must not span a hole, so it starts over.
+                filled = 0;
+                lost = true;
+                _overflowed = false;
+                if (_time.Monotonic() - began > StalledAfter + duration)
+                {
+                    throw new ReceiverException(
+                        "The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply."
+                    );
+                }
+            }
+        }
+        TimeSpan startedAt = _clock.Next - duration;
+        bool slipped = _clock.TakeSlip();
+        return new(startedAt, SamplesLost: lost || slipped);
+    }
+
+    public void Dispose()
+    {
+        if (_stream != 0)
+        {
+            _ = DeactivateStream(_device, _stream, 0, 0);
+            _ = CloseStream(_device, _stream);
+        }
+        SoapySetup.ApplyBiasTee(_device, on: false);
+        KwargsClear(ref _tuneArguments);
+        _device.Dispose();
+    }
+
+    /// <summary>
+    /// Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked
+    /// empty. So samples go by when they were taken, not by when they arrive.
+    /// </summary>
+    private void Settle()
+    {
         TunedAt = _time.Monotonic();
         TimeSpan settled = TunedAt + _settle;
         bool caughtUp = false;
@@ -127,46 +200,6 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         } while (!caughtUp || _clock.Samples == 0 || _clock.Next < settled);
         _overflowed = false;
         _clock.TakeSlip();
-        return true;
-    }
-
-    public Capture Read(Span<byte> iq)
-    {
-        bool lost = false;
-        TimeSpan began = _time.Monotonic();
-        int filled = 0;
-        while (filled < iq.Length)
-        {
-            filled += Receive(iq[filled..]).Bytes;
-            if (_overflowed)
-            {
-                // An observation must not span a hole, so it starts over.
-                filled = 0;
-                lost = true;
-                _overflowed = false;
-                if (_time.Monotonic() - began > StalledAfter + TimeSpan.FromSeconds(iq.Length / _sampleRateHz))
-                {
-                    throw new ReceiverException(
-                        "The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply."
-                    );
-                }
-            }
-        }
-        TimeSpan startedAt = _clock.Next - TimeSpan.FromSeconds(iq.Length / Format.BytesPerSample() / _sampleRateHz);
-        bool slipped = _clock.TakeSlip();
-        return new(startedAt, SamplesLost: lost || slipped);
-    }
-
-    public void Dispose()
-    {
-        if (_stream != 0)
-        {
-            _ = DeactivateStream(_device, _stream, 0, 0);
-            _ = CloseStream(_device, _stream);
-        }
-        SoapySetup.ApplyBiasTee(_device, on: false);
-        KwargsClear(ref _tuneArguments);
-        _device.Dispose();
     }
 
     private nint OpenStream(bool isRtlSdr, bool isContinuous)
@@ -206,13 +239,17 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 // Copying from a backlog takes a far smaller share of the samples' own duration than this.
                 bool waited = (now - asked).TotalSeconds > 50e-6 + (0.1 * result / _sampleRateHz);
                 _clock.Arrived(result, now, waited);
-                _repeats.Check(into[..(result * Format.BytesPerSample())]);
+                _rate.Arrived(result, now);
+
+                // At a low gain the noise may be too weak to change the samples.
+                _repeats.Check(_isGainLowered ? [] : into[..(result * Format.BytesPerSample())]);
                 return (result * Format.BytesPerSample(), waited);
             }
             if (result is Overflow or Corruption)
             {
                 _overflowed = true;
                 _clock = new(_sampleRateHz);
+                _rate = new(_sampleRateHz);
                 return (0, false);
             }
             // An unplugged dongle shows only as endless timeouts.

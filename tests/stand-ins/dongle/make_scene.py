@@ -5,9 +5,10 @@ import random
 from typing import Iterator
 
 STEP_HZ = 12_500
-# In one channel, of the dongle's default noise.
-NOISE_DBFS = -55.9
-INTERCEPT_DBFS = 45
+# In one channel. It leaves the converter room for a signal 55 dB over it.
+NOISE_DBFS = -61.7
+# An intercept point of -15 dBm, where the noise in a channel is -128 dBm.
+INTERCEPT_DBFS = NOISE_DBFS + 113
 
 
 def keying(chance: random.Random, seconds: float, on_s: tuple[float, float], off_s: tuple[float, float]) -> str:
@@ -40,15 +41,15 @@ def masts(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
         hz = last_hz + STEP_HZ * chance.randrange(125 + 90 * k, 200 + 90 * k)
         times = keying(chance, options.seconds, (3, 10), (1, 4)) if k % 2 else ""
         kind = chance.choice(["voice", "fsk"])
-        yield f"signal {kind} {hz} {NOISE_DBFS + chance.uniform(70, 75):.1f} {STEP_HZ} 0 {times}"
+        yield f"signal {kind} {hz} {NOISE_DBFS + chance.uniform(77, 81):.1f} {STEP_HZ} 0 {times}"
 
 
 def front_end(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
-    yield from ["noise_lsb 1.85", "back_noise_lsb 0.76", "droop_db 2.2", "stop_band_db 50", "phase_noise_dbc -98"]
+    yield from ["noise_lsb 0.92", "back_noise_lsb 0.38", "droop_db 2.2", "stop_band_db 50", "phase_noise_dbc -98"]
     yield "mirror_db 35" if options.zero_if else "image_db 65"
-    yield f"intercept_dbfs {INTERCEPT_DBFS}"
+    yield f"intercept_dbfs {INTERCEPT_DBFS:.1f}"
     for _ in range(2):
-        yield f"spur {chance.choice([-1, 1]) * chance.uniform(60e3, 550e3):.0f} {NOISE_DBFS + 9}"
+        yield f"spur {chance.choice([-1, 1]) * chance.uniform(60e3, 550e3):.0f} {NOISE_DBFS + 9:.1f}"
 
 
 def main() -> None:
@@ -57,7 +58,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=440_000_000, help="the lowest channel, in Hz")
     parser.add_argument("--channels", type=int, default=2000)
     parser.add_argument("--users", type=int, default=60)
-    parser.add_argument("--strongest", type=float, default=50, help="in dB over the noise; 55 fills the converter")
+    parser.add_argument("--strongest", type=float, default=55, help="in dB over the noise")
     parser.add_argument("--seconds", type=float, default=130)
     parser.add_argument("--ppm", type=float, default=0)
     parser.add_argument("--masts", action="store_true")

@@ -50,7 +50,8 @@ internal sealed class FloorFinder
     private double Smoothed(double floor)
     {
         _floors = Math.Min(_floors + 1, SmoothedLooks);
-        _recentFloor = _floors == 1 || _recentFloor <= 0 ? floor : _recentFloor * Math.Pow(floor / _recentFloor, 1.0 / _floors);
+        _recentFloor =
+            _floors == 1 || _recentFloor <= 0 ? floor : _recentFloor * Math.Pow(floor / _recentFloor, 1.0 / _floors);
         return _recentFloor;
     }
 }

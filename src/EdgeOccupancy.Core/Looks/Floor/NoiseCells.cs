@@ -24,7 +24,10 @@ internal sealed class NoiseCells
                 .SelectMany(offset => (double[])[offset, -offset])
                 .Where(offset => open.Holds(offset - halfWidth) && open.Holds(offset + halfWidth)),
         ];
-        _bank = new(Offsets.Select(offset => (fftSize * (0.5 + offset - halfWidth), fftSize * (0.5 + offset + halfWidth))), fftSize);
+        _bank = new(
+            Offsets.Select(offset => (fftSize * (0.5 + offset - halfWidth), fftSize * (0.5 + offset + halfWidth))),
+            fftSize
+        );
     }
 
     public int BinsInEach { get; }

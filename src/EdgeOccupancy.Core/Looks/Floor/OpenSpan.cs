@@ -75,12 +75,18 @@ internal readonly record struct OpenSpan(double Low, double High)
         return frames;
     }
 
-    private static double MedianDb(float[][] frames, int bin) => Quantile([.. frames.Select(frame => Decibels.FromPower(frame[bin]))], 0.5);
+    private static double MedianDb(float[][] frames, int bin) =>
+        Quantile([.. frames.Select(frame => Decibels.FromPower(frame[bin]))], 0.5);
 
     private static double[] Smoothed(double[] levelsDb) =>
-        [.. levelsDb.Select((_, bin) => Quantile(levelsDb[Math.Max(0, bin - 2)..Math.Min(levelsDb.Length, bin + 3)], 0.5))];
+        [
+            .. levelsDb.Select(
+                (_, bin) => Quantile(levelsDb[Math.Max(0, bin - 2)..Math.Min(levelsDb.Length, bin + 3)], 0.5)
+            ),
+        ];
 
-    private static double Quantile(double[] values, double share) => values.Order().ElementAt((int)(share * values.Length));
+    private static double Quantile(double[] values, double share) =>
+        values.Order().ElementAt((int)(share * values.Length));
 
     private static (int First, int Last) AroundCentre(double[] levelsDb, double aboveDb)
     {

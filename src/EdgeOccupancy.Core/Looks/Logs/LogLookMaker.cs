@@ -55,7 +55,7 @@ internal sealed class LogLookMaker
         _look = new([.. _hops.SelectMany(hop => hop.Groups).Select(group => group.Levels)])
         {
             DwellS = isAveraged ? cadence.ExpectedS : 0,
- Spectrum = _spectrum,
+            Spectrum = _spectrum,
         };
     }
 

@@ -15,6 +15,7 @@ internal static class ChannelColumns
     private const int Counts = 8;
     private const int PeakDepth = 9;
     private const int Names = 10;
+    private const int Spill = 11;
 
     public static void Write(FieldWriter fields, ChannelRecord[] channels)
     {
@@ -27,6 +28,10 @@ internal static class ChannelColumns
         Column(fields, ClassCount, channels.Select(channel => channel.Levels.Counts.Length));
         Column(fields, Counts, channels.SelectMany(channel => channel.Levels.Counts.ToArray()));
         Column(fields, PeakDepth, channels.Select(PeakDepthCentiDb));
+        if (channels.Any(channel => channel.Spill > 0))
+        {
+            Column(fields, Spill, channels.Select(channel => channel.Spill));
+        }
         if (channels.Any(channel => channel.Name != ""))
         {
             fields.Text(Names, string.Join('\n', channels.Select(channel => channel.Name.ReplaceLineEndings(" "))));
@@ -44,6 +49,8 @@ internal static class ChannelColumns
         VarintReader firstClass = new(fields.Bytes(FirstClass));
         VarintReader classCount = new(fields.Bytes(ClassCount));
         VarintReader counts = new(fields.Bytes(Counts));
+        VarintReader spill = new(fields.Bytes(Spill));
+        bool hasSpill = fields.Has(Spill);
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
         int[] allCounts = new int[CountOf(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
@@ -81,7 +88,10 @@ internal static class ChannelColumns
                 LevelMaxDb: levelMaxDb,
                 Flags: (Quality)(state >> 2),
                 Levels: levels
-            );
+            )
+            {
+                Spill = hasSpill ? spill.NextInt() : 0,
+            };
         }
         return channels;
     }

@@ -69,6 +69,7 @@ internal static class EntryLimits
         Within("sample rate", source.SampleRateHz, 0, HighestHz);
         Within("gain", source.GainDb, -HighestDb, HighestDb);
         Within("ppm", source.Ppm, -1e6, 1e6);
+        Within("crystal's error", source.CrystalPpm, -1e6, 1e6);
         Within("settling time", source.SettleS, 0, LongestS);
     }
 
@@ -130,6 +131,7 @@ internal static class EntryLimits
         );
         Require("number of observations", observations <= visits);
         Require("number of busy observations", channel.Busy <= observations);
+        Require("number of observations of spill", channel.Spill <= channel.Busy);
         Require("number of changes", channel.Rises <= channel.Busy && channel.Singles <= observations);
         Require("last state", channel.Rises > 0 || channel.FirstBusy || !channel.LastBusy);
         Require("set of flags", (int)channel.Flags <= HighestFlags);

@@ -130,6 +130,7 @@ internal static class EntrySchema
         fields.Text(11, source.OriginName);
         fields.Text(12, source.OriginHash);
         fields.Text(13, source.Software);
+        fields.Real(14, source.CrystalPpm);
     }
 
     private static Source ReadSource(Fields fields) =>
@@ -146,6 +147,7 @@ internal static class EntrySchema
             OriginName = fields.Text(11),
             OriginHash = fields.Text(12),
             Software = fields.Text(13),
+            CrystalPpm = fields.Real(14),
         };
 
     private static void Write(FieldWriter fields, Site site)
@@ -199,6 +201,10 @@ internal static class EntrySchema
         fields.Real(14, hop.LastVisitS);
         fields.Whole(15, (int)hop.Flags);
         fields.Map(16, columns => ChannelColumns.Write(columns, hop.Channels));
+        if (hop.TellsSpill)
+        {
+            fields.Whole(17, 1);
+        }
     }
 
     private static HopRecord ReadHop(Fields fields) =>
@@ -220,5 +226,6 @@ internal static class EntrySchema
             LastVisitS = fields.Real(14) ?? 0,
             Flags = (Quality)fields.Int(15),
             Channels = ChannelColumns.Read(fields.Map(16)),
+            TellsSpill = fields.Whole(17) != 0,
         };
 }

@@ -68,7 +68,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             LastVisitS = _sums.Visits == 0 ? 0 : (_sums.LastUtc - startUtc).TotalSeconds,
             Flags = FlagsOver(durationS, revisitS),
             TellsSpill = _sums.Visits > 0 && _sums.TellingSpill == _sums.Visits,
- Channels = [.. _levels.Take(group.Channels).Zip(_spills, WithSpill)],
+            Channels = [.. _levels.Take(group.Channels).Zip(_spills, WithSpill)],
         };
         _sums = default;
         Array.Clear(_noiseClasses);
@@ -170,7 +170,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         public int Floors;
         public int Crowded;
         public int Overloaded;
- public int TellingSpill;
+        public int TellingSpill;
         public double CoveredS;
         public double DwellS;
         public double RevisitS;

@@ -82,7 +82,8 @@ internal sealed class GainComparison(int channels)
             bool isSkirt = levels.Has(channel, Mark.Spill) && !IsBesideProduct(channel);
             if (_wasBusy[channel] && !isSkirt)
             {
-                _cases[channel].Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), utc);
+                _cases[channel]
+                    .Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), utc);
             }
         }
     }
@@ -115,7 +116,8 @@ internal sealed class GainComparison(int channels)
 
         // A strong product is given the same doubt as a weak one, or each would fit neither.
         double blur = Math.Max(lowNoise, 3 * ProductShare * signal);
-        double logOdds = LogLikelihood(left, ProductShare * signal, blur) - LogLikelihood(left, RealShare * signal, blur);
+        double logOdds =
+            LogLikelihood(left, ProductShare * signal, blur) - LogLikelihood(left, RealShare * signal, blur);
         return Math.Clamp(logOdds, -MostForReal, MostForProduct);
     }
 

@@ -55,7 +55,8 @@ internal sealed class MirrorStage(Layout layout) : IStage
         }
     }
 
-    private static double MirrorHz(BinSpectrum spectrum, Channel channel) => (2.0 * spectrum.CenterHz) - channel.FrequencyHz;
+    private static double MirrorHz(BinSpectrum spectrum, Channel channel) =>
+        (2.0 * spectrum.CenterHz) - channel.FrequencyHz;
 
     private void Learn(BinSpectrum spectrum, GroupLevels levels)
     {
@@ -71,7 +72,10 @@ internal sealed class MirrorStage(Layout layout) : IStage
             }
             double noise = Decibels.ToPower(levels.NoiseDb);
             double there = spectrum.PowerAround(mirrorHz, widthHz);
-            double beside = Math.Min(spectrum.PowerAround(mirrorHz - widthHz, widthHz), spectrum.PowerAround(mirrorHz + widthHz, widthHz));
+            double beside = Math.Min(
+                spectrum.PowerAround(mirrorHz - widthHz, widthHz),
+                spectrum.PowerAround(mirrorHz + widthHz, widthHz)
+            );
             if (there > 2 * Math.Max(noise, beside))
             {
                 _rejection.AddSighting(levels.FlattenedDb[k] - Decibels.FromPower(there - noise));

@@ -49,7 +49,9 @@ internal sealed class TuningComparison(int channels)
         for (int channel = 0; channel < sumsDb.Length; channel++)
         {
             // A mirror image is known look by look, and needs no conviction that would outlast it.
-            sumsDb[channel] += levels.Has(channel, Mark.Mirror) ? float.NaN : levels.FlattenedDb[channel] - (float)levels.NoiseDb;
+            sumsDb[channel] += levels.Has(channel, Mark.Mirror)
+                ? float.NaN
+                : levels.FlattenedDb[channel] - (float)levels.NoiseDb;
         }
     }
 
@@ -74,7 +76,10 @@ internal sealed class TuningComparison(int channels)
     private void Compare(int channel, ReadOnlySpan<float> overNoiseDb, float raisedDb)
     {
         float lowestDb = float.MinNumber(overNoiseDb[0], float.MinNumber(overNoiseDb[1], overNoiseDb[2]));
-        float standsOutDb = Math.Max(raisedDb, lowestDb + (0.8f * raisedDb) + Math.Clamp(lowestDb, 0, LargestRealStepDb));
+        float standsOutDb = Math.Max(
+            raisedDb,
+            lowestDb + (0.8f * raisedDb) + Math.Clamp(lowestDb, 0, LargestRealStepDb)
+        );
         int seen = 0;
         int standingOut = 0;
         foreach (float levelDb in overNoiseDb)

@@ -33,7 +33,8 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
         return IsExplained(-1, new(lowest, low, high, highest)) || IsExplained(1, new(highest, high, low, lowest));
     }
 
-    private double Quarter(int index) => spectrum.Power(channel.LowHz + (index * WidthHz / 4), channel.LowHz + ((index + 1) * WidthHz / 4));
+    private double Quarter(int index) =>
+        spectrum.Power(channel.LowHz + (index * WidthHz / 4), channel.LowHz + ((index + 1) * WidthHz / 4));
 
     /// <summary>The power in a window as wide as the channel, so many channels away.</summary>
     private double Window(int channels) => spectrum.PowerAround(channel.FrequencyHz + (channels * WidthHz), WidthHz);
@@ -93,7 +94,13 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
         public double Unexplained => IsHump ? Middle + Far : AtCentre;
 
         /// <summary>The most, as a share of a neighbour's power, that skirts of this shape can hold.</summary>
-        public double SkirtShare => this switch { { IsPeak: true } => PeakShare, { IsHump: true } => HumpShare, _ => SlopeShare };
+        public double SkirtShare =>
+            this switch
+            {
+                { IsPeak: true } => PeakShare,
+                { IsHump: true } => HumpShare,
+                _ => SlopeShare,
+            };
 
         private bool IsPeak => Middle >= 6 * (Near + Far);
 

@@ -214,8 +214,16 @@ internal sealed class PostgresStore(string address) : IFleetStore
                 var frequenciesHz = PerChannel((_, channel) => channel.FrequencyHz);
                 float[] occupancyPct = PerChannel((_, channel) => 100f * channel.Busy / channel.Observations);
                 float[] coveredS = PerChannel(
-                    (hop, channel) => (float)(hop.CoveredS * channel.Observations / Math.Max(1, hop.Visits))
+                    (hop, channel) =>
+                        (float)(
+                            hop.CoveredS
+                            * channel.Observations
+                            * hop.VisitsPerObservation(channel)
+                            / Math.Max(1, hop.Visits)
+                        )
                 );
+                float[] ownPct = PerChannel((hop, channel) => (float)hop.OwnPct(channel));
+                int[] channelFlags = PerChannel((_, channel) => (int)channel.Flags);
                 copy.WriteRow(
                     arrival.Node,
                     record.StartUtc,
@@ -230,7 +238,9 @@ internal sealed class PostgresStore(string address) : IFleetStore
                     record.AllFlags.Names(),
                     frequenciesHz,
                     occupancyPct,
-                    coveredS
+                    coveredS,
+                    ownPct,
+                    channelFlags
                 );
             }
         }

@@ -57,7 +57,7 @@ public class MeasuringTests
 
         for (int k = 0; k < 30 * 96; k++)
         {
-            Look look = looks.Make(Visit.To(plan, 0), IqFormat.Cf32, iq.AsMemory(8000 * (k % 100), 8000));
+            Look look = looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cf32, iq.AsMemory(8000 * (k % 100), 8000));
             pipeline.Add(look, Logs.Start.AddSeconds(900 * k));
         }
         pipeline.Close();
@@ -95,12 +95,12 @@ public class MeasuringTests
         IqLookMaker looks = new(plan, 0.004);
         Pipeline pipeline = new Recorded().Pipeline(looks.Layout);
         byte[] iq = Signals.Noise(1000, -30, seed: 8).Encode("cu8");
-        pipeline.Add(looks.Make(Visit.To(plan, 0), IqFormat.Cu8, iq), Logs.Start);
+        pipeline.Add(looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, iq), Logs.Start);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
         for (int k = 1; k <= 25; k++)
         {
-            pipeline.Add(looks.Make(Visit.To(plan, 0), IqFormat.Cu8, iq), Logs.Start.AddSeconds(0.004 * k));
+            pipeline.Add(looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, iq), Logs.Start.AddSeconds(0.004 * k));
         }
 
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
@@ -139,7 +139,7 @@ public class MeasuringTests
         {
             for (int hop = 0; hop < iq.Length; hop++)
             {
-                Look look = looks.Make(Visit.To(plan, hop), IqFormat.Cf32, iq[hop].AsMemory(8 * k * block, 8 * block));
+                Look look = looks.Make(Visit.To(plan.Hops, hop), IqFormat.Cf32, iq[hop].AsMemory(8 * k * block, 8 * block));
                 pipeline.Add(look, Logs.Start.AddSeconds(k * block / RateHz));
             }
         }

@@ -141,7 +141,7 @@ public sealed class ClockTests : IDisposable
             for (int s = 0; s < seconds; s++, time.Advance(TimeSpan.FromSeconds(1)))
             {
                 pipeline.Follow(source(s));
-                var (look, takenAt) = receiver.Take(Visit.To(plan, 0));
+                var (look, takenAt) = receiver.Take(Visit.To(plan.Hops, 0));
                 pipeline.Add(look, takenAt);
             }
             pipeline.Close(forGood: true);

@@ -1,0 +1,39 @@
+-- Null in the records that were stored before. Their entries are not rewritten.
+alter table edgeocc.records
+  add column own_pct real[],
+  add column channel_flags integer[];
+
+-- Records that no correction moves are a branch of their own, so that a filter on time can use the key.
+create or replace view edgeocc.occupancy as
+with boots as not materialized (
+  select distinct on (node, boot_id) node, boot_id, zero_utc, trusted,
+    bool_or(overrules) over (partition by node, boot_id) as overrules
+  from edgeocc.corrections
+  order by node, boot_id, trusted desc, made_at_s desc
+), joined as not materialized (
+  select r.*, b.zero_utc, b.trusted
+  from edgeocc.records r
+  left join boots b on b.node = r.node and b.boot_id = r.boot_id
+    and (r.doubtful or (b.overrules and abs(extract(epoch from r.start_utc - b.zero_utc) - r.monotonic_start_s) > 1800))
+), placed as (
+  select node, start_utc as time, duration_s, band, flags,
+    frequency_hz, occupancy_pct, covered_s, own_pct, channel_flags
+  from joined where zero_utc is null
+  union all
+  select node,
+    to_timestamp(floor((extract(epoch from zero_utc) + monotonic_start_s + duration_s / 2.0) / duration_s) * duration_s),
+    duration_s, band,
+    case when trusted then array_remove(flags, 'clock_doubtful') || array['clock_corrected'] else flags end,
+    frequency_hz, occupancy_pct, covered_s, own_pct, channel_flags
+  from joined where zero_utc is not null
+)
+select p.node, p.time, c.frequency_hz, nullif(c.occupancy_pct, 'NaN') as occupancy_pct, c.covered_s, p.duration_s, p.band,
+  p.flags || array_remove(array[
+    case when c.flags & 1024 <> 0 then 'spill' end,
+    case when c.flags & 2048 <> 0 then 'ghost' end,
+    case when c.flags & 4096 <> 0 then 'intermod' end
+  ], null) as flags,
+  nullif(c.own_pct, 'NaN') as own_pct
+from placed p,
+  unnest(p.frequency_hz, p.occupancy_pct, p.covered_s, p.own_pct, p.channel_flags)
+    as c (frequency_hz, occupancy_pct, covered_s, own_pct, flags);

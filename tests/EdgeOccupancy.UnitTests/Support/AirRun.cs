@@ -1,0 +1,64 @@
+using EdgeOccupancy.Core.Timing;
+using EdgeOccupancy.Node.Measuring;
+using EdgeOccupancy.Receivers;
+using Microsoft.Extensions.Time.Testing;
+
+namespace EdgeOccupancy.UnitTests;
+
+/// <summary>A node's measuring, from the schedule to the records, on a scene of the stand-in dongle.</summary>
+internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz = 440e6)
+{
+    private const int IntervalS = 10;
+
+    public ReceiverSettings Receiver { get; init; } = new();
+
+    public bool CrossCheck { get; init; } = true;
+
+    public bool IsClockTrusted { get; init; }
+
+    public double ClockPpm { get; init; }
+
+    public KeptCrystal? Kept { get; set; }
+
+    public CrystalKeeper Crystal { get; private set; } = null!;
+
+    public List<IntervalRecord> Records { get; } = [];
+
+    public AirRun For(double seconds)
+    {
+        Band band = new(new("band"), Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz), ThresholdRule.Default);
+        HopPlan plan = Receiver.Plan([band], null, CrossCheck);
+        FakeTimeProvider time = new(DateTimeOffset.MinValue);
+        IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () => new StandInDongle(scene, time) { ClockPpm = ClockPpm });
+        NodeClock clock = new("boot", new(ClockSource.Ntp, Logs.Start), default, null);
+        RecordHeader header = new(IntervalS, source.Open(), Site.Unknown, clock.Stamp);
+        VisitSchedule visits = new(plan);
+        Crystal = new(Receiver, Kept, kept => Kept = kept);
+        CrystalLoop loop = new(Crystal, source.Layout, visits, Receiver.Ppm);
+        IStage[] stages = [.. StageList.For(source.Layout, header, visits), loop.Stage];
+        LivePipeline pipeline = new(source.Layout, header, stages, clock, time, entry => Records.Add((IntervalRecord)entry));
+        pipeline.EndAt(Logs.Start.AddSeconds(seconds));
+        for (int second = 1; second <= seconds; second++)
+        {
+            while (time.Monotonic().TotalSeconds < second)
+            {
+                var (look, takenAt) = source.Take(visits.Next(time.Monotonic()));
+                pipeline.Add(look, takenAt);
+            }
+            loop.Follow(pipeline, IsClockTrusted, time.Monotonic());
+        }
+        pipeline.Close(forGood: true);
+        source.Close();
+        return this;
+    }
+
+    /// <summary>Through the records' bytes, as a reader gets them.</summary>
+    public IReadOnlyList<ChannelSummary> Channels(double fromS = 0) =>
+        Recorded.Of(Records.Where(record => record.StartUtc >= Logs.Start.AddSeconds(fromS))).Channels;
+
+    public Score Judge(double fromS)
+    {
+        static Finding Of(ChannelSummary each) => new(each.Channel.FrequencyHz, each.Total.Occupancy.Percent, each.Total.OwnPct, each.Flags.Names());
+        return scene.Judge([.. Channels(fromS).Select(Of)], fromS, Records.Count * IntervalS);
+    }
+}
