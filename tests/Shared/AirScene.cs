@@ -13,11 +13,11 @@ internal sealed record Finding(double Hz, double OccupancyPct, double OwnPct, st
 /// <param name="FalseUsers">Empty channels whose own_pct is over 1.</param>
 /// <param name="Unexplained">Empty channels that are over 1 % busy, with no flag to say why.</param>
 /// <param name="InUse">Empty channels whose own_pct is 0.1 or more.</param>
-internal sealed record Score(Finding[] FalseUsers, Finding[] Unexplained, Finding[] InUse, double MeanErrorPoints, double WorstLossPoints)
+internal sealed record Score(Finding[] FalseUsers, Finding[] Unexplained, Finding[] InUse, double MeanErrorPoints, double WorstLossPoints, double WorstHz)
 {
     public override string ToString() =>
         $"false users {FalseUsers.Length}, unexplained {Unexplained.Length}, in use {InUse.Length}, "
-        + $"mean error {MeanErrorPoints:0.00}, worst loss {WorstLossPoints:0.00}"
+        + $"mean error {MeanErrorPoints:0.00}, worst loss {WorstLossPoints:0.00} at {WorstHz}"
         + string.Concat(FalseUsers.Union(Unexplained).Take(8).Select(each => $"\n  {each.Hz} {each.OccupancyPct:0.0} {each.OwnPct:0.0} {string.Join(' ', each.Flags)}"));
 }
 
@@ -30,6 +30,8 @@ internal sealed class AirScene(params IEnumerable<string> lines)
     public const double NoiseDbfs = -55.9;
 
     public string[] Lines { get; } = [.. lines];
+
+    public static double Hz(double channel) => 440e6 + (channel * StepHz);
 
     /// <param name="options">Those of make_scene.py.</param>
     public static AirScene FromSeed(int seed, string options = "")
@@ -64,7 +66,8 @@ internal sealed class AirScene(params IEnumerable<string> lines)
             Unexplained: Array.FindAll(empty, each => each.OccupancyPct > 1 && !each.IsExplained),
             InUse: Array.FindAll(empty, each => each.OwnPct >= 0.1),
             MeanErrorPoints: errors.Average(Math.Abs),
-            WorstLossPoints: -errors.Min()
+            WorstLossPoints: -errors.Min(),
+ WorstHz: truthPct.Keys.ElementAtOrDefault(Array.IndexOf(errors, errors.Min()))?.Hz ?? 0
         );
     }
 

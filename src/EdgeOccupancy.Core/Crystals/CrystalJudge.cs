@@ -89,7 +89,8 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         bool isBorneOut = measured.Misfit(besidePpm) - measured.Misfit(ppm) > 1;
         bool corrects = share >= SureEnoughToCorrect && isBorneOut;
         ppm = corrects ? ppm : Estimate.Ppm;
-        Estimate = new(ppm, wary.RadiusPpm(ppm, SureEnoughToKnow)) { IsMeasured = Estimate.IsMeasured || corrects };
+        double doubtPpm = Math.Max(likely.RadiusPpm(ppm, SureEnoughToKnow), wary.RadiusPpm(ppm, SureEnoughToKnow));
+ Estimate = new(ppm, doubtPpm) { IsMeasured = Estimate.IsMeasured || corrects };
         if (corrects && Estimate.IsKnown)
         {
             _knownPpm = ppm;
@@ -133,7 +134,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
             return Flat;
         }
         double Near(double ppm, double clockPpm) => Bell(ppm - count.Ppm, double.Hypot(clockPpm, count.DeviationPpm));
-        return Of(ppm => (goodShare * Near(ppm, 1.2)) + ((1 - goodShare) * Near(ppm, spreadPpm)) + (0.02 * Anywhere));
+        return Of(ppm => (goodShare * Near(ppm, 1.2)) + ((1 - goodShare) * Near(ppm, spreadPpm)) + (0.002 * Anywhere));
     }
 
     /// <summary>The reference is the user's own word, so it is followed. Otherwise nothing moves.</summary>
@@ -152,7 +153,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         {
             double hours = (nowUtc - _confirmedUtc!.Value).Duration().TotalHours;
             double deviationPpm = Math.Min(WanderPpm, FreshPpm + (WanderPpmPerHour * hours));
-            return Of(ppm => (0.99 * Bell(ppm - knownPpm, deviationPpm)) + (0.01 * Any(ppm)));
+            return Of(ppm => (0.97 * Bell(ppm - knownPpm, deviationPpm)) + (0.03 * Any(ppm)));
         }
         return isSetByUser ? Of(ppm => (0.5 * Bell(ppm, 2)) + (0.5 * Any(ppm))) : Of(Any);
     }

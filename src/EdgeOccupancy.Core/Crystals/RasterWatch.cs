@@ -23,7 +23,7 @@ internal sealed class RasterWatch(Layout layout)
     private const int FewestLooks = 6;
 
     /// <summary>Older looks fade out, so that drift is followed.</summary>
-    private const int MostLooks = 64;
+    private const int MostLooks = 24;
     private const double LeastOverNoiseDb = 12;
     private const double WidestStepHz = 50_000;
 

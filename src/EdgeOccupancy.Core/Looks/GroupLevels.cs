@@ -13,6 +13,12 @@ internal enum Mark : byte
 
     /// <summary>The mirror image of a strong signal falls on it.</summary>
     Mirror = 2,
+
+    /// <summary>It is busy, and no more so than that image would make it.</summary>
+    OnlyMirror = 4,
+
+    /// <summary>This tuning is known to show a ghost on it, at least at times.</summary>
+    Ghost = 8,
 }
 
 /// <summary>The levels of one group's channels in one look.</summary>

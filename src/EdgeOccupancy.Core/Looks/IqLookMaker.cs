@@ -34,7 +34,7 @@ internal sealed class IqLookMaker
 
         int[] sizes = [.. hops.Select(hop => hop.FftSize).Distinct()];
         var spectrometers = sizes.ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
-        var floors = sizes.ToDictionary(size => size, size => new FloorFinder(size, plan.SampleRateHz, open));
+        var floors = sizes.ToDictionary(size => size, size => new FloorFinder(size, plan.SampleRateHz, recorded));
         HopTools ToolsFor(Hop hop, GroupLevels[] seen) =>
             new(
                 hop,

@@ -21,7 +21,7 @@ internal static class StageList
         IStage[] judging =
         [
             new CalibrationStage(layout, header.Calibration, header.Source.LevelUnit),
-            new SpillStage(),
+            new SpillStage(layout),
             new MirrorStage(layout),
         ];
         IStage[] counting = [new LevelCountStage(layout), .. recorders];

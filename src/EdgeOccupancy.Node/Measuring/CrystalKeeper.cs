@@ -14,7 +14,8 @@ internal sealed class CrystalKeeper
 {
     /// <summary>Smaller changes are not worth a write to the card.</summary>
     private const double KeptWithinPpm = 0.5;
-    private static readonly TimeSpan SearchingFor = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan CheckingFor = TimeSpan.FromSeconds(20);
+ private static readonly TimeSpan SearchingFor = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan WeighLaterEvery = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan WriteAtMostEvery = TimeSpan.FromMinutes(10);
 
@@ -63,7 +64,7 @@ internal sealed class CrystalKeeper
     public bool IsDue(TimeSpan now)
     {
         _began ??= now;
-        return now - _weighed >= WeighLaterEvery || (now - _began < SearchingFor && Estimate.DoubtPpm > 1);
+        return now - _weighed >= WeighLaterEvery || now - _began < (Estimate.IsKnown ? CheckingFor : SearchingFor);
     }
 
     /// <param name="isClockTrusted">The monotonic clock's rate is disciplined by NTP.</param>

@@ -22,6 +22,8 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
 
     public CrystalKeeper Crystal { get; private set; } = null!;
 
+    public IStage[] MoreStages { get; init; } = [];
+
     public List<IntervalRecord> Records { get; } = [];
 
     public AirRun For(double seconds)
@@ -35,7 +37,7 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
         VisitSchedule visits = new(plan);
         Crystal = new(Receiver, Kept, kept => Kept = kept);
         CrystalLoop loop = new(Crystal, source.Layout, visits, Receiver.Ppm);
-        IStage[] stages = [.. StageList.For(source.Layout, header, visits), loop.Stage];
+        IStage[] stages = [.. StageList.For(source.Layout, header, visits), loop.Stage, .. MoreStages];
         LivePipeline pipeline = new(source.Layout, header, stages, clock, time, entry => Records.Add((IntervalRecord)entry));
         pipeline.EndAt(Logs.Start.AddSeconds(seconds));
         for (int second = 1; second <= seconds; second++)
@@ -55,6 +57,8 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
     /// <summary>Through the records' bytes, as a reader gets them.</summary>
     public IReadOnlyList<ChannelSummary> Channels(double fromS = 0) =>
         Recorded.Of(Records.Where(record => record.StartUtc >= Logs.Start.AddSeconds(fromS))).Channels;
+
+    public ChannelSummary Channel(int channel, double fromS = 0) => Channels(fromS)[channel];
 
     public Score Judge(double fromS)
     {

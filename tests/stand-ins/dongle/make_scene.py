@@ -26,7 +26,7 @@ def users(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
         if all(abs(channel - other) > 2 for other in channels):
             channels.append(channel)
     for k, channel in enumerate(channels):
-        over_noise_db = 15 + (options.strongest - 15) * (k / max(1, options.users - 1)) ** 1.5
+        over_noise_db = 15 + (options.strongest - 15) * (k / max(1, options.users - 1)) ** 2
         hz = (options.first + STEP_HZ * channel) * (1 + chance.gauss(0, 0.4e-6))
         kind = chance.choice(["voice", "voice", "fsk", "fsk", "psk"])
         fading_hz = chance.uniform(1, 20) if 25 < over_noise_db < 45 and k % 3 == 0 else 0

@@ -5,19 +5,26 @@ namespace EdgeOccupancy.Core.Looks.Floor;
 /// <summary>Finds the noise floor in spectra of one size, as it would be with a flat passband.</summary>
 internal sealed class FloorFinder
 {
-    /// <summary>Behind a narrow filter the cells are too few for one look to be enough.</summary>
+    /// <summary>With fewer independent values, as in a narrow recording, one look's floor is out by 0.5 dB or more.</summary>
+    private const double AmpleValues = 200;
     private const int SmoothedLooks = 8;
+
+    /// <summary>A floor that jumps by 6 dB has really changed.</summary>
+    private const double JumpRatio = 4;
 
     private readonly NoiseCells _cells;
     private readonly float[] _received;
     private readonly float[] _flattened;
     private readonly double _cellHz;
+ private readonly bool _smooths;
     private double _recentFloor = double.NaN;
     private int _floors;
 
-    public FloorFinder(int fftSize, double sampleRateHz, OpenSpan open)
-    {
-        _cells = new(fftSize, open);
+    /// <param name="recorded">Only for a recording, whose looks are all of one hop.</param>
+public FloorFinder(int fftSize, double sampleRateHz, OpenSpan? recorded)
+{
+_smooths = recorded is not null;
+        _cells = new(fftSize, recorded ?? OpenSpan.Whole);
         _received = new float[_cells.Offsets.Length];
         _flattened = new float[_received.Length];
         _cellHz = _cells.BinsInEach * sampleRateHz / fftSize;
@@ -36,22 +43,20 @@ internal sealed class FloorFinder
         _cells.Sum(bins, _received);
         Passband.FlattenCells(_received, _flattened);
         NoiseFloor floor = NoiseFloor.Estimate(_flattened, averages);
-        if (_received.Length < NoiseFloor.FewestCells)
-        {
-            return new(Smoothed(floor.Power) / _cellHz, Crowded: false);
-        }
-        if (isTypical && !floor.Crowded)
+        bool hasFewCells = _received.Length < NoiseFloor.FewestCells;
+        if (isTypical && !floor.Crowded && !hasFewCells)
         {
             Passband.Learn(_received, floor.Power, averages);
         }
-        return floor with { Power = floor.Power / _cellHz };
+        double power = _smooths && _received.Length * averages < AmpleValues ? Smoothed(floor.Power) : floor.Power;
+        return new(power / _cellHz, floor.Crowded && !hasFewCells);
     }
 
     private double Smoothed(double floor)
     {
-        _floors = Math.Min(_floors + 1, SmoothedLooks);
-        _recentFloor =
-            _floors == 1 || _recentFloor <= 0 ? floor : _recentFloor * Math.Pow(floor / _recentFloor, 1.0 / _floors);
+        bool hasJumped = !(floor < _recentFloor * JumpRatio && floor > _recentFloor / JumpRatio);
+        _floors = hasJumped ? 1 : Math.Min(_floors + 1, SmoothedLooks);
+        _recentFloor = hasJumped ? floor : _recentFloor * Math.Pow(floor / _recentFloor, 1.0 / _floors);
         return _recentFloor;
     }
 }

@@ -48,7 +48,7 @@ internal sealed class CrossCheckStage : IStage
             }
             else
             {
-                gains.AddConfirmation(levels, look.Time);
+                gains.AddConfirmation(look, levels);
             }
         }
     }

@@ -26,38 +26,43 @@ internal sealed class GainComparison(int channels)
 
     /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
     private const double HeadroomDb = 4;
-    private const double RecheckAfterS = 10;
+    
+/// <summary>Over the noise. Of a weaker signal nothing can be told at the lower gain.</summary>
+private const double RaisedDb = 2.5;
+ private const double RecheckAfterS = 10;
     private const double RetryAfterS = 0.1;
 
     private readonly Case[] _cases = new Case[channels];
     private readonly float[] _beforeDb = new float[channels];
     private readonly float[] _lowDb = new float[channels];
-    private readonly bool[] _wasBusy = new bool[channels];
+    private readonly bool[] _wasRaised = new bool[channels];
     private readonly double[] _logOdds = new double[channels];
     private double _lowNoiseDb = double.NaN;
 
     /// <summary>Checks have shown products of this strength here, and nothing real under them.</summary>
     public bool IsProduct(int channel, float levelDb) => _cases[channel].IsConvicted && _cases[channel].Covers(levelDb);
 
-    public bool IsSuspected(int channel) => _cases[channel].Score > 0;
+    /// <summary>No check has shown anything real here of this strength.</summary>
+    public bool MayBeProduct(int channel, float levelDb) => _cases[channel].Score > Cleared && levelDb < _cases[channel].LastRealDb - HeadroomDb;
 
     /// <summary>More than one check has pointed to a product.</summary>
     public bool IsLikely(int channel) => _cases[channel].Score > MostForProduct;
 
     /// <summary>Takes a look that measures, which may turn out to be the first of a check.</summary>
-    public Urgency Add(GroupLevels levels, DateTime utc)
+    public Urgency Add(Look look, GroupLevels levels)
     {
         Urgency urgency = Urgency.None;
+ double raisedDb = levels.NoiseDb + RaisedDb;
         for (int channel = 0; channel < channels; channel++)
         {
             // Noise and short pulses are gone by the time of the check, so it is not spent on them.
-            bool isBusy = levels.IsBusy(channel);
-            if (isBusy && _wasBusy[channel] && !levels.Has(channel, Mark.Spill | Mark.Mirror))
+            bool isRaised = levels.FlattenedDb[channel] > raisedDb && !levels.Has(channel, Mark.Mirror | Mark.Ghost);
+            if (isRaised && _wasRaised[channel] && levels.IsBusy(channel) && !levels.Has(channel, Mark.Spill))
             {
-                Urgency own = _cases[channel].UrgencyAt(levels.FlattenedDb[channel], utc);
+                Urgency own = _cases[channel].UrgencyAt(levels.FlattenedDb[channel], look);
                 urgency = own > urgency ? own : urgency;
             }
-            _wasBusy[channel] = isBusy;
+            _wasRaised[channel] = isRaised;
         }
         levels.FlattenedDb.AsSpan(0, channels).CopyTo(_beforeDb);
         _lowNoiseDb = double.NaN;
@@ -70,20 +75,20 @@ internal sealed class GainComparison(int channels)
         _lowNoiseDb = levels.IsObserved ? levels.NoiseDb : double.NaN;
     }
 
-    public void AddConfirmation(GroupLevels levels, DateTime utc)
+    public void AddConfirmation(Look look, GroupLevels levels)
     {
         for (int channel = 0; channel < channels; channel++)
         {
-            _logOdds[channel] = _wasBusy[channel] && levels.IsObserved ? LogOddsOfProduct(channel, levels) : 0;
+            _logOdds[channel] = _wasRaised[channel] && levels.IsObserved ? LogOddsOfProduct(channel, levels) : 0;
         }
         for (int channel = 0; channel < channels; channel++)
         {
             // The skirts of a real signal come and go from look to look, and prove nothing.
             bool isSkirt = levels.Has(channel, Mark.Spill) && !IsBesideProduct(channel);
-            if (_wasBusy[channel] && !isSkirt)
+            if (_wasRaised[channel] && !isSkirt)
             {
                 _cases[channel]
-                    .Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), utc);
+                    .Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), look);
             }
         }
     }
@@ -107,7 +112,7 @@ internal sealed class GainComparison(int channels)
     {
         double noise = Decibels.ToPower(after.NoiseDb);
         double signal = Decibels.ToPower(Math.Min(_beforeDb[channel], after.FlattenedDb[channel])) - noise;
-        if (signal < noise || double.IsNaN(_lowNoiseDb))
+        if (signal < (Decibels.ToPower(RaisedDb) - 1) * noise || double.IsNaN(_lowNoiseDb))
         {
             return 0;
         }
@@ -130,15 +135,23 @@ internal sealed class GainComparison(int channels)
         /// <summary>Checks since the last one that spoke for a product. Each doubles the wait for the next.</summary>
         private int _fruitless;
 
-        public double Score { get; private set; }
+        /// <summary>Where it last fell as a real signal does. An image or alias does too, so another tuning must say so next.</summary>
+private int? _realInTuning;
+ private float? _realDb;
+
+ public double Score { get; private set; }
 
         public bool IsConvicted { get; private set; }
 
+ public readonly float LastRealDb => _realDb ?? float.PositiveInfinity;
+
         public readonly bool Covers(float levelDb) => levelDb <= _ceilingDb + HeadroomDb;
 
-        public readonly Urgency UrgencyAt(float levelDb, DateTime utc)
-        {
-            double sinceS = (utc - _checkedUtc).Duration().TotalSeconds;
+        public readonly Urgency UrgencyAt(float levelDb, Look look)
+ {
+ if (look.Visit.Tuning == _realInTuning) { return Urgency.None; }
+
+            double sinceS = (look.Time - _checkedUtc).Duration().TotalSeconds;
             bool isSettled = Score <= Cleared || (IsConvicted && Covers(levelDb));
             if (!isSettled && sinceS > RetryAfterS * (1 << _fruitless))
             {
@@ -147,9 +160,11 @@ internal sealed class GainComparison(int channels)
             return sinceS > RecheckAfterS ? Urgency.Routine : Urgency.None;
         }
 
-        public void Weigh(double logOdds, float levelDb, DateTime utc)
+        public void Weigh(double logOdds, float levelDb, Look look)
         {
-            _checkedUtc = utc;
+            if (look.Visit.Tuning == _realInTuning && logOdds < 0) { return; }
+ if (logOdds < -1) { _realInTuning = look.Visit.Tuning; _realDb = levelDb; }
+ _checkedUtc = look.Time;
             _fruitless = logOdds > 0.5 ? 0 : Math.Min(_fruitless + 1, 8);
             if (logOdds > 0.5 || (logOdds > 0 && Score <= 0))
             {

@@ -7,10 +7,16 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 /// <param name="depth">How many looks lie between <see cref="Examine"/> and <see cref="Clean"/>.</param>
 internal sealed class GroupCleaner(int channels, int depth)
 {
-    private readonly TuningComparison _tunings = new(channels);
+    private const float LevelWaversDb = 4;
+
+ private readonly TuningComparison _tunings = new(channels);
     private readonly long[] _lastCleanLook = [.. Enumerable.Repeat(long.MinValue, channels)];
     private readonly Counts[] _counts = new Counts[channels];
-    private long _looks;
+    
+/// <summary>Over the noise, in the last two clean looks that were handed on.</summary>
+private readonly (float Last, float Before)[] _cleanDb = new (float, float)[channels];
+ private readonly Mark[] _cleanMarks = new Mark[channels];
+ private long _looks;
 
     public GainComparison Gains { get; } = new(channels);
 
@@ -20,12 +26,13 @@ internal sealed class GroupCleaner(int channels, int depth)
         _tunings.Add(look.Visit, levels);
         for (int channel = 0; channel < channels; channel++)
         {
-            if (!IsHaunted(look, levels, channel))
-            {
-                _lastCleanLook[channel] = _looks;
+            levels.Marks[channel] |= _tunings.IsConvicted(channel, look.Visit.Tuning) ? Mark.Ghost : Mark.None;
+ if (!levels.Has(channel, Mark.Ghost | Mark.Mirror))
+ {
+ _lastCleanLook[channel] = _looks;
             }
         }
-        return Gains.Add(levels, look.Time);
+        return Gains.Add(look, levels);
     }
 
     public void Clean(Look look, GroupLevels levels)
@@ -36,7 +43,7 @@ internal sealed class GroupCleaner(int channels, int depth)
         }
         for (int channel = 0; channel < channels; channel++)
         {
-            LeaveOutGhost(look, levels, channel);
+            TakeOutGhost(look, levels, channel);
         }
     }
 
@@ -44,35 +51,56 @@ internal sealed class GroupCleaner(int channels, int depth)
     {
         for (int channel = 0; channel < channels; channel++)
         {
-            draft.ChannelFlags[channel] |= _counts[channel].AllFlags;
+            draft.ChannelFlags[channel] |= _counts[channel].AllFlags(_tunings.IsConvictedInAny(channel));
         }
         Array.Clear(_counts);
     }
 
-    private bool IsHaunted(Look look, GroupLevels levels, int channel) =>
-        levels.Has(channel, Mark.Mirror) || _tunings.IsConvicted(channel, look.Visit.Tuning);
+    private static void SetLevel(GroupLevels levels, int channel, float overNoiseDb)
+    {
+        float levelDb = (float)levels.NoiseDb + overNoiseDb;
+        levels.CalibratedDb[channel] += levelDb - levels.FlattenedDb[channel];
+        levels.FlattenedDb[channel] = levelDb;
+    }
 
-    /// <summary>Idle looks are left out with the busy ones, or a real user of the channel would read too low.</summary>
-    private void LeaveOutGhost(Look look, GroupLevels levels, int channel)
+    private void TakeOutGhost(Look look, GroupLevels levels, int channel)
     {
         ref Counts counts = ref _counts[channel];
         int busy = levels.IsBusy(channel) ? 1 : 0;
-        if (!IsHaunted(look, levels, channel))
+        bool isConvicted = _tunings.IsConvicted(channel, look.Visit.Tuning);
+        bool hasCleanLook = _lastCleanLook[channel] >= _looks - depth;
+        if (isConvicted && hasCleanLook)
+        {
+            // Idle looks are left out with the busy ones, or a real user of the channel would read too low.
+            counts.LeftOut++;
+            counts.LeftOutBusy += busy;
+            SetLevel(levels, channel, float.NaN);
+        }
+        else if (levels.Has(channel, Mark.OnlyMirror) && hasCleanLook)
+        {
+            counts.Flags |= Quality.Ghost;
+            SetLevel(levels, channel, UnderMirrorDb(levels, channel));
+ levels.Marks[channel] |= _cleanMarks[channel] & Mark.Spill;
+        }
+        else
         {
             counts.Kept++;
             counts.KeptBusy += busy;
-        }
-        else if (_lastCleanLook[channel] >= _looks - depth)
-        {
-            counts.LeftOut++;
-            counts.LeftOutBusy += levels.Has(channel, Mark.Mirror) ? 0 : busy;
-            levels.FlattenedDb[channel] = float.NaN;
-            levels.CalibratedDb[channel] = float.NaN;
-        }
-        else if (busy > 0)
-        {
-            counts.Flags |= Quality.Ghost;
-        }
+            counts.Flags |= isConvicted && busy > 0 ? Quality.Ghost : Quality.None;
+            _cleanDb[channel] = (levels.FlattenedDb[channel] - (float)levels.NoiseDb, _cleanDb[channel].Last);
+ _cleanMarks[channel] = levels.Marks[channel];
+}
+    }
+
+    /// <summary>
+    /// An image comes and goes with its signal, so leaving its looks out would weigh the rest of the time too much.
+    /// The last clean looks stand for them instead, unless they showed a user who would have stood above the image.
+    /// </summary>
+    private float UnderMirrorDb(GroupLevels levels, int channel)
+    {
+        float cleanDb = Math.Min(_cleanDb[channel].Last, _cleanDb[channel].Before);
+        bool hasEnded = levels.NoiseDb + cleanDb > levels.FlattenedDb[channel] + LevelWaversDb;
+        return hasEnded ? 0 : cleanDb;
     }
 
     private void TakeOutProduct(GroupLevels levels, int channel)
@@ -96,7 +124,7 @@ internal sealed class GroupCleaner(int channels, int depth)
         for (int channel = product + side; channel >= 0 && channel < channels; channel += side)
         {
             bool isFalling = levels.IsBusy(channel) && levels.FlattenedDb[channel] < aboveDb;
-            if (!isFalling || !(levels.Has(channel, Mark.Spill) || Gains.IsSuspected(channel)))
+            if (!isFalling || !(levels.Has(channel, Mark.Spill) || Gains.MayBeProduct(channel, levels.FlattenedDb[channel])))
             {
                 return;
             }
@@ -108,9 +136,8 @@ internal sealed class GroupCleaner(int channels, int depth)
     /// <summary>The looks at the lower gain found nothing here, so the channel counts as idle, at the noise floor.</summary>
     private void Silence(GroupLevels levels, int channel)
     {
-        levels.CalibratedDb[channel] += (float)levels.NoiseDb - levels.FlattenedDb[channel];
-        levels.FlattenedDb[channel] = (float)levels.NoiseDb;
-        _counts[channel].Flags |= Quality.Intermod;
+        SetLevel(levels, channel, overNoiseDb: 0);
+_counts[channel].Flags |= Quality.Intermod;
     }
 
     /// <summary>What was done to one channel in this interval.</summary>
@@ -122,10 +149,12 @@ internal sealed class GroupCleaner(int channels, int depth)
         public int LeftOutBusy;
         public Quality Flags;
 
-        public readonly Quality AllFlags =>
-            Flags | (LeftOut > 0 ? Quality.LooksLeftOut : Quality.None) | (HadGhost ? Quality.Ghost : Quality.None);
-
-        /// <summary>The looks that were left out were busier than the others.</summary>
-        private readonly bool HadGhost => (double)LeftOutBusy / LeftOut > (double)KeptBusy / Math.Max(1, Kept);
+        public readonly Quality AllFlags(bool isStillConvicted)
+        {
+            // A conviction that was soon overturned was a run of short transmissions.
+            bool hasStood = isStillConvicted || 10 * LeftOut > Kept;
+            bool wereBusier = (double)LeftOutBusy / LeftOut > (double)KeptBusy / Math.Max(1, Kept);
+            return Flags | (LeftOut > 0 ? Quality.LooksLeftOut : Quality.None) | (hasStood && wereBusier ? Quality.Ghost : Quality.None);
+        }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class MirrorStage(Layout layout) : IStage
     private const double StrongOverNoiseDb = 20;
 
     /// <summary>An image with this share of the threshold's power makes noise cross it more often.</summary>
-    private const double HarmfulShare = 0.05;
+    private const double HarmfulShare = 0.04;
     private const int FewestToFlag = 2;
 
     private readonly MirrorRejection _rejection = new();
@@ -103,7 +103,8 @@ internal sealed class MirrorStage(Layout layout) : IStage
             levels.Marks[k] |= Mark.Mirror;
             if (levels.IsBusy(k) && Decibels.ToPower(levels.FlattenedDb[k]) < (4 * image) + (3 * noise))
             {
-                _explained[levels.Group.Index][k]++;
+                levels.Marks[k] |= Mark.OnlyMirror;
+ _explained[levels.Group.Index][k]++;
             }
         }
     }

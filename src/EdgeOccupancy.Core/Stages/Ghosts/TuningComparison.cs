@@ -11,8 +11,8 @@ internal sealed class TuningComparison(int channels)
 {
     private const int Tunings = HopPlan.CrossCheckTunings;
 
-    /// <summary>Scores are log odds. A steady ghost reaches this in four rounds.</summary>
-    private const float Convicted = 5.4f;
+    /// <summary>Scores are log odds. A steady ghost reaches this in five rounds.</summary>
+    private const float Convicted = 6.5f;
     private const float HighestScore = 14;
     private const float RepeatBonus = 0.5f;
     private const float MissPenalty = 2;
@@ -24,18 +24,24 @@ internal sealed class TuningComparison(int channels)
     private const float ConvictionFade = 0.002f;
     private const float MissesKept = 0.99f;
 
-    /// <summary>The mean of this many looks is steady to a few tenths of a dB.</summary>
-    private const int ManyLooks = 16;
+    /// <summary>A signal that is there from one retune to the next, and only then, is far likelier a ghost than a burst is.</summary>
+    private const float WholeStayWeight = 1.5f;
+    private const float PartOfStayWeight = 0.5f;
+
+    /// <summary>Over the noise: more than it rises by chance in one look, and in the mean of many.</summary>
+    private const float RaisedDb = 3;
+    private const float RaisedOnAverageDb = 1;
 
     /// <summary>Between tunings a real signal may differ by this much, through droop and steps in the gain.</summary>
-    private const float LargestRealStepDb = 5.5f;
+    private const float LargestRealStepDb = 4;
 
-    private readonly float[] _sumsDb = new float[Tunings * channels];
-    private readonly int[] _looks = new int[Tunings];
-    private readonly Case[] _cases = new Case[Tunings * channels];
+    private readonly Stay[] _stays = [.. Enumerable.Range(0, Tunings).Select(_ => new Stay(channels))];
+private readonly Case[] _cases = new Case[Tunings * channels];
     private int _round;
 
     public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
+
+    public bool IsConvictedInAny(int channel) => IsConvicted(channel, 0) || IsConvicted(channel, 1) || IsConvicted(channel, 2);
 
     public void Add(Visit visit, GroupLevels levels)
     {
@@ -44,57 +50,53 @@ internal sealed class TuningComparison(int channels)
             EndRound();
             _round = visit.Round;
         }
-        _looks[visit.Tuning]++;
-        Span<float> sumsDb = _sumsDb.AsSpan(visit.Tuning * channels, channels);
-        for (int channel = 0; channel < sumsDb.Length; channel++)
-        {
-            // A mirror image is known look by look, and needs no conviction that would outlast it.
-            sumsDb[channel] += levels.Has(channel, Mark.Mirror)
-                ? float.NaN
-                : levels.FlattenedDb[channel] - (float)levels.NoiseDb;
-        }
+        _stays[visit.Tuning].Add(levels);
     }
+
+    private static float StepDb(float lowestDb, float raisedDb) => Math.Min((0.8f * raisedDb) + Math.Max(0, lowestDb), LargestRealStepDb);
 
     private void EndRound()
     {
-        bool areSteady = !_looks.AsSpan().ContainsAnyInRange(1, ManyLooks - 1);
-        Span<float> overNoiseDb = stackalloc float[Tunings];
+        bool areLong = _stays[0].IsLong && _stays[1].IsLong && _stays[2].IsLong;
         for (int channel = 0; channel < channels; channel++)
         {
-            for (int tuning = 0; tuning < Tunings; tuning++)
-            {
-                overNoiseDb[tuning] = _sumsDb[(tuning * channels) + channel] / _looks[tuning];
-            }
-            Compare(channel, overNoiseDb, raisedDb: areSteady ? 1 : 3);
+            Compare(channel, areLong);
         }
-        Array.Clear(_sumsDb);
-        Array.Clear(_looks);
+        foreach (Stay stay in _stays) { stay.Clear(); }
     }
 
-    /// <param name="overNoiseDb">By tuning; NaN where it did not see the channel.</param>
-    /// <param name="raisedDb">More than noise does by chance.</param>
-    private void Compare(int channel, ReadOnlySpan<float> overNoiseDb, float raisedDb)
+    private float WeightInLongStay(int channel, int tuning)
     {
+        float othersDb = float.MinNumber(_stays[(tuning + 1) % Tunings].HigherEndDb(channel), _stays[(tuning + 2) % Tunings].HigherEndDb(channel));
+        bool isWholeStay = _stays[tuning].LowerEndDb(channel) >= othersDb + StepDb(othersDb, RaisedOnAverageDb);
+        return isWholeStay ? WholeStayWeight : PartOfStayWeight;
+    }
+
+    private void Compare(int channel, bool areLong)
+    {
+        ReadOnlySpan<float> overNoiseDb = [_stays[0].MeanDb(channel), _stays[1].MeanDb(channel), _stays[2].MeanDb(channel)];
+        float raisedDb = areLong ? RaisedOnAverageDb : RaisedDb;
         float lowestDb = float.MinNumber(overNoiseDb[0], float.MinNumber(overNoiseDb[1], overNoiseDb[2]));
-        float standsOutDb = Math.Max(
-            raisedDb,
-            lowestDb + (0.8f * raisedDb) + Math.Clamp(lowestDb, 0, LargestRealStepDb)
-        );
-        int seen = 0;
-        int standingOut = 0;
-        foreach (float levelDb in overNoiseDb)
-        {
-            seen += float.IsNaN(levelDb) ? 0 : 1;
-            standingOut += levelDb >= standsOutDb ? 1 : 0;
-        }
+        float stepDb = StepDb(lowestDb, raisedDb);
+        float standsOutDb = Math.Max(raisedDb, lowestDb + stepDb);
+        Span<bool> wasConvicted = [IsConvicted(channel, 0), IsConvicted(channel, 1), IsConvicted(channel, 2)];
         for (int tuning = 0; tuning < Tunings; tuning++)
         {
+            // What a convicted tuning shows is no evidence about the others.
+            int seen = 0;
+            int standingOut = 0;
+            for (int other = 0; other < Tunings; other++)
+            {
+                bool counts = !float.IsNaN(overNoiseDb[other]) && (other == tuning || !wasConvicted[other]);
+                seen += counts ? 1 : 0;
+                standingOut += counts && overNoiseDb[other] >= standsOutDb ? 1 : 0;
+            }
             ref Case suspect = ref _cases[(tuning * channels) + channel];
             if (overNoiseDb[tuning] >= standsOutDb)
             {
-                suspect.Hit(MathF.Log((float)seen / standingOut));
+                suspect.Hit(MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongStay(channel, tuning) : 1));
             }
-            else if (standingOut > 0 && overNoiseDb[tuning] < raisedDb)
+            else if (standingOut > 0 && overNoiseDb[tuning] < lowestDb + (stepDb / 2))
             {
                 suspect.Miss();
             }
@@ -124,7 +126,7 @@ internal sealed class TuningComparison(int channels)
             IsConvicted |= _score >= Convicted + (1.5f * MathF.Log(1 + _misses));
         }
 
-        /// <summary>It was quiet while another tuning showed a signal.</summary>
+        /// <summary>Another tuning stood out from it.</summary>
         public void Miss()
         {
             _misses++;

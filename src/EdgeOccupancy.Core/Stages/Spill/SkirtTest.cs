@@ -10,8 +10,8 @@ namespace EdgeOccupancy.Core.Stages.Spill;
 /// <param name="noise">In the channel's width.</param>
 internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double noise)
 {
-    /// <summary>20 dB under an emission's peak is about where its occupied bandwidth ends.</summary>
-    private const double SlopeShare = 1e-2;
+    /// <summary>23 dB under an emission's peak is about where its occupied bandwidth ends.</summary>
+    private const double SlopeShare = 5e-3;
 
     /// <summary>Skirts ripple, so a mild hump must be within 30 dB of its neighbour to count as a user.</summary>
     private const double HumpShare = 1e-3;
@@ -33,6 +33,13 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
         return IsExplained(-1, new(lowest, low, high, highest)) || IsExplained(1, new(highest, high, low, lowest));
     }
 
+    /// <summary>It lies on the slope of something stronger, and has no peak of its own.</summary>
+    public bool IsFlank()
+    {
+        Quarters quarters = new(Quarter(0), Quarter(1), Quarter(2), Quarter(3));
+        return !quarters.IsPeak && Math.Max(Window(-1), Window(1)) > 2 * quarters.Total;
+    }
+
     private double Quarter(int index) =>
         spectrum.Power(channel.LowHz + (index * WidthHz / 4), channel.LowHz + ((index + 1) * WidthHz / 4));
 
@@ -44,12 +51,11 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
     {
         bool holdsCentre = quarters.Total >= Window(side) && quarters.Total >= Window(-side);
         double own = holdsCentre ? quarters.Total : quarters.Unexplained;
-        double share = quarters.SkirtShare;
-        if (own >= share * spectrum.PeakDensity * WidthHz)
-        {
-            return false;
-        }
-        double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) / 3);
+        if (own >= SlopeShare * spectrum.PeakDensity * WidthHz)
+{
+return false;
+}
+double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) / 3);
         for (int distance = 1; distance <= Reach; distance++)
         {
             double source = Window(side * distance);
@@ -57,7 +63,7 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
             {
                 return false;
             }
-            if (own < share * source && own < source * Math.Max(PeakShare, share * Fall(side, distance, source)))
+            if (own < SlopeShare * source && own < source * MostShare(quarters, side, distance, source))
             {
                 return true;
             }
@@ -65,8 +71,11 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
         return false;
     }
 
-    /// <summary>Skirts fall by at least 20 dB a decade, counted in widths of their emission.</summary>
-    private double Fall(int side, int distance, double source)
+    /// <summary>
+    /// The most, as a share of a source's power, that its skirts can hold here. They fall by at least 20 dB a decade,
+    /// counted in widths of their emission.
+    /// </summary>
+    private double MostShare(Quarters quarters, int side, int distance, double source)
     {
         int nearEdge = distance;
         while (nearEdge > 1 && Window(side * (nearEdge - 1)) > source / 10)
@@ -78,8 +87,17 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
         {
             farEdge++;
         }
-        double widths = (nearEdge + farEdge) / 2.0 / (farEdge - nearEdge + 1);
-        return 1 / Math.Max(1, widths * widths);
+        int sourceChannels = farEdge - nearEdge + 1;
+        double widths = (nearEdge + farEdge) / 2.0 / sourceChannels;
+
+        // The skirts of a wide emission are like noise, which makes humps by chance.
+        double share = (quarters, IsWide: sourceChannels > 2) switch
+        {
+            ({ IsPeak: true }, IsWide: false) => PeakShare,
+            ({ IsPeak: true }, _) or ({ IsHump: true }, IsWide: false) => HumpShare,
+            _ => SlopeShare,
+        };
+        return Math.Max(PeakShare, share / Math.Max(1, widths * widths));
     }
 
     /// <summary>The channel's power in four parts, from the side of the suspected emission.</summary>
@@ -87,24 +105,15 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
     {
         public double Total => Near + Middle + Far;
 
-        /// <summary>What the channel would hold if all of it were like its centre.</summary>
-        public double AtCentre => 4 * Math.Sqrt(NearMiddle * FarMiddle);
+        /// <summary>What the channel would hold if all of it were like its centre, or just beyond on a steep slope.</summary>
+        public double AtCentre => Math.Min(4 * Math.Sqrt(NearMiddle * FarMiddle), 8 * FarMiddle);
 
         /// <summary>What would be a user's, if there is one.</summary>
         public double Unexplained => IsHump ? Middle + Far : AtCentre;
 
-        /// <summary>The most, as a share of a neighbour's power, that skirts of this shape can hold.</summary>
-        public double SkirtShare =>
-            this switch
-            {
-                { IsPeak: true } => PeakShare,
-                { IsHump: true } => HumpShare,
-                _ => SlopeShare,
-            };
+        public bool IsPeak => Middle >= 6 * (Near + Far);
 
-        private bool IsPeak => Middle >= 6 * (Near + Far);
-
-        private bool IsHump => (Middle >= 1.5 * Near && Middle >= 4 * Far) || Middle + Far >= 6 * Near;
+        public bool IsHump => (Middle >= 1.5 * Near && Middle >= 4 * Far) || Middle + Far >= 6 * Near;
 
         private double Middle => NearMiddle + FarMiddle;
     }
