@@ -28,9 +28,12 @@ internal sealed record SummaryPayload(
     {
         (HopRecord Hop, ChannelRecord Channel)[] all =
         [
-            .. record.Hops.SelectMany(hop => hop.Channels, (hop, channel) => (hop, channel)).OrderBy(each => each.channel.FrequencyHz),
+            .. record
+                .Hops.SelectMany(hop => hop.Channels, (hop, channel) => (hop, channel))
+                .OrderBy(each => each.channel.FrequencyHz),
         ];
-        long[] Having(Quality flag) => [.. all.Where(each => each.Channel.Flags.HasFlag(flag)).Select(each => each.Channel.FrequencyHz)];
+        long[] Having(Quality flag) =>
+            [.. all.Where(each => each.Channel.Flags.HasFlag(flag)).Select(each => each.Channel.FrequencyHz)];
         Quality[] found = Array.FindAll(ChannelFlags, flag => Having(flag).Length > 0);
         return new(
             Node: record.Id.Node,

@@ -13,12 +13,26 @@ internal sealed record Finding(double Hz, double OccupancyPct, double OwnPct, st
 /// <param name="FalseUsers">Empty channels whose own_pct is over 1.</param>
 /// <param name="Unexplained">Empty channels that are over 1 % busy, with no flag to say why.</param>
 /// <param name="InUse">Empty channels whose own_pct is 0.1 or more.</param>
-internal sealed record Score(Finding[] FalseUsers, Finding[] Unexplained, Finding[] InUse, double MeanErrorPoints, double WorstLossPoints, double WorstHz)
+internal sealed record Score(
+    Finding[] FalseUsers,
+    Finding[] Unexplained,
+    Finding[] InUse,
+    double MeanErrorPoints,
+    double WorstLossPoints,
+    double WorstHz
+)
 {
     public override string ToString() =>
         $"false users {FalseUsers.Length}, unexplained {Unexplained.Length}, in use {InUse.Length}, "
         + $"mean error {MeanErrorPoints:0.00}, worst loss {WorstLossPoints:0.00} at {WorstHz}"
-        + string.Concat(FalseUsers.Union(Unexplained).Take(8).Select(each => $"\n  {each.Hz} {each.OccupancyPct:0.0} {each.OwnPct:0.0} {string.Join(' ', each.Flags)}"));
+        + string.Concat(
+            FalseUsers
+                .Union(Unexplained)
+                .Take(8)
+                .Select(each =>
+                    $"\n  {each.Hz} {each.OccupancyPct:0.0} {each.OwnPct:0.0} {string.Join(' ', each.Flags)}"
+                )
+        );
 }
 
 /// <summary>A scene of the stand-in dongle. Its truth is read from its own lines.</summary>
@@ -37,22 +51,36 @@ internal sealed class AirScene(params IEnumerable<string> lines)
     public static AirScene FromSeed(int seed, string options = "")
     {
         string script = Repository.PathOf("tests/stand-ins/dongle/make_scene.py");
-        using Child maker = new("python3", ["-B", script, $"--seed={seed}", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        using Child maker = new(
+            "python3",
+            ["-B", script, $"--seed={seed}", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]
+        );
         return new(maker.Succeeds().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries));
     }
 
     /// <param name="switchesS">On, off, on and so on. With none it is always on.</param>
-    public static string Signal(string kind, double hz, double overNoiseDb, IEnumerable<double>? switchesS = null, double widthHz = StepHz) =>
-        $"signal {kind} {hz} {NoiseDbfs + overNoiseDb} {widthHz} 0 {string.Join(' ', switchesS ?? [])}";
+    public static string Signal(
+        string kind,
+        double hz,
+        double overNoiseDb,
+        IEnumerable<double>? switchesS = null,
+        double widthHz = StepHz
+    ) => $"signal {kind} {hz} {NoiseDbfs + overNoiseDb} {widthHz} 0 {string.Join(' ', switchesS ?? [])}";
 
     /// <summary>On for so long in each period, for two minutes.</summary>
     public static IEnumerable<double> Every(double periodS, double onS, double firstS = 0) =>
-        Enumerable.Range(0, (int)(120 / periodS)).SelectMany(k => (double[])[firstS + (k * periodS), firstS + (k * periodS) + onS]);
+        Enumerable
+            .Range(0, (int)(120 / periodS))
+            .SelectMany(k => (double[])[firstS + (k * periodS), firstS + (k * periodS) + onS]);
 
     public Score Judge(IReadOnlyList<Finding> findings, double fromS, double toS)
     {
         Dictionary<Finding, double> truthPct = [];
-        foreach (double[] numbers in Lines.Where(line => line.StartsWith("signal", StringComparison.Ordinal)).Select(NumbersOf))
+        foreach (
+            double[] numbers in Lines
+                .Where(line => line.StartsWith("signal", StringComparison.Ordinal))
+                .Select(NumbersOf)
+        )
         {
             if (findings.FirstOrDefault(each => Math.Abs(each.Hz - numbers[0]) < StepHz / 2) is { } used)
             {
@@ -67,15 +95,21 @@ internal sealed class AirScene(params IEnumerable<string> lines)
             InUse: Array.FindAll(empty, each => each.OwnPct >= 0.1),
             MeanErrorPoints: errors.Average(Math.Abs),
             WorstLossPoints: -errors.Min(),
- WorstHz: truthPct.Keys.ElementAtOrDefault(Array.IndexOf(errors, errors.Min()))?.Hz ?? 0
+            WorstHz: truthPct.Keys.ElementAtOrDefault(Array.IndexOf(errors, errors.Min()))?.Hz ?? 0
         );
     }
 
     private static double[] NumbersOf(string line) =>
-        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Skip(2).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+        [
+            .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Skip(2)
+                .Select(word => double.Parse(word, CultureInfo.InvariantCulture)),
+        ];
 
     private static double OnPct(double[] switchesS, double fromS, double toS) =>
         switchesS.Length == 0
             ? 100
-            : 100 * switchesS.Chunk(2).Sum(on => Math.Max(0, Math.Min(on[1], toS) - Math.Max(on[0], fromS))) / (toS - fromS);
+            : 100
+                * switchesS.Chunk(2).Sum(on => Math.Max(0, Math.Min(on[1], toS) - Math.Max(on[0], fromS)))
+                / (toS - fromS);
 }

@@ -90,7 +90,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         bool corrects = share >= SureEnoughToCorrect && isBorneOut;
         ppm = corrects ? ppm : Estimate.Ppm;
         double doubtPpm = Math.Max(likely.RadiusPpm(ppm, SureEnoughToKnow), wary.RadiusPpm(ppm, SureEnoughToKnow));
- Estimate = new(ppm, doubtPpm) { IsMeasured = Estimate.IsMeasured || corrects };
+        Estimate = new(ppm, doubtPpm) { IsMeasured = Estimate.IsMeasured || corrects };
         if (corrects && Estimate.IsKnown)
         {
             _knownPpm = ppm;

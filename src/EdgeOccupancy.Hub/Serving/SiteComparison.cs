@@ -111,6 +111,7 @@ internal sealed class SiteComparison
             "level_max_db",
             "level_unit",
             "bandwidth_hz",
+            "own_pct",
         ]);
         foreach (var (node, survey, (total, channels, busyHour, unit, bandwidthHz)) in totals)
         {
@@ -125,6 +126,7 @@ internal sealed class SiteComparison
             rows.Number(unit is null ? double.NaN : total.LevelMaxDb, 2);
             rows.Text(unit);
             rows.Number(bandwidthHz, 2);
+            rows.Number(total.OwnPct, 4);
             rows.EndRow();
         }
     }
@@ -156,6 +158,7 @@ internal sealed class SiteComparison
             "covered_pct",
             "threshold_db",
             "flags",
+            "own_pct",
         ]);
         for (DateTime start = UtcTime.Floor(_fromUtc, stepS); start < _toUtc; start = start.AddSeconds(stepS))
         {
@@ -165,6 +168,7 @@ internal sealed class SiteComparison
                 rows.Number(stepS);
                 rows.Text(site.Node);
                 Figures(rows, site.Node, step.Total, step.Channels, stepS, step.HasOneUnit);
+                rows.Number(step.Total.OwnPct, 4);
                 rows.EndRow();
             }
         }

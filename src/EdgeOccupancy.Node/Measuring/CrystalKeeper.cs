@@ -15,7 +15,7 @@ internal sealed class CrystalKeeper
     /// <summary>Smaller changes are not worth a write to the card.</summary>
     private const double KeptWithinPpm = 0.5;
     private static readonly TimeSpan CheckingFor = TimeSpan.FromSeconds(20);
- private static readonly TimeSpan SearchingFor = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan SearchingFor = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan WeighLaterEvery = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan WriteAtMostEvery = TimeSpan.FromMinutes(10);
 

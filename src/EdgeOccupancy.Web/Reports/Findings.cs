@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Core.Timing;
 
@@ -23,6 +24,9 @@ internal sealed class Findings(ReportFigures figures)
             Overall(),
             Gaps(),
             Busiest(),
+            Spill(),
+            Ghosts(),
+            Mixing(),
             Constant(),
             Shared(),
             TimeOfDay(),
@@ -57,6 +61,9 @@ internal sealed class Findings(ReportFigures figures)
     private static string Were(int count, string noun) =>
         $"{Quantity.Count(count, noun)} {(count == 1 ? "was" : "were")}";
 
+    private static bool HasSpill(ChannelSummary each) =>
+        each.Total.Occupancy.Percent - each.Total.UsePct >= Usage.LeastPct;
+
     private string Named(ChannelInfo channel) => Named(channel.FrequencyHz, figures.NameOf(channel));
 
     private string Local(DateTime utc, string layout) =>
@@ -80,8 +87,10 @@ internal sealed class Findings(ReportFigures figures)
             return $"{over}, none of {channels} was in use.";
         }
         string were = inUse == 1 ? "was" : "were";
+        double usePct = _observed.Sum(each => each.Total.UsePct * each.Total.Occupancy.CoveredS) / all.CoveredS;
+        string own = Pct(usePct) == Pct(all.Percent) ? "" : $", or {Pct(usePct)} without spill from neighbours";
         return $"{over}, {inUse:N0} of {channels} {were} in use. "
-            + $"The average channel was busy {Pct(all.Percent)} of the time.";
+            + $"The average channel was busy {Pct(all.Percent)} of the time{own}.";
     }
 
     private string? Gaps()
@@ -114,11 +123,8 @@ internal sealed class Findings(ReportFigures figures)
 
     private string? Busiest()
     {
-        ChannelSummary[] candidates =
-        [
-            .. _observed.Where(each => each.InUse && each.Total.Occupancy.Percent < ConstantPct),
-        ];
-        if (candidates.MaxBy(each => each.Total.Occupancy.Percent) is not { } busiest)
+        ChannelSummary[] candidates = [.. _observed.Where(each => each.InUse && each.Total.UsePct < ConstantPct)];
+        if (candidates.MaxBy(each => each.Total.UsePct) is not { } busiest)
         {
             return null;
         }
@@ -129,6 +135,10 @@ internal sealed class Findings(ReportFigures figures)
                 : $"The busiest channel{exception} was {Named(busiest.Channel)}, busy";
         Occupancy occupancy = busiest.Total.Occupancy;
         string sentence = $"{lead} {Pct(occupancy.Percent)} of the time ({Interval(occupancy)}).";
+        if (HasSpill(busiest))
+        {
+            sentence += $" Without its neighbours' spill that is {Pct(busiest.Total.UsePct)}.";
+        }
         BusyHour hour = busiest.BusyHour;
         if (!hour.Found)
         {
@@ -152,7 +162,7 @@ internal sealed class Findings(ReportFigures figures)
         string[] names =
         [
             .. _observed
-                .Where(each => each.Total.Occupancy.Percent >= ConstantPct && each.InUse)
+                .Where(each => each.Total.UsePct >= ConstantPct && each.InUse)
                 .OrderByDescending(each => each.Total.LevelMaxDb)
                 .Select(each => Named(each.Channel)),
         ];
@@ -164,6 +174,41 @@ internal sealed class Findings(ReportFigures figures)
             + $"a control channel or a stuck carrier: {List(names)}.";
     }
 
+    private string[] Names(Func<ChannelSummary, bool> which) =>
+        [
+            .. _observed
+                .Where(which)
+                .OrderByDescending(each => each.Total.Occupancy.Percent)
+                .Select(each => Named(each.Channel)),
+        ];
+
+    private string? Spill()
+    {
+        string[] names = Names(each => HasSpill(each) && !each.InUse);
+        return names.Length == 0
+            ? null
+            : $"{Were(names.Length, "channel")} busy only with spill from a strong neighbour, which counts as "
+                + $"occupancy but not as use: {List(names)}.";
+    }
+
+    private string? Ghosts()
+    {
+        string[] names = Names(each => each.Flags.HasFlag(Quality.Ghost));
+        return names.Length == 0
+            ? null
+            : $"The receiver made signals of its own, such as spurs and images, on {Quantity.Count(names.Length, "channel")}: "
+                + $"{List(names)}. They were taken out wherever another tuning did not show them.";
+    }
+
+    private string? Mixing()
+    {
+        string[] names = Names(each => each.Flags.HasFlag(Quality.Intermod));
+        return names.Length == 0
+            ? null
+            : $"Strong signals mixed in the receiver, and made false ones on {List(names)}. Those that fell too fast "
+                + "at a lower gain were taken out. Lower gain_db by 7 or more, or add a filter for the band.";
+    }
+
     private User[] ActiveUsers(ChannelInfo channel) =>
         [.. figures.Users[channel.Index].Where(user => user.Occupancy.BusyS > 0)];
 
@@ -172,7 +217,7 @@ internal sealed class Findings(ReportFigures figures)
         ChannelSummary[] shared =
         [
             .. _observed
-                .Where(each => ActiveUsers(each.Channel).Length > 1)
+                .Where(each => each.InUse && !HasSpill(each) && ActiveUsers(each.Channel).Length > 1)
                 .OrderByDescending(each => each.Total.Occupancy.Percent),
         ];
         if (shared.Length == 0)
@@ -227,7 +272,7 @@ internal sealed class Findings(ReportFigures figures)
             [
                 .. matches
                     .Where(match => match.State == state)
-                    .OrderByDescending(match => match.Channel?.Total.Occupancy.Percent)
+                    .OrderByDescending(match => match.Channel?.Total.UsePct)
                     .Select(match => Named(match.FrequencyHz, match.Assignment?.Channel.Name ?? "")),
             ];
             return names.Length > 0 ? $"{Were(names.Length, noun)} {what}: {List(names)}." : null;

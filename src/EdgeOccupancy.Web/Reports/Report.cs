@@ -38,7 +38,7 @@ internal static class Report
             DurationS: summary.DurationS,
             Site: site ?? figures.Seen.LatestSite,
             Nodes: [.. figures.Seen.Nodes.Except(["", "import"])],
-            Equipment: [.. figures.Seen.Sources.Select(Describe).Distinct()],
+            Equipment: [.. Equipment(figures.Seen)],
             ThresholdRule: ThresholdRule(figures),
             Findings: new Findings(figures).Sentences(),
             Cautions: [.. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType))],
@@ -139,6 +139,7 @@ internal static class Report
             Observations: total.Observations,
             EffectiveObservations: Known(effectiveObservations, 1) ?? 0,
             Share: Share.Of(total.Occupancy),
+            OwnPct: Known(total.OwnPct, 4),
             BusyHour: Share.Of(busyHour.Occupancy),
             BusyHourStartS: StartS(busyHour),
             ThresholdDb: Known(total.ThresholdDb, 2),
@@ -219,6 +220,14 @@ internal static class Report
         static string Rule(double marginDb) =>
             double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor";
         return string.Join("; ", figures.Seen.MarginsDb.Select(Rule));
+    }
+
+    private static IEnumerable<string> Equipment(Circumstances seen)
+    {
+        IEnumerable<string> sources = seen.Sources.Select(Describe).Distinct();
+        return seen.LatestCrystalPpm is { } ppm
+            ? sources.Append($"crystal {ppm:+0.0;-0.0;0.0} ppm off, corrected")
+            : sources;
     }
 
     private static string Describe(Source source)

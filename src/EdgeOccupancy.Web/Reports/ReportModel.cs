@@ -60,6 +60,7 @@ internal sealed record ChannelModel(
     long Observations,
     double EffectiveObservations,
     Share? Share,
+    double? OwnPct,
     Share? BusyHour,
     long? BusyHourStartS,
     double? ThresholdDb,

@@ -29,6 +29,7 @@ export interface Channel {
   observations: number;
   effectiveObservations: number;
   share: Share | null;
+  ownPct: number | null;
   busyHour: Share | null;
   busyHourStartS: number | null;
   thresholdDb: number | null;

@@ -25,7 +25,7 @@ export class State {
     this.shown = [...report.channels.keys()];
     // A channel that is always on shows nothing over time.
     const interest = (index: number) => {
-      const occupancyPct = report.channels[index]?.share?.pct ?? -200;
+      const occupancyPct = report.channels[index]?.ownPct ?? report.channels[index]?.share?.pct ?? -200;
       return occupancyPct < 98 ? occupancyPct : 0.1;
     };
     this.selected =

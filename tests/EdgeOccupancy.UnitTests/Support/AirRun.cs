@@ -28,17 +28,25 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
 
     public AirRun For(double seconds)
     {
-        Band band = new(new("band"), Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz), ThresholdRule.Default);
+        Band band = new(
+            new("band"),
+            Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz),
+            ThresholdRule.Default
+        );
         HopPlan plan = Receiver.Plan([band], null, CrossCheck);
         FakeTimeProvider time = new(DateTimeOffset.MinValue);
-        IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () => new StandInDongle(scene, time) { ClockPpm = ClockPpm });
+        IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () =>
+            new StandInDongle(scene, time) { ClockPpm = ClockPpm }
+        );
         NodeClock clock = new("boot", new(ClockSource.Ntp, Logs.Start), default, null);
         RecordHeader header = new(IntervalS, source.Open(), Site.Unknown, clock.Stamp);
         VisitSchedule visits = new(plan);
         Crystal = new(Receiver, Kept, kept => Kept = kept);
         CrystalLoop loop = new(Crystal, source.Layout, visits, Receiver.Ppm);
         IStage[] stages = [.. StageList.For(source.Layout, header, visits), loop.Stage, .. MoreStages];
-        LivePipeline pipeline = new(source.Layout, header, stages, clock, time, entry => Records.Add((IntervalRecord)entry));
+        LivePipeline pipeline = new(source.Layout, header, stages, clock, time, entry =>
+            Records.Add((IntervalRecord)entry)
+        );
         pipeline.EndAt(Logs.Start.AddSeconds(seconds));
         for (int second = 1; second <= seconds; second++)
         {
@@ -62,7 +70,8 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
 
     public Score Judge(double fromS)
     {
-        static Finding Of(ChannelSummary each) => new(each.Channel.FrequencyHz, each.Total.Occupancy.Percent, each.Total.OwnPct, each.Flags.Names());
+        static Finding Of(ChannelSummary each) =>
+            new(each.Channel.FrequencyHz, each.Total.Occupancy.Percent, each.Total.OwnPct, each.Flags.Names());
         return scene.Judge([.. Channels(fromS).Select(Of)], fromS, Records.Count * IntervalS);
     }
 }

@@ -32,9 +32,8 @@ internal sealed class StandInDongle : IIqReceiver
     private double _gainDb = GainDb;
 
     static StandInDongle() =>
-        NativeLibrary.SetDllImportResolver(
-            typeof(StandInDongle).Assembly,
-            (name, _, _) => name == Library ? NativeLibrary.Load(Repository.PathOf("artifacts/stand-in-dongle/librtlsdr.so.0")) : 0
+        NativeLibrary.SetDllImportResolver(typeof(StandInDongle).Assembly, (name, _, _) =>
+            name == Library ? NativeLibrary.Load(Repository.PathOf("artifacts/stand-in-dongle/librtlsdr.so.0")) : 0
         );
 
     public StandInDongle(AirScene scene, FakeTimeProvider time)

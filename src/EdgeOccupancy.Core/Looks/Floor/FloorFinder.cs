@@ -16,14 +16,14 @@ internal sealed class FloorFinder
     private readonly float[] _received;
     private readonly float[] _flattened;
     private readonly double _cellHz;
- private readonly bool _smooths;
+    private readonly bool _smooths;
     private double _recentFloor = double.NaN;
     private int _floors;
 
     /// <param name="recorded">Only for a recording, whose looks are all of one hop.</param>
-public FloorFinder(int fftSize, double sampleRateHz, OpenSpan? recorded)
-{
-_smooths = recorded is not null;
+    public FloorFinder(int fftSize, double sampleRateHz, OpenSpan? recorded)
+    {
+        _smooths = recorded is not null;
         _cells = new(fftSize, recorded ?? OpenSpan.Whole);
         _received = new float[_cells.Offsets.Length];
         _flattened = new float[_received.Length];
@@ -57,6 +57,8 @@ _smooths = recorded is not null;
         bool hasJumped = !(floor < _recentFloor * JumpRatio && floor > _recentFloor / JumpRatio);
         _floors = hasJumped ? 1 : Math.Min(_floors + 1, SmoothedLooks);
         _recentFloor = hasJumped ? floor : _recentFloor * Math.Pow(floor / _recentFloor, 1.0 / _floors);
-        return _recentFloor;
+
+        // A floor that is too low makes noise busy, so a look that shows more is believed.
+        return Math.Max(floor, _recentFloor);
     }
 }

@@ -26,10 +26,10 @@ internal sealed class GainComparison(int channels)
 
     /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
     private const double HeadroomDb = 4;
-    
-/// <summary>Over the noise. Of a weaker signal nothing can be told at the lower gain.</summary>
-private const double RaisedDb = 2.5;
- private const double RecheckAfterS = 10;
+
+    /// <summary>Over the noise. Of a weaker signal nothing can be told at the lower gain.</summary>
+    private const double RaisedDb = 2.5;
+    private const double RecheckAfterS = 10;
     private const double RetryAfterS = 0.1;
 
     private readonly Case[] _cases = new Case[channels];
@@ -43,7 +43,8 @@ private const double RaisedDb = 2.5;
     public bool IsProduct(int channel, float levelDb) => _cases[channel].IsConvicted && _cases[channel].Covers(levelDb);
 
     /// <summary>No check has shown anything real here of this strength.</summary>
-    public bool MayBeProduct(int channel, float levelDb) => _cases[channel].Score > Cleared && levelDb < _cases[channel].LastRealDb - HeadroomDb;
+    public bool MayBeProduct(int channel, float levelDb) =>
+        _cases[channel].Score > Cleared && levelDb < _cases[channel].LastRealDb - HeadroomDb;
 
     /// <summary>More than one check has pointed to a product.</summary>
     public bool IsLikely(int channel) => _cases[channel].Score > MostForProduct;
@@ -52,7 +53,7 @@ private const double RaisedDb = 2.5;
     public Urgency Add(Look look, GroupLevels levels)
     {
         Urgency urgency = Urgency.None;
- double raisedDb = levels.NoiseDb + RaisedDb;
+        double raisedDb = levels.NoiseDb + RaisedDb;
         for (int channel = 0; channel < channels; channel++)
         {
             // Noise and short pulses are gone by the time of the check, so it is not spent on them.
@@ -136,20 +137,23 @@ private const double RaisedDb = 2.5;
         private int _fruitless;
 
         /// <summary>Where it last fell as a real signal does. An image or alias does too, so another tuning must say so next.</summary>
-private int? _realInTuning;
- private float? _realDb;
+        private int? _realInTuning;
+        private float? _realDb;
 
- public double Score { get; private set; }
+        public double Score { get; private set; }
 
         public bool IsConvicted { get; private set; }
 
- public readonly float LastRealDb => _realDb ?? float.PositiveInfinity;
+        public readonly float LastRealDb => _realDb ?? float.PositiveInfinity;
 
         public readonly bool Covers(float levelDb) => levelDb <= _ceilingDb + HeadroomDb;
 
         public readonly Urgency UrgencyAt(float levelDb, Look look)
- {
- if (look.Visit.Tuning == _realInTuning) { return Urgency.None; }
+        {
+            if (look.Visit.Tuning == _realInTuning)
+            {
+                return Urgency.None;
+            }
 
             double sinceS = (look.Time - _checkedUtc).Duration().TotalSeconds;
             bool isSettled = Score <= Cleared || (IsConvicted && Covers(levelDb));
@@ -162,9 +166,16 @@ private int? _realInTuning;
 
         public void Weigh(double logOdds, float levelDb, Look look)
         {
-            if (look.Visit.Tuning == _realInTuning && logOdds < 0) { return; }
- if (logOdds < -1) { _realInTuning = look.Visit.Tuning; _realDb = levelDb; }
- _checkedUtc = look.Time;
+            if (look.Visit.Tuning == _realInTuning && logOdds < 0)
+            {
+                return;
+            }
+            if (logOdds < -1)
+            {
+                _realInTuning = look.Visit.Tuning;
+                _realDb = levelDb;
+            }
+            _checkedUtc = look.Time;
             _fruitless = logOdds > 0.5 ? 0 : Math.Min(_fruitless + 1, 8);
             if (logOdds > 0.5 || (logOdds > 0 && Score <= 0))
             {

@@ -9,14 +9,14 @@ internal sealed class GroupCleaner(int channels, int depth)
 {
     private const float LevelWaversDb = 4;
 
- private readonly TuningComparison _tunings = new(channels);
+    private readonly TuningComparison _tunings = new(channels);
     private readonly long[] _lastCleanLook = [.. Enumerable.Repeat(long.MinValue, channels)];
     private readonly Counts[] _counts = new Counts[channels];
-    
-/// <summary>Over the noise, in the last two clean looks that were handed on.</summary>
-private readonly (float Last, float Before)[] _cleanDb = new (float, float)[channels];
- private readonly Mark[] _cleanMarks = new Mark[channels];
- private long _looks;
+
+    /// <summary>Over the noise, in the last two clean looks that were handed on.</summary>
+    private readonly (float Last, float Before)[] _cleanDb = new (float, float)[channels];
+    private readonly Mark[] _cleanMarks = new Mark[channels];
+    private long _looks;
 
     public GainComparison Gains { get; } = new(channels);
 
@@ -27,9 +27,9 @@ private readonly (float Last, float Before)[] _cleanDb = new (float, float)[chan
         for (int channel = 0; channel < channels; channel++)
         {
             levels.Marks[channel] |= _tunings.IsConvicted(channel, look.Visit.Tuning) ? Mark.Ghost : Mark.None;
- if (!levels.Has(channel, Mark.Ghost | Mark.Mirror))
- {
- _lastCleanLook[channel] = _looks;
+            if (!levels.Has(channel, Mark.Ghost | Mark.Mirror))
+            {
+                _lastCleanLook[channel] = _looks;
             }
         }
         return Gains.Add(look, levels);
@@ -80,7 +80,7 @@ private readonly (float Last, float Before)[] _cleanDb = new (float, float)[chan
         {
             counts.Flags |= Quality.Ghost;
             SetLevel(levels, channel, UnderMirrorDb(levels, channel));
- levels.Marks[channel] |= _cleanMarks[channel] & Mark.Spill;
+            levels.Marks[channel] |= _cleanMarks[channel] & Mark.Spill;
         }
         else
         {
@@ -88,8 +88,8 @@ private readonly (float Last, float Before)[] _cleanDb = new (float, float)[chan
             counts.KeptBusy += busy;
             counts.Flags |= isConvicted && busy > 0 ? Quality.Ghost : Quality.None;
             _cleanDb[channel] = (levels.FlattenedDb[channel] - (float)levels.NoiseDb, _cleanDb[channel].Last);
- _cleanMarks[channel] = levels.Marks[channel];
-}
+            _cleanMarks[channel] = levels.Marks[channel];
+        }
     }
 
     /// <summary>
@@ -124,7 +124,10 @@ private readonly (float Last, float Before)[] _cleanDb = new (float, float)[chan
         for (int channel = product + side; channel >= 0 && channel < channels; channel += side)
         {
             bool isFalling = levels.IsBusy(channel) && levels.FlattenedDb[channel] < aboveDb;
-            if (!isFalling || !(levels.Has(channel, Mark.Spill) || Gains.MayBeProduct(channel, levels.FlattenedDb[channel])))
+            if (
+                !isFalling
+                || !(levels.Has(channel, Mark.Spill) || Gains.MayBeProduct(channel, levels.FlattenedDb[channel]))
+            )
             {
                 return;
             }
@@ -137,7 +140,7 @@ private readonly (float Last, float Before)[] _cleanDb = new (float, float)[chan
     private void Silence(GroupLevels levels, int channel)
     {
         SetLevel(levels, channel, overNoiseDb: 0);
-_counts[channel].Flags |= Quality.Intermod;
+        _counts[channel].Flags |= Quality.Intermod;
     }
 
     /// <summary>What was done to one channel in this interval.</summary>
@@ -154,7 +157,9 @@ _counts[channel].Flags |= Quality.Intermod;
             // A conviction that was soon overturned was a run of short transmissions.
             bool hasStood = isStillConvicted || 10 * LeftOut > Kept;
             bool wereBusier = (double)LeftOutBusy / LeftOut > (double)KeptBusy / Math.Max(1, Kept);
-            return Flags | (LeftOut > 0 ? Quality.LooksLeftOut : Quality.None) | (hasStood && wereBusier ? Quality.Ghost : Quality.None);
+            return Flags
+                | (LeftOut > 0 ? Quality.LooksLeftOut : Quality.None)
+                | (hasStood && wereBusier ? Quality.Ghost : Quality.None);
         }
     }
 }

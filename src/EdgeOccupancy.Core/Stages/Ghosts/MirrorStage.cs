@@ -104,7 +104,7 @@ internal sealed class MirrorStage(Layout layout) : IStage
             if (levels.IsBusy(k) && Decibels.ToPower(levels.FlattenedDb[k]) < (4 * image) + (3 * noise))
             {
                 levels.Marks[k] |= Mark.OnlyMirror;
- _explained[levels.Group.Index][k]++;
+                _explained[levels.Group.Index][k]++;
             }
         }
     }

@@ -32,7 +32,9 @@ internal sealed class Stay(int channels)
         for (int channel = 0; channel < channels; channel++)
         {
             // A mirror image is known look by look, and needs no conviction that would outlast it.
-            float levelDb = levels.Has(channel, Mark.Mirror) ? float.NaN : levels.FlattenedDb[channel] - (float)levels.NoiseDb;
+            float levelDb = levels.Has(channel, Mark.Mirror)
+                ? float.NaN
+                : levels.FlattenedDb[channel] - (float)levels.NoiseDb;
             _sumsDb[channel] += levelDb;
             _latestDb[channel] += newShare * (levelDb - _latestDb[channel]);
         }

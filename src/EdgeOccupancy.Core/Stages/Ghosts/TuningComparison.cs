@@ -36,12 +36,13 @@ internal sealed class TuningComparison(int channels)
     private const float LargestRealStepDb = 4;
 
     private readonly Stay[] _stays = [.. Enumerable.Range(0, Tunings).Select(_ => new Stay(channels))];
-private readonly Case[] _cases = new Case[Tunings * channels];
+    private readonly Case[] _cases = new Case[Tunings * channels];
     private int _round;
 
     public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
 
-    public bool IsConvictedInAny(int channel) => IsConvicted(channel, 0) || IsConvicted(channel, 1) || IsConvicted(channel, 2);
+    public bool IsConvictedInAny(int channel) =>
+        IsConvicted(channel, 0) || IsConvicted(channel, 1) || IsConvicted(channel, 2);
 
     public void Add(Visit visit, GroupLevels levels)
     {
@@ -53,7 +54,8 @@ private readonly Case[] _cases = new Case[Tunings * channels];
         _stays[visit.Tuning].Add(levels);
     }
 
-    private static float StepDb(float lowestDb, float raisedDb) => Math.Min((0.8f * raisedDb) + Math.Max(0, lowestDb), LargestRealStepDb);
+    private static float StepDb(float lowestDb, float raisedDb) =>
+        Math.Min((0.8f * raisedDb) + Math.Max(0, lowestDb), LargestRealStepDb);
 
     private void EndRound()
     {
@@ -62,19 +64,30 @@ private readonly Case[] _cases = new Case[Tunings * channels];
         {
             Compare(channel, areLong);
         }
-        foreach (Stay stay in _stays) { stay.Clear(); }
+        foreach (Stay stay in _stays)
+        {
+            stay.Clear();
+        }
     }
 
     private float WeightInLongStay(int channel, int tuning)
     {
-        float othersDb = float.MinNumber(_stays[(tuning + 1) % Tunings].HigherEndDb(channel), _stays[(tuning + 2) % Tunings].HigherEndDb(channel));
+        float othersDb = float.MinNumber(
+            _stays[(tuning + 1) % Tunings].HigherEndDb(channel),
+            _stays[(tuning + 2) % Tunings].HigherEndDb(channel)
+        );
         bool isWholeStay = _stays[tuning].LowerEndDb(channel) >= othersDb + StepDb(othersDb, RaisedOnAverageDb);
         return isWholeStay ? WholeStayWeight : PartOfStayWeight;
     }
 
     private void Compare(int channel, bool areLong)
     {
-        ReadOnlySpan<float> overNoiseDb = [_stays[0].MeanDb(channel), _stays[1].MeanDb(channel), _stays[2].MeanDb(channel)];
+        ReadOnlySpan<float> overNoiseDb =
+        [
+            _stays[0].MeanDb(channel),
+            _stays[1].MeanDb(channel),
+            _stays[2].MeanDb(channel),
+        ];
         float raisedDb = areLong ? RaisedOnAverageDb : RaisedDb;
         float lowestDb = float.MinNumber(overNoiseDb[0], float.MinNumber(overNoiseDb[1], overNoiseDb[2]));
         float stepDb = StepDb(lowestDb, raisedDb);

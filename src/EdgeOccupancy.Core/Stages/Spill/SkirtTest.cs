@@ -50,12 +50,12 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
     private bool IsExplained(int side, Quarters quarters)
     {
         bool holdsCentre = quarters.Total >= Window(side) && quarters.Total >= Window(-side);
-        double own = holdsCentre ? quarters.Total : quarters.Unexplained;
+        double own = (holdsCentre ? quarters.Total : quarters.Unexplained) - (0.75 * noise);
         if (own >= SlopeShare * spectrum.PeakDensity * WidthHz)
-{
-return false;
-}
-double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) / 3);
+        {
+            return false;
+        }
+        double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) / 3);
         for (int distance = 1; distance <= Reach; distance++)
         {
             double source = Window(side * distance);
@@ -106,7 +106,7 @@ double valley = noise + ((Math.Min(quarters.Total, quarters.AtCentre) - noise) /
         public double Total => Near + Middle + Far;
 
         /// <summary>What the channel would hold if all of it were like its centre, or just beyond on a steep slope.</summary>
-        public double AtCentre => Math.Min(4 * Math.Sqrt(NearMiddle * FarMiddle), 8 * FarMiddle);
+        public double AtCentre => Math.Min(4 * Math.Sqrt(NearMiddle * FarMiddle), 2.5 * (FarMiddle + Far));
 
         /// <summary>What would be a user's, if there is one.</summary>
         public double Unexplained => IsHump ? Middle + Far : AtCentre;

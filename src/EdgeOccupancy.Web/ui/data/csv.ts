@@ -19,7 +19,7 @@ export function channelsCsv(report: Report, figures: Figures): string[] {
   const heading =
     "frequency_hz,bandwidth_hz,name,observations,occupancy_pct,occupancy_low_pct,occupancy_high_pct," +
     "busy_hour_pct,busy_hour_start_utc,threshold_db,level_max_db,level_unit,revisit_s,mean_transmission_s," +
-    "covered_pct,band,user_type,flags\n";
+    "covered_pct,band,user_type,flags,own_pct\n";
   return [
     heading,
     ...figures.channels.map((each) =>
@@ -42,6 +42,7 @@ export function channelsCsv(report: Report, figures: Figures): string[] {
         report.bands[each.band]?.name,
         each.userType,
         each.flags.join(" "),
+        each.ownPct,
       ]),
     ),
   ];

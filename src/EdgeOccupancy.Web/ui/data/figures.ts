@@ -63,6 +63,7 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
     return {
       ...channel,
       share: shareOfPeriod(channel, thresholdDb),
+      ownPct: null,
       busyHour: startS === null ? null : shareOver(hourFrom(startS, steps), thresholdDb),
       busyHourStartS: startS,
       thresholdDb,

@@ -73,6 +73,7 @@ export interface SiteTotal extends Figures {
   name: string | null;
   latitude_deg: number | null;
   longitude_deg: number | null;
+  own_pct: number | null;
   busy_hour_pct: number | null;
   level_max_db: number | null;
   level_unit: string | null;

@@ -147,7 +147,7 @@ export class Occupancy {
       this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, (1000 * lengthS) / 20);
       await this.compare();
     } catch (error) {
-      this.fail(error);
+      if (turn === this.turn) this.fail(error);
     }
   }
 

@@ -1,9 +1,12 @@
 import * as Plot from "@observablehq/plot";
-import { BLUE, figure, frequencyAxis, gaps, highest, percentAxis, plot, stepArea, tips } from "../charts";
-import { button, controls, el, fill, note, section } from "../dom";
+import { BLUE, figure, frequencyAxis, gaps, highest, percentAxis, plot, RED, stepArea, tips } from "../charts";
+import { causes, hasGhost, spillPct } from "../data/causes";
+import { button, controls, el, fill, legend, note, section, swatch } from "../dom";
 import { channelName, duration, fixed, NOT_OBSERVED, pct, shareText } from "../format";
 import type { State } from "../state";
 import { colourMap } from "./colourMap";
+
+const SPILL = "#e69f00";
 
 /** Figure 3 of SM.1793. */
 function byChannel(state: State): HTMLElement {
@@ -13,13 +16,15 @@ function byChannel(state: State): HTMLElement {
   const places = [...channels.keys()].filter((at) => values[at] !== null);
   const frequenciesHz = channels.map((channel) => channel.frequencyHz);
   const highestPct = highest(few ? channels.map((channel) => channel.share?.highPct) : values);
-  const bars = () =>
+  const ownValues = channels.map((channel, at) => (values[at] ?? 0) - spillPct(channel));
+  const ghostPlaces = [...channels.entries()].filter(([, channel]) => hasGhost(channel)).map(([at]) => at);
+  const bars = (heights: (number | null)[], color: string) =>
     Plot.rect(places, {
       x1: (at: number) => at + 0.12,
       x2: (at: number) => at + 0.88,
       y1: 0,
-      y2: (at: number) => values[at],
-      fill: BLUE,
+      y2: (at: number) => heights[at],
+      fill: color,
     });
   const intervals = () =>
     Plot.ruleX(places, {
@@ -29,30 +34,52 @@ function byChannel(state: State): HTMLElement {
       strokeWidth: 1.5,
     });
   const busyPlaces = places.filter((at) => values[at]);
-  const lines = (width: number) =>
+  const lines = (width: number, heights: (number | null)[], color: string) =>
     Plot.ruleX(busyPlaces, {
       x: (at: number) => at + 0.5,
       y1: 0,
-      y2: (at: number) => values[at],
-      stroke: BLUE,
+      y2: (at: number) => heights[at],
+      stroke: color,
       strokeWidth: Math.max(1, (width - 80) / channels.length),
     });
+  const ghosts = () =>
+    Plot.dot(ghostPlaces, { x: (at: number) => at + 0.5, y: 0, symbol: "times", r: few ? 5 : 2.5, stroke: RED });
   const tip = (at: number) => {
-    const name = channelName(state.channelAt(state.shown[at] ?? 0));
-    return `${name}\n${shareText(channels[at]?.share)}`;
+    const channel = state.channelAt(state.shown[at] ?? 0);
+    const own = channel.ownPct === null ? "" : `${pct(channel.ownPct)} % its own`;
+    return [channelName(channel), shareText(channel.share), own, causes(channel)].filter(Boolean).join("\n");
   };
-  return figure(`Occupancy of each channel over the whole period${few ? ", with its 95 % interval" : ""}`, (width) => {
-    const occupancy = few ? [bars(), intervals()] : [lines(width)];
+  const draw = (width: number) => {
+    // Own use is drawn over the whole, so that what still shows of the whole is the spill.
+    const occupancy = few
+      ? [bars(values, SPILL), bars(ownValues, BLUE), intervals()]
+      : [lines(width, values, SPILL), lines(width, ownValues, BLUE)];
     const chart = plot(width, {
       x: frequencyAxis(frequenciesHz, width),
       y: percentAxis(highestPct),
-      marks: [gaps(values), ...occupancy, Plot.ruleY([0]), tips(channels.length, tip)],
+      marks: [gaps(values), ...occupancy, Plot.ruleY([0]), ghosts(), tips(channels.length, tip)],
     }) as Element & { value?: number | null };
     chart.addEventListener("click", () => {
       if (chart.value != null) state.select(state.shown[chart.value] ?? 0);
     });
     return chart;
-  });
+  };
+  const hasSpill = channels.some((channel) => spillPct(channel) > 0);
+  const ghostKey = el(
+    "span",
+    { className: "swatch" },
+    el("b", { className: "ghost" }, "×"),
+    "the receiver made a signal here",
+  );
+  return figure(
+    `Occupancy of each channel over the whole period${few ? ", with its 95 % interval" : ""}`,
+    draw,
+    legend(
+      hasSpill && swatch(BLUE, "own use"),
+      hasSpill && swatch(SPILL, "spill from a neighbour"),
+      ghostPlaces.length > 0 && ghostKey,
+    ),
+  );
 }
 
 function overTime(state: State): HTMLElement {

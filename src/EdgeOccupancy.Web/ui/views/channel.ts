@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { figure, gaps, GREY, highest, percentAxis, plot, RED, seriesColor, stepArea, tips } from "../charts";
+import { explanations } from "../data/causes";
 import { rowsAt } from "../data/figures";
 import { ALL_LEVELS, busyShare, type Range } from "../data/levels";
 import { controls, el, fill, labelled, legend, note, section, swatch, table, type Content } from "../dom";
@@ -136,6 +137,7 @@ function tiles({ channel, zone }: State): HTMLElement {
     "div",
     { className: "tiles" },
     tile("Occupancy", `${pct(share?.pct)} %`, `95 %: ${interval(share)} · ${erlang} Erlang`),
+    channel.ownPct !== null && tile("Own use", `${pct(channel.ownPct)} %`, "without spill from neighbours"),
     busyHourStartS === null
       ? tile("Busy hour", "–", "not known")
       : tile("Busy hour", `${pct(busyHour?.pct)} %`, `from ${zone.dayTime(busyHourStartS)} · ${interval(busyHour)}`),
@@ -184,6 +186,7 @@ function results(state: State): Content[] {
   if (channel.share === null) return [el("p", {}, "This channel was never observed, so nothing is known of it.")];
   return [
     tiles(state),
+    ...explanations(channel).map((text) => el("p", { className: "cause" }, text)),
     el("div", { className: "pair wide-left" }, overTime(state), levels(channel)),
     channel.histogramStepS > report.map.stepS &&
       note(

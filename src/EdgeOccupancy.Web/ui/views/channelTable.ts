@@ -1,3 +1,4 @@
+import { causes } from "../data/causes";
 import { button, controls, el, fill, note, section, table, type Content } from "../dom";
 import { duration, fixed, interval, mhz, NOT_OBSERVED, pct } from "../format";
 import type { Channel } from "../model";
@@ -30,6 +31,8 @@ function columns(state: State): Column[] {
       text: (each) => (each.share ? pct(each.share.pct) : NOT_OBSERVED),
     },
     { heading: ">95 % interval", key: (each) => each.share?.highPct, text: (each) => interval(each.share) },
+    { heading: ">Own %", key: (each) => each.ownPct ?? each.share?.pct, text: (each) => pct(each.ownPct) },
+    { heading: "Also seen", key: (each) => causes(each) || null, text: causes },
     { heading: ">Busy hour %", key: (each) => each.busyHour?.pct, text: (each) => pct(each.busyHour?.pct) },
     {
       heading: ">Busy hour from",
@@ -59,7 +62,9 @@ export function channelTable(state: State): HTMLElement {
   const body = el("div");
   const shown = columns(state);
   const many = state.report.channels.length > FIRST_ROWS;
-  let sortBy = many ? shown.findIndex((column) => column.heading === ">Busy %") : 0;
+  const tellsOwn = state.report.channels.every((channel) => channel.share === null || channel.ownPct !== null);
+  const busiestBy = tellsOwn ? ">Own %" : ">Busy %";
+  let sortBy = many ? shown.findIndex((column) => column.heading === busiestBy) : 0;
   let falling = many;
   let limit = FIRST_ROWS;
   const compare = (a: number, b: number) => {

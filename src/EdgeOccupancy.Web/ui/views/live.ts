@@ -1,13 +1,15 @@
 import * as Plot from "@observablehq/plot";
 import { BLUE, frequencyAxis, gaps, highest, lowest, plot, RED, stepLine, steps } from "../charts";
 import { el, fill, legend, swatch, type Content } from "../dom";
-import { count, NOT_OBSERVED } from "../format";
+import { count, fixed, NOT_OBSERVED } from "../format";
 
 export interface Status {
   node: string;
   time_utc: string;
   receiver: string;
   overload: boolean;
+  crystal?: string;
+  crystal_ppm?: number;
   clock: string;
   store: string;
   disk_free_bytes?: number;
@@ -53,6 +55,13 @@ function overloadTile(status: Status): HTMLElement {
   return tile("Overload", true, "none");
 }
 
+function crystalTiles({ crystal, crystal_ppm: ppm }: Status): HTMLElement[] {
+  if (crystal === undefined) return [];
+  const error = ppm === undefined ? "not known" : `${fixed(ppm)} ppm`;
+  const doubt = "Records are flagged off_frequency. NTP or a reference settles it.";
+  return [tile("Crystal", crystal === "known", error, crystal === "known" ? "It is made up for." : doubt)];
+}
+
 function clockTile(status: Status): HTMLElement {
   const trusted = status.clock !== "unsynchronised";
   const time = status.time_utc.replace("T", " ").replace("Z", " UTC");
@@ -80,6 +89,7 @@ export function health(status: Status): Content[] {
   return [
     receiverTile(status),
     overloadTile(status),
+    ...crystalTiles(status),
     clockTile(status),
     uplinkTile(status),
     diskTile(status),

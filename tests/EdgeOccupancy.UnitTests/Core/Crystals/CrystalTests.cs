@@ -47,7 +47,10 @@ public class CrystalTests
     [InlineData(false, 4)]
     public void One_transmitter_that_is_off_frequency_does_not_pull_it(bool isTrusted, int others)
     {
-        AirScene scene = new([Signal("voice", Hz(20) + 3000, 45), .. Enumerable.Range(1, others).Select(k => Signal("fsk", Hz(100 * k), 20))]);
+        AirScene scene = new([
+            Signal("voice", Hz(20) + 3000, 45),
+            .. Enumerable.Range(1, others).Select(k => Signal("fsk", Hz(100 * k), 20)),
+        ]);
 
         AirRun run = new AirRun(scene, 600) { IsClockTrusted = isTrusted }.For(30);
 
@@ -61,7 +64,11 @@ public class CrystalTests
     {
         AirScene scene = new("ppm -52", Signal(kind, 466.2e6, 25, widthHz: widthHz));
 
-        AirRun run = new AirRun(scene, 16) { Receiver = new() { ReferenceHz = 466_200_000 }, ClockPpm = 15 }.For(20);
+        AirRun run = new AirRun(scene, 16)
+        {
+            Receiver = new() { ReferenceHz = 466_200_000 },
+            ClockPpm = 15,
+        }.For(20);
 
         Assert.Equal(-52, run.Crystal.Ppm!.Value, withinPpm);
         Assert.False(run.Records[^1].AllFlags.HasFlag(Quality.OffFrequency));
@@ -123,7 +130,10 @@ public class CrystalTests
         Random usb = new(5);
         foreach (int buffer in Enumerable.Range(1, 70_000).Where(buffer => buffer % 9000 != 0))
         {
-            counter.Arrived(2048, TimeSpan.FromSeconds((buffer * 2048 / (2.4e6 * (1 + 41e-6))) + usb.Exponential(mean: 0.002)));
+            counter.Arrived(
+                2048,
+                TimeSpan.FromSeconds((buffer * 2048 / (2.4e6 * (1 + 41e-6))) + usb.Exponential(mean: 0.002))
+            );
         }
 
         Assert.Equal(41, counter.Reading!.Value.Ppm, 1.0);

@@ -11,11 +11,15 @@ public class FloorTests
     public void A_drooping_passband_makes_no_noise_busy_and_hides_no_weak_signal_at_its_edge()
     {
         // Two taps fall by 4.7 dB at 0.4 of the rate. The carrier is 7 dB over the noise in its channel.
-        Complex[] white = Signals.Noise(3_000_000, -40, seed: 1).WithTone(0.375, -40 + (10 * Math.Log10(6250 / 250e3)) + 7);
+        Complex[] white = Signals
+            .Noise(3_000_000, -40, seed: 1)
+            .WithTone(0.375, -40 + (10 * Math.Log10(6250 / 250e3)) + 7);
         Complex[] drooping = [.. white.Zip(white.Skip(1), (a, b) => a + (0.3 * b))];
         Band band = Band.Parse("439.90625M:440.09375M:6.25k", ThresholdRule.Default);
 
-        var found = Recorded.Import(drooping.Encode("cf32"), new([band], band.Threshold, 900), "x_440M_250k.cf32").Channels;
+        var found = Recorded
+            .Import(drooping.Encode("cf32"), new([band], band.Threshold, 900), "x_440M_250k.cf32")
+            .Channels;
 
         Assert.InRange(found[^1].Total.Occupancy.Percent, 99, 100);
         Assert.Single(found, each => each.InUse);
@@ -26,7 +30,8 @@ public class FloorTests
     [InlineData(false, 0)]
     public void A_recording_that_was_cut_to_its_channel_has_its_floor_there(bool hasCarrier, double pct)
     {
-        Complex[] samples = Filtered(Signals.Noise(48_000, -40, seed: 2)).WithTone(0.02, -15, n => hasCarrier && n >= 36_096);
+        Complex[] samples = Filtered(Signals.Noise(48_000, -40, seed: 2))
+            .WithTone(0.02, -15, n => hasCarrier && n >= 36_096);
 
         Recorded recorded = Import(samples);
 
@@ -38,7 +43,10 @@ public class FloorTests
     [Fact]
     public void A_flat_signal_over_the_noise_is_not_taken_for_a_filter()
     {
-        Complex[] samples = [.. Filtered(Signals.Noise(48_000, -20, seed: 3)).Zip(Signals.Noise(48_000, -55, seed: 4), (a, b) => a + b)];
+        Complex[] samples =
+        [
+            .. Filtered(Signals.Noise(48_000, -20, seed: 3)).Zip(Signals.Noise(48_000, -55, seed: 4), (a, b) => a + b),
+        ];
 
         Assert.Equal(100, Import(samples).Channels[1].Total.Occupancy.Percent);
     }
@@ -55,12 +63,17 @@ public class FloorTests
         for (int k = 0; k < 1000; k++)
         {
             Visit visit = Visit.To(plan.Hops, k % plan.Hops.Count);
-            byte[] iq = Signals.Noise(looks.SamplesFor(visit), visit.Hop == fullHop ? -25 : -40, seed: k).Encode("cf32");
+            byte[] iq = Signals
+                .Noise(looks.SamplesFor(visit), visit.Hop == fullHop ? -25 : -40, seed: k)
+                .Encode("cf32");
             pipeline.Add(looks.Make(visit, IqFormat.Cf32, iq), Logs.Start.AddSeconds(0.2 * k));
         }
         pipeline.Close();
 
-        var byIsFull = Recorded.Of(recorded.Records[1..]).Channels.Index().ToLookup(each => each.Index / 16 == fullHop, each => each.Item);
+        var byIsFull = Recorded
+            .Of(recorded.Records[1..])
+            .Channels.Index()
+            .ToLookup(each => each.Index / 16 == fullHop, each => each.Item);
         Assert.All(byIsFull[true], each => Assert.Equal(pct, each.Total.Occupancy.Percent, 1.0));
         Assert.All(byIsFull[true], each => Assert.True(each.Flags.HasFlag(Quality.FloorCrowded)));
         Assert.DoesNotContain(byIsFull[false], each => each.InUse || each.Flags.HasFlag(Quality.FloorCrowded));

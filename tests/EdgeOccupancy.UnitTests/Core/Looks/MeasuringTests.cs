@@ -139,7 +139,11 @@ public class MeasuringTests
         {
             for (int hop = 0; hop < iq.Length; hop++)
             {
-                Look look = looks.Make(Visit.To(plan.Hops, hop), IqFormat.Cf32, iq[hop].AsMemory(8 * k * block, 8 * block));
+                Look look = looks.Make(
+                    Visit.To(plan.Hops, hop),
+                    IqFormat.Cf32,
+                    iq[hop].AsMemory(8 * k * block, 8 * block)
+                );
                 pipeline.Add(look, Logs.Start.AddSeconds(k * block / RateHz));
             }
         }

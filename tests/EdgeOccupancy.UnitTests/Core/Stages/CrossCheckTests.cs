@@ -8,7 +8,12 @@ namespace EdgeOccupancy.UnitTests;
 public class CrossCheckTests
 {
     /// <summary>Two masts above the band, whose product at 2A - B falls on channel 40, 20 dB over the noise.</summary>
-    private static readonly string[] Masts = [$"intercept_dbfs {NoiseDbfs + 110}", Signal("fsk", Hz(40) + 10e6, 80), Signal("voice", Hz(40) + 20e6, 80)];
+    private static readonly string[] Masts =
+    [
+        $"intercept_dbfs {NoiseDbfs + 110}",
+        Signal("fsk", Hz(40) + 10e6, 80),
+        Signal("voice", Hz(40) + 20e6, 80),
+    ];
 
     [Theory]
     [InlineData(92, 6)]
@@ -32,13 +37,21 @@ public class CrossCheckTests
     [InlineData(92, 0.3, 1.27)]
     [InlineData(600, 0.05, 2.9)]
     [InlineData(600, 0.02, 0.069)]
-    public void Short_transmissions_that_one_tuning_happens_to_see_are_all_counted(int channels, double onS, double periodS)
+    public void Short_transmissions_that_one_tuning_happens_to_see_are_all_counted(
+        int channels,
+        double onS,
+        double periodS
+    )
     {
         int[] used = [.. Enumerable.Range(1, 8).Select(k => 10 * k)];
-        AirScene scene = new(used.Select(k => Signal("fsk", Hz(k), 20, Every(periodS, onS, firstS: 0.0137 * k).Take(500))));
+        AirScene scene = new(
+            used.Select(k => Signal("fsk", Hz(k), 20, Every(periodS, onS, firstS: 0.0137 * k).Take(500)))
+        );
         SeenStage seen = new();
 
-        IReadOnlyList<ChannelSummary> found = new AirRun(scene, channels) { MoreStages = [seen] }.For(20).Channels();
+        IReadOnlyList<ChannelSummary> found = new AirRun(scene, channels) { MoreStages = [seen] }
+            .For(20)
+            .Channels();
 
         Assert.All(used, k => Assert.InRange(found[k].Total.Busy, Math.Max(1, seen.Busy[Hz(k)]), long.MaxValue));
         Assert.Empty(Haunted(found));
@@ -47,7 +60,11 @@ public class CrossCheckTests
     [Fact]
     public void Signals_that_fade_or_come_in_slots_are_taken_for_no_ghost()
     {
-        AirScene scene = new(Enumerable.Range(1, 20).Select(k => $"signal {(k % 2 == 0 ? "tdma" : "voice")} {Hz(25 * k)} {NoiseDbfs + 6 + k} 12500 {3 * k}"));
+        AirScene scene = new(
+            Enumerable
+                .Range(1, 20)
+                .Select(k => $"signal {(k % 2 == 0 ? "tdma" : "voice")} {Hz(25 * k)} {NoiseDbfs + 6 + k} 12500 {3 * k}")
+        );
 
         IReadOnlyList<ChannelSummary> found = new AirRun(scene, 600).For(100).Channels();
 
@@ -86,9 +103,14 @@ public class CrossCheckTests
         AirRun run = new AirRun(scene, 600).For(30);
 
         // They stay from -32 to -30 dBFS, though the passband takes up to 3 dB and a check 7 dB.
-        var levels = run.Records[^1].Hops.SelectMany(hop => hop.Channels).Where(channel => channel.Busy > 10).Select(channel => channel.Levels);
+        var levels = run.Records[^1]
+            .Hops.SelectMany(hop => hop.Channels)
+            .Where(channel => channel.Busy > 10)
+            .Select(channel => channel.Levels);
         Assert.Equal(used.Length, levels.Count());
-        Assert.All(levels, each => Assert.Equal((0, each.CountAbove(-200)), (each.CountAbove(-30), each.CountAbove(-32))));
+        Assert.All(levels, each =>
+            Assert.Equal((0, each.CountAbove(-200)), (each.CountAbove(-30), each.CountAbove(-32)))
+        );
     }
 
     [Theory]
@@ -104,9 +126,14 @@ public class CrossCheckTests
 
         foreach (Channel channel in plan.Bands[0].Channels)
         {
-            long[] centersHz = [.. plan.Tunings().Select(hops => hops.Single(hop => hop.Channels.Contains(channel)).CenterHz).Order()];
+            long[] centersHz =
+            [
+                .. plan.Tunings().Select(hops => hops.Single(hop => hop.Channels.Contains(channel)).CenterHz).Order(),
+            ];
             Assert.All(centersHz.Zip(centersHz[1..]), pair => Assert.InRange(pair.Second - pair.First, 37_500, 2e6));
-            Assert.All(centersHz, hz => Assert.InRange(Math.Abs(hz - channel.FrequencyHz), StepHz / 2, 0.425 * plan.SampleRateHz));
+            Assert.All(centersHz, hz =>
+                Assert.InRange(Math.Abs(hz - channel.FrequencyHz), StepHz / 2, 0.425 * plan.SampleRateHz)
+            );
         }
         Assert.InRange(plan.AllHops().Length, 3 * plan.Hops.Count, 3.12 * plan.Hops.Count);
     }
@@ -120,9 +147,17 @@ public class CrossCheckTests
         RecordHeader header = new(900, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ => default);
         IStage[] stages = [.. StageList.For(looks.Layout, header, visits), new CrystalStage(looks.Layout, plan, 0)];
         Pipeline pipeline = new(looks.Layout, header, stages, _ => { });
-        byte[] iq = Signals.Noise(9600, -30, seed: 8).WithTone(0.04, -10).WithTone(-0.04, -40).WithTone(0.15, -10).Encode("cu8");
+        byte[] iq = Signals
+            .Noise(9600, -30, seed: 8)
+            .WithTone(0.04, -10)
+            .WithTone(-0.04, -40)
+            .WithTone(0.15, -10)
+            .Encode("cu8");
         void Look(int k) =>
-            pipeline.Add(looks.Make(visits.Next(TimeSpan.FromMilliseconds(4 * k)), IqFormat.Cu8, iq), Logs.Start.AddMilliseconds(4 * k));
+            pipeline.Add(
+                looks.Make(visits.Next(TimeSpan.FromMilliseconds(4 * k)), IqFormat.Cu8, iq),
+                Logs.Start.AddMilliseconds(4 * k)
+            );
         Look(0);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -139,8 +174,15 @@ public class CrossCheckTests
     {
         ChannelSummary Below(Func<int, bool> isTwinOn)
         {
-            var samples = Signals.Noise(500_000, -60, seed: 3).WithTone(0.2, -10, n => n < 250_000).WithTone(-0.2, -45, isTwinOn);
-            Recorded recorded = Recorded.Import(samples.Encode("cs16"), new([], ThresholdRule.Default, 900), "x_440M_250k.cs16");
+            var samples = Signals
+                .Noise(500_000, -60, seed: 3)
+                .WithTone(0.2, -10, n => n < 250_000)
+                .WithTone(-0.2, -45, isTwinOn);
+            Recorded recorded = Recorded.Import(
+                samples.Encode("cs16"),
+                new([], ThresholdRule.Default, 900),
+                "x_440M_250k.cs16"
+            );
             return recorded.Channels.Single(each => each.Channel.FrequencyHz == 439_950_000);
         }
 
@@ -150,10 +192,16 @@ public class CrossCheckTests
     }
 
     private static IEnumerable<string> Haunted(IEnumerable<ChannelSummary> found) =>
- found.Where(each => (each.Flags & (Quality.Ghost | Quality.Intermod)) != 0).Select(each => $"{each.Channel.FrequencyHz} {each.Flags}");
+        found
+            .Where(each => (each.Flags & (Quality.Ghost | Quality.Intermod)) != 0)
+            .Select(each => $"{each.Channel.FrequencyHz} {each.Flags}");
 
     private static HopPlan PlanOf(int channels) =>
-        new ReceiverSettings().Plan([new(new("band"), Band.Raster(Hz(0), Hz(channels - 1), StepHz), ThresholdRule.Default)], null, crossCheck: true);
+        new ReceiverSettings().Plan(
+            [new(new("band"), Band.Raster(Hz(0), Hz(channels - 1), StepHz), ThresholdRule.Default)],
+            null,
+            crossCheck: true
+        );
 
     /// <summary>Counts what was busy before the cross-check took anything out.</summary>
     private sealed class SeenStage : IStage
@@ -166,7 +214,8 @@ public class CrossCheckTests
             {
                 foreach (var (k, channel) in levels.Group.Channels.Index())
                 {
-                    Busy[channel.FrequencyHz] = Busy.GetValueOrDefault(channel.FrequencyHz) + (levels.IsBusy(k) ? 1 : 0);
+                    Busy[channel.FrequencyHz] =
+                        Busy.GetValueOrDefault(channel.FrequencyHz) + (levels.IsBusy(k) ? 1 : 0);
                 }
             }
         }

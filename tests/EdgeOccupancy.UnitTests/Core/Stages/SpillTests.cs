@@ -13,11 +13,17 @@ public class SpillTests
     [InlineData(400)]
     public void Skirts_are_occupancy_but_no_own_use(int channels)
     {
-        AirScene scene = new(["phase_noise_dbc -98", .. Kinds.Select((kind, k) => Signal(kind, Hz(1 + (4 * k)), 42, Every(1, 0.5)))]);
+        AirScene scene = new([
+            "phase_noise_dbc -98",
+            .. Kinds.Select((kind, k) => Signal(kind, Hz(1 + (4 * k)), 42, Every(1, 0.5))),
+        ]);
 
         IReadOnlyList<ChannelSummary> found = new AirRun(scene, channels).For(10).Channels();
 
-        Assert.Equal([Hz(1), Hz(5), Hz(9), Hz(13)], found.Where(each => each.InUse).Select(each => (double)each.Channel.FrequencyHz));
+        Assert.Equal(
+            [Hz(1), Hz(5), Hz(9), Hz(13)],
+            found.Where(each => each.InUse).Select(each => (double)each.Channel.FrequencyHz)
+        );
         Assert.Equal(50, found[10].Total.Occupancy.Percent, 10.0);
         Assert.Equal((0, true), (found[10].Total.OwnPct, found[10].Flags.HasFlag(Quality.Spill)));
         Assert.False(found[9].Flags.HasFlag(Quality.Spill));
@@ -46,10 +52,16 @@ public class SpillTests
     [InlineData(200_000, 6)]
     public void A_wide_signal_owns_the_channels_within_its_occupied_bandwidth(double widthHz, int eachSide)
     {
-        IReadOnlyList<ChannelSummary> found = new AirRun(new(Signal("psk", Hz(50), 48, widthHz: widthHz)), 400).For(20).Channels();
+        IReadOnlyList<ChannelSummary> found = new AirRun(new(Signal("psk", Hz(50), 48, widthHz: widthHz)), 400)
+            .For(20)
+            .Channels();
 
-        Assert.All(Enumerable.Range(50 - eachSide, (2 * eachSide) + 1), k => Assert.InRange(found[k].Total.OwnPct, 95, 100));
-        Assert.All(found.Where((_, k) => Math.Abs(k - 50) > eachSide + 1), each => Assert.InRange(each.Total.OwnPct, 0, 1.5));
+        Assert.All(Enumerable.Range(50 - eachSide, (2 * eachSide) + 1), k =>
+            Assert.InRange(found[k].Total.OwnPct, 95, 100)
+        );
+        Assert.All(found.Where((_, k) => Math.Abs(k - 50) > eachSide + 1), each =>
+            Assert.InRange(each.Total.OwnPct, 0, 1.5)
+        );
         Assert.Contains(found, each => each.Total.Occupancy.Percent > 50 && each.Total.OwnPct < 5);
     }
 
@@ -61,10 +73,16 @@ public class SpillTests
         // A peak on 440.1 MHz that falls by 4.5 dB a kilohertz, down to the noise.
         double Level(int step) => Math.Max(-60, -4.5e-3 * Math.Abs(Hz(-0.5) + ((step + 0.5) * stepHz) - Hz(8)));
         string levels = string.Join(", ", Enumerable.Range(0, (int)(400_000 / stepHz)).Select(Level));
-        string log = string.Concat(Enumerable.Range(0, 9).Select(s => $"2026-03-01, 00:00:0{s}.000001, {Hz(-0.5)}, {Hz(31.5)}, {stepHz:0.00}, 20, {levels}\n"));
+        string log = string.Concat(
+            Enumerable
+                .Range(0, 9)
+                .Select(s => $"2026-03-01, 00:00:0{s}.000001, {Hz(-0.5)}, {Hz(31.5)}, {stepHz:0.00}, 20, {levels}\n")
+        );
         Band band = Band.Parse("440M:440.3875M:12.5k", ThresholdRule.Default);
 
-        IReadOnlyList<ChannelSummary> found = Recorded.Import(Encoding.UTF8.GetBytes(log), Recorded.Options() with { Bands = [band] }).Channels;
+        IReadOnlyList<ChannelSummary> found = Recorded
+            .Import(Encoding.UTF8.GetBytes(log), Recorded.Options() with { Bands = [band] })
+            .Channels;
 
         Assert.Equal((100, neighbourOwnPct), (found[9].Total.Occupancy.Percent, found[9].Total.OwnPct));
         Assert.Equal(double.IsNaN(neighbourOwnPct) ? 3 : 1, found.Count(each => each.InUse));
@@ -78,12 +96,22 @@ public class SpillTests
             half with
             {
                 StartUtc = half.StartUtc.AddMinutes(15 * quarter),
-                Hops = [half.Hops[0] with { TellsSpill = spill is not null, Channels = [half.Hops[0].Channels[0] with { Spill = spill ?? 0 }] }],
+                Hops =
+                [
+                    half.Hops[0] with
+                    {
+                        TellsSpill = spill is not null,
+                        Channels = [half.Hops[0].Channels[0] with { Spill = spill ?? 0 }],
+                    },
+                ],
             };
 
         Recorded told = Recorded.Of([With(0, 450), With(1, 90)]);
         Assert.Equal(20, told.Channels[0].Total.OwnPct, 1e-9);
-        Assert.Equal(double.NaN, new Summary(told.Timeline(thresholdDb: -35), TimeZoneInfo.Utc).Channels[0].Total.OwnPct);
+        Assert.Equal(
+            double.NaN,
+            new Summary(told.Timeline(thresholdDb: -35), TimeZoneInfo.Utc).Channels[0].Total.OwnPct
+        );
         ChannelSummary mixed = Recorded.Of([With(0, 450), With(1, null)]).Channels[0];
         Assert.Equal((double.NaN, 50, true), (mixed.Total.OwnPct, mixed.Total.Occupancy.Percent, mixed.InUse));
     }

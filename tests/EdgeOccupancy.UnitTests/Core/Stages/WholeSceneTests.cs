@@ -23,7 +23,9 @@ public class WholeSceneTests(ITestOutputHelper output)
     [Fact]
     public void Without_the_cross_check_the_same_scene_shows_false_users()
     {
-        Score score = new AirRun(AirScene.FromSeed(101, "--masts")) { CrossCheck = false }.For(20).Judge(fromS: 0);
+        Score score = new AirRun(AirScene.FromSeed(101, "--masts")) { CrossCheck = false }
+            .For(20)
+            .Judge(fromS: 0);
 
         // Each of the two spurs falls in 13 of the 14 hops.
         Assert.InRange(score.FalseUsers.Length, 26, 100);
@@ -32,7 +34,9 @@ public class WholeSceneTests(ITestOutputHelper output)
     [Theory]
     [InlineData(105)]
     [InlineData(106)]
-    public void One_hop_of_a_zero_IF_receiver_has_no_empty_channel_in_use_and_is_observed_95_percent_of_the_time(int seed)
+    public void One_hop_of_a_zero_IF_receiver_has_no_empty_channel_in_use_and_is_observed_95_percent_of_the_time(
+        int seed
+    )
     {
         AirRun run = new AirRun(AirScene.FromSeed(seed, "--zero-if --channels 92 --users 10"), channels: 92).For(30);
 
