@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import logs_and_reports
+import real_air
 import samples
 import sweeps
 import with_internals
@@ -13,6 +14,7 @@ import with_internals
 BENCHMARKS = {
     "samples": samples.main,
     "sweeps": sweeps.main,
+    "air": real_air.main,
     "reports": logs_and_reports.main,
     "year": with_internals.year,
     "fleet": with_internals.fleet,

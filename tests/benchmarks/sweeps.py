@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
 
-from timing import EDGEOCC, ROOT, run, show
+from timing import EDGEOCC, ROOT, Cost, run, show
 
 FIRST_HZ, STEP_HZ, CHANNELS, SECONDS, NOISE_DBFS = 440_000_000, 12_500, 2000, 60, -55.9
 Keyings = dict[int, list[tuple[float, float]]]
@@ -73,7 +73,7 @@ def judge(
     return sweep_s
 
 
-def rtl_power(scratch: Path, keyings: Keyings) -> float:
+def rtl_power_occupancy(scratch: Path) -> tuple[dict[int, float], Cost]:
     log = scratch / "rtl_power.csv"
     cost = run(
         "rtl_power",
@@ -106,9 +106,12 @@ def rtl_power(scratch: Path, keyings: Keyings) -> float:
                 levels[min(len(levels) - 1, round((hz - (low_hz + high_hz) / 2) / step_hz + len(levels) / 2))]
                 > threshold_db
             )
-    sweep_s = judge(
-        "rtl_power", scratch, keyings, {hz: 100 * statistics.mean(each) for hz, each in busy.items()}, ("", "", "")
-    )
+    return {hz: 100 * statistics.mean(each) for hz, each in busy.items()}, cost
+
+
+def rtl_power(scratch: Path, keyings: Keyings) -> float:
+    occupancy_pct, cost = rtl_power_occupancy(scratch)
+    sweep_s = judge("rtl_power", scratch, keyings, occupancy_pct, ("", "", ""))
     show("rtl_power: memory", cost.peak_mb, "MB")
     return sweep_s
 
@@ -169,7 +172,12 @@ def exported(data: Path, column: str) -> dict[int, float]:
 
 
 def sweep(name: str, scratch: Path, keyings: Keyings, peer_s: float, receiver: str) -> None:
-    with node(scratch, name, f'[receiver]\n{receiver}\n[measurement]\ninterval = "10s"\n{raster(CHANNELS)}') as pid:
+    """Like for like: rtl_power makes no cross-check. real_air.py has its cost."""
+    with node(
+        scratch,
+        name,
+        f'[receiver]\n{receiver}\n[measurement]\ninterval = "10s"\ncross_check = false\n{raster(CHANNELS)}',
+    ) as pid:
         time.sleep(SECONDS)
         peak_mb, own_mb = memory_mb(pid, "VmHWM"), memory_mb(pid, "RssAnon")
     sweep_s = judge(

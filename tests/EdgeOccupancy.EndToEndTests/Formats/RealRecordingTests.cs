@@ -5,6 +5,26 @@ namespace EdgeOccupancy.EndToEndTests;
 public class RealRecordingTests
 {
     [Theory]
+    [InlineData("dmr_call_48k.sigmf-meta", "445.99375M:446.01875M:12.5k", 446_006_250)]
+    [InlineData("dmr_capacity_plus_48k.sigmf-meta", "460.7875M:460.8125M:12.5k", 460_800_000)]
+    [InlineData("p25_420.05M_48k.cf32", "420.0375M:420.0625M:12.5k", 420_037_500, 420_050_000)]
+    public void Only_the_channels_that_the_recorders_name_are_in_use(string name, string band, params int[] usedHz)
+    {
+        List<Row> rows = Edgeocc.Analyze(Repository.Recording($"land_mobile/{name}"), "--band", band);
+
+        Assert.Equal(usedHz, rows.Where(row => row["own_pct"] >= 0.1).Select(row => (int)row.Hz));
+    }
+
+    [Fact]
+    public void A_recording_that_was_cut_to_its_channel_reads_its_true_25_percent() =>
+        Assert.Equal(
+            25,
+            Edgeocc
+                .Analyze(Repository.Recording("cases/filtered_156800000Hz.wav"), "--band", "156.8M:156.8M:12.5k")[0]
+                .Pct
+        );
+
+    [Theory]
     [InlineData("rtl_power/fm_90-103M_2h_cropped.csv.gz")]
     [InlineData("rtl_power/wide_24M_1MHzbins_midnight.csv")]
     [InlineData("rtl_power/fm_88-106M_11min.csv")]

@@ -68,11 +68,11 @@ public sealed class DongleTests(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
-    public void One_hop_is_tuned_once_and_uses_every_sample_and_noise_is_idle_beside_a_carrier()
+    public void Without_the_cross_check_one_hop_is_tuned_once_and_uses_every_sample_and_noise_is_idle_beside_a_carrier()
     {
         _bench.Scene("emitter 446056250 -40 0");
 
-        _bench.Run(Bench.Pmr, "--for", "6s").Succeeds();
+        _bench.Run("[measurement]\ncross_check = false\n" + Bench.Pmr, "--for", "6s").Succeeds();
 
         List<Row> rows = _bench.Export();
         Assert.Equal(100, rows[4].Pct);
@@ -98,7 +98,8 @@ public sealed class DongleTests(ITestOutputHelper output) : IDisposable
 
         List<Row> busy = [.. _bench.Export().Where(row => row.Pct > 50)];
         Assert.Equal([462_562_500, 467_712_500], busy.Select(row => row.Hz));
-        Assert.Equal(-20, busy[0]["level_max_db"], 0.5);
+        // The tuner makes 40.2 dB of that request, and 32.8 dB of the usual one.
+        Assert.Equal(-30 + 7.4, busy[0]["level_max_db"], 0.5);
         Assert.Contains("manual_gain 1", _bench.DongleLog.Select(entry => entry.What));
         Assert.Equal(
             ["bias_tee 1", "bias_tee 0"],

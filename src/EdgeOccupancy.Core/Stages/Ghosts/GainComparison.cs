@@ -18,11 +18,15 @@ internal sealed class GainComparison(int channels)
     private const double MostForReal = 3;
     private const double Convicted = 4.4;
     private const double Cleared = -2;
+    private const double LowestScore = -4;
     private const double HighestScore = 7.5;
 
     /// <summary>The deviation of a channel's noise in one look, and of a signal from look to look, as shares.</summary>
     private const double NoiseSpread = 0.27;
     private const double SignalSpread = 0.4;
+
+    /// <summary>A real signal must stand this far out of the noise at the lower gain, or its absence says nothing.</summary>
+    private const double FewestDeviations = 2;
 
     /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
     private const double HeadroomDb = 4;
@@ -47,7 +51,7 @@ internal sealed class GainComparison(int channels)
         _cases[channel].Score > Cleared && levelDb < _cases[channel].LastRealDb - HeadroomDb;
 
     /// <summary>More than one check has pointed to a product.</summary>
-    public bool IsLikely(int channel) => _cases[channel].Score > MostForProduct;
+    public bool IsLikely(int channel) => _cases[channel].Score >= 2 * MostForProduct;
 
     /// <summary>Takes a look that measures, which may turn out to be the first of a check.</summary>
     public Urgency Add(Look look, GroupLevels levels)
@@ -94,11 +98,11 @@ internal sealed class GainComparison(int channels)
         }
     }
 
-    private static double LogLikelihood(double found, double expected, double noise)
+    /// <summary>The square of the distance from what is expected, in deviations.</summary>
+    private static double Misfit(double found, double expected, double noise)
     {
         double noiseVariance = NoiseSpread * NoiseSpread * noise * (noise + (2 * expected));
-        double variance = noiseVariance + Math.Pow(SignalSpread * expected, 2);
-        return -0.5 * ((Math.Pow(found - expected, 2) / variance) + Math.Log(variance));
+        return Math.Pow(found - expected, 2) / (noiseVariance + Math.Pow(SignalSpread * expected, 2));
     }
 
     private bool IsBesideProduct(int channel)
@@ -113,17 +117,20 @@ internal sealed class GainComparison(int channels)
     {
         double noise = Decibels.ToPower(after.NoiseDb);
         double signal = Decibels.ToPower(Math.Min(_beforeDb[channel], after.FlattenedDb[channel])) - noise;
-        if (signal < (Decibels.ToPower(RaisedDb) - 1) * noise || double.IsNaN(_lowNoiseDb))
+        double lowNoise = Decibels.ToPower(_lowNoiseDb);
+        if (!(RealShare * signal > FewestDeviations * NoiseSpread * lowNoise))
         {
             return 0;
         }
-        double lowNoise = Decibels.ToPower(_lowNoiseDb);
-        double left = Math.Clamp(Decibels.ToPower(_lowDb[channel]) - lowNoise, 0, RealShare * signal);
+        double left = Math.Max(0, Decibels.ToPower(_lowDb[channel]) - lowNoise);
+        if (left > RealShare * signal)
+        {
+            return -MostForReal;
+        }
 
         // A strong product is given the same doubt as a weak one, or each would fit neither.
         double blur = Math.Max(lowNoise, 3 * ProductShare * signal);
-        double logOdds =
-            LogLikelihood(left, ProductShare * signal, blur) - LogLikelihood(left, RealShare * signal, blur);
+        double logOdds = (Misfit(left, RealShare * signal, blur) - Misfit(left, ProductShare * signal, blur)) / 2;
         return Math.Clamp(logOdds, -MostForReal, MostForProduct);
     }
 
@@ -186,7 +193,7 @@ internal sealed class GainComparison(int channels)
             bool isUserOnTop = logOdds < 0 && Score > 0 && !Covers(levelDb);
             if (!isUserOnTop)
             {
-                Score = Math.Clamp(Score + logOdds, -MostForReal, HighestScore);
+                Score = Math.Clamp(Score + logOdds, LowestScore, HighestScore);
             }
             IsConvicted = Score >= (IsConvicted ? MostForProduct : Convicted);
         }

@@ -51,7 +51,7 @@ internal sealed class GroupCleaner(int channels, int depth)
     {
         for (int channel = 0; channel < channels; channel++)
         {
-            draft.ChannelFlags[channel] |= _counts[channel].AllFlags(_tunings.IsConvictedInAny(channel));
+            draft.ChannelFlags[channel] |= _counts[channel].AllFlags();
         }
         Array.Clear(_counts);
     }
@@ -66,7 +66,9 @@ internal sealed class GroupCleaner(int channels, int depth)
     private void TakeOutGhost(Look look, GroupLevels levels, int channel)
     {
         ref Counts counts = ref _counts[channel];
-        int busy = levels.IsBusy(channel) ? 1 : 0;
+
+        // How far skirts reach depends a little on the tuning, and that is no ghost.
+        int busy = levels.IsBusy(channel) && !levels.Has(channel, Mark.Spill) ? 1 : 0;
         bool isConvicted = _tunings.IsConvicted(channel, look.Visit.Tuning);
         bool hasCleanLook = _lastCleanLook[channel] >= _looks - depth;
         if (isConvicted && hasCleanLook)
@@ -74,6 +76,7 @@ internal sealed class GroupCleaner(int channels, int depth)
             // Idle looks are left out with the busy ones, or a real user of the channel would read too low.
             counts.LeftOut++;
             counts.LeftOutBusy += busy;
+            counts.WasProven |= _tunings.IsProven(channel, look.Visit.Tuning);
             SetLevel(levels, channel, float.NaN);
         }
         else if (levels.Has(channel, Mark.OnlyMirror) && hasCleanLook)
@@ -150,16 +153,15 @@ internal sealed class GroupCleaner(int channels, int depth)
         public int KeptBusy;
         public int LeftOut;
         public int LeftOutBusy;
+        public bool WasProven;
         public Quality Flags;
 
-        public readonly Quality AllFlags(bool isStillConvicted)
+        public readonly Quality AllFlags()
         {
-            // A conviction that was soon overturned was a run of short transmissions.
-            bool hasStood = isStillConvicted || 10 * LeftOut > Kept;
             bool wereBusier = (double)LeftOutBusy / LeftOut > (double)KeptBusy / Math.Max(1, Kept);
             return Flags
                 | (LeftOut > 0 ? Quality.LooksLeftOut : Quality.None)
-                | (hasStood && wereBusier ? Quality.Ghost : Quality.None);
+                | (WasProven && wereBusier ? Quality.Ghost : Quality.None);
         }
     }
 }

@@ -13,7 +13,8 @@ internal sealed class TuningComparison(int channels)
 
     /// <summary>Scores are log odds. A steady ghost reaches this in five rounds.</summary>
     private const float Convicted = 6.5f;
-    private const float HighestScore = 14;
+    private const float ProvenBy = 3;
+    private const float HighestScore = 18;
     private const float RepeatBonus = 0.5f;
     private const float MissPenalty = 2;
 
@@ -41,8 +42,8 @@ internal sealed class TuningComparison(int channels)
 
     public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
 
-    public bool IsConvictedInAny(int channel) =>
-        IsConvicted(channel, 0) || IsConvicted(channel, 1) || IsConvicted(channel, 2);
+    /// <summary>Its conviction was borne out afterwards. One that is not may be a run of short transmissions.</summary>
+    public bool IsProven(int channel, int tuning) => _cases[(tuning * channels) + channel].IsProven;
 
     public void Add(Visit visit, GroupLevels levels)
     {
@@ -131,12 +132,16 @@ internal sealed class TuningComparison(int channels)
 
         public bool IsConvicted { get; private set; }
 
+        public bool IsProven { get; private set; }
+
         /// <summary>It stood out from another tuning.</summary>
         public void Hit(float logOdds)
         {
             _score = Math.Min(HighestScore, _score + logOdds + (_wasHit ? RepeatBonus * logOdds : 0));
             _wasHit = true;
-            IsConvicted |= _score >= Convicted + (1.5f * MathF.Log(1 + _misses));
+            float needed = Convicted + (1.5f * MathF.Log(1 + _misses));
+            IsConvicted |= _score >= needed;
+            IsProven |= _score >= needed + ProvenBy;
         }
 
         /// <summary>Another tuning stood out from it.</summary>
@@ -155,6 +160,7 @@ internal sealed class TuningComparison(int channels)
             _misses = _misses < 0.01f ? 0 : _misses * MissesKept;
             _wasHit = false;
             IsConvicted &= _score > 0;
+            IsProven &= IsConvicted;
         }
     }
 }

@@ -73,6 +73,22 @@ public class CrossCheckTests
     }
 
     [Theory]
+    [InlineData("noise_lsb 2")]
+    [InlineData("noise_lsb 0\nback_noise_lsb 2")]
+    public void In_a_quarter_of_an_hour_no_weak_user_or_skirt_is_taken_for_a_product(string noise)
+    {
+        string[] kinds = ["voice", "fsk", "psk"];
+        IEnumerable<string> weak = Enumerable.Range(0, 12).Select(k => Signal(kinds[k % 3], Hz(20 * k), 4 + k));
+        IEnumerable<string> strong = Enumerable
+            .Range(0, 9)
+            .Select(k => Signal(kinds[k % 3], Hz(300 + (150 * k)), 28 + (2 * k)));
+
+        IReadOnlyList<ChannelSummary> found = new AirRun(new([noise, .. weak, .. strong])).For(900).Channels();
+
+        Assert.Empty(Haunted(found));
+    }
+
+    [Theory]
     [InlineData(92)]
     [InlineData(600)]
     public void A_mixing_product_is_taken_out_and_a_user_on_top_of_it_is_not(int channels)

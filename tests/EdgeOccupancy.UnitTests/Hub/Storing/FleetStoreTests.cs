@@ -104,6 +104,20 @@ public sealed class FleetStoreTests : IDisposable
                 ["t,0"],
                 server.Query("select occupancy_pct is null, covered_s from edgeocc.occupancy where node = 'dead'")
             );
+            HopRecord hop = Record.Hops[0];
+            ChannelRecord spilt = hop.Channels[0] with
+            {
+                Spill = hop.Channels[0].Busy / 5,
+                Flags = Quality.Spill | Quality.Ghost,
+            };
+            HopRecord[] hops = [hop with { TellsSpill = true, Channels = [spilt] }];
+            store.Add([ArrivalOf(Record with { Id = new("near", sent[0].Entry.Id.Stream, 1), Hops = hops })], Now);
+            Assert.Equal(
+                ["n,,f", "near,20,t"],
+                server.Query(
+                    "select distinct node, round(own_pct), flags @> '{spill,ghost}' from edgeocc.occupancy where node like 'n%' order by 1"
+                )
+            );
             server.Query("insert into edgeocc.migrations (version) values (99)");
             Assert.Contains("later release", Assert.Throws<InputException>(Open).Message);
         }

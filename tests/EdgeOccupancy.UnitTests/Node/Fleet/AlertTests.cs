@@ -43,6 +43,28 @@ public sealed class AlertTests : IDisposable
             )
         );
 
+    [Fact]
+    public void A_neighbours_spill_raises_no_alert_and_is_set_apart_in_the_summary()
+    {
+        IntervalRecord record = Recorded.OneChannel(900, 9, _ => -20).Records[0];
+        ChannelRecord spilt = record.Hops[0].Channels[0] with { Spill = 100, Flags = Quality.Spill };
+        record = record with { Hops = [record.Hops[0] with { TellsSpill = true, Channels = [spilt] }] };
+        Band band = new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default)
+        {
+            Alerts = new(50, true, null),
+        };
+
+        new AlertWatch("n", new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail), alert =>
+            Assert.Fail(alert.Message!)
+        ).Judge(record, [band]);
+
+        SummaryPayload summary = SummaryPayload.Of(record);
+        Assert.Equal(
+            (100, 0, Logs.FirstHz),
+            (summary.OccupancyPct[0], summary.OwnPct[0], summary.FlaggedHz["spill"].Single())
+        );
+    }
+
     /// <summary>The node restarts before each interval.</summary>
     private string Changes(AlertRule rule, params (double? Pct, double NoiseDb)[] intervals) =>
         string.Join(
