@@ -16,14 +16,15 @@ internal sealed class TuningComparison(int channels)
     private const float ProvenBy = 3;
     private const float HighestScore = 18;
     private const float RepeatBonus = 0.5f;
-    private const float MissPenalty = 2;
+    private const float MissPenalty = 2.5f;
 
     /// <summary>Lets a suspicion fade within a minute, so that rare transmissions never add up to a conviction.</summary>
     private const float SuspicionKept = 0.985f;
 
     /// <summary>A ghost comes back with its cause, so a conviction lasts for thousands of quiet rounds.</summary>
     private const float ConvictionFade = 0.002f;
-    private const float MissesKept = 0.99f;
+    private const float FewMisses = 3;
+ private const float MissesKept = 0.99f;
 
     /// <summary>A signal that is there from one retune to the next, and only then, is far likelier a ghost than a burst is.</summary>
     private const float WholeStayWeight = 1.5f;
@@ -110,7 +111,7 @@ internal sealed class TuningComparison(int channels)
             {
                 suspect.Hit(MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongStay(channel, tuning) : 1));
             }
-            else if (standingOut > 0 && overNoiseDb[tuning] < lowestDb + (stepDb / 2))
+            else if (standingOut > 0 && overNoiseDb[tuning] < lowestDb + (0.75f * stepDb))
             {
                 suspect.Miss();
             }
@@ -137,7 +138,9 @@ internal sealed class TuningComparison(int channels)
         /// <summary>It stood out from another tuning.</summary>
         public void Hit(float logOdds)
         {
-            _score = Math.Min(HighestScore, _score + logOdds + (_wasHit ? RepeatBonus * logOdds : 0));
+            // Where short transmissions are common, one hit after another is nothing special.
+ float weight = _wasHit && _misses < FewMisses ? 1 + RepeatBonus : 1;
+ _score = Math.Min(HighestScore, _score + (weight * logOdds));
             _wasHit = true;
             float needed = Convicted + (1.5f * MathF.Log(1 + _misses));
             IsConvicted |= _score >= needed;
