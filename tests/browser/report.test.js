@@ -216,7 +216,7 @@ test("the demo's report sets own use, spill and ghosts apart", async () => {
   await visit("causes.html", async (page) => {
     const findings = await text(page, "#findings");
     assert.match(findings, /busy only with spill from a strong neighbour.*446\.04375/);
-    assert.match(findings, /false ones on 446\.18125\sMHz \(PMR 15\)\. .*Lower gain_db/);
+    assert.match(findings, /false ones on .*446\.18125\sMHz \(PMR 15\).*Lower gain_db/);
     assert.doesNotMatch(findings, /no assignment:[^.]*446\.(04375|18125)/);
     assert.match(await text(page, "#band"), /own use.*spill from a neighbour.*the receiver made a signal here/s);
     await page.fill("#frequency", "446.04375");

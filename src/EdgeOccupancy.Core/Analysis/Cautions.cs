@@ -51,7 +51,8 @@ internal static partial class Cautions
         (
             Quality.OffFrequency,
             "On {0} the receiver's frequency was in doubt by a tenth of a channel or more, for some of the time, "
-                + "so a user may show in the wrong channel. Set ppm or reference under [receiver], or give the node NTP."
+                + "so a user may show in the wrong channel. "
+                + "Set ppm or reference under [receiver], or give the node NTP."
         ),
         (Quality.Spur, "The receiver has a spur of its own on {0}, which can read as busy."),
         (

@@ -30,10 +30,14 @@ internal struct Tally
 
     public double RevisitLongestS { get; private set; }
 
-    /// <summary>The share of the time in which the channel was some emission's own. NaN unless every record tells it.</summary>
+    /// <summary>
+    /// The share of the time in which the channel was some emission's own. NaN unless every record tells it.
+    /// </summary>
     public readonly double OwnPct => _mayHideSpill ? double.NaN : UsePct;
 
-    /// <summary>The occupancy without what is known to be spill. It is <see cref="OwnPct"/> where that is known.</summary>
+    /// <summary>
+    /// The occupancy without what is known to be spill. It is <see cref="OwnPct"/> where that is known.
+    /// </summary>
     public readonly double UsePct => Math.Max(0, Occupancy.Percent - (100 * _spillS / Occupancy.CoveredS));
 
     public readonly bool IsInUse => Usage.IsInUse(UsePct, Busy - _spill);

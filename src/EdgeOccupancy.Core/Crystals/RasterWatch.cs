@@ -4,7 +4,9 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Crystals;
 
-/// <summary>A narrow emitter's centre as the uncorrected receiver shows it, and the raster that it should lie on.</summary>
+/// <summary>
+/// A narrow emitter's centre as the uncorrected receiver shows it, and the raster that it should lie on.
+/// </summary>
 /// <param name="Tunings">A bit for each tuning in which it was seen.</param>
 internal readonly record struct RasterEmitter(
     double Hz,

@@ -41,7 +41,9 @@ internal sealed class RateCounter(double sampleRateHz)
         return values[values.Length / 2];
     }
 
-    /// <summary>Leaves out the steps in which samples were lost. The errors of the others cancel, but for the ends.</summary>
+    /// <summary>
+    /// Leaves out the steps in which samples were lost. The errors of the others cancel, but for the ends.
+    /// </summary>
     private static PpmReading? Estimate(ReadOnlySpan<Step> steps)
     {
         Span<double> scratch = stackalloc double[steps.Length];

@@ -3,7 +3,9 @@ using EdgeOccupancy.Core.Looks;
 
 namespace EdgeOccupancy.Core.Crystals;
 
-/// <summary>Finds the steady signals near the transmitter whose frequency is known. Any of them may be that one.</summary>
+/// <summary>
+/// Finds the steady signals near the transmitter whose frequency is known. Any of them may be that one.
+/// </summary>
 internal sealed class ReferenceWatch
 {
     private const double CellHz = 300;
@@ -77,7 +79,9 @@ internal sealed class ReferenceWatch
         return edge;
     }
 
-    /// <summary>It is neither cut off by the end of the search, nor the skirt of a signal that was taken out before.</summary>
+    /// <summary>
+    /// It is neither cut off by the end of the search, nor the skirt of a signal that was taken out before.
+    /// </summary>
     private static bool StandsAlone(double[] cellsDb, int first, int last) =>
         first >= BridgedCells
         && last + BridgedCells < cellsDb.Length

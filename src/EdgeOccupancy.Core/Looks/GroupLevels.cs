@@ -46,7 +46,9 @@ internal sealed class GroupLevels
     /// <summary>The same in the record's unit.</summary>
     public float[] CalibratedDb { get; set; }
 
-    /// <summary>In the source's own unit, as a flat passband would have given them. The noise floor goes with these.</summary>
+    /// <summary>
+    /// In the source's own unit, as a flat passband would have given them. The noise floor goes with these.
+    /// </summary>
     public float[] FlattenedDb { get; set; }
 
     public Mark[] Marks { get; }

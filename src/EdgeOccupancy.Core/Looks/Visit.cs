@@ -21,7 +21,9 @@ internal enum Purpose
 /// <param name="Hop">Its place in <see cref="HopPlan.AllHops"/>.</param>
 internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
 {
-    /// <summary>How far the gain is lowered for <see cref="Purpose.LowGain"/>. An R820T makes 5.7 to 8.8 dB of it.</summary>
+    /// <summary>
+    /// How far the gain is lowered for <see cref="Purpose.LowGain"/>. An R820T makes 5.7 to 8.8 dB of it.
+    /// </summary>
     public const double GainStepDb = 7;
 
     public Purpose Purpose { get; init; }

@@ -1,12 +1,16 @@
 namespace EdgeOccupancy.Core.Plans;
 
-/// <summary>Places the hops of the cross-check's other tunings, so that each channel is seen from centres far apart.</summary>
+/// <summary>
+/// Places the hops of the cross-check's other tunings, so that each channel is seen from centres far apart.
+/// </summary>
 internal sealed class Retuning(HopPlan plan)
 {
     /// <summary>The share by which a round may have more hops than the plan needs.</summary>
     private const double SpareHopShare = 0.04;
 
-    /// <summary>As shares of the usable span: a distance between centres that is ample, and the least that is of use.</summary>
+    /// <summary>
+    /// As shares of the usable span: a distance between centres that is ample, and the least that is of use.
+    /// </summary>
     private const double AmpleShare = 1 / 6.0;
     private const double LeastShare = 1 / 40.0;
 
@@ -21,7 +25,9 @@ internal sealed class Retuning(HopPlan plan)
     private int _spareHops = (int)(SpareHopShare * HopPlan.CrossCheckTunings * plan.Hops.Count);
 
     /// <summary>The hops of one more tuning, but for the slices of wide channels, which do not move.</summary>
-    /// <param name="firstShare">Where hops adjoin, the first takes only this share of a span, which shifts all others.</param>
+    /// <param name="firstShare">
+    /// Where hops adjoin, the first takes only this share of a span, which shifts all others.
+    /// </param>
     public List<PlacedHop> Next(double firstShare) =>
         [.. Runs().SelectMany(run => Staggered(run, firstShare)).Select(Place)];
 
@@ -105,7 +111,9 @@ internal sealed class Retuning(HopPlan plan)
         }
     }
 
-    /// <summary>On no channel, far from the other tunings, and else near the middle, away from what lies outside the band.</summary>
+    /// <summary>
+    /// On no channel, far from the other tunings, and else near the middle, away from what lies outside the band.
+    /// </summary>
     private double BestCenterHz(BandChannel[] channels, double reachHz, Func<double, double> distance)
     {
         double lowHz = channels.Min(each => each.Channel.LowHz);

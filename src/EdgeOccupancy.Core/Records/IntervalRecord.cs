@@ -123,7 +123,9 @@ internal sealed record HopRecord
 
     public ChannelRecord[] Channels { get; init; } = [];
 
-    /// <summary>The share of the time in which a channel was some emission's own. NaN where that cannot be told.</summary>
+    /// <summary>
+    /// The share of the time in which a channel was some emission's own. NaN where that cannot be told.
+    /// </summary>
     public double OwnPct(in ChannelRecord channel) =>
         TellsSpill ? 100.0 * channel.Own / channel.Observations : double.NaN;
 

@@ -91,7 +91,8 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
             string from = Quantity.Hz(Math.Round(recording.CenterHz + (open.Low * recording.SampleRateHz)));
             string to = Quantity.Hz(Math.Round(recording.CenterHz + (open.High * recording.SampleRateHz)));
             recording.File.Warn(
-                $"it was filtered to {from} to {to}. The noise floor is taken from there, and channels outside count as not observed. "
+                $"it was filtered to {from} to {to}. "
+                    + "The noise floor is taken from there, and channels outside count as not observed. "
                     + "If that stretch is one steady signal instead, give a level with --threshold."
             );
         }

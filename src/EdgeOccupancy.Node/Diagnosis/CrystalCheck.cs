@@ -14,7 +14,8 @@ internal static class CrystalCheck
     public const double NeedsS = 6;
 
     private const string Remedy =
-        "Until it is known, records are flagged off_frequency. Give the node NTP, or set reference or ppm under [receiver].";
+        "Until it is known, records are flagged off_frequency. "
+        + "Give the node NTP, or set reference or ppm under [receiver].";
 
     public static IEnumerable<Check> OfRunningNode(JsonElement status)
     {

@@ -201,7 +201,8 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             spot.Saw(Quality.Intermod),
             Verdict.Warning,
             "None just now.",
-            "The receiver mixes strong signals into false ones. Lower gain_db by 7 or more, or add a filter for the band."
+            "The receiver mixes strong signals into false ones. "
+                + "Lower gain_db by 7 or more, or add a filter for the band."
         );
         Expect(
             "noise floor",

@@ -88,7 +88,8 @@ internal sealed class CrystalKeeper
     {
         if (estimate.SourcesDisagree)
         {
-            return "The sample count, the transmitters' frequencies and the reference do not agree on the crystal's error, "
+            return "The sample count, the transmitters' frequencies and the reference do not agree on "
+                + "the crystal's error, "
                 + "so records are flagged off_frequency. Check that the bands' rasters and the reference are right.";
         }
         return evidence.IsReferenceMissing

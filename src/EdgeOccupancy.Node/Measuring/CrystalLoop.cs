@@ -4,7 +4,9 @@ using EdgeOccupancy.Core.Stages;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <summary>Closes the loop from the stage that watches the crystal to the schedule that makes up for its error.</summary>
+/// <summary>
+/// Closes the loop from the stage that watches the crystal to the schedule that makes up for its error.
+/// </summary>
 internal sealed class CrystalLoop
 {
     private readonly CrystalKeeper _keeper;

@@ -196,7 +196,8 @@ internal sealed class Findings(ReportFigures figures)
         string[] names = Names(each => each.Flags.HasFlag(Quality.Ghost));
         return names.Length == 0
             ? null
-            : $"The receiver made signals of its own, such as spurs and images, on {Quantity.Count(names.Length, "channel")}: "
+            : "The receiver made signals of its own, such as spurs and images, "
+                + $"on {Quantity.Count(names.Length, "channel")}: "
                 + $"{List(names)}. They were taken out wherever another tuning did not show them.";
     }
 

@@ -16,7 +16,9 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("Simulated site", File.ReadAllText(_bench.Files["edgeocc-demo.html"]));
         Assert.Equal(16, lines.Count(line => line.Contains(" PMR ")));
         Assert.Matches(@"PMR 11 +100\.0 .*\u2588{27}\?{3}\u2588{18}", lines.Single(line => line.Contains("PMR 11")));
-        Assert.Matches(@"PMR 2 +0\.0 .*\u00B7{27}\?{3}\u00B7{18}", lines.Single(line => line.Contains("PMR 2 ")));
+        Assert.Matches(@"PMR 10 +0\.0 .*\u00B7{27}\?{3}\u00B7{18}", lines.Single(line => line.Contains("PMR 10")));
+        // Nobody uses PMR 2, but its neighbour spills into it.
+        Assert.Matches(@"PMR 2 +[1-9]\d\.\d +0\.0 ", lines.Single(line => line.Contains("PMR 2 ")));
     }
 
     [Fact]
@@ -27,7 +29,7 @@ public sealed class CommandTests : IDisposable
         Run("init").Succeeds();
         Assert.Contains("exists", Run("init").Refuses());
         Assert.Contains("driver=rtlsdr,serial=00000001", Run("devices").Succeeds().Output);
-        Assert.Contains("never retunes", Run("plan").Succeeds().Output);
+        Assert.Contains("pauses only for the cross-check", Run("plan").Succeeds().Output);
         Run("run", "--for", "2s").Succeeds();
 
         Assert.Equal(16, _bench.Export().Count(row => row["observations"] > 0));

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace EdgeOccupancy.EndToEndTests;
 
-/// <summary>The published node with its default settings, through SoapyRTLSDR, on scenes that were not used for tuning.</summary>
+/// <summary>
+/// The published node with its default settings, through SoapyRTLSDR, on scenes that were not used for tuning.
+/// </summary>
 [Collection<RealTime>]
 public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
 {

@@ -5,7 +5,9 @@ namespace EdgeOccupancy.Core.Looks.Floor;
 /// <summary>Finds the noise floor in spectra of one size, as it would be with a flat passband.</summary>
 internal sealed class FloorFinder
 {
-    /// <summary>With fewer independent values, as in a narrow recording, one look's floor is out by 0.5 dB or more.</summary>
+    /// <summary>
+    /// With fewer independent values, as in a narrow recording, one look's floor is out by 0.5 dB or more.
+    /// </summary>
     private const double AmpleValues = 200;
     private const int SmoothedLooks = 8;
 

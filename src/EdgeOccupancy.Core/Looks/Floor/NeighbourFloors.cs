@@ -3,7 +3,9 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Looks.Floor;
 
-/// <summary>A signal that fills a hop looks like noise within it. The hops on either side show that it is not.</summary>
+/// <summary>
+/// A signal that fills a hop looks like noise within it. The hops on either side show that it is not.
+/// </summary>
 internal sealed class NeighbourFloors
 {
     /// <summary>Beyond a television channel, and not so far that the tuner's gain has changed much.</summary>
@@ -29,7 +31,9 @@ internal sealed class NeighbourFloors
         _above = [.. hops.Select(hop => Beside(hop, 1))];
     }
 
-    /// <summary>With quiet on one side only, that side may be a filter's stop band. Then the floor is only flagged.</summary>
+    /// <summary>
+    /// With quiet on one side only, that side may be a filter's stop band. Then the floor is only flagged.
+    /// </summary>
     public NoiseFloor Correct(int hop, NoiseFloor own)
     {
         _floors[hop] = own.Power;

@@ -10,7 +10,9 @@ internal sealed class RevisitTracker(Cadence cadence)
 {
     private const int Memory = 5;
 
-    /// <summary>A planned pause is a longer revisit, as the other hops are in a sweep. One beyond this is an outage.</summary>
+    /// <summary>
+    /// A planned pause is a longer revisit, as the other hops are in a sweep. One beyond this is an outage.
+    /// </summary>
     private const double LongestPauseS = 0.5;
     private readonly double[] _recentS = [.. Enumerable.Repeat(cadence.ExpectedS, Memory)];
     private int _oldest;

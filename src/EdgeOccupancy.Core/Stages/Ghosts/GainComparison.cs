@@ -5,7 +5,8 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 
 /// <summary>
 /// Finds the channels of a group that hold the receiver's own mixing products. A check is three looks in a row, the
-/// middle one at a lower gain. In it a real signal falls as far as the gain, and a third-order product three times as far.
+/// middle one at a lower gain. In it a real signal falls as far as the gain, and a third-order product three times as
+/// far.
 /// </summary>
 internal sealed class GainComparison(int channels)
 {
@@ -13,7 +14,9 @@ internal sealed class GainComparison(int channels)
     private static readonly double RealShare = Decibels.ToPower(-(Visit.GainStepDb + 1));
     private static readonly double ProductShare = Decibels.ToPower(-3 * (Visit.GainStepDb - 1));
 
-    /// <summary>Scores are log odds. No single check weighs much, since a real signal may have dipped just then.</summary>
+    /// <summary>
+    /// Scores are log odds. No single check weighs much, since a real signal may have dipped just then.
+    /// </summary>
     private const double MostForProduct = 1.5;
     private const double MostForReal = 3;
     private const double Convicted = 4.4;
@@ -25,7 +28,9 @@ internal sealed class GainComparison(int channels)
     private const double NoiseSpread = 0.27;
     private const double SignalSpread = 0.4;
 
-    /// <summary>A real signal must stand this far out of the noise at the lower gain, or its absence says nothing.</summary>
+    /// <summary>
+    /// A real signal must stand this far out of the noise at the lower gain, or its absence says nothing.
+    /// </summary>
     private const double FewestDeviations = 2;
 
     /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
@@ -143,7 +148,9 @@ internal sealed class GainComparison(int channels)
         /// <summary>Checks since the last one that spoke for a product. Each doubles the wait for the next.</summary>
         private int _fruitless;
 
-        /// <summary>Where it last fell as a real signal does. An image or alias does too, so another tuning must say so next.</summary>
+        /// <summary>
+        /// Where it last fell as a real signal does. An image or alias does too, so another tuning must say so next.
+        /// </summary>
         private int? _realInTuning;
         private float? _realDb;
 

@@ -139,7 +139,9 @@ internal sealed class GroupCleaner(int channels, int depth)
         }
     }
 
-    /// <summary>The looks at the lower gain found nothing here, so the channel counts as idle, at the noise floor.</summary>
+    /// <summary>
+    /// The looks at the lower gain found nothing here, so the channel counts as idle, at the noise floor.
+    /// </summary>
     private void Silence(GroupLevels levels, int channel)
     {
         SetLevel(levels, channel, overNoiseDb: 0);

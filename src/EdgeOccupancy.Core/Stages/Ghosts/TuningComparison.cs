@@ -5,7 +5,8 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 
 /// <summary>
 /// Finds the tunings in which a group's channels show a ghost. The tunings of a round come in a random order, so a real
-/// signal, however short, is as likely to stand out in one as in another. A ghost stands out in the same one every time.
+/// signal, however short, is as likely to stand out in one as in another. A ghost stands out in the same one every
+/// time.
 /// </summary>
 internal sealed class TuningComparison(int channels)
 {
@@ -18,15 +19,19 @@ internal sealed class TuningComparison(int channels)
     private const float RepeatBonus = 0.5f;
     private const float MissPenalty = 2.5f;
 
-    /// <summary>Lets a suspicion fade within a minute, so that rare transmissions never add up to a conviction.</summary>
+    /// <summary>
+    /// Lets a suspicion fade within a minute, so that rare transmissions never add up to a conviction.
+    /// </summary>
     private const float SuspicionKept = 0.985f;
 
     /// <summary>A ghost comes back with its cause, so a conviction lasts for thousands of quiet rounds.</summary>
     private const float ConvictionFade = 0.002f;
     private const float FewMisses = 3;
- private const float MissesKept = 0.99f;
+    private const float MissesKept = 0.99f;
 
-    /// <summary>A signal that is there from one retune to the next, and only then, is far likelier a ghost than a burst is.</summary>
+    /// <summary>
+    /// A signal that is there from one retune to the next, and only then, is far likelier a ghost than a burst is.
+    /// </summary>
     private const float WholeStayWeight = 1.5f;
     private const float PartOfStayWeight = 0.5f;
 
@@ -139,8 +144,8 @@ internal sealed class TuningComparison(int channels)
         public void Hit(float logOdds)
         {
             // Where short transmissions are common, one hit after another is nothing special.
- float weight = _wasHit && _misses < FewMisses ? 1 + RepeatBonus : 1;
- _score = Math.Min(HighestScore, _score + (weight * logOdds));
+            float weight = _wasHit && _misses < FewMisses ? 1 + RepeatBonus : 1;
+            _score = Math.Min(HighestScore, _score + (weight * logOdds));
             _wasHit = true;
             float needed = Convicted + (1.5f * MathF.Log(1 + _misses));
             IsConvicted |= _score >= needed;

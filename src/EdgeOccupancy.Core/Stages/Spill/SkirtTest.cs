@@ -105,7 +105,9 @@ internal readonly struct SkirtTest(Spectrum spectrum, Channel channel, double no
     {
         public double Total => Near + Middle + Far;
 
-        /// <summary>What the channel would hold if all of it were like its centre, or just beyond on a steep slope.</summary>
+        /// <summary>
+        /// What the channel would hold if all of it were like its centre, or just beyond on a steep slope.
+        /// </summary>
         public double AtCentre => Math.Min(4 * Math.Sqrt(NearMiddle * FarMiddle), 2.5 * (FarMiddle + Far));
 
         /// <summary>What would be a user's, if there is one.</summary>

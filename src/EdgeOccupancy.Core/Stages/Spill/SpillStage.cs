@@ -46,7 +46,9 @@ internal sealed class SpillStage(Layout layout) : IStage
         isOwn.CopyTo(wasOwn);
     }
 
-    /// <summary>A neighbour that was on the air already may splatter for a moment. If it stays wide, the next look tells.</summary>
+    /// <summary>
+    /// A neighbour that was on the air already may splatter for a moment. If it stays wide, the next look tells.
+    /// </summary>
     private bool MayBeSplatter(bool[] wasOwn, int channel)
     {
         bool hadNeighbour = wasOwn[Math.Max(0, channel - 1)] || wasOwn[Math.Min(wasOwn.Length - 1, channel + 1)];

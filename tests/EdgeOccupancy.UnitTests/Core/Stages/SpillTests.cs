@@ -45,7 +45,9 @@ public class SpillTests
         Assert.Equal(6, found.Count(each => each.InUse));
     }
 
-    /// <summary>PSK with a roll-off of 0.35 holds 99 % of its power within 1.17 times its symbol rate, of 0.72 widths.</summary>
+    /// <summary>
+    /// PSK with a roll-off of 0.35 holds 99 % of its power within 1.17 times its symbol rate, of 0.72 widths.
+    /// </summary>
     [Theory]
     [InlineData(25_000, 0)]
     [InlineData(75_000, 2)]

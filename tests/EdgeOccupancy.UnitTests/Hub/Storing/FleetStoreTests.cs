@@ -115,7 +115,8 @@ public sealed class FleetStoreTests : IDisposable
             Assert.Equal(
                 ["n,,f", "near,20,t"],
                 server.Query(
-                    "select distinct node, round(own_pct), flags @> '{spill,ghost}' from edgeocc.occupancy where node like 'n%' order by 1"
+                    "select distinct node, round(own_pct), "
+                        + "flags @> '{spill,ghost}' from edgeocc.occupancy where node like 'n%' order by 1"
                 )
             );
             server.Query("insert into edgeocc.migrations (version) values (99)");
