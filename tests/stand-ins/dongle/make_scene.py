@@ -1,6 +1,7 @@
 """Prints a scene for the stand-in dongle, made from a seed. Its `signal` lines are the truth."""
 
 import argparse
+import math
 import random
 from typing import Iterator
 
@@ -34,6 +35,23 @@ def users(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
         yield f"signal {kind} {hz:.0f} {NOISE_DBFS + over_noise_db:.1f} {STEP_HZ} {fading_hz:.1f} {times}"
 
 
+def strangers(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
+    """On no raster and of all kinds, from 20 dB over the noise in their own width. A third are always on."""
+    kinds = [("carrier", 12_500), ("am", 12_500), ("voice", 12_500), ("voice", 25_000), ("voice", 200_000)]
+    kinds += [("speech:120", 12_500), ("fsk", 6_250), ("fsk", 12_500), ("tdma", 12_500), ("pager", 12_500)]
+    kinds += [("psk", 25_000), ("psk", 100_000), ("psk", 200_000)]
+    placed: list[tuple[float, float]] = []
+    while len(placed) < options.users:
+        kind, width_hz = chance.choice(kinds)
+        hz = options.first + chance.uniform(width_hz, STEP_HZ * options.channels - width_hz)
+        if all(abs(hz - other_hz) > (width_hz + other_width_hz) / 2 + 15_000 for other_hz, other_width_hz in placed):
+            placed.append((hz, width_hz))
+            weakest_db = 20 + max(0, 10 * math.log10(width_hz / STEP_HZ))
+            dbfs = NOISE_DBFS + weakest_db + (options.strongest - weakest_db) * chance.random() ** 2
+            times = keying(chance, options.seconds, (1, 4), (2, 8)) if len(placed) % 3 else ""
+            yield f"signal {kind} {hz:.0f} {dbfs:.1f} {width_hz} {chance.choice([0, 0, 5])} {times}"
+
+
 def masts(chance: random.Random, options: argparse.Namespace) -> Iterator[str]:
     """Four, just above the band. Two are always on."""
     last_hz = options.first + STEP_HZ * options.channels
@@ -63,10 +81,12 @@ def main() -> None:
     parser.add_argument("--ppm", type=float, default=0)
     parser.add_argument("--masts", action="store_true")
     parser.add_argument("--zero-if", action="store_true")
+    parser.add_argument("--no-raster", action="store_true")
     options = parser.parse_args()
     chance = random.Random(options.seed)
     print(f"seed {options.seed}\nppm {options.ppm}")
-    print(*front_end(chance, options), *users(chance, options), sep="\n")
+    transmitters = strangers if options.no_raster else users
+    print(*front_end(chance, options), *transmitters(chance, options), sep="\n")
     if options.masts:
         print(*masts(chance, options), sep="\n")
 

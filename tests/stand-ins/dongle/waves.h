@@ -13,5 +13,5 @@ double gaussian(unsigned short seed[3]);
 /* FM with a 1 kHz tone. */
 struct wave wave_of_tone(double deviation_hz);
 
-/* Kind is voice, fsk, tdma or psk, made to fit a channel of this width. */
+/* One of the kinds in README.md, made to fit a channel of this width. */
 struct wave wave_of_kind(const char *kind, double width_hz);
