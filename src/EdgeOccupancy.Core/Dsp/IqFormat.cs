@@ -16,6 +16,23 @@ internal enum IqFormat
 
 internal static class IqFormats
 {
+    /// <summary>Puts I and Q into rows of their own, in units of full scale.</summary>
+    public static void Split(this IqFormat format, ReadOnlySpan<byte> iq, Span<float> re, Span<float> im)
+    {
+        int done = format switch
+        {
+            IqFormat.Cu8 => SplitVectors<Cu8Layout>(iq, re, im),
+            IqFormat.Cs8 => SplitVectors<Cs8Layout>(iq, re, im),
+            IqFormat.Cs16 => SplitVectors<Cs16Layout>(iq, re, im),
+            _ => SplitVectors<Cf32Layout>(iq, re, im),
+        };
+        for (int n = done; n < iq.Length / format.BytesPerSample(); n++)
+        {
+            re[n] = (float)ValueAt(format, iq, 2 * n);
+            im[n] = (float)ValueAt(format, iq, (2 * n) + 1);
+        }
+    }
+
     /// <summary>One sample, in units of full scale. It is slow, and only for a few.</summary>
     public static Complex SampleAt(this IqFormat format, ReadOnlySpan<byte> iq, int index) =>
         new(ValueAt(format, iq, 2 * index), ValueAt(format, iq, (2 * index) + 1));
@@ -46,6 +63,24 @@ internal static class IqFormats
                     .Cast<byte, uint>(iq)
                     .ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
         };
+
+    /// <returns>How many samples make whole vectors.</returns>
+    private static unsafe int SplitVectors<T>(ReadOnlySpan<byte> iq, Span<float> re, Span<float> im)
+        where T : struct, IIqLayout
+    {
+        int count = iq.Length / T.BytesPerSample / Lanes.Count * Lanes.Count;
+        Vector<float> zero = new(T.Zero);
+        fixed (byte* samples = iq)
+        {
+            for (int n = 0; n < count; n += Lanes.Count)
+            {
+                ComplexVector value = T.Load(samples + (n * T.BytesPerSample));
+                ((value.Re - zero) * (1 / T.FullScale)).CopyTo(re[n..]);
+                ((value.Im - zero) * (1 / T.FullScale)).CopyTo(im[n..]);
+            }
+        }
+        return count;
+    }
 
     private static double ValueAt(IqFormat format, ReadOnlySpan<byte> iq, int index) =>
         format switch

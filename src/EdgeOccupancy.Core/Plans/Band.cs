@@ -24,17 +24,33 @@ internal sealed record BandInfo(
 );
 
 /// <summary>When a band deserves attention. The default is never.</summary>
-internal readonly record struct AlertRule(double? OverPct, bool IfActive, double? NoiseRiseDb);
+internal readonly record struct AlertRule(double? OverPct, bool IfActive, double? NoiseRiseDb)
+{
+    /// <summary>For how long the usual emitters are learned, after which a new one raises an alert.</summary>
+    public double? NewEmitterAfterS { get; init; }
+}
 
 /// <summary>Channels that share a threshold rule and are stored in one record per interval.</summary>
 internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, ThresholdRule Threshold)
 {
     public const int MostChannels = 200_000;
+    private const double SearchCellHz = 12_500;
 
     /// <summary>The position of the antenna switch. Bands on different antennas never share a hop.</summary>
     public int Antenna { get; init; }
 
     public AlertRule Alerts { get; init; }
+
+    /// <summary>Its channels are only a grid on which emitters are searched for. They keep to no raster.</summary>
+    public bool IsSearch { get; init; }
+
+    public bool LogsTransmissions { get; init; }
+
+    public bool Identifies { get; init; }
+
+    /// <summary>Cells that cover a range with no raster.</summary>
+    public static Channel[] SearchGrid(double firstHz, double lastHz) =>
+        Raster(firstHz, lastHz < firstHz ? lastHz : lastHz + (0.4 * SearchCellHz), SearchCellHz);
 
     /// <summary>
     /// Channel centres from first to last, both included. A step of 8.33 kHz means exact thirds of 25 kHz.
@@ -71,7 +87,7 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
         ];
     }
 
-    /// <summary>Reads a preset's name, or FIRST:LAST:STEP.</summary>
+    /// <summary>Reads a preset's name, FIRST:LAST:STEP, or FIRST:LAST for a range to search.</summary>
     public static Band Parse(string text, ThresholdRule threshold)
     {
         if (!text.Contains(':'))
@@ -79,11 +95,18 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
             Preset preset = Preset.Find(text);
             return new(preset.Info, preset.Channels(), threshold);
         }
+        if (text.Split(':') is [var from, var to])
+        {
+            return new(new(text), SearchGrid(Quantity.ParseRadioHz(from), Quantity.ParseRadioHz(to)), threshold)
+            {
+                IsSearch = true,
+            };
+        }
         if (text.Split(':') is not [var first, var last, var step])
         {
             throw new InputException(
                 $"\"{text}\" is not a band. Write FIRST:LAST:STEP, like 446.00625M:446.19375M:12.5k, "
-                    + "or a preset's name."
+                    + "FIRST:LAST for a range to search, or a preset's name."
             );
         }
 

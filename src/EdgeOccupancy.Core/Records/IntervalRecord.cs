@@ -57,6 +57,12 @@ internal sealed record IntervalRecord(
     /// <summary>The node's, by which a reader tells a planned pause from an outage. Null is all the time.</summary>
     public Schedule? Schedule { get; init; }
 
+    /// <summary>Null where none were looked for, as in the records of version 0.1.</summary>
+    public EmitterRecord[]? Emitters { get; init; }
+
+    /// <summary>Null where the band keeps none.</summary>
+    public TransmissionLog? Transmissions { get; init; }
+
     /// <summary>The flags that follow from where the record came from, rather than from one hop.</summary>
     public Quality Flags =>
         (Source.Kind == SourceKind.AveragedLog ? Quality.Averaged : 0)

@@ -26,6 +26,11 @@ internal enum Quality
     /// </summary>
     LooksLeftOut = 1 << 14,
 
+    /// <summary>
+    /// Some tuning missed an emitter. It has no name, and reads as a ghost unless other intervals bear it out.
+    /// </summary>
+    Unconfirmed = 1 << 15,
+
     // Readers derive the rest; they are never stored.
     Averaged = 1 << 24,
     Simulated = 1 << 25,
@@ -33,6 +38,7 @@ internal enum Quality
     ClockCorrected = 1 << 27,
     Gap = 1 << 28,
     Overlap = 1 << 29,
+    LogCut = 1 << 30,
 }
 
 internal static class QualityNames
@@ -55,6 +61,7 @@ internal static class QualityNames
         (Quality.FloorUnsteady, "floor_unsteady"),
         (Quality.Averaged, "averaged"),
         (Quality.Overlap, "overlap"),
+        (Quality.LogCut, "log_cut"),
         (Quality.AntennaUnknown, "antenna_unknown"),
         (Quality.Simulated, "simulated"),
         (Quality.ClockDoubtful, "clock_doubtful"),

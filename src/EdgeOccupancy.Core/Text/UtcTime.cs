@@ -16,6 +16,10 @@ internal static class UtcTime
 
     public static string Iso(DateTime utc) => utc.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
+    public static string IsoWithMilliseconds(DateTime utc) =>
+        utc.AddTicks(TimeSpan.TicksPerMillisecond / 2)
+            .ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
+
     public static long UnixS(DateTime utc) => (utc - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond;
 
     public static DateTime FromUnixS(long seconds) =>

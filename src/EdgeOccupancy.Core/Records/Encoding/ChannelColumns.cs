@@ -52,13 +52,13 @@ internal static class ChannelColumns
         VarintReader spill = new(fields.Bytes(Spill));
         bool hasSpill = fields.Has(Spill);
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
-        int[] allCounts = new int[CountOf(fields.Bytes(Counts))];
+        int[] allCounts = new int[VarintReader.CountIn(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
         {
             allCounts[k] = counts.NextInt();
         }
 
-        int channelCount = CountOf(fields.Bytes(Frequency));
+        int channelCount = VarintReader.CountIn(fields.Bytes(Frequency));
         int used = 0;
         if (channelCount > Band.MostChannels)
         {
@@ -107,16 +107,6 @@ internal static class ChannelColumns
         }
         double depthDb = channel.Levels.LastClassDb - (double)channel.LevelMaxDb;
         return Math.Max(0, (int)Math.Round(100.0 * depthDb));
-    }
-
-    private static int CountOf(ReadOnlySpan<byte> varints)
-    {
-        int count = 0;
-        foreach (byte part in varints)
-        {
-            count += 1 - (part >> 7);
-        }
-        return count;
     }
 
     private static void Column(FieldWriter fields, int tag, IEnumerable<int> values)

@@ -13,6 +13,9 @@ internal static class EntryLimits
     private const double HighestHz = 2e12;
     private const double HighestDb = 1e5;
 
+    /// <summary>Of a signal, whose power must still be a finite number.</summary>
+    private const double HighestLevelDb = 1000;
+
     /// <summary>About thirty years.</summary>
     private const double LongestS = 1e9;
 
@@ -59,6 +62,53 @@ internal static class EntryLimits
         {
             Check(hop, record.DurationS);
         }
+        foreach (EmitterRecord emitter in record.Emitters ?? [])
+        {
+            Check(emitter);
+        }
+        if (record.Transmissions is not null)
+        {
+            Check(record.Transmissions);
+        }
+    }
+
+    private static void Check(EmitterRecord emitter)
+    {
+        Signal(emitter.FrequencyHz, emitter.BandwidthHz, emitter.LevelDb, emitter.Flags);
+        Within("emitter's number of looks", emitter.Looks, 1, int.MaxValue);
+        Times(emitter.OnS, emitter.FirstS, emitter.LastS);
+        foreach (HeardAs heard in emitter.Heard)
+        {
+            Within("level", heard.LevelDb, -HighestLevelDb, HighestLevelDb);
+            Times(heard.HeardS, heard.FirstS, heard.LastS);
+        }
+    }
+
+    private static void Check(TransmissionLog log)
+    {
+        Within("log's resolution", log.ResolutionS, 0, LongestS);
+        Within("number of transmissions left out", log.LeftOut, 0, int.MaxValue);
+        foreach (TransmissionRecord entry in log.Entries)
+        {
+            Signal(entry.FrequencyHz, entry.BandwidthHz, entry.LevelDb, entry.Flags);
+            Times(entry.DurationS, entry.StartS, entry.StartS);
+        }
+    }
+
+    private static void Signal(long frequencyHz, double bandwidthHz, double levelDb, Quality flags)
+    {
+        Within("frequency", frequencyHz, -HighestHz, HighestHz);
+        Within("bandwidth", bandwidthHz, 1, HighestHz);
+        Within("level", levelDb, -HighestLevelDb, HighestLevelDb);
+        Within("set of flags", (int)flags, 0, HighestFlags);
+    }
+
+    private static void Times(double lengthS, double firstS, double lastS)
+    {
+        const double NearTheIntervalS = 86_400;
+        Within("time on the air", lengthS, 0, LongestS);
+        Within("time of a signal", firstS, -NearTheIntervalS, NearTheIntervalS);
+        Within("time of a signal", lastS, firstS, NearTheIntervalS);
     }
 
     private static void Check(Source source)

@@ -27,6 +27,14 @@ internal static class EntrySchema
             fields.Map(9, site => Write(site, record.Site));
             fields.Map(10, clock => Write(clock, record.Clock));
             fields.Maps(11, record.Hops, Write);
+            if (record.Emitters is not null)
+            {
+                fields.Map(18, columns => SightingColumns.WriteEmitters(columns, record.Emitters));
+            }
+            if (record.Transmissions is not null)
+            {
+                fields.Map(19, columns => SightingColumns.WriteLog(columns, record.Transmissions));
+            }
             if (record.Schedule is not null)
             {
                 fields.Map(17, schedule => Write(schedule, record.Schedule));
@@ -65,6 +73,8 @@ internal static class EntrySchema
         )
         {
             Schedule = fields.Has(17) ? ReadSchedule(fields.Map(17)) : null,
+            Emitters = fields.Has(18) ? SightingColumns.ReadEmitters(fields.Map(18)) : null,
+            Transmissions = fields.Has(19) ? SightingColumns.ReadLog(fields.Map(19)) : null,
         };
 
     private static ClockCorrection ReadCorrection(Fields fields) =>

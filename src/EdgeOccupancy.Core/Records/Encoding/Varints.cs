@@ -33,6 +33,16 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
 
     private readonly bool AtEnd => _next == _bytes.Length;
 
+    public static int CountIn(ReadOnlySpan<byte> varints)
+    {
+        int count = 0;
+        foreach (byte part in varints)
+        {
+            count += 1 - (part >> 7);
+        }
+        return count;
+    }
+
     public int NextInt() => checked((int)Next());
 
     public long NextSigned()
