@@ -12,6 +12,8 @@ internal sealed class BinSpectrum(long centerHz, double sampleRateHz, int binCou
 
     public long CenterHz => centerHz;
 
+    public double SampleRateHz => sampleRateHz;
+
     public override double ResolutionHz => sampleRateHz / binCount;
 
     public override double PeakDensity

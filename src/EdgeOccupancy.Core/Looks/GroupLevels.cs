@@ -19,6 +19,9 @@ internal enum Mark : byte
 
     /// <summary>This tuning is known to show a ghost on it, at least at times.</summary>
     Ghost = 8,
+
+    /// <summary>It is counted as busy, but at a level at which this tuning may show a ghost.</summary>
+    Doubtful = 16,
 }
 
 /// <summary>The levels of one group's channels in one look.</summary>
@@ -31,6 +34,7 @@ internal sealed class GroupLevels
         CalibratedDb = LevelsDb;
         FlattenedDb = LevelsDb;
         Marks = new Mark[group.Channels.Length];
+        LeftOutDb = new float[group.Band.LogsTransmissions ? Marks.Length : 0];
     }
 
     public RecordedGroup Group { get; }
@@ -52,6 +56,11 @@ internal sealed class GroupLevels
     public float[] FlattenedDb { get; set; }
 
     public Mark[] Marks { get; }
+
+    /// <summary>
+    /// What <see cref="CalibratedDb"/> was, where the cross-check left a level out. Only a band with a log keeps it.
+    /// </summary>
+    public float[] LeftOutDb { get; }
 
     /// <summary>The look is fine enough for <see cref="Mark.Spill"/> to be told.</summary>
     public bool TellsSpill { get; set; }

@@ -15,6 +15,9 @@ internal enum Purpose
 
     /// <summary>At the transmitter whose frequency is known.</summary>
     Reference,
+
+    /// <summary>One of many in a row at one hop, so that its signals can be identified.</summary>
+    Listen,
 }
 
 /// <summary>Where and how a receiver is to take its next look.</summary>
@@ -37,7 +40,7 @@ internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
     /// <summary>The crystal's error that tuning makes up for, beyond the ppm that the user set.</summary>
     public double CorrectionPpm { get; init; }
 
-    /// <summary>A plan of one hop has just paused, for a retune or a check. That is no outage.</summary>
+    /// <summary>Measuring has paused since the last look at these channels, as planned. That is no outage.</summary>
     public bool FollowsPause { get; init; }
 
     public static Visit To(IReadOnlyList<Hop> hops, int hop) => new(hop, hops[hop].CenterHz, hops[hop].Antenna);

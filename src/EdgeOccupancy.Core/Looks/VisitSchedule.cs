@@ -40,6 +40,9 @@ internal sealed class VisitSchedule
     private readonly int[] _hopCounts;
     private readonly int[] _firstHops;
     private readonly double _checkShare;
+    private readonly StaySchedule _stays;
+    private bool _hasStayed;
+    private bool _sweepFollowsStay;
     private Visit _last;
     private Visit _lastMeasured;
     private Urgency _asked;
@@ -62,6 +65,7 @@ internal sealed class VisitSchedule
         _firstHops = [.. _tunings.Select(tuning => _hopCounts.Take(tuning).Sum())];
         _checkShare = plan.IsContinuous ? ContinuousCheckShare : HoppingCheckShare;
         _savedS = MostSavedS;
+        _stays = new(plan, _hops.Length);
     }
 
     public HopPlan Plan => _plan;
@@ -76,6 +80,9 @@ internal sealed class VisitSchedule
 
     /// <summary>For the look that was just taken. It is granted if there is time in hand.</summary>
     public void AskForGainCheck(Urgency urgency) => _asked = urgency > _asked ? urgency : _asked;
+
+    /// <summary>The next stay goes to the hop with the most interest in the sweep before it.</summary>
+    public void AskForStay(int hop, double interest) => _stays.Ask(hop, interest);
 
     /// <param name="now">On the monotonic clock. The schedule learns from it what each visit costs.</param>
     public Visit Next(TimeSpan now)
@@ -96,10 +103,16 @@ internal sealed class VisitSchedule
     {
         _nextHop = 0;
         _lastS = double.NaN;
+        _stays.Cancel();
     }
 
     private void Account(double tookS)
     {
+        if (_last.Purpose == Purpose.Listen)
+        {
+            _stays.Spend(tookS);
+            return;
+        }
         if (_last.Purpose is Purpose.LowGain or Purpose.Confirm)
         {
             _savedS -= Math.Min(tookS, 1);
@@ -131,6 +144,12 @@ internal sealed class VisitSchedule
                 _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
             return Visit.To(_hops, _hops.Length - 1) with { Purpose = Purpose.Reference };
         }
+        bool mayBeginStay = _nextHop == 0 && _last.Purpose != Purpose.Listen;
+        if (_stays.GoesOn || (mayBeginStay && _stays.TryBegin(_lastS)))
+        {
+            _hasStayed = true;
+            return Visit.To(_hops, _stays.Hop) with { Purpose = Purpose.Listen, CorrectionPpm = _correctionPpm };
+        }
         return null;
     }
 
@@ -158,14 +177,14 @@ internal sealed class VisitSchedule
         bool hasMoved = visit.Hop != _lastMeasured.Hop || visit.CorrectionPpm != _lastMeasured.CorrectionPpm;
         _nextHop = (_nextHop + 1) % _hopCounts[tuning];
         _lastMeasured = visit;
-        return visit with
-        {
-            FollowsPause = _plan.IsContinuous && !isFirst && (hasMoved || _last.Purpose != Purpose.Measure),
-        };
+        bool hasPaused = !isFirst && (hasMoved || _last.Purpose != Purpose.Measure);
+        return visit with { FollowsPause = _plan.IsContinuous ? hasPaused : _sweepFollowsStay };
     }
 
     private void BeginSweep(bool isFirst)
     {
+        _sweepFollowsStay = _hasStayed;
+        _hasStayed = false;
         if (_plan.IsContinuous && !isFirst && _stayLeftS > 0)
         {
             return;

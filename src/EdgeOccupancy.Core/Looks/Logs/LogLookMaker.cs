@@ -22,7 +22,8 @@ internal sealed class LogLookMaker
         IReadOnlyList<Band> bands,
         ThresholdRule threshold,
         Cadence cadence,
-        bool isAveraged
+        bool isAveraged,
+        bool logsTransmissions = false
     )
     {
         SweepRow[] sorted = [.. rows.OrderBy(row => row.FirstHz)];
@@ -39,7 +40,9 @@ internal sealed class LogLookMaker
 
         string range = $"{_steps[0].FrequencyHz / 1e6:0.###} to {_steps[^1].FrequencyHz / 1e6:0.###} MHz";
         StepCombiner? combiner = bands.Count == 0 ? null : new(_steps, sorted.Min(row => row.FilterHz));
-        Layout = new(bands.Count == 0 ? [new(new(range), _steps, threshold)] : Band.WithoutRepeats(bands), cadence);
+        Band[] measured =
+            bands.Count == 0 ? [new(new(range), _steps, threshold) { IsSearch = true }] : Band.WithoutRepeats(bands);
+        Layout = new([.. measured.Select(band => band with { LogsTransmissions = logsTransmissions })], cadence);
         foreach (SweepRow[] pooled in Pools(sorted))
         {
             AddHop(pooled, combiner);

@@ -14,7 +14,7 @@ internal static class StepAdvice
     {
         List<string> advice = [];
         double stepHz = rows.Max(row => row.StepHz);
-        foreach (Band band in bands)
+        foreach (Band band in bands.Where(band => !band.IsSearch))
         {
             double widthHz = band.Channels.Min(channel => channel.BandwidthHz);
             double steps = widthHz / stepHz;

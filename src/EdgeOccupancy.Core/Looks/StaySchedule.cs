@@ -1,0 +1,47 @@
+using EdgeOccupancy.Core.Plans;
+
+namespace EdgeOccupancy.Core.Looks;
+
+/// <summary>
+/// When a sweeping node stays at one hop to identify its signals. The traffic chooses only the hop. The times are drawn
+/// at random and kept even when nothing is on, or busy times would be observed less than idle ones.
+/// </summary>
+internal sealed class StaySchedule(HopPlan plan, int hopCount)
+{
+    public const double Share = 0.1;
+    private const double StayS = 0.7;
+
+    private readonly bool _isWanted =
+        plan is { IsContinuous: false, SampleRateHz: > 0 } && plan.Bands.Any(band => band.Identifies);
+    private readonly Random _chance = new(2256);
+    private readonly double[] _interests = new double[hopCount];
+    private double? _dueS;
+    private double _leftS;
+
+    /// <summary>Of the stay that is going on.</summary>
+    public int Hop { get; private set; }
+
+    public bool GoesOn => _leftS > 0;
+
+    public void Ask(int hop, double interest) => _interests[hop] = interest;
+
+    /// <summary>Call between sweeps. Only what the last sweep asked for counts.</summary>
+    public bool TryBegin(double nowS)
+    {
+        _dueS ??= nowS + Gap();
+        if (_isWanted && nowS >= _dueS)
+        {
+            Hop = Array.IndexOf(_interests, _interests.Max());
+            _leftS = StayS;
+            _dueS = nowS + StayS + Gap();
+        }
+        Array.Clear(_interests);
+        return GoesOn;
+    }
+
+    public void Spend(double seconds) => _leftS -= seconds;
+
+    public void Cancel() => _leftS = 0;
+
+    private double Gap() => StayS * ((1 / Share) - 1) * (0.55 + _chance.NextDouble());
+}
