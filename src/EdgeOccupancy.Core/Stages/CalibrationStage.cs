@@ -29,6 +29,14 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
         }
     }
 
+    public void TakeCheck(Look look)
+    {
+        if (look.Visit.Purpose == Purpose.Listen)
+        {
+            Take(look);
+        }
+    }
+
     public void AddTo(RecordDraft draft)
     {
         foreach (GroupDraft each in draft.Groups.Where(each => layout.IsObserved(each.Group)))

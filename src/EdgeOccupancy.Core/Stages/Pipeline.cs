@@ -24,7 +24,7 @@ internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stag
     {
         if (utc < _startUtc || utc >= _endUtc)
         {
-            Close();
+            Close(isLast: false);
             _startUtc = UtcTime.Floor(utc, Header.IntervalS);
             _endUtc = _startUtc.AddSeconds(Header.IntervalS);
         }
@@ -44,14 +44,16 @@ internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stag
     }
 
     /// <summary>Hands over the open interval, if there is one.</summary>
-    public void Close()
+    public void Close() => Close(isLast: true);
+
+    private void Close(bool isLast)
     {
         if (_startUtc == _endUtc)
         {
             return;
         }
         _endUtc = _startUtc;
-        RecordDraft draft = new(layout, _startUtc, Header);
+        RecordDraft draft = new(layout, _startUtc, Header) { IsLast = isLast };
         foreach (IStage stage in stages)
         {
             stage.AddTo(draft);

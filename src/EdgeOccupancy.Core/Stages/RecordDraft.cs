@@ -1,5 +1,9 @@
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages.Emitters;
+using EdgeOccupancy.Core.Stages.Identifying;
+using EdgeOccupancy.Core.Stages.Transmissions;
 
 namespace EdgeOccupancy.Core.Stages;
 
@@ -15,6 +19,20 @@ internal sealed class RecordDraft(Layout layout, DateTime startUtc, RecordHeader
     /// <summary>By <see cref="RecordedGroup.Index"/>.</summary>
     public GroupDraft[] Groups { get; } = [.. layout.Groups.Select(group => new GroupDraft(group))];
 
+    /// <summary>No look follows on from this interval.</summary>
+    public bool IsLast { get; init; }
+
+    public Cadence Cadence => layout.Cadence;
+
+    public Dictionary<Band, EmitterRecord[]> Emitters { get; } = [];
+
+    /// <summary>Of the bands that log their transmissions, with the number that found no room.</summary>
+    public Dictionary<Band, (Run[] Runs, int LeftOut)> Runs { get; } = [];
+
+    public Hearing[] Hearings { get; set; } = [];
+
+    public Dictionary<Band, TransmissionLog> Logs { get; } = [];
+
     public IEnumerable<IntervalRecord> Records()
     {
         foreach (var band in Groups.GroupBy(each => each.Group.Band))
@@ -23,6 +41,8 @@ internal sealed class RecordDraft(Layout layout, DateTime startUtc, RecordHeader
             yield return new(band.Key.Info, startUtc, DurationS, Source, header.Site, header.Clock(startUtc), hops)
             {
                 Schedule = header.Schedule,
+                Emitters = Emitters.GetValueOrDefault(band.Key),
+                Transmissions = Logs.GetValueOrDefault(band.Key),
             };
         }
     }
@@ -45,6 +65,11 @@ internal sealed class GroupDraft(RecordedGroup group)
     public Quality Flags { get; set; }
 
     public Quality[] ChannelFlags { get; } = [.. group.ChannelFlags];
+
+    public Activity[] Activities { get; set; } = [];
+
+    /// <summary>For each channel, a bit for each tuning whose looks count. Null without the cross-check.</summary>
+    public int[]? CleanTunings { get; set; }
 
     /// <summary>What takes each channel's level to the record's unit. Null where there is no calibration.</summary>
     public float[]? OffsetsDb { get; set; }

@@ -1,8 +1,11 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages.Counting;
+using EdgeOccupancy.Core.Stages.Emitters;
 using EdgeOccupancy.Core.Stages.Ghosts;
+using EdgeOccupancy.Core.Stages.Identifying;
 using EdgeOccupancy.Core.Stages.Spill;
+using EdgeOccupancy.Core.Stages.Transmissions;
 
 namespace EdgeOccupancy.Core.Stages;
 
@@ -24,9 +27,21 @@ internal static class StageList
             new SpillStage(layout),
             new MirrorStage(layout),
         ];
-        IStage[] counting = [new LevelCountStage(layout), .. recorders];
+        IStage[] counting =
+        [
+            new LevelCountStage(layout),
+            new ActivityStage(layout),
+            new RunStage(layout),
+            .. recorders,
+        ];
+        IStage[] naming =
+        [
+            new EmitterStage(layout, isSweep: visits is { Plan.IsContinuous: false }),
+            new IdentifyStage(layout, visits),
+            new LogStage(),
+        ];
         return visits is { Plan.IsCrossChecked: true }
-            ? [.. judging, new CrossCheckStage(layout, visits, counting)]
-            : [.. judging, .. counting];
+            ? [.. judging, new CrossCheckStage(layout, visits, counting), .. naming]
+            : [.. judging, .. counting, .. naming];
     }
 }

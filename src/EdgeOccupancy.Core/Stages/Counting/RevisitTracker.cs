@@ -13,7 +13,7 @@ internal sealed class RevisitTracker(Cadence cadence)
     /// <summary>
     /// A planned pause is a longer revisit, as the other hops are in a sweep. One beyond this is an outage.
     /// </summary>
-    private const double LongestPauseS = 0.5;
+    private const double LongestPauseS = 1.2;
     private readonly double[] _recentS = [.. Enumerable.Repeat(cadence.ExpectedS, Memory)];
     private int _oldest;
     private DateTime? _previous;

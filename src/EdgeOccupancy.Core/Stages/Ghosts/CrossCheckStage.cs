@@ -46,7 +46,7 @@ internal sealed class CrossCheckStage : IStage
             {
                 gains.AddLowGain(levels);
             }
-            else
+            else if (look.Visit.Purpose == Purpose.Confirm)
             {
                 gains.AddConfirmation(look, levels);
             }

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages.Ghosts;
@@ -8,6 +9,7 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 internal sealed class GroupCleaner(int channels, int depth)
 {
     private const float LevelWaversDb = 4;
+    private const int AllTunings = (1 << HopPlan.CrossCheckTunings) - 1;
 
     private readonly TuningComparison _tunings = new(channels);
     private readonly long[] _lastCleanLook = [.. Enumerable.Repeat(long.MinValue, channels)];
@@ -53,6 +55,7 @@ internal sealed class GroupCleaner(int channels, int depth)
         {
             draft.ChannelFlags[channel] |= _counts[channel].AllFlags();
         }
+        draft.CleanTunings = Array.ConvertAll(_counts, each => each.LeftOut > 0 ? each.KeptTunings : AllTunings);
         Array.Clear(_counts);
     }
 
@@ -61,6 +64,16 @@ internal sealed class GroupCleaner(int channels, int depth)
         float levelDb = (float)levels.NoiseDb + overNoiseDb;
         levels.CalibratedDb[channel] += levelDb - levels.FlattenedDb[channel];
         levels.FlattenedDb[channel] = levelDb;
+    }
+
+    private static void LeaveOut(GroupLevels levels, int channel)
+    {
+        levels.Marks[channel] |= Mark.Ghost;
+        if (levels.LeftOutDb.Length > 0)
+        {
+            levels.LeftOutDb[channel] = levels.CalibratedDb[channel];
+        }
+        SetLevel(levels, channel, float.NaN);
     }
 
     private void TakeOutGhost(Look look, GroupLevels levels, int channel)
@@ -77,7 +90,7 @@ internal sealed class GroupCleaner(int channels, int depth)
             counts.LeftOut++;
             counts.LeftOutBusy += busy;
             counts.WasProven |= _tunings.IsProven(channel, look.Visit.Tuning);
-            SetLevel(levels, channel, float.NaN);
+            LeaveOut(levels, channel);
         }
         else if (levels.Has(channel, Mark.OnlyMirror) && hasCleanLook)
         {
@@ -88,7 +101,15 @@ internal sealed class GroupCleaner(int channels, int depth)
         else
         {
             counts.Kept++;
+            counts.KeptTunings |= 1 << look.Visit.Tuning;
             counts.KeptBusy += busy;
+            if (
+                busy > 0
+                && _tunings.MayBeGhost(channel, look.Visit.Tuning, levels.FlattenedDb[channel] - levels.NoiseDb)
+            )
+            {
+                levels.Marks[channel] |= Mark.Doubtful;
+            }
             counts.Flags |= isConvicted && busy > 0 ? Quality.Ghost : Quality.None;
             _cleanDb[channel] = (levels.FlattenedDb[channel] - (float)levels.NoiseDb, _cleanDb[channel].Last);
             _cleanMarks[channel] = levels.Marks[channel];
@@ -153,6 +174,7 @@ internal sealed class GroupCleaner(int channels, int depth)
     {
         public int Kept;
         public int KeptBusy;
+        public int KeptTunings;
         public int LeftOut;
         public int LeftOutBusy;
         public bool WasProven;

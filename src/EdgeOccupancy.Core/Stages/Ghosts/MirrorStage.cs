@@ -42,6 +42,20 @@ internal sealed class MirrorStage(Layout layout) : IStage
         }
     }
 
+    public void TakeCheck(Look look)
+    {
+        if (
+            look is { Visit.Purpose: Purpose.Listen, Spectrum: BinSpectrum spectrum }
+            && _rejection.Db is { } rejectionDb
+        )
+        {
+            foreach (GroupLevels levels in look.Groups)
+            {
+                MarkImages(spectrum, levels, Decibels.ToPower(-rejectionDb));
+            }
+        }
+    }
+
     public void AddTo(RecordDraft draft)
     {
         foreach (GroupDraft each in draft.Groups)

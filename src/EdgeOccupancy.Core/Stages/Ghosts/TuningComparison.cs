@@ -45,11 +45,18 @@ internal sealed class TuningComparison(int channels)
     private readonly Stay[] _stays = [.. Enumerable.Range(0, Tunings).Select(_ => new Stay(channels))];
     private readonly Case[] _cases = new Case[Tunings * channels];
     private int _round;
+    private bool _areStaysLong;
 
     public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
 
     /// <summary>Its conviction was borne out afterwards. One that is not may be a run of short transmissions.</summary>
     public bool IsProven(int channel, int tuning) => _cases[(tuning * channels) + channel].IsProven;
+
+    /// <summary>
+    /// Whole stays in this tuning have stood out at about this level, though not yet enough to convict it.
+    /// </summary>
+    public bool MayBeGhost(int channel, int tuning, double overNoiseDb) =>
+        _areStaysLong && _cases[(tuning * channels) + channel].Matches(overNoiseDb);
 
     public void Add(Visit visit, GroupLevels levels)
     {
@@ -66,10 +73,10 @@ internal sealed class TuningComparison(int channels)
 
     private void EndRound()
     {
-        bool areLong = _stays[0].IsLong && _stays[1].IsLong && _stays[2].IsLong;
+        _areStaysLong = _stays[0].IsLong && _stays[1].IsLong && _stays[2].IsLong;
         for (int channel = 0; channel < channels; channel++)
         {
-            Compare(channel, areLong);
+            Compare(channel, _areStaysLong);
         }
         foreach (Stay stay in _stays)
         {
@@ -114,9 +121,16 @@ internal sealed class TuningComparison(int channels)
             ref Case suspect = ref _cases[(tuning * channels) + channel];
             if (overNoiseDb[tuning] >= standsOutDb)
             {
-                suspect.Hit(MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongStay(channel, tuning) : 1));
+                suspect.Hit(
+                    MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongStay(channel, tuning) : 1),
+                    overNoiseDb[tuning]
+                );
             }
-            else if (standingOut > 0 && overNoiseDb[tuning] < lowestDb + (0.75f * stepDb))
+            else if (
+                standingOut > 0
+                && overNoiseDb[tuning] < lowestDb + (0.75f * stepDb)
+                && !suspect.IsStillThere(overNoiseDb[tuning], areLong)
+            )
             {
                 suspect.Miss();
             }
@@ -135,14 +149,31 @@ internal sealed class TuningComparison(int channels)
         /// <summary>Many show a channel of short transmissions, where runs of hits come by chance.</summary>
         private float _misses;
         private bool _wasHit;
+        private float _weakestHitDb;
 
         public bool IsConvicted { get; private set; }
 
         public bool IsProven { get; private set; }
 
-        /// <summary>It stood out from another tuning.</summary>
-        public void Hit(float logOdds)
+        /// <summary>
+        /// A user who is on in the other tunings does not show that a weaker ghost has gone from this one.
+        /// </summary>
+        public readonly bool IsStillThere(float overNoiseDb, bool isLongStay)
         {
+            const float AlikeDb = 1.5f;
+            // A long stay may hold the user for a part of it, and so any level above the ghost's.
+            bool isAlike =
+                overNoiseDb > _weakestHitDb - AlikeDb && (isLongStay || overNoiseDb < _weakestHitDb + AlikeDb);
+            return _score > 0 && overNoiseDb > RaisedDb && isAlike;
+        }
+
+        public readonly bool Matches(double overNoiseDb) =>
+            _score > 0 && Math.Abs(overNoiseDb - _weakestHitDb) < LargestRealStepDb;
+
+        /// <summary>It stood out from another tuning.</summary>
+        public void Hit(float logOdds, float overNoiseDb)
+        {
+            _weakestHitDb = _score > 0 ? Math.Min(_weakestHitDb, overNoiseDb) : overNoiseDb;
             // Where short transmissions are common, one hit after another is nothing special.
             float weight = _wasHit && _misses < FewMisses ? 1 + RepeatBonus : 1;
             _score = Math.Min(HighestScore, _score + (weight * logOdds));

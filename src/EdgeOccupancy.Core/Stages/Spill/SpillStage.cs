@@ -28,6 +28,14 @@ internal sealed class SpillStage(Layout layout) : IStage
         }
     }
 
+    public void TakeCheck(Look look)
+    {
+        if (look.Visit.Purpose == Purpose.Listen)
+        {
+            Take(look);
+        }
+    }
+
     private void MarkSpill(Spectrum spectrum, GroupLevels levels)
     {
         bool[] wasOwn = _wasOwn[levels.Group.Index];

@@ -1,0 +1,111 @@
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+
+namespace EdgeOccupancy.Core.Stages.Emitters;
+
+/// <summary>
+/// Gathers each interval's emissions into emitters. It needs the spectrum, so it takes looks as they come; whether an
+/// emitter is real it learns from the counts, which the cross-check has cleaned.
+/// </summary>
+internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
+{
+    /// <summary>For one band and interval. Those that were on the least are left out.</summary>
+    private const int MostEmitters = 2000;
+
+    /// <summary>
+    /// After a larger step of the crystal's correction, what was added up before lies at a wrong frequency.
+    /// </summary>
+    private const double LargestStepPpm = 2;
+
+    private readonly GroupShapes?[] _shapes = new GroupShapes?[layout.Groups.Count];
+    private double _correctionPpm;
+
+    public void Take(Look look)
+    {
+        if (look.IsUsable && Math.Abs(look.Visit.CorrectionPpm - _correctionPpm) > LargestStepPpm)
+        {
+            Clear();
+        }
+        _correctionPpm = look.IsUsable ? look.Visit.CorrectionPpm : _correctionPpm;
+        foreach (GroupLevels levels in look.Groups)
+        {
+            if (levels.IsObserved)
+            {
+                _shapes[levels.Group.Index] ??= new(levels.Group, look.Spectrum);
+                _shapes[levels.Group.Index]!.Add(look.Spectrum, levels);
+            }
+        }
+    }
+
+    public void AddTo(RecordDraft draft)
+    {
+        foreach (var groups in draft.Groups.GroupBy(each => each.Group.Band))
+        {
+            List<EmitterRecord> found =
+            [
+                .. groups
+                    .GroupBy(each => each.Group.BandwidthHz)
+                    .SelectMany(Stretches)
+                    .SelectMany(stretch => new EmitterFinder(stretch, isSweep).Find(draft.StartUtc)),
+            ];
+            draft.Emitters[groups.Key] =
+            [
+                .. WithoutRepeats(found).Take(MostEmitters).OrderBy(each => each.FrequencyHz),
+            ];
+        }
+        Clear();
+    }
+
+    /// <summary>Where channels overlap, each shows the same emitter.</summary>
+    private static IEnumerable<EmitterRecord> WithoutRepeats(List<EmitterRecord> found)
+    {
+        List<EmitterRecord> kept = [];
+        foreach (
+            EmitterRecord emitter in found.OrderByDescending(each => each.Looks).ThenByDescending(each => each.LevelDb)
+        )
+        {
+            if (!kept.Exists(other => other.Holds(emitter.FrequencyHz) && emitter.Holds(other.FrequencyHz)))
+            {
+                kept.Add(emitter);
+                yield return emitter;
+            }
+        }
+    }
+
+    private static bool Adjoin(Channel below, Channel above) =>
+        (above.FrequencyHz - below.FrequencyHz) / below.BandwidthHz is > 0.6 and < 1.6;
+
+    /// <summary>Runs of adjoining channels in which something was added up, across the seams of hops too.</summary>
+    private IEnumerable<ChannelTrace[]> Stretches(IEnumerable<GroupDraft> groups)
+    {
+        List<List<ChannelTrace>> stretches = [];
+        foreach (ChannelTrace trace in groups.SelectMany(Traces).OrderBy(each => each.Channel.FrequencyHz))
+        {
+            if (stretches.Count == 0 || !Adjoin(stretches[^1][^1].Channel, trace.Channel))
+            {
+                stretches.Add([]);
+            }
+            stretches[^1].Add(trace);
+        }
+        return stretches
+            .Where(stretch => stretch.Exists(each => each.Counts.Own > 0))
+            .Select(stretch => stretch.ToArray());
+    }
+
+    private IEnumerable<ChannelTrace> Traces(GroupDraft draft) =>
+        _shapes[draft.Group.Index] is { } shapes
+            ? Enumerable
+                .Range(0, draft.Group.Channels.Length)
+                .Where(place => shapes.Looks(place) > 0)
+                .Select(place => new ChannelTrace(draft, shapes, place))
+            : [];
+
+    private void Clear()
+    {
+        foreach (GroupShapes? shapes in _shapes)
+        {
+            shapes?.Clear();
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages.Identifying;
+
+namespace EdgeOccupancy.Core.Stages.Transmissions;
+
+/// <summary>Makes a band's log from its runs, its emitters and what was heard of them.</summary>
+internal sealed class LogStage : IStage
+{
+    public void Take(Look look) { }
+
+    public void AddTo(RecordDraft draft)
+    {
+        foreach (var (band, (runs, leftOut)) in draft.Runs)
+        {
+            double[] revisitsS =
+            [
+                .. draft
+                    .Groups.Where(each => each.Group.Band == band)
+                    .Select(each => each.Counts.RevisitMeanS)
+                    .Where(double.IsFinite),
+            ];
+            double resolutionS = revisitsS.Length == 0 ? draft.Cadence.ExpectedS : revisitsS.Max();
+            EmitterRecord[] emitters = draft.Emitters[band];
+            // A run that belongs to no emitter is noise, a skirt or a ghost.
+            List<TransmissionRecord> entries =
+            [
+                .. runs.GroupBy(run => run.Channel)
+                    .GroupBy(same => EmitterOn(emitters, same.Key))
+                    .Where(same => same.Key is not null)
+                    .SelectMany(same => Entries(draft, same.Key!, [.. same.SelectMany(each => each)], resolutionS)),
+            ];
+            // The longest tell most, so the shortest are left out first.
+            IEnumerable<TransmissionRecord> kept = entries
+                .OrderByDescending(each => each.DurationS)
+                .Take(TransmissionLog.Budget);
+            int overBudget = Math.Max(0, entries.Count - TransmissionLog.Budget);
+            draft.Logs[band] = new([.. kept.OrderBy(each => each.StartS)], resolutionS, leftOut + overBudget);
+        }
+    }
+
+    private static EmitterRecord? EmitterOn(EmitterRecord[] emitters, Channel channel) =>
+        emitters
+            .Where(each =>
+                Math.Abs(each.FrequencyHz - channel.FrequencyHz) < (each.BandwidthHz + channel.BandwidthHz) / 2
+            )
+            .MinBy(each => Math.Max(0, Math.Abs(each.FrequencyHz - channel.FrequencyHz) - (each.BandwidthHz / 2)));
+
+    /// <summary>The runs on an emitter's channels that overlap in time are one transmission.</summary>
+    private static IEnumerable<TransmissionRecord> Entries(
+        RecordDraft draft,
+        EmitterRecord emitter,
+        Run[] runs,
+        double resolutionS
+    )
+    {
+        List<List<Run>> together = [];
+        DateTime untilUtc = default;
+        foreach (Run run in runs.OrderBy(run => run.FirstUtc))
+        {
+            if (together.Count == 0 || (run.FirstUtc - untilUtc).TotalSeconds > TransmissionLog.BridgedS(resolutionS))
+            {
+                together.Add([]);
+            }
+            together[^1].Add(run);
+            untilUtc = run.LastUtc > untilUtc ? run.LastUtc : untilUtc;
+        }
+        return together.Select(same => Entry(draft, emitter, same, resolutionS));
+    }
+
+    private static TransmissionRecord Entry(
+        RecordDraft draft,
+        EmitterRecord emitter,
+        List<Run> runs,
+        double resolutionS
+    )
+    {
+        DateTime firstUtc = runs[0].FirstUtc;
+        DateTime lastUtc = runs.Max(run => run.LastUtc);
+        double power = runs.GroupBy(run => run.Channel).Sum(same => same.Max(run => Decibels.ToPower(run.LevelDb)));
+        Hearing[] heard =
+        [
+            .. draft.Hearings.Where(each => each.IsOf(emitter) && each.FromUtc <= lastUtc && each.ToUtc >= firstUtc),
+        ];
+        Identity identity = heard.Aggregate(default(Identity), (sum, each) => sum.JoinedWith(each.Identity));
+
+        return new(
+            StartS: (firstUtc - draft.StartUtc).TotalSeconds,
+            DurationS: Math.Max(0, (lastUtc - firstUtc).TotalSeconds) + resolutionS,
+            FrequencyHz: emitter.FrequencyHz,
+            BandwidthHz: emitter.BandwidthHz,
+            LevelDb: Math.Clamp(Decibels.FromPower(power), -999, 999),
+            Identity: heard.Length == 0 && emitter.Heard is [{ HeardS: 0 }] ? new(SignalKind.Unknown) : identity,
+            Flags: emitter.Flags | (emitter.Flags.HasFlag(Quality.Unconfirmed) ? Quality.Ghost : Quality.None)
+        );
+    }
+}
