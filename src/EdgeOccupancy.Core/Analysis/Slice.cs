@@ -7,8 +7,17 @@ internal sealed record IndexedHop(IntervalRecord Record, HopRecord Hop, int[] In
 {
     private double[]? _weights;
 
+    public bool IsShared => _weights is not null;
+
     /// <summary>Less than 1 where another source saw the channel at the same time.</summary>
     public double WeightOf(int place) => _weights?[place] ?? 1;
+
+    /// <summary>That of the channel which holds a frequency; null where none does.</summary>
+    public double? WeightAt(double hz)
+    {
+        int place = Array.FindIndex(Hop.Channels, each => Math.Abs(each.FrequencyHz - hz) <= Hop.BandwidthHz / 2);
+        return place < 0 ? null : WeightOf(place);
+    }
 
     public void Weigh(int place, double weight)
     {
@@ -30,4 +39,8 @@ internal sealed class Slice(int durationS)
 
     /// <summary>What the slice was merged from. Filled only at <see cref="Timeline.StepS"/>.</summary>
     public List<IndexedHop> Hops { get; } = [];
+
+    /// <summary>The same, record by record.</summary>
+    public IEnumerable<IGrouping<IntervalRecord, IndexedHop>> Records =>
+        Hops.GroupBy<IndexedHop, IntervalRecord>(each => each.Record, ReferenceEqualityComparer.Instance);
 }

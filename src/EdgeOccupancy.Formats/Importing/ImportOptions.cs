@@ -23,6 +23,13 @@ internal sealed record ImportOptions(IReadOnlyList<Band> Bands, ThresholdRule Th
 
     public string? Software { get; init; }
 
+    public bool LogsTransmissions { get; init; }
+
+    public bool Identifies { get; init; }
+
+    /// <summary>A band, with the stages that were asked for.</summary>
+    public Band Equipped(Band band) => band with { LogsTransmissions = LogsTransmissions, Identifies = Identifies };
+
     public RecordHeader HeaderFor(Source source, Site siteOfFile, ClockSource clock) =>
         new(IntervalS, source, Site ?? siteOfFile, _ => new(clock)) { Calibration = Calibration.ForFile(source) };
 }

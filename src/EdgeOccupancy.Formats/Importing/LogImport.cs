@@ -48,6 +48,10 @@ internal sealed class LogImport(
             Software = options.Software,
         };
         StepAdvice.For(preview.Rows, options.Bands, options.Threshold).ForEach(file.Warn);
+        if (options.Identifies)
+        {
+            file.Warn("a log holds no samples, so kind and code stay empty. --identify needs an IQ recording.");
+        }
         RecordHeader header = options.HeaderFor(source, log.Site, ClockSource.Stated);
         List<LogImport> imports =
         [
@@ -116,7 +120,14 @@ internal sealed class LogImport(
         try
         {
             bool isAveraged = header.Source.Kind == SourceKind.AveragedLog;
-            LogLookMaker looks = new(_rows, options.Bands, options.Threshold, _cadence, isAveraged);
+            LogLookMaker looks = new(
+                _rows,
+                options.Bands,
+                options.Threshold,
+                _cadence,
+                isAveraged,
+                options.LogsTransmissions
+            );
             Pipeline pipeline = new(looks.Layout, header, record => targets.ForEach(target => target.Add(record)));
             if (_layouts == 1)
             {

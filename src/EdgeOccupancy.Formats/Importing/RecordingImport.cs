@@ -46,7 +46,12 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
             options.Bands.Count > 0 ? options.Bands : [DefaultBand(recording, options.Threshold)];
         try
         {
-            return Planner.ForRecording(bands, recording.CenterHz, recording.SampleRateHz, options.ObservationS);
+            return Planner.ForRecording(
+                [.. bands.Select(options.Equipped)],
+                recording.CenterHz,
+                recording.SampleRateHz,
+                options.ObservationS
+            );
         }
         catch (InputException error)
         {
@@ -60,7 +65,7 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         double usableSteps = HopPlan.UsableShare * recording.SampleRateHz / stepHz;
         double reachHz = Math.Floor((usableSteps / 2) - 0.5) * stepHz;
         Channel[] channels = Band.Raster(recording.CenterHz - reachHz, recording.CenterHz + reachHz, stepHz);
-        return new(new($"around {Quantity.Hz(recording.CenterHz)}"), channels, threshold);
+        return new(new($"around {Quantity.Hz(recording.CenterHz)}"), channels, threshold) { IsSearch = true };
     }
 
     private void Run(ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)

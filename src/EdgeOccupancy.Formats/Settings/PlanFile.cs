@@ -35,6 +35,9 @@ internal static class PlanFile
                 "alert_over_pct",
                 "alert_if_active",
                 "alert_noise_rise_db",
+                "alert_new_emitter_after",
+                "log_transmissions",
+                "identify",
             ],
             Repeats: true
         );

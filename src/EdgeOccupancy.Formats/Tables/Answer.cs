@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Emitters;
 
 namespace EdgeOccupancy.Formats.Tables;
 
@@ -15,6 +16,8 @@ internal enum ResultRows
     Weekday,
     Campaign,
     Assignment,
+    Emitter,
+    Transmission,
 }
 
 internal static class Answer
@@ -26,6 +29,7 @@ internal static class Answer
         Summary Summarise(Action<Slice>? watch = null) => new(timeline, question.Zone, seen.Add + watch);
         int resolutionS = question.ResolutionS ?? timeline.StepS;
         Summary summary;
+        IEnumerable<Caution> ofTable = [];
         switch (per)
         {
             case ResultRows.Interval:
@@ -75,11 +79,26 @@ internal static class Answer
                 summary = Summarise();
                 ResultTables.PerAssignment(summary, assignments, output);
                 break;
+            case ResultRows.Emitter:
+                EmitterWatch emitters = new(timeline);
+                summary = Summarise(emitters.Add);
+                EmitterTables.PerEmitter(emitters.Rows(), new(question.Assignments), output);
+                ofTable = emitters.Cautions();
+                break;
+            case ResultRows.Transmission:
+                using (IRowWriter rows = output(EmitterTables.TransmissionColumns))
+                {
+                    TransmissionWatch log = new(each => EmitterTables.TransmissionRow(rows, each));
+                    summary = Summarise(log.Add);
+                    log.Finish();
+                    ofTable = log.Cautions();
+                }
+                break;
             default:
                 summary = Summarise();
                 ResultTables.PerChannel(summary, output);
                 break;
         }
-        return timeline.IsEmpty ? [] : Cautions.For(timeline, summary, seen, []);
+        return timeline.IsEmpty ? [] : ofTable.Concat(Cautions.For(timeline, summary, seen, []));
     }
 }
