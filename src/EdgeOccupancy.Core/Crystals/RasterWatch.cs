@@ -36,7 +36,10 @@ internal sealed class RasterWatch(Layout layout)
 
     private readonly RasterEmitter[] _emitters = new RasterEmitter[MostEmitters];
     private readonly DateTime[] _lookedUtc = new DateTime[layout.Groups.Count];
-    private readonly double[] _stepsHz = [.. layout.Groups.Select(group => StepOf(group.Channels))];
+    private readonly double[] _stepsHz =
+    [
+        .. layout.Groups.Select(group => group.Band.IsSearch ? double.PositiveInfinity : StepOf(group.Channels)),
+    ];
 
     /// <param name="fewestTunings">A ghost shows in one tuning alone.</param>
     public RasterEmitter[] Confirmed(DateTime nowUtc, int fewestTunings) =>

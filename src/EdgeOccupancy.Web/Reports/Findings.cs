@@ -21,7 +21,9 @@ internal sealed class Findings(ReportFigures figures)
         }
         string?[] sentences =
         [
+            figures.Who.Verdict?.Answer,
             Overall(),
+            Emitters(),
             Gaps(),
             Busiest(),
             Spill(),
@@ -91,6 +93,30 @@ internal sealed class Findings(ReportFigures figures)
         string own = Pct(usePct) == Pct(all.Percent) ? "" : $", or {Pct(usePct)} without spill from neighbours";
         return $"{over}, {inUse:N0} of {channels} {were} in use. "
             + $"The average channel was busy {Pct(all.Percent)} of the time{own}.";
+    }
+
+    private string? Emitters()
+    {
+        EmitterModel[] emitters = [.. figures.Who.Emitters.DistinctBy(each => (each.FrequencyHz, each.Unit))];
+        if (emitters.Length == 0)
+        {
+            return null;
+        }
+        string Those(string finding, string what)
+        {
+            string[] names =
+            [
+                .. emitters
+                    .Where(each => each.Licence.Contains(finding))
+                    .OrderByDescending(each => each.OccupancyPct)
+                    .Select(each => Named(100 * ((each.FrequencyHz + 50) / 100), each.Name)),
+            ];
+            return names.Length == 0 ? "" : $" {what}: {List(names)}.";
+        }
+        return $"{Were(emitters.Length, "emitter")} found."
+            + Those("unlicensed", "Unlicensed")
+            + Those("off_frequency", "Off frequency")
+            + Those("too_wide", "Too wide");
     }
 
     private string? Gaps()

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
@@ -41,7 +42,11 @@ internal static class Report
             Equipment: [.. Equipment(figures.Seen)],
             ThresholdRule: ThresholdRule(figures),
             Findings: new Findings(figures).Sentences(),
-            Cautions: [.. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType))],
+            Cautions:
+            [
+                .. figures.Who.Cautions,
+                .. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType)),
+            ],
             Channels: channels,
             Bands: [.. bands.Select(band => Band(figures, [.. band]))],
             Map: figures.Map.Finish(infos),
@@ -50,7 +55,10 @@ internal static class Report
             Days: [.. figures.Days.Groups.Keys.Select(day => $"{day:yyyy-MM-dd}")],
             Campaigns: Campaigns(figures, infos),
             Assignments: figures.Matches is null ? null : AssignmentModels(figures.Matches, infos),
-            Complaint: complaint is null ? null : Locate(complaint, infos)
+            Complaint: complaint is null ? null : Locate(complaint, infos),
+            Emitters: figures.Who.Emitters,
+            Log: figures.Who.Log(),
+            Verdict: figures.Who.Verdict
         );
     }
 
@@ -201,12 +209,12 @@ internal static class Report
         {
             throw new InputException(
                 $"{Quantity.Hz(complaint.FrequencyHz)} was not measured; "
-                    + $"the nearest channel is {Quantity.Hz(nearest.FrequencyHz)}. Correct --channel."
+                    + $"the nearest channel is {Quantity.Hz(nearest.FrequencyHz)}. Name one that was."
             );
         }
 
         IEnumerable<long[]> periodsS = complaint.Periods.Select(period =>
-            new[] { UtcTime.UnixS(period.FromUtc), UtcTime.UnixS(period.ToUtc) }
+            new[] { UtcTime.UnixS(period.StartUtc), UtcTime.UnixS(period.EndUtc) }
         );
         return new(place, [.. periodsS]);
     }

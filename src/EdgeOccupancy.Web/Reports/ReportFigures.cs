@@ -1,34 +1,9 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Plans;
-using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Web.Reports;
-
-/// <summary>A channel and the times at which somebody complained of it.</summary>
-internal sealed record Complaint(long FrequencyHz, IReadOnlyList<(DateTime FromUtc, DateTime ToUtc)> Periods)
-{
-    /// <summary>Reads FROM/TO, where TO may be a duration.</summary>
-    public static (DateTime, DateTime) ParsePeriod(string text, TimeZoneInfo zone)
-    {
-        if (text.Split('/') is not [var from, var to])
-        {
-            throw new InputException(
-                $"\"{text}\" is not a period. Write it like 2026-03-01T14:00/2026-03-01T15:30 or 2026-03-01T14:00/90m."
-            );
-        }
-        DateTime start = UtcTime.Parse(from, zone);
-        DateTime end = to.Contains('-') ? UtcTime.Parse(to, zone) : start + Quantity.ParseDuration(to);
-        if (end <= start)
-        {
-            throw new InputException($"\"{text}\" ends before it begins. Swap the two times.");
-        }
-
-        return (start, end);
-    }
-
-    public bool Concerns(ChannelInfo channel) => Math.Abs(channel.FrequencyHz - FrequencyHz) <= channel.BandwidthHz / 2;
-}
 
 /// <summary>Everything that a report shows, from one pass over the records.</summary>
 internal sealed class ReportFigures
@@ -58,6 +33,7 @@ internal sealed class ReportFigures
         Weekdays = Groupings.ByWeekday(timeline, question.Zone);
         Days = Groupings.ByDay(timeline, question.Zone);
         Campaigns = Groupings.ByCampaign(timeline);
+        Who = new(timeline, question, complaint);
         Action<Slice>[] watchers =
         [
             Map.Add,
@@ -69,9 +45,17 @@ internal sealed class ReportFigures
             Campaigns.Add,
             Seen.Add,
             Beacons.Add,
+            Who.Add,
         ];
         Summary = new(timeline, question.Zone, slice => Array.ForEach(watchers, watch => watch(slice)));
         Histograms.Finish();
+        Who.Finish(
+            complaint is null
+                ? null
+                : timeline
+                    .Channels.ByFrequency.Where(complaint.Concerns)
+                    .MinBy(each => Math.Abs(each.FrequencyHz - complaint.FrequencyHz))
+        );
         Users = Summary.Channels.ToDictionary(
             each => each.Channel.Index,
             each => Levels[each.Channel.Index].Users(question.RangesOf(each, Levels), each.Total.Occupancy)
@@ -89,6 +73,8 @@ internal sealed class ReportFigures
     public Complaint? Complaint { get; }
 
     public Summary Summary { get; }
+
+    public EmitterFigures Who { get; }
 
     public OccupancyMap Map { get; }
 

@@ -31,8 +31,15 @@ internal sealed record ReportModel(
     string[] Days,
     CampaignModel[] Campaigns,
     AssignmentModel[]? Assignments,
-    ComplaintModel? Complaint
-);
+    ComplaintModel? Complaint,
+    EmitterModel[] Emitters,
+    LogModel? Log,
+    VerdictModel? Verdict
+)
+{
+    /// <summary>It came from a node or a hub, which can be asked for another with a complaint.</summary>
+    public bool IsServed { get; init; }
+}
 
 internal readonly record struct Share(double Pct, double LowPct, double HighPct)
 {

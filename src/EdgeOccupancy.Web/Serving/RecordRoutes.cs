@@ -1,7 +1,10 @@
 using System.Text.Json;
+using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Web.Reports;
 using Microsoft.AspNetCore.Http;
@@ -18,17 +21,32 @@ internal sealed class RecordRoutes(
     params string[] ownParameters
 )
 {
+    private static readonly string[] Parameters =
+    [
+        "from",
+        "to",
+        "threshold",
+        "resolution",
+        "timezone",
+        "levels",
+        "split",
+        "per",
+        "format",
+    ];
+
+    private static readonly string[] ReportParameters = [.. Parameters, "channel", "complaint"];
+
     public void Export(HttpContext context)
     {
-        var (query, timeline, question) = Analyse(context);
+        var (query, timeline, question) = Analyse(context, Parameters);
         ResultRows rows = Spelling.Choice<ResultRows>(query["per"] ?? "channel");
         _ = Answer.Write(timeline, question, rows, query.Table);
     }
 
     public void ReportFile(HttpContext context)
     {
-        var (_, timeline, question) = Analyse(context);
-        ReportModel report = Report.Build(timeline, question, null, software, site);
+        var (query, timeline, question) = Analyse(context, ReportParameters);
+        ReportModel report = Build(query, timeline, question);
         context.Response.ContentType = Page.ContentType;
         Page.Write(context.Response.Body, report);
     }
@@ -36,18 +54,36 @@ internal sealed class RecordRoutes(
     /// <summary>For the page alone; null while there are no records.</summary>
     public void ReportData(HttpContext context)
     {
-        var (_, timeline, question) = Analyse(context);
-        ReportModel? report = timeline.IsEmpty ? null : Report.Build(timeline, question, null, software, site);
+        var (query, timeline, question) = Analyse(context, ReportParameters);
+        ReportModel? report = timeline.IsEmpty ? null : Build(query, timeline, question);
         context.Response.ContentType = "application/json";
         JsonSerializer.Serialize(context.Response.Body, report!, ReportJson.Default.ReportModel);
     }
 
-    private (Query, Timeline, Question) Analyse(HttpContext context)
+    private static Complaint? ComplaintIn(Query query, TimeZoneInfo zone)
     {
-        Query query = new(
-            context,
-            [.. ownParameters, "from", "to", "threshold", "resolution", "timezone", "levels", "split", "per", "format"]
-        );
+        string[] texts = query["complaint"]?.Split(',') ?? [];
+        Period[] periods = Array.ConvertAll(texts, text => Complaint.ParsePeriod(text, zone));
+        if (query["channel"] is { } channel)
+        {
+            return new((long)Math.Round(Quantity.ParseRadioHz(channel)), periods);
+        }
+        if (periods.Length > 0)
+        {
+            throw new InputException("A complaint needs the channel complained of. Add it like channel=446.03125M.");
+        }
+        return null;
+    }
+
+    private ReportModel Build(Query query, Timeline timeline, Question question)
+    {
+        ReportModel report = Report.Build(timeline, question, ComplaintIn(query, question.Zone), software, site);
+        return report with { IsServed = true };
+    }
+
+    private (Query, Timeline, Question) Analyse(HttpContext context, string[] parameters)
+    {
+        Query query = new(context, [.. ownParameters, .. parameters]);
         IRecordSource store = open(query);
         var question = Question.Parse(name => query[name], site ?? store.LatestSite());
         Timeline timeline = question.Over(store.Records(question.FromUtc, question.ToUtc));
