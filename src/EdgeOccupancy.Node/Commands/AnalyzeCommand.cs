@@ -8,6 +8,7 @@ using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Importing;
 using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;
+using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Node.Commands;
@@ -32,6 +33,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly Option<string> _iqFormat;
     private readonly Option<string> _start;
     private readonly Option<string> _data;
+    private readonly Option<bool> _identify;
     private readonly ResultOptions _results;
     private readonly QuestionOptions _questions;
     private readonly ReportOptions _reportOptions;
@@ -42,8 +44,9 @@ internal sealed class AnalyzeCommand : Command
         Add(_files);
         _bands = this.Repeatable(
             "--band",
-            "NAME|FIRST:LAST:STEP",
-            $"Channel centres, or a preset: {Preset.Names}. Without it each step of a log is a channel"
+            "NAME|FIRST:LAST[:STEP]",
+            $"Channel centres, a range to search for emitters, or a preset: {Preset.Names}. "
+                + "Without it each step of a log is a channel"
         );
         _channels = this.Option(
             "--channels",
@@ -63,6 +66,7 @@ internal sealed class AnalyzeCommand : Command
             "IQ: the sample type, where the name does not end in it"
         );
         _start = this.Option("--start", "TIME", "IQ: when it began, like 2026-03-01T14:30:00Z");
+        _identify = this.Switch("--identify", "IQ: find each signal's kind and access code");
         _data = this.Option("--data", "DIR", "Also store the records here");
         _report = this.Option("--report", "FILE.html", "Also write a report");
         _results = new(this, ResultFormat.Table);
@@ -98,6 +102,8 @@ internal sealed class AnalyzeCommand : Command
         );
         question = question with { Assignments = question.Assignments ?? listed };
         var complaint = _reportOptions.Complaint(parsed, question.Zone);
+        bool wantsLog = printer.Per == ResultRows.Transmission || complaint is not null;
+        options = options with { LogsTransmissions = wantsLog || options.Identifies };
         string[] paths = parsed.GetRequiredValue(_files);
         if (paths.Length > 1 && options.Iq.StartUtc is not null)
         {
@@ -171,6 +177,7 @@ internal sealed class AnalyzeCommand : Command
             Site = site,
             Calibration = calibration,
             Software = Product.Software,
+            Identifies = parsed.GetValue(_identify),
         };
     }
 }

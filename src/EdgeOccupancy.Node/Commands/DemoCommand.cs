@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Demo;
 using EdgeOccupancy.Node.Hosting;
@@ -14,7 +15,7 @@ internal sealed class DemoCommand : Command
     private const string UsualReport = "edgeocc-demo.html";
 
     public DemoCommand()
-        : base("demo", "A simulated site through the real pipeline, and its report; needs no radio")
+        : base("demo", "A complaint at a simulated site, settled through the real pipeline; needs no radio")
     {
         Option<string> report = this.Option(
             "--report",
@@ -35,6 +36,14 @@ internal sealed class DemoCommand : Command
         });
     }
 
+    private static void Tell(Complaint complaint, string answer)
+    {
+        Screen.Line("");
+        Screen.Line(DemoStory.Telling(complaint));
+        Screen.Line("");
+        Screen.Line(answer);
+    }
+
     private static int Run(string? kept, string reportPath, WebSettings? web)
     {
         if (kept is not null && new StoreDirectory(kept).HoldsStore)
@@ -50,12 +59,15 @@ internal sealed class DemoCommand : Command
             Screen.WithProgress("Simulating two days of radio traffic", progress =>
                 DemoSite.Fill(directory, end, progress)
             );
-            Question question = new(TimeZoneInfo.Utc) { Assignments = DemoSite.Assignments };
+            Question question = new(TimeZoneInfo.Utc) { Assignments = DemoStory.Assignments };
             Timeline timeline = question.Over(new StoreReader(directory, Screen.Warn).Records());
             _ = ChannelGraphs.Print(timeline, question.Zone);
             if (web is null)
             {
-                ReportOptions.Write(reportPath, timeline, question, DemoSite.ComplaintBefore(end));
+                Complaint complaint = DemoSite.ComplaintBefore(end);
+                ReportOptions.Write(reportPath, timeline, question, complaint, tellAnswer: answer =>
+                    Tell(complaint, answer)
+                );
                 return 0;
             }
             return NodeHost.Run(DemoSite.Config(directory) with { Web = web }, duration: null);

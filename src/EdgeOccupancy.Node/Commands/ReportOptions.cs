@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
@@ -28,23 +29,31 @@ internal sealed class ReportOptions(Command command)
         "Take the site survey from its [site] table; analyze also applies its [calibration]"
     );
 
+    /// <param name="tellAnswer">Gets the answer to the complaint, which otherwise goes to standard error.</param>
     public static void Write(
         string path,
         Timeline timeline,
         Question question,
         Complaint? complaint = null,
-        Site? site = null
+        Site? site = null,
+        Action<string>? tellAnswer = null
     )
     {
         OutputFile.RequireReplaceable(path, "<!doctype html");
+        VerdictModel? verdict = null;
         Screen.WithProgress("Writing the report", progress =>
         {
             timeline.Progress = share => progress(share);
             ReportModel report = Report.Build(timeline, question, complaint, Product.Software, site);
             OutputFile.Write(path, file => Page.Write(file, report));
             timeline.Progress = null;
+            verdict = report.Verdict;
         });
         Screen.Note($"Wrote the report to {path}. Open it in a browser.");
+        if (verdict is not null)
+        {
+            (tellAnswer ?? Screen.Note)(verdict.Answer);
+        }
     }
 
     public (Site? Site, Calibration Calibration) Config(ParseResult parsed) =>
@@ -52,7 +61,7 @@ internal sealed class ReportOptions(Command command)
 
     public Complaint? Complaint(ParseResult parsed, TimeZoneInfo zone)
     {
-        var periods = parsed.All(_complaints, text => Web.Reports.Complaint.ParsePeriod(text, zone));
+        var periods = parsed.All(_complaints, text => Core.Analysis.Complaints.Complaint.ParsePeriod(text, zone));
         if (parsed.Value(_channel, Quantity.ParseRadioHz) is { } hz)
         {
             return new((long)Math.Round(hz), periods);

@@ -5,7 +5,7 @@ using EdgeOccupancy.Formats.Settings;
 
 namespace EdgeOccupancy.Node.Configuration;
 
-/// <summary>One [[band]]: a preset, a raster, a single channel or a list.</summary>
+/// <summary>One [[band]]: a preset, a raster, a range to search, a single channel or a list.</summary>
 internal static class BandConfig
 {
     public static TableSchema Schema { get; } =
@@ -46,11 +46,23 @@ internal static class BandConfig
             table.Number("alert_over_pct", 0.1, 99.9),
             table.Flag("alert_if_active") ?? false,
             table.Number("alert_noise_rise_db", 1, 60)
-        );
+        )
+        {
+            NewEmitterAfterS = table.Seconds("alert_new_emitter_after"),
+        };
         IEnumerable<Band> bands = list is null
             ? [new(info, channels, threshold)]
             : ListedChannel.ToBands(list, info, threshold);
-        return bands.Select(band => band with { Antenna = antenna, Alerts = alerts });
+        return bands.Select(band =>
+            band with
+            {
+                Antenna = antenna,
+                Alerts = alerts,
+                IsSearch = table.Has("first") && !table.Has("step"),
+                LogsTransmissions = table.Flag("log_transmissions") ?? false,
+                Identifies = table.Flag("identify") ?? false,
+            }
+        );
     }
 
     private static int ParseAntenna(string text, int antennas)
@@ -83,10 +95,19 @@ internal static class BandConfig
         }
         double firstHz = table.Require("first", Quantity.ParseRadioHz, "\"446.00625M\"");
         double lastHz = table.Require("last", Quantity.ParseRadioHz, "\"446.19375M\"");
-        double stepHz = table.Require("step", Quantity.ParseHz, "\"12.5k\"");
-        return (
-            new($"{Quantity.Hz(firstHz)} to {Quantity.Hz(lastHz)}"),
-            table.At(lastHz < firstHz ? "last" : "step", () => Band.Raster(firstHz, lastHz, stepHz, bandwidthHz))
-        );
+        BandInfo info = new($"{Quantity.Hz(firstHz)} to {Quantity.Hz(lastHz)}");
+        if (table.Value("step", Quantity.ParseHz) is { } stepHz)
+        {
+            return (
+                info,
+                table.At(lastHz < firstHz ? "last" : "step", () => Band.Raster(firstHz, lastHz, stepHz, bandwidthHz))
+            );
+        }
+        if (bandwidthHz is not null)
+        {
+            // A width makes sense only for channels, so the step was forgotten.
+            table.Require("step", Quantity.ParseHz, "\"12.5k\"");
+        }
+        return (info, table.At("last", () => Band.SearchGrid(firstHz, lastHz)));
     }
 }

@@ -7,7 +7,11 @@ using EdgeOccupancy.Messaging;
 namespace EdgeOccupancy.Node.Fleet;
 
 /// <param name="UsualNoiseDb">By band, tuning and receiver settings.</param>
-internal sealed record KeptAlerts(EventPayload[] Raised, Dictionary<string, double> UsualNoiseDb);
+internal sealed record KeptAlerts(EventPayload[] Raised, Dictionary<string, double> UsualNoiseDb)
+{
+    /// <summary>By band and range.</summary>
+    public Dictionary<string, KnownEmitters>? Emitters { get; init; }
+}
 
 /// <summary>
 /// Judges each record by its band's alert rules. What was not observed neither raises nor clears an alert. One thread
@@ -18,6 +22,7 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     private const string Occupancy = "occupancy";
     private const string Activity = "activity";
     private const string Noise = "noise";
+    private const string NewEmitter = "new_emitter";
 
     /// <summary>A figure that hovers at its limit must not raise the alert again and again.</summary>
     private const double OccupancyClearsAtShare = 0.9;
@@ -86,6 +91,10 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
                 Set(Noise, subject, endUtc, problem, mayClear: isWhole && riseDb <= NoiseClearsAtShare * limitDb);
             }
         }
+        if (band.Alerts.NewEmitterAfterS is { } learningS && covered.Length > 0)
+        {
+            JudgeEmitters(record, band, subject, learningS);
+        }
         file.Write(_kept);
     }
 
@@ -130,6 +139,7 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         {
             Occupancy => rule.OverPct is not null,
             Activity => rule.IfActive,
+            NewEmitter => rule.NewEmitterAfterS is not null,
             _ => rule.NoiseRiseDb is not null,
         };
 
@@ -138,6 +148,38 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         bands.Count(other => other.Info.Name == band.Info.Name) == 1
             ? band.Info.Name
             : $"{band.Info.Name} from {Quantity.Hz(band.Channels[0].FrequencyHz)}";
+
+    /// <summary>Each new emitter is announced once, and is known from then on.</summary>
+    private void JudgeEmitters(IntervalRecord record, Band band, string subject, double learningS)
+    {
+        // A band whose range has changed learns anew.
+        string key = $"{subject} {band.Channels[0].FrequencyHz} {band.Channels[^1].FrequencyHz} {band.Identifies}";
+        Dictionary<string, KnownEmitters> byBand = _kept.Emitters ?? [];
+        KnownEmitters known = byBand.GetValueOrDefault(key, KnownEmitters.None);
+        KnownEmitter[] found = known.NewIn(record);
+        byBand[key] = known.After(record, found);
+        _kept = _kept with { Emitters = byBand };
+
+        DateTime endUtc = record.StartUtc.AddSeconds(record.DurationS);
+        Set(NewEmitter, subject, endUtc, null, mayClear: true);
+        if (known.LearnedS >= 0.99 * learningS && found.Length > 0)
+        {
+            string[] names =
+            [
+                .. found
+                    .GroupBy(each => each.FrequencyHz)
+                    .Select(same => $"{Quantity.Hz(100 * Math.Round(same.Key / 100.0))} {same.Last().Code}".TrimEnd()),
+            ];
+            string more = names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "";
+            Set(
+                NewEmitter,
+                subject,
+                endUtc,
+                $"{subject}: not seen before: {string.Join(", ", names.Take(MostNamed))}{more}.",
+                mayClear: false
+            );
+        }
+    }
 
     /// <summary>Updates each hop's usual noise. Gives the largest rise; null if no hop has a floor.</summary>
     private double? FollowNoise(IntervalRecord record, HopRecord[] hops, double limitDb)

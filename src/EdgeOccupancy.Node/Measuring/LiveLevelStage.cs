@@ -1,11 +1,13 @@
 using System.Text.Json;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
 
 namespace EdgeOccupancy.Node.Measuring;
 
 /// <summary>
-/// Keeps the latest level of every channel, for the installer. Readers take no lock: a level one look old does no harm.
+/// Keeps the latest level of every channel and the last interval's emitters, for the installer. Readers take no lock:
+/// a level one look old does no harm.
 /// </summary>
 internal sealed class LiveLevelStage(Layout layout) : IStage
 {
@@ -15,6 +17,7 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
 
     private readonly Latest[] _groups = [.. layout.Groups.Select(group => new Latest(group))];
     private DateTime _overloadedUtc;
+    private EmitterRecord[] _emitters = [];
 
     public void Take(Look look)
     {
@@ -27,6 +30,10 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
             }
         }
     }
+
+    /// <summary>It must come after the stages that find and name the emitters.</summary>
+    public void AddTo(RecordDraft draft) =>
+        _emitters = [.. draft.Emitters.Values.SelectMany(band => band).OrderBy(each => each.FrequencyHz)];
 
     /// <summary>Beyond the time until the same hop comes round again.</summary>
     public TimeSpan SinceOverload(DateTime nowUtc) =>
@@ -47,7 +54,39 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
         WriteArray(json, "level_db", readings.Select(each => each.LevelDb));
         WriteArray(json, "peak_db", readings.Select(each => each.PeakDb));
         WriteArray(json, "threshold_db", readings.Select(each => each.ThresholdDb));
+        WriteArray(json, "bandwidth_hz", readings.Select(each => each.BandwidthHz));
+        json.WriteStartArray("emitters");
+        foreach (EmitterRecord emitter in _emitters)
+        {
+            WriteEmitter(json, emitter);
+        }
+        json.WriteEndArray();
         json.WriteEndObject();
+    }
+
+    private static void WriteEmitter(Utf8JsonWriter json, EmitterRecord emitter)
+    {
+        IEnumerable<AccessCode> codes = emitter
+            .Heard.OrderByDescending(each => each.HeardS)
+            .Select(each => each.Identity.Code)
+            .Where(code => code.IsKnown);
+        json.WriteStartObject();
+        json.WriteNumber("frequency_hz", emitter.FrequencyHz);
+        json.WriteNumber("bandwidth_hz", Math.Round(emitter.BandwidthHz));
+        json.WriteNumber("level_db", Math.Round(emitter.LevelDb, 1));
+        WriteWords(json, "codes", codes.Distinct().Select(code => code.ToString()));
+        WriteWords(json, "flags", emitter.Flags.Names());
+        json.WriteEndObject();
+    }
+
+    private static void WriteWords(Utf8JsonWriter json, string name, IEnumerable<string> words)
+    {
+        json.WriteStartArray(name);
+        foreach (string word in words)
+        {
+            json.WriteStringValue(word);
+        }
+        json.WriteEndArray();
     }
 
     private static void WriteArray(Utf8JsonWriter json, string name, IEnumerable<double> values)
@@ -60,7 +99,13 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
         json.WriteEndArray();
     }
 
-    private readonly record struct Reading(double FrequencyHz, double LevelDb, double PeakDb, double ThresholdDb);
+    private readonly record struct Reading(
+        double FrequencyHz,
+        double BandwidthHz,
+        double LevelDb,
+        double PeakDb,
+        double ThresholdDb
+    );
 
     private sealed class Latest(RecordedGroup group)
     {
@@ -96,11 +141,12 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
                     _utc > freshAfterUtc
                         ? new Reading(
                             channel.FrequencyHz,
+                            channel.BandwidthHz,
                             _levelsDb[k],
                             Math.Max(_peaksDb[k], _earlierPeaksDb[k]),
                             thresholdDb
                         )
-                        : new Reading(channel.FrequencyHz, double.NaN, double.NaN, double.NaN)
+                        : new Reading(channel.FrequencyHz, channel.BandwidthHz, double.NaN, double.NaN, double.NaN)
             );
         }
     }
