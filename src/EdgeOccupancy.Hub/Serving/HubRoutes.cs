@@ -56,6 +56,7 @@ internal sealed class HubRoutes(
             ["/api/v1/export"] = InTurn(records.Export),
             ["/api/v1/map"] = Comparing((sites, output, cancel) => sites.Totals(output, cancel)),
             ["/api/v1/compare"] = Comparing((sites, output, cancel) => sites.OverTime(output, cancel)),
+            ["/api/v1/emitters"] = InTurn(Emitters),
             ["/api/v1/nodes"] = Table(tables.Nodes),
             ["/api/v1/alerts"] = Table(tables.Alerts),
             ["/api/v1/plans"] = Table(output =>
@@ -112,6 +113,12 @@ internal sealed class HubRoutes(
             Query query = new(context, SiteComparison.Parameters);
             write(new(store, query, config.Groups, ledger), query.Table, context.RequestAborted);
         });
+
+    private void Emitters(HttpContext context)
+    {
+        Query query = new(context, EmitterComparison.Parameters);
+        new EmitterComparison(store, query, config.Groups, ledger).Write(query.Table, context.RequestAborted);
+    }
 
     private void Overview(HttpContext context)
     {

@@ -11,29 +11,23 @@ namespace EdgeOccupancy.Hub.Serving;
 /// </summary>
 internal sealed class SiteComparison
 {
-    private const int MostRows = 200_000;
     private static readonly int[] RoundStepsS = [1, 5, 10, 30, 60, 300, 900, 3600, 21_600, 86_400];
     private static readonly string[] Units = ["dBuV/m", "dBuV", "dBm", "dBFS", "dBS9", "dB"];
 
     private readonly IFleetStore _store;
     private readonly Question _question;
-    private readonly double? _frequencyHz;
+    private readonly SiteChoice _choice;
     private readonly double? _mostSteps;
     private readonly ConcurrentDictionary<string, bool> _inOtherUnit = [];
-    private readonly string? _band;
     private readonly string? _unit;
-    private readonly DateTime _fromUtc;
-    private readonly DateTime _toUtc;
-    private readonly (string Node, Holding Holding)[] _sites;
 
     public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, Fleet.Ledger ledger)
     {
         _store = store;
-        _band = query["band"];
+        _choice = new(store, query, groups, ledger);
         _unit = query["unit"] is { } unit ? ParseUnit(unit) : null;
-        _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, MostRows) : null;
-        _frequencyHz = query["frequency"] is { } frequency ? Quantity.ParseRadioHz(frequency) : null;
-        if ((_frequencyHz is null) == (_band is null))
+        _mostSteps = query["max_steps"] is { } steps ? Quantity.ParseNumber(steps, 1, SiteChoice.MostRows) : null;
+        if ((_choice.FrequencyHz is null) == (_choice.Band is null))
         {
             throw new InputException(
                 "Give either a frequency, like frequency=446.00625M, or a band's name, like band=PMR446."
@@ -47,21 +41,6 @@ internal sealed class SiteComparison
                     + "Say which the threshold is in, like unit=dBuV/m; the others are left out."
             );
         }
-        _toUtc = _question.ToUtc ?? DateTime.UtcNow;
-        _fromUtc = _question.FromUtc ?? _toUtc.AddHours(-1);
-        if (_fromUtc >= _toUtc)
-        {
-            throw new InputException("The period begins in the future. Choose an earlier \"from\".");
-        }
-        var holdings = store.Holdings();
-        if (_band is not null)
-        {
-            RequireBand(_band, holdings.Values);
-        }
-        string[] named = query["nodes"]?.Split(',') ?? [];
-        string? usualGroup = query["nodes"] is null ? Fleet.Groups.All : null;
-        string[] nodes = groups.Choose(ledger.KnownNodes(holdings), named, query["group"] ?? usualGroup);
-        _sites = [.. nodes.Select(node => (node, holdings.GetValueOrDefault(node) ?? Holding.Empty))];
     }
 
     public static string[] Parameters { get; } =
@@ -83,8 +62,8 @@ internal sealed class SiteComparison
     /// <summary>A row for each site, observed or not.</summary>
     public void Totals(TableOutput output, CancellationToken cancel)
     {
-        var totals = _sites
-            .AsParallel()
+        var totals = _choice
+            .Sites.AsParallel()
             .AsOrdered()
             .WithCancellation(cancel)
             .Select(site =>
@@ -119,7 +98,7 @@ internal sealed class SiteComparison
             rows.Text(survey?.Name);
             rows.Number(survey?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(survey?.LongitudeDeg ?? double.NaN, 6);
-            Figures(rows, node, total, channels, (_toUtc - _fromUtc).TotalSeconds, unit is not null);
+            Figures(rows, node, total, channels, (_choice.ToUtc - _choice.FromUtc).TotalSeconds, unit is not null);
             rows.Number(channels);
             rows.Number(busyHour.Occupancy.Percent, 4);
             rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
@@ -136,12 +115,15 @@ internal sealed class SiteComparison
     /// </summary>
     public void OverTime(TableOutput output, CancellationToken cancel)
     {
-        Timeline[] timelines = [.. _sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested()))];
+        Timeline[] timelines =
+        [
+            .. _choice.Sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested())),
+        ];
         int stepS = ChooseStepS(timelines);
-        if ((_toUtc - _fromUtc).TotalSeconds / stepS * _sites.Length > MostRows)
+        if ((_choice.ToUtc - _choice.FromUtc).TotalSeconds / stepS * _choice.Sites.Length > SiteChoice.MostRows)
         {
             throw new InputException(
-                $"That would be more than {MostRows:N0} rows. "
+                $"That would be more than {SiteChoice.MostRows:N0} rows. "
                     + "Choose fewer nodes, a shorter period or a coarser resolution."
             );
         }
@@ -160,9 +142,13 @@ internal sealed class SiteComparison
             "flags",
             "own_pct",
         ]);
-        for (DateTime start = UtcTime.Floor(_fromUtc, stepS); start < _toUtc; start = start.AddSeconds(stepS))
+        for (
+            DateTime start = UtcTime.Floor(_choice.FromUtc, stepS);
+            start < _choice.ToUtc;
+            start = start.AddSeconds(stepS)
+        )
         {
-            foreach (var (site, step) in _sites.Zip(steps.Select(each => each.GetValueOrDefault(start))))
+            foreach (var (site, step) in _choice.Sites.Zip(steps.Select(each => each.GetValueOrDefault(start))))
             {
                 rows.Text(UtcTime.Iso(start));
                 rows.Number(stepS);
@@ -177,16 +163,6 @@ internal sealed class SiteComparison
     private static string ParseUnit(string text) =>
         Array.Find(Units, known => known.Equals(text, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException($"There is no unit \"{text}\". The units are {string.Join(", ", Units)}.");
-
-    private static void RequireBand(string name, IEnumerable<Holding> holdings)
-    {
-        string[] bands = [.. holdings.SelectMany(holding => holding.Bands).Select(band => band.Name).Distinct()];
-        if (!bands.Contains(name))
-        {
-            string advice = Spelling.Nearest(name, bands) is { } near ? $"Did you mean {near}?" : "Check its name.";
-            throw new InputException($"No node has sent a band \"{name}\". {advice}");
-        }
-    }
 
     private static Tally Sum(IEnumerable<Tally> tallies)
     {
@@ -213,7 +189,7 @@ internal sealed class SiteComparison
         {
             return observed.Length == 0 ? 900 : finestS;
         }
-        double periodS = (_toUtc - _fromUtc).TotalSeconds;
+        double periodS = (_choice.ToUtc - _choice.FromUtc).TotalSeconds;
         return RoundStepsS.FirstOrDefault(
             stepS => stepS % finestS == 0 && periodS / stepS <= _mostSteps,
             RoundStepsS[^1]
@@ -241,7 +217,7 @@ internal sealed class SiteComparison
 
     /// <summary>A channel whose width or calibration changed is still one.</summary>
     private int ChannelCount(IEnumerable<ChannelInfo> channels) =>
-        Math.Min(_band is null ? 1 : int.MaxValue, channels.DistinctBy(channel => channel.FrequencyHz).Count());
+        Math.Min(_choice.Band is null ? 1 : int.MaxValue, channels.DistinctBy(channel => channel.FrequencyHz).Count());
 
     private (Tally Total, int Channels, BusyHour BusyHour, string? Unit, double BandwidthHz) Sum(Timeline timeline)
     {
@@ -256,7 +232,10 @@ internal sealed class SiteComparison
 
     private Timeline Narrowed((string Node, Holding Holding) site, Action<IntervalRecord> see)
     {
-        IEnumerable<PackedRecord> stored = new FleetReader(_store, site.Node, site.Holding).Records(_fromUtc, _toUtc);
+        IEnumerable<PackedRecord> stored = new FleetReader(_store, site.Node, site.Holding).Records(
+            _choice.FromUtc,
+            _choice.ToUtc
+        );
         IntervalRecord? Wanted(PackedRecord packed)
         {
             if (packed.TryUnpack() is not { } record || PartAskedFor(record) is not { } wanted)
@@ -272,7 +251,7 @@ internal sealed class SiteComparison
             return wanted;
         }
         // A timeline reads its records more than once. One channel's are small enough to keep.
-        IEnumerable<PackedRecord> records = _band is null
+        IEnumerable<PackedRecord> records = _choice.Band is null
             ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList()
             : stored.Where(packed => Wanted(packed) is not null);
         return new(records, _question.ThresholdDb);
@@ -280,11 +259,11 @@ internal sealed class SiteComparison
 
     private IntervalRecord? PartAskedFor(IntervalRecord record)
     {
-        if (_frequencyHz is { } hz)
+        if (_choice.FrequencyHz is { } hz)
         {
             return ChannelOf(record, hz);
         }
-        return record.Band.Name == _band ? record : null;
+        return record.Band.Name == _choice.Band ? record : null;
     }
 
     /// <summary>The record with only the nearest channel that holds the frequency.</summary>
