@@ -59,6 +59,26 @@ test("the map shows a channel at each site with no network, and sites can be com
     assert.match(await text(page, "h1"), /Zürich/);
   }));
 
+test("an emitter is shown at each site, and levels in dBFS are not ranked", () =>
+  onFleet(async (page) => {
+    await page.getByLabel("or channel (MHz)").fill("446.13125");
+    await page.getByRole("button", { name: "Show", exact: true }).click();
+    await page.locator("#heard-at h3", { hasText: /446\.131\d MHz/ }).waitFor();
+    // Basel's stuck carrier is at -45 dBFS, and Bern has nothing on that channel.
+    assert.match(await text(page, "#heard-at tr:has-text('ch-basel')"), /−4[4-6]\.\d dBFS (100\.0|>?99\.\d)/);
+    assert.match(await text(page, "#heard-at tr:has-text('ch-bern')"), /not heard/);
+    assert.doesNotMatch(await text(page, "#heard-at"), /Field strength/);
+  }));
+
+test("the plan log is fetched again after a failure", () =>
+  onFleet(async (page, problems) => {
+    await page.route("**/api/v1/plans", (route) => route.abort(), { times: 1 });
+    await page.reload();
+    await page.getByText("The plans could not be read").waitFor();
+    await page.getByText("None has been sent").waitFor();
+    problems.length = 0;
+  }));
+
 test("a plan goes from the page to a node's next record, and a bad one is refused with its reason", () =>
   onFleet(async (page) => {
     const send = async (toml) => {

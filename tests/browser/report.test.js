@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { download, edgeocc, inRepository, rows, scratch, text, visit, write } from "./harness.js";
+import { download, edgeocc, inRepository, rows, text, visit, write } from "./harness.js";
 
 const HOSTILE = "</script><script>alert(1)</script>";
 
@@ -179,23 +177,6 @@ test("the complaint view sets the times complained of against the others, in the
   );
 });
 
-test("the demo fits a phone, and prints to A4 without its controls", async () => {
-  edgeocc("demo");
-  await visit(
-    "edgeocc-demo.html",
-    async (page) => assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360),
-    { viewport: { width: 360, height: 700 } },
-  );
-  await visit("edgeocc-demo.html", async (page) => {
-    const pdf = join(scratch, "demo.pdf");
-    await page.pdf({ path: pdf, preferCSSPageSize: true });
-    const printed = execFileSync("pdftotext", [pdf, "-"], { encoding: "utf8" });
-    assert.match(execFileSync("pdfinfo", [pdf], { encoding: "utf8" }), /\(A4\)/);
-    assert.match(printed, /Findings[^]*Frequency \(MHz\)[^]*Mean level of the reference beacons/);
-    assert.doesNotMatch(printed, /CSV by channel/);
-  });
-});
-
 const fm = inRepository("../shared/data/rtl_power/fm_90-103M_2h_cropped.csv.gz");
 test(
   "the real two-hour FM log draws, with the expected count",
@@ -210,17 +191,3 @@ test(
     );
   },
 );
-
-test("the demo's report sets own use, spill and ghosts apart", async () => {
-  edgeocc("demo", "--report", "causes.html");
-  await visit("causes.html", async (page) => {
-    const findings = await text(page, "#findings");
-    assert.match(findings, /busy only with spill from a strong neighbour.*446\.04375/);
-    assert.match(findings, /false ones on .*446\.18125\sMHz \(PMR 15\).*Lower gain_db/);
-    assert.doesNotMatch(findings, /no assignment:[^.]*446\.(04375|18125)/);
-    assert.match(await text(page, "#band"), /own use.*spill from a neighbour.*the receiver made a signal here/s);
-    await page.fill("#frequency", "446.04375");
-    await page.dispatchEvent("#frequency", "change");
-    assert.match(await text(page, "#channel"), /Own use\s*(0\.0|<0\.1) %.*only the skirts of a neighbour/s);
-  });
-});

@@ -1,11 +1,12 @@
 import * as Plot from "@observablehq/plot";
-import { el, fill, type Content } from "./dom";
+import { el, fill, svg, type Content } from "./dom";
 import { mhz } from "./format";
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness. */
 export const SERIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
 export const BLUE = "#0072b2";
 export const RED = "#c2410c";
+export const INK = "#17212b";
 export const GREY = "#b6bec7";
 export const GAP = "url(#gap)";
 
@@ -118,11 +119,6 @@ export const tips = (count: number, title: (at: number) => string): Plot.Markish
   );
 
 export function gapPattern(): Element {
-  const svg = (tag: string, attributes: Record<string, string>, ...children: Element[]) => {
-    const element = fill(document.createElementNS("http://www.w3.org/2000/svg", tag), ...children);
-    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-    return element;
-  };
   return svg(
     "svg",
     { class: "patterns" },

@@ -14,6 +14,12 @@ export function fill<Parent extends Element>(parent: Parent, ...content: Content
   return parent;
 }
 
+export function svg(tag: string, attributes: Record<string, string>, ...children: Content[]): SVGElement {
+  const element = fill(document.createElementNS("http://www.w3.org/2000/svg", tag), ...children);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return element;
+}
+
 export const section = (id: string, title: string, ...content: Content[]): HTMLElement =>
   el("section", { id }, el("h2", {}, title), ...content);
 
@@ -21,6 +27,10 @@ export const note = (...content: Content[]): HTMLElement => el("p", { className:
 
 export const button = (text: string, onclick: () => void): HTMLButtonElement =>
   el("button", { type: "button", onclick }, text);
+
+export function linkButton(text: string, onclick: () => void): HTMLButtonElement {
+  return el("button", { type: "button", className: "link", onclick }, text);
+}
 
 export const labelled = (text: string, control: HTMLElement): HTMLElement =>
   el("label", {}, el("span", {}, text), control);
@@ -52,5 +62,8 @@ export function swatch(color: string, text: string): HTMLElement {
   mark.style.backgroundColor = color;
   return el("span", { className: "swatch" }, mark, text);
 }
+
+export const markKey = (mark: string, text: string): HTMLElement =>
+  el("span", { className: "swatch" }, el("b", {}, mark), text);
 
 export const legend = (...content: Content[]): HTMLElement => el("div", { className: "legend" }, ...content);

@@ -51,7 +51,7 @@ async function poll(): Promise<void> {
 
 function header(): HTMLElement {
   const link = (name: string) => el("a", { href: `#${name.toLowerCase()}` }, name);
-  const navigation = el("nav", {}, ...["Map", "Compare", "Nodes", "Alerts", "Plans"].map(link));
+  const navigation = el("nav", {}, ...["Map", "Compare", "Emitters", "Nodes", "Alerts", "Plans"].map(link));
   return el("header", {}, el("p", { className: "kicker" }, "edgeocc hub"), el("h1", {}, "Fleet"), navigation);
 }
 

@@ -6,6 +6,11 @@ const trimmed = (value: number, decimals: number): string => String(Number(value
 
 export const mhz = (hz: number): string => (hz / 1e6).toFixed(5).replace(/(\.\d{3}\d*?)0+$/, "$1");
 
+/** A measured centre is no better than 100 Hz. */
+export const measuredMhz = (hz: number): string => (hz / 1e6).toFixed(4);
+
+export const measuredKhz = (hz: number): string => (hz / 1e3).toFixed(hz < 1e5 ? 1 : 0);
+
 export const width = (hz: number): string =>
   hz >= 1e6 ? `${trimmed(hz / 1e6, 3)} MHz` : `${trimmed(hz / 1e3, 2)} kHz`;
 

@@ -1,4 +1,4 @@
-// Mirrors Reports/ReportModel.cs, which explains the fields.
+// Mirrors Reports/ReportModel.cs and EmitterModels.cs, which explain the fields.
 
 export interface Share {
   pct: number;
@@ -82,6 +82,49 @@ export interface Site {
 
 export type Period = [fromS: number, toS: number];
 
+export interface Emitter {
+  frequencyHz: number;
+  bandwidthHz: number;
+  levelDb: number;
+  unit: string;
+  occupancyPct: number | null;
+  firstSeenS: number;
+  lastSeenS: number;
+  kind: string;
+  code: string;
+  name: string;
+  licence: string[];
+  flags: string[];
+}
+
+export interface Transmission {
+  startS: number;
+  durationS: number;
+  frequencyHz: number;
+  bandwidthHz: number;
+  levelDb: number;
+  kind: string;
+  code: string;
+}
+
+export interface Log {
+  entries: Transmission[];
+  total: number;
+  resolutionS: number;
+  ranges: { lowHz: number; highHz: number; wholeS: Period[]; partS: Period[] }[];
+}
+
+export interface Cause {
+  kind: "user" | "neighbour" | "product";
+  name: string;
+  evidence: string;
+  frequenciesHz: number[];
+  thenPct: number;
+  otherwisePct: number;
+  strength: "strong" | "moderate" | "weak";
+  chance: number;
+}
+
 export interface Report {
   software: string;
   zone: string;
@@ -104,4 +147,8 @@ export interface Report {
   campaigns: Campaign[];
   assignments: Assignment[] | null;
   complaint: { channel: number; periodsS: Period[] } | null;
+  emitters: Emitter[];
+  log: Log | null;
+  verdict: { answer: string; tried: string; causes: Cause[] } | null;
+  isServed: boolean;
 }

@@ -1,9 +1,9 @@
 import { asRecorded, atThreshold, type Figures } from "./data/figures";
 import { histogramsOf, inflate, type Histogram } from "./data/unpack";
-import type { Channel, Report } from "./model";
+import type { Channel, Period, Report } from "./model";
 import { Zone } from "./zone";
 
-type Change = "threshold" | "channel" | "range";
+type Change = "threshold" | "channel" | "range" | "complaint";
 
 /** A report, and what its reader has chosen to look at. */
 export class State {
@@ -13,6 +13,8 @@ export class State {
   selected: number;
   /** The channels on the frequency axis. */
   shown: number[];
+  /** The times complained of. */
+  periods: Period[];
   private readonly listeners: [Change[], () => void][] = [];
 
   private constructor(
@@ -23,6 +25,7 @@ export class State {
     this.zone = new Zone(report.zone, report.zoneOffsetsS);
     this.figures = recorded;
     this.shown = [...report.channels.keys()];
+    this.periods = report.complaint?.periodsS ?? [];
     // A channel that is always on shows nothing over time.
     const interest = (index: number) => {
       const occupancyPct = report.channels[index]?.ownPct ?? report.channels[index]?.share?.pct ?? -200;
@@ -70,6 +73,21 @@ export class State {
   show(indexes: number[]): void {
     this.shown = indexes;
     this.announce("range");
+  }
+
+  complainOf(periods: Period[]): void {
+    this.periods = periods;
+    this.announce("complaint");
+  }
+
+  /** Tells whether a frequency lies among the channels on the frequency axis. */
+  shownFilter(): (each: { frequencyHz: number }) => boolean {
+    if (this.shown.length === this.report.channels.length) return () => true;
+    const first = this.channelAt(this.shown[0] ?? 0);
+    const last = this.channelAt(this.shown.at(-1) ?? 0);
+    const lowHz = first.frequencyHz - first.bandwidthHz / 2;
+    const highHz = last.frequencyHz + last.bandwidthHz / 2;
+    return (each) => each.frequencyHz >= lowHz && each.frequencyHz <= highHz;
   }
 
   private announce(change: Change): void {

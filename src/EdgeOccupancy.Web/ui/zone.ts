@@ -28,11 +28,14 @@ export class Zone {
     return utcS + offsetS;
   }
 
-  /** Reads the value of a datetime-local input. */
-  parse(text: string): number {
-    const localS = Date.parse(`${text}Z`) / 1000;
+  utcS(localS: number): number {
     const guessS = 2 * localS - this.localS(localS);
     return localS - (this.localS(guessS) - guessS);
+  }
+
+  /** Reads the value of a datetime-local input. */
+  parse(text: string): number {
+    return this.utcS(Date.parse(`${text}Z`) / 1000);
   }
 
   iso(utcS: number): string {
@@ -56,6 +59,26 @@ export class Zone {
 
   dayTime(utcS: number): string {
     return `${this.day(utcS)} ${this.time(utcS)}`;
+  }
+
+  /** For an axis of Unix seconds, with ticks at round local times. */
+  timeAxis(
+    fromS: number,
+    toS: number,
+    mostTicks: number,
+  ): { domain: number[]; ticks: number[]; tickFormat: (utcS: number) => string; label: string } {
+    const unitS = TICK_UNITS_S.find((each) => (toS - fromS) / each <= mostTicks) ?? toS - fromS;
+    const ticks: number[] = [];
+    for (let localS = unitS * Math.ceil(this.localS(fromS) / unitS); localS <= this.localS(toS); localS += unitS) {
+      ticks.push(this.utcS(localS));
+    }
+    const beginsDay = (utcS: number) => this.localS(utcS) % DAY_S === 0;
+    return {
+      domain: [fromS, toS],
+      ticks,
+      tickFormat: (utcS) => (beginsDay(utcS) ? this.day(utcS) : this.time(utcS, unitS < 60)),
+      label: ticks.some(beginsDay) ? `Time (${this.name})` : `Time (${this.name}), from ${this.date(fromS)}`,
+    };
   }
 
   /**

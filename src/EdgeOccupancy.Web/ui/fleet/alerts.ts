@@ -6,7 +6,9 @@ const MOST_PAST = 15;
 
 export function showAlerts(alerts: Alert[], into: HTMLElement): void {
   const raised = alerts.filter((alert) => alert.standing);
-  const past = alerts.filter((alert) => !alert.standing).slice(0, MOST_PAST);
+  // A new emitter is an event: that its alert was cleared says nothing.
+  const isNews = (alert: Alert) => alert.kind !== "new_emitter" || alert.state === "raised";
+  const past = alerts.filter((alert) => !alert.standing && isNews(alert)).slice(0, MOST_PAST);
   const rows = (some: Alert[]) =>
     table(
       ["Time", "Node", "Kind", "State", "Message"],

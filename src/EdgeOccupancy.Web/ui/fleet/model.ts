@@ -85,6 +85,25 @@ export interface SiteStep extends Figures {
   duration_s: number;
 }
 
+/** One emitter at one site. */
+export interface Hearing {
+  emitter: number;
+  frequency_hz: number;
+  bandwidth_hz: number;
+  kind: string | null;
+  code: string | null;
+  node: string;
+  name: string | null;
+  state: "heard" | "not_heard" | "not_observed";
+  covered_pct: number;
+  level_db: number | null;
+  level_unit: string | null;
+  rank: number | null;
+  occupancy_pct: number | null;
+  last_seen_utc: string | null;
+  flags: string[];
+}
+
 export const shortTime = (iso: string | null): string => iso?.replace("T", " ").replace("Z", "") ?? "–";
 
 export const isoOf = (unixS: number): string => new Date(1000 * unixS).toISOString().replace(/\.\d+Z$/, "Z");

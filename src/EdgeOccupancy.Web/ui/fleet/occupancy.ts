@@ -2,6 +2,7 @@ import { get } from "../data/server";
 import { controls, el, fill, labelled, note, section, select } from "../dom";
 import { count, mhz } from "../format";
 import { overTime, siteTable } from "./compare";
+import { FleetEmitters } from "./emitters";
 import { SiteMap } from "./map";
 import { isoOf, shortTime, type Fleet, type SiteStep, type SiteTotal } from "./model";
 
@@ -55,6 +56,7 @@ export class Occupancy {
   private readonly caption = el("p", { className: "note", role: "status" });
   private readonly map = new SiteMap((node) => this.toggle(node));
   private readonly comparison = el("div");
+  private readonly emitters = new FleetEmitters();
   private fleet: Fleet | undefined;
   private shown: { query: Record<string, string>; sites: SiteTotal[] } | undefined;
   private chosen: string[] | undefined;
@@ -87,6 +89,7 @@ export class Occupancy {
       this.map.element,
     ),
     section("compare", "Sites compared", this.comparison),
+    this.emitters.element,
   ];
 
   show(fleet: Fleet): void {
@@ -145,7 +148,7 @@ export class Occupancy {
       this.shown = { query, sites };
       // A long period changes little, and is costly to read.
       this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, (1000 * lengthS) / 20);
-      await this.compare();
+      await Promise.all([this.compare(), this.emitters.load(query)]);
     } catch (error) {
       if (turn === this.turn) this.fail(error);
     }
@@ -170,6 +173,7 @@ export class Occupancy {
   private fail(error: unknown): void {
     fill(this.caption, el("span", { className: "missing" }, (error as Error).message));
     fill(this.comparison);
+    this.emitters.clear();
     if (this.fleet) this.map.show(this.fleet.overview, []);
   }
 

@@ -63,10 +63,13 @@ export class Plans {
     const answered = JSON.stringify(
       members.map((member) => [member.wanted_plan_version, member.plan_state, member.plan_version]),
     );
-    if (answered !== this.answered) {
-      this.answered = answered;
-      void this.list(members);
-    }
+    if (answered === this.answered) return;
+    this.answered = answered;
+    this.list(members).catch((error: unknown) => {
+      // The next poll tries again.
+      this.answered = "";
+      fill(this.log, el("p", { className: "changed" }, `The plans could not be read: ${(error as Error).message}`));
+    });
   }
 
   private offerTargets(groups: string[], nodes: string[]): void {

@@ -1,12 +1,9 @@
 import { causes } from "../data/causes";
-import { button, controls, el, fill, note, section, table, type Content } from "../dom";
+import { linkButton, section, type Content } from "../dom";
 import { duration, fixed, interval, mhz, NOT_OBSERVED, pct } from "../format";
 import type { Channel } from "../model";
 import type { State } from "../state";
-
-const FIRST_ROWS = 40;
-const MORE_ROWS = 500;
-const ALL_PRINTED_UP_TO = 300;
+import { FIRST_ROWS, SortedTable } from "./sortedTable";
 
 interface Column {
   heading: string;
@@ -15,9 +12,7 @@ interface Column {
 }
 
 export function channelLink(state: State, index: number, text = mhz(state.channelAt(index).frequencyHz)): HTMLElement {
-  const link = button(text, () => state.select(index));
-  link.className = "link";
-  return link;
+  return linkButton(text, () => state.select(index));
 }
 
 function columns(state: State): Column[] {
@@ -59,56 +54,16 @@ function columns(state: State): Column[] {
 }
 
 export function channelTable(state: State): HTMLElement {
-  const body = el("div");
-  const shown = columns(state);
+  const all = columns(state);
   const many = state.report.channels.length > FIRST_ROWS;
   const tellsOwn = state.report.channels.every((channel) => channel.share === null || channel.ownPct !== null);
   const busiestBy = tellsOwn ? ">Own %" : ">Busy %";
-  let sortBy = many ? shown.findIndex((column) => column.heading === busiestBy) : 0;
-  let falling = many;
-  let limit = FIRST_ROWS;
-  const compare = (a: number, b: number) => {
-    const [first, second] = [a, b].map((index) => shown[sortBy]?.key(state.channelAt(index)));
-    // What is unknown goes last, whichever way the rest runs.
-    if (first == null || second == null) return Number(first == null) - Number(second == null);
-    const rising =
-      typeof first === "string" ? first.localeCompare(String(second), "en", { numeric: true }) : first - Number(second);
-    return falling ? -rising : rising;
-  };
-  const sortOn = (column: number, isNumeric: boolean) => {
-    falling = column === sortBy ? !falling : column > 0 && isNumeric;
-    sortBy = column;
-    draw();
-  };
-  const draw = () => {
-    const rows = state.shown.toSorted(compare).slice(0, limit);
-    const grid = table(
-      shown.map((column) => column.heading),
-      rows.map((index) => shown.map((column) => column.text(state.channelAt(index), index))),
-    );
-    grid.querySelectorAll("th").forEach((heading, column) => {
-      const direction = falling ? "descending" : "ascending";
-      heading.ariaSort = column === sortBy ? direction : null;
-      const sorter = button(heading.textContent, () => sortOn(column, heading.className === "number"));
-      fill(heading, sorter);
-    });
-    const more = () => {
-      limit += MORE_ROWS;
-      draw();
-    };
-    const isCut = rows.length < state.shown.length;
-    const total = state.shown.length.toLocaleString("en");
-    fill(
-      body,
-      grid,
-      isCut && note(`These are ${rows.length} of ${total} channels. The CSV has them all.`),
-      isCut && controls(button("Show more", more)),
-    );
-  };
-  state.on(["threshold", "range"], draw);
-  addEventListener("beforeprint", () => {
-    if (state.shown.length <= ALL_PRINTED_UP_TO) limit = Math.max(limit, ALL_PRINTED_UP_TO);
-    draw();
-  });
-  return section("channels", "Channels", body);
+  const byIndex = all.map((column) => ({
+    heading: column.heading,
+    key: (index: number) => column.key(state.channelAt(index)),
+    text: (index: number) => column.text(state.channelAt(index), index),
+  }));
+  const grid = new SortedTable(byIndex, many ? busiestBy : null, "channels. The CSV has them all.");
+  state.on(["threshold", "range"], () => grid.show(state.shown));
+  return section("channels", "Channels", grid.element);
 }

@@ -7,6 +7,7 @@ import { channelName, duration, interval, NOT_OBSERVED, pct } from "../format";
 import type { Channel, Period, Share } from "../model";
 import type { State } from "../state";
 import { levelAxes, thresholdMark, userName } from "./channel";
+import { verdict, type ReportUrl } from "./verdict";
 
 const DAY_S = 86400;
 
@@ -18,7 +19,7 @@ function relation(share: Share, other: Share): string {
   return "not clearly different from";
 }
 
-function verdict(name: string, then: Share | null, other: Share | null, usual: Share | null): string {
+function comparison(name: string, then: Share | null, other: Share | null, usual: Share | null): string {
   if (!then) return `${name} was not observed at the times complained of, so this measurement says nothing about them.`;
   const against = (share: Share) => `${relation(then, share)} the ${pct(share.pct)} %`;
   return (
@@ -46,14 +47,15 @@ function result(state: State, periods: Period[]): Content[] {
     ...channel.users.map((user) => pct(shareOver(part, thresholdDb, user)?.pct)),
   ];
   const shareOf = (part: Histogram[]) => shareOver(part, thresholdDb);
-  const sentence = verdict(channelName(channel), shareOf(then), shareOf(other), shareOf(usual));
+  const sentence = comparison(channelName(channel), shareOf(then), shareOf(other), shareOf(usual));
   const times = periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ");
   const userHeadings = channel.users.map((user) => `>% ${userName(channel, user)}`);
   const rows = [row("Times complained of", then)];
   if (usual.length > 0) rows.push(row("Same hours, other days", usual));
   rows.push(row("All other times", other));
   return [
-    el("p", { className: "verdict" }, sentence),
+    el("h3", {}, "The channel at those times"),
+    el("p", {}, sentence),
     note(
       `Complained of: ${times} (${zone.name}). ` +
         `Every step of ${duration(stepS)} that touches these times counts as theirs.`,
@@ -86,23 +88,18 @@ function levelsCompared(channel: Channel, then: Histogram[], other: Histogram[])
   );
 }
 
-export function complaint(state: State): HTMLElement {
+export function complaint(state: State, reportUrl: ReportUrl): HTMLElement {
   const { report, zone } = state;
   const body = el("div");
   const problem = el("span", { className: "missing" });
-  let periods = report.complaint?.periodsS ?? [];
   const time = (id: string, utcS: number) =>
     el("input", { type: "datetime-local", id, value: zone.iso(utcS).slice(0, 16) });
   const from = time("complaint-from", report.startS);
   const to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
-  const change = (next: Period[]) => {
-    periods = next;
-    draw();
-  };
   const add = () => {
     const period: Period = [zone.parse(from.value), zone.parse(to.value)];
     problem.textContent = period[0] < period[1] ? "" : "Give two times, the earlier first.";
-    if (period[0] < period[1]) change([...periods, period]);
+    if (period[0] < period[1]) state.complainOf([...state.periods, period]);
   };
   const whole = section(
     "complaint",
@@ -111,22 +108,23 @@ export function complaint(state: State): HTMLElement {
       labelled("From", from),
       labelled("To", to),
       button("Add this time", add),
-      button("Clear", () => change([])),
+      button("Clear", () => state.complainOf([])),
       problem,
     ),
     body,
   );
   const draw = () => {
+    const { periods } = state;
     whole.classList.toggle("unprinted", periods.length === 0);
     if (periods.length > 0) {
-      fill(body, ...result(state, periods));
+      fill(body, ...verdict(state, reportUrl()), ...result(state, periods));
       return;
     }
     const invitation =
       `Add the times complained of, in ${zone.name}, ` +
-      `to see how busy ${channelName(state.channel)} was then, and at which levels.`;
+      `to see how busy ${channelName(state.channel)} was then and at which levels, and to look for the cause.`;
     fill(body, note(invitation));
   };
-  state.on(["threshold", "channel"], draw);
+  state.on(["threshold", "channel", "complaint"], draw);
   return whole;
 }

@@ -1,8 +1,10 @@
+import type { Levels } from "../data/liveLevels";
 import { get } from "../data/server";
 import { button, controls, el, fill, labelled, note, select } from "../dom";
 import { duration } from "../format";
 import type { Report } from "../model";
-import { health, LevelChart, type Levels, type Status } from "./live";
+import { alertTiles, health, type Status } from "./health";
+import { LiveView } from "./live";
 import { showReport } from "./report";
 
 const POLL_MS = 1000;
@@ -25,7 +27,8 @@ export function showNode(into: HTMLElement): void {
   const title = el("h1");
   const alarm = el("p", { className: "changed", hidden: true, role: "alert" });
   const tiles = el("div", { className: "tiles" });
-  const chart = new LevelChart();
+  const alerts = el("div", { className: "tiles" });
+  const chart = new LiveView();
   const stored = el("div", { id: "stored" });
   const file = el("a", { download: "report.html" }, "Save as a report");
   let status: Status | undefined;
@@ -45,7 +48,7 @@ export function showNode(into: HTMLElement): void {
       if (turn !== loads) return;
       isEmpty = report === null;
       file.hidden = isEmpty;
-      if (report) await showReport(report, stored);
+      if (report) await showReport(report, stored, () => file.href);
       else
         fill(
           stored,
@@ -62,12 +65,14 @@ export function showNode(into: HTMLElement): void {
       status = now;
       title.textContent = now.node;
       fill(tiles, ...health(now));
-      chart.draw(levels);
+      fill(alerts, ...alertTiles(now));
+      chart.show(levels);
       alarm.hidden = true;
       if (!before || (isEmpty && before.last_record_utc !== now.last_record_utc)) void load();
     } catch {
       alarm.textContent = "The node does not answer. What is shown here is old.";
       alarm.hidden = false;
+      chart.show(null);
     }
     setTimeout(() => void poll(), POLL_MS);
   };
@@ -86,6 +91,8 @@ export function showNode(into: HTMLElement): void {
       alarm,
       tiles,
       chart.element,
+      // Under the chart, which must not jump while an antenna is aimed by it.
+      alerts,
     ),
     controls(
       labelled("Stored records", select(periodNames, 0, choosePeriod)),

@@ -1,3 +1,4 @@
+import { CodeColours } from "../data/codes";
 import { el, fill } from "../dom";
 import type { Report } from "../model";
 import { State } from "../state";
@@ -6,19 +7,33 @@ import { channelDetail } from "./channel";
 import { channelTable } from "./channelTable";
 import { assignments, campaigns } from "./comparisons";
 import { complaint } from "./complaint";
+import { emitters } from "./emitters";
 import { cautions, findings, heading, survey } from "./overview";
 import { patterns, propagation } from "./patterns";
+import { timeline } from "./timeline";
 import { toolbar } from "./toolbar";
+import type { ReportUrl } from "./verdict";
 
-export async function showReport(report: Report, into: HTMLElement): Promise<void> {
+export async function showReport(report: Report, into: HTMLElement, reportUrl: ReportUrl): Promise<void> {
   const state = await State.of(report);
+  const colours = new CodeColours(report);
   fill(
     into,
     heading(state),
     findings(state),
     survey(state),
     cautions(state),
-    el("div", {}, toolbar(state), band(state), channelDetail(state), complaint(state), channelTable(state)),
+    el(
+      "div",
+      {},
+      toolbar(state),
+      band(state),
+      channelDetail(state),
+      emitters(state, colours),
+      timeline(state, colours),
+      complaint(state, reportUrl),
+      channelTable(state),
+    ),
     assignments(state),
     campaigns(state),
     patterns(state),
