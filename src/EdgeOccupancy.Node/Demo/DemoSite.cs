@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
@@ -6,7 +7,6 @@ using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Receivers;
 using EdgeOccupancy.Receivers.Simulation;
 using EdgeOccupancy.Storage;
-using EdgeOccupancy.Web.Reports;
 
 namespace EdgeOccupancy.Node.Demo;
 
@@ -19,6 +19,9 @@ internal static class DemoSite
     private const string NodeId = "demo";
     private const double RevisitS = 2;
     private static readonly TimeSpan Length = TimeSpan.FromDays(2);
+
+    /// <summary>Just long enough for a CTCSS tone to be read.</summary>
+    private static readonly TimeSpan Stay = TimeSpan.FromSeconds(0.47);
 
     /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
     private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27);
@@ -40,8 +43,12 @@ internal static class DemoSite
     private static HopPlan Plan { get; } =
         Receiver.Plan(
             [
-                Band.Parse("PMR446", ThresholdRule.Default),
-                new(new("Beacon", Beacon: true), [new(432_450_000, 12_500, "Beacon")], ThresholdRule.Default),
+                Band.Parse("PMR446", ThresholdRule.Default) with
+                {
+                    LogsTransmissions = true,
+                    Identifies = true,
+                },
+                new(new("Beacon", Beacon: true), [DemoStory.Beacon], ThresholdRule.Default),
             ],
             observationS: null,
             crossCheck: true
@@ -56,24 +63,7 @@ internal static class DemoSite
             Products: [new(446_181_250, -43, TransmissionS: 40, _ => 0.4)]
         );
 
-    public static ListedChannel[] Assignments { get; } =
-    [
-        Assigned(0, "Offices"),
-        Assigned(1, "Car park"),
-        Assigned(2, "Warehouse"),
-        Assigned(4, "Night guard"),
-        Assigned(5, "Telemetry", "fixed"),
-        Assigned(7, "Shuttle buses"),
-        Assigned(12, "Cleaning"),
-        new(Plan.Bands[1].Channels[0], "beacon"),
-    ];
-
-    /// <summary>The warehouse's channel, on both evenings.</summary>
-    public static Complaint ComplaintBefore(DateTime endUtc) =>
-        new(
-            Assignments[2].Channel.FrequencyHz,
-            [(endUtc.AddHours(-31), endUtc.AddHours(-27)), (endUtc.AddHours(-7), endUtc.AddHours(-3))]
-        );
+    public static Complaint ComplaintBefore(DateTime endUtc) => DemoStory.ComplaintOf(new(endUtc - Length, endUtc));
 
     public static NodeConfig Config(string directory) => new(NodeId, directory, Site, Receiver, IntervalS, Plan);
 
@@ -81,17 +71,25 @@ internal static class DemoSite
     {
         using var store = StoreWriter.ForNode(new(directory), NodeId, _ => { });
         SkippingTime time = new(endUtc - Length);
-        using SimulatedReceiver receiver = new(SimulatedSite.For(Plan), Plan.SampleRateHz, time, retuneS: 0, time.Skip)
+        using SimulatedReceiver receiver = new(DemoStory.OnTheAir, Plan.SampleRateHz, time, retuneS: 0, time.Skip)
         {
             Faults = Faults,
+            Replay = DemoStory.ReplayFor(endUtc - Length),
         };
         Source source = receiver.Source with { Software = Product.Software, PlanVersion = Plan.Version };
         RecordHeader header = new(IntervalS, source, Site, _ => new(ClockSource.Stated));
         IqLookSource looks = new(Plan, RevisitS, time, () => receiver);
-        VisitSchedule visits = new(Plan);
-        Pipeline pipeline = new(looks.Layout, header, StageList.For(looks.Layout, header, visits), record =>
-            store.Add(record)
+
+        // The schedule is not told that a band identifies, so it plans no stays beside those of the demo.
+        VisitSchedule visits = new(
+            Plan with
+            {
+                Bands = [.. Plan.Bands.Select(band => band with { Identifies = false })],
+            }
         );
+        NewcomerWatch newcomers = new(DemoStory.VoiceChannelsHz);
+        IStage[] stages = StageList.For(looks.Layout, header, visits, newcomers);
+        Pipeline pipeline = new(looks.Layout, header, stages, record => store.Add(record));
         Look failure = new Look([.. looks.Layout.Groups.Select(group => new GroupLevels(group))]).AsFailed();
         looks.Open();
 
@@ -105,14 +103,28 @@ internal static class DemoSite
                 Visit visit = visits.Next(time.Elapsed);
                 pipeline.Add(isUnplugged ? failure : looks.Take(visit).Look, nowUtc);
             } while (!visits.IsBetweenSweeps);
+            bool hasNewcomer = newcomers.TakeNews();
+            if (hasNewcomer && !isUnplugged)
+            {
+                Listen(looks, pipeline, time);
+            }
             progress(sweep / Length);
         }
         pipeline.Close();
         store.Flush();
     }
 
-    private static ListedChannel Assigned(int channel, string name, string userType = "land mobile") =>
-        new(Plan.Bands[0].Channels[channel] with { Name = name }, userType);
+    private static void Listen(IqLookSource looks, Pipeline pipeline, SkippingTime time)
+    {
+        // The hops rise in frequency, and the beacon's is the first.
+        Visit visit = Visit.To(Plan.Hops, Plan.Hops.Count - 1) with { Purpose = Purpose.Listen };
+        TimeSpan end = time.Elapsed + Stay;
+        while (time.Elapsed < end)
+        {
+            DateTime nowUtc = time.GetUtcNow().UtcDateTime;
+            pipeline.Add(looks.Take(visit).Look, nowUtc);
+        }
+    }
 
     private sealed class SkippingTime(DateTime startUtc) : TimeProvider
     {

@@ -16,6 +16,24 @@ internal sealed record Emitter(
     int Seed = 0
 )
 {
+    /// <summary>What modulates its frequency. With none it is a bare carrier.</summary>
+    public Tone[] Tones { get; init; } = [];
+
+    /// <summary>It is on only while all of these are.</summary>
+    private Emitter[] Parents { get; init; } = [];
+
+    /// <summary>The product 2A - B, made on the air. It carries the modulation of both, A's doubled.</summary>
+    public static Emitter Product(Emitter a, Emitter b, double levelDbfs) =>
+        new((2 * a.FrequencyHz) - b.FrequencyHz, levelDbfs, a.TransmissionS, _ => 1, a.FadingDb)
+        {
+            Parents = [a, b],
+            Tones =
+            [
+                .. a.Tones.Select(tone => tone with { DeviationHz = 2 * tone.DeviationHz }),
+                .. b.Tones.Select(tone => tone with { DeviationHz = -tone.DeviationHz }),
+            ],
+        };
+
     /// <summary>Null while it is off.</summary>
     public double? LevelAt(DateTime utc)
     {
@@ -23,6 +41,10 @@ internal sealed record Emitter(
         long slot = (long)((seconds / TransmissionS) + Uniform(0, 0));
         double hourOfDay = slot * TransmissionS / 3600 % 24;
         bool isOn = Uniform(slot, 1) < DutyAtHour(hourOfDay);
+        foreach (Emitter parent in Parents)
+        {
+            isOn &= parent.LevelAt(utc) is not null;
+        }
         if (!isOn)
         {
             return null;

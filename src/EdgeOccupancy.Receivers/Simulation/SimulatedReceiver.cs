@@ -29,8 +29,12 @@ internal sealed class SimulatedReceiver(
     private long _centerHz;
     private TimeSpan _next;
     private double _gainLoweredDb;
+    private double _phaseS;
 
     public SimulatedFaults Faults { get; init; } = SimulatedFaults.None;
+
+    /// <summary>The emitters are keyed as they were this much earlier.</summary>
+    public TimeSpan Replay { get; init; }
 
     public IqFormat Format => IqFormat.Cf32;
 
@@ -45,6 +49,7 @@ internal sealed class SimulatedReceiver(
         wait(TimeSpan.FromSeconds(retuneS));
         TunedAt = time.Monotonic();
         _next = TunedAt;
+        _phaseS = _random.NextDouble();
         return true;
     }
 
@@ -59,7 +64,7 @@ internal sealed class SimulatedReceiver(
         Span<float> values = MemoryMarshal.Cast<byte, float>(iq);
         bool lost = time.Monotonic() - _next > LongestCatchUp;
         TimeSpan start = lost ? time.Monotonic() : _next;
-        DateTime utc = time.GetUtcNow().UtcDateTime;
+        DateTime utc = time.GetUtcNow().UtcDateTime - Replay;
         Span<float> rest = values;
         while (!rest.IsEmpty)
         {
@@ -69,15 +74,15 @@ internal sealed class SimulatedReceiver(
         }
         for (int k = 0; k < emitters.Count; k++)
         {
-            AddEmitter(values, emitters[k], utc, _gainLoweredDb);
+            AddEmitter(values, emitters[k], utc, start, _gainLoweredDb);
         }
         foreach (Emitter product in Faults.Products)
         {
-            AddEmitter(values, product, utc, 3 * _gainLoweredDb);
+            AddEmitter(values, product, utc, start, 3 * _gainLoweredDb);
         }
         foreach (var (offsetHz, levelDbfs) in Faults.Spurs)
         {
-            AddTone(values, levelDbfs, offsetHz);
+            AddTone(values, levelDbfs, offsetHz, start);
         }
 
         _next = start + TimeSpan.FromSeconds(values.Length / 2 / sampleRateHz);
@@ -105,20 +110,28 @@ internal sealed class SimulatedReceiver(
         return noise;
     }
 
-    private void AddEmitter(Span<float> values, Emitter emitter, DateTime utc, double loweredDb)
+    private void AddEmitter(Span<float> values, Emitter emitter, DateTime utc, TimeSpan start, double loweredDb)
     {
         double offsetHz = emitter.FrequencyHz - _centerHz;
         if (Math.Abs(offsetHz) >= sampleRateHz / 2 || emitter.LevelAt(utc) - loweredDb is not { } levelDbfs)
         {
             return;
         }
-        AddTone(values, levelDbfs, offsetHz);
-        AddTone(values, levelDbfs - Faults.MirrorDb, -offsetHz);
-        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz - SimulatedFaults.SkirtHz);
-        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz + SimulatedFaults.SkirtHz);
+        if (emitter.Tones.Length == 0)
+        {
+            AddTone(values, levelDbfs, offsetHz, start);
+        }
+        else
+        {
+            double amplitude = Math.Sqrt(Decibels.ToPower(levelDbfs));
+            Waves.AddFm(values, amplitude, offsetHz, emitter.Tones, start.TotalSeconds, sampleRateHz);
+        }
+        AddTone(values, levelDbfs - Faults.MirrorDb, -offsetHz, start);
+        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz - SimulatedFaults.SkirtHz, start);
+        AddTone(values, levelDbfs - Faults.SkirtDb, offsetHz + SimulatedFaults.SkirtHz, start);
     }
 
-    private void AddTone(Span<float> values, double levelDbfs, double offsetHz)
+    private void AddTone(Span<float> values, double levelDbfs, double offsetHz, TimeSpan start)
     {
         if (levelDbfs < FaintestDbfs)
         {
@@ -126,12 +139,8 @@ internal sealed class SimulatedReceiver(
         }
         double amplitude = Math.Sqrt(Decibels.ToPower(levelDbfs));
         double cyclesPerSample = offsetHz / sampleRateHz;
-        Complex phasor = Complex.FromPolarCoordinates(amplitude, Math.Tau * _random.NextDouble());
-        Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * cyclesPerSample);
-        foreach (ref Vector2 sample in MemoryMarshal.Cast<float, Vector2>(values))
-        {
-            sample += new Vector2((float)phasor.Real, (float)phasor.Imaginary);
-            phasor *= turn;
-        }
+        // Blocks of one tuning follow on in phase, or a carrier would click.
+        double phase = Math.Tau * (offsetHz * (start.TotalSeconds + _phaseS) % 1);
+        Waves.AddCarrier(values, Complex.FromPolarCoordinates(amplitude, phase), cyclesPerSample);
     }
 }

@@ -15,6 +15,13 @@ internal static class SimulatedSite
     public static Emitter[] For(HopPlan plan, int site = 0) =>
         [.. plan.Bands.SelectMany(band => band.Info.Beacon ? Beacons(band) : Traffic(band, site))];
 
+    /// <summary>A bell of height 1 over the hours of the day.</summary>
+    public static double Peak(double hour, double atHour, double widthHours)
+    {
+        double distance = Math.IEEERemainder(hour - atHour, 24) / widthHours;
+        return Math.Exp(-distance * distance / 2);
+    }
+
     private static IEnumerable<Emitter> Beacons(Band band) =>
         band.Channels.Select(channel => new Emitter(
             channel.FrequencyHz,
@@ -51,10 +58,4 @@ internal static class SimulatedSite
             12 => [new(hz, -35, 8, hour => 0.12 * Peak(hour, 13, 3), FadingDb: 3)],
             _ => [],
         };
-
-    private static double Peak(double hour, double atHour, double widthHours)
-    {
-        double distance = Math.IEEERemainder(hour - atHour, 24) / widthHours;
-        return Math.Exp(-distance * distance / 2);
-    }
 }
