@@ -4,6 +4,7 @@ namespace EdgeOccupancy.EndToEndTests;
 public class PromiseTests
 {
     private const string Measuring = Bench.Simulator + Bench.EverySecond + Bench.Pmr;
+    private const string AllStages = "log_transmissions = true\nidentify = true\n";
 
     private static string ReleasedNode => Repository.Released("edgeocc");
 
@@ -79,7 +80,10 @@ public class PromiseTests
         fleet.Settings = $"{fleet.Mqtt}username = \"hub\"\npassword = \"the hub's own\"\n";
         string enrolled = fleet.Command("enroll", "site-07", "--mosquitto", fleet.Files.Root).Succeeds().Output;
         fleet.Broker($"password_file {fleet.Files["passwd"]}\nacl_file {fleet.Files["acl"]}");
-        string config = bench.Files.Write("node.toml", $"{enrolled.Replace("/var/lib/edgeocc", "data")}\n{Measuring}");
+        string config = bench.Files.Write(
+            "node.toml",
+            $"{enrolled.Replace("/var/lib/edgeocc", "data")}\n{Measuring}{(nodeIsReleased ? "" : AllStages)}"
+        );
         Child node = bench.Start(nodeIsReleased ? ReleasedNode : Edgeocc.Binary, "run", "--config", config);
         // The hub misses these, and has to ask for them.
         bench.WaitForIntervals(2);

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace EdgeOccupancy.Testing;
 
 /// <summary>What a measurement says of one channel.</summary>
@@ -45,6 +43,9 @@ internal sealed class AirScene(params IEnumerable<string> lines)
 
     public string[] Lines { get; } = [.. lines];
 
+    public IEnumerable<SceneSignal> Signals =>
+        Lines.Where(line => line.StartsWith("signal", StringComparison.Ordinal)).Select(SceneSignal.Parse);
+
     public static double Hz(double channel) => 440e6 + (channel * StepHz);
 
     /// <param name="options">Those of make_scene.py.</param>
@@ -64,8 +65,9 @@ internal sealed class AirScene(params IEnumerable<string> lines)
         double hz,
         double overNoiseDb,
         IEnumerable<double>? switchesS = null,
-        double widthHz = StepHz
-    ) => $"signal {kind} {hz} {NoiseDbfs + overNoiseDb} {widthHz} 0 {string.Join(' ', switchesS ?? [])}";
+        double widthHz = StepHz,
+        double fadingHz = 0
+    ) => $"signal {kind} {hz} {NoiseDbfs + overNoiseDb} {widthHz} {fadingHz} {string.Join(' ', switchesS ?? [])}";
 
     /// <summary>On for so long in each period, for two minutes.</summary>
     public static IEnumerable<double> Every(double periodS, double onS, double firstS = 0) =>
@@ -76,15 +78,11 @@ internal sealed class AirScene(params IEnumerable<string> lines)
     public Score Judge(IReadOnlyList<Finding> findings, double fromS, double toS)
     {
         Dictionary<Finding, double> truthPct = [];
-        foreach (
-            double[] numbers in Lines
-                .Where(line => line.StartsWith("signal", StringComparison.Ordinal))
-                .Select(NumbersOf)
-        )
+        foreach (SceneSignal signal in Signals)
         {
-            if (findings.FirstOrDefault(each => Math.Abs(each.Hz - numbers[0]) < StepHz / 2) is { } used)
+            if (findings.FirstOrDefault(each => Math.Abs(each.Hz - signal.Hz) < StepHz / 2) is { } used)
             {
-                truthPct[used] = OnPct(numbers[4..], fromS, toS);
+                truthPct[used] = signal.OnPct(fromS, toS);
             }
         }
         Finding[] empty = [.. findings.Except(truthPct.Keys)];
@@ -98,18 +96,4 @@ internal sealed class AirScene(params IEnumerable<string> lines)
             WorstHz: truthPct.Keys.ElementAtOrDefault(Array.IndexOf(errors, errors.Min()))?.Hz ?? 0
         );
     }
-
-    private static double[] NumbersOf(string line) =>
-        [
-            .. line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Skip(2)
-                .Select(word => double.Parse(word, CultureInfo.InvariantCulture)),
-        ];
-
-    private static double OnPct(double[] switchesS, double fromS, double toS) =>
-        switchesS.Length == 0
-            ? 100
-            : 100
-                * switchesS.Chunk(2).Sum(on => Math.Max(0, Math.Min(on[1], toS) - Math.Max(on[0], fromS)))
-                / (toS - fromS);
 }

@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import identifying
 import logs_and_reports
 import real_air
 import samples
@@ -15,6 +16,7 @@ BENCHMARKS = {
     "samples": samples.main,
     "sweeps": sweeps.main,
     "air": real_air.main,
+    "identify": identifying.main,
     "reports": logs_and_reports.main,
     "year": with_internals.year,
     "fleet": with_internals.fleet,

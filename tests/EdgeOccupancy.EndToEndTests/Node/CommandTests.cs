@@ -9,7 +9,7 @@ public sealed class CommandTests : IDisposable
     public void Dispose() => _bench.Dispose();
 
     [Fact]
-    public void The_demo_draws_a_graph_for_each_channel()
+    public void The_demo_draws_a_graph_for_each_channel_and_ends_with_the_culprit()
     {
         string[] lines = _bench.Start(Edgeocc.Binary, "demo").Succeeds().Lines;
 
@@ -19,6 +19,8 @@ public sealed class CommandTests : IDisposable
         Assert.Matches(@"PMR 10 +0\.0 .*\u00B7{27}\?{3}\u00B7{18}", lines.Single(line => line.Contains("PMR 10")));
         // Nobody uses PMR 2, but its neighbour spills into it.
         Assert.Matches(@"PMR 2 +[1-9]\d\.\d +0\.0 ", lines.Single(line => line.Contains("PMR 2 ")));
+        // 2 x PMR 8 - PMR 3 = PMR 13.
+        Assert.Matches(@"446\.15625.*2A\u2212B.*446\.093\d.*Shuttle buses.*446\.031\d.*Warehouse.*strong", lines[^1]);
     }
 
     [Fact]

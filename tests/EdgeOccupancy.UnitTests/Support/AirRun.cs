@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Analysis.Emitters;
 using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Receivers;
@@ -22,6 +23,8 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
 
     public CrystalKeeper Crystal { get; private set; } = null!;
 
+    public Func<Band, Band> Equip { get; init; } = band => band;
+
     public IStage[] MoreStages { get; init; } = [];
 
     public List<IntervalRecord> Records { get; } = [];
@@ -33,7 +36,7 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
             Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz),
             ThresholdRule.Default
         );
-        HopPlan plan = Receiver.Plan([band], null, CrossCheck);
+        HopPlan plan = Receiver.Plan([Equip(band)], null, CrossCheck);
         FakeTimeProvider time = new(DateTimeOffset.MinValue);
         IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () =>
             new StandInDongle(scene, time) { ClockPpm = ClockPpm }
@@ -65,6 +68,10 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
     /// <summary>Through the records' bytes, as a reader gets them.</summary>
     public IReadOnlyList<ChannelSummary> Channels(double fromS = 0) =>
         Recorded.Of(Records.Where(record => record.StartUtc >= Logs.Start.AddSeconds(fromS))).Channels;
+
+    public List<EmitterRow> Emitters() => Recorded.Of(Records).Emitters();
+
+    public List<Transmission> Transmissions() => Recorded.Of(Records).Transmissions();
 
     public ChannelSummary Channel(int channel, double fromS = 0) => Channels(fromS)[channel];
 

@@ -1,4 +1,5 @@
 using System.Text;
+using EdgeOccupancy.Core.Analysis.Emitters;
 using EdgeOccupancy.Formats.Importing;
 using EdgeOccupancy.Formats.Input;
 
@@ -43,11 +44,15 @@ internal sealed class Recorded
         double revisitS,
         Func<double, double?> levelDb,
         int intervalS = 900,
-        BandInfo? info = null
+        BandInfo? info = null,
+        bool logsTransmissions = false
     )
     {
         Recorded recorded = new();
-        Band band = new(info ?? new("band"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40));
+        Band band = new(info ?? new("band"), [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Fixed(-40))
+        {
+            LogsTransmissions = logsTransmissions,
+        };
         Layout layout = new([band], new(revisitS));
         Look look = LookAt(layout.Add(0, new(band, [.. band.Channels])), noiseDb: -60);
         Pipeline pipeline = recorded.Pipeline(layout, intervalS);
@@ -77,6 +82,23 @@ internal sealed class Recorded
 
     public Timeline Timeline(int? thresholdDb = null) =>
         new([.. Records.OrderBy(record => record.StartUtc).Select(PackedRecord.Of)], thresholdDb);
+
+    public List<EmitterRow> Emitters()
+    {
+        Timeline timeline = Timeline();
+        EmitterWatch watch = new(timeline);
+        _ = new Summary(timeline, TimeZoneInfo.Utc, watch.Add);
+        return watch.Rows();
+    }
+
+    public List<Transmission> Transmissions()
+    {
+        List<Transmission> all = [];
+        TransmissionWatch watch = new(all.Add);
+        _ = new Summary(Timeline(), TimeZoneInfo.Utc, watch.Add);
+        watch.Finish();
+        return all;
+    }
 
     /// <summary>Every count of every record, for comparing two measurements.</summary>
     public string[] Counts() =>

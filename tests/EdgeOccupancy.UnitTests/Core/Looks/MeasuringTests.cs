@@ -107,6 +107,31 @@ public class MeasuringTests
     }
 
     [Fact]
+    public void Logging_and_identifying_allocate_nothing_either()
+    {
+        HopPlan plan = Planner.ForReceiver([Pmr() with { LogsTransmissions = true, Identifies = true }], RateHz, null);
+        IqLookMaker looks = new(plan, 0.004);
+        Pipeline pipeline = new Recorded().Pipeline(looks.Layout);
+        Complex[] noise = Signals.Noise(1000, -30, seed: 8);
+        byte[] idle = noise.Encode("cu8");
+        byte[] busy = noise.WithTone((446_031_250 - plan.Hops[0].CenterHz) / RateHz, -10).Encode("cu8");
+        void Observe(int first, int count)
+        {
+            for (int k = first; k < first + count; k++)
+            {
+                Look look = looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, k % 500 < 350 ? busy : idle);
+                pipeline.Add(look, Logs.Start.AddSeconds(0.004 * k));
+            }
+        }
+        Observe(0, 500);
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Observe(500, 1000);
+
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
+    [Fact]
     public void An_outage_is_not_covered_time()
     {
         HopRecord hop = Recorded

@@ -18,6 +18,8 @@ public sealed class EntryFuzzTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
+    private static Identity Tone => new(SignalKind.Fm, new(CodeSystem.Ctcss, 885));
+
     private static IntervalRecord Genuine { get; } =
         Recorded
             .Import(Logs.RtlPower(Logs.Every(10, 90), (sweep, step) => -30 - (sweep * step % 23), steps: 4))
@@ -40,6 +42,15 @@ public sealed class EntryFuzzTests : IDisposable
                 SettleS = 0.01,
             },
             Clock = new(ClockSource.Unsynchronised, "boot", 900),
+            Emitters =
+            [
+                new(Logs.FirstHz, 8000, -30, 400, 40, 10, 800, Quality.None) { Heard = [new(Tone, 300, -30, 10, 800)] },
+            ],
+            Transmissions = new(
+                [new(10, 400, Logs.FirstHz, 8000, -30, Tone, Quality.None)],
+                ResolutionS: 10,
+                LeftOut: 0
+            ),
             Schedule = new(Logs.Start, TimeSpan.FromHours(4), new(TimeSpan.FromDays(1)), TimeZoneInfo.Utc),
         };
 

@@ -20,7 +20,7 @@ public partial class ConfigurationTests
     [InlineData("[measurement]\nobservation = \"1ms\"", 7, "\"1ms\"", "or more")]
     [InlineData("[[band]]\nfirst = 446.1\nlast = \"447M\"\nstep = \"25k\"", 7, "446.1", "\"446.1M\"")]
     [InlineData("[[band]]\nfirst = \"447M\"\nlast = \"446M\"\nstep = \"25k\"", 8, "\"446M\"", "Swap them")]
-    [InlineData("[[band]]\nfirst = \"446M\"\nlast = \"447M\"", 6, "step", "Add a line")]
+    [InlineData("[[band]]\nfirst = \"446M\"\nlast = \"447M\"\nbandwidth = \"25k\"", 6, "step", "Add a line")]
     [InlineData("[[band]]\npreset = \"PMR466\"", 7, "PMR466", "Did you mean PMR446?")]
     [InlineData("[measurement]\nthreshold_db = 30", 7, "30", "dBFS")]
     [InlineData("[site]\nlatitude = 95\nlongitude = 1", 7, "95", "from -90 to 90")]
@@ -58,7 +58,7 @@ public partial class ConfigurationTests
             CommentedSetting().Replace(InitCommand.Example().Replace("\nmargin_db = 5", "\n"), "")
         );
         Assert.Equal(
-            (3, 16 + 79 + 1, "/etc/data", 8883),
+            (4, 16 + 79 + 801 + 1, "/etc/data", 8883),
             (config.Plan.Bands.Count, config.Plan.ChannelCount, config.DataDirectory, config.Broker?.Port)
         );
     }

@@ -27,6 +27,47 @@ public sealed class AlertTests : IDisposable
         );
 
     [Fact]
+    public void An_emitter_or_a_code_that_is_new_after_the_learning_time_is_announced_once_across_restarts()
+    {
+        EmitterRecord usual = EmitterListTests.Seen(Logs.FirstHz, onS: 90);
+        EmitterRecord learned = usual with { FrequencyHz = Logs.FirstHz + 25_000 };
+        EmitterRecord stranger = usual with { FrequencyHz = Logs.FirstHz + 12_500 };
+        EmitterRecord guest = usual with
+        {
+            Heard = [new(new(SignalKind.Dmr, new(CodeSystem.ColourCode, 3)), 90, -30, 0, 90)],
+        };
+        EmitterRecord[][] intervals =
+        [
+            [usual],
+            [learned],
+            [usual, learned],
+            [stranger],
+            [stranger],
+            [guest],
+        ];
+        List<EventPayload> events = [];
+
+        foreach (var (interval, emitters) in intervals.Index())
+        {
+            IntervalRecord record = EmitterListTests.With(interval, emitters);
+            Band band = new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default)
+            {
+                Alerts = new() { NewEmitterAfterS = 1800 },
+            };
+            AlertWatch watch = new(
+                "n",
+                new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail),
+                events.Add
+            );
+            watch.Judge(record, [band]);
+        }
+
+        Assert.Equal(["raised", "cleared", "raised"], events.Select(each => each.State));
+        Assert.EndsWith($"not seen before: {Core.Text.Quantity.Hz(stranger.FrequencyHz)}.", events[0].Message);
+        Assert.EndsWith(" CC 3.", events[2].Message);
+    }
+
+    [Fact]
     public void Any_activity_on_a_silent_channel_raises_one_alert() =>
         Assert.Equal(
             "- raised - - cleared",

@@ -1,0 +1,91 @@
+using System.Globalization;
+
+namespace EdgeOccupancy.EndToEndTests;
+
+/// <summary>The published node, through SoapyRTLSDR, on scenes that were not used for tuning.</summary>
+[Collection<RealTime>]
+public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
+{
+    private const string FiveSeconds = "[measurement]\ninterval = \"5s\"\n";
+
+    private readonly Bench _bench = new();
+
+    public void Dispose() => _bench.Dispose();
+
+    [Fact]
+    public void A_range_with_no_step_lists_its_emitters_and_their_licences()
+    {
+        AirScene scene = AirScene.FromSeed(211, "--no-raster --users 30 --masts");
+        SceneSignal licensed = scene.Signals.First(each => each.Kind == "fsk");
+        string list = _bench.Files.Write("licences.csv", $"frequency_hz,name,bandwidth\n{licensed.Hz},=Taxis,12.5k\n");
+        _bench.Scene(scene.Lines);
+
+        _bench.Run($"{FiveSeconds}[[band]]\nfirst = \"440M\"\nlast = \"464.98M\"\n", "--for", "30s").Succeeds();
+
+        List<Row> rows = _bench.Export("--per", "emitter", "--assignments", list);
+        EmitterScore score = new(
+            scene,
+            rows.ConvertAll(row => new ListedEmitter(
+                row.Hz,
+                row["bandwidth_hz"],
+                row["level_db"],
+                row.Pct,
+                row.Has("ghost") || row.Has("intermod")
+            )),
+            lastHz: 465e6
+        );
+        output.WriteLine($"{score}");
+        Assert.InRange(score.Once.Length, 28, 30);
+        Assert.InRange(score.False.Length, 0, 2);
+        Assert.InRange(score.Mismeasured.Count(), 0, 4);
+        Row named = Assert.Single(rows, row => row.Text["licence"] != "unlicensed");
+        Assert.Equal(("'=Taxis", "licensed"), (named.Text["name"], named.Text["licence"]));
+    }
+
+    [Fact]
+    public void Transmissions_and_their_tones_reach_the_hub()
+    {
+        TalkScene scene = new(212, overNoiseDb: 22, seconds: 22);
+        using Headquarters fleet = new(onPostgres: false);
+        fleet.Broker();
+        fleet.CollectingHub();
+        _bench.Scene(scene.Air.Lines);
+        string band =
+            $"[[band]]\nfirst = {AirScene.Hz(0)}\nlast = {AirScene.Hz(TalkScene.Channels - 1)}\nstep = 12500\n"
+            + "log_transmissions = true\nidentify = true\n";
+
+        _bench.Run(FiveSeconds + fleet.Mqtt + band, "--for", "25s").Succeeds();
+
+        List<Row> rows = _bench.Export("--per", "transmission");
+        var (onTimePct, rightPct, wrong) = scene.Judge(InSceneTime(rows, scene));
+        output.WriteLine($"Of {scene.Talks.Count}, {onTimePct:0} % on time, {rightPct:0} % right, {wrong} wrong");
+        Assert.InRange(onTimePct, 90, 100);
+        Assert.InRange(rightPct, 85, 100);
+        Assert.Equal(0, wrong);
+        string AtHub() => fleet.Command("export", "--node", "site-07", "--per", "transmission").Output;
+        string atNode = Edgeocc.Run("export", "--data", _bench.Data, "--per", "transmission").Succeeds().Output;
+        Wait.Until(() => AtHub() == atNode, AtHub);
+    }
+
+    /// <summary>
+    /// The scene's clock starts when the dongle is opened. One late start on either clock ties them together.
+    /// </summary>
+    private static List<Talk> InSceneTime(List<Row> rows, TalkScene scene)
+    {
+        static double StartS(Row row) =>
+            (
+                DateTimeOffset.Parse(row.Text["start_utc"], CultureInfo.InvariantCulture) - DateTimeOffset.UnixEpoch
+            ).TotalSeconds;
+
+        Talk last = scene
+            .Talks.Where(talk => talk.Hz > AirScene.Hz(15) && talk.Hz < AirScene.Hz(20))
+            .MaxBy(talk => talk.EndS)!;
+        double zeroS = rows.Where(row => Math.Abs(row.Hz - last.Hz) < 3000).Max(StartS) - last.StartS;
+        return rows.ConvertAll(row => new Talk(
+            row.Hz,
+            StartS(row) - zeroS,
+            StartS(row) + row["duration_s"] - zeroS,
+            row.Text["code"]
+        ));
+    }
+}

@@ -1,0 +1,52 @@
+using EdgeOccupancy.Core.Analysis.Complaints;
+
+namespace EdgeOccupancy.UnitTests;
+
+[Trait("Speed", "Slow")]
+public class ComplaintTests(ITestOutputHelper output)
+{
+    private const int Scenes = 10;
+
+    /// <summary>Seeds under 100 were used for tuning. These were not.</summary>
+    private const int FirstSeed = 131;
+
+    [Theory]
+    [InlineData("user")]
+    [InlineData("neighbour")]
+    [InlineData("2A-B")]
+    [InlineData("A+B-C")]
+    [InlineData("unseen product")]
+    [InlineData("none")]
+    public void With_a_log_the_true_cause_or_none_is_named_nine_times_in_ten(string cause) =>
+        Assert.InRange(TimesRight(cause, revisitS: 1, intervalS: 900, logsTransmissions: true), 0.9 * Scenes, Scenes);
+
+    [Theory]
+    [InlineData("user")]
+    [InlineData("neighbour")]
+    [InlineData("2A-B")]
+    [InlineData("none")]
+    public void Without_a_log_the_intervals_do_for_disturbances_that_are_as_long(string cause) =>
+        Assert.InRange(TimesRight(cause, revisitS: 60, intervalS: 900, logsTransmissions: false), 0.9 * Scenes, Scenes);
+
+    private int TimesRight(string cause, double revisitS, int intervalS, bool logsTransmissions)
+    {
+        bool IsRight(int seed)
+        {
+            ComplaintScene scene = new(seed, cause, revisitS, looks: 7200);
+            Verdict verdict = scene.Judge(intervalS, logsTransmissions);
+            Cause? first = verdict.Causes.FirstOrDefault();
+            double[] namedHz = [.. first?.Parties.Select(party => Math.Round(party.Emitter.FrequencyHz)) ?? []];
+            bool isRight = first?.Kind == scene.TrueKind && namedHz.SequenceEqual(scene.TrueHz);
+            if (!isRight)
+            {
+                output.WriteLine(
+                    $"Seed {seed}: {first?.Kind} {string.Join(' ', namedHz)} by a chance of {first?.Chance:G2}"
+                );
+            }
+            return isRight;
+        }
+        int right = Enumerable.Range(FirstSeed, Scenes).Count(IsRight);
+        output.WriteLine($"{cause}: {right} of {Scenes}");
+        return right;
+    }
+}

@@ -1,0 +1,95 @@
+using EdgeOccupancy.Core.Analysis.Emitters;
+
+namespace EdgeOccupancy.UnitTests;
+
+public class EmitterListTests
+{
+    private const long Hz = Logs.FirstHz;
+
+    private static IntervalRecord Quiet { get; } = Recorded.OneChannel(900, 1, _ => -60).Records[0];
+
+    [Fact]
+    public void One_transmitter_is_one_row_over_intervals_and_a_gap_does_not_count_as_idle()
+    {
+        Recorded recorded = Recorded.Of([
+            With(0, Seen(Hz + 200, onS: 450)),
+            With(1),
+            With(8, Seen(Hz - 200, onS: 450)),
+        ]);
+
+        EmitterRow row = Assert.Single(recorded.Emitters());
+
+        Assert.Equal(Hz, row.Emitter.FrequencyHz, 0.5);
+        Assert.Equal(100 / 3.0, row.OccupancyPct, 0.01);
+        Assert.Equal(new(Logs.Start.AddSeconds(100), Logs.Start.AddSeconds((8 * 900) + 800)), row.Seen);
+    }
+
+    [Fact]
+    public void Records_that_were_not_searched_do_not_dilute_an_emitter_and_are_mentioned()
+    {
+        Timeline timeline = Recorded.Of([With(0) with { Emitters = null }, With(1, Seen(Hz, onS: 450))]).Timeline();
+        EmitterWatch watch = new(timeline);
+        _ = new Summary(timeline, TimeZoneInfo.Utc, watch.Add);
+
+        Assert.Equal(50, Assert.Single(watch.Rows()).OccupancyPct, 0.01);
+        Assert.Equal("emitters_unsearched", Assert.Single(watch.Cautions()).Key);
+    }
+
+    [Fact]
+    public void Two_sources_of_the_same_time_are_averaged() =>
+        Assert.Equal(
+            30,
+            Assert
+                .Single(Recorded.Of([With(0, Seen(Hz, onS: 180)), With(0, Seen(Hz, onS: 360))]).Emitters())
+                .OccupancyPct,
+            0.01
+        );
+
+    [Fact]
+    public void What_was_seen_before_the_crystal_was_known_is_moved_to_its_true_frequency()
+    {
+        IntervalRecord before = With(0, Seen((long)(Hz * (1 - 37e-6)), onS: 450));
+        IntervalRecord after = With(1, Seen(Hz, onS: 450)) with { Source = Quiet.Source with { CrystalPpm = 37 } };
+
+        Assert.Equal(Hz, Assert.Single(Recorded.Of([before, after]).Emitters()).Emitter.FrequencyHz, 5.0);
+    }
+
+    [Theory]
+    [InlineData(300, 9_000, 50, false, "Taxis", "licensed")]
+    [InlineData(3_000, 9_000, 50, false, "Taxis", "off_frequency")]
+    [InlineData(0, 17_000, 50, false, "Taxis", "too_wide")]
+    [InlineData(-3_000, 17_000, 50, false, "Taxis", "off_frequency too_wide")]
+    [InlineData(12_500, 9_000, 50, false, "", "unlicensed")]
+    [InlineData(3_000, 17_000, 2, false, "Taxis", "")]
+    [InlineData(3_000, 9_000, 50, true, "Taxis", "")]
+    public void An_emitter_is_held_against_its_licence_but_not_on_doubtful_evidence(
+        int offHz,
+        double widthHz,
+        int looks,
+        bool isReceiverInDoubt,
+        string name,
+        string findings
+    )
+    {
+        EmitterRecord seen = Seen(Hz + offHz, onS: 450) with
+        {
+            BandwidthHz = widthHz,
+            Looks = looks,
+            Flags = isReceiverInDoubt ? Quality.OffFrequency : Quality.None,
+        };
+
+        Licence licence = new Licences([new(new(Hz, 12_500, "Taxis"), null)]).Of(new(Quiet, seen));
+
+        Assert.Equal((name, findings), (licence.Name, string.Join(' ', licence.Findings)));
+    }
+
+    internal static EmitterRecord Seen(long hz, double onS) =>
+        new(hz, 8000, -30, onS, Looks: (int)onS, FirstS: 100, LastS: 800, Quality.None);
+
+    internal static IntervalRecord With(int interval, params EmitterRecord[] emitters) =>
+        Quiet with
+        {
+            StartUtc = Logs.Start.AddSeconds(900 * interval),
+            Emitters = emitters,
+        };
+}
