@@ -142,6 +142,6 @@ test("a report from records of version 0.1 has no empty sections, and says why",
   edgeocc("report", "--data", "old", "--out", "old.html");
   return visit("old.html", async (page) => {
     assert.equal(await page.locator("#emitters, #transmissions").count(), 0);
-    assert.match(await text(page, "#cautions"), /did not look for emitters/);
+    assert.match(await text(page, "#cautions"), /Records of version 0.1 hold no emitters/);
   });
 });

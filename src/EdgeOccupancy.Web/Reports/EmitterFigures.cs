@@ -49,10 +49,10 @@ internal sealed class EmitterFigures
     }
 
     /// <param name="complainedOf">Null when there is no complaint.</param>
-    public void Finish(ChannelInfo? complainedOf)
+    public void Finish(ChannelSummary? complainedOf)
     {
         _log.Finish();
-        _verdict = complainedOf is null ? null : _inquiry?.Judge(complainedOf);
+        _verdict = complainedOf is null ? null : _inquiry?.Judge(complainedOf.Channel, complainedOf.Total.NoiseDb);
         Verdict = _verdict is null ? null : ModelOf(_verdict);
         Emitters = [.. _emitters.Rows().Select(ModelOf)];
     }

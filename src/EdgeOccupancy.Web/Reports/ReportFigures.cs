@@ -52,9 +52,9 @@ internal sealed class ReportFigures
         Who.Finish(
             complaint is null
                 ? null
-                : timeline
-                    .Channels.ByFrequency.Where(complaint.Concerns)
-                    .MinBy(each => Math.Abs(each.FrequencyHz - complaint.FrequencyHz))
+                : Summary
+                    .Channels.Where(each => complaint.Concerns(each.Channel))
+                    .MinBy(each => Math.Abs(each.Channel.FrequencyHz - complaint.FrequencyHz))
         );
         Users = Summary.Channels.ToDictionary(
             each => each.Channel.Index,

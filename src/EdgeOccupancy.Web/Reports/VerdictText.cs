@@ -9,10 +9,18 @@ internal sealed class VerdictText(Verdict verdict, Licences licences)
 {
     public string Answer()
     {
+        bool someAreMissing = verdict is { UnobservedPeriods: > 0, ObservedPeriods: > 0 };
+        return someAreMissing
+            ? $"{Finding()} {Quantity.Count(verdict.UnobservedPeriods, "more time")} could not be judged, for lack of observations."
+            : Finding();
+    }
+
+    private string Finding()
+    {
         string channel = Megahertz(verdict.Channel.FrequencyHz);
         if (verdict.ObservedPeriods == 0)
         {
-            return $"{channel} was not observed at the times complained of, so nothing can be said of the cause. "
+            return $"{channel} was not observed at the times complained of, or had outages close to them, so nothing can be said of the cause. "
                 + "Check the times and their zone.";
         }
         if (verdict.Causes is [var first, ..])

@@ -62,7 +62,7 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
         Assert.InRange(onTimePct, 90, 100);
         Assert.InRange(rightPct, 85, 100);
         Assert.Equal(0, wrong);
-        string AtHub() => fleet.Command("export", "--node", "site-07", "--per", "transmission").Output;
+        string AtHub() => fleet.Command("export", "--node", "site-07", "--per", "transmission").Succeeds().Output;
         string atNode = Edgeocc.Run("export", "--data", _bench.Data, "--per", "transmission").Succeeds().Output;
         Wait.Until(() => AtHub() == atNode, AtHub);
     }

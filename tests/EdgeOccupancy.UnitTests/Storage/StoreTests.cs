@@ -47,7 +47,11 @@ public sealed class StoreTests : IDisposable
 
         var decoded = (IntervalRecord)EntryCodec.Decode(EntryCodec.Encode(record));
 
-        Assert.Equal(record, decoded with { Hops = record.Hops });
+        Assert.Equal(record, decoded with { Hops = record.Hops, Emitters = record.Emitters });
+        Assert.Equal(
+            record.Emitters!.Select(each => each.FrequencyHz),
+            decoded.Emitters!.Select(each => each.FrequencyHz)
+        );
         Assert.Equal(record.Hops[0], decoded.Hops[0] with { Channels = record.Hops[0].Channels });
         ChannelRecord before = record.Hops[0].Channels[0];
         ChannelRecord after = decoded.Hops[0].Channels[0];

@@ -58,7 +58,7 @@ internal sealed class ComplaintScene
         );
         Inquiry inquiry = new(timeline, complaint);
         _ = new Summary(timeline, TimeZoneInfo.Utc, inquiry.Add);
-        return inquiry.Judge(timeline.Channels.ByFrequency[Victim]);
+        return inquiry.Judge(timeline.Channels.ByFrequency[Victim], noiseDb: -60);
     }
 
     private static IEnumerable<(int First, int End)> Spells(bool[] on)
@@ -73,6 +73,8 @@ internal sealed class ComplaintScene
             }
         }
     }
+
+    private static float LevelDbOf(int channel) => channel == Victim ? -40 : -40 + (channel % 17);
 
     private DateTime TimeOf(int look) => Logs.Start.AddSeconds(look * _revisitS);
 
@@ -135,7 +137,7 @@ internal sealed class ComplaintScene
         {
             foreach (var (channel, on) in _on)
             {
-                look.Groups[0].LevelsDb[channel] = on[k] ? -40 + (channel % 17) : -60;
+                look.Groups[0].LevelsDb[channel] = on[k] ? LevelDbOf(channel) : -60;
             }
             pipeline.Add(look, TimeOf(k));
         }

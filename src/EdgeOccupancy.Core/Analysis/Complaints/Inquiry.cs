@@ -13,6 +13,11 @@ internal sealed class Inquiry
     /// <summary>From the channel's edge to a neighbour's.</summary>
     private const double SpillReachChannels = 3;
 
+    /// <summary>Less than would spill or mix here, since the disturbed receiver may be nearer to it than this one.</summary>
+    private const double NeighbourOverNoiseDb = 15;
+    private const double SpillFallDbPerChannel = 8;
+    private const double ParentOverNoiseDb = 12;
+
     /// <summary>Only strong signals mix, and the products of more would take too long to try.</summary>
     private const int MostParents = 300;
 
@@ -23,26 +28,36 @@ internal sealed class Inquiry
 
     private readonly TimeBins _bins;
     private readonly Suspects _suspects;
-    private readonly BinRange[] _periods;
+    private readonly int _complainedOf;
+    private BinRange[] _periods;
     private readonly Dictionary<EmitterSum, Suspect> _wholes = [];
 
     /// <param name="complaint">With at least one period.</param>
     public Inquiry(Timeline timeline, Complaint complaint)
     {
         _bins = new(timeline, complaint);
-        _suspects = new(_bins);
+        _suspects = new(_bins, shortestS: complaint.Periods.Min(period => period.DurationS));
+        _complainedOf = complaint.Periods.Joined().Count;
         _periods = [.. complaint.Periods.Joined().Select(_bins.Of).Where(range => range.Count > 0)];
     }
 
     public void Add(Slice slice) => _suspects.Add(slice);
 
-    public Verdict Judge(ChannelInfo channel)
+    /// <param name="noiseDb">In the channel. With NaN, no cause is ruled out for being too weak.</param>
+    public Verdict Judge(ChannelInfo channel, double noiseDb)
     {
-        ILookup<CauseKind?, EmitterSum> emitters = _suspects.Emitters.ToLookup(each => KindOf(each, channel));
+        _periods =
+        [
+            .. _periods
+                .Select(range => ObservedPart(range, _suspects.ObservedIn(channel.Band.Name)))
+                .Where(range => range.Count > 0),
+        ];
+        ILookup<CauseKind?, EmitterSum> emitters = _suspects.Emitters.ToLookup(each => KindOf(each, channel, noiseDb));
         Suspect[] users = [.. emitters[CauseKind.User].SelectMany(_suspects.ByCode)];
         Suspect[] neighbours = [.. emitters[CauseKind.Neighbour].SelectMany(_suspects.ByCode)];
         var strongest = _suspects
             .Emitters.Except(emitters[CauseKind.User])
+            .Where(each => !(each.On.LevelDb < noiseDb + ParentOverNoiseDb))
             .OrderByDescending(each => each.On.LevelDb)
             .Take(MostParents);
         MixingProduct[] products = [.. MixingProduct.Into(channel, [.. strongest.OrderBy(each => each.FrequencyHz)])];
@@ -54,7 +69,13 @@ internal sealed class Inquiry
         IEnumerable<Cause> worthNaming = unseen.Where(cause =>
             !explained.Concat(unseen).Any(other => Covers(other, cause))
         );
-        Cause[] ranked = [.. explained.Concat(worthNaming).OrderBy(cause => cause.Chance).Take(MostCauses)];
+        Cause[] ranked =
+        [
+            .. explained
+                .Concat(worthNaming)
+                .OrderBy(cause => (explained.Any(seen => Outweighs(seen, cause)), cause.Chance))
+                .Take(MostCauses),
+        ];
 
         Coincidence best = BestPossible(channel);
         bool canTell = Adjusted(best, candidates: 1) < Cause.WeakChance;
@@ -65,23 +86,45 @@ internal sealed class Inquiry
             best.Periods,
             canTell,
             _suspects.AreLogged
-        );
+        )
+        {
+            UnobservedPeriods = _complainedOf - best.Periods,
+        };
     }
 
-    private static CauseKind? KindOf(EmitterSum emitter, ChannelInfo channel)
+    private static CauseKind? KindOf(EmitterSum emitter, ChannelInfo channel, double noiseDb)
     {
         double beyondEdgeHz = Math.Abs(emitter.FrequencyHz - channel.FrequencyHz) - (channel.BandwidthHz / 2);
         if (beyondEdgeHz <= 0)
         {
             return CauseKind.User;
         }
-        double reachHz = SpillReachChannels * Math.Max(channel.BandwidthHz, emitter.BandwidthHz / 2);
-        return beyondEdgeHz - (emitter.BandwidthHz / 2) < reachHz ? CauseKind.Neighbour : null;
+        double gapHz = Math.Max(0, beyondEdgeHz - (emitter.BandwidthHz / 2));
+        double gapChannels = gapHz / Math.Max(channel.BandwidthHz, emitter.BandwidthHz / 2);
+        bool isTooWeak = emitter.On.LevelDb < noiseDb + NeighbourOverNoiseDb + (SpillFallDbPerChannel * gapChannels);
+        return gapChannels < SpillReachChannels && !isTooWeak ? CauseKind.Neighbour : null;
     }
 
     /// <summary>Bonferroni's correction.</summary>
     private static double Adjusted(Coincidence fit, int candidates) =>
         Math.Min(1, Math.Exp(fit.LogChance) * candidates * Families);
+
+    /// <summary>A signal on the channel itself is the better answer, where it explains about as much.</summary>
+    private static bool Outweighs(Cause seen, Cause other)
+    {
+        static bool IsOnChannel(Cause cause) => cause.Kind == CauseKind.User || cause.SeenAs is not null;
+        return IsOnChannel(seen)
+            && !IsOnChannel(other)
+            && seen.Fit.Then >= 0.8 * other.Fit.Then
+            && seen.Fit.Otherwise <= other.Fit.Otherwise + 0.1;
+    }
+
+    private static BinRange ObservedPart(BinRange range, float[] observed)
+    {
+        ReadOnlySpan<float> shares = observed.AsSpan(range.First, range.Count);
+        int first = shares.IndexOfAnyExcept(0);
+        return first < 0 ? default : new(range.First + first, range.First + shares.LastIndexOfAnyExcept(0) + 1);
+    }
 
     private static bool Fits(Cause cause) => cause.Fit.StandsOut && cause.Chance < Cause.WeakChance;
 
@@ -153,7 +196,10 @@ internal sealed class Inquiry
         bool Explains(MixingProduct product)
         {
             Presence parents = PresenceOf(product);
-            return parents.ShareWith(signal.Presence) >= LeastShare
+            // Mixing loses power, so a product is hardly stronger than all its parents.
+            bool isStrongEnough = product.Parents.Max(parent => parent.On.LevelDb) > signal.Emitter.On.LevelDb - 6;
+            return isStrongEnough
+                && parents.ShareWith(signal.Presence) >= LeastShare
                 && Coincidence.Of(parents, _periods).Then >= LeastShare * user.Fit.Then
                 && Adjusted(Coincidence.Of(signal.Presence, parents.LongestSpells(MostSpells)), candidates)
                     < Cause.WeakChance;

@@ -10,7 +10,8 @@ internal sealed record Suspect(EmitterSum Emitter, AccessCode Code, Presence Pre
 /// <summary>
 /// Notes when each emitter was on the air: from the log where there is one, and else from each interval's sum.
 /// </summary>
-internal sealed class Suspects(TimeBins bins)
+/// <param name="shortestS">Of the times complained of.</param>
+internal sealed class Suspects(TimeBins bins, double shortestS)
 {
     private readonly EmitterSet _emitters = new();
     private readonly Dictionary<string, float[]> _observedByBand = [];
@@ -30,7 +31,7 @@ internal sealed class Suspects(TimeBins bins)
         }
         foreach (IntervalRecord record in slice.Records.Select(hops => hops.Key))
         {
-            if (record.Hops.MaxBy(hop => hop.CoveredS) is { Visits: > 0 } hop)
+            if (record.Hops.MaxBy(hop => hop.CoveredS) is { Visits: > 0 } hop && !MayHideComplaint(hop))
             {
                 Period observed = new(
                     record.StartUtc.AddSeconds(hop.FirstVisitS),
@@ -74,6 +75,13 @@ internal sealed class Suspects(TimeBins bins)
                     channel.Flags
                 ))
         );
+
+    /// <summary>A record does not say where its outages lie, so one with a long outage vouches for none of its time.</summary>
+    private bool MayHideComplaint(HopRecord hop)
+    {
+        double outageS = hop.LastVisitS - hop.FirstVisitS - hop.CoveredS;
+        return Math.Min(outageS, hop.RevisitLongestS) > shortestS / 2;
+    }
 
     private Suspect Of(EmitterSum emitter, AccessCode code, Func<(EmitterSum Emitter, AccessCode Code), bool> counts)
     {

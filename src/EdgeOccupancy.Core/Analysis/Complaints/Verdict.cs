@@ -43,4 +43,7 @@ internal sealed record Verdict(
     int ObservedPeriods,
     bool CanTell,
     bool IsLogged
-);
+)
+{
+    public int UnobservedPeriods { get; init; }
+}

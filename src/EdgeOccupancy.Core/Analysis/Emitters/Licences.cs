@@ -35,10 +35,22 @@ internal sealed class Licences(IReadOnlyList<ListedChannel>? assignments)
         }
         // A licence that it keeps to is preferred to a nearer one that it breaks.
         Channel own = holding.MinBy(channel => (Findings(emitter, channel) is not ["licensed"], ApartHz(channel)));
+        string[] findings = Findings(emitter, own);
         IEnumerable<string> names = holding
             .Where(channel => channel.FrequencyHz == own.FrequencyHz)
             .Select(channel => channel.Name);
-        return new(string.Join("; ", names.Where(name => name != "").Distinct()), Findings(emitter, own));
+        return new(
+            string.Join("; ", names.Where(name => name != "").Distinct()),
+            IsSeveral(emitter, holding) && findings is not ["licensed"] ? [] : findings
+        );
+    }
+
+    /// <summary>Several transmitters have one centre and width between them, which can be held against none.</summary>
+    private static bool IsSeveral(EmitterSum emitter, Channel[] holding)
+    {
+        int codes = emitter.Heard.Keys.Count(each => each.Code.IsKnown);
+        bool IsWithin(Channel channel) => Math.Abs(channel.FrequencyHz - emitter.FrequencyHz) < emitter.BandwidthHz / 2;
+        return codes > 1 || holding.Where(IsWithin).DistinctBy(channel => channel.FrequencyHz).Count() > 1;
     }
 
     private static string[] Findings(EmitterSum emitter, Channel licensed)

@@ -28,6 +28,15 @@ internal sealed record Transmission(
             <= 2 * EmitterSum.ToleranceHz(Math.Min(BandwidthHz, next.BandwidthHz))
         && (next.Time.StartUtc - Time.EndUtc).TotalSeconds <= TransmissionLog.BridgedS(ResolutionS);
 
+    /// <summary>A code takes a moment to be read. But one that changes, or ends, is another user's turn.</summary>
+    public bool HasUserOf(Transmission next)
+    {
+        const double UnreadForS = 2.5;
+        bool mayBeUnread =
+            !Identity.Code.IsKnown && (Identity.Kind == SignalKind.NotLookedFor || Time.DurationS < UnreadForS);
+        return Identity.Code == next.Identity.Code || next.Identity.Kind == SignalKind.NotLookedFor || mayBeUnread;
+    }
+
     public Transmission JoinedWith(Transmission next)
     {
         double share = next.Time.DurationS / Math.Max(1e-9, Time.DurationS + next.Time.DurationS);
@@ -128,7 +137,9 @@ internal sealed class TransmissionWatch(Action<Transmission> handOn)
         int earlier = _mayGoOn.Count;
         foreach (Transmission part in PartsIn(record))
         {
-            int place = _mayGoOn.FindIndex(0, earlier, each => each.IsContinuedBy(part) && part.IsContinuedBy(each));
+            int place = _mayGoOn.FindIndex(0, earlier, each =>
+                each.IsContinuedBy(part) && part.IsContinuedBy(each) && each.HasUserOf(part)
+            );
             if (place < 0)
             {
                 _mayGoOn.Add(part);

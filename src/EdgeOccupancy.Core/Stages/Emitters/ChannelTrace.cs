@@ -26,6 +26,26 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
     /// <summary>In the channel's width. It is 0 where a fixed threshold needed no floor.</summary>
     public double Noise => double.IsNaN(Draft.Counts.NoiseDb) ? 0 : Decibels.ToPower(Draft.Counts.NoiseDb);
 
+    /// <summary>
+    /// Where a channel is one step, no valley parts two neighbours. But each comes and goes without the other.
+    /// </summary>
+    public bool IsApartFrom(ChannelTrace next)
+    {
+        // In a look or two, the skirt of a wide signal may flare in one step and not the next.
+        const int FewestLooksApart = 5;
+        bool isCoarse = Shapes.Cells == 1 && Channel.BandwidthHz > EmitterFinder.CoarseCellHz;
+        int fewerLooks = Math.Min(Shapes.BusyLooks(Place), next.Shapes.BusyLooks(next.Place));
+        return isCoarse
+            && fewerLooks >= FewestLooksApart
+            && next.Draft == Draft
+            && IsClear
+            && next.IsClear
+            && Shapes.BusyWithNext(Place) < 0.7 * fewerLooks;
+    }
+
+    /// <summary>Its signal is too strong to come and go by the noise alone.</summary>
+    private bool IsClear => Shapes.Own(Place, 0) > 20 * Noise * Shapes.BusyLooks(Place);
+
     public double SecondsPerLook => Draft.Counts.CoveredS / Math.Max(1, ObservedLooks);
 
     private int ObservedLooks =>

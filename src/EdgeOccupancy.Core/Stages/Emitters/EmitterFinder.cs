@@ -30,7 +30,8 @@ internal sealed class EmitterFinder
     /// <summary>
     /// In cells as wide as this, a single one is a whole station, and smoothing would join it to the next.
     /// </summary>
-    private const double CoarseCellHz = 40_000;
+    public const double CoarseCellHz = 5000;
+    private const double RippleUnderDb = 25;
     private const double SidebandUnderDb = 8;
     private const double SidebandWithinDb = 5;
 
@@ -70,7 +71,7 @@ internal sealed class EmitterFinder
     }
 
     private double Smoothed(double[] powers, int cell) =>
-        _cellHz > CoarseCellHz
+        _cells == 1 && _cellHz > CoarseCellHz
             ? powers[cell]
             : (powers[Math.Max(0, cell - 1)] + (2 * powers[cell]) + powers[Math.Min(powers.Length - 1, cell + 1)]) / 4;
 
@@ -213,8 +214,10 @@ internal sealed class EmitterFinder
     private EmitterRecord? Measure(Hump hump, List<Hump> all, DateTime startUtc)
     {
         double centre = CentreOf(_own, hump);
-        ChannelTrace home = ChannelOf((int)centre);
-        ChannelTrace[] homes = HomesOf(centre, hump, all);
+        // The middle between two tones may itself never be busy.
+        double place = ChannelOf((int)centre).Counts.Busy > 0 ? centre : hump.Peak + 0.5;
+        ChannelTrace home = ChannelOf((int)place);
+        ChannelTrace[] homes = HomesOf(place, hump, all);
         int looks = Math.Min(home.Counts.Busy, homes.Sum(each => each.Counts.Own));
         if (looks == 0)
         {
@@ -264,7 +267,13 @@ internal sealed class EmitterFinder
         double offChannels = (centre / _cells) - home - 0.5;
         int next = home + Math.Sign(offChannels);
         bool straddles = Math.Abs(offChannels) > 0.2 && next >= 0 && next < _channels.Length;
-        return straddles && !all.Exists(other => other != hump && other.Peak / _cells == next)
+        return
+            straddles
+            && !all.Exists(other =>
+                other != hump
+                && other.Peak / _cells == next
+                && _levelsDb[other.Peak] > _levelsDb[hump.Peak] - RippleUnderDb
+            )
             ? [_channels[home], _channels[next]]
             : [_channels[home]];
     }

@@ -82,7 +82,11 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
         List<List<ChannelTrace>> stretches = [];
         foreach (ChannelTrace trace in groups.SelectMany(Traces).OrderBy(each => each.Channel.FrequencyHz))
         {
-            if (stretches.Count == 0 || !Adjoin(stretches[^1][^1].Channel, trace.Channel))
+            if (
+                stretches.Count == 0
+                || !Adjoin(stretches[^1][^1].Channel, trace.Channel)
+                || stretches[^1][^1].IsApartFrom(trace)
+            )
             {
                 stretches.Add([]);
             }

@@ -16,6 +16,7 @@ internal sealed class GroupShapes
     private readonly float[] _spill;
     private readonly int[] _looks;
     private readonly int[] _busyLooks;
+    private readonly int[] _busyWithNext;
 
     /// <param name="spectrum">Any of the group's. Null for a source that gives only channels.</param>
     public GroupShapes(RecordedGroup group, Spectrum? spectrum)
@@ -28,6 +29,7 @@ internal sealed class GroupShapes
         _spill = new float[_own.Length];
         _looks = new int[group.Channels.Length];
         _busyLooks = new int[group.Channels.Length];
+        _busyWithNext = new int[group.Channels.Length];
     }
 
     /// <summary>In each channel.</summary>
@@ -47,6 +49,9 @@ internal sealed class GroupShapes
 
     public int BusyLooks(int channel) => _busyLooks[channel];
 
+    /// <summary>In how many looks both it and the channel above it were busy.</summary>
+    public int BusyWithNext(int channel) => _busyWithNext[channel];
+
     public void Add(Spectrum? spectrum, GroupLevels levels)
     {
         int done = 0;
@@ -57,6 +62,7 @@ internal sealed class GroupShapes
             int end = first + 1;
             while (end < _looks.Length && levels.IsBusy(end))
             {
+                _busyWithNext[end - 1]++;
                 end++;
             }
 
@@ -78,6 +84,7 @@ internal sealed class GroupShapes
         Array.Clear(_spill);
         Array.Clear(_looks);
         Array.Clear(_busyLooks);
+        Array.Clear(_busyWithNext);
     }
 
     private void AddChannel(Spectrum? spectrum, GroupLevels levels, int channel, double noise)

@@ -32,6 +32,7 @@ internal sealed class FrameReader
     private static readonly uint P25Sync = SignsOf(0x5575F5FF77FF);
 
     private readonly Votes _votes = new();
+    private readonly Votes _latest = new();
     private int _dmrSyncs;
 
     /// <summary>
@@ -51,9 +52,22 @@ internal sealed class FrameReader
         }
     }
 
+    /// <summary>The code that was read twice or more since this last gave one.</summary>
+    public AccessCode TakeLatest()
+    {
+        var (code, count) = _latest.Leader;
+        if (count < 2)
+        {
+            return default;
+        }
+        _latest.Clear();
+        return code;
+    }
+
     public void Clear()
     {
         _votes.Clear();
+        _latest.Clear();
         _dmrSyncs = 0;
     }
 
@@ -141,6 +155,7 @@ internal sealed class FrameReader
         if (value is not null)
         {
             _votes.Add(new(system, value.Value), weight);
+            _latest.Add(new(system, value.Value), weight);
         }
     }
 

@@ -68,7 +68,14 @@ internal sealed class IdentifyStage : IStage
     {
         foreach (Listener listener in _listeners.Where(listener => listener.Group is not null))
         {
-            Keep(draft.IsLast ? listener.End() : listener.TakeHearing());
+            if (draft.IsLast)
+            {
+                listener.End();
+            }
+            else
+            {
+                listener.EndInterval();
+            }
         }
         draft.Hearings = [.. _hearings];
         _hearings.Clear();
@@ -97,7 +104,9 @@ internal sealed class IdentifyStage : IStage
         [
             .. draft.Hearings.Where(each => each.IsOf(emitter)).GroupBy(each => each.Identity).Select(Sum),
         ];
-        bool isTooWide = emitter.BandwidthHz > WidestHz && !heard.Any(each => each.Identity.Code.IsKnown);
+        // A code shows a narrow signal that only measures wide. But a slice of a broadcast can hold a tone by chance.
+        bool hasCode = heard.Any(each => each.Identity.Code.IsKnown);
+        bool isTooWide = emitter.BandwidthHz > (hasCode ? 2 * WidestHz : WidestHz);
         return isTooWide ? [new(new(SignalKind.Unknown), 0, emitter.LevelDb, emitter.FirstS, emitter.LastS)] : heard;
     }
 
@@ -156,7 +165,7 @@ internal sealed class IdentifyStage : IStage
         {
             if (listener.Group is not null && (look.Time - listener.LastOnUtc).Duration().TotalSeconds > SilenceS)
             {
-                Keep(listener.End());
+                listener.End();
             }
             if (listener.Group is not null && !followsOn)
             {
@@ -173,8 +182,8 @@ internal sealed class IdentifyStage : IStage
         Feed(look);
     }
 
-    private static Listener[] NewListeners(double sampleRateHz) =>
-        [.. Enumerable.Range(0, MostAtOnce).Select(_ => new Listener(sampleRateHz))];
+    private Listener[] NewListeners(double sampleRateHz) =>
+        [.. Enumerable.Range(0, MostAtOnce).Select(_ => new Listener(sampleRateHz, Keep))];
 
     private bool FollowsOn(Look look)
     {
@@ -218,12 +227,12 @@ internal sealed class IdentifyStage : IStage
     }
 
     /// <summary>A much weaker signal does not keep a hearing going, and a much stronger one begins another.</summary>
-    private void Follow(Listener listener, Look look, GroupLevels levels)
+    private static void Follow(Listener listener, Look look, GroupLevels levels)
     {
         double riseDb = listener.RiseDb(levels);
         if (riseDb > OtherSignalDb)
         {
-            Keep(listener.End());
+            listener.End();
         }
         else if (riseDb > -OtherSignalDb)
         {
@@ -282,7 +291,7 @@ internal sealed class IdentifyStage : IStage
         {
             if (listener.Group is not null)
             {
-                Keep(listener.End());
+                listener.End();
             }
         }
     }

@@ -15,6 +15,9 @@ internal readonly record struct Hearing(
 {
     private const double NearHz = 3000;
 
+    /// <summary>It follows on from another hearing, but is of another transmitter.</summary>
+    public bool TakesOver { get; init; }
+
     public double LengthS => (ToUtc - FromUtc).TotalSeconds;
 
     public bool IsOf(EmitterRecord emitter) =>
@@ -22,13 +25,22 @@ internal readonly record struct Hearing(
 }
 
 /// <summary>Listens to one transmission at a time, to find its kind and access code.</summary>
-internal sealed class Listener(double sampleRateHz)
+internal sealed class Listener(double sampleRateHz, Action<Hearing> keep)
 {
     private const int Smoothing = 5;
     private const int BlockValues = 120;
 
     /// <summary>Against the strongest 5 ms so far, in amplitude. Fades seldom go deeper for long.</summary>
     private const float OffUnder = 0.2f;
+
+    /// <summary>A clear signal that shows no code for this long has none.</summary>
+    private const double UncodedAfterS = 1.8;
+
+    /// <summary>15 dB. In a weaker signal a code may be missed for longer.</summary>
+    private const double ClearNoiseShare = 0.032;
+
+    /// <summary>A code has nearly always been found by then.</summary>
+    private const double CodedWithinS = 1.5;
 
     private readonly Demodulator _demodulator = new(sampleRateHz);
     private readonly FrameReader _frames = new();
@@ -39,6 +51,13 @@ internal sealed class Listener(double sampleRateHz)
     private double _noiseShare;
     private int _onLooks;
     private float _strongest;
+    private bool _takesOver;
+
+    /// <summary>Where this transmitter's signal began, which may be in an earlier interval.</summary>
+    private DateTime _beganUtc;
+
+    /// <summary>What it was when a code was last read, and when that was.</summary>
+    private (Identity Identity, AccessCode Code, DateTime Utc)? _confirmed;
 
     /// <summary>Null while it is free.</summary>
     public RecordedGroup? Group { get; private set; }
@@ -55,14 +74,11 @@ internal sealed class Listener(double sampleRateHz)
         Place = place;
         FrequencyHz = frequencyHz;
         LastOnUtc = utc;
-        _fromUtc = utc;
         _power = 0;
         _noiseShare = 0;
         _onLooks = 0;
         _strongest = 0;
-        _frames.Clear();
-        _squelch.Clear();
-        _modulation.Clear();
+        BeginHearing(utc, takesOver: false);
         _demodulator.Discard();
     }
 
@@ -94,27 +110,24 @@ internal sealed class Listener(double sampleRateHz)
     }
 
     /// <summary>
-    /// What it has found so far. It goes on listening, and the next hearing begins where this one ends.
+    /// Hands over what it has found so far, and goes on. A signal too new to have shown a code waits for the next time.
     /// </summary>
-    public Hearing TakeHearing()
+    public void EndInterval()
     {
-        Hearing hearing = new(
-            FrequencyHz,
-            _fromUtc,
-            LastOnUtc,
-            Decibels.FromPower(_power / Math.Max(1, _onLooks)),
-            Identify()
-        );
-        _fromUtc = LastOnUtc;
-        return hearing;
+        Identity identity = Identify();
+        if (identity.Code.IsKnown || (LastOnUtc - _beganUtc).TotalSeconds > CodedWithinS)
+        {
+            HandOver(identity, LastOnUtc);
+        }
     }
 
-    public Hearing End()
+    public void End()
     {
         ReadSegment();
         _squelch.EndWindow();
+        FollowCode(LastOnUtc);
         Group = null;
-        return TakeHearing();
+        HandOver(Identify(), LastOnUtc);
     }
 
     /// <summary>In place. Each value becomes the mean of itself and those after it.</summary>
@@ -151,6 +164,61 @@ internal sealed class Listener(double sampleRateHz)
 
     private double LevelDbIn(GroupLevels levels) => levels.FlattenedDb[Place] + levels.NoiseOffsetDb;
 
+    private double NoiseShare => _noiseShare / Math.Max(1, _onLooks);
+
+    private void BeginHearing(DateTime utc, bool takesOver)
+    {
+        _fromUtc = takesOver ? _fromUtc : utc;
+        _beganUtc = utc;
+        _takesOver = takesOver;
+        _confirmed = null;
+        _frames.Clear();
+        _squelch.Clear();
+        _modulation.Clear();
+    }
+
+    private void HandOver(Identity identity, DateTime untilUtc)
+    {
+        if (untilUtc > _fromUtc)
+        {
+            keep(
+                new(FrequencyHz, _fromUtc, untilUtc, Decibels.FromPower(_power / Math.Max(1, _onLooks)), identity)
+                {
+                    TakesOver = _takesOver,
+                }
+            );
+            _fromUtc = untilUtc;
+            _takesOver = false;
+        }
+    }
+
+    /// <summary>One user may follow another with no pause, or key up over it. Only the code shows that.</summary>
+    private void FollowCode(DateTime nowUtc)
+    {
+        const double ReadingTakesS = 0.7;
+        AccessCode ofFrames = _frames.TakeLatest();
+        AccessCode ofSquelch = _squelch.TakeLatest();
+        AccessCode read = ofFrames.IsKnown ? ofFrames : ofSquelch;
+        bool isOverdue =
+            NoiseShare < ClearNoiseShare
+            && (nowUtc - (_confirmed?.Utc ?? _beganUtc)).TotalSeconds
+                > UncodedAfterS + (read.IsKnown ? ReadingTakesS : 0);
+        if (_confirmed is { } before && (read.IsKnown ? read != before.Code : isOverdue))
+        {
+            HandOver(before.Identity, before.Utc);
+            BeginHearing(before.Utc, takesOver: true);
+        }
+        else if (_confirmed is null && read.IsKnown && isOverdue)
+        {
+            HandOver(new(_modulation.Kind(NoiseShare, _squelch.PowerHz2)), nowUtc.AddSeconds(-ReadingTakesS));
+            BeginHearing(nowUtc.AddSeconds(-ReadingTakesS), takesOver: true);
+        }
+        else if (read.IsKnown)
+        {
+            _confirmed = (Identify(), read, nowUtc);
+        }
+    }
+
     private Identity Identify()
     {
         if (_frames.Result is { } digital)
@@ -158,9 +226,7 @@ internal sealed class Listener(double sampleRateHz)
             return digital;
         }
         AccessCode code = _squelch.Code;
-        return code.IsKnown
-            ? new(SignalKind.Fm, code)
-            : new(_modulation.Kind(_noiseShare / Math.Max(1, _onLooks), _squelch.PowerHz2));
+        return code.IsKnown ? new(SignalKind.Fm, code) : new(_modulation.Kind(NoiseShare, _squelch.PowerHz2));
     }
 
     private void ReadSegment()
@@ -175,6 +241,7 @@ internal sealed class Listener(double sampleRateHz)
             _frames.Read(frequenciesHz, MiddleHz(frequenciesHz, amplitudes));
             _modulation.Read(frequenciesHz[first..end], amplitudes[first..end], OffUnder * _strongest);
             _squelch.Read(frequenciesHz[first..end], _demodulator.StartUtc.AddSeconds(first / Demodulator.RateHz));
+            FollowCode(_demodulator.StartUtc.AddSeconds(end / Demodulator.RateHz));
         }
         _demodulator.Discard();
     }
@@ -190,7 +257,7 @@ internal sealed class Listener(double sampleRateHz)
         int end = (int)Math.Clamp(onUntilS * Demodulator.RateHz, 0, amplitudes.Length);
 
         // The looks in which it came and went hold some of each.
-        bool isFirstSegment = _demodulator.StartUtc < _fromUtc.AddMilliseconds(5);
+        bool isFirstSegment = _demodulator.StartUtc < _beganUtc.AddMilliseconds(5);
         bool hasEnded = end < amplitudes.Length - BlockValues;
         return (isFirstSegment ? BlockValues : Smoothing, end - (hasEnded ? BlockValues : Smoothing));
     }

@@ -120,7 +120,11 @@ internal sealed class ModulationMeter
         for (int n = 0; n < BlockValues; n++)
         {
             double depth = (amplitudes[n] - meanAmplitude - (slope * (n - (BlockValues / 2)))) / meanAmplitude;
-            double square = (frequenciesHz[n] - meanHz) * (frequenciesHz[n] - meanHz);
+            // In the troughs of AM the frequency is only noise.
+            double offHz =
+                (frequenciesHz[n] - meanHz)
+                * Math.Min(1, amplitudes[n] * amplitudes[n] / (meanAmplitude * meanAmplitude));
+            double square = offHz * offHz;
             depth2 += depth * depth;
             hz2 += square;
             hz4 += square * square;

@@ -24,6 +24,7 @@ internal sealed class SquelchReader
     private DateTime? _windowStartUtc;
     private double _energy;
     private int _values;
+    private AccessCode _latest;
 
     /// <summary>How many windows were long enough to be searched.</summary>
     public int Windows { get; private set; }
@@ -68,6 +69,7 @@ internal sealed class SquelchReader
             if (SquelchCodes.Find(_hz.AsSpan(0, length), _isKnown.AsSpan(0, length)) is { IsKnown: true } code)
             {
                 _votes.Add(code);
+                _latest = code;
             }
         }
         Array.Clear(_hz);
@@ -75,11 +77,20 @@ internal sealed class SquelchReader
         _windowStartUtc = null;
     }
 
+    /// <summary>The code that was read since this was last asked, if any.</summary>
+    public AccessCode TakeLatest()
+    {
+        AccessCode latest = _latest;
+        _latest = default;
+        return latest;
+    }
+
     public void Clear()
     {
         Array.Clear(_hz);
         Array.Clear(_isKnown);
         _votes.Clear();
+        _latest = default;
         _windowStartUtc = null;
         Windows = 0;
         _energy = 0;

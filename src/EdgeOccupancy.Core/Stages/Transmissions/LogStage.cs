@@ -67,10 +67,11 @@ internal sealed class LogStage : IStage
             together[^1].Add(run);
             untilUtc = run.LastUtc > untilUtc ? run.LastUtc : untilUtc;
         }
-        return together.Select(same => Entry(draft, emitter, same, resolutionS));
+        return together.SelectMany(same => ByUser(draft, emitter, same, resolutionS));
     }
 
-    private static TransmissionRecord Entry(
+    /// <summary>One entry, or several where one user followed another with no pause.</summary>
+    private static IEnumerable<TransmissionRecord> ByUser(
         RecordDraft draft,
         EmitterRecord emitter,
         List<Run> runs,
@@ -80,20 +81,36 @@ internal sealed class LogStage : IStage
         DateTime firstUtc = runs[0].FirstUtc;
         DateTime lastUtc = runs.Max(run => run.LastUtc);
         double power = runs.GroupBy(run => run.Channel).Sum(same => same.Max(run => Decibels.ToPower(run.LevelDb)));
-        Hearing[] heard =
-        [
-            .. draft.Hearings.Where(each => each.IsOf(emitter) && each.FromUtc <= lastUtc && each.ToUtc >= firstUtc),
-        ];
-        Identity identity = heard.Aggregate(default(Identity), (sum, each) => sum.JoinedWith(each.Identity));
+        Quality flags = emitter.Flags | (emitter.Flags.HasFlag(Quality.Unconfirmed) ? Quality.Ghost : Quality.None);
+        TransmissionRecord Entry(DateTime fromUtc, DateTime toUtc, Identity identity) =>
+            new(
+                StartS: (fromUtc - draft.StartUtc).TotalSeconds,
+                DurationS: Math.Max(0, (toUtc - fromUtc).TotalSeconds),
+                emitter.FrequencyHz,
+                emitter.BandwidthHz,
+                LevelDb: Math.Clamp(Decibels.FromPower(power), -999, 999),
+                identity,
+                flags
+            );
 
-        return new(
-            StartS: (firstUtc - draft.StartUtc).TotalSeconds,
-            DurationS: Math.Max(0, (lastUtc - firstUtc).TotalSeconds) + resolutionS,
-            FrequencyHz: emitter.FrequencyHz,
-            BandwidthHz: emitter.BandwidthHz,
-            LevelDb: Math.Clamp(Decibels.FromPower(power), -999, 999),
-            Identity: heard.Length == 0 && emitter.Heard is [{ HeardS: 0 }] ? new(SignalKind.Unknown) : identity,
-            Flags: emitter.Flags | (emitter.Flags.HasFlag(Quality.Unconfirmed) ? Quality.Ghost : Quality.None)
+        bool isTooWide = emitter.Heard is [{ HeardS: 0 }];
+        Identity identity = isTooWide ? new(SignalKind.Unknown) : default;
+        var heard = draft.Hearings.Where(each =>
+            !isTooWide && each.IsOf(emitter) && each.FromUtc < lastUtc && each.ToUtc > firstUtc
         );
+        DateTime? heardUntilUtc = null;
+        foreach (Hearing next in heard.OrderBy(each => each.FromUtc))
+        {
+            AccessCode code = next.Identity.Code;
+            bool isOther = code != identity.Code && (next.TakesOver || (code.IsKnown && identity.Code.IsKnown));
+            if (isOther && next.FromUtc > firstUtc)
+            {
+                yield return Entry(firstUtc, heardUntilUtc ?? next.FromUtc, identity);
+                firstUtc = next.FromUtc;
+            }
+            identity = isOther ? next.Identity : identity.JoinedWith(next.Identity);
+            heardUntilUtc = next.ToUtc;
+        }
+        yield return Entry(firstUtc, lastUtc.AddSeconds(resolutionS), identity);
     }
 }

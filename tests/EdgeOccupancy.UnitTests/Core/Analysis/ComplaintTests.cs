@@ -28,6 +28,19 @@ public class ComplaintTests(ITestOutputHelper output)
     public void Without_a_log_the_intervals_do_for_disturbances_that_are_as_long(string cause) =>
         Assert.InRange(TimesRight(cause, revisitS: 60, intervalS: 900, logsTransmissions: false), 0.9 * Scenes, Scenes);
 
+    [Fact]
+    public void A_time_that_lies_in_an_outage_is_not_taken_as_quiet()
+    {
+        Timeline timeline = Recorded.OneChannel(7200, 1, timeS => timeS is > 1000 and < 1300 ? null : -60).Timeline();
+        Inquiry inquiry = new(
+            timeline,
+            new(Logs.FirstHz, [new(Logs.Start.AddSeconds(1050), Logs.Start.AddSeconds(1250))])
+        );
+        _ = new Summary(timeline, TimeZoneInfo.Utc, inquiry.Add);
+
+        Assert.Equal(0, inquiry.Judge(timeline.Channels[0], noiseDb: -60).ObservedPeriods);
+    }
+
     private int TimesRight(string cause, double revisitS, int intervalS, bool logsTransmissions)
     {
         bool IsRight(int seed)

@@ -35,6 +35,25 @@ public class EmitterListTests
         Assert.Equal("emitters_unsearched", Assert.Single(watch.Cautions()).Key);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void In_a_log_with_one_step_to_a_channel_two_neighbours_stay_two(int stepsApart)
+    {
+        bool IsOn(int sweep, int step) => (step == 10 && sweep % 3 == 0) || (step == 10 + stepsApart && sweep % 3 == 1);
+
+        var rows = Recorded
+            .Import(Logs.RtlPower(Logs.Every(10, 90), (sweep, step) => IsOn(sweep, step) ? -20 : -50, steps: 32))
+            .Emitters();
+
+        Assert.Equal(
+            [10, 10 + stepsApart],
+            rows.Select(row => Math.Round((row.Emitter.FrequencyHz - Hz) / Logs.StepHz))
+        );
+        Assert.All(rows, row => Assert.Equal(33.3, row.OccupancyPct, 0.5));
+    }
+
     [Fact]
     public void Two_sources_of_the_same_time_are_averaged() =>
         Assert.Equal(

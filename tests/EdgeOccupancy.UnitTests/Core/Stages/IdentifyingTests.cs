@@ -101,6 +101,31 @@ public class IdentifyingTests(ITestOutputHelper output)
         Assert.Equal(20, rows[1].OccupancyPct, 1.0);
     }
 
+    [Theory]
+    [InlineData("ctcss:88.5", "speech:140", "CTCSS 88.5", "")]
+    [InlineData("speech:140", "dcs:023", "", "DCS 023")]
+    [InlineData("ctcss:88.5", "ctcss:123.0", "CTCSS 88.5", "CTCSS 123.0")]
+    [InlineData("dmr:1", "ctcss:100.0", "CC 1", "CTCSS 100.0")]
+    [InlineData("dmr:1", "dmr:9", "CC 1", "CC 9")]
+    public void A_user_who_follows_another_with_no_pause_does_not_get_its_code(
+        string first,
+        string second,
+        string firstCode,
+        string secondCode
+    )
+    {
+        AirScene scene = new(
+            AirScene.Signal(first, AirScene.Hz(7), 30, [1, 6]),
+            AirScene.Signal(second, AirScene.Hz(7), 30, [6.1, 13])
+        );
+
+        List<Talk> logged = Run(scene, 14).Transmissions().ConvertAll(TalkOf);
+
+        Assert.Equal([firstCode, secondCode], logged.Select(talk => talk.Code));
+        Assert.Equal(6, logged[1].StartS, 1.0);
+        Assert.Equal(13, logged[1].EndS, 0.1);
+    }
+
     [Fact]
     public void A_sweep_finds_codes_in_its_stays_and_its_occupancy_is_not_biased()
     {
