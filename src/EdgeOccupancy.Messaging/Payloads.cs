@@ -22,6 +22,9 @@ internal sealed record StatusPayload(string Node, bool Online)
 
     public double? CrystalPpm { get; init; }
 
+    /// <summary>How long the receiver has been taking to retune.</summary>
+    public double? RetuneS { get; init; }
+
     public string? Clock { get; init; }
 
     public string? Store { get; init; }

@@ -27,10 +27,10 @@ internal interface IIqReceiver : IDisposable
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
     bool Tune(long centerHz);
 
-    /// <summary>Sets the gain this far under the usual one, and waits as after a retune. 0 restores it.</summary>
-    /// <returns>False when the device has no such gain.</returns>
+    /// <summary>Sets the gain about this far under the usual one, and waits as after a retune. 0 restores it.</summary>
+    /// <returns>How far it really is under it. Null when the device has no such gain.</returns>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
-    bool LowerGain(double byDb);
+    double? LowerGain(double byDb);
 
     /// <summary>Fills <paramref name="iq"/> with consecutive samples.</summary>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>

@@ -10,19 +10,33 @@ namespace EdgeOccupancy.Receivers;
 internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimeProvider time, Func<IIqReceiver> open)
     : ILookSource
 {
+    private const int FewestRetunes = 3;
+
     private readonly IqLookMaker _looks = new(plan, expectedRevisitS);
+    private readonly double[] _retunesS = new double[32];
+    private long _retunes;
     private IIqReceiver? _receiver;
     private byte[] _iq = [];
     private (long CenterHz, int Antenna)? _tunedTo;
-    private bool _isGainLowered;
+    private double _gainLoweredDb;
 
     public Layout Layout => _looks.Layout;
+
+    /// <summary>The median of the latest. A reader on another thread may miss one, which does no harm.</summary>
+    public double? RetuneS
+    {
+        get
+        {
+            int count = (int)Math.Min(_retunes, _retunesS.Length);
+            return count < FewestRetunes ? null : _retunesS.Take(count).Order().ElementAt(count / 2);
+        }
+    }
 
     public Source Open()
     {
         _receiver = open();
         _tunedTo = null;
-        _isGainLowered = false;
+        _gainLoweredDb = 0;
         Array.Resize(ref _iq, plan.AllHops().Max(hop => hop.ObservationSamples) * _receiver.Format.BytesPerSample());
         return _receiver.Source;
     }
@@ -37,6 +51,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
         Memory<byte> block = _iq.AsMemory(0, _looks.SamplesFor(visit) * receiver.Format.BytesPerSample());
         Capture capture = receiver.Read(block.Span);
         Look look = _looks.Make(visit, receiver.Format, block, capture.SamplesLost);
+        look.GainLoweredDb = _gainLoweredDb;
         look.RateError = receiver.RateError;
         return (look, capture.Monotonic);
     }
@@ -50,11 +65,13 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     private bool SetGain(IIqReceiver receiver, Visit visit)
     {
         bool wantsLow = visit.Purpose == Purpose.LowGain;
-        if (wantsLow != _isGainLowered && receiver.LowerGain(wantsLow ? Visit.GainStepDb : 0))
+        if (wantsLow == _gainLoweredDb > 0)
         {
-            _isGainLowered = wantsLow;
+            return true;
         }
-        return wantsLow == _isGainLowered;
+        double? loweredDb = receiver.LowerGain(wantsLow ? Visit.GainStepDb : 0);
+        _gainLoweredDb = loweredDb ?? _gainLoweredDb;
+        return loweredDb is not null;
     }
 
     private bool Tune(IIqReceiver receiver, Visit visit)
@@ -63,7 +80,13 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
         var wanted = (CenterHz: (long)Math.Round(visit.CenterHz / (1 + (1e-6 * visit.CorrectionPpm))), visit.Antenna);
         if (_tunedTo != wanted)
         {
+            TimeSpan asked = time.Monotonic();
             _tunedTo = receiver.Tune(wanted.CenterHz) ? wanted : null;
+            if (_tunedTo is not null)
+            {
+                _retunesS[_retunes % _retunesS.Length] = (receiver.TunedAt - asked).TotalSeconds;
+                _retunes++;
+            }
         }
         return _tunedTo is not null;
     }

@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Receivers.Drivers;
 using EdgeOccupancy.Receivers.Network;
 using EdgeOccupancy.Receivers.Serial;
 using EdgeOccupancy.Receivers.Simulation;
@@ -18,26 +19,41 @@ internal enum ReceiverKind
 }
 
 /// <summary>Which receiver, and how it is set. It is the one place that knows every kind.</summary>
+/// <param name="SampleRateHz">Null takes one that the device lists.</param>
 /// <param name="SettleS">Null takes a safe default for the driver.</param>
 internal sealed record ReceiverSettings(
     string Source = "soapy:driver=rtlsdr",
-    double SampleRateHz = 2.4e6,
+    double? SampleRateHz = null,
     double GainDb = 30,
     double Ppm = 0,
     bool BiasTee = false,
     double? SettleS = null
 )
 {
-    /// <summary>
-    /// What an RTL-SDR takes. It serves only to predict the revisit time; records hold the measured one.
-    /// </summary>
-    public const double AssumedRetuneS = 0.010;
+    /// <summary>What users of an RTL-SDR report. It stands in until the device has been timed.</summary>
+    public const double CautiousRetuneS = 0.050;
 
-    /// <summary>
-    /// An RTL-SDR is read in buffers of under a millisecond. What other devices and networks hold back is unknown.
-    /// </summary>
-    public const double RtlSdrSettleS = 0.004;
-    public const double OtherSettleS = 0.050;
+    /// <summary>About the best that an RTL-SDR can do.</summary>
+    private const double QuickRetuneS = 0.010;
+
+    /// <summary>What the device was found to do. Null until it has been asked.</summary>
+    public ReceiverFit? Fit { get; init; }
+
+    public double? MeasuredRetuneS { get; init; }
+
+    /// <summary>As the user says. It matters only behind rtl_tcp, which does not tell.</summary>
+    public bool IsBlogV4 { get; init; }
+
+    public Driver Driver => Kind == ReceiverKind.Soapy ? Driver.InSource(Source) : Driver.Unknown;
+
+    /// <summary>Behind rtl_tcp the retune is part of the settling.</summary>
+    public double ExpectedRetuneS =>
+        Kind switch
+        {
+            ReceiverKind.Soapy => MeasuredRetuneS ?? CautiousRetuneS,
+            ReceiverKind.RtlTcp => 0,
+            _ => QuickRetuneS,
+        };
 
     /// <summary>The frequency of a steady transmitter that is known to be accurate.</summary>
     public long? ReferenceHz { get; init; }
@@ -67,9 +83,7 @@ internal sealed record ReceiverSettings(
             ReceiverKind.RtlTcp => RtlTcpReceiver.SettleS,
             ReceiverKind.Rigctld => RigctldReceiver.SettleS,
             ReceiverKind.Simulator or ReceiverKind.TinySa => 0,
-            _ => Source.Contains("driver=rtlsdr", StringComparison.OrdinalIgnoreCase) && !IsRemote
-                ? RtlSdrSettleS
-                : OtherSettleS,
+            _ => (IsRemote ? Driver.Unknown : Driver).SettleS,
         };
 
     /// <summary>What follows the kind and its colon.</summary>
@@ -89,15 +103,32 @@ internal sealed record ReceiverSettings(
             _ => PlanForSamples(bands, observationS, crossCheck),
         };
 
+    /// <summary>The same bands and choices, for these settings.</summary>
+    public HopPlan Replan(HopPlan plan) => Plan(plan.Bands, plan.ObservationS, plan.IsCrossChecked);
+
+    /// <summary>Does some work with the device, and once more with another plan if this one did not suit it.</summary>
+    public T WithFittingPlan<T>(HopPlan plan, Func<ReceiverSettings, HopPlan, T> work)
+    {
+        try
+        {
+            return work(this, plan);
+        }
+        catch (MisfitException misfit)
+        {
+            ReceiverSettings fitted = this with { Fit = misfit.Fit };
+            return work(fitted, fitted.Replan(plan));
+        }
+    }
+
     public double ExpectedRevisitS(HopPlan plan) =>
         Kind switch
         {
             ReceiverKind.TinySa => plan.Hops.Sum(hop => TinySaReceiver.ExpectedS(hop.Groups[0].Channels)),
-            ReceiverKind.Rigctld => plan.Hops.Count * (AssumedRetuneS + ExpectedSettleS),
+            ReceiverKind.Rigctld => plan.Hops.Count * (ExpectedRetuneS + ExpectedSettleS),
             _ => plan.RevisitS(
-                AssumedRetuneS
+                ExpectedRetuneS
                     + ExpectedSettleS
-                    + (Kind == ReceiverKind.RtlTcp ? RtlTcpReceiver.BlockSamples / SampleRateHz / 2 : 0)
+                    + (Kind == ReceiverKind.RtlTcp ? RtlTcpReceiver.BlockSamples / plan.SampleRateHz / 2 : 0)
             ),
         };
 
@@ -105,7 +136,7 @@ internal sealed record ReceiverSettings(
     public ILookSource LookSource(HopPlan plan, TimeProvider time, Action<string> warn) =>
         GivesLevels
             ? new LevelLookSource(plan, ExpectedRevisitS(plan), time, () => OpenLevels(plan, warn))
-            : new IqLookSource(plan, ExpectedRevisitS(plan), time, () => OpenIq(plan, time, warn));
+            : new IqLookSource(plan, LeastRevisitS(plan), time, () => OpenIq(plan, time, warn));
 
     public IIqReceiver OpenIq(HopPlan plan, TimeProvider time, Action<string> warn) =>
         Kind switch
@@ -115,9 +146,14 @@ internal sealed record ReceiverSettings(
             _ => new SoapyReceiver(Arguments, this, plan, time, warn),
         };
 
+    /// <summary>The first look is taken to cover this long, so a cautious guess would claim time that nobody saw.</summary>
+    private double LeastRevisitS(HopPlan plan) =>
+        (this with { MeasuredRetuneS = MeasuredRetuneS ?? QuickRetuneS }).ExpectedRevisitS(plan);
+
     private HopPlan PlanForSamples(IReadOnlyList<Band> bands, double? observationS, bool crossCheck)
     {
-        HopPlan plan = Planner.ForReceiver(bands, SampleRateHz, observationS);
+        double rateHz = Fit?.SampleRateHz ?? SampleRateHz ?? Driver.UsualRateHz;
+        HopPlan plan = Planner.ForReceiver(bands, rateHz, observationS, Fit?.SpanHz ?? Driver.ExpectedSpanHz(rateHz));
         plan = crossCheck ? Planner.WithCrossCheck(plan, observationS) : plan;
         return ReferenceHz is { } referenceHz && HasCrystal ? Planner.WithReference(plan, referenceHz) : plan;
     }
@@ -132,7 +168,7 @@ internal sealed record ReceiverSettings(
     private SimulatedReceiver OpenSimulator(HopPlan plan, TimeProvider time)
     {
         int site = Arguments is [var digit] ? digit - '0' : 0;
-        return new(SimulatedSite.For(plan, site), plan.SampleRateHz, time, AssumedRetuneS, Thread.Sleep);
+        return new(SimulatedSite.For(plan, site), plan.SampleRateHz, time, QuickRetuneS, Thread.Sleep);
     }
 
     private static ReceiverKind KindOf(string source) =>

@@ -205,11 +205,13 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        int uncalibratedGains = seen
-            .Sources.Where(source => source.Calibration is null && source.GainDb is not null)
-            .DistinctBy(source => source.GainDb)
-            .Count();
-        if (uncalibratedGains > 1)
+        Source[] uncalibrated =
+        [
+            .. seen.Sources.Where(source => source.Calibration is null && source.GainDb is not null),
+        ];
+        // Two requests may give one gain, and a record of version 0.1 states only the request.
+        bool differInGain = uncalibrated.DistinctBy(source => source.GainDb).Count() > 1;
+        if (differInGain && uncalibrated.DistinctBy(source => source.AskedGainDb ?? source.GainDb).Count() > 1)
         {
             yield return new(
                 "mixed_gain",

@@ -34,7 +34,12 @@ internal sealed class IqLookMaker
 
         int[] sizes = [.. hops.Select(hop => hop.FftSize).Distinct()];
         var spectrometers = sizes.ToDictionary(size => size, size => new Spectrometer(size, plan.OverlapsFrames));
-        var floors = sizes.ToDictionary(size => size, size => new FloorFinder(size, plan.SampleRateHz, recorded));
+        double reach = plan.SpanHz / plan.SampleRateHz / 2;
+        OpenSpan withNoise = recorded ?? new(-reach, reach);
+        var floors = sizes.ToDictionary(
+            size => size,
+            size => new FloorFinder(size, plan.SampleRateHz, withNoise, _isRecording)
+        );
         HopTools ToolsFor(Hop hop, GroupLevels[] seen) =>
             new(
                 hop,

@@ -25,6 +25,9 @@ internal sealed class Look(GroupLevels[] groups)
     /// <summary>The integration time.</summary>
     public double DwellS { get; set; }
 
+    /// <summary>How far the gain really was under the usual one.</summary>
+    public double GainLoweredDb { get; set; }
+
     public bool IsOverloaded { get; set; }
 
     /// <summary>Empty where the source has none.</summary>

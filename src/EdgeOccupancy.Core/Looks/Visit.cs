@@ -25,7 +25,7 @@ internal enum Purpose
 internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
 {
     /// <summary>
-    /// How far the gain is lowered for <see cref="Purpose.LowGain"/>. An R820T makes 5.7 to 8.8 dB of it.
+    /// How far the gain should be lowered for <see cref="Purpose.LowGain"/>. A receiver takes its nearest step.
     /// </summary>
     public const double GainStepDb = 7;
 

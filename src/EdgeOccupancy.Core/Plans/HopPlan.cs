@@ -43,6 +43,12 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
 
     public ReferenceHop? Reference { get; init; }
 
+    /// <summary>How much of each hop is used. An analogue filter may leave less than the sample rate allows.</summary>
+    public double SpanHz { get; init; } = UsableShare * SampleRateHz;
+
+    /// <summary>As the user set it. Null chooses it.</summary>
+    public double? ObservationS { get; init; }
+
     public bool IsCrossChecked => OtherTunings.Count > 0;
 
     /// <summary>With one hop the receiver seldom retunes, and every sample in between is used.</summary>

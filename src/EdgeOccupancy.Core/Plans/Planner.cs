@@ -17,10 +17,16 @@ internal static class Planner
     private const double HoppingObservationS = 0.0025;
 
     /// <param name="observationS">Null chooses it.</param>
-    public static HopPlan ForReceiver(IReadOnlyList<Band> bands, double sampleRateHz, double? observationS)
+    /// <param name="filteredSpanHz">What the receiver's analogue filter leaves, if it has one.</param>
+    public static HopPlan ForReceiver(
+        IReadOnlyList<Band> bands,
+        double sampleRateHz,
+        double? observationS,
+        double? filteredSpanHz = null
+    )
     {
         bands = Band.WithoutRepeats(bands);
-        double spanHz = HopPlan.UsableShare * sampleRateHz;
+        double spanHz = Math.Min(HopPlan.UsableShare * sampleRateHz, filteredSpanHz ?? sampleRateHz);
         var byIsWide = bands
             .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
             .ToLookup(each => each.Channel.BandwidthHz > spanHz);
@@ -31,7 +37,7 @@ internal static class Planner
         ];
         bool isHopping = placed.Count > 1;
         Hop[] hops = [.. placed.Select(hop => Resolve(hop, sampleRateHz, observationS, isHopping))];
-        return new(bands, hops, sampleRateHz);
+        return new(bands, hops, sampleRateHz) { SpanHz = spanHz, ObservationS = observationS };
     }
 
     /// <summary>Adds the cross-check's other tunings to a plan for a receiver.</summary>

@@ -17,7 +17,7 @@ internal sealed class Retuning(HopPlan plan)
     /// <summary>A hop that is full can move only by taking in this much more of the roll-off.</summary>
     private const double StretchShare = 1 / 32.0;
 
-    private readonly double _spanHz = HopPlan.UsableShare * plan.SampleRateHz;
+    private readonly double _spanHz = plan.SpanHz;
     private readonly Dictionary<Channel, List<long>> _centersHz = plan
         .Hops.Where(hop => hop.Slice is null)
         .SelectMany(hop => hop.Channels.Select(channel => (Channel: channel, hop.CenterHz)))

@@ -29,7 +29,10 @@ internal sealed record Source(SourceKind Kind, string LevelUnit)
 
     public double? SampleRateHz { get; init; }
 
+    /// <summary>What the receiver made of the request. Version 0.1 stored the request itself.</summary>
     public double? GainDb { get; init; }
+
+    public double? AskedGainDb { get; init; }
 
     /// <summary>As the user set it.</summary>
     public double? Ppm { get; init; }

@@ -17,6 +17,7 @@ internal sealed class CalibrateCommand : Command
     private const double ClearOfNoiseDb = 15;
     private const double SteadyWithinDb = 1.5;
     private const double GainStepDb = 5;
+    private const double UsualOverLowestDb = 30;
     private const double HighestGainDb = 70;
     private const double SpurPct = 20;
 
@@ -90,7 +91,7 @@ internal sealed class CalibrateCommand : Command
         // Wide enough to hold the source despite the crystal's error.
         Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
         double? observationS = node.Receiver.GivesLevels ? null : 0.02;
-        SpotCheck spot = new(node.Receiver, node.Receiver.Plan([band], observationS), length);
+        var spot = SpotCheck.Take(node.Receiver, node.Receiver.Plan([band], observationS), length);
         RequireCleanSource(spot);
 
         OffsetPoint found = new(hz, node.Receiver.GainDb, Math.Round(dbm - spot.MeanLevelDb, 2));
@@ -142,9 +143,9 @@ internal sealed class CalibrateCommand : Command
         HopPlan plan = node.Receiver.GivesLevels ? node.Plan : node.Plan.WithThreshold(ThresholdRule.Default);
         ChannelSummary[] spurs =
         [
-            .. new SpotCheck(node.Receiver, plan, length).Channels.Where(each =>
-                each.Total.Occupancy.Percent >= SpurPct
-            ),
+            .. SpotCheck
+                .Take(node.Receiver, plan, length)
+                .Channels.Where(each => each.Total.Occupancy.Percent >= SpurPct),
         ];
         OutputFile.Write(path ?? "-", file =>
         {
@@ -173,7 +174,9 @@ internal sealed class CalibrateCommand : Command
             );
         }
 
-        var (longestS, retunes) = Diagnosis.Settling.Measure(node.Receiver, node.Plan, hz, length);
+        var (longestS, retunes) = node.Receiver.WithFittingPlan(node.Plan, (receiver, plan) =>
+            Diagnosis.Settling.Measure(receiver, plan, hz, length)
+        );
         double settleMs = Math.Ceiling((12_500 * longestS) + 0.01) / 10;
         Screen.Line(
             $"# The slowest of {retunes} retunes took {Quantity.Duration(longestS)}. "
@@ -193,14 +196,14 @@ internal sealed class CalibrateCommand : Command
         }
         List<(double GainDb, SpotCheck SpotCheck)> spots = [];
         for (
-            double gainDb = 0;
+            double gainDb = node.Receiver.Driver.UsualGainDb - UsualOverLowestDb;
             gainDb <= HighestGainDb && !spots.Exists(each => each.SpotCheck.Saw(Quality.Overload));
             gainDb += GainStepDb
         )
         {
             try
             {
-                spots.Add((gainDb, new(node.Receiver with { GainDb = gainDb }, node.Plan, length)));
+                spots.Add((gainDb, SpotCheck.Take(node.Receiver with { GainDb = gainDb }, node.Plan, length)));
                 Screen.Note($"{gainDb} dB tried.");
             }
             catch (InputException) when (spots.Count > 0)
@@ -209,11 +212,12 @@ internal sealed class CalibrateCommand : Command
             }
         }
         Screen.Table(
-            ["gain dB", "noise dBFS", "strongest dBFS", "overload"],
+            ["gain dB", "really", "noise dBFS", "strongest dBFS", "overload"],
             spots.Select(each =>
                 new[]
                 {
                     $"{each.GainDb}",
+                    $"{each.SpotCheck.Device.GainDb:0.0}",
                     $"{each.SpotCheck.Channels.Min(channel => channel.Total.NoiseDb):0.0}",
                     $"{each.SpotCheck.Channels.Max(channel => channel.Total.LevelMaxDb):0.0}",
                     each.SpotCheck.Saw(Quality.Overload) ? "yes" : "no",

@@ -4,6 +4,7 @@ using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
+using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Receivers;
 
 namespace EdgeOccupancy.Node.Commands;
@@ -36,6 +37,7 @@ internal sealed class PlanCommand : Command
                 asked.Length == 0 || parsed.GetValue(config) is not null
                     ? NodeConfig.Load(parsed.GetValue(config), Screen.Warn)
                     : null;
+            node = node is null ? null : new ReceiverMemory(node, Screen.Warn).Applied(node);
             ReceiverSettings receiver = node?.Receiver ?? new();
             HopPlan plan =
                 asked.Length == 0 ? node!.Plan : receiver.Plan(asked, null, node?.Plan.IsCrossChecked ?? true);
@@ -52,6 +54,12 @@ internal sealed class PlanCommand : Command
                 + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
         );
         Screen.Line(Assumption(plan, receiver));
+        if (!receiver.GivesLevels)
+        {
+            Screen.Line(
+                $"The sample rate is {Quantity.Hz(plan.SampleRateHz)}, and each hop spans up to {Quantity.Hz(plan.SpanHz)}."
+            );
+        }
         if (plan is { IsCrossChecked: true, IsContinuous: false })
         {
             Screen.Line("The cross-check also sweeps with the centres shifted, and adds up to a tenth to that time.");
@@ -91,8 +99,15 @@ internal sealed class PlanCommand : Command
                 ? "The receiver pauses only for the cross-check, for under 5 % of the time. Every other sample is used."
                 : "The receiver never retunes, and every sample is used.";
         }
-        return $"That assumes {Quantity.Duration(ReceiverSettings.AssumedRetuneS)} to retune and "
-            + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle; records hold the measured time.";
+        string times =
+            $"{Quantity.Duration(receiver.ExpectedRetuneS)} to retune and {Quantity.Duration(receiver.ExpectedSettleS)} to settle";
+        return receiver switch
+        {
+            { MeasuredRetuneS: not null } => $"That is with {times}. The retune was timed on this receiver.",
+            { Kind: ReceiverKind.Soapy } =>
+                $"That assumes {times}, which is cautious. `edgeocc doctor` times this receiver.",
+            _ => $"That assumes {times}; records hold the measured time.",
+        };
     }
 
     private static void PrintMeasuringTimes(double points, double revisitS)

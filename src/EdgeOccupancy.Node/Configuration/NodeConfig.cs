@@ -32,7 +32,10 @@ internal sealed record NodeConfig(
     [
         new("node", ["id", "data_dir", "accept_plans"]),
         new("site", ["name", "latitude", "longitude", "antenna", "antenna_position", "obstructions", "timezone"]),
-        new("receiver", ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset", "reference"]),
+        new(
+            "receiver",
+            ["source", "sample_rate", "gain_db", "ppm", "bias_tee", "settle", "usb_reset", "reference", "blog_v4"]
+        ),
         PlanFile.Measurement,
         BandConfig.Schema,
         CalibrationConfig.Schema,
@@ -117,6 +120,7 @@ internal sealed record NodeConfig(
             ? CalibrationConfig.Read(calibrationTable, receiver.GainDb)
             : Calibration.None;
         RequireEveryChannelCalibrated(calibrationTable, calibration, bands, receiver.LevelUnit);
+        WarnOfOldCalibration(calibrationTable, calibration, receiver);
         bool levelsAreDbfs = calibrated && calibration.Unit is null && !receiver.GivesLevels;
         if (levelsAreDbfs && bands.Any(band => band.Threshold is { OverNoise: false, Db: >= 0 }))
         {
@@ -182,6 +186,21 @@ internal sealed record NodeConfig(
             );
         }
         return receiver with { GainDb = gainDb };
+    }
+
+    /// <summary>Nothing in a calibration says which version made it.</summary>
+    private static void WarnOfOldCalibration(SettingsTable table, Calibration calibration, ReceiverSettings receiver)
+    {
+        if (
+            calibration.Offset is not null
+            && receiver.Driver.Key == "SDRplay"
+            && receiver.GainDb != receiver.Driver.UsualGainDb
+        )
+        {
+            table.Warn(
+                "An SDRplay's gain_db ran backwards in version 0.1, so an offset from then holds only for 30 dB. If this one is that old, run `edgeocc calibrate` again."
+            );
+        }
     }
 
     private static ScanSettings ReadScans(SettingsTable table, HashSet<string> bandNames)
@@ -316,13 +335,14 @@ internal sealed record NodeConfig(
         }
         return new(
             usual.Source,
-            table.Value("sample_rate", Quantity.ParseRadioHz) ?? usual.SampleRateHz,
-            table.Number("gain_db", -50, 150) ?? usual.GainDb,
+            table.Value("sample_rate", Quantity.ParseRadioHz),
+            table.Number("gain_db", -50, 150) ?? usual.Driver.UsualGainDb,
             table.Number("ppm", -1000, 1000) ?? 0,
             table.Flag("bias_tee") ?? false,
             table.Value("settle", ParseSettleS)
         )
         {
+            IsBlogV4 = table.Flag("blog_v4") ?? false,
             ReferenceHz = (long?)table.Value("reference", Quantity.ParseRadioHz),
         };
     }

@@ -34,7 +34,8 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
 
     public IEnumerable<Check> Examine()
     {
-        double revisitS = config.Receiver.ExpectedRevisitS(config.Plan);
+        NodeConfig known = new ReceiverMemory(config, _ => { }).Applied(config);
+        double revisitS = known.Receiver.ExpectedRevisitS(known.Plan);
         JsonElement? running = StatusSocket.Ask(_directory) is { } status ? JsonElement.Parse(status) : null;
         IEnumerable<Check> ofConfiguration =
         [
@@ -127,6 +128,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                 .EnumerateObject()
                 .Where(fault => fault.Name != "clock")
                 .Select(fault => new Check(fault.Name.Replace('_', ' '), Verdict.Problem, fault.Value.ToString())),
+            .. SettingsCheck.OfRunningNode(status),
             .. CrystalCheck.OfRunningNode(status),
             Clock(status.GetProperty("clock").ToString()),
         ];
@@ -144,7 +146,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
             Attempt(
                 "receiver",
                 () =>
-                    spot = new(
+                    spot = SpotCheck.Take(
                         config.Receiver,
                         config.Plan,
                         TimeSpan.FromSeconds(config.Receiver.HasCrystal ? CrystalCheck.NeedsS : 3)
@@ -155,6 +157,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         ];
         if (spot is not null)
         {
+            checks.AddRange(SettingsCheck.Of(spot, config));
             checks.AddRange(OfSpotCheck(spot));
             checks.AddRange(CrystalCheck.OfSpotCheck(spot, config.Receiver, _directory));
         }

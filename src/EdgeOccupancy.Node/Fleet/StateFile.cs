@@ -46,4 +46,5 @@ internal sealed class StateFile<T>(StoreDirectory directory, string name, JsonTy
 [JsonSerializable(typeof(KeptPlans))]
 [JsonSerializable(typeof(KeptAlerts))]
 [JsonSerializable(typeof(Measuring.KeptCrystal))]
+[JsonSerializable(typeof(Measuring.KeptReceiver))]
 internal sealed partial class StateJson : JsonSerializerContext;

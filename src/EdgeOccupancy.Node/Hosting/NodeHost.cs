@@ -67,7 +67,7 @@ internal sealed partial class NodeHost : IDisposable
         _alerts = new(new(config.Id, new(directory, "alerts", StateJson.Default.KeptAlerts, log.Warn), AnnounceAlert));
         StateFile<KeptCrystal> crystalFile = CrystalKeeper.FileIn(directory, log.Warn);
         _crystal = new(config.Receiver, crystalFile.Read(), kept => Task.Run(() => WriteCrystal(crystalFile, kept)));
-        _measuring = new(new(_plans, StartPlan), _clock, _health, duration, _host.FeedWatchdog);
+        _measuring = new(new(_plans, new(config, log.Warn), StartPlan), _clock, _health, duration, _host.FeedWatchdog);
         _status = new(config, _health, _clock, _store, _board, _plans, _crystal) { LastRecordUtc = latest?.StartUtc };
     }
 

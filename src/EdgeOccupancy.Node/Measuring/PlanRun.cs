@@ -41,6 +41,7 @@ internal sealed class PlanRun : IDisposable
 
     private readonly TimeProvider _time = TimeProvider.System;
     private readonly CancellationTokenSource _stop = new();
+    private readonly ILookSource _receiver;
     private readonly NodeBoard _board;
     private readonly Health _health;
     private readonly LiveLevelStage _liveLevels;
@@ -74,6 +75,7 @@ internal sealed class PlanRun : IDisposable
         _callMayTake = LongestCall(config.Receiver, config.Plan);
 
         ILookSource receiver = config.Receiver.LookSource(config.Plan, _time, log.Warn);
+        _receiver = receiver;
         RecordHeader header = HeaderOf(config, clock);
         _liveLevels = new(receiver.Layout);
         VisitSchedule visits = new(config.Plan);
@@ -106,6 +108,11 @@ internal sealed class PlanRun : IDisposable
 
     public bool HasObserved => _loop.FirstLook.IsCompleted;
 
+    /// <summary>Not null once the run has ended because its plan does not suit the device.</summary>
+    public ReceiverFit? NeededFit => (_thread.Exception?.InnerException as MisfitException)?.Fit;
+
+    public double? RetuneS => Config.Receiver.Kind == ReceiverKind.Soapy ? _receiver.RetuneS : null;
+
     public bool HasSweptAll => _loop.HasSweptAll;
 
     public bool IsBetweenCampaigns => _loop.IsBetweenCampaigns;
@@ -124,7 +131,7 @@ internal sealed class PlanRun : IDisposable
     /// <exception cref="InputException">The receiver cannot do what the configuration asks.</exception>
     public Outlook Check()
     {
-        if (_thread.IsCompleted)
+        if (_thread.IsCompleted && NeededFit is null)
         {
             _thread.GetAwaiter().GetResult();
         }

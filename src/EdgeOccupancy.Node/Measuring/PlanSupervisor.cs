@@ -5,7 +5,7 @@ using EdgeOccupancy.Node.Fleet;
 namespace EdgeOccupancy.Node.Measuring;
 
 /// <summary>Keeps the plan in force running, and changes the run when the plan changes.</summary>
-internal sealed class PlanSupervisor(PlanKeeper plans, Func<NodeConfig, PlanRun> start)
+internal sealed class PlanSupervisor(PlanKeeper plans, ReceiverMemory memory, Func<NodeConfig, PlanRun> start)
 {
     /// <summary>Lets the last samples before a boundary arrive.</summary>
     private static readonly TimeSpan AfterBoundary = TimeSpan.FromMilliseconds(30);
@@ -26,7 +26,7 @@ internal sealed class PlanSupervisor(PlanKeeper plans, Func<NodeConfig, PlanRun>
 
     private PlanRun Current => Run ?? throw new InvalidOperationException("No plan has been started.");
 
-    public void Start() => Run = start(plans.Current);
+    public void Start() => Run = start(memory.Applied(plans.Current));
 
     /// <returns>False when the driver hangs.</returns>
     public bool Stop() => Current.Stop(patiently: false);
@@ -41,7 +41,17 @@ internal sealed class PlanSupervisor(PlanKeeper plans, Func<NodeConfig, PlanRun>
             plans.ApplyPending();
             return ChangePlan();
         }
-        return plans.IsOnTrial ? CheckTrial() : Current.Check();
+        return plans.IsOnTrial ? CheckTrial() : CheckRun();
+    }
+
+    private Outlook CheckRun()
+    {
+        // Saved on another thread, so that a slow card does not hold up the watch over the measuring.
+        if (memory.Learn(Current.NeededFit, Current.RetuneS))
+        {
+            Task.Run(memory.Save);
+        }
+        return Current.NeededFit is null ? Current.Check() : ChangePlan();
     }
 
     private Outlook CheckTrial()
@@ -49,7 +59,7 @@ internal sealed class PlanSupervisor(PlanKeeper plans, Func<NodeConfig, PlanRun>
         string? failure;
         try
         {
-            Outlook outlook = Current.Check();
+            Outlook outlook = CheckRun();
             if (outlook == Outlook.NeedsRestart)
             {
                 return outlook;

@@ -16,8 +16,7 @@ internal sealed class SpotCheck
 
     private readonly MeanLevelStage _meanLevel = new();
 
-    /// <exception cref="ReceiverException">The receiver is absent or fails.</exception>
-    public SpotCheck(ReceiverSettings settings, HopPlan plan, TimeSpan duration)
+    private SpotCheck(ReceiverSettings settings, HopPlan plan, TimeSpan duration)
     {
         ILookSource receiver = settings.LookSource(plan, TimeProvider.System, Screen.Warn);
         RecordHeader header = new(3600, new(SourceKind.IqReceiver, settings.LevelUnit), Site.Unknown, _ =>
@@ -30,7 +29,7 @@ internal sealed class SpotCheck
         Pipeline pipeline = new(receiver.Layout, header, stages, record => records.Add(PackedRecord.Of(record)));
         try
         {
-            receiver.Open();
+            Device = receiver.Open();
             Measure(receiver, visits, pipeline, duration);
         }
         finally
@@ -38,6 +37,8 @@ internal sealed class SpotCheck
             receiver.Close();
         }
         pipeline.Close();
+        Fit = new(plan.SampleRateHz, plan.SpanHz);
+        RetuneS = settings.Kind == ReceiverKind.Soapy ? receiver.RetuneS : null;
         Crystal = crystal.Evidence();
         Channels = new Summary(new(records), TimeZoneInfo.Utc, Levels.Add).Channels;
     }
@@ -50,6 +51,17 @@ internal sealed class SpotCheck
     public CrystalEvidence Crystal { get; }
 
     public LevelWatch Levels { get; } = new(null);
+
+    public Source Device { get; }
+
+    public ReceiverFit Fit { get; }
+
+    /// <summary>Null where it was not timed.</summary>
+    public double? RetuneS { get; }
+
+    /// <exception cref="ReceiverException">The receiver is absent or fails.</exception>
+    public static SpotCheck Take(ReceiverSettings settings, HopPlan plan, TimeSpan duration) =>
+        settings.WithFittingPlan(plan, (fitted, fitting) => new SpotCheck(fitted, fitting, duration));
 
     public bool Saw(Quality flag) => Channels.Any(each => each.Flags.HasFlag(flag));
 

@@ -39,6 +39,7 @@ internal sealed class NodeStatus(
             Overload = run?.IsOverloaded,
             Crystal = config.Receiver.HasCrystal ? crystal.State : null,
             CrystalPpm = crystal.Ppm,
+            RetuneS = run?.RetuneS is { } retuneS ? Math.Round(retuneS, 4) : null,
             Clock = clock.Source.ToString().ToLowerInvariant(),
             Store = health[Part.Store] ?? "ok",
             DiskFreeBytes = store.Directory.FreeBytes,

@@ -6,6 +6,7 @@ using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Receivers.Drivers;
 
 namespace EdgeOccupancy.Receivers.Network;
 
@@ -16,7 +17,7 @@ namespace EdgeOccupancy.Receivers.Network;
 internal sealed class RtlTcpReceiver : IIqReceiver
 {
     /// <summary>The retune itself is part of this, since the server does not say when it is done.</summary>
-    public const double SettleS = 0.060;
+    public const double SettleS = 0.100;
 
     public const int BlockSamples = 128 << 10;
     private const byte SetFrequency = 1;
@@ -38,8 +39,11 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         ("FC0013", [(22, 1100)]),
         ("FC2580", [(146, 308), (438, 924)]),
         ("R820T", [(24, 1766)]),
-        ("R828D", [(0.5, 1766)]),
+        ("R828D", [(24, 1766)]),
     ];
+
+    /// <summary>It has an upconverter before its R828D. The server names only the tuner.</summary>
+    private static readonly (double Low, double High)[] BlogV4RangesMhz = [(0.5, 1766)];
 
     private readonly TcpAddress _address;
     private readonly NetworkStream _stream;
@@ -51,6 +55,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
     private readonly double _tuningFactor;
     private readonly TimeSpan _settle;
     private readonly RateCounter _rate;
+    private readonly RateCheck _rateCheck;
+    private readonly Func<double, double> _realGainDb;
     private readonly double _gainDb;
     private readonly double _fractionOfPpm;
     private (double Low, double High)[] _rangesMhz = [];
@@ -71,6 +77,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         _sampleRateHz = plan.SampleRateHz;
         _clock = new(plan.SampleRateHz);
         _rate = new(plan.SampleRateHz);
+        _rateCheck = new(plan.SampleRateHz);
         _gainDb = settings.GainDb;
         _fractionOfPpm = settings.Ppm - Math.Round(settings.Ppm);
         _tuningFactor = 1 / (1 + (_fractionOfPpm * 1e-6));
@@ -78,7 +85,8 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         try
         {
             TimeSpan connected = time.Monotonic();
-            string tuner = Greet(plan);
+            string tuner = Greet(plan, settings.IsBlogV4);
+            _realGainDb = tuner is "R820T" or "R828D" ? Gains.R820TDb : askedDb => askedDb;
             _settle = settings.SettleS is { } settleS
                 ? TimeSpan.FromSeconds(settleS)
                 : TimeSpan.FromSeconds(SettleS) + (2 * (time.Monotonic() - connected));
@@ -89,11 +97,16 @@ internal sealed class RtlTcpReceiver : IIqReceiver
             {
                 Fill(_discarded);
             }
+            while (!_rateCheck.HasPassed)
+            {
+                Receive(_discarded);
+            }
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
                 Receiver = $"rtl_tcp {tuner}",
                 SampleRateHz = _sampleRateHz,
-                GainDb = settings.GainDb,
+                GainDb = _realGainDb(_gainDb),
+                AskedGainDb = _gainDb,
                 Ppm = settings.Ppm,
                 BiasTee = settings.BiasTee,
                 SettleS = _settle.TotalSeconds,
@@ -125,17 +138,17 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         return true;
     }
 
-    public bool LowerGain(double byDb)
+    public double? LowerGain(double byDb)
     {
         if (byDb > _gainDb)
         {
-            return false;
+            return null;
         }
         Send(SetGain, (long)Math.Round(10 * (_gainDb - byDb)));
         _isGainLowered = true;
         Settle();
         _isGainLowered = byDb > 0;
-        return true;
+        return _realGainDb(_gainDb) - _realGainDb(_gainDb - byDb);
     }
 
     public Capture Read(Span<byte> iq)
@@ -183,7 +196,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         Send(SetBiasTee, settings.BiasTee ? 1 : 0);
     }
 
-    private string Greet(HopPlan plan)
+    private string Greet(HopPlan plan, bool isBlogV4)
     {
         Span<byte> greeting = stackalloc byte[12];
         Fill(greeting);
@@ -193,13 +206,17 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         }
         uint tunerType = BinaryPrimitives.ReadUInt32BigEndian(greeting[4..]);
         var (name, rangesMhz) = Tuners[tunerType < Tuners.Length ? tunerType : 0];
-        _rangesMhz = rangesMhz;
+        _rangesMhz = isBlogV4 && name == "R828D" ? BlogV4RangesMhz : rangesMhz;
         Hop? outside = plan.Hops.FirstOrDefault(hop => !CanTune(hop.CenterHz));
         if (outside is not null)
         {
+            string unlessV4 =
+                name == "R828D" && !isBlogV4
+                    ? " If it is an RTL-SDR Blog V4, set blog_v4 = true under [receiver]."
+                    : "";
             throw new InputException(
                 $"Band \"{outside.Groups[0].Band.Info.Name}\" needs {Quantity.Hz(outside.CenterHz)}, "
-                    + $"which an {name} cannot tune. Correct the band, or use another receiver."
+                    + $"which an {name} cannot tune. Correct the band, or use another receiver.{unlessV4}"
             );
         }
 
@@ -208,7 +225,13 @@ internal sealed class RtlTcpReceiver : IIqReceiver
 
     private void Receive(Span<byte> iq)
     {
+        TimeSpan asked = _time.Monotonic();
         Fill(iq);
+        _rateCheck.Arrived(
+            iq.Length / 2,
+            _time.Monotonic(),
+            waited: _time.Monotonic() - asked > TimeSpan.FromMilliseconds(1)
+        );
         _rate.Arrived(iq.Length / 2, _time.Monotonic());
 
         // At a low gain the noise may be too weak to change the samples.

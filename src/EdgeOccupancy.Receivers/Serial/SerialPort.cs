@@ -72,6 +72,7 @@ internal sealed unsafe partial class SerialPort : IDisposable
                 fixed (byte* start = _buffer)
                 {
                     _next = 0;
+                    _end = 0;
                     int count = (int)Read(_port, start, _buffer.Length);
                     if (count <= 0)
                     {

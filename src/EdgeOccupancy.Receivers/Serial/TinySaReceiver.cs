@@ -34,9 +34,11 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
             _port.Write("\r"u8);
             DiscardUntilQuiet();
             _isUltra = Ask("version").Contains("tinySA4", StringComparison.OrdinalIgnoreCase);
-            Ask("pause");
             Channel[] channels = [.. plan.Hops.SelectMany(hop => hop.Channels)];
             SelectInput(channels.Min(channel => channel.LowHz), channels.Max(channel => channel.HighHz));
+            // A change of mode starts its own sweep again, and switches its attenuator in.
+            Ask("pause");
+            SetFrontEnd();
             _offsetDb = AskOffsetDb();
             Source = new(SourceKind.LevelReceiver, Calibration.Dbm) { Receiver = _isUltra ? "tinySA Ultra" : "tinySA" };
         }
@@ -149,6 +151,24 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         }
     }
 
+    /// <summary>It keeps what its last user set, and an attenuator that is left in hides weak signals in the noise.</summary>
+    private void SetFrontEnd()
+    {
+        Ask("attenuate 0");
+        Ask("ext_gain 0");
+        if (_isUltra)
+        {
+            Ask("lna off");
+        }
+        Match reported = Attenuation().Match(Ask("attenuate"));
+        if (reported.Success && double.Parse(reported.Groups[1].ValueSpan, CultureInfo.InvariantCulture) != 0)
+        {
+            throw new ReceiverException(
+                $"The tinySA keeps its attenuator at {reported.Groups[1]} dB. Switch it off and on, or load its default preset."
+            );
+        }
+    }
+
     private void Send(string command) => _port.Write(Encoding.ASCII.GetBytes($"{command}\r"));
 
     private string Ask(string command)
@@ -182,4 +202,7 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
 
     [GeneratedRegex(@"(-?[0-9]{1,3}(\.[0-9]+)?) ?dBm")]
     private static partial Regex Offset();
+
+    [GeneratedRegex(@"^ *([0-9]{1,2}\.[0-9]+)\s*$", RegexOptions.Multiline)]
+    private static partial Regex Attenuation();
 }

@@ -53,10 +53,10 @@ internal sealed class SimulatedReceiver(
         return true;
     }
 
-    public bool LowerGain(double byDb)
+    public double? LowerGain(double byDb)
     {
         _gainLoweredDb = byDb;
-        return true;
+        return byDb;
     }
 
     public Capture Read(Span<byte> iq)

@@ -14,6 +14,9 @@ internal static unsafe partial class DriverChatter
     [ThreadStatic]
     private static bool t_unlocked;
 
+    /// <summary>A librtlsdr that can drive a Blog V4 says so whenever it opens one. It has no other sign of its version.</summary>
+    public static bool KnowsBlogV4 { get; private set; }
+
     public static void Listen(Action<string> warn)
     {
         Action<string>? earlier = Interlocked.Exchange(ref s_warn, warn);
@@ -47,6 +50,7 @@ internal static unsafe partial class DriverChatter
         try
         {
             ReadOnlySpan<byte> text = new(bytes, (int)count);
+            KnowsBlogV4 |= text.IndexOf("Blog V4 Detected"u8) >= 0;
             if (text.IndexOf("PLL not locked"u8) >= 0)
             {
                 t_unlocked = true;

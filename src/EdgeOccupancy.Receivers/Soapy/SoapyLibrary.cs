@@ -4,12 +4,21 @@ using EdgeOccupancy.Core;
 namespace EdgeOccupancy.Receivers.Soapy;
 
 /// <param name="Source">What to write in the configuration to select it.</param>
-internal sealed record SoapyDevice(string Source, string Label, string? Tuner);
+internal sealed record SoapyDevice(string Source, string Label, string? Tuner)
+{
+    public bool IsBlogV4 { get; init; }
+}
 
 /// <summary>Loads SoapySDR, routes its log, and lists what it finds.</summary>
 internal static unsafe class SoapyLibrary
 {
     private static Action<string>? s_warn;
+
+    [ThreadStatic]
+    private static bool t_lostDatagram;
+
+    [ThreadStatic]
+    private static bool t_loggedError;
 
     public static void Load(Action<string> warn)
     {
@@ -45,10 +54,33 @@ internal static unsafe class SoapyLibrary
                     facts.GetValueOrDefault("label", driver),
                     facts.GetValueOrDefault("tuner")
                 )
+                {
+                    IsBlogV4 =
+                        facts.GetValueOrDefault("manufacturer") == "RTLSDRBlog"
+                        && facts.GetValueOrDefault("product") == "Blog V4",
+                }
             );
         }
         SoapyNative.KwargsListClear(list, count);
         return devices;
+    }
+
+    /// <summary>
+    /// Whether SoapyRemote has missed a datagram, on this thread, since this was last asked. Its read succeeds even so.
+    /// </summary>
+    public static bool TakeLostDatagram()
+    {
+        bool wasLost = t_lostDatagram;
+        t_lostDatagram = false;
+        return wasLost;
+    }
+
+    /// <summary>Whether a driver has logged an error, on this thread, since this was last asked. Some do no more.</summary>
+    public static bool TakeLoggedError()
+    {
+        bool wasLogged = t_loggedError;
+        t_loggedError = false;
+        return wasLogged;
     }
 
     [UnmanagedCallersOnly]
@@ -56,6 +88,8 @@ internal static unsafe class SoapyLibrary
     {
         try
         {
+            t_loggedError |= level <= SoapyNative.LogError;
+            t_lostDatagram |= level == SoapyNative.LogStreamStatus && *message == 'S';
             if (level <= SoapyNative.LogWarning)
             {
                 s_warn?.Invoke($"SoapySDR: {SoapyNative.Text(message)}");

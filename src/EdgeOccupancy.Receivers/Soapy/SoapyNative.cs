@@ -13,7 +13,11 @@ internal static unsafe partial class SoapyNative
     public const int Timeout = -1;
     public const int Corruption = -3;
     public const int Overflow = -4;
+    public const int LogError = 3;
     public const int LogWarning = 4;
+
+    /// <summary>The level of the single letters by which drivers report trouble with a stream.</summary>
+    public const int LogStreamStatus = 9;
 
     public static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
 
@@ -69,6 +73,31 @@ internal static unsafe partial class SoapyNative
         nuint channel,
         out nuint length
     );
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setBandwidth")]
+    public static partial int SetBandwidth(DeviceHandle device, int direction, nuint channel, double bandwidthHz);
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getBandwidth")]
+    public static partial double GetBandwidth(DeviceHandle device, int direction, nuint channel);
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getBandwidthRange")]
+    public static partial Range* GetBandwidthRange(DeviceHandle device, int direction, nuint channel, out nuint length);
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setGainElement", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int SetGainElement(
+        DeviceHandle device,
+        int direction,
+        nuint channel,
+        string name,
+        double value
+    );
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getGainElement", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial double GetGainElement(DeviceHandle device, int direction, nuint channel, string name);
+
+    [LibraryImport(Library, EntryPoint = "SoapySDRDevice_getGainMode")]
+    [return: MarshalAs(UnmanagedType.U1)]
+    public static partial bool GetGainMode(DeviceHandle device, int direction, nuint channel);
 
     [LibraryImport(Library, EntryPoint = "SoapySDRDevice_setGainMode")]
     public static partial int SetGainMode(

@@ -3,6 +3,7 @@ using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Receivers.Drivers;
 using static EdgeOccupancy.Receivers.Soapy.SoapyNative;
 
 namespace EdgeOccupancy.Receivers.Soapy;
@@ -12,9 +13,6 @@ namespace EdgeOccupancy.Receivers.Soapy;
 /// </summary>
 internal sealed unsafe class SoapyReceiver : IIqReceiver
 {
-    // By default SoapyRTLSDR queues 0.8 s in buffers of 55 ms. Hopping needs buffers shorter than the settling time.
-    private const string RtlHoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32";
-    private const string RtlContinuousBuffers = "bufflen=32768,buffers=64";
     private const int ReadTimeoutUs = 200_000;
     private static readonly TimeSpan StalledAfter = TimeSpan.FromSeconds(2);
 
@@ -27,7 +25,8 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly double _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
-    private readonly double _gainDb;
+    private readonly SoapyGain _gain;
+    private readonly RateCheck _rateCheck;
 
     /// <summary>The part of the user's ppm that the sample rate still has. Null when that is not known.</summary>
     private readonly double? _ppmLeftInRate;
@@ -50,31 +49,36 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         _sampleRateHz = plan.SampleRateHz;
         _clock = new(_sampleRateHz);
         _rate = new(_sampleRateHz);
-        _device = SoapySetup.Open(arguments);
+        _rateCheck = new(_sampleRateHz);
+        _device = SoapySetup.Open(arguments, settings.IsRemote);
         try
         {
-            string driver = TakeText(GetDriverKey(_device));
-            bool isRtlSdr = driver == "RTLSDR";
-            SoapySetup.ApplySampleRate(_device, _sampleRateHz);
+            string driverKey = TakeText(GetDriverKey(_device));
+            string hardware = TakeText(GetHardwareKey(_device));
+            var driver = Driver.Named(driverKey);
+            ReceiverFit fit = SoapySetup.ApplyRateAndFilter(_device, driver, settings.SampleRateHz);
+            if (!fit.Suits(plan))
+            {
+                throw new MisfitException(fit);
+            }
             SoapySetup.RequireTunable(_device, plan);
-            // SoapyRTLSDR drops the fraction, but reports it back.
-            _gainDb = SoapySetup.ApplyGain(_device, isRtlSdr ? Math.Truncate(settings.GainDb) : settings.GainDb);
+            _gain = new(_device, driver.GainsOf(hardware), settings.GainDb);
             double remainingPpm = SoapySetup.ApplyPpm(_device, settings.Ppm);
             _tuningFactor = 1 / (1 + (remainingPpm * 1e-6));
-            // librtlsdr corrects the rate with the tuner. What other drivers do with a correction is not known.
-            _ppmLeftInRate = isRtlSdr || remainingPpm == settings.Ppm ? remainingPpm : null;
+            // What other drivers do with a correction is not known.
+            _ppmLeftInRate = driver.CorrectsRateWithPpm || remainingPpm == settings.Ppm ? remainingPpm : null;
             // SoapySDR adds the ppm figure into the frequency that it reports.
             double narrowestHz = plan.Hops.SelectMany(hop => hop.Groups).Min(group => group.BandwidthHz);
             _tuningToleranceHz = (narrowestHz / 20) + Math.Abs(settings.Ppm);
             SoapySetup.ApplyBiasTee(_device, settings.BiasTee);
-            double usualSettleS =
-                isRtlSdr && !settings.IsRemote ? ReceiverSettings.RtlSdrSettleS : ReceiverSettings.OtherSettleS;
+            double usualSettleS = (settings.IsRemote ? Driver.Unknown : driver).SettleS;
             _settle = TimeSpan.FromSeconds(settings.SettleS ?? usualSettleS);
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
-                Receiver = $"{driver} {TakeText(GetHardwareKey(_device))}",
+                Receiver = $"{driverKey} {hardware}",
                 SampleRateHz = _sampleRateHz,
-                GainDb = _gainDb,
+                GainDb = _gain.RealDb,
+                AskedGainDb = settings.GainDb,
                 Ppm = settings.Ppm,
                 BiasTee = settings.BiasTee,
                 SettleS = _settle.TotalSeconds,
@@ -85,9 +89,10 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             _tuneArguments = KwargsFromString("CORR=IGNORE");
             // Drivers scale their 16-bit samples in different ways; 8-bit and float ones mean the same everywhere.
             Format = TakeText(GetNativeStreamFormat(_device, Rx, 0, out _)) == "CS8" ? IqFormat.Cs8 : IqFormat.Cf32;
-            _stream = OpenStream(isRtlSdr, plan.IsContinuous);
+            _stream = OpenStream(plan.IsContinuous ? driver.ContinuousBuffers : driver.HoppingBuffers);
             int status = _stream == 0 ? -1 : ActivateStream(_device, _stream, flags: 0, timeNs: 0, samples: 0);
             SoapySetup.Check(status, "start its stream");
+            AwaitRateCheck();
         }
         catch
         {
@@ -110,8 +115,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         double askedHz = Math.Round(centerHz * _tuningFactor);
         // The same complaint while the device was opened is harmless.
         DriverChatter.TakeLockFailure();
+        SoapyLibrary.TakeLoggedError();
         int status = SetFrequency(_device, Rx, 0, askedHz, _tuneArguments);
-        if (status != 0 || DriverChatter.TakeLockFailure())
+        if (status != 0 || DriverChatter.TakeLockFailure() || SoapyLibrary.TakeLoggedError())
         {
             return false;
         }
@@ -125,17 +131,16 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         return true;
     }
 
-    public bool LowerGain(double byDb)
+    public double? LowerGain(double byDb)
     {
-        if (byDb > 0 && _gainDb - byDb < GetGainRange(_device, Rx, 0).Minimum)
+        double? loweredDb = _gain.Set(isLowered: byDb > 0);
+        if (loweredDb is not null)
         {
-            return false;
+            _isGainLowered = true;
+            Settle();
+            _isGainLowered = byDb > 0;
         }
-        SoapySetup.Check(SetGain(_device, Rx, 0, _gainDb - byDb), "change its gain");
-        _isGainLowered = true;
-        Settle();
-        _isGainLowered = byDb > 0;
-        return true;
+        return loweredDb;
     }
 
     public Capture Read(Span<byte> iq)
@@ -155,9 +160,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 _overflowed = false;
                 if (_time.Monotonic() - began > StalledAfter + duration)
                 {
-                    throw new ReceiverException(
-                        "The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply."
-                    );
+                    throw KeepsLosingSamples();
                 }
             }
         }
@@ -177,6 +180,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         KwargsClear(ref _tuneArguments);
         _device.Dispose();
     }
+
+    private static ReceiverException KeepsLosingSamples() =>
+        new("The receiver keeps losing samples. Lower sample_rate, or check its cable and the power supply.");
 
     /// <summary>
     /// Drivers do not flush on a retune, and a starved USB thread delivers old samples long after the queue looked
@@ -202,10 +208,22 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         _clock.TakeSlip();
     }
 
-    private nint OpenStream(bool isRtlSdr, bool isContinuous)
+    private void AwaitRateCheck()
     {
-        string rtlBuffers = isContinuous ? RtlContinuousBuffers : RtlHoppingBuffers;
-        Kwargs buffers = KwargsFromString(isRtlSdr ? rtlBuffers : "");
+        TimeSpan began = _time.Monotonic();
+        while (!_rateCheck.HasPassed)
+        {
+            Receive(_discarded);
+            if (_time.Monotonic() - began > 10 * StalledAfter)
+            {
+                throw KeepsLosingSamples();
+            }
+        }
+    }
+
+    private nint OpenStream(string arguments)
+    {
+        Kwargs buffers = KwargsFromString(arguments);
         string format = Format == IqFormat.Cs8 ? "CS8" : "CF32";
         nint stream = SetupStream(_device, Rx, format, channels: 0, channelCount: 1, buffers);
         KwargsClear(ref buffers);
@@ -234,12 +252,14 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 );
             }
             TimeSpan now = _time.Monotonic();
+            result = SoapyLibrary.TakeLostDatagram() ? Overflow : result;
             if (result > 0)
             {
                 // Copying from a backlog takes a far smaller share of the samples' own duration than this.
                 bool waited = (now - asked).TotalSeconds > 50e-6 + (0.1 * result / _sampleRateHz);
                 _clock.Arrived(result, now, waited);
                 _rate.Arrived(result, now);
+                _rateCheck.Arrived(result, now, waited);
 
                 // At a low gain the noise may be too weak to change the samples.
                 _repeats.Check(_isGainLowered ? [] : into[..(result * Format.BytesPerSample())]);

@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
+using EdgeOccupancy.Receivers.Drivers;
 using static EdgeOccupancy.Receivers.Soapy.SoapyNative;
 
 namespace EdgeOccupancy.Receivers.Soapy;
@@ -13,9 +14,10 @@ internal static unsafe class SoapySetup
     /// <summary>Each driver has its own name for it.</summary>
     private static readonly string[] BiasTeeKeys = ["biastee", "bias_tx", "biasT_ctrl", "biastee_rx"];
 
-    public static DeviceHandle Open(string arguments)
+    public static DeviceHandle Open(string arguments, bool isRemote)
     {
-        if (SoapyLibrary.Devices(arguments).Count == 0)
+        List<SoapyDevice> found = SoapyLibrary.Devices(arguments);
+        if (found.Count == 0)
         {
             throw new ReceiverException(
                 $"No receiver matches \"soapy:{arguments}\". Check its cable and its SoapySDR module; "
@@ -32,37 +34,32 @@ internal static unsafe class SoapySetup
             );
         }
 
+        if (found[0].IsBlogV4 && !isRemote && !DriverChatter.KnowsBlogV4)
+        {
+            device.Dispose();
+            throw new InputException(
+                "This is an RTL-SDR Blog V4, and this system's librtlsdr is too old for it: it would tune 1.8 times too high. "
+                    + "Install librtlsdr 2.0 or later. Debian 13 and the edgeocc card image have it; Debian 12 does not."
+            );
+        }
         return device;
     }
 
-    public static void ApplySampleRate(DeviceHandle device, double rateHz)
+    /// <param name="setRateHz">Null chooses the listed rate that is nearest to the usual one.</param>
+    public static ReceiverFit ApplyRateAndFilter(DeviceHandle device, Driver driver, double? setRateHz)
     {
+        var listed = TakeRanges(GetSampleRateRange(device, Rx, 0, out nuint count), count);
+        double rateHz = setRateHz ?? NearestRateHz(listed, driver.UsualRateHz);
+        bool isPossible = !driver.HasOnlyListedRates || NearestRateHz(listed, rateHz) == rateHz;
+        bool wasAccepted = isPossible && SetSampleRate(device, Rx, 0, rateHz) == 0;
         // A part in 10,000 moves the outermost channel by about 100 Hz.
-        bool wasAccepted = SetSampleRate(device, Rx, 0, rateHz) == 0;
         if (!wasAccepted || Math.Abs((GetSampleRate(device, Rx, 0) / rateHz) - 1) > 1e-4)
         {
-            string possible = Describe(TakeRanges(GetSampleRateRange(device, Rx, 0, out nuint count), count));
             throw new InputException(
-                $"The receiver cannot sample at {Quantity.Hz(rateHz)}. Set sample_rate under [receiver] to {possible}."
+                $"The receiver cannot sample at {Quantity.Hz(rateHz)}. Remove sample_rate under [receiver], or set it to {Describe(listed)}."
             );
         }
-    }
-
-    /// <returns>The gain that the driver reports.</returns>
-    public static double ApplyGain(DeviceHandle device, double gainDb)
-    {
-        var range = GetGainRange(device, Rx, 0);
-        if (range.Maximum > range.Minimum && (gainDb < range.Minimum || gainDb > range.Maximum))
-        {
-            throw new InputException(
-                $"The receiver has no gain of {gainDb} dB. "
-                    + $"Set gain_db under [receiver] between {range.Minimum} and {range.Maximum}."
-            );
-        }
-        // Automatic gain would move every level, and the threshold's meaning with it.
-        Check(SetGainMode(device, Rx, 0, automatic: false), "turn automatic gain off");
-        Check(SetGain(device, Rx, 0, gainDb), "set its gain");
-        return GetGain(device, Rx, 0);
+        return ReceiverFit.Of(rateHz, driver.HasFilterToSet ? ApplyFilter(device, rateHz) : null);
     }
 
     /// <returns>The part of the correction that the driver did not take, which tuning must make up.</returns>
@@ -126,6 +123,35 @@ internal static unsafe class SoapySetup
                 $"The receiver failed to {action} ({Text(LastError())}). Check its cable and the power supply."
             );
         }
+    }
+
+    private static double NearestRateHz(SoapyNative.Range[] listed, double wantedHz) =>
+        listed
+            .Select(range => Math.Max(range.Minimum, Math.Min(wantedHz, range.Maximum)))
+            .DefaultIfEmpty(wantedHz)
+            .MinBy(hz => Math.Abs(Math.Log(hz / wantedHz)));
+
+    /// <returns>The span that the filter leaves. Null where the device tells of none.</returns>
+    private static double? ApplyFilter(DeviceHandle device, double rateHz)
+    {
+        var listed = TakeRanges(GetBandwidthRange(device, Rx, 0, out nuint count), count);
+        double[] offeredHz =
+        [
+            .. listed.Select(range => Math.Max(range.Minimum, Math.Min(rateHz, range.Maximum))).Where(hz => hz > 0),
+        ];
+        double? askedHz = offeredHz.Length > 0 ? ReceiverFit.FilterFor(rateHz, offeredHz) : null;
+        bool wasAccepted = askedHz is not null && SetBandwidth(device, Rx, 0, askedHz.Value) == 0;
+        double reportedHz = GetBandwidth(device, Rx, 0);
+        if (askedHz is not null && !wasAccepted && !(reportedHz > 0))
+        {
+            Check(-1, "set its filter");
+        }
+        // Where the two differ, the narrower is safe.
+        double filterHz = Math.Min(
+            askedHz ?? double.PositiveInfinity,
+            reportedHz > 0 ? reportedHz : double.PositiveInfinity
+        );
+        return double.IsFinite(filterHz) ? ReceiverFit.SpanBehind(filterHz) : null;
     }
 
     private static SoapyNative.Range[] TakeRanges(SoapyNative.Range* ranges, nuint count)

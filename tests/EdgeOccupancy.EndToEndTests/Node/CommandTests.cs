@@ -40,7 +40,7 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Plan_adds_up_the_revisit_time() =>
         Assert.Contains(
-            $"14 hops. Expected revisit time: {14 * (10 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms",
+            $"14 hops. Expected revisit time: {14 * (50 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms",
             Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output
         );
 

@@ -72,11 +72,11 @@ internal sealed class StandInDongle : IIqReceiver
         return true;
     }
 
-    public bool LowerGain(double byDb)
+    public double? LowerGain(double byDb)
     {
         _gainDb = GainDb - byDb;
         Pass(_hardware.RegainS + SettleS);
-        return true;
+        return gain_step_db(GainDb) - gain_step_db(_gainDb);
     }
 
     public Capture Read(Span<byte> iq)

@@ -22,11 +22,12 @@ internal sealed class FloorFinder
     private double _recentFloor = double.NaN;
     private int _floors;
 
-    /// <param name="recorded">Only for a recording, whose looks are all of one hop.</param>
-    public FloorFinder(int fftSize, double sampleRateHz, OpenSpan? recorded)
+    /// <param name="open">What the filter of the receiver or recorder lets through.</param>
+    /// <param name="isRecording">Its looks are all of one hop.</param>
+    public FloorFinder(int fftSize, double sampleRateHz, OpenSpan open, bool isRecording)
     {
-        _smooths = recorded is not null;
-        _cells = new(fftSize, recorded ?? OpenSpan.Whole);
+        _smooths = isRecording;
+        _cells = new(fftSize, open);
         _received = new float[_cells.Offsets.Length];
         _flattened = new float[_received.Length];
         _cellHz = _cells.BinsInEach * sampleRateHz / fftSize;

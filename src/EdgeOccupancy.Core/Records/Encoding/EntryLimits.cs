@@ -118,6 +118,7 @@ internal static class EntryLimits
         Texts("origin", source.OriginName, source.OriginHash, source.Software);
         Within("sample rate", source.SampleRateHz, 0, HighestHz);
         Within("gain", source.GainDb, -HighestDb, HighestDb);
+        Within("gain", source.AskedGainDb, -HighestDb, HighestDb);
         Within("ppm", source.Ppm, -1e6, 1e6);
         Within("crystal's error", source.CrystalPpm, -1e6, 1e6);
         Within("settling time", source.SettleS, 0, LongestS);

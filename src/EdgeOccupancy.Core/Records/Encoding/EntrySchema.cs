@@ -141,6 +141,7 @@ internal static class EntrySchema
         fields.Text(12, source.OriginHash);
         fields.Text(13, source.Software);
         fields.Real(14, source.CrystalPpm);
+        fields.Real(15, source.AskedGainDb);
     }
 
     private static Source ReadSource(Fields fields) =>
@@ -158,6 +159,7 @@ internal static class EntrySchema
             OriginHash = fields.Text(12),
             Software = fields.Text(13),
             CrystalPpm = fields.Real(14),
+            AskedGainDb = fields.Real(15),
         };
 
     private static void Write(FieldWriter fields, Site site)

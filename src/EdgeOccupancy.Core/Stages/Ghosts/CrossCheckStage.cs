@@ -44,7 +44,7 @@ internal sealed class CrossCheckStage : IStage
             GainComparison gains = _cleaners[levels.Group.Index].Gains;
             if (look.Visit.Purpose == Purpose.LowGain)
             {
-                gains.AddLowGain(levels);
+                gains.AddLowGain(look, levels);
             }
             else if (look.Visit.Purpose == Purpose.Confirm)
             {

@@ -10,9 +10,8 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 /// </summary>
 internal sealed class GainComparison(int channels)
 {
-    /// <summary>What is left of each at the lower gain, allowing for a step that is 1 dB off either way.</summary>
-    private static readonly double RealShare = Decibels.ToPower(-(Visit.GainStepDb + 1));
-    private static readonly double ProductShare = Decibels.ToPower(-3 * (Visit.GainStepDb - 1));
+    /// <summary>A receiver's real step may differ from its nominal one by this much.</summary>
+    private const double StepErrorDb = 1;
 
     /// <summary>
     /// Scores are log odds. No single check weighs much, since a real signal may have dipped just then.
@@ -48,6 +47,9 @@ internal sealed class GainComparison(int channels)
     private readonly double[] _logOdds = new double[channels];
     private double _lowNoiseDb = double.NaN;
 
+    /// <summary>What is left at the lower gain of a real signal at the least, and of a product at the most.</summary>
+    private (double Real, double Product) _leftShares;
+
     /// <summary>Checks have shown products of this strength here, and nothing real under them.</summary>
     public bool IsProduct(int channel, float levelDb) => _cases[channel].IsConvicted && _cases[channel].Covers(levelDb);
 
@@ -79,8 +81,12 @@ internal sealed class GainComparison(int channels)
         return urgency;
     }
 
-    public void AddLowGain(GroupLevels levels)
+    public void AddLowGain(Look look, GroupLevels levels)
     {
+        _leftShares = (
+            Decibels.ToPower(-(look.GainLoweredDb + StepErrorDb)),
+            Decibels.ToPower(-3 * (look.GainLoweredDb - StepErrorDb))
+        );
         levels.FlattenedDb.AsSpan(0, channels).CopyTo(_lowDb);
         _lowNoiseDb = levels.IsObserved ? levels.NoiseDb : double.NaN;
     }
@@ -123,19 +129,20 @@ internal sealed class GainComparison(int channels)
         double noise = Decibels.ToPower(after.NoiseDb);
         double signal = Decibels.ToPower(Math.Min(_beforeDb[channel], after.FlattenedDb[channel])) - noise;
         double lowNoise = Decibels.ToPower(_lowNoiseDb);
-        if (!(RealShare * signal > FewestDeviations * NoiseSpread * lowNoise))
+        if (!(_leftShares.Real * signal > FewestDeviations * NoiseSpread * lowNoise))
         {
             return 0;
         }
         double left = Math.Max(0, Decibels.ToPower(_lowDb[channel]) - lowNoise);
-        if (left > RealShare * signal)
+        if (left > _leftShares.Real * signal)
         {
             return -MostForReal;
         }
 
         // A strong product is given the same doubt as a weak one, or each would fit neither.
-        double blur = Math.Max(lowNoise, 3 * ProductShare * signal);
-        double logOdds = (Misfit(left, RealShare * signal, blur) - Misfit(left, ProductShare * signal, blur)) / 2;
+        double blur = Math.Max(lowNoise, 3 * _leftShares.Product * signal);
+        double logOdds =
+            (Misfit(left, _leftShares.Real * signal, blur) - Misfit(left, _leftShares.Product * signal, blur)) / 2;
         return Math.Clamp(logOdds, -MostForReal, MostForProduct);
     }
 
