@@ -10,13 +10,13 @@ CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu lib
 ROOT_PACKAGES := arch-test debian-archive-keyring mmdebstrap qemu-user-static
 LINT_PACKAGES := black clang-format shellcheck
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static strace systemd tzdata
+  soapysdr0.8-module-airspy soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients postgresql python3-numpy qemu-user-static strace systemd tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
 IMAGE := artifacts/image/edgeocc.img.xz
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
-C_FILES := $(shell find tests -name "*.[ch]")
+C_FILES := $(shell find tests -name "*.[ch]" -or -name "*.cpp")
 BLACK := black --quiet --line-length 120 image tests
 
 .PHONY: demo fleet-demo publish deb deb-test image image-test test check format lint lint-tools bench test-packages released clean
@@ -70,10 +70,9 @@ image-test: $(IMAGE) $(DONGLE)
 	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler fdisk mosquitto mosquitto-clients netcat-openbsd openssh-client qemu-system-arm
 	python3 -B tests/packaging/image_test.py $<
 
-$(DONGLE): $(wildcard tests/stand-ins/dongle/*)
-	@scripts/need-packages clang librtlsdr-dev
-	mkdir -p $(@D)
-	clang -O2 -ffast-math -fno-finite-math-only -Wall -Wextra -Wno-unused-parameter -Werror -shared -fPIC -Wl,-soname,librtlsdr.so.0 -o $@ $(filter %.c,$^) -lm -lpthread
+$(DONGLE): $(wildcard tests/stand-ins/build tests/stand-ins/dongle/* tests/stand-ins/radios/*)
+	@scripts/need-packages clang g++ libairspy-dev libhackrf-dev librtlsdr-dev libsoapysdr-dev
+	tests/stand-ins/build $(@D)
 
 test-packages:
 	@scripts/need-packages $(BUILD_PACKAGES) $(CROSS_PACKAGES) $(LINT_PACKAGES) $(TEST_PACKAGES)

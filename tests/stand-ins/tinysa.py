@@ -12,11 +12,55 @@ OFFSET_DB = 174 if MODEL == "ultra" else 128
 CARRIER_DBM = -60
 
 
-def point(hz: float, filter_hz: float) -> bytes:
-    if any(abs(hz - carrier) < filter_hz / 2 for carrier in CARRIERS_HZ):
-        return b"x" + struct.pack("<H", 32 * (CARRIER_DBM + OFFSET_DB))
-    # Noise near -110 dBm, whose low byte is always one of the protocol's own marks.
-    return b"x" + bytes([random.choice(b"x{}c"), 32 * (OFFSET_DB - 110) >> 8])
+class Analyser:
+    """It starts as its last user left it."""
+
+    def __init__(self) -> None:
+        self.filter_hz = 600e3
+        self.attenuation_db = 30
+        self.external_gain_db = 12
+        self.has_lna_on = MODEL == "ultra"
+        self.is_paused = False
+
+    def point(self, hz: float) -> bytes:
+        # The firmware makes up for the attenuator, which therefore only raises the noise.
+        noise_dbm = -110 + self.attenuation_db
+        # The LNA is overloaded by strong signals.
+        carrier_dbm = CARRIER_DBM - 6 * self.has_lna_on
+        if any(abs(hz - carrier) < self.filter_hz / 2 for carrier in CARRIERS_HZ):
+            return b"x" + struct.pack("<H", 32 * (carrier_dbm - self.external_gain_db + OFFSET_DB))
+        # The low byte of noise is always one of the protocol's own marks.
+        return b"x" + bytes([random.choice(b"x{}c"), 32 * (noise_dbm - self.external_gain_db + OFFSET_DB) >> 8])
+
+    def scan(self, start_hz: int, stop_hz: int, points: int) -> bytes:
+        # A command waits for the sweep on the screen to end.
+        time.sleep(0.002 * points + (0 if self.is_paused else 3))
+        step_hz = (stop_hz - start_hz) / points
+        return b"{" + b"".join(self.point(start_hz + k * step_hz) for k in range(points)) + b"}"
+
+    def answer(self, words: list[str]) -> bytes:
+        match words:
+            case ["version"]:
+                return b"tinySA4_v1.4-156\r\n" if MODEL == "ultra" else b"tinySA_v1.4-100\r\n"
+            case ["zero"]:
+                return b"usage: zero {level}\r\n%ddBm\r\n" % OFFSET_DB
+            case ["attenuate"]:
+                return b"usage: attenuate 0..31|auto\r\n%4.2f\r\n" % self.attenuation_db
+            case ["scanraw", start, stop, points]:
+                return self.scan(int(start), int(stop), int(points))
+            case ["rbw", khz]:
+                self.filter_hz = 1000 * float(khz)
+            case ["attenuate", db]:
+                self.attenuation_db = int(db)
+            case ["ext_gain", db]:
+                self.external_gain_db = int(db)
+            case ["lna", state]:
+                self.has_lna_on = state == "on"
+            case ["pause"]:
+                self.is_paused = True
+            case ["resume"] | ["mode", *_]:
+                self.is_paused = False
+        return b""
 
 
 def main() -> None:
@@ -25,25 +69,12 @@ def main() -> None:
     os.symlink(os.ttyname(other_end), LINK + ".new")
     os.replace(LINK + ".new", LINK)
     print("ready", file=sys.stderr, flush=True)
-    filter_hz, typed = 600e3, b""
+    analyser, typed = Analyser(), b""
     while True:
         typed += os.read(port, 1)
-        if not typed.endswith(b"\r"):
-            continue
-        answer = b""
-        match typed.decode().split():
-            case ["version"]:
-                answer = b"tinySA4_v1.4-156\r\n" if MODEL == "ultra" else b"tinySA_v1.4-100\r\n"
-            case ["zero"]:
-                answer = b"usage: zero {level}\r\n%ddBm\r\n" % OFFSET_DB
-            case ["rbw", khz]:
-                filter_hz = 1000 * float(khz)
-            case ["scanraw", start, stop, points]:
-                time.sleep(0.002 * int(points))
-                step_hz = (int(stop) - int(start)) / int(points)
-                answer = b"{" + b"".join(point(int(start) + k * step_hz, filter_hz) for k in range(int(points))) + b"}"
-        os.write(port, typed + b"\n" + answer + b"ch> ")
-        typed = b""
+        if typed.endswith(b"\r"):
+            os.write(port, typed + b"\n" + analyser.answer(typed.decode().split()) + b"ch> ")
+            typed = b""
 
 
 main()

@@ -32,7 +32,7 @@ struct product {
 
 struct scene {
     struct hardware hardware;
-    double noise_lsb, back_noise_lsb, dc_lsb, droop_db;
+    double noise_lsb, back_noise_lsb, dc_lsb, droop_db, filter_share;
     double stop_band_db, image_db, mirror_db, phase_noise_dbc, intercept_dbfs;
     struct emitter emitters[MOST_EMITTERS];
     struct product products[MOST_PRODUCTS];
@@ -69,7 +69,9 @@ static double response(const struct scene *scene, double cycles_per_sample)
     double decimator_db = fmin(6 * pow(fmax(0, away - 0.4) / 0.1, 3), scene->stop_band_db);
     double tuner_db = 120 * fmax(0, away - 0.75);
     double droop_db = scene->droop_db * pow(fmin(away, 0.45) / 0.4, 4) * (cycles_per_sample > 0 ? 1 : 0.3);
-    return amplitude_of(-decimator_db - tuner_db - droop_db);
+    /* Butterworth's, of the eighth order. */
+    double filter_db = scene->filter_share > 0 ? 10 * log10(1 + pow(2 * away / scene->filter_share, 16)) : 0;
+    return amplitude_of(-decimator_db - tuner_db - droop_db - filter_db);
 }
 
 static void make_noise(struct scene *scene)
@@ -155,6 +157,13 @@ struct scene *scene_load(const char *path)
     make_phase_noise(scene);
     find_products(scene);
     return scene;
+}
+
+void scene_set_filter(struct scene *scene, double share)
+{
+    scene->filter_share = share;
+    memset(scene->noise, 0, sizeof scene->noise);
+    make_noise(scene);
 }
 
 void scene_free(struct scene *scene)

@@ -22,6 +22,9 @@ struct scene *scene_load(const char *path);
 void scene_free(struct scene *scene);
 struct hardware scene_hardware(const struct scene *scene);
 
+/* Puts an analogue filter before the converter. Its whole width is given as a share of the sample rate. */
+void scene_set_filter(struct scene *scene, double share);
+
 /* The R820T's steps. A request gets the next one up. */
 extern const int GAIN_STEPS_TENTHS[29];
 double gain_step_db(double asked_db);
