@@ -15,6 +15,7 @@ import with_internals
 BENCHMARKS = {
     "samples": samples.main,
     "sweeps": sweeps.main,
+    "retunes": sweeps.retunes,
     "air": real_air.main,
     "identify": identifying.main,
     "reports": logs_and_reports.main,

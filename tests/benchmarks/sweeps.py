@@ -19,9 +19,9 @@ FIRST_HZ, STEP_HZ, CHANNELS, SECONDS, NOISE_DBFS = 440_000_000, 12_500, 2000, 60
 Keyings = dict[int, list[tuple[float, float]]]
 
 
-def write_scene(path: Path) -> Keyings:
+def write_scene(path: Path, retune_s: float = 0.010) -> Keyings:
     """Sixty transmitters, 15 to 40 dB over the noise, on for 1 to 4 s at a time."""
-    chance, keyings, lines = random.Random(1793), {}, []
+    chance, keyings, lines = random.Random(1793), {}, [f"retune_s {retune_s}\n"]
     for k, channel in enumerate(chance.sample(range(CHANNELS), 60)):
         keying, start_s = [], chance.uniform(0, 6)
         while start_s < 2 * SECONDS:
@@ -121,6 +121,14 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
+def wait_for_listener(port: int) -> None:
+    for _ in range(300):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+
+
 @contextmanager
 def node(scratch: Path, data: str, tables: str) -> Iterator[int]:
     """With uplink and page on. Yields its process id."""
@@ -134,6 +142,7 @@ def node(scratch: Path, data: str, tables: str) -> Iterator[int]:
         [EDGEOCC, "run", "--config", config], env={**os.environ, **stand_in(scratch)}, stderr=subprocess.DEVNULL
     ) as running:
         try:
+            wait_for_listener(page_port)
             time.sleep(2)
             for route in ["", "api/v1/status", "api/v1/live"]:
                 urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
@@ -185,7 +194,7 @@ def sweep(name: str, scratch: Path, keyings: Keyings, peer_s: float, receiver: s
         scratch,
         keyings,
         exported(scratch / name, "occupancy_pct"),
-        ("the tuner's limit is about 165", "at most 1, aim 0.5", "none"),
+        ("", "at most 1, aim 0.5", "none"),
     )
     show(f"{name}: sweep time over rtl_power's", sweep_s / peer_s, "x", "at most 1")
     show(
@@ -205,6 +214,13 @@ def resuming_s(scratch: Path, absent_s: float) -> float:
     while "tune" not in (scratch / "dongle.log").read_text().partition("start")[2] and time.monotonic() - began < 60:
         time.sleep(0.02)
     return time.monotonic() - began
+
+
+def retunes(scratch: Path) -> None:
+    for retune_ms in (10, 50):
+        print(f"with a retune of {retune_ms} ms:", flush=True)
+        keyings = write_scene(scratch / "scene", retune_ms / 1000)
+        sweep(f"edgeocc at {retune_ms} ms", scratch, keyings, rtl_power(scratch, keyings), "")
 
 
 def main(scratch: Path) -> None:

@@ -20,6 +20,7 @@ internal sealed class Bench : IDisposable
         Environment = new()
         {
             ["LD_LIBRARY_PATH"] = Repository.PathOf("artifacts/stand-in-dongle"),
+            ["SOAPY_SDR_PLUGIN_PATH"] = Repository.PathOf("artifacts/stand-in-dongle/modules"),
             ["STANDIN_SCENE"] = Files["scene"],
             ["STANDIN_LOG"] = Files.Write("dongle.log", ""),
             ["STANDIN_FAULT"] = Files["fault"],
