@@ -7,9 +7,11 @@ namespace EdgeOccupancy.Node.Board;
 /// <summary>What is wired to the board. Pins are GPIO line numbers, and null or empty is not fitted.</summary>
 internal sealed record BoardSettings
 {
-    public int GpioChip { get; init; }
+    /// <summary>Null is that of the <see cref="Header"/>.</summary>
+    public int? GpioChip { get; init; }
 
-    public int I2cBus { get; init; } = 1;
+    /// <summary>Null is that of the <see cref="Header"/>.</summary>
+    public int? I2cBus { get; init; }
 
     public int? LedPin { get; init; }
 
@@ -42,6 +44,10 @@ internal sealed record Hardware(
 {
     public static Hardware Real { get; } =
         new(OpenLibgpiod, (bus, address) => I2cDevice.Create(new(bus, address)), AskSystemdToPowerOff);
+
+    public Sysfs Sysfs => new(Root);
+
+    public Header Header => new(Sysfs);
 
     /// <summary>Debian 13 has version 2 of libgpiod, as libgpiod.so.3, and Debian 12 has version 1.</summary>
     private static GpioDriver OpenLibgpiod(int chip) =>

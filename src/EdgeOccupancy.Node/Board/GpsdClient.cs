@@ -6,7 +6,8 @@ using EdgeOccupancy.Node.Status;
 
 namespace EdgeOccupancy.Node.Board;
 
-internal sealed record GpsFix(double LatitudeDeg, double LongitudeDeg, TimeReading Time, TimeSpan ReceivedAt);
+/// <param name="Time">Null when the receiver's date cannot be right.</param>
+internal sealed record GpsFix(double LatitudeDeg, double LongitudeDeg, TimeReading? Time, TimeSpan ReceivedAt);
 
 /// <summary>
 /// Position and time from gpsd. Without a fix a receiver's time is its own guess, so only fixes count.
@@ -29,6 +30,10 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
         } while (!stop.WaitHandle.WaitOne(RetryEvery));
     }
 
+    /// <summary>GPS counts weeks modulo 1,024, so an old receiver can be 19.6 years behind.</summary>
+    private static string WrongDate(DateTime utc) =>
+        $"The GPS's time is not used: {BuildDate.Objection(utc)}. Update gpsd, or the receiver's firmware.";
+
     private void Watch(CancellationToken stop)
     {
         using TcpClient client = new() { ReceiveTimeout = SilenceMs, SendTimeout = SilenceMs };
@@ -45,13 +50,10 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
             if (hasFix && (Field("lat"), Field("lon"), Field("time")) is ({ } latitude, { } longitude, { } time))
             {
                 lastFix = monotonic();
-                _latest = new(
-                    latitude.GetDouble(),
-                    longitude.GetDouble(),
-                    new(ClockSource.Gps, time.GetDateTimeOffset().UtcDateTime - lastFix),
-                    lastFix
-                );
-                health.Report(Part.Gps, null);
+                DateTime utc = time.GetDateTimeOffset().UtcDateTime;
+                TimeReading? reading = BuildDate.Allows(utc) ? new(ClockSource.Gps, utc - lastFix) : null;
+                _latest = new(latitude.GetDouble(), longitude.GetDouble(), reading, lastFix);
+                health.Report(Part.Gps, reading is null ? WrongDate(utc) : null);
             }
             else if (monotonic() - lastFix > TimeSpan.FromMinutes(2))
             {

@@ -25,6 +25,7 @@ internal sealed class NodeBoard : IDisposable
             _sensors.Read(FromOutside());
             firstRead.TrySetResult();
         });
+        Repeat(UndervoltageWatch.Every, _sensors.Undervoltage.Poll);
         if (Pins.HasPanel || Pins.CanSwitchPower || settings.AntennaPins.Length > 0)
         {
             Repeat(Pins.Tick, Pins.Advance);

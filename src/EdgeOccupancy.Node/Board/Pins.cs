@@ -140,7 +140,7 @@ internal sealed class Pins(BoardSettings settings, Hardware hardware, Health hea
             }
             try
             {
-                _gpio ??= new(hardware.OpenGpio(settings.GpioChip));
+                _gpio ??= new(hardware.OpenGpio(settings.GpioChip ?? hardware.Header.GpioChip()));
                 if (!_gpio.IsPinOpen(pin))
                 {
                     _ = mode == PinMode.Output ? _gpio.OpenPin(pin, mode, initial) : _gpio.OpenPin(pin, mode);

@@ -1,9 +1,7 @@
+using System.Buffers.Binary;
 using System.Device.I2c;
-using System.Globalization;
-using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Node.Status;
-using Iot.Device.Adc;
 using Iot.Device.Bmxx80;
 using Iot.Device.Rtc;
 
@@ -33,29 +31,30 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
     /// <summary>No board runs on less, so such a reading is a loose sense wire.</summary>
     private const double LeastPlausibleV = 1;
 
-    private const byte RtcStatusRegister = 0x0F;
-    private const byte OscillatorStopped = 0x80;
+    private const byte BusVoltageRegister = 0x02;
+    private const double VoltsPerCount = 0.004;
     private int _lowReadings;
+
+    public UndervoltageWatch Undervoltage { get; } = new(hardware.Sysfs, monotonic);
 
     public Readings Latest { get; private set; } = new();
 
     /// <param name="better">The time from NTP or GPS, which then sets the RTC.</param>
     public void Read(TimeReading? better)
     {
-        Readings readings = new();
+        // First, since the watch begins with this reading, and a bus may be stuck.
+        Readings readings = new(Undervoltage: Undervoltage.Read());
         if (settings.Ds3231)
         {
             With(Part.Rtc, "DS3231", Ds3231.DefaultI2cAddress, device =>
-                readings = readings with { Rtc = ReadRtc(device, better) }
+                readings = readings with { Rtc = RealTimeClock.Read(device, better, monotonic) }
             );
         }
         if (settings.Ina219Address is { } supply)
         {
             With(Part.SupplyMonitor, "INA219", supply, device =>
-            {
-                using Ina219 monitor = new(device);
-                readings = readings with { SupplyV = Math.Round(monitor.ReadBusVoltage().Volts, 2) };
-            });
+                readings = readings with { SupplyV = ReadSupplyV(device) }
+            );
         }
         if (settings.Bme280Address is { } enclosure)
         {
@@ -70,16 +69,22 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
                 };
             });
         }
-        readings = readings with
-        {
-            CpuC = Tenths(Number("sys/class/thermal/thermal_zone0/temp") / 1000),
-            Undervoltage = Undervoltage(),
-        };
+        readings = readings with { CpuC = Tenths(hardware.Sysfs.Number("class/thermal/thermal_zone0/temp") / 1000) };
         Latest = readings;
         Judge(readings);
     }
 
     private static double? Tenths(double? value) => value is { } known ? Math.Round(known, 1) : null;
+
+    /// <summary>The INA219's binding takes this register for signed, which it is not: 24 V would be -8.77 V.</summary>
+    private static double ReadSupplyV(I2cDevice ina219)
+    {
+        const int FlagBits = 3;
+        Span<byte> register = stackalloc byte[2];
+        ina219.WriteRead([BusVoltageRegister], register);
+        int counts = BinaryPrimitives.ReadUInt16BigEndian(register) >> FlagBits;
+        return Math.Round(counts * VoltsPerCount, 2);
+    }
 
     private void Judge(Readings readings)
     {
@@ -95,8 +100,8 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
         else if (readings.Undervoltage == true)
         {
             problem =
-                "The Pi reports undervoltage, which upsets USB receivers and cards. "
-                + "Use a stronger supply or a shorter cable.";
+                $"The Pi has reported undervoltage in the last {UndervoltageWatch.HeldFor.TotalMinutes} minutes, "
+                + "which upsets USB receivers and cards. Use a stronger supply or a shorter cable.";
         }
         health.Report(Part.Supply, problem);
         if (_lowReadings > 0 && _lowReadings % LowReadingsBeforeShutdown == 0)
@@ -109,58 +114,22 @@ internal sealed class Sensors(BoardSettings settings, Hardware hardware, Health 
         }
     }
 
-    private TimeReading ReadRtc(I2cDevice device, TimeReading? better)
+    private void With(Part part, string name, int address, Action<I2cDevice> read)
     {
-        // The binding knows nothing of the flag that the chip sets when it has been without any power.
-        Span<byte> status = stackalloc byte[1];
-        device.WriteRead([RtcStatusRegister], status);
-        using Ds3231 rtc = new(device) { LocalTimeZone = TimeZoneInfo.Utc };
-        bool stopped = (status[0] & OscillatorStopped) != 0;
-        TimeSpan ErrorAgainst(TimeReading truth) =>
-            (rtc.DateTime.UtcDateTime - (truth.ZeroUtc + monotonic())).Duration();
-        if (better is { } known && (stopped || ErrorAgainst(known) > TimeSpan.FromSeconds(2)))
+        // Looked for each time, since the bus's driver may load after the node has started.
+        if ((settings.I2cBus ?? hardware.Header.I2cBus()) is not { } bus)
         {
-            rtc.DateTime = known.ZeroUtc + monotonic();
-            device.Write([RtcStatusRegister, (byte)(status[0] & ~OscillatorStopped)]);
+            health.Report(
+                part,
+                $"The {name} cannot be used, since the header's I2C bus is off. "
+                    + "Add dtparam=i2c_arm=on to config.txt and reboot, or name another bus with i2c_bus."
+            );
+            return;
         }
-        else if (stopped)
+        health.Attempt(part, $"The {name} at 0x{address:x2} on I2C bus {bus} cannot be used", () =>
         {
-            throw new IOException("it has lost the time; change its battery, and NTP or GPS will set it");
-        }
-        return new(ClockSource.Rtc, rtc.DateTime.UtcDateTime.AddSeconds(0.5) - monotonic());
-    }
-
-    private void With(Part part, string name, int address, Action<I2cDevice> read) =>
-        health.Attempt(part, $"The {name} at 0x{address:x2} on I2C bus {settings.I2cBus} cannot be used", () =>
-        {
-            using I2cDevice device = hardware.OpenI2c(settings.I2cBus, address);
+            using I2cDevice device = hardware.OpenI2c(bus, address);
             read(device);
         });
-
-    private bool? Undervoltage()
-    {
-        string monitors = Path.Combine(hardware.Root, "sys/class/hwmon");
-        string? ofPi = Directory.Exists(monitors)
-            ? Array.Find(Directory.GetDirectories(monitors), monitor =>
-                Text(Path.Combine(monitor, "name")) == "rpi_volt"
-            )
-            : null;
-        return ofPi is not null && Number(Path.Combine(ofPi, "in0_lcrit_alarm")) is { } alarm ? alarm != 0 : null;
-    }
-
-    private double? Number(string path) =>
-        double.TryParse(Text(path), CultureInfo.InvariantCulture, out double value) ? value : null;
-
-    private string? Text(string path)
-    {
-        try
-        {
-            string full = Path.Combine(hardware.Root, path);
-            return File.Exists(full) ? File.ReadAllText(full).Trim() : null;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return null;
-        }
     }
 }

@@ -13,14 +13,21 @@ internal static partial class SystemClock
     public static string BootId { get; } =
         File.Exists(BootIdPath) ? File.ReadAllText(BootIdPath).Trim() : Guid.NewGuid().ToString();
 
-    public static TimeReading Read(TimeProvider time)
+    public static TimeReading Read(TimeProvider time) => Read(time, IsSynchronised);
+
+    public static TimeReading Read(TimeProvider time, Func<bool> isSynchronised)
     {
         // Trust is asked first, since a time service steps the clock before it vouches for it.
-        ClockSource source = IsSynchronised() ? ClockSource.Ntp : ClockSource.Unsynchronised;
+        bool isVouchedFor = isSynchronised();
         TimeSpan before = time.Monotonic();
         DateTime now = time.GetUtcNow().UtcDateTime;
         // A pause between the two readings would look like a step.
-        return time.Monotonic() - before < TimeSpan.FromSeconds(0.1) ? new(source, now - before) : Read(time);
+        if (time.Monotonic() - before >= TimeSpan.FromSeconds(0.1))
+        {
+            return Read(time, isSynchronised);
+        }
+        bool isTrusted = isVouchedFor && BuildDate.Allows(now);
+        return new(isTrusted ? ClockSource.Ntp : ClockSource.Unsynchronised, now - before);
     }
 
     /// <summary>Whether a time service, whichever it is, has told the kernel that the clock is right.</summary>

@@ -61,8 +61,8 @@ internal static class BoardConfig
         int? Pin(string key) => PinsOf(key) is [var pin] ? pin : null;
         return new()
         {
-            GpioChip = table.Value("gpio_chip", text => Whole(text, 0, 99)) ?? 0,
-            I2cBus = table.Value("i2c_bus", text => Whole(text, 0, 99)) ?? 1,
+            GpioChip = table.Value("gpio_chip", text => Whole(text, 0, 99)),
+            I2cBus = table.Value("i2c_bus", text => Whole(text, 0, 99)),
             LedPin = Pin("led_pin"),
             ButtonPin = Pin("button_pin"),
             DonglePowerPin = Pin("dongle_power_pin"),

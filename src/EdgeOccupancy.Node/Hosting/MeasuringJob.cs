@@ -40,6 +40,11 @@ internal sealed class MeasuringJob(
             problem =
                 "No NTP, GPS or RTC vouches for the time. "
                 + "Records are flagged, and are placed correctly if the true time arrives before the next boot.";
+            DateTime systemUtc = DateTime.UtcNow;
+            if (!Board.BuildDate.Allows(systemUtc))
+            {
+                problem += $" Check the system clock and its NTP server: {Board.BuildDate.Objection(systemUtc)}.";
+            }
         }
         else if (clock.IsRepeating(Now))
         {

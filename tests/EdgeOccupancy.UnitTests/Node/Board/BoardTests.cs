@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Diagnosis;
 using EdgeOccupancy.Node.Measuring;
@@ -116,25 +115,21 @@ public sealed class BoardTests : IDisposable
         Assert.True(recovery.IsExhausted);
     }
 
-    [Fact]
-    public void The_RTC_is_trusted_only_while_it_has_kept_running_and_a_better_clock_sets_it()
+    [Theory]
+    [InlineData(12.6)]
+    [InlineData(16.384)]
+    [InlineData(24)]
+    [InlineData(26)]
+    public void The_supply_is_read_over_the_whole_range_of_the_INA219(double volts)
     {
-        StandInChip chip = _chips[0x68] = new StandInChip().Set(0, 0x56, 0x34, 0x12, 2, 0x16, 0x83, 0x26);
-        Sensors sensors = SensorsOf("ds3231 = true");
+        int register = ((int)Math.Round(volts / 0.004) << 3) | 2;
+        _chips[0x40] = new StandInChip(width: 2).Set(2, (byte)(register >> 8), (byte)register);
+        Sensors sensors = SensorsOf("ina219_address = 0x40\nshutdown_below_v = 25");
 
-        sensors.Read(better: null);
-        Assert.Equal(
-            new TimeReading(ClockSource.Rtc, Logs.Start + new TimeSpan(0, 12, 34, 56, 500)),
-            sensors.Latest.Rtc
-        );
+        Enumerable.Range(0, 6).ToList().ForEach(_ => sensors.Read(null));
 
-        chip.Set(0x0F, 0x88);
-        sensors.Read(better: null);
-        Assert.Null(sensors.Latest.Rtc);
-        Assert.Contains("battery", _health[Part.Rtc]);
-
-        sensors.Read(new(ClockSource.Gps, Logs.Start.AddHours(7)));
-        Assert.Equal((0x07, 0x08, null), (chip.Registers[2], chip.Registers[0x0F], _health[Part.Rtc]));
+        Assert.Equal(volts, sensors.Latest.SupplyV!.Value, 0.005);
+        Assert.Equal(volts < 25 ? 1 : 0, _powerOffs);
     }
 
     [Fact]
