@@ -33,7 +33,7 @@ internal sealed class HubConfig
     {
         var file = SettingsFile.Load(path ?? SettingsFile.FindUsual("edgeocc-hub"), Schema, Screen.Warn);
         SettingsTable hub = file.Table("hub");
-        _postgres = hub.Get("postgres", Database.ParseAddress);
+        _postgres = hub.Get("postgres", text => Database.ParseAddress(text, hub.Resolve));
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;
         Listen = hub.Get("listen", WebSettings.ParseListen) ?? new(IPAddress.Loopback, 8080);
         HostNames = hub.List("host_names", ParseHostName);

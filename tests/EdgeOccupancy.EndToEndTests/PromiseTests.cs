@@ -103,6 +103,48 @@ public class PromiseTests
         Assert.DoesNotContain("refused", node.Errors);
     }
 
+    [Theory]
+    [InlineData("direct")]
+    [InlineData("session")]
+    [InlineData("transaction")]
+    public void A_released_hub_and_a_new_one_share_a_database_and_one_of_them_leads(string pooling)
+    {
+        using Headquarters fleet = new(onPostgres: true);
+        using Bench bench = new();
+        string pooled = fleet.Database!.UrlThrough(pooling);
+        Child StartHub(bool isReleased)
+        {
+            fleet.HubProgram = isReleased ? ReleasedHub : Repository.Published("edgeocc-hub");
+            fleet.DatabaseUrl = isReleased ? null : pooled;
+            return fleet.CollectingHub(which: isReleased ? 1 : 0);
+        }
+        (double New, double Released) Leading() => (fleet.Metric("leading", 0), fleet.Metric("leading", 1));
+        fleet.Broker();
+        Child newHub = StartHub(isReleased: false);
+        Child node = bench.Run(Measuring + fleet.Mqtt);
+        Wait.Until(() => fleet.Metric("entries_stored_total", 0) > 0, () => $"the new hub to store:\n{fleet.Logs}");
+        StartHub(isReleased: true);
+        Assert.Equal((1, 0), Leading());
+
+        newHub.Signal("KILL");
+        Wait.Until(() => fleet.Metric("leading", 1) == 1, () => $"the released hub to lead:\n{fleet.Logs}");
+        double storedBefore = fleet.Metric("entries_stored_total", 1);
+        Wait.Until(
+            () => fleet.Metric("entries_stored_total", 1) > storedBefore,
+            () => $"the released hub to store:\n{fleet.Logs}"
+        );
+        StartHub(isReleased: false);
+
+        Assert.Equal((0, 1), Leading());
+        Assert.Equal(0, fleet.Metric("rejected_total", 1));
+        node.Signal("TERM").Succeeds();
+        // The view has the records of both, though only the new hub tells own_pct.
+        Assert.Equal(
+            ["f", "t"],
+            fleet.Database.Query("select distinct own_pct is null from edgeocc.occupancy order by 1")
+        );
+    }
+
     private static Child Run(Bench bench, string program, string tables) =>
         bench.Start(program, "run", "--config", bench.Config(tables), "--for", "3s").Succeeds();
 

@@ -13,6 +13,9 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
 
     public Postgres? Database { get; } = onPostgres ? new() : null;
 
+    /// <summary>How later hubs and commands reach <see cref="Database"/>. Null is directly.</summary>
+    public string? DatabaseUrl { get; set; }
+
     public int BrokerPort { get; } = Wait.FreePort();
 
     public int[] PagePorts { get; } = [Wait.FreePort(), Wait.FreePort()];
@@ -118,7 +121,7 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
     private string Config(int which) =>
         Files.Write(
             $"hub-{which}.toml",
-            $"[hub]\n{(Database is null ? "data_dir = \"hub\"" : $"postgres = \"{Database.Url}\"")}\n"
+            $"[hub]\n{(Database is null ? "data_dir = \"hub\"" : $"postgres = \"{DatabaseUrl ?? Database.Url}\"")}\n"
                 + $"listen = \"127.0.0.1:{PagePorts[which]}\"\n{Settings ?? Mqtt}"
         );
 }

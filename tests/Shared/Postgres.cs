@@ -10,12 +10,22 @@ internal sealed class Postgres : IDisposable
         .Max()!;
 
     private readonly Scratch _files = new();
-    private readonly int _port = Wait.FreePort();
+    private readonly List<Child> _poolers = [];
+    private readonly bool _hasTls;
     private Child? _server;
 
-    public Postgres()
+    /// <param name="hasTls">
+    /// The server shows a certificate for 127.0.0.1 from root.crt. The user "holder" logs in by holder.crt and
+    /// holder.key, which an intermediate authority issued. Nothing was issued by stranger.crt.
+    /// </param>
+    public Postgres(bool hasTls = false)
     {
+        _hasTls = hasTls;
         string password = _files.Write("password", "p@ss word");
+        if (hasTls)
+        {
+            IssueCertificates();
+        }
         if (Environment.IsPrivilegedProcess)
         {
             new Child("chown", ["-R", "nobody", _files.Root]).Succeeds();
@@ -36,14 +46,64 @@ internal sealed class Postgres : IDisposable
                 "--no-sync"
             )
             .Succeeds();
+        if (hasTls)
+        {
+            _files.Write("data/pg_hba.conf", "hostssl all holder 127.0.0.1/32 cert\nhost all hub all scram-sha-256\n");
+        }
         Start();
+        if (hasTls)
+        {
+            Query("create user holder superuser");
+        }
     }
 
-    public string Url => $"postgresql://hub:p%40ss%20word@127.0.0.1:{_port}/postgres";
+    public int Port { get; } = Wait.FreePort();
 
-    public void Start() =>
-        _server = Unprivileged("postgres", "-D", _files["data"], "-h", "127.0.0.1", "-p", _port, "-k", _files.Root)
-            .Says("ready to accept connections");
+    public string Url => UrlAt(Port);
+
+    public string PathOf(string file) => _files[file];
+
+    public void Start()
+    {
+        object[] plain = ["-D", _files["data"], "-h", "127.0.0.1", "-p", Port, "-k", _files.Root];
+        object[] tls =
+        [
+            "--ssl=on",
+            $"--ssl_cert_file={_files["server.crt"]}",
+            $"--ssl_key_file={_files["server.key"]}",
+            $"--ssl_ca_file={_files["root.crt"]}",
+        ];
+        _server = Unprivileged("postgres", _hasTls ? [.. plain, .. tls] : plain).Says("ready to accept connections");
+    }
+
+    /// <summary>Puts a real PgBouncer with its default settings in front, and gives its URL.</summary>
+    /// <param name="mode">"session" or "transaction". With "direct" there is none.</param>
+    public string UrlThrough(string mode)
+    {
+        if (mode == "direct")
+        {
+            return Url;
+        }
+        int port = Wait.FreePort();
+        string users = _files.Write("users.txt", "\"hub\" \"p@ss word\"\n");
+        string settings = _files.Write(
+            $"pgbouncer-{port}.ini",
+            $"""
+            [databases]
+            postgres = host=127.0.0.1 port={Port}
+            [pgbouncer]
+            listen_addr = 127.0.0.1
+            listen_port = {port}
+            unix_socket_dir =
+            auth_type = scram-sha-256
+            auth_file = {users}
+            pool_mode = {mode}
+
+            """
+        );
+        _poolers.Add(Unprivileged("/usr/sbin/pgbouncer", settings).Says("process up"));
+        return UrlAt(port);
+    }
 
     /// <summary>As a crash would.</summary>
     public void Stop()
@@ -58,17 +118,38 @@ internal sealed class Postgres : IDisposable
 
     public void Dispose()
     {
+        _poolers.ForEach(pooler => pooler.Dispose());
         Stop();
         _files.Dispose();
     }
 
-    /// <summary>PostgreSQL refuses to run as root.</summary>
+    private static string UrlAt(int port) => $"postgresql://hub:p%40ss%20word@127.0.0.1:{port}/postgres";
+
+    private void IssueCertificates()
+    {
+        void Issue(string name, string more)
+        {
+            string request =
+                "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 "
+                + $"-subj /CN={name} -keyout {name}.key -out {name}.crt {more}";
+            new Child("openssl", request.Trim().Split(' '), directory: _files.Root).Succeeds();
+        }
+        const string NoAuthority = "-addext basicConstraints=CA:FALSE";
+        Issue("root", "");
+        Issue("stranger", "");
+        Issue("middle", "-CA root.crt -CAkey root.key");
+        Issue("server", $"-CA root.crt -CAkey root.key {NoAuthority} -addext subjectAltName=IP:127.0.0.1");
+        Issue("holder", $"-CA middle.crt -CAkey middle.key {NoAuthority}");
+        File.AppendAllText(_files["holder.crt"], File.ReadAllText(_files["middle.crt"]));
+    }
+
+    /// <summary>PostgreSQL and PgBouncer refuse to run as root.</summary>
     private Child Unprivileged(string program, params object[] arguments) =>
         Environment.IsPrivilegedProcess
             ? new(
                 "setpriv",
-                ["--reuid=nobody", "--regid=nogroup", "--clear-groups", $"{Programs}/{program}", .. arguments],
+                ["--reuid=nobody", "--regid=nogroup", "--clear-groups", Path.Combine(Programs, program), .. arguments],
                 directory: _files.Root
             )
-            : new($"{Programs}/{program}", arguments);
+            : new(Path.Combine(Programs, program), arguments);
 }

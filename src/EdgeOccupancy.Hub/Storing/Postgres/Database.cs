@@ -1,29 +1,37 @@
+using System.Security.Authentication;
+using System.Security.Cryptography;
 using Npgsql;
 
 namespace EdgeOccupancy.Hub.Storing.Postgres;
 
-/// <summary>Reaching PostgreSQL, and bringing its schema up to date.</summary>
+/// <summary>
+/// Reaching PostgreSQL. A pooler may give each transaction another session, so nothing is kept in one, and no setting
+/// is sent at start-up.
+/// </summary>
 internal static class Database
 {
-    /// <summary>Advisory locks. The high half spells "eocc".</summary>
-    public const long MigratingLock = 0x656F6363_00000001;
-    public const long LeadingLock = 0x656F6363_00000002;
+    /// <summary>A hub that is cut off within a transaction must not keep its locks from the others.</summary>
+    private const string Deadlines = """
+        set local tcp_keepalives_idle = 30;
+        set local tcp_keepalives_interval = 10;
+        set local tcp_keepalives_count = 3;
+        set local idle_in_transaction_session_timeout = '5min'
+        """;
 
-    /// <summary>Takes the URL that psql takes, or Npgsql's own form.</summary>
-    public static string ParseAddress(string text)
+    /// <summary>Takes what psql takes, or Npgsql's own form.</summary>
+    /// <param name="resolve">Makes the name of a certificate's file a full path.</param>
+    public static string ParseAddress(string text, Func<string, string>? resolve = null)
     {
         try
         {
-            NpgsqlConnectionStringBuilder address =
-                Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "postgres" or "postgresql"
-                    ? FromUrl(url)
-                    : new(text);
+            NpgsqlConnectionStringBuilder address = LibpqAddress.Split(text) is { } parameters
+                ? LibpqParameters.ToNpgsql(parameters, resolve ?? Path.GetFullPath)
+                : new(text);
             // Kerberos is not used, and trying it loads a library that may be absent.
             address.GssEncryptionMode = GssEncryptionMode.Disable;
-            // A hub that is cut off must give up the lead.
-            address.Options =
-                $"-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3 {address.Options}";
-            if (string.IsNullOrEmpty(address.Host))
+            address.NoResetOnClose = true;
+            // A host is named in messages, so it must not be the rest of a mistyped address, with its password.
+            if (string.IsNullOrEmpty(address.Host) || address.Host.Contains('='))
             {
                 throw new FormatException();
             }
@@ -39,33 +47,39 @@ internal static class Database
         }
     }
 
+    public static string NameOf(string address)
+    {
+        NpgsqlConnectionStringBuilder parts = new(address);
+        return parts.Host!.Contains(',') ? $"PostgreSQL at {parts.Host}" : $"PostgreSQL at {parts.Host}:{parts.Port}";
+    }
+
     public static NpgsqlDataSource Open(string address)
     {
-        NpgsqlDataSource source = new NpgsqlSlimDataSourceBuilder(address)
-            .EnableArrays()
-            .EnableTransportSecurity()
-            .Build();
-        NpgsqlConnectionStringBuilder parts = new(address);
+        NpgsqlDataSource? source = null;
         try
         {
-            Migrate(source);
+            var builder = new NpgsqlSlimDataSourceBuilder(address).EnableArrays().EnableTransportSecurity();
+            RepeatLoneHost(builder.ConnectionStringBuilder);
+            source = builder.Build();
+            Schema.Update(source);
             return source;
         }
-        catch (PostgresException error) when (!error.IsTransient)
+        catch (Exception error)
         {
-            throw new InputException(
-                $"PostgreSQL at {parts.Host}:{parts.Port} refused: {error.MessageText}. "
-                    + "Check the setting postgres; the database must exist, "
-                    + "and its user must be allowed to create a schema."
-            );
+            source?.Dispose();
+            if (Explain(error, NameOf(address)) is { } explained)
+            {
+                throw explained;
+            }
+            throw;
         }
-        catch (NpgsqlException error)
-        {
-            throw new IOException(
-                $"PostgreSQL at {parts.Host}:{parts.Port} cannot be reached "
-                    + $"({error.GetBaseException().Message}). Start it, or check the setting postgres."
-            );
-        }
+    }
+
+    public static NpgsqlTransaction Begin(this NpgsqlConnection connection)
+    {
+        NpgsqlTransaction transaction = connection.BeginTransaction(System.Data.IsolationLevel.ReadCommitted);
+        connection.Execute(Deadlines);
+        return transaction;
     }
 
     public static List<T> Query<T>(
@@ -86,64 +100,74 @@ internal static class Database
         return rows;
     }
 
+    public static bool Ask(this NpgsqlConnection connection, string sql) =>
+        connection.Query(sql, row => row.GetBoolean(0))[0];
+
     public static void Execute(this NpgsqlConnection connection, string sql, params object[] values) =>
         connection.Query(sql, _ => 0, values);
 
-    private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
+    /// <summary>Npgsql checks what kind of server it has reached only when it has several to choose from.</summary>
+    private static void RepeatLoneHost(NpgsqlConnectionStringBuilder address)
     {
-        string[] login = [.. url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
-        NpgsqlConnectionStringBuilder address = new()
+        if (address is { TargetSessionAttributes: not (null or "any"), Host: { } host } && !host.Contains(','))
         {
-            Host = url.IdnHost,
-            Port = url.Port > 0 ? url.Port : NpgsqlConnection.DefaultPort,
-            Database = Uri.UnescapeDataString(url.AbsolutePath.TrimStart('/')),
-            Username = login[0],
-            Password = login.ElementAtOrDefault(1),
+            string entry = System.Net.IPAddress.TryParse(host, out _) && host.Contains(':') ? $"[{host}]" : host;
+            address.Host = $"{entry},{entry}";
+        }
+    }
+
+    /// <summary>What may pass by itself is an <see cref="IOException"/>, after which systemd tries again.</summary>
+    private static Exception? Explain(Exception error, string server)
+    {
+        bool Has<T>() => Causes(error).OfType<T>().Any();
+        Exception root = Causes(error).Last();
+        string cause = root.Message.TrimEnd('.');
+        bool isWrongKey = root is ArgumentException { ParamName: "keyPem" or "privateKey" };
+        bool isBadFile = isWrongKey || (Has<CryptographicException>() && !Has<AuthenticationException>());
+        return error switch
+        {
+            PostgresException { IsTransient: false } refusal => new InputException(
+                $"{server} refused: {refusal.MessageText}. {RemedyFor(refusal)}"
+            ),
+            _ when isBadFile => new InputException(
+                $"The certificates for {server} cannot be used ({cause}). "
+                    + "Check that sslrootcert, sslcert and sslkey are PEM files, and that the key is the certificate's."
+            ),
+            NpgsqlException when Has<AuthenticationException>() => new IOException(
+                $"TLS with {server} failed: its certificate is not trusted, or it refused the hub's ({cause}). "
+                    + "Give its authority as sslrootcert, and use the host name that its certificate has."
+            ),
+            NpgsqlException when cause.StartsWith("No suitable host", StringComparison.Ordinal) => new IOException(
+                $"{server} is not of the kind that target_session_attrs asks for. Name the primary server."
+            ),
+            NpgsqlException when cause.Contains("ChannelBinding is set to Require", StringComparison.Ordinal) =>
+                new IOException(
+                    $"{server} offers no channel binding. "
+                        + "It needs TLS and a SCRAM password; else leave channel_binding out."
+                ),
+            NpgsqlException => new IOException(
+                $"{server} cannot be reached ({cause}). Start it, or check the setting postgres."
+            ),
+            ArgumentException or NotSupportedException => new InputException(
+                $"The settings for {server} do not go together ({cause}). Check the setting postgres."
+            ),
+            _ => null,
         };
-        foreach (string parameter in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))
-        {
-            string[] pair = parameter.Split('=', 2);
-            string key = pair[0] == "sslrootcert" ? "Root Certificate" : pair[0];
-            string value = Uri.UnescapeDataString(pair[^1]);
-            address[key] = key == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
-        }
-        return address;
     }
 
-    private static void Migrate(NpgsqlDataSource source)
-    {
-        using NpgsqlConnection connection = source.OpenConnection();
-        using NpgsqlTransaction transaction = connection.BeginTransaction();
-        connection.Execute("select pg_advisory_xact_lock($1)", MigratingLock);
-        bool isNew = connection.Query("select to_regclass('edgeocc.migrations') is null", row => row.GetBoolean(0))[0];
-        if (isNew)
+    private static string RemedyFor(PostgresException refusal) =>
+        refusal switch
         {
-            connection.Execute(
-                "create schema if not exists edgeocc; "
-                    + "create table edgeocc.migrations (version integer primary key, "
-                    + "applied_utc timestamptz not null default now())"
-            );
-        }
-        const string LatestVersion = "select coalesce(max(version), 0) from edgeocc.migrations";
-        int found = connection.Query(LatestVersion, row => row.GetInt32(0))[0];
-        if (found > 0 && Migration(found) is null)
-        {
-            throw new InputException(
-                $"The database has schema version {found}, which a later release made. Upgrade edgeocc-hub; "
-                    + "nothing was changed."
-            );
-        }
-        for (int version = found + 1; Migration(version) is { } sql; version++)
-        {
-            connection.Execute(sql);
-            connection.Execute("insert into edgeocc.migrations (version) values ($1)", version);
-        }
-        transaction.Commit();
-    }
+            { SqlState: ['2', '8', ..] } => "Check the user and password in the setting postgres, and its sslmode.",
+            { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "Name the primary server.",
+            _ when refusal.MessageText.Contains("startup parameter", StringComparison.Ordinal) =>
+                "Leave that out of the setting postgres, since a pooler does not pass it on.",
+            _ when refusal.MessageText.Contains("statement pooling", StringComparison.Ordinal) =>
+                "Set PgBouncer's pool_mode to session or transaction.",
+            _ =>
+                "Check the setting postgres; the database must exist, and its user must be allowed to create a schema.",
+        };
 
-    private static string? Migration(int version)
-    {
-        using Stream? sql = typeof(Database).Assembly.GetManifestResourceStream($"{version}.sql");
-        return sql is null ? null : new StreamReader(sql).ReadToEnd();
-    }
+    private static IEnumerable<Exception> Causes(Exception error) =>
+        error.InnerException is { } inner ? [error, .. Causes(inner)] : [error];
 }

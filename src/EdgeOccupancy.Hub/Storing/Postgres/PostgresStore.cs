@@ -6,18 +6,25 @@ namespace EdgeOccupancy.Hub.Storing.Postgres;
 /// The store that several hubs can share. A node's holding is locked while its entries are added, which keeps repeats
 /// out.
 /// </summary>
-internal sealed class PostgresStore(string address) : IFleetStore
+internal sealed class PostgresStore : IFleetStore
 {
     private const int PageEntries = 500;
 
-    private readonly NpgsqlDataSource _source = Database.Open(address);
-    private NpgsqlConnection? _leading;
-    private bool _leads;
+    private readonly string _name;
+    private readonly NpgsqlDataSource _source;
+    private readonly Leadership _leadership;
+
+    public PostgresStore(string address)
+    {
+        _name = Database.NameOf(address);
+        _source = Database.Open(address);
+        _leadership = new(_source);
+    }
 
     public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
         using NpgsqlConnection connection = _source.OpenConnection();
-        using NpgsqlTransaction transaction = connection.BeginTransaction();
+        using NpgsqlTransaction transaction = connection.Begin();
         // Every hub locks in the same order, so none waits for another in a circle.
         string[] nodes = [.. arrivals.Select(arrival => arrival.Node).Distinct().Order(StringComparer.Ordinal)];
         var holdings = connection
@@ -41,6 +48,7 @@ internal sealed class PostgresStore(string address) : IFleetStore
             added.Add(arrival);
         }
         CopyRecords(connection, added);
+        CopyDetails(connection, added);
         InsertCorrections(connection, added);
         connection.Execute(
             "update edgeocc.holdings h set state = n.state "
@@ -127,7 +135,7 @@ internal sealed class PostgresStore(string address) : IFleetStore
     public void AppendToLedger(string line)
     {
         using NpgsqlConnection connection = _source.OpenConnection();
-        using NpgsqlTransaction transaction = connection.BeginTransaction();
+        using NpgsqlTransaction transaction = connection.Begin();
         // Lines must commit in the order of their positions.
         connection.Execute("lock table edgeocc.ledger in exclusive mode");
         connection.Execute("insert into edgeocc.ledger (line) values ($1)", line);
@@ -141,36 +149,15 @@ internal sealed class PostgresStore(string address) : IFleetStore
             position
         );
 
-    public bool TryLead()
-    {
-        try
-        {
-            // The lock lasts as long as this connection, so the leader only checks that it is still there.
-            _leading ??= _source.OpenConnection();
-            string sql = _leads ? "select true" : $"select pg_try_advisory_lock({Database.LeadingLock})";
-            _leads = _leading.Query(sql, row => row.GetBoolean(0))[0];
-            return _leads;
-        }
-        catch (NpgsqlException)
-        {
-            _leading?.Dispose();
-            _leading = null;
-            _leads = false;
-            throw;
-        }
-    }
+    public bool TryLead() => _leadership.TryLead();
 
     public void Dispose()
     {
-        _leading?.Dispose();
+        _leadership.Dispose();
         _source.Dispose();
     }
 
-    public override string ToString()
-    {
-        NpgsqlConnectionStringBuilder parts = new(address);
-        return $"PostgreSQL at {parts.Host}:{parts.Port}";
-    }
+    public override string ToString() => _name;
 
     private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) =>
         (row.GetString(0), Holding.Parse(row.GetString(1)));
@@ -203,27 +190,23 @@ internal sealed class PostgresStore(string address) : IFleetStore
     private static void CopyRecords(NpgsqlConnection connection, List<Arrival> arrivals)
     {
         using NpgsqlBinaryImporter copy = connection.BeginBinaryImport(
-            "copy edgeocc.records from stdin (format binary)"
+            "copy edgeocc.records (node, start_utc, stream, sequence, doubtful, duration_s, entry, band, boot_id, "
+                + "monotonic_start_s, flags, frequency_hz, occupancy_pct, covered_s) from stdin (format binary)"
         );
         foreach (Arrival arrival in arrivals)
         {
             if (arrival.Entry is IntervalRecord record)
             {
-                T[] PerChannel<T>(Func<HopRecord, ChannelRecord, T> value) =>
-                    [.. record.Hops.SelectMany(hop => hop.Channels, value)];
-                var frequenciesHz = PerChannel((_, channel) => channel.FrequencyHz);
-                float[] occupancyPct = PerChannel((_, channel) => 100f * channel.Busy / channel.Observations);
-                float[] coveredS = PerChannel(
-                    (hop, channel) =>
-                        (float)(
-                            hop.CoveredS
-                            * channel.Observations
-                            * hop.VisitsPerObservation(channel)
-                            / Math.Max(1, hop.Visits)
-                        )
+                var frequenciesHz = PerChannel(record, (_, channel) => channel.FrequencyHz);
+                float[] occupancyPct = PerChannel(record, (_, channel) => 100f * channel.Busy / channel.Observations);
+                float[] coveredS = PerChannel(record, (hop, channel) =>
+                    (float)(
+                        hop.CoveredS
+                        * channel.Observations
+                        * hop.VisitsPerObservation(channel)
+                        / Math.Max(1, hop.Visits)
+                    )
                 );
-                float[] ownPct = PerChannel((hop, channel) => (float)hop.OwnPct(channel));
-                int[] channelFlags = PerChannel((_, channel) => (int)channel.Flags);
                 copy.WriteRow(
                     arrival.Node,
                     record.StartUtc,
@@ -238,14 +221,30 @@ internal sealed class PostgresStore(string address) : IFleetStore
                     record.AllFlags.Names(),
                     frequenciesHz,
                     occupancyPct,
-                    coveredS,
-                    ownPct,
-                    channelFlags
+                    coveredS
                 );
             }
         }
         copy.Complete();
     }
+
+    private static void CopyDetails(NpgsqlConnection connection, List<Arrival> arrivals)
+    {
+        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport(
+            "copy edgeocc.record_details (node, start_utc, stream, sequence, own_pct, channel_flags) "
+                + "from stdin (format binary)"
+        );
+        foreach (IntervalRecord record in arrivals.Select(arrival => arrival.Entry).OfType<IntervalRecord>())
+        {
+            float[] ownPct = PerChannel(record, (hop, channel) => (float)hop.OwnPct(channel));
+            int[] flags = PerChannel(record, (_, channel) => (int)channel.Flags);
+            copy.WriteRow(record.Id.Node, record.StartUtc, record.Id.Stream, record.Id.Sequence, ownPct, flags);
+        }
+        copy.Complete();
+    }
+
+    private static T[] PerChannel<T>(IntervalRecord record, Func<HopRecord, ChannelRecord, T> value) =>
+        [.. record.Hops.SelectMany(hop => hop.Channels, value)];
 
     private List<T> Query<T>(string sql, Func<NpgsqlDataReader, T> read, params object[] values)
     {

@@ -119,6 +119,8 @@ public sealed class FleetStoreTests : IDisposable
                         + "flags @> '{spill,ghost}' from edgeocc.occupancy where node like 'n%' order by 1"
                 )
             );
+            server.Query("insert into edgeocc.additions (version) values (99)");
+            Open().Dispose();
             server.Query("insert into edgeocc.migrations (version) values (99)");
             Assert.Contains("later release", Assert.Throws<InputException>(Open).Message);
         }

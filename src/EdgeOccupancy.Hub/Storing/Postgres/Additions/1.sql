@@ -1,7 +1,13 @@
--- Null in the records that were stored before. Their entries are not rewritten.
-alter table edgeocc.records
-  add column own_pct real[],
-  add column channel_flags integer[];
+-- What the view tells beyond edgeocc.records. A record that a hub of version 0.1 stored has no row here.
+create table edgeocc.record_details (
+  node text not null,
+  start_utc timestamptz not null,
+  stream text collate "C" not null,
+  sequence bigint not null,
+  own_pct real[] not null,
+  channel_flags integer[] not null,
+  primary key (node, start_utc, stream, sequence)
+);
 
 -- Records that no correction moves are a branch of their own, so that a filter on time can use the key.
 create or replace view edgeocc.occupancy as
@@ -11,8 +17,9 @@ with boots as not materialized (
   from edgeocc.corrections
   order by node, boot_id, trusted desc, made_at_s desc
 ), joined as not materialized (
-  select r.*, b.zero_utc, b.trusted
+  select r.*, d.own_pct, d.channel_flags, b.zero_utc, b.trusted
   from edgeocc.records r
+  left join edgeocc.record_details d using (node, start_utc, stream, sequence)
   left join boots b on b.node = r.node and b.boot_id = r.boot_id
     and (r.doubtful or (b.overrules and abs(extract(epoch from r.start_utc - b.zero_utc) - r.monotonic_start_s) > 1800))
 ), placed as (
