@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using EdgeOccupancy.Core;
@@ -28,7 +29,7 @@ internal static class BrokerConfig
         }
         string? password = table.Text("password") ?? table.Get("password_file", path => Content(path).TrimEnd('\n'));
         string? key = table.Has("cert_file") ? table.Require("key_file", Content, "\"node.key\"") : null;
-        X509Certificate2 Certificate(string path) => Pem(() => X509Certificate2.CreateFromPem(Content(path), key));
+        SslStreamCertificateContext Certificate(string path) => Pem(() => Chain(Content(path), key));
         return new(url)
         {
             Username = password is null
@@ -39,6 +40,16 @@ internal static class BrokerConfig
             ClientCertificate = table.Has("key_file") ? table.Require("cert_file", Certificate, "\"node.crt\"") : null,
             SendsSummaries = table.Flag("summary") ?? true,
         };
+    }
+
+    /// <summary>The first certificate is the client's own. The others lead from it toward the root.</summary>
+    private static SslStreamCertificateContext Chain(string pem, string? key)
+    {
+        var own = X509Certificate2.CreateFromPem(pem, key);
+        X509Certificate2Collection intermediates = [];
+        intermediates.ImportFromPem(pem);
+        intermediates.RemoveAt(0);
+        return SslStreamCertificateContext.Create(own, intermediates, offline: true);
     }
 
     private static X509Certificate2Collection Authorities(string pem) =>

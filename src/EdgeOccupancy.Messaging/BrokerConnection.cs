@@ -1,6 +1,4 @@
 using System.Buffers;
-using System.Net.Security;
-using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
 using MQTTnet.Diagnostics.PacketInspection;
 using MQTTnet.Formatter;
@@ -8,25 +6,7 @@ using MQTTnet.Protocol;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>Why a broker did not take one message, on a connection that is still sound.</summary>
-internal enum Refusal
-{
-    /// <summary>By its access rules.</summary>
-    Denied,
-    TooLarge,
-
-    /// <summary>It may take the same message later.</summary>
-    OverQuota,
-    Other,
-}
-
-/// <summary>The broker cannot be reached, or refused something. The message says which.</summary>
-internal sealed class LinkException(string message) : Exception(message)
-{
-    /// <summary>Null when the connection itself has failed.</summary>
-    public Refusal? Refusal { get; init; }
-}
-
+/// <param name="Retain">It has no effect at a broker that retains nothing.</param>
 internal sealed record Message(string Topic, byte[] Payload, bool Retain = false);
 
 /// <param name="Retained">The broker kept it, so it may be old.</param>
@@ -41,6 +21,8 @@ internal sealed class BrokerConnection : IDisposable
 {
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(15);
 
+    private static readonly TimeSpan UsualKeepAlive = TimeSpan.FromSeconds(60);
+
     /// <summary>A poor 2G link. A message gets time for its size at this rate, on top of the deadline.</summary>
     private const double SlowestBytesPerS = 1000;
 
@@ -49,19 +31,19 @@ internal sealed class BrokerConnection : IDisposable
     /// </summary>
     private const int HeaderBytes = 1 + 4 + 2 + 2 + 1;
 
-    /// <summary>Mosquitto answers with it, though MQTT 5 does not list it for an acknowledgement.</summary>
-    private const int PacketTooLarge = 0x95;
-
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private string? _certificateProblem;
+
+    /// <summary>Held while messages are in flight, so that two senders never add up to more than allowed.</summary>
+    private readonly SemaphoreSlim _publishing = new(1);
+    private BrokerTransport? _transport;
+    private long _lastPacketAtMs;
     private long _unacknowledgedBytes;
     private int _awaitedAnswers;
 
     public Task Closed => _closed.Task;
 
-    /// <summary>The largest packet that the broker takes, if it announced one.</summary>
-    public long? MostPacketBytes { get; private set; }
+    public BrokerTerms Terms { get; private set; } = new();
 
     /// <summary>Takes what subscriptions bring, in order. It must not wait.</summary>
     public Action<Delivery>? Receive { get; init; }
@@ -85,39 +67,52 @@ internal sealed class BrokerConnection : IDisposable
         CancellationToken cancel
     )
     {
-        MqttClientOptionsBuilder options = OptionsFor(broker, clientId, will);
+        _transport = new(broker);
         _client.ApplicationMessageReceivedAsync += Deliver;
         if (MostUnacknowledgedBytes is { } mostBytes)
         {
             _client.InspectPacketAsync += packet => PauseWhileFullAsync(packet.Direction, mostBytes);
         }
-        _client.DisconnectedAsync += _ => Task.FromResult(_closed.TrySetResult());
-        MqttClientConnectResult result = await WithinAsync(
-            Deadline,
-            token => _client.ConnectAsync(options.Build(), token),
-            cancel
-        );
-        if (
-            result.ResultCode
-            is MqttClientConnectResultCode.NotAuthorized
-                or MqttClientConnectResultCode.BadUserNameOrPassword
-        )
+        _client.DisconnectedAsync += NoteClosed;
+        Task<MqttClientConnectResult> TryAsync(bool retainsWill)
         {
-            throw new LinkException("the broker refused the login; check username and password under [mqtt]");
+            MqttClientOptions options = OptionsFor(broker, clientId, will, retainsWill);
+            return WithinAsync(Deadline, token => _client.ConnectAsync(options, token), cancel);
+        }
+        MqttClientConnectResult result = await TryAsync(retainsWill: true);
+        // The will goes out before the broker can announce anything.
+        if (result.ResultCode == MqttClientConnectResultCode.RetainNotSupported)
+        {
+            result = await TryAsync(retainsWill: false);
         }
         if (result.ResultCode != MqttClientConnectResultCode.Success)
         {
-            throw new LinkException($"the broker refused the connection ({result.ResultCode}); it must speak MQTT 5");
+            throw BrokerRefusals.OfConnection(result.ResultCode);
         }
-        MostPacketBytes = result.MaximumPacketSize is > 0 ? result.MaximumPacketSize : null;
+        if (result.MaximumQoS == MqttQualityOfServiceLevel.AtMostOnce)
+        {
+            throw BrokerRefusals.OfConnection(MqttClientConnectResultCode.QoSNotSupported);
+        }
+        Terms = BrokerTerms.Of(result);
+        if (Terms.KeepAlive is { } keepAlive && keepAlive < UsualKeepAlive)
+        {
+            _ = KeepAliveAsync(keepAlive);
+        }
     }
 
     /// <summary>The largest payload that the announced limit leaves room for.</summary>
     public int RoomOn(string topic) =>
-        (int)Math.Clamp((MostPacketBytes ?? int.MaxValue) - HeaderBytes - topic.Length, 0, int.MaxValue);
+        (int)Math.Clamp((Terms.MostPacketBytes ?? int.MaxValue) - HeaderBytes - topic.Length, 0, int.MaxValue);
 
-    public async Task SubscribeAsync(IEnumerable<string> filters, CancellationToken cancel)
+    public async Task SubscribeAsync(string[] filters, CancellationToken cancel)
     {
+        string? wildcard = Array.Find(filters, filter => filter.Contains('+'));
+        if (wildcard is not null && !Terms.HasWildcards)
+        {
+            // Asking would make the broker close the connection.
+            var code = MqttClientSubscribeResultCode.WildcardSubscriptionsNotSupported;
+            throw BrokerRefusals.OfSubscription(wildcard, code);
+        }
         var topicFilters = filters.Select(filter =>
             new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().Build()
         );
@@ -130,39 +125,44 @@ internal sealed class BrokerConnection : IDisposable
         var refused = result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
         if (refused is not null)
         {
-            throw new LinkException(
-                $"the broker refused a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode}); "
-                    + "check its access rules"
-            )
-            {
-                Refusal = Refusal.Denied,
-            };
+            throw BrokerRefusals.OfSubscription(refused.TopicFilter.Topic, refused.ResultCode);
         }
     }
 
     /// <summary>Returns only when the broker has accepted the message.</summary>
     public async Task PublishAsync(Message message, CancellationToken cancel)
     {
-        var (topic, payload, retain) = message;
-        if (payload.Length > RoomOn(topic))
+        LinkException?[] refusals = await PublishAllAsync([message], cancel);
+        if (refusals[0] is { } refusal)
         {
-            // Sending it would make the broker close the connection.
-            throw RefusalOf(message, PacketTooLarge);
+            throw refusal;
         }
-        MqttApplicationMessage packet = new MqttApplicationMessageBuilder()
-            .WithTopic(topic)
-            .WithPayload(payload)
-            .WithRetainFlag(retain)
-            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-            .Build();
-        MqttClientPublishResult result = await AnswerAsync(
-            Deadline + TimeSpan.FromSeconds(Math.Floor(payload.Length / SlowestBytesPerS)),
-            token => _client.PublishAsync(packet, token),
-            cancel
-        );
-        if (!result.IsSuccess)
+    }
+
+    /// <summary>Sends in order, with as many in flight as the broker allows, and awaits every answer.</summary>
+    /// <returns>For each message its refusal, or null when the broker accepted it.</returns>
+    /// <exception cref="LinkException">The connection failed, so any of them may be lost.</exception>
+    public async Task<LinkException?[]> PublishAllAsync(IReadOnlyList<Message> messages, CancellationToken cancel)
+    {
+        await _publishing.WaitAsync(cancel);
+        try
         {
-            throw RefusalOf(message, (int)result.ReasonCode);
+            List<Task<MqttClientPublishReasonCode>> answers = [];
+            var refusals = new LinkException?[messages.Count];
+            for (int oldest = 0; oldest < messages.Count; oldest++)
+            {
+                int startedUpTo = Math.Min(messages.Count, oldest + Terms.MostInFlight);
+                while (answers.Count < startedUpTo)
+                {
+                    answers.Add(StartPublishAsync(messages[answers.Count], cancel));
+                }
+                refusals[oldest] = await RefusalAsync(messages[oldest], answers[oldest], cancel);
+            }
+            return refusals;
+        }
+        finally
+        {
+            _publishing.Release();
         }
     }
 
@@ -176,64 +176,112 @@ internal sealed class BrokerConnection : IDisposable
         _client.Dispose();
     }
 
-    private static LinkException RefusalOf(Message message, int reasonCode)
+    private async Task<MqttClientPublishReasonCode> StartPublishAsync(Message message, CancellationToken cancel)
     {
-        var reason = (MqttClientPublishReasonCode)reasonCode;
-        var (refusal, cause) = reason switch
+        if (message.Payload.Length > RoomOn(message.Topic))
         {
-            MqttClientPublishReasonCode.NotAuthorized => (Refusal.Denied, $"({reason}); check its access rules"),
-            MqttClientPublishReasonCode.QuotaExceeded => (Refusal.OverQuota, $"({reason}); check its quotas"),
-            (MqttClientPublishReasonCode)PacketTooLarge => (Refusal.TooLarge, "as too large; check its limit of size"),
-            _ => (Refusal.Other, $"({reason}); see its log"),
-        };
-        return new($"the broker refused a message to {message.Topic} {cause}") { Refusal = refusal };
+            // Sending it would make the broker close the connection.
+            return BrokerRefusals.PacketTooLarge;
+        }
+        MqttApplicationMessage packet = new MqttApplicationMessageBuilder()
+            .WithTopic(message.Topic)
+            .WithPayload(message.Payload)
+            .WithRetainFlag(message.Retain && Terms.Retains)
+            .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+            .Build();
+        NotePacketSent();
+        MqttClientPublishResult result = await _client.PublishAsync(packet, cancel);
+        return result.IsSuccess ? MqttClientPublishReasonCode.Success : result.ReasonCode;
     }
 
-    private static string? CertificateProblem(MqttClientCertificateValidationEventArgs check, string host)
+    /// <summary>A message's time begins when the one before it is answered, since it may have queued behind.</summary>
+    private async Task<LinkException?> RefusalAsync(
+        Message message,
+        Task<MqttClientPublishReasonCode> answer,
+        CancellationToken cancel
+    )
     {
-        if (check.SslPolicyErrors == SslPolicyErrors.None)
-        {
-            return null;
-        }
-        if (check.SslPolicyErrors == SslPolicyErrors.RemoteCertificateNameMismatch)
-        {
-            return $"the broker's certificate is not for \"{host}\"; use the name that it was issued for";
-        }
-        string reasons = string.Join(", ", check.Chain?.ChainStatus.Select(each => each.Status) ?? []);
-        return $"the broker's certificate is not trusted ({reasons}); check ca_file and this machine's clock";
+        TimeSpan deadline = Deadline + TimeSpan.FromSeconds(Math.Floor(message.Payload.Length / SlowestBytesPerS));
+        MqttClientPublishReasonCode code = await AnswerAsync(deadline, _ => answer, cancel);
+        return code == MqttClientPublishReasonCode.Success ? null : BrokerRefusals.OfMessage(message, code);
     }
 
-    private MqttClientOptionsBuilder OptionsFor(
+    /// <summary>MQTTnet pings at the period that the client asked for, whatever the broker answers.</summary>
+    private async Task KeepAliveAsync(TimeSpan period)
+    {
+        NotePacketSent();
+        while (!Closed.IsCompleted)
+        {
+            var quiet = TimeSpan.FromMilliseconds(Environment.TickCount64 - Volatile.Read(ref _lastPacketAtMs));
+            // While an answer is awaited, a ping would only queue behind the message.
+            if (quiet >= 0.7 * period && Volatile.Read(ref _awaitedAnswers) == 0)
+            {
+                await PingAsync();
+            }
+            await Task.Delay(0.1 * period);
+        }
+    }
+
+    private async Task PingAsync()
+    {
+        async Task<bool> CallAsync(CancellationToken token)
+        {
+            NotePacketSent();
+            await _client.PingAsync(token);
+            return true;
+        }
+        try
+        {
+            await AnswerAsync(Deadline, CallAsync, default);
+        }
+        catch (LinkException)
+        {
+            _closed.TrySetResult();
+        }
+    }
+
+    private void NotePacketSent() => Volatile.Write(ref _lastPacketAtMs, Environment.TickCount64);
+
+    private Task NoteClosed(MqttClientDisconnectedEventArgs ending)
+    {
+        // A refused attempt may be followed by another.
+        if (ending.ConnectResult is null or { ResultCode: MqttClientConnectResultCode.Success })
+        {
+            _closed.TrySetResult();
+        }
+        return Task.CompletedTask;
+    }
+
+    private MqttClientOptions OptionsFor(
         BrokerSettings broker,
         string clientId,
-        (string Topic, byte[] Payload)? will
+        (string Topic, byte[] Payload)? will,
+        bool retainsWill
     )
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(broker.Host, broker.Port)
+            .WithTcpServer(tcp => tcp.StreamProvider = _transport)
+            .WithoutPacketFragmentation()
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId(clientId)
             .WithCleanStart(SessionKeptFor == TimeSpan.Zero)
             .WithSessionExpiryInterval((uint)SessionKeptFor.TotalSeconds)
             .WithReceiveMaximum(MostDeliveries)
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(60));
+            .WithKeepAlivePeriod(UsualKeepAlive);
         if (will is (string topic, byte[] payload))
         {
             options
                 .WithWillTopic(topic)
                 .WithWillPayload(payload)
-                .WithWillRetain()
+                .WithWillRetain(retainsWill)
                 .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         }
         if (broker.Username is not null)
         {
             options.WithCredentials(broker.Username, broker.Password);
         }
-        if (broker.UsesTls)
-        {
-            options.WithTlsOptions(tls => Secure(tls, broker));
-        }
-        return options;
+        return options.Build();
     }
 
     private Task Deliver(MqttApplicationMessageReceivedEventArgs arrived)
@@ -244,6 +292,7 @@ internal sealed class BrokerConnection : IDisposable
         Task AcknowledgeAsync()
         {
             Interlocked.Add(ref _unacknowledgedBytes, -message.Payload.Length);
+            NotePacketSent();
             return WithinAsync(token => arrived.AcknowledgeAsync(token), default);
         }
         Receive?.Invoke(new(message.Topic, message.Payload.ToArray(), message.Retain, AcknowledgeAsync));
@@ -261,27 +310,6 @@ internal sealed class BrokerConnection : IDisposable
         )
         {
             await Task.Delay(5, CancellationToken.None);
-        }
-    }
-
-    private void Secure(MqttClientTlsOptionsBuilder tls, BrokerSettings broker)
-    {
-        // Private authorities rarely publish revocation lists, and a node may reach nothing but its broker.
-        tls.UseTls()
-            .WithTargetHost(broker.Host)
-            .WithRevocationMode(X509RevocationMode.NoCheck)
-            .WithCertificateValidationHandler(check =>
-            {
-                _certificateProblem = CertificateProblem(check, broker.Host);
-                return _certificateProblem is null;
-            });
-        if (broker.Authorities is not null)
-        {
-            tls.WithTrustChain(broker.Authorities);
-        }
-        if (broker.ClientCertificate is not null)
-        {
-            tls.WithClientCertificates([broker.ClientCertificate]);
         }
     }
 
@@ -331,7 +359,7 @@ internal sealed class BrokerConnection : IDisposable
             string cause = limit.IsCancellationRequested
                 ? $"no answer within {deadline.TotalSeconds} s"
                 : error.GetBaseException().Message.TrimEnd('.');
-            throw new LinkException(_certificateProblem ?? cause);
+            throw new LinkException(_transport?.CertificateProblemBehind(error) ?? cause);
         }
     }
 }

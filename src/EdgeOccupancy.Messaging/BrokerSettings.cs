@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using EdgeOccupancy.Core;
 
@@ -21,7 +22,8 @@ internal sealed class BrokerSettings(Uri url)
     /// <summary>When null, the system's authorities are trusted.</summary>
     public X509Certificate2Collection? Authorities { get; init; }
 
-    public X509Certificate2? ClientCertificate { get; init; }
+    /// <summary>With its key and intermediate certificates.</summary>
+    public SslStreamCertificateContext? ClientCertificate { get; init; }
 
     public bool SendsSummaries { get; init; } = true;
 

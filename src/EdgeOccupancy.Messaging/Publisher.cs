@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Messaging;
 
@@ -30,29 +31,37 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
     /// <summary>For a message that the node can do without.</summary>
     /// <returns>Whether the broker took it.</returns>
     public async Task<bool> OfferAsync(BrokerConnection connection, Message message, CancellationToken cancel) =>
-        await TryAsync(connection, message, cancel) is null;
+        await TryAllAsync(connection, [message], cancel) is [null];
 
-    /// <returns>False when the broker takes this entry in no form.</returns>
+    /// <summary>For messages that the node can do without.</summary>
+    public Task OfferAllAsync(BrokerConnection connection, Message[] messages, CancellationToken cancel) =>
+        TryAllAsync(connection, messages, cancel);
+
+    /// <returns>For each entry, whether it was sent. If not, the broker takes it in no form.</returns>
     /// <exception cref="LinkException">The broker takes no entries at all.</exception>
-    public async Task<bool> SendEntryAsync(
+    public async Task<bool[]> SendEntriesAsync(
         BrokerConnection connection,
-        byte[] entry,
+        IEnumerable<UnsentEntry> entries,
         bool mayBeSplit,
         CancellationToken cancel
     )
     {
-        Message message = new(topics.Record, entry);
-        if (await TryAsync(connection, message, cancel) is null)
+        Message[] messages = [.. entries.Select(entry => new Message(topics.Record, entry.Bytes))];
+        Refusal?[] refusals = await TryAllAsync(connection, messages, cancel);
+        bool[] wereSent = [.. refusals.Select(refusal => refusal is null)];
+        for (int k = 0; k < messages.Length; k++)
         {
-            return true;
+            if (mayBeSplit && !wereSent[k])
+            {
+                wereSent[k] = await SendInPartsAsync(connection, messages[k], cancel);
+                SentInParts += wereSent[k] ? 1 : 0;
+            }
         }
-        if (!mayBeSplit || !await SendInPartsAsync(connection, message, cancel))
+        if (!wereSent.Contains(false))
         {
-            return false;
+            _causes.Remove(topics.Record);
         }
-        SentInParts++;
-        _causes.Remove(topics.Record);
-        return true;
+        return wereSent;
     }
 
     /// <returns>Whether the broker took every part.</returns>
@@ -66,46 +75,87 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
             int knownRoomBytes = RoomOn(connection, topics.Reply);
             roomBytes =
                 knownRoomBytes < connection.RoomOn(topics.Reply) ? Math.Min(roomBytes, knownRoomBytes) / 2 : roomBytes;
-            byte[][] parts = [.. MessagePart.Split(whole, roomBytes)];
-            refusal = parts.Length == 0 ? Refusal.Other : null;
-            for (int k = 0; k < parts.Length && refusal is null; k++)
+            Message[] parts = [.. MessagePart.Split(whole, roomBytes).Select(part => new Message(topics.Reply, part))];
+            if (parts.Length == 0)
             {
-                refusal = await TryAsync(connection, new(topics.Reply, parts[k]), cancel);
+                return false;
             }
+            // The first goes alone, to show whether the broker takes such a part.
+            Refusal?[] refusals = await TryAllAsync(connection, parts[..1], cancel);
+            if (refusals is [null])
+            {
+                refusals = await TryAllAsync(connection, parts[1..], cancel);
+            }
+            refusal = Array.Find(refusals, each => each is not null);
         }
         return refusal is null;
     }
 
-    /// <returns>Null when the broker took it.</returns>
-    private async Task<Refusal?> TryAsync(BrokerConnection connection, Message message, CancellationToken cancel)
+    /// <returns>For each message, null when the broker took it.</returns>
+    private async Task<Refusal?[]> TryAllAsync(
+        BrokerConnection connection,
+        Message[] messages,
+        CancellationToken cancel
+    )
     {
-        string topic = message.Topic;
-        if (time.Monotonic() < _refusedUntil.GetValueOrDefault(topic))
+        Refusal?[] refusals = [.. messages.Select(message => KnownRefusal(connection, message))];
+        Message[] tried = [.. messages.Where((_, k) => refusals[k] is null)];
+        Queue<LinkException?> answers = new(await PublishAsync(connection, tried, cancel));
+        foreach (var (k, message) in messages.Index())
+        {
+            if (refusals[k] is null)
+            {
+                refusals[k] = TakeAnswer(message, answers.Dequeue());
+            }
+            else if (refusals[k] == Refusal.TooLarge)
+            {
+                _causes[message.Topic] = $"a message to {message.Topic} is larger than the broker takes";
+            }
+        }
+        return refusals;
+    }
+
+    private Refusal? KnownRefusal(BrokerConnection connection, Message message)
+    {
+        if (time.Monotonic() < _refusedUntil.GetValueOrDefault(message.Topic))
         {
             return Refusal.Denied;
         }
-        if (message.Payload.Length > RoomOn(connection, topic))
-        {
-            _causes[topic] = $"a message to {topic} is larger than the broker takes";
-            return Refusal.TooLarge;
-        }
+        return message.Payload.Length > RoomOn(connection, message.Topic) ? Refusal.TooLarge : null;
+    }
+
+    private async Task<LinkException?[]> PublishAsync(
+        BrokerConnection connection,
+        Message[] messages,
+        CancellationToken cancel
+    )
+    {
         try
         {
-            await connection.PublishAsync(message, cancel);
-            _failures.Remove(topic);
-            _causes.Remove(topic);
-            return null;
+            return await connection.PublishAllAsync(messages, cancel);
         }
-        catch (LinkException error) when (error.Refusal is null)
+        catch (LinkException) when (messages.Length == 1)
         {
-            CountFailure(message);
+            // Among several, the one that ended the connection cannot be told.
+            CountFailure(messages[0]);
             throw;
         }
-        catch (LinkException error) when (topic != topics.Record || error.Refusal is Refusal.TooLarge or Refusal.Other)
+    }
+
+    private Refusal? TakeAnswer(Message message, LinkException? refused)
+    {
+        if (refused is not { Refusal: { } refusal })
         {
-            Remember(message, error.Refusal!.Value, error.Message);
-            return error.Refusal;
+            _failures.Remove(message.Topic);
+            _causes.Remove(message.Topic);
+            return null;
         }
+        if (message.Topic == topics.Record && refusal is Refusal.Denied or Refusal.OverQuota)
+        {
+            throw refused;
+        }
+        Remember(message, refusal, refused.Message);
+        return refusal;
     }
 
     private void CountFailure(Message message)
@@ -131,7 +181,8 @@ internal sealed class Publisher(Topics topics, TimeProvider time)
         TimeSpan until = time.Monotonic() + RefusalHoldsFor;
         if (refusal == Refusal.TooLarge)
         {
-            _tooLarge = (message.Payload.Length, until);
+            int knownBytes = time.Monotonic() < _tooLarge.Until ? _tooLarge.Bytes : int.MaxValue;
+            _tooLarge = (Math.Min(knownBytes, message.Payload.Length), until);
         }
         else if (refusal == Refusal.Denied)
         {

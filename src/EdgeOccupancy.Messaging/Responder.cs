@@ -1,10 +1,17 @@
 using System.Text.Json;
+using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Messaging;
 
-/// <summary>A node's answers to the hub's commands, a message at a time.</summary>
-internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publisher, BrokerConnection connection)
+/// <summary>A node's answers to the hub's commands, a step at a time.</summary>
+internal sealed class Responder(
+    Topics topics,
+    IOutbox outbox,
+    Publisher publisher,
+    BrokerConnection connection,
+    TimeProvider time
+)
 {
     private const int MostCommandBytes = 64 << 10;
 
@@ -61,18 +68,26 @@ internal sealed class Responder(Topics topics, IOutbox outbox, Publisher publish
     private IEnumerable<Task> Resend(List<SequenceRange> wanted, bool hubTakesParts, CancellationToken cancel)
     {
         List<SequenceRange> sent = [];
-        async Task SendAsync(UnsentEntry entry)
+        SendWindow window = new();
+        async Task SendAsync(List<UnsentEntry> entries)
         {
-            bool wasSent = await publisher.SendEntryAsync(connection, entry.Bytes, hubTakesParts, cancel);
-            if (wasSent)
-            {
-                sent.Add(new(entry.Stream, entry.Sequence, entry.Sequence));
-            }
+            TimeSpan began = time.Monotonic();
+            bool[] wereSent = await publisher.SendEntriesAsync(connection, entries, hubTakesParts, cancel);
+            window.Note(entries.Count, time.Monotonic() - began);
+            var accepted = entries.Where((_, k) => wereSent[k]);
+            sent.AddRange(accepted.Select(entry => new SequenceRange(entry.Stream, entry.Sequence, entry.Sequence)));
         }
+        List<UnsentEntry> together = [];
         foreach (UnsentEntry entry in wanted.SelectMany(outbox.Read))
         {
-            yield return SendAsync(entry);
+            together.Add(entry);
+            if (together.Count >= window.Entries)
+            {
+                yield return SendAsync(together);
+                together = [];
+            }
         }
+        yield return SendAsync(together);
         yield return ReplyAsync(new(CommandPayload.Resend, [.. wanted.Without(sent)]), cancel);
     }
 }

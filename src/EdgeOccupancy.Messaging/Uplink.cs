@@ -120,8 +120,9 @@ internal sealed class Uplink(
         PlanStatePayload? answered = null;
         IEnumerator<Task>? answering = null;
         TimeSpan retryAt = default;
+        SendWindow window = new();
         await ConnectAsync(connection, abort);
-        _mostPacketBytes = connection.MostPacketBytes;
+        _mostPacketBytes = connection.Terms.MostPacketBytes;
         await SubscribeAsync(connection, abort);
         await SendStatusAsync(connection, online: true, abort);
         while (true)
@@ -132,7 +133,7 @@ internal sealed class Uplink(
                 outbox.RetryHeldBack();
                 retryAt = time.Monotonic() + Publisher.RefusalHoldsFor;
             }
-            // One message of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
+            // One step of each kind in turn, so that neither a backlog nor a long answer holds up the rest.
             bool busy = true;
             while (busy)
             {
@@ -157,13 +158,15 @@ internal sealed class Uplink(
                 {
                     answering = null;
                 }
-                UnsentEntry? entry = outbox.Next();
-                if (entry is not null)
+                UnsentEntry[] entries = outbox.Next(window.Entries);
+                if (entries.Length > 0)
                 {
-                    await SendAsync(connection, entry, abort);
+                    TimeSpan began = time.Monotonic();
+                    await SendAsync(connection, entries, abort);
+                    window.Note(entries.Length, time.Monotonic() - began);
                     Works();
                 }
-                busy = entry is not null || answering is not null || !deliveries.IsEmpty;
+                busy = entries.Length > 0 || answering is not null || !deliveries.IsEmpty;
             }
             Works();
             await SendStatusAsync(connection, online: !last, abort);
@@ -233,7 +236,7 @@ internal sealed class Uplink(
         {
             return null;
         }
-        Responder responder = new(_topics, outbox, _publisher, connection);
+        Responder responder = new(_topics, outbox, _publisher, connection, time);
         return responder.Answer(delivery.Payload, abort).GetEnumerator();
     }
 
@@ -265,19 +268,27 @@ internal sealed class Uplink(
         }
     }
 
-    private async Task SendAsync(BrokerConnection connection, UnsentEntry entry, CancellationToken abort)
+    /// <summary>Marks nothing until the broker has answered all, so after a failure all of them go again.</summary>
+    private async Task SendAsync(BrokerConnection connection, UnsentEntry[] entries, CancellationToken abort)
     {
-        bool wasSent = await _publisher.SendEntryAsync(connection, entry.Bytes, mayBeSplit: true, abort);
-        if (!wasSent)
+        bool[] wereSent = await _publisher.SendEntriesAsync(connection, entries, mayBeSplit: true, abort);
+        if (broker.SendsSummaries)
         {
-            outbox.HoldBack(entry);
-            return;
+            var summaries = entries.Where((_, k) => wereSent[k]).Select(SummaryOf).OfType<SummaryPayload>();
+            Message[] messages = [.. summaries.Select(summary => new Message(_topics.Summary, summary.ToJson()))];
+            await _publisher.OfferAllAsync(connection, messages, abort);
         }
-        if (broker.SendsSummaries && SummaryOf(entry) is { } summary)
+        foreach (var (entry, wasSent) in entries.Zip(wereSent))
         {
-            await _publisher.OfferAsync(connection, new(_topics.Summary, summary.ToJson()), abort);
+            if (wasSent)
+            {
+                outbox.MarkSent(entry);
+            }
+            else
+            {
+                outbox.HoldBack(entry);
+            }
         }
-        outbox.MarkSent(entry);
     }
 
     private static SummaryPayload? SummaryOf(UnsentEntry entry)

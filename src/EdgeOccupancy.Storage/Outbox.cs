@@ -107,15 +107,19 @@ internal sealed class Outbox : IOutbox
         }
     }
 
-    public UnsentEntry? Next()
+    public UnsentEntry[] Next(int most)
     {
         while (true)
         {
             KeyValuePair<string, Progress> behind;
             lock (_gate)
             {
-                UnsentEntry? queued = SkipToUnsent(_fresh) ?? SkipToUnsent(_batch);
-                if (queued is not null)
+                DropPassed(_fresh);
+                DropPassed(_batch);
+                // A fresh entry may be in the batch too.
+                var unsent = _fresh.Concat(_batch).Where(entry => !HasPassed(entry));
+                UnsentEntry[] queued = [.. unsent.DistinctBy(entry => (entry.Stream, entry.Sequence)).Take(most)];
+                if (queued.Length > 0)
                 {
                     return queued;
                 }
@@ -123,8 +127,8 @@ internal sealed class Outbox : IOutbox
             }
             if (behind.Value is null)
             {
-                UnsentEntry? retried = NextToRetry();
-                if (retried is null)
+                UnsentEntry[] retried = NextToRetry(most);
+                if (retried.Length == 0)
                 {
                     SaveMarks(leastUnsaved: 1);
                 }
@@ -194,17 +198,14 @@ internal sealed class Outbox : IOutbox
         };
     }
 
-    private UnsentEntry? SkipToUnsent(Queue<UnsentEntry> queue)
+    private bool HasPassed(UnsentEntry entry) => _streams[entry.Stream].HasPassed(entry.Sequence);
+
+    private void DropPassed(Queue<UnsentEntry> queue)
     {
-        while (queue.TryPeek(out UnsentEntry? entry))
+        while (queue.Count > 0 && HasPassed(queue.Peek()))
         {
-            if (!_streams[entry.Stream].HasPassed(entry.Sequence))
-            {
-                return entry;
-            }
             queue.Dequeue();
         }
-        return null;
     }
 
     private void Pass(UnsentEntry entry, bool isHeldBack)
@@ -224,7 +225,7 @@ internal sealed class Outbox : IOutbox
         SaveMarks(MarkEvery);
     }
 
-    private UnsentEntry? NextToRetry()
+    private UnsentEntry[] NextToRetry(int most)
     {
         while (_retrying.Count == 0 && _toRetry.TryDequeue(out SequenceRange range))
         {
@@ -242,7 +243,7 @@ internal sealed class Outbox : IOutbox
                 progress.SetHeldBack(progress.HeldBack.Without(gone.Count() > 0 ? [gone] : []));
             }
         }
-        return _retrying.TryPeek(out UnsentEntry? entry) ? entry : null;
+        return [.. _retrying.Take(most)];
     }
 
     private UnsentEntry[] FirstEntriesIn(SequenceRange range) =>

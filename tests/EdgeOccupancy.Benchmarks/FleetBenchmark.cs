@@ -21,8 +21,8 @@ public class FleetBenchmark
     {
         IntervalRecord record = Traffic.Records(channels: 500, count: 1)[0];
         DateTime end = Core.Text.UtcTime.Floor(DateTime.UtcNow, 900);
-        (string, byte[]) Message(int node, int k) =>
-            (
+        Message Message(int node, int k) =>
+            new(
                 $"edgeocc/v1/n{node}/record",
                 EntryCodec.Encode(
                     record with
@@ -33,7 +33,7 @@ public class FleetBenchmark
                     }
                 )
             );
-        (string Topic, byte[] Payload)[] day =
+        Message[] day =
         [
             .. Enumerable
                 .Range(0, Nodes * Day)
@@ -46,10 +46,8 @@ public class FleetBenchmark
         Child hub = fleet.CollectingHub();
         using BrokerConnection sender = new();
         await sender.ConnectAsync(new(new($"mqtt://127.0.0.1:{fleet.BrokerPort}")), "sender", null, default);
-        Task Send(IEnumerable<(string Topic, byte[] Payload)> messages) =>
-            Parallel.ForEachAsync(messages, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (message, _) =>
-                await sender.PublishAsync(new(message.Topic, message.Payload), default)
-            );
+        async Task Send(IEnumerable<Message> messages) =>
+            Assert.All(await sender.PublishAllAsync([.. messages], default), Assert.Null);
         void Await(int count)
         {
             for (double before = -1, now; (now = fleet.Metric("entries_stored_total")) < count; before = now)
@@ -92,6 +90,6 @@ public class FleetBenchmark
         );
     }
 
-    private static void Show(string what, string figure, string unit) =>
+    internal static void Show(string what, string figure, string unit) =>
         Console.WriteLine($"  {what.PadRight(60)}{figure.PadLeft(9)} {unit}");
 }

@@ -10,8 +10,11 @@ internal interface IOutbox
     /// <summary>How many of the backlog are passed over.</summary>
     long HeldBack { get; }
 
-    /// <summary>The entry to send now, the same until it is marked; null when all are sent.</summary>
-    UnsentEntry? Next();
+    /// <summary>
+    /// The entries to send now, which come again until they are marked. Mark them in this order. There are none only
+    /// when all are sent.
+    /// </summary>
+    UnsentEntry[] Next(int most);
 
     void MarkSent(UnsentEntry entry);
 

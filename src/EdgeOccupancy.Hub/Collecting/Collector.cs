@@ -101,8 +101,10 @@ internal sealed class Collector(
         Topics all = Topics.OfEveryNode;
         ledger.Refresh();
         await connection.ConnectAsync(config.Broker, ClientId, null, stop);
-        string records = config.SharesStore ? $"$share/edgeocc-hub/{all.Record}" : all.Record;
+        bool sharesRecords = config.SharesStore && connection.Terms.HasSharedSubscriptions;
+        string records = sharesRecords ? $"$share/edgeocc-hub/{all.Record}" : all.Record;
         await connection.SubscribeAsync([records, all.Status, all.Event, all.Reply, all.PlanState], stop);
+        WarnOfTerms(connection);
         roster.Connected();
         LeaderDuties? duties = null;
         Dictionary<string, PlanStatePayload> answers = [];
@@ -117,8 +119,8 @@ internal sealed class Collector(
                 ledger.Refresh();
                 if (Leads)
                 {
-                    duties ??= TakeOver(answers);
-                    await duties.ActAsync(connection, stop);
+                    duties ??= TakeOver(connection, answers);
+                    duties.Act(stop);
                 }
                 else
                 {
@@ -142,10 +144,33 @@ internal sealed class Collector(
         throw new LinkException("the connection was closed");
     }
 
-    /// <summary>The last leader may have missed what this hub has heard.</summary>
-    private LeaderDuties TakeOver(Dictionary<string, PlanStatePayload> answers)
+    private void WarnOfTerms(BrokerConnection connection)
     {
-        LeaderDuties duties = new(config, store, ledger, roster, log, time);
+        BrokerTerms terms = connection.Terms;
+        if (!terms.Retains)
+        {
+            log.Warn(
+                "The broker keeps no retained messages. "
+                    + "So a node that was offline gets its plan only while a hub is running."
+            );
+        }
+        if (config.SharesStore && !terms.HasSharedSubscriptions)
+        {
+            log.Warn("The broker has no shared subscriptions. So every hub gets every record, and drops the repeats.");
+        }
+        if (terms.SessionKeptFor is { } kept && kept < connection.SessionKeptFor)
+        {
+            log.Warn(
+                $"The broker queues messages for only {Quantity.Duration(kept.TotalSeconds)}. "
+                    + "After a longer stop, the hub fetches the missing records from the nodes."
+            );
+        }
+    }
+
+    /// <summary>The last leader may have missed what this hub has heard.</summary>
+    private LeaderDuties TakeOver(BrokerConnection connection, Dictionary<string, PlanStatePayload> answers)
+    {
+        LeaderDuties duties = new(connection, config, store, ledger, roster, log, time);
         foreach (var (node, presence) in roster.Nodes.ToList())
         {
             duties.Take(node, presence.Status);

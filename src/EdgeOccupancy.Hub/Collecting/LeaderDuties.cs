@@ -8,6 +8,7 @@ namespace EdgeOccupancy.Hub.Collecting;
 /// connection.
 /// </summary>
 internal sealed class LeaderDuties(
+    BrokerConnection connection,
     HubConfig config,
     IFleetStore store,
     Ledger ledger,
@@ -18,14 +19,11 @@ internal sealed class LeaderDuties(
 {
     public const string Silent = "silent";
 
-    /// <summary>
-    /// The first keeps a large group's plan from holding up the records; the second, one node from filling the ledger.
-    /// </summary>
-    private const int MostPlansAtOnce = 100;
+    /// <summary>Keeps one node from filling the ledger.</summary>
     private const int MostRaisedPerNode = 200;
 
     private readonly GapRepair _gaps = new(store.HoldingOf);
-    private readonly Dictionary<string, string> _published = [];
+    private readonly Dispatcher _dispatcher = new(connection, log);
 
     public void Take(string node, object message)
     {
@@ -47,13 +45,15 @@ internal sealed class LeaderDuties(
         }
     }
 
-    public async Task ActAsync(BrokerConnection connection, CancellationToken stop)
+    public void Act(CancellationToken stop)
     {
         FleetState state = ledger.State;
         TimeSpan now = time.Monotonic();
         JudgeSilence(state, now);
-        await PublishPlansAsync(connection, state, stop);
-        await AskForGapsAsync(connection, now, stop);
+        foreach (var (node, answer) in _dispatcher.Act(state, _gaps, now, stop))
+        {
+            Take(node, answer);
+        }
     }
 
     private void JudgeSilence(FleetState state, TimeSpan now)
@@ -80,67 +80,11 @@ internal sealed class LeaderDuties(
     private void ChangeSilence(string node, string state, string? message) =>
         Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, state, message));
 
-    private async Task PublishPlansAsync(BrokerConnection connection, FleetState state, CancellationToken stop)
-    {
-        // All of them on each connection, since the broker may have lost what it retained.
-        var unpublished = state
-            .Wanted.Keys.Select(node => (Node: node, Plan: state.OfferFor(node)))
-            .Where(each => _published.GetValueOrDefault(each.Node) != each.Plan.Version);
-        foreach (var (node, plan) in unpublished.Take(MostPlansAtOnce))
-        {
-            await PublishPlanAsync(connection, node, plan, stop);
-            _published[node] = plan.Version;
-        }
-    }
-
-    private async Task AskForGapsAsync(BrokerConnection connection, TimeSpan now, CancellationToken stop)
-    {
-        foreach (var (node, command) in _gaps.Due(now))
-        {
-            string topic = Topics.Of(node).Command;
-            // What is left out stays missing, and is asked for in a later round.
-            byte[] payload = command.CutTo(connection.RoomOn(topic)).ToJson();
-            await PublishAsync(connection, new(topic, payload), stop);
-        }
-    }
-
-    private async Task PublishPlanAsync(
-        BrokerConnection connection,
-        string node,
-        PlanChange plan,
-        CancellationToken stop
-    )
-    {
-        Message message = new(Topics.Of(node).Plan, new PlanPayload(plan.Version, plan.Toml).ToJson(), Retain: true);
-        Refusal? refusal = await PublishAsync(connection, message, stop);
-        if (refusal == Refusal.TooLarge)
-        {
-            string reason =
-                $"The plan has {message.Payload.Length:N0} bytes, which is more than the broker takes. "
-                + "Shorten it, or raise the broker's limit.";
-            Take(node, new PlanStatePayload(plan.Version, "refused", reason));
-        }
-    }
-
-    /// <returns>Null when the broker took it.</returns>
-    private async Task<Refusal?> PublishAsync(BrokerConnection connection, Message message, CancellationToken stop)
-    {
-        try
-        {
-            await connection.PublishAsync(message, stop);
-            return null;
-        }
-        catch (LinkException error) when (error.Refusal is not null)
-        {
-            log.PublishRefused(error.Message);
-            return error.Refusal;
-        }
-    }
-
     private void Take(StatusPayload status)
     {
         string node = status.Node;
         _gaps.Take(status, time.Monotonic());
+        _dispatcher.Take(status, ledger.State, time.Monotonic());
         if (!ledger.State.Nodes.GetValueOrDefault(node))
         {
             ledger.Append(new() { Heard = node });

@@ -7,19 +7,19 @@ namespace EdgeOccupancy.EndToEndTests.Harness;
 internal sealed class Authority : IDisposable
 {
     private readonly Scratch _files;
-    private readonly X509Certificate2 _root;
+    private readonly X509Certificate2 _own;
 
-    public Authority(Scratch files, string name)
+    /// <param name="parent">Makes this an intermediate authority.</param>
+    public Authority(Scratch files, string name, Authority? parent = null)
     {
         _files = files;
-        CertificateRequest request = new(
-            $"CN={name}",
-            ECDsa.Create(ECCurve.NamedCurves.nistP256),
-            HashAlgorithmName.SHA256
-        );
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        CertificateRequest request = new($"CN={name}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        _root = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-9), DateTimeOffset.UtcNow.AddDays(9));
-        files.Write($"{name}.crt", _root.ExportCertificatePem());
+        _own = parent is null
+            ? request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-9), DateTimeOffset.UtcNow.AddDays(9))
+            : request.Create(parent._own, parent._own.NotBefore, parent._own.NotAfter, [1]).CopyWithPrivateKey(key);
+        files.Write($"{name}.crt", _own.ExportCertificatePem());
     }
 
     public void Issue(string name, string address = "127.0.0.1", int daysLeft = 1)
@@ -30,7 +30,7 @@ internal sealed class Authority : IDisposable
         names.AddIpAddress(System.Net.IPAddress.Parse(address));
         request.CertificateExtensions.Add(names.Build());
         using X509Certificate2 issued = request.Create(
-            _root,
+            _own,
             DateTimeOffset.UtcNow.AddDays(-8),
             DateTimeOffset.UtcNow.AddDays(daysLeft),
             RandomNumberGenerator.GetBytes(8)
@@ -39,5 +39,5 @@ internal sealed class Authority : IDisposable
         _files.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
     }
 
-    public void Dispose() => _root.Dispose();
+    public void Dispose() => _own.Dispose();
 }

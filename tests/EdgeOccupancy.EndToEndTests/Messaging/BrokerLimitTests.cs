@@ -60,6 +60,22 @@ public sealed class BrokerLimitTests : IDisposable
     }
 
     [Fact]
+    public void A_limit_that_shows_only_by_closing_the_connection_is_learnt_within_a_backlog()
+    {
+        _fleet.Broker();
+        _fleet.CollectingHub();
+        _bench.Run(SmallBand, "--for", "3s").Succeeds();
+        _bench.Run(SmallBand + WideBand, "--for", "3s").Succeeds();
+        PacketRelay relay = _bench.Own(new PacketRelay(_fleet.BrokerPort) { ClosesOverBytes = 3000 });
+        const string Paused = "[schedule]\nstart = \"2150-01-01\"\nduration = \"1h\"\n";
+
+        _bench.Run(SmallBand + Paused + relay.Table + "summary = false\n");
+
+        WaitForEqualExports();
+        Wait.Until(() => Count("sent_in_parts") > 0, () => $"parts in {Status()}");
+    }
+
+    [Fact]
     public void The_released_hub_gets_every_record_that_fits()
     {
         _fleet.HubProgram = Repository.Released("edgeocc-hub");

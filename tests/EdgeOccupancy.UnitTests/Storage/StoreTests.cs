@@ -105,14 +105,36 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
+    public void Entries_that_are_taken_together_stay_unsent_until_each_is_marked()
+    {
+        Append(Hours(2));
+        Outbox outbox = new(new(_scratch.Root), Assert.Fail, Assert.Fail);
+        long[] Waiting() => [.. outbox.Next(4).Select(entry => entry.Sequence)];
+        UnsentEntry[] taken = outbox.Next(4);
+        Assert.Equal([1, 2, 3, 4], Waiting());
+
+        outbox.MarkSent(taken[0]);
+        outbox.HoldBack(taken[1]);
+        outbox.HoldBack(taken[2]);
+
+        Assert.Equal([4, 5, 6, 7], Waiting());
+        Traffic.Drain(outbox);
+        outbox.RetryHeldBack();
+        Assert.Equal([2, 3], Waiting());
+        Array.ForEach(outbox.Next(4), outbox.MarkSent);
+        Assert.Empty(Waiting());
+        Assert.Equal(0, outbox.Backlog);
+    }
+
+    [Fact]
     public void An_entry_that_is_held_back_blocks_no_other_and_stays_unsent_across_a_restart()
     {
         Append(Hours(2));
         Outbox outbox = new(new(_scratch.Root), Assert.Fail, Assert.Fail);
         Traffic.Drain(outbox, most: 2);
-        UnsentEntry third = outbox.Next()!;
+        UnsentEntry third = outbox.Next(1)[0];
         outbox.HoldBack(third);
-        outbox.HoldBack(outbox.Next()!);
+        outbox.HoldBack(outbox.Next(1)[0]);
         Assert.Equal([5, 6, 7, 8], Traffic.Drain(outbox));
 
         Outbox restarted = new(new(_scratch.Root), Assert.Fail, Assert.Fail);

@@ -50,7 +50,7 @@ internal static class Traffic
     public static List<long> Drain(Outbox outbox, int most = int.MaxValue)
     {
         List<long> sent = [];
-        while (sent.Count < most && outbox.Next() is { } entry)
+        while (sent.Count < most && outbox.Next(1) is [var entry])
         {
             outbox.MarkSent(entry);
             sent.Add(entry.Sequence);
