@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import identifying
+import latency
 import logs_and_reports
 import real_air
 import samples
@@ -21,6 +22,7 @@ BENCHMARKS = {
     "reports": logs_and_reports.main,
     "year": with_internals.year,
     "fleet": with_internals.fleet,
+    "latency": latency.main,
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
