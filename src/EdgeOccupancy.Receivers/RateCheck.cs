@@ -46,6 +46,14 @@ internal sealed class RateCheck(double sampleRateHz)
         }
     }
 
+    /// <summary>For samples that are known to be missing. Frequent losses would look like a low rate.</summary>
+    public void SkipLoss()
+    {
+        _promptest = null;
+        _promptestBefore = null;
+        _windowEndsS = null;
+    }
+
     private void EndWindow(Arrival promptest)
     {
         if (_promptestBefore is { } before && promptest.AtS - before.AtS > WindowS / 4)

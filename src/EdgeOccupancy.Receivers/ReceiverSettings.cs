@@ -24,12 +24,14 @@ internal enum ReceiverKind
 internal sealed record ReceiverSettings(
     string Source = "soapy:driver=rtlsdr",
     double? SampleRateHz = null,
-    double GainDb = 30,
+    double GainDb = ReceiverSettings.UsualGainDb,
     double Ppm = 0,
     bool BiasTee = false,
     double? SettleS = null
 )
 {
+    public const double UsualGainDb = 30;
+
     /// <summary>What users of an RTL-SDR report. It stands in until the device has been timed.</summary>
     public const double CautiousRetuneS = 0.050;
 

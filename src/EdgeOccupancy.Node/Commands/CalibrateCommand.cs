@@ -17,7 +17,6 @@ internal sealed class CalibrateCommand : Command
     private const double ClearOfNoiseDb = 15;
     private const double SteadyWithinDb = 1.5;
     private const double GainStepDb = 5;
-    private const double UsualOverLowestDb = 30;
     private const double HighestGainDb = 70;
     private const double SpurPct = 20;
 
@@ -196,7 +195,7 @@ internal sealed class CalibrateCommand : Command
         }
         List<(double GainDb, SpotCheck SpotCheck)> spots = [];
         for (
-            double gainDb = node.Receiver.Driver.UsualGainDb - UsualOverLowestDb;
+            double gainDb = 0;
             gainDb <= HighestGainDb && !spots.Exists(each => each.SpotCheck.Saw(Quality.Overload));
             gainDb += GainStepDb
         )

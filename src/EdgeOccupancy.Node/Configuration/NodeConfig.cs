@@ -194,7 +194,7 @@ internal sealed record NodeConfig(
         if (
             calibration.Offset is not null
             && receiver.Driver.Key == "SDRplay"
-            && receiver.GainDb != receiver.Driver.UsualGainDb
+            && receiver.GainDb != ReceiverSettings.UsualGainDb
         )
         {
             table.Warn(
@@ -336,7 +336,7 @@ internal sealed record NodeConfig(
         return new(
             usual.Source,
             table.Value("sample_rate", Quantity.ParseRadioHz),
-            table.Number("gain_db", -50, 150) ?? usual.Driver.UsualGainDb,
+            table.Number("gain_db", -50, 150) ?? ReceiverSettings.UsualGainDb,
             table.Number("ppm", -1000, 1000) ?? 0,
             table.Flag("bias_tee") ?? false,
             table.Value("settle", ParseSettleS)

@@ -25,22 +25,23 @@ internal sealed record Driver(string Key)
         new("Airspy")
         {
             UsualRateHz = 2.5e6,
+            EmptiesQueueOnRetune = true,
             HasOnlyListedRates = true,
             GainsOf = _ => Gains.Airspy(),
         },
-        new("AirspyHF")
-        {
-            UsualRateHz = 768e3,
-            HasOnlyListedRates = true,
-            UsualGainDb = 0,
-        },
+        new("AirspyHF") { UsualRateHz = 768e3, HasOnlyListedRates = true },
         new("HackRF")
         {
             UsualRateHz = 2e6,
             FiltersHz = [1.75e6, 2.5e6, 3.5e6, 5e6],
             GainsOf = _ => Gains.HackRf(),
         },
-        new("SDRplay") { FiltersHz = [200e3, 300e3, 600e3, 1.536e6, 5e6], GainsOf = _ => Gains.Sdrplay() },
+        new("SDRplay")
+        {
+            FiltersHz = [200e3, 300e3, 600e3, 1.536e6, 5e6],
+            OnlyWarnsOfFailure = true,
+            GainsOf = _ => Gains.Sdrplay(),
+        },
         new("PlutoSDR") { FiltersHz = [200e3, 1e6, 2e6, 3e6, 4e6, 5e6] },
     ];
 
@@ -50,7 +51,11 @@ internal sealed record Driver(string Key)
     /// <summary>It reports any rate back as set, and runs at one that it lists.</summary>
     public bool HasOnlyListedRates { get; private init; }
 
-    public double UsualGainDb { get; private init; } = 30;
+    /// <summary>The samples that were waiting are lost without notice.</summary>
+    public bool EmptiesQueueOnRetune { get; private init; }
+
+    /// <summary>A setting that fails is logged as a warning, and then reported back as made.</summary>
+    public bool OnlyWarnsOfFailure { get; private init; }
 
     /// <summary>Takes the hardware's name. It gives null where the driver's own report is all that is known.</summary>
     public Func<string, GainLadder?> GainsOf { get; private init; } = _ => null;

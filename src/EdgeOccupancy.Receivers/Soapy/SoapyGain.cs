@@ -9,17 +9,18 @@ namespace EdgeOccupancy.Receivers.Soapy;
 internal sealed class SoapyGain
 {
     private readonly DeviceHandle _device;
+    private readonly Driver _driver;
     private readonly GainStep _usual;
     private readonly GainStep? _lower;
 
-    /// <param name="ladder">Null where the driver's own report is all that is known.</param>
-    public SoapyGain(DeviceHandle device, GainLadder? ladder, double askedDb)
+    public SoapyGain(DeviceHandle device, Driver driver, string hardware, double askedDb)
     {
         _device = device;
+        _driver = driver;
         // Automatic gain would move every level, and the threshold's meaning with it.
         int status = SetGainMode(device, Rx, 0, automatic: false);
         SoapySetup.Check(GetGainMode(device, Rx, 0) ? -1 : status, "turn automatic gain off");
-        ladder ??= Reported(askedDb);
+        GainLadder ladder = driver.GainsOf(hardware) ?? Reported(askedDb);
         _usual = ladder.For(askedDb) ?? throw OutOfRange(askedDb, ladder.LowestDb, ladder.HighestDb);
         _lower = ladder.Under(_usual, Visit.GainStepDb);
         Apply(_usual);
@@ -62,16 +63,12 @@ internal sealed class SoapyGain
 
     private void Apply(GainStep step)
     {
-        if (step.Elements.Length == 0)
-        {
-            SoapyLibrary.TakeLoggedError();
-            int status = SetGain(_device, Rx, 0, step.AskedDb);
-            SoapySetup.Check(SoapyLibrary.TakeLoggedError() ? -1 : status, "set its gain");
-        }
+        SoapyLibrary.TakeLoggedFailure(_driver);
+        bool wasSet = step.Elements.Length > 0 || SetGain(_device, Rx, 0, step.AskedDb) == 0;
         foreach (var (name, value) in step.Elements)
         {
-            int status = SetGainElement(_device, Rx, 0, name, value);
-            SoapySetup.Check(GetGainElement(_device, Rx, 0, name) == value ? status : -1, "set its gain");
+            wasSet &= SetGainElement(_device, Rx, 0, name, value) == 0 && GetGainElement(_device, Rx, 0, name) == value;
         }
+        SoapySetup.Check(wasSet && !SoapyLibrary.TakeLoggedFailure(_driver) ? 0 : -1, "set its gain");
     }
 }

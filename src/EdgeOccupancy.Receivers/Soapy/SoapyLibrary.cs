@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Receivers.Drivers;
 
 namespace EdgeOccupancy.Receivers.Soapy;
 
@@ -18,7 +19,7 @@ internal static unsafe class SoapyLibrary
     private static bool t_lostDatagram;
 
     [ThreadStatic]
-    private static bool t_loggedError;
+    private static int? t_gravestLevel;
 
     public static void Load(Action<string> warn)
     {
@@ -75,12 +76,12 @@ internal static unsafe class SoapyLibrary
         return wasLost;
     }
 
-    /// <summary>Whether a driver has logged an error, on this thread, since this was last asked. Some do no more.</summary>
-    public static bool TakeLoggedError()
+    /// <summary>Some drivers only log a failure. This tells of one on this thread since it was last asked.</summary>
+    public static bool TakeLoggedFailure(Driver driver)
     {
-        bool wasLogged = t_loggedError;
-        t_loggedError = false;
-        return wasLogged;
+        int? level = t_gravestLevel;
+        t_gravestLevel = null;
+        return level <= (driver.OnlyWarnsOfFailure ? SoapyNative.LogWarning : SoapyNative.LogError);
     }
 
     [UnmanagedCallersOnly]
@@ -88,7 +89,7 @@ internal static unsafe class SoapyLibrary
     {
         try
         {
-            t_loggedError |= level <= SoapyNative.LogError;
+            t_gravestLevel = Math.Min(level, t_gravestLevel ?? level);
             t_lostDatagram |= level == SoapyNative.LogStreamStatus && *message == 'S';
             if (level <= SoapyNative.LogWarning)
             {

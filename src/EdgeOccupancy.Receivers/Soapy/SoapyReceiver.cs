@@ -25,6 +25,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly double _tuningToleranceHz;
     private readonly TimeSpan _settle;
     private readonly nint _stream;
+    private readonly Driver _driver;
     private readonly SoapyGain _gain;
     private readonly RateCheck _rateCheck;
 
@@ -55,14 +56,15 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         {
             string driverKey = TakeText(GetDriverKey(_device));
             string hardware = TakeText(GetHardwareKey(_device));
-            var driver = Driver.Named(driverKey);
+            Driver driver = Driver.Named(driverKey);
+            _driver = driver;
             ReceiverFit fit = SoapySetup.ApplyRateAndFilter(_device, driver, settings.SampleRateHz);
             if (!fit.Suits(plan))
             {
                 throw new MisfitException(fit);
             }
             SoapySetup.RequireTunable(_device, plan);
-            _gain = new(_device, driver.GainsOf(hardware), settings.GainDb);
+            _gain = new(_device, driver, hardware, settings.GainDb);
             double remainingPpm = SoapySetup.ApplyPpm(_device, settings.Ppm);
             _tuningFactor = 1 / (1 + (remainingPpm * 1e-6));
             // What other drivers do with a correction is not known.
@@ -75,7 +77,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             _settle = TimeSpan.FromSeconds(settings.SettleS ?? usualSettleS);
             Source = new(SourceKind.IqReceiver, "dBFS")
             {
-                Receiver = $"{driverKey} {hardware}",
+                Receiver = $"{driverKey} {hardware}".TrimEnd(),
                 SampleRateHz = _sampleRateHz,
                 GainDb = _gain.RealDb,
                 AskedGainDb = settings.GainDb,
@@ -115,9 +117,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         double askedHz = Math.Round(centerHz * _tuningFactor);
         // The same complaint while the device was opened is harmless.
         DriverChatter.TakeLockFailure();
-        SoapyLibrary.TakeLoggedError();
+        SoapyLibrary.TakeLoggedFailure(_driver);
         int status = SetFrequency(_device, Rx, 0, askedHz, _tuneArguments);
-        if (status != 0 || DriverChatter.TakeLockFailure() || SoapyLibrary.TakeLoggedError())
+        if (status != 0 || DriverChatter.TakeLockFailure() || SoapyLibrary.TakeLoggedFailure(_driver))
         {
             return false;
         }
@@ -128,6 +130,10 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         }
 
         Settle();
+        if (_driver.EmptiesQueueOnRetune)
+        {
+            _rateCheck.SkipLoss();
+        }
         return true;
     }
 
@@ -268,6 +274,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             if (result is Overflow or Corruption)
             {
                 _overflowed = true;
+                _rateCheck.SkipLoss();
                 _clock = new(_sampleRateHz);
                 _rate = new(_sampleRateHz);
                 return (0, false);

@@ -108,7 +108,14 @@ public sealed class OtherRadioTests : IDisposable
         _bench.Scene($"emitter 145050000 {CarrierDbfs} 0");
         _bench.Files.Write("offsets.csv", "frequency_hz,gain_db,offset_db\n145000000,30,-50\n146000000,30,-50\n");
 
-        Run("hackrf", "hackrf", $"{Narrow}[calibration]\noffset_table = \"offsets.csv\"\n", "--for", "2s").Succeeds();
+        Run(
+                "hackrf",
+                "hackrf",
+                $"{Narrow}[calibration]\nunit = \"dBm\"\noffset_table = \"offsets.csv\"\n",
+                "--for",
+                "2s"
+            )
+            .Succeeds();
 
         Assert.Equal(CarrierDbfs - 50, _bench.Export()[4]["level_max_db"], 0.5);
     }
@@ -118,7 +125,7 @@ public sealed class OtherRadioTests : IDisposable
     {
         _bench.Fault("untunable 147.5e6 150e6");
 
-        Run("hackrf", "hackrf", Wide, "--for", "3s").Says("cannot").Succeeds();
+        Run("sdrplay", "", Wide, "--for", "3s").Succeeds().Says("cannot be tuned");
 
         List<Row> rows = _bench.Export();
         Assert.Equal(100, rows[0].Pct);

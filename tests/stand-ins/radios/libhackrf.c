@@ -82,11 +82,8 @@ int hackrf_set_sample_rate(hackrf_device *device, const double hz)
     return hackrf_set_baseband_filter_bandwidth(device, 0.75 * hz);
 }
 
-/* The driver only logs a failure, and then reports the frequency that was asked for. */
 int hackrf_set_freq(hackrf_device *device, const uint64_t hz)
 {
-    if (has_fault("untunable", hz))
-        return HACKRF_ERROR_LIBUSB;
     radio_tune(&device->radio, hz);
     return note("tune %lu", hz);
 }

@@ -133,6 +133,14 @@ class Sdrplay : public Plain
     {
         return "SDRplay";
     }
+    void setFrequency(int direction, size_t channel, const string &name, double hz, const Kwargs &arguments) override
+    {
+        center_hz = hz;
+        if (has_fault("untunable", hz))
+            SoapySDR::log(SOAPY_SDR_WARNING, "The update of the frequency failed.");
+        else
+            Plain::setFrequency(direction, channel, name, hz, arguments);
+    }
     vector<string> listGains(int, size_t) const override
     {
         return {"IFGR", "RFGR"};
@@ -224,7 +232,7 @@ class AirspyHf : public Plain
     }
     double GainDb() const override
     {
-        return NOMINAL_DB + gains["LNA"] + gains["RF"];
+        return NOMINAL_DB + gains["LNA"] + gains["RF"] + 18;
     }
 };
 
