@@ -1,6 +1,7 @@
 namespace EdgeOccupancy.EndToEndTests;
 
 [Collection<RealTime>]
+[Trait("RealTime", "Figures")]
 public sealed class CalibrationTests : IDisposable
 {
     private readonly Bench _bench = new();

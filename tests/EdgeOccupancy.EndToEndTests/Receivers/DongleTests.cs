@@ -1,10 +1,13 @@
 namespace EdgeOccupancy.EndToEndTests;
 
-/// <summary>The stand-in keeps real time, so these tests have the machine to themselves.</summary>
+/// <summary>
+/// The stand-in keeps real time, so each of these tests has a core to itself. Their trait puts them in one of two runs.
+/// </summary>
 [CollectionDefinition(DisableParallelization = true)]
 public sealed class RealTime;
 
 [Collection<RealTime>]
+[Trait("RealTime", "Figures")]
 public sealed class DongleTests(ITestOutputHelper output) : IDisposable
 {
     private readonly Bench _bench = new();

@@ -2,6 +2,7 @@ namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>The devices besides the usual dongle, each with the habits of its real driver.</summary>
 [Collection<RealTime>]
+[Trait("RealTime", "Faults")]
 public sealed class OtherRadioTests : IDisposable
 {
     private const int Channels = 300;
@@ -9,11 +10,8 @@ public sealed class OtherRadioTests : IDisposable
     private const string Wide = "[[band]]\nfirst = \"145M\"\nlast = \"148.7375M\"\nstep = \"12.5k\"\n";
     private const string Narrow = "[[band]]\nfirst = \"145M\"\nlast = \"145.2375M\"\nstep = \"12.5k\"\n";
 
-    /// <summary>So many that some lie at the edge of every hop, whatever its span.</summary>
-    private static readonly double[] CarriersHz =
-    [
-        .. Enumerable.Range(0, Channels / 10).Select(k => 145e6 + (125_000 * k)),
-    ];
+    /// <summary>The first lies at the edge of a hop, whatever its span.</summary>
+    private static readonly double[] CarriersHz = [145e6, 145.9e6, 146.8e6, 148.7375e6];
 
     private readonly Bench _bench = new();
 

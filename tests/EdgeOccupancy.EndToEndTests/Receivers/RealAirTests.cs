@@ -6,6 +6,7 @@ namespace EdgeOccupancy.EndToEndTests;
 /// The published node with its default settings, through SoapyRTLSDR, on scenes that were not used for tuning.
 /// </summary>
 [Collection<RealTime>]
+[Trait("RealTime", "Figures")]
 public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
 {
     private const string TenSeconds = "[measurement]\ninterval = \"10s\"\n";

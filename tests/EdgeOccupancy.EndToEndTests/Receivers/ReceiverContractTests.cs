@@ -5,6 +5,7 @@ namespace EdgeOccupancy.EndToEndTests;
 /// band.
 /// </summary>
 [Collection<RealTime>]
+[Trait("RealTime", "Faults")]
 public sealed class ReceiverContractTests : IDisposable
 {
     private static readonly double[] CarriersHz = [145_012_500, 150_025_000];

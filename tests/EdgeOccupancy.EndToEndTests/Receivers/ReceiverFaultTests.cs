@@ -8,6 +8,7 @@ namespace EdgeOccupancy.EndToEndTests;
 /// idle.
 /// </summary>
 [Collection<RealTime>]
+[Trait("RealTime", "Faults")]
 public sealed class ReceiverFaultTests : IDisposable
 {
     private const double LowHz = 145e6;

@@ -4,6 +4,7 @@ namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>The published node, through SoapyRTLSDR, on scenes that were not used for tuning.</summary>
 [Collection<RealTime>]
+[Trait("RealTime", "Figures")]
 public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
 {
     private const string FiveSeconds = "[measurement]\ninterval = \"5s\"\n";
