@@ -43,6 +43,7 @@ struct scene {
     float complex noise[NOISE_SAMPLES];
     float phase_noise[NOISE_SAMPLES];
     int noise_at, back_noise_at, phase_noise_at;
+    double noise_turns;
     unsigned short seed[3];
 };
 
@@ -249,13 +250,17 @@ static int next_noise(struct scene *scene, int *at, double jump_chance)
 
 static void add_receiver(struct scene *scene, struct chunk *chunk, double gain)
 {
+    const int following = scene->noise_at + CHUNK;
     const float complex *front = scene->noise + next_noise(scene, &scene->noise_at, 0.25);
+    /* Real noise never repeats, and the node relies on that. So each jump also turns it by another angle. */
+    scene->noise_turns += scene->noise_at == following ? 0 : M_SQRT2;
+    const float complex turn = cexp(2 * M_PI * I * fmod(scene->noise_turns, 1));
     const float complex *back = scene->noise + next_noise(scene, &scene->back_noise_at, 0.25);
     const float *phase = scene->phase_noise + next_noise(scene, &scene->phase_noise_at, 0);
     const float front_lsb = gain * scene->noise_lsb, back_lsb = scene->back_noise_lsb;
     const float mirror = amplitude_of(-scene->mirror_db);
     for (int n = 0; n < CHUNK; n++) {
-        float complex value = chunk->samples[n] * (1 + I * phase[n]) + front_lsb * front[n] + back_lsb * back[n];
+        float complex value = chunk->samples[n] * (1 + I * phase[n]) + front_lsb * turn * front[n] + back_lsb * back[n];
         chunk->samples[n] = value + mirror * conjf(value);
     }
 }
