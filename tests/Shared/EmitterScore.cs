@@ -38,12 +38,18 @@ internal sealed class EmitterScore
 
     public string[] NotOnce { get; }
 
-    /// <summary>A bare carrier has no width to be a quarter off, and must only read as narrow.</summary>
+    /// <summary>A bare carrier has no width to be a quarter off, and must only read as narrow. The edges of AM
+    /// lie 20 dB under its carrier and two bins away, where the FFT's window blurs them: its width reads low.</summary>
     public IEnumerable<string> Mismeasured =>
         Once.Where(each =>
                 Math.Abs(each.Row.Hz - each.Signal.Hz) > Math.Max(1000, each.Signal.TrueBandwidthHz / 10)
                 || Math.Abs(each.Row.BandwidthHz - each.Signal.TrueBandwidthHz)
-                    > (each.Signal.Kind == "carrier" ? 3500 : each.Signal.TrueBandwidthHz / 4)
+                    > each.Signal.Kind switch
+                    {
+                        "carrier" => 3500,
+                        "am" => each.Signal.TrueBandwidthHz / 3,
+                        _ => each.Signal.TrueBandwidthHz / 4,
+                    }
             )
             .Select(each =>
                 $"{each.Signal.Kind} {each.Signal.Hz} {each.Signal.TrueBandwidthHz} {each.Signal.Dbfs}: {each.Row}"

@@ -17,12 +17,12 @@ internal sealed class Decimator
     private Complex _turn;
     private Complex _phasor;
 
-    /// <param name="cutoff">As a share of the incoming rate.</param>
     /// <param name="mostSamples">In one call of <see cref="Add"/>.</param>
-    public Decimator(int factor, int taps, double cutoff, int mostSamples)
+    public Decimator(int factor, float[] lowPass, int mostSamples)
     {
         _factor = factor;
-        _lowPass = LowPass(Lanes.Padded(taps), cutoff);
+        _lowPass = [.. lowPass, .. new float[Lanes.Padded(lowPass.Length) - lowPass.Length]];
+        Delay = (lowPass.Length - 1) / 2.0;
         _tapsRe = new float[_lowPass.Length];
         _tapsIm = new float[_lowPass.Length];
         _re = new float[_lowPass.Length + factor + mostSamples];
@@ -31,9 +31,10 @@ internal sealed class Decimator
     }
 
     /// <summary>In incoming samples: how far after the first of them the first outgoing one lies.</summary>
-    public double Delay => (_lowPass.Length - 1) / 2.0;
+    public double Delay { get; }
 
     /// <summary>A sinc under a Blackman window, with a gain of 1.</summary>
+    /// <param name="cutoff">As a share of the incoming rate.</param>
     public static float[] LowPass(int count, double cutoff)
     {
         double Tap(int n)
@@ -46,6 +47,28 @@ internal sealed class Decimator
         }
         double sum = Enumerable.Range(0, count).Sum(Tap);
         return [.. Enumerable.Range(0, count).Select(n => (float)(Tap(n) / sum))];
+    }
+
+    /// <summary>
+    /// Four moving means in a row. It is short, since it stops only what would alias onto a narrow channel: by 89 dB
+    /// where that is a seventh of the outgoing rate wide.
+    /// </summary>
+    public static float[] MovingMeans(int factor)
+    {
+        float[] taps = [1];
+        for (int round = 0; round < 4; round++)
+        {
+            float[] shorter = taps;
+            taps = new float[shorter.Length + factor - 1];
+            foreach (var (first, tap) in shorter.Index())
+            {
+                for (int n = first; n < first + factor; n++)
+                {
+                    taps[n] += tap / factor;
+                }
+            }
+        }
+        return taps;
     }
 
     /// <summary>For a stream that does not follow on from the last.</summary>

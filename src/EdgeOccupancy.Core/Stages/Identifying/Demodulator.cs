@@ -39,8 +39,8 @@ internal sealed class Demodulator
         double betweenHz = sampleRateHz / coarse;
         int fine = Math.Max(1, (int)(betweenHz / RateHz));
         _channelRateHz = betweenHz / fine;
-        _coarse = new(coarse, 7 * coarse, cutoff: 0.4 / coarse, MostSamples);
-        _fine = new(fine, 32 * fine, Math.Min(0.5, CutoffHz / betweenHz), MostSamples + 1);
+        _coarse = new(coarse, Decimator.MovingMeans(coarse), MostSamples);
+        _fine = new(fine, Decimator.LowPass(32 * fine, Math.Min(0.5, CutoffHz / betweenHz)), MostSamples + 1);
         _delayS = (_coarse.Delay / sampleRateHz) + (_fine.Delay / betweenHz);
         _frequenciesHz = new float[SegmentValues + (int)(MostSamples * RateHz / sampleRateHz) + 8];
         _amplitudes = new float[_frequenciesHz.Length];

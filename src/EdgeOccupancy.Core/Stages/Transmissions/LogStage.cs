@@ -109,7 +109,8 @@ internal sealed class LogStage : IStage
                 firstUtc = next.FromUtc;
             }
             identity = isOther ? next.Identity : identity.JoinedWith(next.Identity);
-            heardUntilUtc = next.ToUtc;
+            // What follows a user with no code, such as a spur under it, does not lengthen its entry.
+            heardUntilUtc = code == identity.Code ? next.ToUtc : heardUntilUtc;
         }
         yield return Entry(firstUtc, lastUtc.AddSeconds(resolutionS), identity);
     }
