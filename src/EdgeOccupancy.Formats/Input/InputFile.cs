@@ -11,6 +11,7 @@ internal sealed class InputFile : IDisposable
 
     private readonly LookaheadStream _raw;
     private readonly Action<string> _warn;
+    private InputFile? _described;
 
     /// <summary>Without this switch .NET takes a cut-off gzip file for a whole one.</summary>
     static InputFile() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
@@ -41,7 +42,22 @@ internal sealed class InputFile : IDisposable
     /// <summary>Of the file as it lies on disk. Null for a pipe.</summary>
     public long? LengthBytes { get; }
 
-    public long ReadBytes => _raw.Position;
+    /// <summary>How much of it has been read. Null for a pipe.</summary>
+    public double? ReadShare => _described?.ReadShare ?? (double)_raw.Position / LengthBytes;
+
+    /// <summary>Takes the line that says what the file was taken to be.</summary>
+    public Action<string> Note { get; init; } = _ => { };
+
+    /// <summary>It lies on disk as it is read: it is no pipe, and not packed.</summary>
+    public bool IsPlainFile => LengthBytes is not null && ReferenceEquals(Content, _raw) && File.Exists(Path);
+
+    /// <summary>When it was last written. For a pipe, now.</summary>
+    public DateTime WrittenUtc =>
+        File.Exists(Path)
+        && LengthBytes is not null
+        && File.GetLastWriteTimeUtc(Path) is { Year: > 1970 and < 2200 } utc
+            ? utc
+            : DateTime.UtcNow;
 
     public static Stream Open(string path)
     {
@@ -73,6 +89,27 @@ internal sealed class InputFile : IDisposable
             Content = new(Encoding.CreateTranscodingStream(Content, utf16, Encoding.UTF8));
         }
     }
+
+    /// <summary>Opens the file that this one only describes. Progress is then that file's.</summary>
+    public InputFile Beside(string path)
+    {
+        _described = new(path, _warn) { Note = Note };
+        return _described;
+    }
+
+    public MemoryStream ReadWhole(int mostBytes)
+    {
+        MemoryStream bytes = new();
+        new SliceStream(Content, mostBytes + 1L).CopyTo(bytes);
+        bytes.Position = 0;
+        return bytes.Length <= mostBytes
+            ? bytes
+            : throw new InputException($"{Name} is larger than {mostBytes >> 20} MB. Check that it is the right file.");
+    }
+
+    public Stream OpenForSeeking() => IsPlainFile ? Open(Path) : ReadWhole(TextFile.MostBytes);
+
+    public void ReadAs(string what) => Note($"{Name}: read as {what}.");
 
     public void Warn(string message) => _warn($"{Name}: {message}");
 

@@ -66,7 +66,7 @@ internal sealed class LineReader(InputFile file, Stream stream)
             if (_end > LongestLineBytes)
             {
                 throw file.Error(
-                    $"it is longer than the limit of {LongestLineBytes >> 20} MB. Check that the file is a sweep log.",
+                    $"it is longer than the limit of {LongestLineBytes >> 20} MB. Check that it is the right file.",
                     Number + 1
                 );
             }

@@ -7,20 +7,16 @@ internal sealed class ReadProblems(Action<string> warn)
 {
     private const double WorryingShare = 0.05;
     private readonly OrderedDictionary<string, Lines> _skipped = [];
+    private readonly OrderedDictionary<string, Lines> _doubted = [];
     private readonly Lines _withUnreadable = new();
     private long _values;
     private long _unreadable;
 
     /// <param name="reason">One of a few fixed phrases: rows are counted by it.</param>
-    public void Skip(long line, string reason)
-    {
-        if (!_skipped.TryGetValue(reason, out Lines? lines))
-        {
-            lines = new();
-            _skipped[reason] = lines;
-        }
-        lines.Add(line);
-    }
+    public void Skip(long line, string reason) => Count(_skipped, line, reason);
+
+    /// <summary>For a row that was read even so.</summary>
+    public void Doubt(long line, string reason) => Count(_doubted, line, reason);
 
     public void Values(long line, int count, int unreadable)
     {
@@ -38,6 +34,10 @@ internal sealed class ReadProblems(Action<string> warn)
         {
             warn($"skipped {Quantity.Count(lines.Count, "row")} {reason} ({lines}).");
         }
+        foreach (var (reason, lines) in _doubted)
+        {
+            warn($"it has {Quantity.Count(lines.Count, "row")} {reason} ({lines}).");
+        }
         if (_unreadable > 0)
         {
             string message =
@@ -51,6 +51,16 @@ internal sealed class ReadProblems(Action<string> warn)
             }
             warn(message);
         }
+    }
+
+    private static void Count(OrderedDictionary<string, Lines> byReason, long line, string reason)
+    {
+        if (!byReason.TryGetValue(reason, out Lines? lines))
+        {
+            lines = new();
+            byReason[reason] = lines;
+        }
+        lines.Add(line);
     }
 
     private sealed class Lines

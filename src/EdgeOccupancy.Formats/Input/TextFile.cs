@@ -1,38 +1,32 @@
 using System.Text;
 using System.Text.Unicode;
-using EdgeOccupancy.Core;
 
 namespace EdgeOccupancy.Formats.Input;
 
 /// <summary>Text as Notepad and spreadsheets save it.</summary>
 internal static class TextFile
 {
-    private const int MostBytes = 64 << 20;
+    public const int MostBytes = 64 << 20;
+    public const string NotUtf8 =
+        "it is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.";
+
     private static readonly Encoding WesternWindows = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <summary>A small file whole, with its lines ending in LF.</summary>
     public static string Read(string path, Action<string> warn)
     {
         using InputFile file = new(path, warn);
+        return Read(file, MostBytes);
+    }
+
+    public static string Read(InputFile file, int mostBytes)
+    {
         file.DecodeAsText();
-        using MemoryStream bytes = new();
-        byte[] chunk = new byte[1 << 16];
-        int count = file.Content.Read(chunk);
-        while (count > 0)
-        {
-            if (bytes.Length >= MostBytes)
-            {
-                throw new InputException(
-                    $"{path} is larger than {MostBytes >> 20} MB. Check that it is the right file."
-                );
-            }
-            bytes.Write(chunk, 0, count);
-            count = file.Content.Read(chunk);
-        }
+        using MemoryStream bytes = file.ReadWhole(mostBytes);
         ReadOnlySpan<byte> content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
         if (!Utf8.IsValid(content))
         {
-            file.Warn("it is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.");
+            file.Warn(NotUtf8);
         }
         // Old Windows tools end a file with Ctrl-Z.
         return Decode(content).TrimStart('\uFEFF').TrimEnd('\x1A').Replace("\r\n", "\n").Replace('\r', '\n');

@@ -1,144 +1,111 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
 
 namespace EdgeOccupancy.Formats.Lists;
 
 /// <summary>
-/// A column of frequencies. Its unit is in each cell, or in the heading, or follows from the size of the numbers.
+/// A column of frequencies or widths. Its unit is in each cell, in a column of units, or in the heading. Failing those,
+/// it follows from the size of the numbers.
 /// </summary>
-internal sealed partial class FrequencyColumn
+internal sealed class FrequencyColumn
 {
     private readonly Sheet _sheet;
-    private readonly double? _headingUnitHz;
+    private readonly double? _statedUnitHz;
     private readonly double _bareUnitHz;
 
-    /// <param name="bare">Gives the unit, in Hz, for numbers of this usual size.</param>
-    public FrequencyColumn(Sheet sheet, int index, Func<double, double> bare)
+    /// <param name="givenUnitHz">What the user says, which holds over the heading.</param>
+    public FrequencyColumn(Sheet sheet, int index, bool isWidth = false, double? givenUnitHz = null)
     {
         _sheet = sheet;
         Index = index;
-        if (index < sheet.Headings.Length)
-        {
-            _headingUnitHz = UnitHz(HeadingUnit().Match(sheet.Headings[index]).Value);
-        }
+        _statedUnitHz = givenUnitHz ?? sheet.Headings.ElementAtOrDefault(index)?.UnitHz;
+        UnitColumn = FindUnitColumn(isWidth);
         double[] numbers =
         [
             .. sheet
-                .Rows.Select(Split)
+                .Sample.Select(row =>
+                    Split(row, FrequencyText.Parts(FrequencyText.Ends(row[index])?.Upper ?? row[index])[^1])
+                )
                 .Where(cell => cell is { UnitHz: null, Number: > 0 })
                 .Select(cell => cell.Number)
                 .Order(),
         ];
-        if (_headingUnitHz is not null || numbers.Length == 0)
+        if (_statedUnitHz is not null || numbers.Length == 0)
         {
-            _bareUnitHz = _headingUnitHz ?? 1;
+            _bareUnitHz = _statedUnitHz ?? (isWidth ? 1e3 : 1e6);
             return;
         }
         double median = numbers[numbers.Length / 2];
-        _bareUnitHz = bare(median);
-        GuessedUnit = _bareUnitHz switch
-        {
-            1 => "Hz",
-            1e3 => "kHz",
-            _ => "MHz",
-        };
+        double widthUnitHz = median < 2000 ? 1e3 : 1;
+        _bareUnitHz = isWidth ? widthUnitHz : FrequencyText.RadioUnitHz(median);
+        GuessedUnit = FrequencyText.UnitName(_bareUnitHz);
     }
 
     public int Index { get; }
 
+    public int? UnitColumn { get; }
+
     public string? GuessedUnit { get; }
 
-    public static FrequencyColumn OfRadio(Sheet sheet) => new(sheet, sheet.KeyColumn, bare: RadioUnitHz);
+    /// <summary>For the user: which column it is, and how it is read.</summary>
+    public string Description
+    {
+        get
+        {
+            string title = _sheet.TitleOf(Index);
+            bool titleHasUnit = _sheet.Headings.ElementAtOrDefault(Index)?.UnitHz == _bareUnitHz;
+            string unit =
+                titleHasUnit || (_statedUnitHz is null && GuessedUnit is null)
+                    ? ""
+                    : $" in {FrequencyText.UnitName(_bareUnitHz)}";
+            return UnitColumn is { } units ? $"{title} in the unit of {_sheet.TitleOf(units)}" : title + unit;
+        }
+    }
 
     /// <summary>Null when the cell holds no frequency.</summary>
-    public double? Hz(SheetRow row)
+    public double? Hz(SheetRow row) => Hz(row, row[Index]);
+
+    /// <param name="text">A part of the row's cell.</param>
+    public double? Hz(SheetRow row, string text)
     {
-        var (number, unitHz) = Split(row);
+        var (number, unitHz) = Split(row, text);
+        // In 156.05/160.65 MHz the last unit is that of both.
+        unitHz ??=
+            text.Length < row[Index].Length
+                ? FrequencyText.UnitHz(row[Index][^Math.Min(3, row[Index].Length)..])
+                : null;
         double hz = number * (unitHz ?? _bareUnitHz);
         return hz is >= 1 and < 1e12 ? hz : null;
     }
 
-    private static double RadioUnitHz(double usual) =>
-        usual switch
-        {
-            < 6000 => 1e6,
-            < 6e6 => 1e3,
-            _ => 1,
-        };
-
-    private static bool IsSpacing(char letter) => char.IsWhiteSpace(letter) || letter is '\'' or '\u2019';
-
-    private static double? UnitHz(string unit) =>
-        unit.ToLowerInvariant() switch
-        {
-            "" => null,
-            ['k', ..] => 1e3,
-            ['m', ..] => 1e6,
-            ['g', ..] => 1e9,
-            _ => 1,
-        };
-
-    private (double Number, double? UnitHz) Split(SheetRow row)
+    /// <summary>The next column, or else one whose heading says that it is this one's.</summary>
+    private int? FindUnitColumn(bool isWidth)
     {
-        if (Cell().Match(row[Index]) is not { Success: true } match)
+        bool HoldsUnits(int column)
         {
-            return (double.NaN, null);
+            string[] cells = [.. _sheet.Sample.Select(row => row[column]).Where(cell => cell != "")];
+            return 2 * cells.Count(cell => cell.Length > 1 && FrequencyText.UnitHz(cell) is not null) > cells.Length;
         }
-        string digits = string.Concat(match.Groups["number"].Value.Where(letter => !IsSpacing(letter)));
-        double? unitHz = UnitHz(match.Groups["unit"].Value);
-        int decimalMark = FindDecimalMark(digits, unitHz ?? _headingUnitHz, row.Line);
-        string beforeMark = decimalMark < 0 ? digits : digits[..decimalMark];
-        string whole = string.Concat(beforeMark.Where(char.IsAsciiDigit));
-        string fraction = decimalMark < 0 ? "" : "." + digits[(decimalMark + 1)..];
-        string plain = whole + fraction + match.Groups["exponent"].Value;
-        bool isWellGrouped = digits.Count(letter => letter is '.' or ',') < 2 || Grouped().IsMatch(digits);
-        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
-        return (isWellGrouped && isNumber ? number : double.NaN, unitHz);
+        bool IsItsOwn(int column)
+        {
+            Heading heading = _sheet.Headings[column];
+            bool followsWidth = column > 0 && _sheet.Headings[column - 1].Role == Role.Bandwidth;
+            return _statedUnitHz is null && (heading.SpeaksOfWidth || followsWidth) == isWidth;
+        }
+        IEnumerable<int> candidates = Enumerable.Range(0, _sheet.Headings.Length).Where(IsItsOwn).Prepend(Index + 1);
+        return candidates.Where(HoldsUnits).Cast<int?>().FirstOrDefault();
     }
 
-    /// <returns>Its index, or -1 when there is none and any point or comma marks thousands.</returns>
-    private int FindDecimalMark(string digits, double? unitHz, int line)
+    private (double Number, double? UnitHz) Split(SheetRow row, string text)
     {
-        int last = digits.LastIndexOfAny(['.', ',']);
-        if (last < 0)
+        double? rowUnitHz = UnitColumn is null ? null : FrequencyText.UnitHz(row[UnitColumn]);
+        try
         {
-            return -1;
+            var (number, unitHz) = FrequencyText.Split(text, rowUnitHz ?? _statedUnitHz, _sheet.Separator);
+            return (number, unitHz ?? rowUnitHz);
         }
-        char mark = digits[last];
-        bool isRepeated = digits.IndexOf(mark) < last;
-        if (isRepeated)
+        catch (InputException error)
         {
-            return -1;
+            throw _sheet.Error(row, error.Message);
         }
-        bool isOnlyMark = digits.IndexOfAny(['.', ',']) == last;
-        bool standsAtThousands = last is > 0 and <= 3 && digits.Length - last == 4;
-        char thousandsMark = _sheet.Separator == ',' ? ',' : '.';
-        // 121,500 means the same frequency either way in MHz, but not in kHz or Hz.
-        bool mayMarkThousands = isOnlyMark && standsAtThousands && mark == thousandsMark && unitHz is 1 or 1e3;
-        if (!mayMarkThousands)
-        {
-            return last;
-        }
-        if (mark != ',' && unitHz != 1)
-        {
-            throw new InputException(
-                $"{_sheet.Path}, line {line}: the point in {digits} could mark decimals or thousands. "
-                    + "Save the file without thousands marks, or with commas between the columns."
-            );
-        }
-        return -1;
     }
-
-    [GeneratedRegex(
-        @"^(?<number>[0-9][0-9.,'\u2019\s]{0,30}?)(?<exponent>e[+-]?[0-9]+)?\s*(?<unit>[kmg]?(hz)?)$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex Cell();
-
-    [GeneratedRegex(@"^[0-9]{1,3}([.,][0-9]{3})+([.,][0-9]+)?$")]
-    private static partial Regex Grouped();
-
-    [GeneratedRegex("[kmg]?hz$")]
-    private static partial Regex HeadingUnit();
 }

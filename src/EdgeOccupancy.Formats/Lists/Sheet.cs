@@ -1,176 +1,165 @@
 using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
-using EdgeOccupancy.Formats.Input;
-using nietras.SeparatedValues;
 
 namespace EdgeOccupancy.Formats.Lists;
 
-internal sealed record SheetRow(int Line, string[] Cells)
+/// <summary>Rows under headings, whatever kind of file they came from. They are read as they are needed.</summary>
+internal sealed partial class Sheet
 {
-    /// <summary>Empty for a column that is not there.</summary>
-    public string this[int? column] => column < Cells.Length ? Cells[column.Value] : "";
-}
+    /// <summary>Units and columns are judged by this many rows.</summary>
+    public const int SampleRows = 2000;
 
-/// <summary>
-/// A small CSV file as a spreadsheet saves it: any common separator, and perhaps a title above the header.
-/// </summary>
-/// <param name="Headings">In lower case, letters and digits only. Empty when the file has no header.</param>
-/// <param name="KeyColumn">The one with the frequencies.</param>
-internal sealed partial record Sheet(string Path, char Separator, string[] Headings, int KeyColumn, List<SheetRow> Rows)
-{
     private const int MostTitleRows = 50;
 
-    /// <summary>The header is the row with a frequency heading that has a number under it.</summary>
-    public static Sheet? OfFrequencies(string path, Action<string> warn)
+    private readonly IEnumerable<SheetRow> _rest;
+
+    /// <param name="titles">Empty when the file has no header.</param>
+    public Sheet(string path, string kind, IEnumerable<string> titles, IEnumerable<SheetRow> rows)
     {
-        string text = TextFile.Read(path, warn);
-        List<Sheet> readings = [];
-        foreach (char separator in ";\t,")
+        Path = path;
+        Kind = kind;
+        Headings = [.. titles.Select(title => new Heading(title))];
+        (Sample, _rest) = Peek(rows);
+    }
+
+    public string Path { get; }
+
+    /// <summary>What the file was taken to be, like "a CSV list".</summary>
+    public string Kind { get; }
+
+    /// <summary>It tells which of point and comma may mark thousands.</summary>
+    public char Separator { get; init; } = ',';
+
+    public Heading[] Headings { get; }
+
+    public List<SheetRow> Sample { get; }
+
+    /// <summary>All of them. They can be gone through once.</summary>
+    public IEnumerable<SheetRow> Rows => Sample.Concat(_rest);
+
+    /// <summary>Finds the header: the row with a frequency heading that has a number under it. Null when there is none.</summary>
+    public static Sheet? Find(string path, string kind, IEnumerable<SheetRow> rows, char separator, NamedColumn[] named)
+    {
+        var (first, rest) = Peek(rows);
+        Sheet Below(int count, IEnumerable<string> titles) =>
+            new(path, kind, titles, first.Skip(count).Concat(rest).Where(row => !row.IsComment))
+            {
+                Separator = separator,
+            };
+
+        for (int k = 0; k <= Math.Min(MostTitleRows, first.Count - 2); k++)
         {
-            List<SheetRow> rows = Split(path, text, separator);
-            if (BelowHeader(path, separator, rows) is { } withHeader)
+            bool hasUnits = IsOfUnits(first[k + 1]);
+            int below = k + (hasUnits ? 2 : 1);
+            if (IsHeader(first[k], [.. first.Skip(below).Where(row => !row.IsComment).Take(5)], named))
             {
-                readings.Add(withHeader);
-            }
-            if (rows.Count > 0 && rows.TrueForAll(row => StartsWithDigit(row[0])))
-            {
-                readings.Add(new(path, separator, Headings: [], KeyColumn: 0, rows));
+                return Below(
+                    below,
+                    first[k].Cells.Select((title, column) => hasUnits ? WithUnit(title, first[k + 1][column]) : title)
+                );
             }
         }
-        // The true separator gives the header the most columns. With no header, a cell that holds no other separator
-        // decides.
-        Sheet? best = readings.MaxBy(sheet => (sheet.Headings.Length, sheet.HasOnlyPlainKeys()));
-        return best?.Checked();
+        int key = named.FirstOrDefault(each => each.Role is Role.Frequency or Role.Lower)?.Index ?? 0;
+        List<SheetRow> data = first.FindAll(row => !row.IsComment);
+        return data.Count > 0 && data.TrueForAll(row => StartsWithDigit(row[key])) ? Below(0, []) : null;
     }
 
-    public int? Column(Func<string, bool> isHeading)
-    {
-        int index = Array.FindIndex(Headings, heading => isHeading(heading));
-        return index >= 0 ? index : null;
-    }
+    public static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
 
-    private static Sheet? BelowHeader(string path, char separator, List<SheetRow> rows)
-    {
-        for (int k = 0; k <= Math.Min(MostTitleRows, rows.Count - 2); k++)
-        {
-            string[] headings = HeadingsOf(rows[k]);
-            int key = KeyOf(headings);
-            if (key >= 0 && HasNumberSoon(rows.Skip(k + 1), key))
-            {
-                return new(path, separator, headings, key, rows[(k + 1)..]);
-            }
-        }
-        return null;
-    }
+    public static bool IsOfUnits(SheetRow row) => row.Cells.All(cell => cell == "" || Unit().IsMatch(cell));
 
-    private static bool HasNumberSoon(IEnumerable<SheetRow> rows, int column)
-    {
-        bool HasNumber(SheetRow row) => StartsWithDigit(row[column]);
-        var beforeNextHeader = rows.TakeWhile(row => KeyOf(HeadingsOf(row)) < 0 || HasNumber(row));
-        return beforeNextHeader.Take(5).Any(HasNumber);
-    }
+    public int? Column(Func<Heading, bool> isWanted) =>
+        Array.FindIndex(Headings, heading => isWanted(heading)) is >= 0 and int index ? index : null;
 
-    private bool HasOnlyPlainKeys() => Rows.TrueForAll(row => IsPlainNumber(row[KeyColumn]));
-
-    private static bool IsPlainNumber(string cell)
-    {
-        bool hasBothMarks = cell.Contains(',') && cell.Contains('.');
-        return !hasBothMarks && cell.All(letter => char.IsAsciiDigit(letter) || letter is '.' or ',');
-    }
-
-    private static string[] HeadingsOf(SheetRow row) =>
-        [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
-
-    private static int KeyOf(string[] headings) => Array.FindIndex(headings, FrequencyHeading().IsMatch);
+    public string TitleOf(int column) =>
+        Headings.ElementAtOrDefault(column) is { Title.Length: > 0 } heading
+            ? $"\"{heading.Title}\""
+            : $"column {column + 1}";
 
     /// <summary>Lists pasted together repeat their header, which is harmless while it is the same.</summary>
-    private Sheet Checked()
+    /// <exception cref="InputException">It is another header, under which the columns may mean other things.</exception>
+    public bool IsRepeatedHeader(SheetRow row)
     {
-        List<SheetRow> rows = Rows.FindAll(row => !HeadingsOf(row).SequenceEqual(Headings));
-        if (rows.Find(IsLongerThanHeader) is { } overlong)
-        {
-            throw new InputException(
-                $"{Path}, line {overlong.Line}: it has more cells than the header. "
-                    + $"Use a point for decimals, and put text that holds a '{Separator}' in quotes."
-            );
-        }
-
-        if (rows.Find(IsHeader) is { } other)
-        {
-            throw new InputException(
-                $"{Path}, line {other.Line}: a different header begins here. Give the whole file one header."
-            );
-        }
-
-        return this with
-        {
-            Rows = rows,
-        };
-    }
-
-    private bool IsLongerThanHeader(SheetRow row) =>
-        Headings.Length > 0 && row.Cells.Skip(Headings.Length).Any(cell => cell != "");
-
-    private static bool IsHeader(SheetRow row)
-    {
-        int filledCells = row.Cells.Count(cell => cell != "");
-        if (filledCells <= 1 || row.Cells.Any(StartsWithDigit))
+        if (Headings.Length == 0 || row.Cells.Any(StartsWithDigit))
         {
             return false;
         }
-        string[] headings = HeadingsOf(row);
-        int key = KeyOf(headings);
-        return key >= 0 && headings[key] is not ("mhz" or "khz" or "hz");
+        Heading[] headings = [.. row.Cells.Select(cell => new Heading(cell))];
+        bool IsSame(int column) =>
+            Headings[column].Key == Heading.KeyOf(row[column]) || Headings[column].Words == Heading.KeyOf(row[column]);
+        bool IsItsUnit(int column) =>
+            Headings[column].Key.EndsWith(Heading.KeyOf(row[column]), StringComparison.Ordinal);
+        if (Enumerable.Range(0, Headings.Length).All(IsOfUnits(row) ? IsItsUnit : IsSame))
+        {
+            return true;
+        }
+        bool isOther =
+            row.Cells.Count(cell => cell != "") > 1
+            && headings.Any(each => each.GivesFrequencies && each.IsPlain && each.Words != "");
+        return isOther || (IsOfUnits(row) && headings.Any(each => each.UnitHz is not null))
+            ? throw Error(row, "a different header begins here. Give the whole file one header.")
+            : false;
     }
 
-    private static bool StartsWithDigit(string cell) => cell is [>= '0' and <= '9', ..];
+    public bool IsLongerThanHeader(SheetRow row) =>
+        Headings.Length > 0
+        && row.Cells.Length > Headings.Length
+        && row.Cells.Skip(Headings.Length).Any(cell => cell != "");
 
-    private static List<SheetRow> Split(string path, string text, char separator)
+    public InputException TooLong(SheetRow row) =>
+        Error(
+            row,
+            $"it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes."
+        );
+
+    public InputException Error(SheetRow row, string message) => new($"{Path}, line {row.Line}: {message}");
+
+    private static bool IsHeader(SheetRow row, SheetRow[] below, NamedColumn[] named)
     {
-        List<SheetRow> rows = [];
-        // Sep takes a quote anywhere for the start of quoted text, so an inch mark would swallow the rows after it.
-        bool quotesPair = !QuotedCell().Replace(text, "").Contains('"');
-        try
+        // GQRX's header is a comment. Any other comment is only a remark.
+        if (below.Length == 0 || (row.IsComment && (row.Cells.Length < 2 || row.Cells.Length != below[0].Cells.Length)))
         {
-            using SepReader reader = Sep.New(separator)
-                .Reader(options =>
-                    options with
-                    {
-                        HasHeader = false,
-                        DisableColCountCheck = true,
-                        Unescape = quotesPair,
-                        DisableQuotesParsing = !quotesPair,
-                        Trim = SepTrim.All,
-                    }
-                )
-                .FromText(text);
-            foreach (SepReader.Row row in reader)
+            return false;
+        }
+        int[] keys = KeysOf(row, named);
+        bool HasNumber(SheetRow each) => keys.Any(key => StartsWithDigit(each[key]));
+        bool isByNumber = named.Any(each => each.Index is not null && each.Role is Role.Frequency or Role.Lower);
+        IEnumerable<SheetRow> beforeNextHeader = below.TakeWhile(each =>
+            HasNumber(each) || (!isByNumber && KeysOf(each, named).Length == 0)
+        );
+        return !HasNumber(row) && beforeNextHeader.Any(HasNumber);
+    }
+
+    private static int[] KeysOf(SheetRow row, NamedColumn[] named)
+    {
+        Heading[] headings = [.. row.Cells.Select(cell => new Heading(cell))];
+        NamedColumn[] namedKeys = Array.FindAll(named, each => each.Role is Role.Frequency or Role.Lower);
+        return namedKeys.Length > 0
+            ? [.. namedKeys.Select(each => each.FindIn(headings)).OfType<int>()]
+            :
+            [
+                .. Enumerable
+                    .Range(0, headings.Length)
+                    .Where(column => headings[column].GivesFrequencies && !StartsWithDigit(row[column])),
+            ];
+    }
+
+    private static string WithUnit(string title, string unit) =>
+        Heading.KeyOf(title).EndsWith(Heading.KeyOf(unit), StringComparison.Ordinal) ? title : $"{title} {unit}";
+
+    private static (List<SheetRow> First, IEnumerable<SheetRow> Others) Peek(IEnumerable<SheetRow> rows)
+    {
+        IEnumerator<SheetRow> reading = rows.GetEnumerator();
+        IEnumerable<SheetRow> Rest()
+        {
+            while (reading.MoveNext())
             {
-                string[] cells = new string[row.ColCount];
-                for (int k = 0; k < cells.Length; k++)
-                {
-                    cells[k] = row[k].ToString().Trim();
-                }
-                if (Array.Exists(cells, cell => cell != "") && !cells[0].StartsWith("# ", StringComparison.Ordinal))
-                {
-                    rows.Add(new(row.LineNumberFrom, cells));
-                }
+                yield return reading.Current;
             }
         }
-        catch (NotSupportedException)
-        {
-            throw new InputException($"{path} has a row of many megabytes. Check that it is a CSV file.");
-        }
-        return rows;
+        return ([.. Rest().Take(SampleRows)], Rest());
     }
 
-    [GeneratedRegex(
-        "^(rx|receive|center|centre|channel|carrier|tx)?(fr.?q|frec|qrg)"
-            + "(?!.*(id|no|number|offset|step|error|band|range)([kmg]?hz)?$)"
-            + "|^f?[kmg]?hz$"
-    )]
-    private static partial Regex FrequencyHeading();
-
-    [GeneratedRegex("(?<=^|[,;\t]) *\"(?>[^\"]+|\"\")*\" *(?=$|[,;\t])", RegexOptions.Multiline)]
-    private static partial Regex QuotedCell();
+    [GeneratedRegex(@"^[(\[]?\s*([kmg]?hz|db\S{0,6}|k?w|k?m|deg|°|-)\s*[)\]]?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Unit();
 }
