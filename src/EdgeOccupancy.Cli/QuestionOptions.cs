@@ -14,6 +14,8 @@ internal sealed class QuestionOptions
     private readonly Dictionary<string, Option<string>> _options = [];
     private readonly Option<string> _assignments;
     private readonly Option<string> _bandwidth;
+    private readonly Option<string> _columns;
+    private readonly Option<string> _near;
 
     /// <param name="ofStore">
     /// The records come from a store, rather than from files that the command measures itself.
@@ -37,16 +39,33 @@ internal sealed class QuestionOptions
         );
         Add("levels", "LOW:HIGH,...", "Tell users apart by these ranges of level, rather than by the clusters found");
         Add("split", "TIME,...", "Begin a new campaign at these times, to compare before and after");
-        _assignments = command.Option("--assignments", "LIST.csv", "Who is assigned which frequency");
+        _assignments = command.Option(
+            "--assignments",
+            "LIST",
+            "Who is assigned which frequency: any list, or a licence register"
+        );
         _bandwidth = command.Option("--bandwidth", "HZ", "For rows of a list that state none");
+        _columns = command.Option(
+            "--columns",
+            "ROLE=COLUMN,...",
+            "Names a list's columns where guessing fails, like frequency=Tx:MHz,name=3"
+        );
+        _near = command.Option("--near", "LAT,LON,KM", "Keep only the rows of a list that lie this near");
     }
 
     public Option<string> Zone => _options["timezone"];
 
-    public List<ListedChannel>? List(ParseResult parsed, Option<string> path) =>
-        parsed.GetValue(path) is { } given
-            ? ChannelList.Read(given, parsed.Value(_bandwidth, Quantity.ParseHz), Screen.Warn)
-            : null;
+    public List<ListedChannel>? List(ParseResult parsed, Option<string> path)
+    {
+        ListOptions options = new(parsed.Value(_bandwidth, Quantity.ParseHz))
+        {
+            Columns = parsed.Get(_columns, NamedColumn.ParseAll) ?? [],
+            Near = parsed.Get(_near, Vicinity.Parse),
+            IsOfAssignments = path == _assignments,
+            Note = Screen.Tell,
+        };
+        return parsed.GetValue(path) is { } given ? ChannelList.Read(given, options, Screen.Warn) : null;
+    }
 
     public Question Parse(ParseResult parsed, Site? site)
     {

@@ -15,6 +15,8 @@ internal static class Screen
 
     public static void Line(string text) => Console.Out.WriteLine(Printable(text));
 
+    public static void Tell(string message) => Note($"note: {message}");
+
     public static void Warn(string message) => Note($"warning: {message}");
 
     public static void Error(string message) => Note($"error: {message}");

@@ -34,12 +34,20 @@ internal static class Assignments
     {
         List<AssignmentMatch> matches = [];
         HashSet<int> assigned = [];
+        // A register has hundreds of thousands of assignments, so each looks only at the channels around it.
+        ChannelSummary[] observed =
+        [
+            .. summary.Channels.Where(each => each.Total.Observations > 0).OrderBy(each => each.Channel.FrequencyHz),
+        ];
+        double[] observedHz = [.. observed.Select(each => (double)each.Channel.FrequencyHz)];
+        double widestHz = observed.Select(each => each.Channel.BandwidthHz).DefaultIfEmpty().Max();
         foreach (ListedChannel assignment in assignments)
         {
-            ChannelSummary[] within =
-            [
-                .. summary.Channels.Where(each => assignment.Covers(each.Channel) && each.Total.Observations > 0),
-            ];
+            double reachHz = Math.Ceiling(Math.Max(widestHz, assignment.Channel.BandwidthHz) / 2) + 0.5;
+            // No frequency has a half, so these give the places between them.
+            int first = ~Array.BinarySearch(observedHz, assignment.Channel.FrequencyHz - reachHz);
+            int end = ~Array.BinarySearch(observedHz, assignment.Channel.FrequencyHz + reachHz);
+            ChannelSummary[] within = [.. observed[first..end].Where(each => assignment.Covers(each.Channel))];
             assigned.UnionWith(within.Select(each => each.Channel.Index));
             // An edge that was quiet says nothing of an assignment whose middle was never seen.
             bool middleSeen = within.Any(each =>

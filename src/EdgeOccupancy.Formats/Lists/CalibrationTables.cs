@@ -8,20 +8,52 @@ namespace EdgeOccupancy.Formats.Lists;
 internal readonly record struct OffsetPoint(double Hz, double GainDb, double OffsetDb);
 
 /// <summary>
-/// The CSV files of a calibration. A row that cannot be read is an error, since leaving it out would shift levels in
-/// silence.
+/// The tables of a calibration, in any form that a list may have. A row that cannot be read is an error, since leaving
+/// it out would shift levels in silence.
 /// </summary>
-internal static class CalibrationTables
+/// <param name="note">Takes the line that says how each was read.</param>
+internal sealed class CalibrationTables(Action<string> note)
 {
+    private static readonly string[] GainWords =
+    [
+        "gain",
+        "verstarkung",
+        "gewinn",
+        "ganancia",
+        "ganho",
+        "guadagno",
+        "versterking",
+    ];
+    private static readonly string[] OffsetWords =
+    [
+        "offset",
+        "correct",
+        "korrektur",
+        "correcc",
+        "correcao",
+        "correzione",
+    ];
+    private static readonly string[] FactorWords =
+    [
+        "antennafactor",
+        "antennenfaktor",
+        "antennefactor",
+        "facteur",
+        "factor",
+        "fator",
+        "fattore",
+        "kfaktor",
+    ];
+
     /// <summary>Columns frequency, gain_db and offset_db.</summary>
-    public static List<OffsetPoint> ReadOffsets(string path)
+    public List<OffsetPoint> ReadOffsets(string path)
     {
-        Sheet sheet = Open(path, "frequency_mhz,gain_db,offset_db");
-        int gain = Column(sheet, "gain_db", "gain");
-        int offset = Column(sheet, "offset_db", "offset");
+        var (sheet, rows) = Open(path, "frequency_mhz,gain_db,offset_db");
+        int gain = Column(sheet, GainWords) ?? throw Missing(sheet, "gain_db");
+        int offset = Column(sheet, OffsetWords) ?? throw Missing(sheet, "offset_db");
         return
         [
-            .. Frequencies(sheet)
+            .. Frequencies(sheet, rows, gain, offset)
                 .Select(each => new OffsetPoint(each.Hz, Db(sheet, each.Row, gain), Db(sheet, each.Row, offset))),
         ];
     }
@@ -37,29 +69,27 @@ internal static class CalibrationTables
     }
 
     /// <summary>Columns frequency, and antenna_factor_db or gain_dbi.</summary>
-    public static (Curve Curve, bool IsGain) ReadAntenna(string path)
+    public (Curve Curve, bool IsGain) ReadAntenna(string path)
     {
-        Sheet sheet = Open(path, "frequency_mhz,antenna_factor_db");
-        int? factor = sheet.Column(heading =>
-            heading.StartsWith("antennafactor", StringComparison.Ordinal)
-            || heading is "af" or "afdb" or "afdbm" or "afdb1m" or "factor" or "factordb" or "factordbm"
-        );
+        var (sheet, rows) = Open(path, "frequency_mhz,antenna_factor_db");
+        int? factor = Column(sheet, FactorWords)
+            ?? sheet.Column(heading => heading.Key is "af" or "afdb" or "afdbm" or "afdb1m");
         int column = factor
-            ?? sheet.Column(heading => heading.EndsWith("dbi", StringComparison.Ordinal))
-            ?? throw new InputException($"{path} has no column antenna_factor_db or gain_dbi. Add one to its header.");
-        var points = Frequencies(sheet).Select(each => (each.Hz, Db(sheet, each.Row, column)));
+            ?? sheet.Column(heading => heading.Key.EndsWith("dbi", StringComparison.Ordinal))
+            ?? throw Missing(sheet, "antenna_factor_db or gain_dbi");
+        var points = Frequencies(sheet, rows, column).Select(each => (each.Hz, Db(sheet, each.Row, column)));
         return (ToCurve(path, points), IsGain: factor is null);
     }
 
-    public static long[] ReadSpurs(string path)
+    public long[] ReadSpurs(string path)
     {
         bool hasNumbers = TextFile.Read(path, _ => { }).Any(char.IsAsciiDigit);
         if (!hasNumbers)
         {
             return [];
         }
-        Sheet sheet = Open(path, "frequency_hz");
-        return [.. Frequencies(sheet).Select(each => (long)Math.Round(each.Hz))];
+        var (sheet, rows) = Open(path, "frequency_hz");
+        return [.. Frequencies(sheet, rows).Select(each => (long)Math.Round(each.Hz))];
     }
 
     public static Curve ToCurve(string path, IEnumerable<(double Hz, double Db)> points)
@@ -78,18 +108,36 @@ internal static class CalibrationTables
         return new(path, sorted);
     }
 
-    private static Sheet Open(string path, string header) =>
-        Sheet.OfFrequencies(path, _ => { })
-        ?? throw new InputException($"{path} has no column of frequencies. Give it a header like {header}.");
-
-    private static int Column(Sheet sheet, string name, string start) =>
-        sheet.Column(heading => heading.StartsWith(start, StringComparison.Ordinal))
-        ?? throw new InputException($"{sheet.Path} has no column {name}. Add it to the header.");
-
-    private static IEnumerable<(SheetRow Row, double Hz)> Frequencies(Sheet sheet)
+    private static (Sheet Sheet, List<SheetRow> Rows) Open(string path, string header)
     {
-        FrequencyColumn column = FrequencyColumn.OfRadio(sheet);
-        return sheet.Rows.Select(row => (row, column.Hz(row) ?? throw Unreadable(sheet, row, column.Index)));
+        var sheets = ListFile
+            .Open(path, new() { Example = header }, _ => { })
+            .Select(sheet => (sheet, sheet.Rows.Where(row => !sheet.IsRepeatedHeader(row)).ToList()))
+            .ToList();
+        return sheets is [var only]
+            ? only
+            : throw new InputException(
+                $"{path} holds {sheets.Count} tables, and which is meant cannot be told. Save that one by itself."
+            );
+    }
+
+    private static int? Column(Sheet sheet, string[] starts) =>
+        sheet.Column(heading => starts.Any(start => heading.Key.StartsWith(start, StringComparison.Ordinal)));
+
+    private static InputException Missing(Sheet sheet, string name) =>
+        new($"{sheet.Path} has no column {name}. Add it to the header.");
+
+    private IEnumerable<(SheetRow Row, double Hz)> Frequencies(Sheet sheet, List<SheetRow> rows, params int[] values)
+    {
+        if (rows.Find(sheet.IsLongerThanHeader) is { } overlong)
+        {
+            throw sheet.TooLong(overlong);
+        }
+        FrequencyColumn column = new ListColumns(sheet, new()).Key;
+        note(
+            $"{sheet.Path}: read as {sheet.Kind} for the calibration, from {string.Join(", ", values.Select(sheet.TitleOf).Prepend(column.Description))}."
+        );
+        return rows.Select(row => (row, column.Hz(row) ?? throw Unreadable(sheet, row, column.Index)));
     }
 
     private static double Db(Sheet sheet, SheetRow row, int column)

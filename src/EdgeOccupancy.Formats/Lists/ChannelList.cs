@@ -1,140 +1,91 @@
+using System.Runtime.InteropServices;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
-using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Lists;
 
-/// <summary>Reads CHIRP exports, and any CSV with a column of frequencies.</summary>
-internal static class ChannelList
+/// <summary>Reads a list of channels or of licences, and merges the rows of each frequency as they come.</summary>
+internal sealed class ChannelList
 {
     private const int MostNames = 3;
-    private static readonly string[] NameColumns =
-    [
-        "name",
-        "channelname",
-        "label",
-        "callsign",
-        "alphatag",
-        "ensemble",
-        "station",
-        "licensee",
-        "channel",
-        "description",
-        "comment",
-    ];
+    private const int MostAssignments = 1_000_000;
 
-    /// <param name="bandwidthHz">For rows that state none. Null guesses it from the mode and the band.</param>
+    private readonly Dictionary<long, Merged> _channels = [];
+
+    /// <summary>A register has thousands of names on one frequency, which are only counted.</summary>
+    private readonly HashSet<(long Hz, int NameHash)> _laterNames = [];
+    private readonly Dictionary<string, string> _userTypes = [];
+
+    /// <param name="path">A file, a zip archive or a folder.</param>
     /// <returns>In rising order, each frequency once.</returns>
-    public static List<ListedChannel> Read(string path, double? bandwidthHz, Action<string> warn)
+    public static List<ListedChannel> Read(string path, ListOptions options, Action<string> warn)
     {
-        void Warn(string message) => warn($"{path}: {message}");
-        var sheet = Sheet.OfFrequencies(path, warn)
-            ?? throw new InputException(
-                $"{path} has no column of frequencies. "
-                    + "Give it a header like frequency_mhz,name and one channel in each row."
-            );
-        var frequencies = FrequencyColumn.OfRadio(sheet);
-        FrequencyColumn? widths = WidthColumn(sheet);
-        int[] names = [.. NameColumns.Select(name => sheet.Column(heading => heading == name)).OfType<int>()];
-        int? mode = sheet.Column(heading => heading == "mode");
-        int? userType = sheet.Column(heading => heading is "usertype" or "typeofuser")
-            ?? sheet.Column(heading => heading is "type" or "service" or "user");
-
-        ReadProblems problems = new(Warn);
-        List<ListedChannel> rows = [];
-        int guessed = 0;
-        foreach (SheetRow row in sheet.Rows)
+        int mostChannels = options.IsOfAssignments ? MostAssignments : Band.MostChannels;
+        ChannelList list = new();
+        void Add(ListedChannel row)
         {
-            if (frequencies.Hz(row) is not { } listedHz)
+            list.Add(row);
+            if (list._channels.Count > mostChannels)
             {
-                problems.Skip(row.Line, "with no readable frequency");
-                continue;
+                throw new InputException(
+                    $"{path} has more than the limit of {mostChannels:N0} channels. Keep those near the site with --near, or shorten it."
+                );
             }
-            double? widthHz = StatedWidthHz(path, row, widths);
-            var (frequencyHz, isAirbandThird) = Airband.TrueFrequency(listedHz);
-            widthHz ??= bandwidthHz ?? (isAirbandThird ? Airband.ThirdHz : UsualWidthHz(row[mode], frequencyHz));
-            guessed += widthHz is null ? 1 : 0;
-            string name = names.Select(index => row[index]).FirstOrDefault(text => text != "") ?? "";
-            Channel channel = new(frequencyHz, widthHz ?? 12_500, name);
-            rows.Add(new(channel, row[userType] is "" ? null : row[userType]));
         }
-        problems.Report();
-        if (frequencies.GuessedUnit is { } unit && mode is null)
+        foreach (Sheet sheet in ListFile.Open(path, options, warn))
         {
-            Warn($"its header names no unit, and by their size the frequencies were read as {unit}.");
+            new ChannelRows(sheet, options, warn).AddTo(Add);
         }
-        if (guessed > 0)
+        if (list._channels.Count == 0)
         {
-            Warn(
-                $"for {Quantity.Count(guessed, "row")} with no bandwidth, 12.5 kHz is assumed. "
-                    + "For another, add a bandwidth column or --bandwidth."
+            string remedy = options.Near is null
+                ? "Check that it is the right file."
+                : $"None lies within {Quantity.Count((long)options.Near.RadiusKm, "kilometre")}: check the place, latitude first.";
+            throw new InputException($"{path} has no channels. {remedy}");
+        }
+        return [.. list._channels.Keys.Order().Select(hz => list._channels[hz].ToChannel(hz))];
+    }
+
+    private void Add(ListedChannel row)
+    {
+        var (frequencyHz, widthHz, name) = row.Channel;
+        ref Merged merged = ref CollectionsMarshal.GetValueRefOrAddDefault(_channels, frequencyHz, out _);
+        merged.WidthHz = Math.Max(merged.WidthHz, widthHz);
+        bool isNewName = name != "" && !Lists(merged.Names, name);
+        if (isNewName && merged.NameCount < MostNames)
+        {
+            merged.Names = Joined(merged.Names, name);
+            merged.NameCount++;
+        }
+        else if (isNewName && _laterNames.Add((frequencyHz, name.GetHashCode(StringComparison.Ordinal))))
+        {
+            merged.NameCount++;
+        }
+        if (row.UserType is { } userType && !Lists(merged.UserTypes, userType) && !(merged.UserTypes?.Length > 200))
+        {
+            string joined = Joined(merged.UserTypes, userType);
+            _userTypes.TryAdd(joined, joined);
+            merged.UserTypes = _userTypes[joined];
+        }
+    }
+
+    private static string Joined(string? list, string item) => list is null ? item : $"{list} / {item}";
+
+    private static bool Lists(string? list, string item) =>
+        list is not null && $" / {list} / ".Contains($" / {item} / ", StringComparison.Ordinal);
+
+    private struct Merged
+    {
+        public double WidthHz;
+        public string? Names;
+        public int NameCount;
+        public string? UserTypes;
+
+        public readonly ListedChannel ToChannel(long hz) =>
+            new(
+                new(hz, WidthHz, NameCount > MostNames ? $"{Names} and {NameCount - MostNames} more" : Names ?? ""),
+                UserTypes
             );
-        }
-        return MergeAll(path, rows);
-    }
-
-    private static FrequencyColumn? WidthColumn(Sheet sheet)
-    {
-        static bool IsWidth(string heading) =>
-            heading.Contains("width", StringComparison.Ordinal) || heading is "bw" or "bwhz" or "bwkhz" or "bwmhz";
-        if (sheet.Column(IsWidth) is not { } column)
-        {
-            return null;
-        }
-        return new(sheet, column, bare: usual => usual < 2000 ? 1e3 : 1);
-    }
-
-    private static double? StatedWidthHz(string path, SheetRow row, FrequencyColumn? widths)
-    {
-        double? widthHz = widths?.Hz(row);
-        string cell = row[widths?.Index];
-        if (widthHz is null && cell != "")
-        {
-            throw new InputException(
-                $"{path}, line {row.Line}: \"{cell}\" is not a bandwidth. Write it like 12.5k, or leave it empty."
-            );
-        }
-        return widthHz;
-    }
-
-    private static List<ListedChannel> MergeAll(string path, List<ListedChannel> rows)
-    {
-        List<ListedChannel> merged =
-        [
-            .. rows.GroupBy(row => row.Channel.FrequencyHz).OrderBy(same => same.Key).Select(Merge),
-        ];
-        if (merged.Count is not (> 0 and <= Band.MostChannels))
-        {
-            throw new InputException(
-                $"{path} has {Quantity.Count(merged.Count, "channel")}, "
-                    + $"and a list needs 1 to {Band.MostChannels:N0}. Check that it is the right file."
-            );
-        }
-
-        return merged;
-    }
-
-    private static double? UsualWidthHz(string mode, long frequencyHz) =>
-        mode.ToUpperInvariant() switch
-        {
-            "NFM" or "DMR" or "P25" or "DN" or "DV" => 12_500,
-            "FM" => 25_000,
-            "WFM" => 200_000,
-            _ => frequencyHz is >= 108_000_000 and < 137_000_000 ? 25_000 : null,
-        };
-
-    private static ListedChannel Merge(IGrouping<long, ListedChannel> same)
-    {
-        string[] names = [.. same.Select(row => row.Channel.Name).Where(name => name != "").Distinct()];
-        string[] types = [.. same.Select(row => row.UserType).OfType<string>().Distinct()];
-        string name = string.Join(" / ", names.Take(MostNames));
-        if (names.Length > MostNames)
-        {
-            name += $" and {names.Length - MostNames} more";
-        }
-        double widestHz = same.Max(row => row.Channel.BandwidthHz);
-        string? userType = types.Length == 0 ? null : string.Join(" / ", types);
-        return new(new Channel(same.Key, widestHz, name), userType);
     }
 }

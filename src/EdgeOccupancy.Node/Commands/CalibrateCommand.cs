@@ -86,7 +86,7 @@ internal sealed class CalibrateCommand : Command
 
     private static void FindOffset(NodeConfig node, long hz, double dbm, TimeSpan length, string? path)
     {
-        List<OffsetPoint> points = File.Exists(path) ? CalibrationTables.ReadOffsets(path) : [];
+        List<OffsetPoint> points = File.Exists(path) ? new CalibrationTables(Screen.Tell).ReadOffsets(path) : [];
         // Wide enough to hold the source despite the crystal's error.
         Band band = new(new("source"), [new(hz, 50_000)], ThresholdRule.Fixed(-199));
         double? observationS = node.Receiver.GivesLevels ? null : 0.02;

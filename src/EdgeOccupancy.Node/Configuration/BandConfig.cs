@@ -1,3 +1,4 @@
+using EdgeOccupancy.Cli;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Lists;
@@ -11,7 +12,7 @@ internal static class BandConfig
     public static TableSchema Schema { get; } =
         PlanFile.Band with
         {
-            Keys = [.. PlanFile.Band.Keys, "channels", "record_scans"],
+            Keys = [.. PlanFile.Band.Keys, "channels", "columns", "near", "record_scans"],
         };
 
     public static ThresholdRule? ReadThreshold(SettingsTable table)
@@ -28,8 +29,14 @@ internal static class BandConfig
             table.RequireAtMostOne("preset", "frequency", "channels", rasterKey);
         }
         double? bandwidthHz = table.Value("bandwidth", Quantity.ParseHz);
+        ListOptions listOptions = new(bandwidthHz)
+        {
+            Columns = table.Get("columns", NamedColumn.ParseAll) ?? [],
+            Near = table.Get("near", Vicinity.Parse),
+            Note = Screen.Tell,
+        };
         List<ListedChannel>? list = table.Get("channels", path =>
-            ChannelList.Read(table.Resolve(path), bandwidthHz, table.Warn)
+            ChannelList.Read(table.Resolve(path), listOptions, table.Warn)
         );
         var (info, channels) = list is null
             ? Channels(table, bandwidthHz)

@@ -1,3 +1,4 @@
+using EdgeOccupancy.Cli;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Formats.Lists;
@@ -8,6 +9,8 @@ namespace EdgeOccupancy.Node.Configuration;
 /// <summary>The [calibration] table.</summary>
 internal static class CalibrationConfig
 {
+    private static readonly CalibrationTables Tables = new(Screen.Tell);
+
     private static readonly string[] AntennaKeys = ["antenna_factor_db", "antenna_gain_dbi", "antenna_table"];
     private static readonly string[] LevelKeys =
     [
@@ -45,10 +48,8 @@ internal static class CalibrationConfig
             );
         }
         Curve? Flat(string key) => table.Number(key, -200, 200) is { } db ? Curve.Flat(db) : null;
-        List<OffsetPoint>? offsets = table.Get("offset_table", path =>
-            CalibrationTables.ReadOffsets(table.Resolve(path))
-        );
-        var antenna = table.Value("antenna_table", path => CalibrationTables.ReadAntenna(table.Resolve(path)));
+        List<OffsetPoint>? offsets = table.Get("offset_table", path => Tables.ReadOffsets(table.Resolve(path)));
+        var antenna = table.Value("antenna_table", path => Tables.ReadAntenna(table.Resolve(path)));
         return new(unit)
         {
             Offset = offsets is null
@@ -60,7 +61,7 @@ internal static class CalibrationConfig
             AntennaGainDbi = antenna is (var gain, true) ? gain : Flat("antenna_gain_dbi"),
             CableLossDb = table.Number("cable_loss_db", 0, 100) ?? 0,
             PreampGainDb = table.Number("preamp_gain_db", -100, 100) ?? 0,
-            SpursHz = table.Get("spur_table", path => CalibrationTables.ReadSpurs(table.Resolve(path))) ?? [],
+            SpursHz = table.Get("spur_table", path => Tables.ReadSpurs(table.Resolve(path))) ?? [],
         };
     }
 

@@ -105,7 +105,10 @@ internal static class Report
                 Share: Share.Of(match.Channel?.Total.Occupancy ?? default),
                 Channel: match.Channel is null ? null : places[match.Channel.Channel.Index]
             );
-        return [.. matches.Select(Model)];
+        // A national register would bury the table in rows that say nothing. The findings still count them.
+        const int MostNotMeasured = 1000;
+        bool showsAll = matches.Count(match => match.State == AssignmentState.NotMeasured) <= MostNotMeasured;
+        return [.. matches.Where(match => showsAll || match.State != AssignmentState.NotMeasured).Select(Model)];
     }
 
     private static double? Known(double value, int decimals) =>
