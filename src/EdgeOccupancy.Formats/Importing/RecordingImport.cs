@@ -37,6 +37,11 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
     {
         HopPlan plan = PlanFor(recording, options);
         using LookaheadStream samples = new(recording.Samples);
+        AudioCheck.Run(recording, samples.Head);
+        if (recording.Description != "")
+        {
+            recording.File.ReadAs(recording.Description);
+        }
         new RecordingImport(recording, plan, samples).Run(options, targets, progress);
     }
 
@@ -70,8 +75,13 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
 
     private void Run(ImportOptions options, IReadOnlyList<ImportTarget> targets, Action progress)
     {
-        Source source = Describe(options);
-        List<ImportTarget> lacking = [.. targets.Where(target => target.Reached(source) is null)];
+        Source source = Describe(options, recording.StartUtc);
+        // Version 0.1 stored it undated, where it could not find the start.
+        Source undated = Describe(options, startUtc: null);
+        List<ImportTarget> lacking =
+        [
+            .. targets.Where(target => (target.Reached(source) ?? target.Reached(undated)) is null),
+        ];
         if (lacking.Count < targets.Count)
         {
             recording.File.Warn($"it was imported before, and counts once. {ImportTarget.Remedy}");
@@ -104,9 +114,9 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         return open;
     }
 
-    private Source Describe(ImportOptions options)
+    private Source Describe(ImportOptions options, DateTime? startUtc)
     {
-        long seed = recording.CenterHz ^ recording.SamplesBefore ^ (recording.StartUtc?.Ticks ?? 0);
+        long seed = recording.CenterHz ^ recording.SamplesBefore ^ (startUtc?.Ticks ?? 0);
         return new(SourceKind.IqRecording, "dBFS")
         {
             SampleRateHz = recording.SampleRateHz,
@@ -120,7 +130,7 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
     private void Measure(IqLookMaker looks, Pipeline pipeline, Action progress)
     {
         DateTime startUtc = recording.StartUtc
-            ?? StartByFileTime().AddSeconds(recording.SamplesBefore / recording.SampleRateHz);
+            ?? StartByFileTime().AddSeconds(Math.Min(1e8, recording.SamplesBefore / recording.SampleRateHz));
         Visit visit = Visit.To(plan.Hops, 0);
         long blocks = 0;
         long unusable = 0;
@@ -171,7 +181,7 @@ internal sealed class RecordingImport(IqRecording recording, HopPlan plan, Looka
         InputFile file = recording.File;
         bool isPipe = file.LengthBytes is null || file.Path == InputFile.StandardInput;
         DateTime endUtc = isPipe ? DateTime.UtcNow : File.GetLastWriteTimeUtc(file.Path);
-        long sampleCount = (file.LengthBytes ?? 0) / recording.Format.BytesPerSample();
+        long sampleCount = (file.LengthBytes ?? 0) / recording.Stored.BytesPerSample;
         DateTime startUtc = endUtc.AddSeconds(-sampleCount / recording.SampleRateHz);
         return UtcTime.Floor(startUtc < DateTime.UnixEpoch ? DateTime.UnixEpoch : startUtc, 1);
     }

@@ -1,143 +1,68 @@
-using System.Text.RegularExpressions;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Iq;
 
-/// <summary>
-/// What is known of a recording, from flags, from its header or from its name. Null where that source does not say.
-/// </summary>
-internal sealed partial record IqFacts(
-    IqFormat? Format = null,
-    double? CenterHz = null,
-    double? SampleRateHz = null,
-    DateTime? StartUtc = null
-)
-{
-    /// <summary>A number with a prefix or a unit: 433.92M, 250k, 2M4, 2.4Msps, 433920000Hz.</summary>
-    private const string NumberWithUnitPattern =
-        @"(?<![A-Za-z0-9.])(?<number>[0-9]+([.,][0-9]+)?)"
-        + @"((?<prefix>[kMG])(?<fraction>[0-9]+)?(?<unit>Hz|sps)?|(?<unit>Hz|sps))"
-        + @"(?![A-Za-z0-9])";
-
-    /// <summary>Reads names like x_433.92M_250k.cu8. Without units, the higher number is the centre.</summary>
-    public static IqFacts FromName(string path)
-    {
-        string name = Path.GetFileName(path);
-        name = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name;
-        List<double> rates = [];
-        List<double> centers = [];
-        List<double> either = [];
-        foreach (Match match in NumberWithUnit().Matches(Path.GetFileNameWithoutExtension(name)))
-        {
-            double hz = HzOf(match);
-            if (hz is not (>= 1000 and < 1e12))
-            {
-                continue;
-            }
-            List<double> kind = match.Groups["unit"].Value.ToLowerInvariant() switch
-            {
-                "sps" => rates,
-                "hz" => centers,
-                _ => either,
-            };
-            kind.Add(hz);
-        }
-        centers.AddRange(either);
-        centers.Sort();
-        if (rates.Count == 0 && (centers.Count == 2 || centers is [< 20e6]))
-        {
-            rates.Add(centers[0]);
-            centers.RemoveAt(0);
-        }
-        return new(
-            Format: FormatOf(Path.GetExtension(name).TrimStart('.')),
-            CenterHz: centers is [var center] ? center : null,
-            SampleRateHz: rates is [var rate] ? rate : null
-        );
-    }
-
-    public static IqFormat? FormatOf(string name) =>
-        name.ToLowerInvariant() switch
-        {
-            "cu8" or "complex16u" => IqFormat.Cu8,
-            "cs8" or "complex16s" => IqFormat.Cs8,
-            "cs16" or "complex32s" => IqFormat.Cs16,
-            "cf32" or "cfile" or "fc32" or "complex" => IqFormat.Cf32,
-            _ => null,
-        };
-
-    public IqFacts Or(IqFacts other) =>
-        new(
-            Format ?? other.Format,
-            CenterHz ?? other.CenterHz,
-            SampleRateHz ?? other.SampleRateHz,
-            StartUtc ?? other.StartUtc
-        );
-
-    /// <summary>NaN when the digits make no number.</summary>
-    private static double HzOf(Match match)
-    {
-        string digits = match.Groups["number"].Value.Replace(',', '.');
-        string fraction = match.Groups["fraction"].Success ? $".{match.Groups["fraction"]}" : "";
-        if (!double.TryParse(digits + fraction, out double number))
-        {
-            return double.NaN;
-        }
-        double unitHz = match.Groups["prefix"].Value.ToLowerInvariant() switch
-        {
-            "k" => 1e3,
-            "m" => 1e6,
-            "g" => 1e9,
-            _ => 1,
-        };
-        return Math.Round(number * unitHz, 3);
-    }
-
-    [GeneratedRegex(NumberWithUnitPattern, RegexOptions.IgnoreCase)]
-    private static partial Regex NumberWithUnit();
-}
-
 /// <summary>Samples at one tuning.</summary>
 /// <param name="StartUtc">Null when nothing states it.</param>
+/// <param name="Samples">In <see cref="Format"/>.</param>
 internal sealed record IqRecording(
     InputFile File,
-    IqFormat Format,
+    SampleType Stored,
     long CenterHz,
     double SampleRateHz,
     DateTime? StartUtc,
     Stream Samples
 )
 {
+    public IqFormat Format => Stored.Format;
+
     /// <summary>Those of earlier tunings in the same file.</summary>
     public long SamplesBefore { get; init; }
 
+    /// <summary>For the user: what it was taken to be.</summary>
+    public string Description { get; init; } = "";
+
+    /// <param name="container">The kind of file, like "a WAV recording".</param>
     /// <exception cref="Core.InputException">
     /// A needed fact is missing; the message names the flag that supplies it.
     /// </exception>
-    public static IqRecording Of(InputFile file, IqFacts facts, Stream samples)
+    public static IqRecording Of(InputFile file, string container, IqFacts facts, Stream stored)
     {
-        if (facts is { Format: { } format, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
+        if (facts is not { Type: { } type, CenterHz: { } centerHz, SampleRateHz: { } rateHz })
         {
-            bool isPlausible = rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12;
-            if (!isPlausible)
-            {
-                throw file.Error(
-                    $"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot "
-                        + "be right. Give them with --center and --rate."
-                );
-            }
-
-            return new(file, format, (long)Math.Round(centerHz), rateHz, facts.StartUtc, samples);
+            throw MissingFacts(file, facts);
         }
-        throw MissingFacts(file, facts);
+        bool isPlausible = rateHz is >= 1000 and <= 1e9 && centerHz is >= 0 and <= 1e12;
+        if (!isPlausible)
+        {
+            throw file.Error(
+                $"a centre of {Quantity.Hz(centerHz)} and a sample rate of {Quantity.Hz(rateHz)} cannot "
+                    + "be right. Give them with --center and --rate."
+            );
+        }
+        if (centerHz < 9e3)
+        {
+            file.Warn(
+                $"its centre is {Quantity.Hz(centerHz)}, which is no radio frequency. Give the true one with --center."
+            );
+        }
+        string recorder = facts.Recorder is null ? "" : $" by {facts.Recorder}";
+        string start = facts.StartUtc is { } utc
+            ? $"from {UtcTime.Iso(utc)} ({facts.StartOrigin ?? "as given"})"
+            : "with no start time, so placed by the file's own";
+        return new(file, type, (long)Math.Round(centerHz), rateHz, facts.StartUtc, type.Read(stored))
+        {
+            Description =
+                $"{container}{recorder}: {type} IQ at {Quantity.Hz(centerHz)}, sampled at {Quantity.Hz(rateHz)}, {start}",
+        };
     }
 
     private static Core.InputException MissingFacts(InputFile file, IqFacts facts)
     {
         List<(string Fact, string Flag)> missing = [];
-        if (facts.Format is null)
+        if (facts.Type is null)
         {
             missing.Add(("sample type", "--iq-format cu8"));
         }

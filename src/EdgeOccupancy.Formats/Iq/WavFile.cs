@@ -1,8 +1,6 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
-using EdgeOccupancy.Core.Dsp;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Input;
-using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace EdgeOccupancy.Formats.Iq;
 
@@ -13,113 +11,109 @@ internal static partial class WavFile
     private const int Float = 3;
     private const int Extensible = 0xFFFE;
 
-    public static IqRecording? TryOpen(InputFile file, IqFacts given)
+    public static IqRecording? TryOpen(InputFile file, IqFacts given, TimeZoneInfo zone)
     {
         ReadOnlySpan<byte> head = file.Content.Head;
-        bool isRiff = head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8);
+        bool isRiff = head.StartsWith("RIFF"u8) || head.StartsWith("RF64"u8) || head.StartsWith("BW64"u8);
         if (head.Length < 12 || !isRiff || !head[8..].StartsWith("WAVE"u8))
         {
             return null;
         }
-        IqFacts stated = new();
+        var (dataAt, dataBytes) = Find(head, "data"u8)
+            ?? throw file.Error("it is a WAV file with no samples. Check that it was copied whole.");
+        ReadOnlySpan<byte> sizes = Body(head, "ds64"u8);
+        long statedBytes =
+            dataBytes == uint.MaxValue && sizes.Length >= 16
+                ? Math.Clamp(BitConverter.ToInt64(sizes[8..]), 0, 1L << 50)
+                : dataBytes;
+
+        IqFacts format = FormatOf(file, Body(head, "fmt "u8));
+        IqFacts named = FromName(file, format.SampleRateHz, zone);
+        ReadOnlySpan<byte> auxi = Body(head, "auxi"u8);
+        IqFacts stated = AuxiChunk.IsXml(auxi)
+            ? AuxiChunk.ReadXml(auxi)
+            : AuxiChunk.ReadBinary(file, auxi, isFinished: statedBytes > 0, zone);
+        // A name tells which recorder it is, and so the zone. The binary chunk does not.
+        stated = named.StartUtc is null || AuxiChunk.IsXml(auxi) ? stated : stated with { StartUtc = null };
+        WarnOfDoubts(file, given, stated, named);
+
+        new SliceStream(file.Content, dataAt).CopyTo(Stream.Null);
+        IqFacts facts = (given with { Type = null }).Or(format).Or(stated).Or(named);
+        return IqRecording.Of(file, "a WAV recording", facts, new WavSamples(file, file.Content, statedBytes));
+    }
+
+    private static void WarnOfDoubts(InputFile file, IqFacts given, IqFacts stated, IqFacts named)
+    {
+        // Some names round to kilohertz.
+        if (given.CenterHz is null && Math.Abs((stated.CenterHz - named.CenterHz) ?? 0) > 1000)
+        {
+            file.Warn(
+                $"its header gives a centre of {Quantity.Hz(stated.CenterHz!.Value)}, and its name {Quantity.Hz(named.CenterHz!.Value)}. The header's is used; for the other, add --center."
+            );
+        }
+    }
+
+    /// <summary>Among the chunks up to the samples.</summary>
+    private static (int BodyAt, uint LengthBytes)? Find(ReadOnlySpan<byte> head, ReadOnlySpan<byte> name)
+    {
         long at = 12;
         while (at + 8 <= head.Length)
         {
             ReadOnlySpan<byte> chunk = head[(int)at..];
-            ReadOnlySpan<byte> body = chunk[8..];
-            uint length = ReadUInt32LittleEndian(chunk[4..]);
-            if (chunk.StartsWith("data"u8))
+            uint length = BitConverter.ToUInt32(chunk[4..]);
+            if (chunk.StartsWith(name))
             {
-                new SliceStream(file.Content, at + 8).CopyTo(Stream.Null);
-                // A recorder that was cut off never filled the length in, and beyond 4 GB it cannot.
-                bool toEnd = length is 0 or uint.MaxValue || file.LengthBytes > uint.MaxValue;
-                IqFacts givenButFormat = given with { Format = null };
-                IqFacts facts = givenButFormat.Or(stated).Or(FromName(file.Path, stated.SampleRateHz));
-                SliceStream samples = new(file.Content, toEnd ? long.MaxValue : length);
-                return IqRecording.Of(file, facts, samples);
+                return ((int)at + 8, length);
             }
-            if (chunk.StartsWith("fmt "u8) && body.Length >= 26)
-            {
-                stated = stated with
-                {
-                    Format = FormatOf(file, body),
-                    SampleRateHz = ReadUInt32LittleEndian(body[4..]),
-                };
-            }
-            if (chunk.StartsWith("auxi"u8) && AuxiliaryCenterHz(body, length) is { } centerHz)
-            {
-                stated = stated with { CenterHz = centerHz };
-            }
-            at += 8L + length + (length % 2);
+            at = chunk.StartsWith("data"u8) ? head.Length : at + 8 + length + (length % 2);
         }
-        throw file.Error("it is a WAV file with no samples. Check that it was copied whole.");
+        return null;
     }
 
-    /// <summary>The chunk's times are local in some programs and UTC in others, so they are not used.</summary>
-    private static uint? AuxiliaryCenterHz(ReadOnlySpan<byte> body, uint lengthBytes)
+    private static ReadOnlySpan<byte> Body(ReadOnlySpan<byte> head, ReadOnlySpan<byte> name) =>
+        Find(head, name) is var (at, length) ? head.Slice(at, (int)Math.Min(length, head.Length - at)) : [];
+
+    private static IqFacts FormatOf(InputFile file, ReadOnlySpan<byte> format)
     {
-        if (lengthBytes < 36 || body.Length < 36 || body[0] == '<')
+        if (format.Length < 16)
         {
-            return null;
+            throw file.Error("it is a WAV file that does not state its format. Check that it was copied whole.");
         }
-        uint centerHz = ReadUInt32LittleEndian(body[32..]);
-        return centerHz > 0 ? centerHz : null;
-    }
-
-    private static IqFormat FormatOf(InputFile file, ReadOnlySpan<byte> format)
-    {
-        int tag = ReadUInt16LittleEndian(format);
-        int channels = ReadUInt16LittleEndian(format[2..]);
-        int bits = ReadUInt16LittleEndian(format[14..]);
-        int encoding = tag == Extensible ? ReadUInt16LittleEndian(format[24..]) : tag;
-        return (channels, encoding, bits) switch
+        int tag = BitConverter.ToUInt16(format);
+        int channels = BitConverter.ToUInt16(format[2..]);
+        int bits = BitConverter.ToUInt16(format[14..]);
+        int encoding = tag == Extensible && format.Length >= 26 ? BitConverter.ToUInt16(format[24..]) : tag;
+        SampleType type = (channels, encoding, bits) switch
         {
             (not 2, _, _) => throw file.Error(
-                $"it has {Core.Text.Quantity.Count(channels, "channel")}, and IQ has two. "
-                    + "Record the baseband, not the audio."
+                $"it has {Quantity.Count(channels, "channel")}, and IQ has two. Record the baseband, not the audio."
             ),
-            (_, Pcm, 8) => IqFormat.Cu8,
-            (_, Pcm, 16) => IqFormat.Cs16,
-            (_, Float, 32) => IqFormat.Cf32,
+            (_, Pcm, 8) => new(NumberKind.Unsigned, bits),
+            (_, Pcm, 16 or 24 or 32) => new(NumberKind.Signed, bits),
+            (_, Float, 32 or 64) => new(NumberKind.Float, bits),
             _ => throw file.Error(
-                $"its samples are of type {tag} with {bits} bits. Convert it to 8 or 16-bit PCM, or 32-bit float."
+                $"its samples are of type {encoding} with {bits} bits, which is packed audio. Record the baseband, as PCM or float."
             ),
         };
+        return new(SampleRateHz: BitConverter.ToUInt32(format[4..])) { Type = type };
     }
 
     /// <summary>
     /// The header has the rate, so a frequency in the name is the centre: 7100000Hz, or a bare number just before the
     /// rate.
     /// </summary>
-    private static IqFacts FromName(string path, double? rateHz)
+    private static IqFacts FromName(InputFile file, double? rateHz, TimeZoneInfo zone)
     {
-        string name = Path.GetFileName(path);
-        IqFacts named = IqFacts.FromName(path);
+        IqFacts named = RecordingName.Read(file, zone);
         double? bareHz = BarePair()
-            .Matches(name)
+            .Matches(Path.GetFileName(file.Path))
             .Where(pair => pair.Groups[2].Value == $"{rateHz}")
             .Select(pair => (double?)double.Parse(pair.Groups[1].ValueSpan, provider: null))
             .FirstOrDefault();
         double? otherThanRateHz = named.SampleRateHz == rateHz ? null : named.SampleRateHz;
-        return new(CenterHz: named.CenterHz ?? otherThanRateHz ?? bareHz, StartUtc: StartUtcIn(name));
-    }
-
-    private static DateTime? StartUtcIn(string name)
-    {
-        string stamp = UtcStamp().Match(name).Value;
-        bool isTime = DateTime.TryParseExact(
-            stamp,
-            "yyyyMMdd_HHmmssK",
-            null,
-            DateTimeStyles.AdjustToUniversal,
-            out var utc
-        );
-        return isTime ? utc : null;
+        return named with { CenterHz = named.CenterHz ?? otherThanRateHz ?? bareHz };
     }
 
     [GeneratedRegex("(?<![0-9])([0-9]{6,11})(?=_([0-9]+))")]
     private static partial Regex BarePair();
-
-    [GeneratedRegex("20[0-9]{6}_[0-9]{6}Z")]
-    private static partial Regex UtcStamp();
 }
