@@ -14,6 +14,8 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
     public const string Remedy = "To store it with other settings, use a new --data directory.";
     private readonly Dictionary<(string? OriginHash, string? PlanVersion), DateTime> _reached = [];
 
+    public long Added { get; private set; }
+
     /// <summary>Stands for the choice of channels: the same file cut into other channels is a new import.</summary>
     public static string PlanVersion(IReadOnlyList<Band> bands)
     {
@@ -45,5 +47,6 @@ internal sealed class ImportTarget(Action<IntervalRecord> emit)
     {
         Remember(record);
         emit(record);
+        Added++;
     }
 }

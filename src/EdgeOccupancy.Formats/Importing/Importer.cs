@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Input;
@@ -11,43 +12,42 @@ namespace EdgeOccupancy.Formats.Importing;
 internal static class Importer
 {
     /// <param name="progress">Called often.</param>
+    /// <param name="keepTrace">Takes an analyser's traces, which make a log only together. Without it each file is one.</param>
     public static void Import(
         InputFile file,
         ImportOptions options,
         IReadOnlyList<ImportTarget> targets,
-        Action progress
+        Action progress,
+        Action<TraceFile>? keepTrace = null
     )
     {
-        if (OpenRecordings(file, options.Iq) is not { } recordings)
+        if (OpenRecordings(file, options.Iq, options.Log.Zone ?? TimeZoneInfo.Local) is { } recordings)
+        {
+            foreach (IqRecording recording in recordings)
+            {
+                RecordingImport.Run(recording, options, targets, progress);
+            }
+        }
+        else if (keepTrace is null)
         {
             LogImport.Run(file, OpenLog(file, options.Log), options, targets, progress);
-            return;
         }
-        foreach (IqRecording recording in recordings)
+        else if (TryOpenLog(file, options.Log) is { } log)
         {
-            RecordingImport.Run(recording, options, targets, progress);
+            LogImport.Run(file, log, options, targets, progress);
+        }
+        else
+        {
+            keepTrace(ReadTrace(file, options.Log));
         }
     }
 
-    public static SweepLog OpenLog(InputFile file, LogOptions options)
-    {
-        file.DecodeAsText();
-        SweepLog? log = Sm1809Reader.TryOpen(file, options)
-            ?? FftwLogReader.TryOpen(file)
-            ?? HopLogReader.TryOpen(file, options);
-        if (log is not null)
-        {
-            return log;
-        }
-        if (file.Content.Head.Trim(" \r\n"u8).IsEmpty)
-        {
-            throw file.Error("it is empty. Check that the program that wrote it ran.");
-        }
-        throw file.Error(
-            "it is no sweep log that edgeocc knows (rtl_power and its kin, hackrf_sweep, SM.1809). "
-                + "For raw IQ add --iq-format cu8, cs8, cs16 or cf32; a channel list goes after --channels."
-        );
-    }
+    public static SweepLog OpenLog(InputFile file, LogOptions options) =>
+        TryOpenLog(file, options) ?? TraceLog.Of(file, [ReadTrace(file, options)], options);
+
+    /// <summary>It is the last kind that is tried, so any other file is refused here.</summary>
+    public static TraceFile ReadTrace(InputFile file, LogOptions options) =>
+        TraceFile.TryRead(file, options) ?? throw Unknown(file);
 
     public static void WarnOfUnobserved(InputFile file, Layout layout)
     {
@@ -60,20 +60,57 @@ internal static class Importer
         }
     }
 
-    /// <summary>Raw samples have no signature, so only for them does the name count.</summary>
-    private static IEnumerable<IqRecording>? OpenRecordings(InputFile file, IqFacts given)
+    private static SweepLog? TryOpenLog(InputFile file, LogOptions options)
     {
-        if (WavFile.TryOpen(file, given) is { } wav)
+        file.DecodeAsText();
+        return RfExplorerReader.TryOpen(file, options)
+            ?? Sm1809Reader.TryOpen(file, options)
+            ?? FftwLogReader.TryOpen(file)
+            ?? HopLogReader.TryOpen(file, options);
+    }
+
+    private static InputException Unknown(InputFile file)
+    {
+        const string Known = "no sweep log that edgeocc knows";
+        const string ForRaw = "For raw IQ add --iq-format cu8, cs8, cs16 or cf32";
+        if (FileKinds.Beginning(file).IsEmpty)
         {
-            return [wav];
+            return file.Error("it is empty. Check that the program that wrote it ran.");
         }
-        if (SigmfFile.TryOpen(file, given) is { } captures)
+        string glance = FileKinds.Glance(file);
+        bool seemsList =
+            glance.Contains("freq", StringComparison.OrdinalIgnoreCase)
+            || glance.Contains("MHz", StringComparison.OrdinalIgnoreCase);
+        return file.Error(
+            FileKinds.OfBinary(file.Content.Head) switch
+            {
+                "binary data" => $"it is binary data, and {Known}. {ForRaw}, with --center and --rate.",
+                { } kind =>
+                    $"it seems to be {kind}, and is {Known}. Unpack it, or save it as CSV or as IQ; a channel list goes after --channels.",
+                null => HopLogDialect.WrongCount(file)
+                    ?? (
+                        seemsList
+                            ? $"it seems to be a list of frequencies, and is {Known}. A channel list goes after --channels."
+                            : $"it is text, but {Known} (rtl_power and its kin, hackrf_sweep, SM.1809, an analyser's export). {ForRaw}; a channel list goes after --channels."
+                    ),
+            }
+        );
+    }
+
+    /// <summary>Raw samples have no signature, so only for them does the name count.</summary>
+    private static IEnumerable<IqRecording>? OpenRecordings(InputFile file, IqFacts given, TimeZoneInfo zone)
+    {
+        if (new SigmfFile(given, zone).TryOpen(file) is { } captures)
         {
             return captures;
         }
-        IqFacts facts = given.Or(IqFacts.FromName(file.Path));
-        return facts.Format is null
+        if ((WavFile.TryOpen(file, given, zone) ?? SdriqFile.TryOpen(file, given)) is { } recording)
+        {
+            return [recording];
+        }
+        IqFacts facts = given.Or(RecordingName.Read(file, zone));
+        return facts.Type is null
             ? null
-            : [IqRecording.Of(file, facts, new SliceStream(file.Content, long.MaxValue))];
+            : [IqRecording.Of(file, "a raw recording", facts, new SliceStream(file.Content, long.MaxValue))];
     }
 }

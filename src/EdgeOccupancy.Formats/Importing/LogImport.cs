@@ -40,6 +40,7 @@ internal sealed class LogImport(
     )
     {
         using Preview preview = new(file, log);
+        file.ReadAs(log.Description);
         Source source = log.Source with
         {
             OriginName = Path.GetFileName(file.Name),
@@ -52,7 +53,7 @@ internal sealed class LogImport(
         {
             file.Warn("a log holds no samples, so kind and code stay empty. --identify needs an IQ recording.");
         }
-        RecordHeader header = options.HeaderFor(source, log.Site, ClockSource.Stated);
+        RecordHeader header = options.HeaderFor(source, log.Site, log.Clock);
         List<LogImport> imports =
         [
             .. targets

@@ -6,6 +6,7 @@ using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Looks.Logs;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Input;
 
 namespace EdgeOccupancy.Formats.Sm1809;
@@ -19,6 +20,10 @@ internal sealed partial class Sm1809Header(InputFile file)
     /// <summary>What an analyser averages is not stated.</summary>
     private const double UnstatedAverages = 16;
     private const int MostFields = 10_000;
+
+    /// <summary>Monitoring receivers end at about 44 GHz, and most at 8.</summary>
+    private const double HighestKhz = 44e6;
+    private const double UnusualKhz = 8e6;
     private readonly Dictionary<string, (string Value, long Line)> _fields = new(StringComparer.OrdinalIgnoreCase);
 
     public bool IsEmpty => _fields.Count == 0;
@@ -84,6 +89,20 @@ internal sealed partial class Sm1809Header(InputFile file)
         double[] stopsKhz = Numbers("FreqStop");
         double[] points = Numbers("DataPoints");
         double[] filtersKhz = this["FilterBandwidth"] is null ? [0] : Numbers("FilterBandwidth", lenient: true);
+        if (stopsKhz.Max() > HighestKhz)
+        {
+            file.Warn($"its FreqStop of {stopsKhz.Max():0} is too high for kHz, so its frequencies were read as Hz.");
+            startsKhz = Array.ConvertAll(startsKhz, hz => hz / 1000);
+            stopsKhz = Array.ConvertAll(stopsKhz, hz => hz / 1000);
+            // The filter is in Hz too, unless that would make it narrower than any.
+            filtersKhz = Array.ConvertAll(filtersKhz, filter => filter >= 1000 ? filter / 1000 : filter);
+        }
+        else if (startsKhz.Min() > UnusualKhz)
+        {
+            file.Warn(
+                $"it begins at {Quantity.Hz(1000 * startsKhz.Min())}. If its FreqStart and FreqStop are in Hz, change them to kHz."
+            );
+        }
         if (stopsKhz.Length != startsKhz.Length || (points.Length != startsKhz.Length && points.Length != 1))
         {
             throw Error(
@@ -161,7 +180,7 @@ internal sealed partial class Sm1809Header(InputFile file)
     {
         string text = this[name] ?? throw Error(name, $"its header has no {name}. Add that line; SM.1809 requires it.");
         double[] numbers = [.. text.Split(';').Select(ParseNumber)];
-        if (numbers.All(number => number is >= 0 and < 1e9))
+        if (numbers.All(number => number is >= 0 and < 1e11))
         {
             return numbers;
         }

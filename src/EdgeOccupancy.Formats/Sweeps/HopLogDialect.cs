@@ -53,13 +53,37 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
     {
         foreach (byte separator in Cells.Separators)
         {
-            List<SampleRow> rows = Sample(file, separator);
+            List<SampleRow> rows = Sample(file, separator)
+                .FindAll(row =>
+                    row.Values >= row.Header.ImpliedSteps && row.Values <= row.Header.ImpliedSteps + MostExtraValues
+                );
             if (rows.Count > 0)
             {
                 DateOrder order = dateOrder
                     ?? LogDates.OrderOf(rows.Select(row => row.Date))
                     ?? throw file.Error(LogDates.Ambiguity(rows[0].Date), rows[0].Line);
                 return new(ToolOf(rows), separator, order);
+            }
+        }
+        return null;
+    }
+
+    /// <summary>For a file that is not recognised. Null unless it has the beginning of such rows.</summary>
+    public static string? WrongCount(InputFile file)
+    {
+        foreach (byte separator in Cells.Separators)
+        {
+            if (
+                Sample(file, separator)
+                    .Find(row =>
+                        LogDates.Date(row.Date, DateOrder.Dmy) is not null
+                        || LogDates.Date(row.Date, DateOrder.Mdy) is not null
+                    ) is
+                { } row
+            )
+            {
+                return $"its rows are those of rtl_power or its kin, but line {row.Line} has {row.Values:N0} of the {row.Header.ImpliedSteps:N0} values that its range and step call for. "
+                    + "A spreadsheet may have cut or split the columns: use the file as it was written.";
             }
         }
         return null;
@@ -139,7 +163,7 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
                 last = cells.Next();
                 values++;
             }
-            if (values > 0 && values >= header.ImpliedSteps && values <= header.ImpliedSteps + MostExtraValues)
+            if (values > 0)
             {
                 bool lastRepeats = last.SequenceEqual(beforeLast);
                 bool hasFloats = floatHz || Cells.Decimals(last) > 3;

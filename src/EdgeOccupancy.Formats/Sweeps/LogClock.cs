@@ -13,13 +13,13 @@ internal sealed class LogClock(InputFile file, TimeZoneInfo zone)
     private DateTime _previous = DateTime.UnixEpoch;
     private bool _warned;
 
-    public DateTime ToUtc(DateTime local, long line)
+    public DateTime ToUtc(DateTime local, long? line)
     {
         if (zone.IsInvalidTime(local))
         {
             throw file.Error(
                 $"{local:yyyy-MM-dd HH:mm:ss} does not exist in {zone.Id}, "
-                    + "where the clocks went forward then. Give the log's own zone with --timezone.",
+                    + "where the clocks went forward then. Give the file's own zone with --timezone.",
                 line
             );
         }

@@ -6,7 +6,6 @@ using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Importing;
-using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Sweeps;
 using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Storage;
@@ -18,7 +17,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly Argument<string[]> _files = new("FILE")
     {
         Arity = ArgumentArity.OneOrMore,
-        Description = "Sweep logs or IQ recordings, gzipped or not; - is standard input",
+        Description = "Sweep logs, analysers' exports or IQ recordings, or folders of them; - is standard input",
     };
     private readonly Option<string[]> _bands;
     private readonly Option<string> _threshold;
@@ -32,6 +31,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly Option<string> _rate;
     private readonly Option<string> _iqFormat;
     private readonly Option<string> _start;
+    private readonly Option<string> _sweepTime;
     private readonly Option<string> _data;
     private readonly Option<bool> _identify;
     private readonly ResultOptions _results;
@@ -50,8 +50,8 @@ internal sealed class AnalyzeCommand : Command
         );
         _channels = this.Option(
             "--channels",
-            "LIST.csv",
-            "Channels from a CHIRP export, or any CSV with a frequency column"
+            "LIST",
+            "Channels from a CSV file, a workbook, bookmarks or a licence register"
         );
         _threshold = this.Option("--threshold", "DB", "Busy means above this level");
         _margin = this.Option("--margin", "DB", "Busy means this far above the noise floor (default: 5)");
@@ -65,7 +65,8 @@ internal sealed class AnalyzeCommand : Command
             "cu8|cs8|cs16|cf32",
             "IQ: the sample type, where the name does not end in it"
         );
-        _start = this.Option("--start", "TIME", "IQ: when it began, like 2026-03-01T14:30:00Z");
+        _start = this.Option("--start", "TIME", "IQ and traces: when it began, like 2026-03-01T14:30:00Z");
+        _sweepTime = this.Option("--sweep-time", "2s", "Traces with no times: how long each sweep took");
         _identify = this.Switch("--identify", "IQ: find each signal's kind and access code");
         _data = this.Option("--data", "DIR", "Also store the records here");
         _report = this.Option("--report", "FILE.html", "Also write a report");
@@ -104,14 +105,8 @@ internal sealed class AnalyzeCommand : Command
         var complaint = _reportOptions.Complaint(parsed, question.Zone);
         bool wantsLog = printer.Per == ResultRows.Transmission || complaint is not null;
         options = options with { LogsTransmissions = wantsLog || options.Identifies };
-        string[] paths = parsed.GetRequiredValue(_files);
-        if (paths.Length > 1 && options.Iq.StartUtc is not null)
-        {
-            throw new InputException(
-                "--start would put all the files at the same time. "
-                    + "Analyze them one by one into the same --data directory."
-            );
-        }
+        FileSet files = new(parsed.GetRequiredValue(_files), Screen.Warn, Screen.Tell);
+
         List<PackedRecord> shown = [];
         List<PackedRecord> toStore = [];
         List<ImportTarget> targets = [new(record => shown.Add(PackedRecord.Of(record)))];
@@ -123,13 +118,7 @@ internal sealed class AnalyzeCommand : Command
             RememberStored(forStore, directory);
             targets.Add(forStore);
         }
-        foreach (string path in paths)
-        {
-            using InputFile file = new(path, Screen.Warn);
-            Screen.WithProgress($"Reading {file.Name}", report =>
-                Importer.Import(file, options, targets, () => report((double)file.ReadBytes / file.LengthBytes))
-            );
-        }
+        Screen.WithProgress($"Reading {files.Label}", progress => files.Import(options, targets, progress));
         // Nothing is stored until every file has been read, so a mistake in the last one leaves no half import.
         if (store is not null)
         {
@@ -163,16 +152,21 @@ internal sealed class AnalyzeCommand : Command
             .. parsed.All(_bands, text => Band.Parse(text, threshold)),
             .. ListedChannel.ToBands(listed ?? [], new(Path.GetFileName(parsed.GetValue(_channels)) ?? ""), threshold),
         ];
+        DateTime? startUtc = parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local));
         var (site, calibration) = _reportOptions.Config(parsed);
         return new(bands, threshold, parsed.Value(_interval, Quantity.ParseIntervalS) ?? 900)
         {
             ObservationS = parsed.Value(_observation, Quantity.ParseDuration)?.TotalSeconds,
-            Log = new(zone, parsed.Choice<DateOrder>(_dateOrder)),
+            Log = new(zone, parsed.Choice<DateOrder>(_dateOrder))
+            {
+                StartUtc = startUtc,
+                SweepS = parsed.Value(_sweepTime, Quantity.ParseDuration)?.TotalSeconds,
+            },
             Iq = new(
                 parsed.Choice<IqFormat>(_iqFormat),
                 parsed.Value(_center, Quantity.ParseRadioHz),
                 parsed.Value(_rate, Quantity.ParseRadioHz),
-                parsed.Value(_start, text => UtcTime.Parse(text, zone ?? TimeZoneInfo.Local))
+                startUtc
             ),
             Site = site,
             Calibration = calibration,

@@ -15,7 +15,10 @@ internal sealed class ConvertCommand : Command
     public ConvertCommand()
         : base("convert", "Write a sweep log in the exchange format of ITU-R SM.1809")
     {
-        Argument<string> input = new("FILE") { Description = "A sweep log, gzipped or not; - is standard input" };
+        Argument<string> input = new("FILE")
+        {
+            Description = "A sweep log, gzipped or not, or a folder of traces; - is standard input",
+        };
         Add(input);
         Option<string> output = this.Option("--out", "FILE", "Where to write it (default: standard output)");
         Option<string> config = this.Option(
@@ -42,19 +45,20 @@ internal sealed class ConvertCommand : Command
             var (site, calibration) = parsed.GetValue(config) is { } configPath
                 ? NodeConfig.ReadForFiles(configPath, Screen.Warn)
                 : (null, Calibration.None);
-            using InputFile file = new(path, Screen.Warn);
-            SweepLog log = Importer.OpenLog(
-                file,
-                new(parsed.Get(zone, UtcTime.ParseZone), parsed.Choice<DateOrder>(dateOrder))
-            );
+            LogOptions options = new(parsed.Get(zone, UtcTime.ParseZone), parsed.Choice<DateOrder>(dateOrder));
             long scans = 0;
-            Screen.WithProgress($"Converting {file.Name}", progress =>
+            void Convert(InputFile file, SweepLog log)
             {
-                void ShowProgress() => progress((double)file.ReadBytes / file.LengthBytes);
-                OutputFile.Write(outputPath, stream =>
-                    scans = Sm1809Conversion.Run(file, log, site, calibration, stream, ShowProgress)
+                file.ReadAs(log.Description);
+                Screen.WithProgress($"Converting {file.Name}", progress =>
+                    OutputFile.Write(outputPath, stream =>
+                        scans = Sm1809Conversion.Run(file, log, site, calibration, stream, () =>
+                            progress(file.ReadShare)
+                        )
+                    )
                 );
-            });
+            }
+            new FileSet([path], Screen.Warn, Screen.Tell).UseAsLog(options, Convert);
             Screen.Note($"Wrote {Quantity.Count(scans, "scan")}.");
         });
     }
