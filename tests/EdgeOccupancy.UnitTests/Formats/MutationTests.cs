@@ -51,6 +51,12 @@ public sealed class MutationTests : IDisposable
     [InlineData("SM.1809")]
     [InlineData("WAV")]
     [InlineData("SigMF")]
+    [InlineData("RF Explorer")]
+    [InlineData("trace")]
+    [InlineData("QtTinySA")]
+    [InlineData("RF64")]
+    [InlineData("auxi")]
+    [InlineData("sdriq")]
     public Task Of_a_measurement(string kind)
     {
         byte[] log = Encoding.UTF8.GetBytes(Logs.RtlPower(Logs.Every(10, 3), (_, step) => -step, hops: 2, steps: 4));
@@ -64,9 +70,25 @@ public sealed class MutationTests : IDisposable
                 "rtl_power_fftw" => Encoding.UTF8.GetBytes(ContainerTests.Fftw),
                 "SM.1809" => Encoding.UTF8.GetBytes(Sm1809Tests.Clean),
                 "WAV" => ContainerTests.Wav("cu8", statesCenter: true),
+                "RF Explorer" => Encoding.UTF8.GetBytes(AnalyserTests.RfExplorer),
+                "trace" => Encoding.UTF8.GetBytes(AnalyserTests.Trace),
+                "QtTinySA" => Encoding.UTF8.GetBytes(AnalyserTests.QtTinySa),
+                "RF64" => SampleRecordings.Wav(
+                    "ci24",
+                    SampleRecordings.ConsoleAuxi(),
+                    isExtensible: true,
+                    isRf64: true
+                )[..9000],
+                "auxi" => SampleRecordings.Wav("cu8", SampleRecordings.Auxi(hour: 13))[..4000],
+                "sdriq" => SampleRecordings.Sdriq(bits: 24, stamp: 1_772_630_055)[..9000],
                 _ => ContainerTests.Sigmf(),
             },
-            kind == "WAV" ? 100 : 900,
+            kind switch
+            {
+                "WAV" or "auxi" or "sdriq" => 100,
+                "RF64" => 350,
+                _ => 900,
+            },
             bytes => AnalysisTests.Table(Recorded.Import(bytes, name: "-"), ResultRows.Channel)
         );
     }
@@ -76,7 +98,18 @@ public sealed class MutationTests : IDisposable
         Survives(
             "Title\nfrequency_khz,name,bandwidth,mode\n156800,\"A, B\",25,FM\n\"118,005\",C,,AM\n"u8.ToArray(),
             900,
-            bytes => ChannelList.Read(_files.Write("list.csv", bytes), null, _ => { })
+            bytes => ChannelList.Read(_files.Write("list.csv", bytes), new(), _ => { })
+        );
+
+    [Theory(Timeout = 300_000)]
+    [MemberData(nameof(ListKindTests.Kinds), MemberType = typeof(ListKindTests))]
+    public Task Of_a_register_bookmarks_or_a_workbook(string kind) =>
+        Survives(SampleLists.Of(kind), 3000, bytes =>
+            ChannelList.Read(
+                _files.Write("list", bytes),
+                new() { Near = kind is "Ofcom" or "ISED" or "FCC" ? new(51.5, 0, 100) : null },
+                _ => { }
+            )
         );
 
     [Fact(Timeout = 300_000)]

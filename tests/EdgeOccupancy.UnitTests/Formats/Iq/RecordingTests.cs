@@ -12,8 +12,12 @@ public class RecordingTests
     [InlineData("x_433,92M_250k.cu8", 433.92e6, 250e3)]
     [InlineData("x_433.92M.cu8", 433.92e6, null)]
     [InlineData("take_2.cu8", null, null)]
-    public void A_name_gives_centre_and_rate(string name, double? centerHz, double? rateHz) =>
-        Assert.Equal((centerHz, rateHz), (IqFacts.FromName(name).CenterHz, IqFacts.FromName(name).SampleRateHz));
+    public void A_name_gives_centre_and_rate(string name, double? centerHz, double? rateHz)
+    {
+        using Formats.Input.InputFile file = new(name, Stream.Null, Assert.Fail);
+        IqFacts facts = RecordingName.Read(file, TimeZoneInfo.Utc);
+        Assert.Equal((centerHz, rateHz), (facts.CenterHz, facts.SampleRateHz));
+    }
 
     [Theory]
     [InlineData("cu8")]

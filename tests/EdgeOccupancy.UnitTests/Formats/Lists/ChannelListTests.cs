@@ -35,7 +35,7 @@ public sealed class ChannelListTests : IDisposable
                     new(new(156_800_000, 25_000, "Küste"), "ships"),
                     new ListedChannel(new(446_006_250, 12_500, "A, B"), null),
                 ],
-                ChannelList.Read(_files.Write("list.csv", bytes), null, _warnings.Add)
+                ChannelList.Read(_files.Write("list.csv", bytes), new(), _warnings.Add)
             );
         }
     }
@@ -90,5 +90,5 @@ public sealed class ChannelListTests : IDisposable
         Assert.Contains(line, Assert.Throws<InputException>(() => Read(text)).Message);
 
     private List<ListedChannel> Read(string text) =>
-        ChannelList.Read(_files.Write("list.csv", text), null, _warnings.Add);
+        ChannelList.Read(_files.Write("list.csv", text), new(), _warnings.Add);
 }
