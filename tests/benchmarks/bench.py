@@ -9,6 +9,7 @@ import identifying
 import latency
 import logs_and_reports
 import real_air
+import registers
 import samples
 import sweeps
 import with_internals
@@ -20,6 +21,7 @@ BENCHMARKS = {
     "air": real_air.main,
     "identify": identifying.main,
     "reports": logs_and_reports.main,
+    "registers": registers.main,
     "year": with_internals.year,
     "fleet": with_internals.fleet,
     "latency": latency.main,
