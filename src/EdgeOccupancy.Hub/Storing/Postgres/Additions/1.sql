@@ -1,3 +1,31 @@
+-- Records are partitioned by week, so that expiry drops a table. Those that are there already stay where they are, as
+-- the partition of all earlier time. Hubs of version 0.1 write through the same name, and notice nothing.
+alter table edgeocc.records rename to records_early;
+alter index edgeocc.records_pkey rename to records_early_pkey;
+
+create table edgeocc.records (
+  like edgeocc.records_early including storage,
+  primary key (node, start_utc, stream, sequence)
+) partition by range (start_utc);
+create index on edgeocc.records (node, start_utc) where doubtful;
+
+-- For the weeks that have no partition of their own.
+create table edgeocc.records_other partition of edgeocc.records default;
+
+do $$
+declare
+  next_week timestamptz := date_trunc('week', now() + interval '168 hours', 'UTC');
+begin
+  if exists (select from edgeocc.records_early) then
+    -- A clock that ran ahead may have put some in the future.
+    with later as (delete from edgeocc.records_early where start_utc >= next_week returning *)
+    insert into edgeocc.records select * from later;
+    execute format(
+      'alter table edgeocc.records attach partition edgeocc.records_early for values from (minvalue) to (%L)', next_week
+    );
+  end if;
+end $$;
+
 -- What the view tells beyond edgeocc.records. A record that a hub of version 0.1 stored has no row here.
 create table edgeocc.record_details (
   node text not null,
@@ -7,7 +35,8 @@ create table edgeocc.record_details (
   own_pct real[] not null,
   channel_flags integer[] not null,
   primary key (node, start_utc, stream, sequence)
-);
+) partition by range (start_utc);
+create table edgeocc.record_details_other partition of edgeocc.record_details default;
 
 -- Records that no correction moves are a branch of their own, so that a filter on time can use the key.
 create or replace view edgeocc.occupancy as
@@ -44,3 +73,11 @@ select p.node, p.time, c.frequency_hz, nullif(c.occupancy_pct, 'NaN') as occupan
 from placed p,
   unnest(p.frequency_hz, p.occupancy_pct, p.covered_s, p.own_pct, p.channel_flags)
     as c (frequency_hz, occupancy_pct, covered_s, own_pct, flags);
+
+-- An empty one was not attached. It could not go while the view was built on it.
+do $$
+begin
+  if not exists (select from pg_inherits where inhrelid = 'edgeocc.records_early'::regclass) then
+    drop table edgeocc.records_early;
+  end if;
+end $$;
