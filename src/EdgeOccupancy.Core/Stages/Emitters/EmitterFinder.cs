@@ -30,7 +30,7 @@ internal sealed class EmitterFinder
     /// <summary>
     /// In cells as wide as this, a single one is a whole station, and smoothing would join it to the next.
     /// </summary>
-    public const double CoarseCellHz = 5000;
+    public const double CoarseCellHz = 6000;
     private const double RippleUnderDb = 25;
     private const double SidebandUnderDb = 8;
     private const double SidebandWithinDb = 5;
