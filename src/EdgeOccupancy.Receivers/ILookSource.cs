@@ -11,7 +11,9 @@ internal interface ILookSource
     /// <summary>Known before the device is, so that the time without one is recorded as a gap.</summary>
     Layout Layout { get; }
 
-    /// <summary>How long the device has been taking to retune, without the settling. Null while that is unknown.</summary>
+    /// <summary>
+    /// How long the device has been taking to retune, without the settling. Null while that is unknown.
+    /// </summary>
     double? RetuneS => null;
 
     /// <returns>The device, and the settings that it really applied.</returns>

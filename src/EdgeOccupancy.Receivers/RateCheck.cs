@@ -81,7 +81,9 @@ internal sealed class RateCheck(double sampleRateHz)
         return (errors[_count / 2], 4 * spread / Math.Sqrt(_count));
     }
 
-    /// <summary>Once measuring has begun it takes two like verdicts, since a machine that is overloaded gives one.</summary>
+    /// <summary>
+    /// Once measuring has begun it takes two like verdicts, since a machine that is overloaded gives one.
+    /// </summary>
     private void Judge()
     {
         var (error, doubt) = Estimate();
@@ -90,7 +92,8 @@ internal sealed class RateCheck(double sampleRateHz)
         {
             double realHz = 1000 * Math.Round(sampleRateHz * (1 + error) / 1000);
             throw new ReceiverException(
-                $"The receiver was set to sample at {Quantity.Hz(sampleRateHz)}, but delivers about {Quantity.Hz(realHz)}, so nothing is counted. "
+                $"The receiver was set to sample at {Quantity.Hz(sampleRateHz)}, "
+                    + $"but delivers about {Quantity.Hz(realHz)}, so nothing is counted. "
                     + "Set sample_rate under [receiver] to a rate that it really has, and that its link can carry."
             );
         }

@@ -45,7 +45,8 @@ internal sealed class FileSet
         if (options.Iq.StartUtc is not null && read > 1 && read > traces.Count)
         {
             throw new InputException(
-                "--start would put all the files at the same time. Analyze them one by one into the same --data directory."
+                "--start would put all the files at the same time. "
+                    + "Analyze them one by one into the same --data directory."
             );
         }
         foreach (var alike in traces.GroupBy(trace => trace.LevelUnit))
@@ -98,8 +99,8 @@ internal sealed class FileSet
         1.0 + (new FileInfo(SigmfFile.SamplesOf(path) ?? path) is { Exists: true } file ? file.Length : 0);
 
     /// <summary>
-    /// A folder holds notes and audio too, so a file of it that is refused is only left out. That cannot be once some of
-    /// it has been counted.
+    /// A folder holds notes and audio too, so a file of it that is refused is only left out. That cannot be once some
+    /// of it has been counted.
     /// </summary>
     /// <returns>How many were read.</returns>
     private int ForEach(Action<double?> progress, Func<long> counted, Action<InputFile, Action> read)

@@ -12,7 +12,9 @@ namespace EdgeOccupancy.Formats.Importing;
 internal static class Importer
 {
     /// <param name="progress">Called often.</param>
-    /// <param name="keepTrace">Takes an analyser's traces, which make a log only together. Without it each file is one.</param>
+    /// <param name="keepTrace">
+    /// Takes an analyser's traces, which make a log only together. Without it each file is one.
+    /// </param>
     public static void Import(
         InputFile file,
         ImportOptions options,
@@ -85,13 +87,15 @@ internal static class Importer
             FileKinds.OfBinary(file.Content.Head) switch
             {
                 "binary data" => $"it is binary data, and {Known}. {ForRaw}, with --center and --rate.",
-                { } kind =>
-                    $"it seems to be {kind}, and is {Known}. Unpack it, or save it as CSV or as IQ; a channel list goes after --channels.",
+                { } kind => $"it seems to be {kind}, and is {Known}. Unpack it, or save it as CSV or as IQ; "
+                    + "a channel list goes after --channels.",
                 null => HopLogDialect.WrongCount(file)
                     ?? (
                         seemsList
-                            ? $"it seems to be a list of frequencies, and is {Known}. A channel list goes after --channels."
-                            : $"it is text, but {Known} (rtl_power and its kin, hackrf_sweep, SM.1809, an analyser's export). {ForRaw}; a channel list goes after --channels."
+                            ? $"it seems to be a list of frequencies, and is {Known}. "
+                                + "A channel list goes after --channels."
+                            : $"it is text, but {Known} (rtl_power and its kin, hackrf_sweep, SM.1809, "
+                                + $"an analyser's export). {ForRaw}; a channel list goes after --channels."
                     ),
             }
         );

@@ -55,7 +55,8 @@ internal static partial class FileKinds
     }
 
     [GeneratedRegex(
-        @"^([0-9]{4}-[0-9]{2}-[0-9]{2}, ?[0-9:.]{8,}(, ?[0-9.]+){4}, ?-?[0-9]|FileType\s|RF Explorer CSV|# rtl-power-fftw)"
+        @"^([0-9]{4}-[0-9]{2}-[0-9]{2}, ?[0-9:.]{8,}(, ?[0-9.]+){4}, "
+            + @"?-?[0-9]|FileType\s|RF Explorer CSV|# rtl-power-fftw)"
     )]
     private static partial Regex SweepLog();
 }

@@ -3,7 +3,9 @@ using EdgeOccupancy.Core.Dsp;
 
 namespace EdgeOccupancy.Formats.Iq;
 
-/// <summary>Tells demodulated audio from IQ. In IQ the two channels change independently, and in audio together.</summary>
+/// <summary>
+/// Tells demodulated audio from IQ. In IQ the two channels change independently, and in audio together.
+/// </summary>
 internal static class AudioCheck
 {
     private const int MostSamples = 1 << 18;

@@ -55,7 +55,8 @@ internal sealed record IqRecording(
         return new(file, type, (long)Math.Round(centerHz), rateHz, facts.StartUtc, type.Read(stored))
         {
             Description =
-                $"{container}{recorder}: {type} IQ at {Quantity.Hz(centerHz)}, sampled at {Quantity.Hz(rateHz)}, {start}",
+                $"{container}{recorder}: {type} IQ at {Quantity.Hz(centerHz)}, sampled at {Quantity.Hz(rateHz)}, "
+                + $"{start}",
         };
     }
 

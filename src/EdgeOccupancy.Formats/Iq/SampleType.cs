@@ -12,7 +12,9 @@ internal enum NumberKind
     Float,
 }
 
-/// <summary>How a file stores each of I and Q. What the kernels do not take is turned into floats as it is read.</summary>
+/// <summary>
+/// How a file stores each of I and Q. What the kernels do not take is turned into floats as it is read.
+/// </summary>
 internal sealed record SampleType(NumberKind Kind, int Bits, bool IsBigEndian = false)
 {
     /// <summary>Fewer than <see cref="Bits"/> where the values do not fill their words.</summary>

@@ -13,7 +13,9 @@ internal sealed class SigmfFile(IqFacts given, TimeZoneInfo zone)
     private const string Meta = ".sigmf-meta";
     private const string Data = ".sigmf-data";
 
-    /// <summary>The file that a description stands for. Null for any other file, or a description that is damaged.</summary>
+    /// <summary>
+    /// The file that a description stands for. Null for any other file, or a description that is damaged.
+    /// </summary>
     public static string? SamplesOf(string path)
     {
         try

@@ -48,7 +48,9 @@ internal static partial class WavFile
         if (given.CenterHz is null && Math.Abs((stated.CenterHz - named.CenterHz) ?? 0) > 1000)
         {
             file.Warn(
-                $"its header gives a centre of {Quantity.Hz(stated.CenterHz!.Value)}, and its name {Quantity.Hz(named.CenterHz!.Value)}. The header's is used; for the other, add --center."
+                $"its header gives a centre of {Quantity.Hz(stated.CenterHz!.Value)}, "
+                    + $"and its name {Quantity.Hz(named.CenterHz!.Value)}. The header's is used; for the other, "
+                    + "add --center."
             );
         }
     }
@@ -92,7 +94,8 @@ internal static partial class WavFile
             (_, Pcm, 16 or 24 or 32) => new(NumberKind.Signed, bits),
             (_, Float, 32 or 64) => new(NumberKind.Float, bits),
             _ => throw file.Error(
-                $"its samples are of type {encoding} with {bits} bits, which is packed audio. Record the baseband, as PCM or float."
+                $"its samples are of type {encoding} with {bits} bits, which is packed audio. Record the baseband, "
+                    + "as PCM or float."
             ),
         };
         return new(SampleRateHz: BitConverter.ToUInt32(format[4..])) { Type = type };

@@ -64,14 +64,16 @@ internal static class Bookmarks
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             throw file.Error(
-                $"it is JSON that is damaged, or nested deeper than the limit of {MostDepth}. Export the bookmarks again.",
+                $"it is JSON that is damaged, or nested deeper than the limit of {MostDepth}. "
+                    + "Export the bookmarks again.",
                 (error as JsonException)?.LineNumber + 1
             );
         }
         if (rows.Count == 0)
         {
             throw file.Error(
-                "it is JSON, but holds no bookmarks with a frequency. Export them from SDR++'s frequency manager, or write a CSV list."
+                "it is JSON, but holds no bookmarks with a frequency. Export them from SDR++'s frequency manager, "
+                    + "or write a CSV list."
             );
         }
         // Other programs' JSON may count in any unit.
@@ -84,7 +86,9 @@ internal static class Bookmarks
         );
     }
 
-    /// <summary>An export has one list of bookmarks, and SDR++'s own settings have several, a level further down.</summary>
+    /// <summary>
+    /// An export has one list of bookmarks, and SDR++'s own settings have several, a level further down.
+    /// </summary>
     private static void Gather(JsonElement element, string name, List<SheetRow> rows)
     {
         if (element.ValueKind == JsonValueKind.Array)

@@ -135,7 +135,8 @@ internal sealed class CalibrationTables(Action<string> note)
         }
         FrequencyColumn column = new ListColumns(sheet, new()).Key;
         note(
-            $"{sheet.Path}: read as {sheet.Kind} for the calibration, from {string.Join(", ", values.Select(sheet.TitleOf).Prepend(column.Description))}."
+            $"{sheet.Path}: read as {sheet.Kind} for the calibration, "
+                + $"from {string.Join(", ", values.Select(sheet.TitleOf).Prepend(column.Description))}."
         );
         return rows.Select(row => (row, column.Hz(row) ?? throw Unreadable(sheet, row, column.Index)));
     }

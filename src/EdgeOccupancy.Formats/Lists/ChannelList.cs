@@ -29,7 +29,8 @@ internal sealed class ChannelList
             if (list._channels.Count > mostChannels)
             {
                 throw new InputException(
-                    $"{path} has more than the limit of {mostChannels:N0} channels. Keep those near the site with --near, or shorten it."
+                    $"{path} has more than the limit of {mostChannels:N0} channels. "
+                        + "Keep those near the site with --near, or shorten it."
                 );
             }
         }
@@ -41,7 +42,8 @@ internal sealed class ChannelList
         {
             string remedy = options.Near is null
                 ? "Check that it is the right file."
-                : $"None lies within {Quantity.Count((long)options.Near.RadiusKm, "kilometre")}: check the place, latitude first.";
+                : $"None lies within {Quantity.Count((long)options.Near.RadiusKm, "kilometre")}: check the place, "
+                    + "latitude first.";
             throw new InputException($"{path} has no channels. {remedy}");
         }
         return [.. list._channels.Keys.Order().Select(hz => list._channels[hz].ToChannel(hz))];

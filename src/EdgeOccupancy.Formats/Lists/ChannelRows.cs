@@ -23,7 +23,8 @@ internal sealed class ChannelRows(Sheet sheet, ListOptions options, Action<strin
         if (options.Near is not null && (_columns.Latitude.Length == 0 || _columns.Longitude.Length == 0))
         {
             throw new Core.InputException(
-                $"{sheet.Path} has no latitude and longitude, so the near rows cannot be told. Name those columns with --columns, or do without --near."
+                $"{sheet.Path} has no latitude and longitude, so the near rows cannot be told. "
+                    + "Name those columns with --columns, or do without --near."
             );
         }
         foreach (SheetRow row in sheet.Rows)
@@ -150,7 +151,10 @@ internal sealed class ChannelRows(Sheet sheet, ListOptions options, Action<strin
         }
     }
 
-    /// <summary>RadioReference lets a site's frequencies run on past the last heading. A decimal comma would look alike, but has no point.</summary>
+    /// <summary>
+    /// RadioReference lets a site's frequencies run on past the last heading. A decimal comma would look alike, but has
+    /// no point.
+    /// </summary>
     private bool FindBeyondHeader(SheetRow row)
     {
         if (_columns.Frequencies is not [.., var last] || last.Index != sheet.Headings.Length - 1)
@@ -256,7 +260,8 @@ internal sealed class ChannelRows(Sheet sheet, ListOptions options, Action<strin
     private void Report()
     {
         string vicinity = options.Near is { } near
-            ? $" ({_farRows:N0} beyond {near.RadiusKm} km are left out, and {_unplacedRows:N0} with no position are kept)"
+            ? $" ({_farRows:N0} beyond {near.RadiusKm} km are left out, "
+                + $"and {_unplacedRows:N0} with no position are kept)"
             : "";
         options.Note(
             $"{sheet.Path}: read as {sheet.Kind}, {Quantity.Count(_rows, "row")}{vicinity}: {_columns.Describe()}."
@@ -265,7 +270,8 @@ internal sealed class ChannelRows(Sheet sheet, ListOptions options, Action<strin
         foreach (int column in _columns.LeftOutFrequencies())
         {
             Warn(
-                $"{sheet.TitleOf(column)} looks like frequencies too, and is left out. To read both, add --columns frequency={_columns.Key.Index + 1},frequency={column + 1}."
+                $"{sheet.TitleOf(column)} looks like frequencies too, and is left out. To read both, "
+                    + $"add --columns frequency={_columns.Key.Index + 1},frequency={column + 1}."
             );
         }
         if (_columns.Key.GuessedUnit is { } unit && _columns.Mode is null)
@@ -275,7 +281,8 @@ internal sealed class ChannelRows(Sheet sheet, ListOptions options, Action<strin
         if (_guessedWidths > 0)
         {
             Warn(
-                $"for {Quantity.Count(_guessedWidths, "row")} with no bandwidth, 12.5 kHz is assumed. For another, add a bandwidth column or --bandwidth."
+                $"for {Quantity.Count(_guessedWidths, "row")} with no bandwidth, 12.5 kHz is assumed. For another, "
+                    + "add a bandwidth column or --bandwidth."
             );
         }
     }

@@ -34,13 +34,19 @@ internal sealed partial class Heading
         .. (
             (string[])
                 [
-                    "name channelname nom nombre nome naam kanalname nomducanal nombredelcanal nomedocanal nomecanale kanaalnaam",
-                    "licensee licencee licenseename licenceename licenseecompany licenceecompany licname licenceholder licenseholder holder entityname "
-                        + "titulaire nomdutitulaire inhaber zuteilungsinhaber lizenzinhaber lizenznehmer titular concesionario licenciatario "
+                    "name channelname nom nombre nome naam kanalname nomducanal nombredelcanal nomedocanal "
+                        + "nomecanale kanaalnaam",
+                    "licensee licencee licenseename licenceename licenseecompany licenceecompany licname "
+                        + "licenceholder licenseholder holder entityname "
+                        + "titulaire nomdutitulaire inhaber zuteilungsinhaber lizenzinhaber lizenznehmer titular "
+                        + "concesionario licenciatario "
                         + "entidade nomedaentidade licenciado titolare licenziatario vergunninghouder houder",
-                    "company organisation organization operator owner customer societe entreprise exploitant operateur firma betreiber nutzer "
-                        + "empresa operador operadora usuario razonsocial azienda operatore utente bedrijf gebruiker licenceesurname licenseesurname",
-                    "label libelle bezeichnung designation denominacion designacao denominazione etiqueta etichetta benaming",
+                    "company organisation organization operator owner customer societe entreprise exploitant "
+                        + "operateur firma betreiber nutzer "
+                        + "empresa operador operadora usuario razonsocial azienda operatore utente bedrijf "
+                        + "gebruiker licenceesurname licenseesurname",
+                    "label libelle bezeichnung designation denominacion designacao denominazione etiqueta etichetta "
+                        + "benaming",
                     "callsign indicatif rufzeichen indicativo distintivo nominativo roepnaam roepletters",
                     "alphatag",
                     "ensemble",
@@ -86,7 +92,9 @@ internal sealed partial class Heading
 
     public bool SpeaksOfWidth => Width().IsMatch(Words);
 
-    /// <summary>It says "frequency" or only a unit. Others, like "Ship", give frequencies only if their cells agree.</summary>
+    /// <summary>
+    /// It says "frequency" or only a unit. Others, like "Ship", give frequencies only if their cells agree.
+    /// </summary>
     public bool IsPlain => Words == "" || Frequency().IsMatch(Words);
 
     public static string KeyOf(string text) =>
@@ -145,25 +153,31 @@ internal sealed partial class Heading
 
     [GeneratedRegex(
         "^(tx|rx|transmit|receive|uplink|downlink|input|output|ship|coast|base|mobile|duplex|simplex"
-            + "|senden|empfang|empfangen|eingabe|ausgabe|oberband|unterband|schiff|kuste|reception|navire|cotiere|transmision|recepcion|barco|costera"
-            + "|transmissao|rececao|recepcao|navio|costeira|trasmissione|ricezione|nave|costiera|zenden|ontvangen|ontvangst|schip|wal|kust)"
+            + "|senden|empfang|empfangen|eingabe|ausgabe|oberband|unterband|schiff|kuste|reception|navire|cotiere"
+            + "|transmision|recepcion|barco|costera"
+            + "|transmissao|rececao|recepcao|navio|costeira|trasmissione|ricezione|nave|costiera|zenden|ontvangen"
+            + "|ontvangst|schip|wal|kust)"
             + "(s?tations?|tx|rx|transmit|receive)?$"
     )]
     private static partial Regex Direction();
 
     [GeneratedRegex(
-        "tone|^ton|tono|toon|ctcss|dcs|^d?pl|subaudi|offset|ablage|decalage|shift|split|step|raster|spacing|abstand|separa|error|toleran|stabil"
-            + "|deviation|sampl|audio|^if|(id|no|nr|number|numero|nummer|count|code|name|plan|band|use|list|liste|status|ind)$"
+        "tone|^ton|tono|toon|ctcss|dcs|^d?pl|subaudi|offset|ablage|decalage|shift|split|step|raster|spacing|abstand"
+            + "|separa|error|toleran|stabil"
+            + "|deviation|sampl|audio|^if|(id|no|nr|number|numero|nummer|count|code|name|plan|band|use|list|liste"
+            + "|status|ind)$"
     )]
     private static partial Regex OfSomethingElse();
 
     [GeneratedRegex(
-        "(?<!beam)width|^bw$|bandbreite|kanalbreite|largeur|ancho|anchura|largura|larghezza|bandbreedte|kanaalbreedte|bandepassante"
+        "(?<!beam)width|^bw$|bandbreite|kanalbreite|largeur|ancho|anchura|largura|larghezza|bandbreedte"
+            + "|kanaalbreedte|bandepassante"
     )]
     private static partial Regex Width();
 
     [GeneratedRegex(
-        "^(unit|unite|einheit|unidad|unidade|unita|eenheid)s?$|(fre[qc]|width|breite|breedte).*(units?|einheit|eenheid|type)$|^uni(t|dad).*(fre[qc]|larg|anch)"
+        "^(unit|unite|einheit|unidad|unidade|unita|eenheid)s?$|(fre[qc]|width|breite|breedte).*(units?|einheit"
+            + "|eenheid|type)$|^uni(t|dad).*(fre[qc]|larg|anch)"
     )]
     private static partial Regex UnitColumn();
 
@@ -173,7 +187,8 @@ internal sealed partial class Heading
     [GeneratedRegex(
         "^"
             + EdgeWords
-            + "(low|lower|lowest|min|minimum|minimale?|minima|start|from|von|untere?|anfangs?|basse|inferieure?|debut|inferiore?|inicial|desde|iniziale|onder|onderste|laagste|van|begin)"
+            + "(low|lower|lowest|min|minimum|minimale?|minima|start|from|von|untere?|anfangs?|basse|inferieure?"
+            + "|debut|inferiore?|inicial|desde|iniziale|onder|onderste|laagste|van|begin)"
             + EdgeWords
             + "$"
     )]
@@ -182,19 +197,22 @@ internal sealed partial class Heading
     [GeneratedRegex(
         "^"
             + EdgeWords
-            + "(high|upper|highest|max|maximum|maximale?|maxima|massima|stopp?|end|to|bis|obere?|haute|superieure?|fin|superiore?|finale?|hasta|boven|bovenste|hoogste|tot|eind)"
+            + "(high|upper|highest|max|maximum|maximale?|maxima|massima|stopp?|end|to|bis|obere?|haute|superieure?"
+            + "|fin|superiore?|finale?|hasta|boven|bovenste|hoogste|tot|eind)"
             + EdgeWords
             + "$"
     )]
     private static partial Regex Upper();
 
     [GeneratedRegex(
-        "^(site|tx)?(lat|latitude?|latitudine|breitengrad|breedtegraad)(deg|degrees|wgs84|dd)?$|^sidlat(ns|deg|min|sec)$"
+        "^(site|tx)?(lat|latitude?|latitudine|breitengrad|breedtegraad)(deg|degrees|wgs84|dd)?$|^sidlat(ns|deg|min"
+            + "|sec)$"
     )]
     private static partial Regex Latitude();
 
     [GeneratedRegex(
-        "^(site|tx)?(lon|long|lng|longitude?|longitudine|langengrad|lengtegraad)(deg|degrees|wgs84|dd)?$|^sidlong(ew|deg|min|sec)$"
+        "^(site|tx)?(lon|long|lng|longitude?|longitudine|langengrad|lengtegraad)(deg|degrees|wgs84|dd)?$|^sidlong(ew"
+            + "|deg|min|sec)$"
     )]
     private static partial Regex Longitude();
 }

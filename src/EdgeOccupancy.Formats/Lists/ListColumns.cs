@@ -158,7 +158,8 @@ internal sealed class ListColumns
         named.FindIn(_sheet.Headings) is { } column && (column < _sheet.Headings.Length || IsFilled(column))
             ? column
             : throw new InputException(
-                $"{_sheet.Path} has no column \"{named.Column}\". Its headings are: {string.Join(", ", _sheet.Headings.Take(60).Select(each => each.Title).DefaultIfEmpty("none"))}."
+                $"{_sheet.Path} has no column \"{named.Column}\". Its headings are: "
+                    + $"{string.Join(", ", _sheet.Headings.Take(60).Select(each => each.Title).DefaultIfEmpty("none"))}."
             );
 
     private int? First(Role role) => Of(role).Select(each => (int?)each.Index).FirstOrDefault();

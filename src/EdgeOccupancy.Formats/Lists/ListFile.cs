@@ -86,7 +86,9 @@ internal static class ListFile
         }
     }
 
-    /// <returns>At its first sheet. Null for a file that is no list, since downloads come with notes and licences.</returns>
+    /// <returns>
+    /// At its first sheet. Null for a file that is no list, since downloads come with notes and licences.
+    /// </returns>
     private static IEnumerator<Sheet>? BeginOrWarn(InputFile member, ListOptions options, Action<string> warn)
     {
         try
@@ -148,7 +150,8 @@ internal static class ListFile
         if (FileKinds.OfMeasurementOrBinary(file) is { } kind)
         {
             return file.Error(
-                $"it seems to be {kind}, and no list of frequencies. A list is a CSV file, an Excel workbook, or a file of bookmarks."
+                $"it seems to be {kind}, and no list of frequencies. A list is a CSV file, an Excel workbook, "
+                    + "or a file of bookmarks."
             );
         }
         string cause =
@@ -156,7 +159,8 @@ internal static class ListFile
                 ? "has none of the columns that were named, or no numbers under them"
                 : "has no column of frequencies";
         return new(
-            $"{file.Name} {cause}. Give it a header like {options.Example}, or name its columns, like --columns frequency=3:MHz,name=1."
+            $"{file.Name} {cause}. Give it a header like {options.Example}, or name its columns, "
+                + "like --columns frequency=3:MHz,name=1."
         );
     }
 }

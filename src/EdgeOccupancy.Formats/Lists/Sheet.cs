@@ -37,7 +37,9 @@ internal sealed partial class Sheet
     /// <summary>All of them. They can be gone through once.</summary>
     public IEnumerable<SheetRow> Rows => Sample.Concat(_rest);
 
-    /// <summary>Finds the header: the row with a frequency heading that has a number under it. Null when there is none.</summary>
+    /// <summary>
+    /// Finds the header: the row with a frequency heading that has a number under it. Null when there is none.
+    /// </summary>
     public static Sheet? Find(string path, string kind, IEnumerable<SheetRow> rows, char separator, NamedColumn[] named)
     {
         var (first, rest) = Peek(rows);
@@ -77,7 +79,9 @@ internal sealed partial class Sheet
             : $"column {column + 1}";
 
     /// <summary>Lists pasted together repeat their header, which is harmless while it is the same.</summary>
-    /// <exception cref="InputException">It is another header, under which the columns may mean other things.</exception>
+    /// <exception cref="InputException">
+    /// It is another header, under which the columns may mean other things.
+    /// </exception>
     public bool IsRepeatedHeader(SheetRow row)
     {
         if (Headings.Length == 0 || row.Cells.Any(StartsWithDigit))
@@ -109,7 +113,8 @@ internal sealed partial class Sheet
     public InputException TooLong(SheetRow row) =>
         Error(
             row,
-            $"it has more cells than the header. Use a point for decimals, and put text that holds a '{Separator}' in quotes."
+            "it has more cells than the header. Use a point for decimals, "
+                + $"and put text that holds a '{Separator}' in quotes."
         );
 
     public InputException Error(SheetRow row, string message) => new($"{Path}, line {row.Line}: {message}");

@@ -29,7 +29,9 @@ internal sealed class UlsRegister(Bundle bundle, Vicinity? near)
     private readonly Dictionary<long, string> _licensees = [];
     private readonly Dictionary<(long Licence, double Mhz), string> _emissions = [];
 
-    /// <summary>Location 0 is the licence's nearest. It stands in for those of mobiles, which have no position.</summary>
+    /// <summary>
+    /// Location 0 is the licence's nearest. It stands in for those of mobiles, which have no position.
+    /// </summary>
     private readonly Dictionary<(long Licence, int Location), (float LatitudeDeg, float LongitudeDeg)> _places = [];
 
     public static bool IsIn(Bundle bundle) => bundle.Has(Frequencies);
@@ -46,7 +48,8 @@ internal sealed class UlsRegister(Bundle bundle, Vicinity? near)
         {
             return Others.Contains($"{kind}.dat")
                 ? throw file.Error(
-                    $"it holds the FCC's {kind} records, and the frequencies are in {Frequencies}. Name the whole zip file, or its folder."
+                    $"it holds the FCC's {kind} records, and the frequencies are in {Frequencies}. "
+                        + "Name the whole zip file, or its folder."
                 )
                 : null;
         }
@@ -64,7 +67,8 @@ internal sealed class UlsRegister(Bundle bundle, Vicinity? near)
         if (missing.Length > 0)
         {
             frequencies.Warn(
-                $"{string.Join(", ", missing)} of the same download are not beside it. They tell which licences have lapsed, and the licensees, widths and places."
+                $"{string.Join(", ", missing)} of the same download are not beside it. "
+                    + "They tell which licences have lapsed, and the licensees, widths and places."
             );
         }
         UlsRegister register = new(bundle, options.Near);

@@ -22,7 +22,8 @@ internal static class Workbook
         if (bytes.Length > MostBytes || zip?.Entries.Sum(entry => (double)entry.Length) > MostUnpackedBytes)
         {
             throw file.Error(
-                $"the workbook is over the limit of {MostBytes >> 20} MB, or {MostUnpackedBytes >> 20} MB unpacked. Save it as CSV."
+                $"the workbook is over the limit of {MostBytes >> 20} MB, or {MostUnpackedBytes >> 20} MB unpacked. "
+                    + "Save it as CSV."
             );
         }
         using IExcelDataReader reader = Guarded(file, () => Open(file, bytes, zip));
@@ -52,7 +53,8 @@ internal static class Workbook
         if (found == 0)
         {
             throw file.Error(
-                "it is an Excel workbook with no column of frequencies. Give one a heading like Frequency (MHz), or name it with --columns."
+                "it is an Excel workbook with no column of frequencies. Give one a heading like Frequency (MHz), "
+                    + "or name it with --columns."
             );
         }
     }
@@ -115,7 +117,8 @@ internal static class Workbook
         catch (Exception error) when (error is not InputException)
         {
             throw file.Error(
-                "it seems to be an Excel workbook that is damaged or has a password, or another Office file. Save it as CSV."
+                "it seems to be an Excel workbook that is damaged or has a password, or another Office file. "
+                    + "Save it as CSV."
             );
         }
     }

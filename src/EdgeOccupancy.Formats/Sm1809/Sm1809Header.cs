@@ -100,7 +100,8 @@ internal sealed partial class Sm1809Header(InputFile file)
         else if (startsKhz.Min() > UnusualKhz)
         {
             file.Warn(
-                $"it begins at {Quantity.Hz(1000 * startsKhz.Min())}. If its FreqStart and FreqStop are in Hz, change them to kHz."
+                $"it begins at {Quantity.Hz(1000 * startsKhz.Min())}. If its FreqStart and FreqStop are in Hz, "
+                    + "change them to kHz."
             );
         }
         if (stopsKhz.Length != startsKhz.Length || (points.Length != startsKhz.Length && points.Length != 1))

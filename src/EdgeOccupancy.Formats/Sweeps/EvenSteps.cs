@@ -16,7 +16,8 @@ internal static class EvenSteps
         if (frequenciesHz.Count is < 2 or > Band.MostChannels)
         {
             throw file.Error(
-                $"it has {Quantity.Count(frequenciesHz.Count, "point")} in a sweep, and 2 to {Band.MostChannels:N0} can be read."
+                $"it has {Quantity.Count(frequenciesHz.Count, "point")} in a sweep, "
+                    + $"and 2 to {Band.MostChannels:N0} can be read."
             );
         }
         double firstHz = frequenciesHz[0];
@@ -29,7 +30,8 @@ internal static class EvenSteps
         if (!frequenciesHz.Index().All(each => Math.Abs(each.Item - firstHz - (each.Index * stepHz)) <= 0.45 * stepHz))
         {
             throw file.Error(
-                "its frequencies are not evenly spaced, or some are missing. Save a whole trace of a linear sweep; a channel list goes after --channels."
+                "its frequencies are not evenly spaced, or some are missing. Save a whole trace of a linear sweep; "
+                    + "a channel list goes after --channels."
             );
         }
         return new(

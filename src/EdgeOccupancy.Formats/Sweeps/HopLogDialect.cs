@@ -82,7 +82,9 @@ internal sealed record HopLogDialect(HopTool Tool, byte Separator, DateOrder Dat
                 { } row
             )
             {
-                return $"its rows are those of rtl_power or its kin, but line {row.Line} has {row.Values:N0} of the {row.Header.ImpliedSteps:N0} values that its range and step call for. "
+                return "its rows are those of rtl_power or its kin, "
+                    + $"but line {row.Line} has {row.Values:N0} of the {row.Header.ImpliedSteps:N0} values that its "
+                    + "range and step call for. "
                     + "A spreadsheet may have cut or split the columns: use the file as it was written.";
             }
         }

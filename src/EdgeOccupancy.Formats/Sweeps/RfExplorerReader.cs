@@ -73,7 +73,8 @@ internal sealed partial class RfExplorerReader(
             }
         }
         throw file.Error(
-            "it is an export of RF Explorer's with no times or frequencies over its sweeps. Export the cumulative sweeps with a newer version."
+            "it is an export of RF Explorer's with no times or frequencies over its sweeps. "
+                + "Export the cumulative sweeps with a newer version."
         );
     }
 

@@ -169,7 +169,8 @@ internal sealed record TraceFile(SweepRow Row, string LevelUnit, float[][] Sweep
             if (levelsDb.Count > Band.MostChannels || (long)levelsDb.Count * levels.Length > MostLevels)
             {
                 throw file.Error(
-                    $"it has more than the limit of {Band.MostChannels:N0} points, or {MostLevels:N0} levels. Save fewer."
+                    $"it has more than the limit of {Band.MostChannels:N0} points, or {MostLevels:N0} levels. "
+                        + "Save fewer."
                 );
             }
         }

@@ -27,11 +27,13 @@ internal static class TraceLog
             (repeats > 0, $"{Quantity.Count(repeats, "trace")} came twice, and count once."),
             (
                 lacksTimes,
-                $"its sweeps have no times, so each is taken to last {AssumedSweepS} s. Occupancy holds, but durations do not; add --sweep-time."
+                $"its sweeps have no times, so each is taken to last {AssumedSweepS} s. Occupancy holds, "
+                    + "but durations do not; add --sweep-time."
             ),
             (
                 !isPlaced,
-                "it states no date and time, so it is placed by when it was written. Copying changes that; add --start if it matters."
+                "it states no date and time, so it is placed by when it was written. Copying changes that; "
+                    + "add --start if it matters."
             ),
             (
                 ordered.Exists(trace => trace.HoldsMaxima),
@@ -53,7 +55,10 @@ internal static class TraceLog
         return new(source, new() { TimeZone = zone }, Sweeps(ordered, sweepS ?? AssumedSweepS, options))
         {
             Description =
-                $"{Quantity.Count(sweeps, "sweep")} of {(hasColumns ? "QtTinySA, one in each column" : "an analyser, one in each file")}, from {Quantity.Hz(ordered[0].Row.FirstHz)} in steps of {Quantity.Hz(ordered[0].Row.StepHz)}, with levels in {unit} and times in {zone}",
+                $"{Quantity.Count(sweeps, "sweep")} of "
+                + $"{(hasColumns ? "QtTinySA, one in each column" : "an analyser, one in each file")}, "
+                + $"from {Quantity.Hz(ordered[0].Row.FirstHz)} in steps of "
+                + $"{Quantity.Hz(ordered[0].Row.StepHz)}, with levels in {unit} and times in {zone}",
             Clock = isPlaced && !lacksTimes ? ClockSource.Stated : ClockSource.FileTime,
         };
     }
@@ -68,7 +73,9 @@ internal static class TraceLog
         return ordered.RemoveAll(trace => !seen.Add((trace.SavedUtc, trace.Row, Hash(trace))));
     }
 
-    /// <summary>QtTinySA saves whenever its waterfall is full, so the time between two files is that of all its sweeps.</summary>
+    /// <summary>
+    /// QtTinySA saves whenever its waterfall is full, so the time between two files is that of all its sweeps.
+    /// </summary>
     private static double? SweepSOf(List<TraceFile> ordered)
     {
         double[] each =

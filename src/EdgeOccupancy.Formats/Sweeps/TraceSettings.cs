@@ -90,7 +90,8 @@ internal sealed partial class TraceSettings(InputFile file, List<string> lines)
     private static partial Regex LinearUnit();
 
     [GeneratedRegex(
-        @"^\W*(RBW|Res(olution)? ?B(and)?W(idth)?)\W+(?<number>[0-9]+([.,][0-9]+)?(e[+-]?[0-9]+)?)\W*(?<unit>[kmg]?hz)?",
+        @"^\W*(RBW|Res(olution)? "
+            + @"?B(and)?W(idth)?)\W+(?<number>[0-9]+([.,][0-9]+)?(e[+-]?[0-9]+)?)\W*(?<unit>[kmg]?hz)?",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Filter();
@@ -108,7 +109,11 @@ internal sealed partial class TraceSettings(InputFile file, List<string> lines)
     private static partial Regex NotOfTheTrace();
 
     [GeneratedRegex(
-        @"(?<![0-9.:])(?<it>20[0-9]{2}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.]20[0-9]{2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}|[0-9]{1,2}[-. ]+(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]*[-. ]+(20)?[0-9]{2}|(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]* [0-9]{1,2},? 20[0-9]{2})(?![0-9:])",
+        @"(?<![0-9.:])(?<it>20[0-9]{2}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.]20[0-9]{2}"
+            + @"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}|[0-9]{1,2}[-. "
+            + @"]+(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]*[-. "
+            + @"]+(20)?[0-9]{2}|(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)[a-z]* [0-9]{1,2},? "
+            + @"20[0-9]{2})(?![0-9:])",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Date();

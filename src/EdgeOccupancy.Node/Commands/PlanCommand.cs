@@ -57,7 +57,8 @@ internal sealed class PlanCommand : Command
         if (!receiver.GivesLevels)
         {
             Screen.Line(
-                $"The sample rate is {Quantity.Hz(plan.SampleRateHz)}, and each hop spans up to {Quantity.Hz(plan.SpanHz)}."
+                $"The sample rate is {Quantity.Hz(plan.SampleRateHz)}, "
+                    + $"and each hop spans up to {Quantity.Hz(plan.SpanHz)}."
             );
         }
         if (plan is { IsCrossChecked: true, IsContinuous: false })
@@ -100,7 +101,8 @@ internal sealed class PlanCommand : Command
                 : "The receiver never retunes, and every sample is used.";
         }
         string times =
-            $"{Quantity.Duration(receiver.ExpectedRetuneS)} to retune and {Quantity.Duration(receiver.ExpectedSettleS)} to settle";
+            $"{Quantity.Duration(receiver.ExpectedRetuneS)} to retune and "
+            + $"{Quantity.Duration(receiver.ExpectedSettleS)} to settle";
         return receiver switch
         {
             { MeasuredRetuneS: not null } => $"That is with {times}. The retune was timed on this receiver.",

@@ -32,7 +32,8 @@ internal static partial class SettingsCheck
             new(
                 "settings",
                 Verdict.Ok,
-                $"It samples at {Quantity.Hz(spot.Fit.SampleRateHz)}, and each hop spans {Quantity.Hz(spot.Fit.SpanHz)}.{gain}"
+                $"It samples at {Quantity.Hz(spot.Fit.SampleRateHz)}, "
+                    + $"and each hop spans {Quantity.Hz(spot.Fit.SpanHz)}.{gain}"
             ),
         ];
         if (spot.RetuneS is { } retuneS)

@@ -196,7 +196,8 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
     private double RiseDb(IntervalRecord record, HopRecord hop, double limitDb)
     {
         string key =
-            $"{hop.CenterHz} {hop.BandwidthHz} {record.Source.AskedGainDb ?? record.Source.GainDb} {record.Source.SampleRateHz} "
+            $"{hop.CenterHz} {hop.BandwidthHz} {record.Source.AskedGainDb ?? record.Source.GainDb} "
+            + $"{record.Source.SampleRateHz} "
             + $"{record.Source.Calibration} {record.Band.Name}";
         double usualDb = _kept.UsualNoiseDb.GetValueOrDefault(key, hop.NoiseDb);
         double riseDb = hop.NoiseDb - usualDb;

@@ -5,7 +5,9 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Node.Measuring;
 
-/// <param name="Source">With <paramref name="SetRateHz"/>, what it holds for. When either changes it is forgotten.</param>
+/// <param name="Source">
+/// With <paramref name="SetRateHz"/>, what it holds for. When either changes it is forgotten.
+/// </param>
 internal sealed record KeptReceiver(string Source, double? SetRateHz, ReceiverFit? Fit, double? RetuneS);
 
 /// <summary>What was found out about the receiver, so that `plan` and the next start need not guess.</summary>

@@ -109,7 +109,9 @@ internal static class Gains
         return new(ofLna.Concat(ofIf).OrderBy(step => step.AskedDb));
     }
 
-    /// <summary>The driver shares the request out, and the library rounds the LNA down to 8 dB and the VGA to 2.</summary>
+    /// <summary>
+    /// The driver shares the request out, and the library rounds the LNA down to 8 dB and the VGA to 2.
+    /// </summary>
     private static double HackRfDb(int askedDb)
     {
         int amplifierDb = askedDb > 51 ? 14 : 0;

@@ -151,7 +151,9 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         }
     }
 
-    /// <summary>It keeps what its last user set, and an attenuator that is left in hides weak signals in the noise.</summary>
+    /// <summary>
+    /// It keeps what its last user set, and an attenuator that is left in hides weak signals in the noise.
+    /// </summary>
     private void SetFrontEnd()
     {
         Ask("attenuate 0");
@@ -164,7 +166,8 @@ internal sealed partial class TinySaReceiver : ILevelReceiver
         if (reported.Success && double.Parse(reported.Groups[1].ValueSpan, CultureInfo.InvariantCulture) != 0)
         {
             throw new ReceiverException(
-                $"The tinySA keeps its attenuator at {reported.Groups[1]} dB. Switch it off and on, or load its default preset."
+                $"The tinySA keeps its attenuator at {reported.Groups[1]} dB. Switch it off and on, "
+                    + "or load its default preset."
             );
         }
     }

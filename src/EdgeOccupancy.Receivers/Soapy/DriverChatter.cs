@@ -14,7 +14,9 @@ internal static unsafe partial class DriverChatter
     [ThreadStatic]
     private static bool t_unlocked;
 
-    /// <summary>A librtlsdr that can drive a Blog V4 says so whenever it opens one. It has no other sign of its version.</summary>
+    /// <summary>
+    /// A librtlsdr that can drive a Blog V4 says so whenever it opens one. It has no other sign of its version.
+    /// </summary>
     public static bool KnowsBlogV4 { get; private set; }
 
     public static void Listen(Action<string> warn)

@@ -28,7 +28,9 @@ internal sealed class SoapyGain
 
     public double RealDb => _usual.RealDb;
 
-    /// <returns>How far the gain now is under the usual one. Null when the device has none that is low enough.</returns>
+    /// <returns>
+    /// How far the gain now is under the usual one. Null when the device has none that is low enough.
+    /// </returns>
     public double? Set(bool isLowered)
     {
         GainStep? step = isLowered ? _lower : _usual;
@@ -41,7 +43,8 @@ internal sealed class SoapyGain
 
     private static InputException OutOfRange(double askedDb, double lowestDb, double highestDb) =>
         new(
-            $"The receiver has no gain of {askedDb} dB. Set gain_db under [receiver] between {lowestDb} and {highestDb}."
+            $"The receiver has no gain of {askedDb} dB. Set gain_db under [receiver] between {lowestDb} and "
+                + $"{highestDb}."
         );
 
     /// <summary>The request, and the lower gain of the cross-check, each as the driver reports it back.</summary>

@@ -38,8 +38,10 @@ internal static unsafe class SoapySetup
         {
             device.Dispose();
             throw new InputException(
-                "This is an RTL-SDR Blog V4, and this system's librtlsdr is too old for it: it would tune 1.8 times too high. "
-                    + "Install librtlsdr 2.0 or later. Debian 13 and the edgeocc card image have it; Debian 12 does not."
+                "This is an RTL-SDR Blog V4, and this system's librtlsdr is too old for it: "
+                    + "it would tune 1.8 times too high. "
+                    + "Install librtlsdr 2.0 or later. Debian 13 and the edgeocc card image have it; "
+                    + "Debian 12 does not."
             );
         }
         return device;
@@ -56,7 +58,8 @@ internal static unsafe class SoapySetup
         if (!wasAccepted || Math.Abs((GetSampleRate(device, Rx, 0) / rateHz) - 1) > 1e-4)
         {
             throw new InputException(
-                $"The receiver cannot sample at {Quantity.Hz(rateHz)}. Remove sample_rate under [receiver], or set it to {Describe(listed)}."
+                $"The receiver cannot sample at {Quantity.Hz(rateHz)}. Remove sample_rate under [receiver], "
+                    + $"or set it to {Describe(listed)}."
             );
         }
         return ReceiverFit.Of(rateHz, driver.HasFilterToSet ? ApplyFilter(device, rateHz) : null);

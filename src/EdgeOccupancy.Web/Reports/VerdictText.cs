@@ -11,7 +11,8 @@ internal sealed class VerdictText(Verdict verdict, Licences licences)
     {
         bool someAreMissing = verdict is { UnobservedPeriods: > 0, ObservedPeriods: > 0 };
         return someAreMissing
-            ? $"{Finding()} {Quantity.Count(verdict.UnobservedPeriods, "more time")} could not be judged, for lack of observations."
+            ? $"{Finding()} {Quantity.Count(verdict.UnobservedPeriods, "more time")} could not be judged, "
+                + "for lack of observations."
             : Finding();
     }
 
@@ -20,7 +21,8 @@ internal sealed class VerdictText(Verdict verdict, Licences licences)
         string channel = Megahertz(verdict.Channel.FrequencyHz);
         if (verdict.ObservedPeriods == 0)
         {
-            return $"{channel} was not observed at the times complained of, or had outages close to them, so nothing can be said of the cause. "
+            return $"{channel} was not observed at the times complained of, or had outages close to them, "
+                + "so nothing can be said of the cause. "
                 + "Check the times and their zone.";
         }
         if (verdict.Causes is [var first, ..])

@@ -76,7 +76,9 @@ public sealed class OtherRadioTests : IDisposable
         Assert.Contains(_bench.Export(), row => row.Has("receiver_fault"));
     }
 
-    /// <summary>The real gains are the sums of the amplifiers' steps. The scene's levels hold at a request for 30.</summary>
+    /// <summary>
+    /// The real gains are the sums of the amplifiers' steps. The scene's levels hold at a request for 30.
+    /// </summary>
     [Theory]
     [InlineData("sdrplay", 38, 38, 8)]
     [InlineData("sdrplay", 22, 22, -8)]
@@ -149,7 +151,8 @@ public sealed class OtherRadioTests : IDisposable
     {
         int port = Wait.FreePort();
         string Tables(string more) =>
-            $"[receiver]\nsource = \"rtl_tcp://127.0.0.1:{port}\"\n{more}[[band]]\nfrequency = \"7.1M\"\nbandwidth = \"25k\"\n";
+            $"[receiver]\nsource = \"rtl_tcp://127.0.0.1:{port}\"\n{more}[[band]]\nfrequency = \"7.1M\"\nbandwidth "
+            + "= \"25k\"\n";
         _bench.Scene("emitter 7100000 -30 0");
         _bench.Environment["STANDIN_RADIO"] = "blog-v4";
         _bench.Start("rtl_tcp", "-a", "127.0.0.1", "-p", port);

@@ -5,7 +5,8 @@ using System.Text;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>
-/// One recording in every form: 250 kS/s around 156.8 MHz, with a carrier of −12 dBFS on 156.85 MHz in its last quarter.
+/// One recording in every form: 250 kS/s around 156.8 MHz, with a carrier of −12 dBFS on 156.85 MHz in its last
+/// quarter.
 /// </summary>
 internal static class SampleRecordings
 {
@@ -84,7 +85,8 @@ internal static class SampleRecordings
 
     public static byte[] ConsoleAuxi() =>
         Encoding.Unicode.GetBytes(
-            "<?xml version=\"1.0\"?><SDR-XML-Root><Definition RadioCenterFreq=\"156800000\" UTCSeconds=\"1772630055\"/></SDR-XML-Root>"
+            "<?xml version=\"1.0\"?><SDR-XML-Root><Definition RadioCenterFreq=\"156800000\" "
+                + "UTCSeconds=\"1772630055\"/></SDR-XML-Root>"
         );
 
     public static byte[] Sdriq(int bits, long stamp)

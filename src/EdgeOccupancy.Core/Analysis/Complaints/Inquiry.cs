@@ -13,7 +13,9 @@ internal sealed class Inquiry
     /// <summary>From the channel's edge to a neighbour's.</summary>
     private const double SpillReachChannels = 3;
 
-    /// <summary>Less than would spill or mix here, since the disturbed receiver may be nearer to it than this one.</summary>
+    /// <summary>
+    /// Less than would spill or mix here, since the disturbed receiver may be nearer to it than this one.
+    /// </summary>
     private const double NeighbourOverNoiseDb = 15;
     private const double SpillFallDbPerChannel = 8;
     private const double ParentOverNoiseDb = 12;

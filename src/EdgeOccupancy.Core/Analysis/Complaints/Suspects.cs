@@ -76,7 +76,9 @@ internal sealed class Suspects(TimeBins bins, double shortestS)
                 ))
         );
 
-    /// <summary>A record does not say where its outages lie, so one with a long outage vouches for none of its time.</summary>
+    /// <summary>
+    /// A record does not say where its outages lie, so one with a long outage vouches for none of its time.
+    /// </summary>
     private bool MayHideComplaint(HopRecord hop)
     {
         double outageS = hop.LastVisitS - hop.FirstVisitS - hop.CoveredS;

@@ -114,7 +114,8 @@ public sealed class RecorderTests : IDisposable
 
         RequireTheRecording(
             ImportMeta(
-                "\"core:datatype\": \"ci16_le\", \"core:dataset\": \"take.bin\", \"core:trailing_bytes\": 8000, \"core:offset\": 900000",
+                "\"core:datatype\": \"ci16_le\", \"core:dataset\": \"take.bin\", \"core:trailing_bytes\": 8000, "
+                    + "\"core:offset\": 900000",
                 "\"core:sample_start\": 900000, \"core:header_bytes\": 4002"
             )
         );

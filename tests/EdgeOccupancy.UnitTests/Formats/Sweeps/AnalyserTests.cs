@@ -3,7 +3,9 @@ using EdgeOccupancy.Formats.Importing;
 
 namespace EdgeOccupancy.UnitTests;
 
-/// <summary>Sweeps of 20 points from 456 MHz in steps of 25 kHz. The third is at −70 dBm in every other sweep.</summary>
+/// <summary>
+/// Sweeps of 20 points from 456 MHz in steps of 25 kHz. The third is at −70 dBm in every other sweep.
+/// </summary>
 public sealed class AnalyserTests : IDisposable
 {
     private static readonly DateTime StartUtc = new(2026, 3, 14, 13, 14, 15, DateTimeKind.Utc);
@@ -13,8 +15,10 @@ public sealed class AnalyserTests : IDisposable
     private readonly List<string> _notes = [];
 
     internal static string RfExplorer { get; } =
-        "RF Explorer CSV data file: RFExplorer PC Client - Format v005\r\nStart Frequency: 456MHZ\r\nStep Frequency: 25KHZ\r\n"
-        + $"Total data entries: 4\r\nSteps per entry: 20\r\nSweep\tDate\tTime\tMilliseconds\t{Row('\t', point => $"{Mhz(point):0000.000}")}\r\n"
+        "RF Explorer CSV data file: RFExplorer PC Client - Format v005\r\nStart Frequency: "
+        + "456MHZ\r\nStep Frequency: 25KHZ\r\n"
+        + "Total data entries: 4\r\nSteps per entry: 20\r\n"
+        + $"Sweep\tDate\tTime\tMilliseconds\t{Row('\t', point => $"{Mhz(point):0000.000}")}\r\n"
         + string.Concat(
             Enumerable
                 .Range(0, 4)
@@ -124,7 +128,8 @@ public sealed class AnalyserTests : IDisposable
     public void An_SM_1809_file_in_Hz_lands_where_it_belongs()
     {
         Recorded log = Recorded.Import(
-            "FileType SDF 3.0\nFreqStart 456000000\nFreqStop 456475000\nFilterBandwidth 25000\nLevelUnits dBm\nDate 2026-3-14\nDataPoints 20\n\n"
+            "FileType SDF 3.0\nFreqStart 456000000\nFreqStop 456475000\nFilterBandwidth 25000\nLevelUnits dBm\nDate "
+                + "2026-3-14\nDataPoints 20\n\n"
                 + $"13:14:15,{Row(',', point => Level(0, point))}\n",
             Recorded.Options(-90, intervalS: 1)
         );
