@@ -1,5 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Formats.Tables;
 
 namespace EdgeOccupancy.Cli;
@@ -33,13 +35,31 @@ internal sealed class ResultOptions(Command command, ResultFormat usual)
 
 internal sealed record ResultPrinter(ResultFormat Format, ResultRows Per)
 {
+    /// <summary>A trend over more than a month is worth more than its cautions, which would take minutes.</summary>
+    public void Print(IRecordSource store, Question question, bool isLong)
+    {
+        using Stream stdout = Console.OpenStandardOutput();
+        if (isLong && Answer.TryWriteTrend(store, question, Per, columns => OpenWriter(stdout, columns)))
+        {
+            Screen.Tell(
+                "This is from roll-ups, which give the same figures but no cautions. For those, use --per channel."
+            );
+            return;
+        }
+        Print(question.Over(store, Answer.DetailFor(question, Per)), question);
+    }
+
     public void Print(Timeline timeline, Question question)
     {
         using Stream stdout = Console.OpenStandardOutput();
         IEnumerable<Caution> cautions = (Format, Per) is (ResultFormat.Table, ResultRows.Channel)
             ? ChannelGraphs.Print(timeline, question.Zone)
             : Answer.Write(timeline, question, Per, columns => OpenWriter(stdout, columns));
-        if (timeline.IsEmpty)
+        if (timeline.IsEmpty && timeline.ExpiredBeforeUtc is not null)
+        {
+            Screen.Warn("The records of this period have expired. Its hours are left: add --resolution 60m.");
+        }
+        else if (timeline.IsEmpty)
         {
             Screen.Warn("There are no records in this period. A node stores its first when an interval ends.");
         }

@@ -49,6 +49,10 @@ internal sealed class StoreReader : IRecordSource
         );
     }
 
+    /// <summary>Records and corrections as they are stored.</summary>
+    public IEnumerable<byte[]> Entries() =>
+        _segments.SelectMany(segment => segment.Read(WarnOnce)).Select(entry => entry.Bytes);
+
     public Site? LatestSite() => Latest()?.Site;
 
     /// <summary>Null when the store is empty.</summary>

@@ -8,12 +8,25 @@ internal readonly record struct BusyHour(DateTime StartUtc, Occupancy Occupancy)
     public bool Found => Occupancy.CoveredS > 0;
 }
 
+/// <param name="Rank">
+/// Highest for a whole hour. Of those that hang over, the one with most steps observed is next.
+/// </param>
+internal readonly record struct HourCandidate(BusyHour Hour, int Rank)
+{
+    /// <summary>The better of the two. Of equal hours the earlier stays.</summary>
+    public HourCandidate Or(in HourCandidate later)
+    {
+        bool isBusier = later.Hour.Occupancy.Percent > Hour.Occupancy.Percent + 1e-9;
+        return later.Rank > Rank || (later.Rank == Rank && isBusier) ? later : this;
+    }
+}
+
 /// <summary>
 /// Slides 60 minutes over a timeline and keeps each channel's busiest, for the whole period and for each local day.
 /// An hour that hangs over a start or an end of measuring would leave out quiet time, so it counts only where no other
 /// hour does. ui/data/busyHour.ts does the same at another threshold.
 /// </summary>
-internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
+internal sealed class BusyHours(ChannelTable channels, int stepS, TimeZoneInfo zone)
 {
     private const int HourS = 3600;
 
@@ -25,11 +38,11 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
     /// <summary>Sliding by less than a minute would only cost memory.</summary>
     private readonly int _slideS = Enumerable
         .Range(60, HourS)
-        .First(seconds => HourS % seconds == 0 && seconds % Math.Max(timeline.StepS, 1) == 0);
+        .First(seconds => HourS % seconds == 0 && seconds % Math.Max(stepS, 1) == 0);
 
     private readonly List<(DateTime StartUtc, PerChannel<Occupancy> Cells)> _window = [];
-    private readonly PerChannel<Candidate> _ofPeriod = new();
-    private readonly Dictionary<DateOnly, PerChannel<Candidate>> _byDay = [];
+    private readonly PerChannel<HourCandidate> _ofPeriod = new();
+    private readonly Dictionary<DateOnly, PerChannel<HourCandidate>> _byDay = [];
 
     public BusyHour OfPeriod(int channel) => _ofPeriod[channel].Hour;
 
@@ -45,7 +58,7 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
             SlideTo(stepUtc);
         }
         PerChannel<Occupancy> open = _window[^1].Cells;
-        for (int channel = 0; channel < timeline.Channels.Count; channel++)
+        for (int channel = 0; channel < channels.Count; channel++)
         {
             open[channel] += slice.Cells[channel].Occupancy;
         }
@@ -53,15 +66,10 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
 
     public void Finish() => JudgeWindow();
 
-    /// <summary>Of equal hours the earliest stays.</summary>
-    private static void Keep(ref Candidate best, in Candidate other)
-    {
-        bool isBusier = other.Hour.Occupancy.Percent > best.Hour.Occupancy.Percent + 1e-9;
-        if (other.Rank > best.Rank || (other.Rank == best.Rank && isBusier))
-        {
-            best = other;
-        }
-    }
+    public HourCandidate CandidateOfPeriod(int channel) => _ofPeriod[channel];
+
+    /// <summary>The hours that were judged so far no longer count. Their steps still belong to the next ones.</summary>
+    public void BeginPeriod() => _ofPeriod.Clear();
 
     private void SlideTo(DateTime stepUtc)
     {
@@ -85,23 +93,23 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
         DateOnly day = DayOf(endUtc.AddSeconds(-1));
         bool isInOneDay = DayOf(endUtc.AddSeconds(-HourS)) == day;
         _byDay.TryAdd(day, new());
-        PerChannel<Candidate> ofDay = _byDay[day];
-        for (int channel = 0; channel < timeline.Channels.Count; channel++)
+        PerChannel<HourCandidate> ofDay = _byDay[day];
+        for (int channel = 0; channel < channels.Count; channel++)
         {
             if (CandidateOf(channel, endUtc) is not { } candidate)
             {
                 continue;
             }
-            Keep(ref _ofPeriod[channel], candidate);
+            _ofPeriod[channel] = _ofPeriod[channel].Or(candidate);
             if (isInOneDay || DayOf(candidate.Hour.StartUtc) == day)
             {
-                Keep(ref ofDay[channel], candidate);
+                ofDay[channel] = ofDay[channel].Or(candidate);
             }
         }
     }
 
     /// <returns>Null when half of the hour, or less, was covered.</returns>
-    private Candidate? CandidateOf(int channel, DateTime endUtc)
+    private HourCandidate? CandidateOf(int channel, DateTime endUtc)
     {
         Occupancy hour = default;
         int first = -1;
@@ -130,17 +138,12 @@ internal sealed class BusyHours(Timeline timeline, TimeZoneInfo zone)
         bool hangsOver = Math.Max(lateS, earlyS) >= allowedS - RoundingS;
         if (hangsOver)
         {
-            return new Candidate(new BusyHour(_window[first].StartUtc, hour), Rank: observedSteps);
+            return new HourCandidate(new BusyHour(_window[first].StartUtc, hour), Rank: observedSteps);
         }
-        return new Candidate(new BusyHour(startUtc, hour), Rank: int.MaxValue);
+        return new HourCandidate(new BusyHour(startUtc, hour), Rank: int.MaxValue);
     }
 
     private double UncoveredS(int step, int channel) => Math.Max(0, _slideS - _window[step].Cells[channel].CoveredS);
 
     private DateOnly DayOf(DateTime utc) => DateOnly.FromDateTime(TimeZoneInfo.ConvertTimeFromUtc(utc, zone));
-
-    /// <param name="Rank">
-    /// Highest for a whole hour. Of those that hang over, the one with most steps observed is next.
-    /// </param>
-    private readonly record struct Candidate(BusyHour Hour, int Rank);
 }

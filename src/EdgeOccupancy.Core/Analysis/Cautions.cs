@@ -83,6 +83,7 @@ internal static partial class Cautions
             .Concat(Distortions(timeline, seen))
             .Concat(Mixtures(summary.Channels, seen))
             .Concat(Gaps(summary.Channels))
+            .Concat(OfHistory(timeline))
             .Concat(Duration(timeline, summary))
             .Concat(SlowRevisits(summary.Channels))
             .Concat(OfUserTypes(summary.Channels, otherUserTypes))
@@ -122,6 +123,27 @@ internal static partial class Cautions
                 $"The receiver was overloaded in {Math.Max(0.01, seen.OverloadedPct):0.##} % of the "
                     + "observations. Overload makes false signals and hides weak ones; "
                     + "lower the gain or add a filter.",
+                Distorts: true
+            );
+        }
+    }
+
+    private static IEnumerable<Caution> OfHistory(Timeline timeline)
+    {
+        if (timeline.IsOfRollUps)
+        {
+            yield return new(
+                "rolled_up",
+                "These figures come from hourly roll-ups. The busy hour is the busiest clock hour, "
+                    + "which can be lower than the sliding one, and single transmissions are not listed."
+            );
+        }
+        if (timeline.ExpiredBeforeUtc is { } keptUtc)
+        {
+            yield return new(
+                "expired",
+                $"Records before {keptUtc:yyyy-MM-dd HH:mm} UTC have expired, and are left out here. "
+                    + "Ask for a resolution of an hour or more to include them.",
                 Distorts: true
             );
         }

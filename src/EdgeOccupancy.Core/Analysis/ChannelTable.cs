@@ -43,14 +43,21 @@ internal sealed class ChannelTable
 
     public ChannelInfo this[int index] => _channels[index];
 
+    /// <param name="channel">Its own index does not count.</param>
+    public int IndexOf(ChannelInfo channel)
+    {
+        Dictionary<long, int> byFrequency = OfScale((channel.LevelUnit, channel.Calibration, channel.BandwidthHz));
+        if (byFrequency.TryAdd(channel.FrequencyHz, Count))
+        {
+            _channels.Add(channel with { Index = Count });
+        }
+        return byFrequency[channel.FrequencyHz];
+    }
+
     public int[] IndexesOf(IntervalRecord record, HopRecord hop)
     {
         var key = (record.Source.LevelUnit, record.Source.Calibration, hop.BandwidthHz);
-        if (!_indexes.TryGetValue(key, out Dictionary<long, int>? byFrequency))
-        {
-            byFrequency = [];
-            _indexes[key] = byFrequency;
-        }
+        Dictionary<long, int> byFrequency = OfScale(key);
         int[] indexes = new int[hop.Channels.Length];
         for (int k = 0; k < indexes.Length; k++)
         {
@@ -73,5 +80,15 @@ internal sealed class ChannelTable
             indexes[k] = index;
         }
         return indexes;
+    }
+
+    private Dictionary<long, int> OfScale((string LevelUnit, string? Calibration, double BandwidthHz) key)
+    {
+        if (!_indexes.TryGetValue(key, out Dictionary<long, int>? byFrequency))
+        {
+            byFrequency = [];
+            _indexes[key] = byFrequency;
+        }
+        return byFrequency;
     }
 }

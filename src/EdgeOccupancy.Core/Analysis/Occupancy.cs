@@ -25,6 +25,7 @@ internal readonly record struct Occupancy(
     double BlindS
 )
 {
+    public const int NumberCount = 7;
     public const double Z95 = 1.959964;
 
     /// <summary>
@@ -95,6 +96,14 @@ internal readonly record struct Occupancy(
             BlindS = 0,
         };
     }
+
+    public static Occupancy FromNumbers(ReadOnlySpan<double> numbers) =>
+        new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5], numbers[6]);
+
+    public void ToNumbers(Span<double> numbers) =>
+        (
+            (ReadOnlySpan<double>)[CoveredS, BusyS, WeightS2, EdgeVarianceS2, PulseVarianceS2, OverstatedS, BlindS]
+        ).CopyTo(numbers);
 
     /// <summary>The same observations, each standing for so many times as long.</summary>
     public Occupancy Stretched(double factor) =>

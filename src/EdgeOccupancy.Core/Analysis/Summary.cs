@@ -31,7 +31,7 @@ internal sealed class Summary
     public Summary(Timeline timeline, TimeZoneInfo zone, Action<Slice>? alsoWatch = null)
     {
         PerChannel<Tally> totals = new();
-        BusyHours = new(timeline, zone);
+        BusyHours = new(timeline.Channels, timeline.StepS, zone);
         Coverage = new(timeline);
         foreach (Slice slice in timeline.Slices())
         {

@@ -5,6 +5,8 @@ namespace EdgeOccupancy.Core.Analysis;
 /// <summary>One channel over any stretch of time. Figures that nothing supports are NaN.</summary>
 internal struct Tally
 {
+    public const int NumberCount = 22;
+
     private double _levelMaxDb;
     private double _thresholdDbS;
     private double _noiseDbS;
@@ -111,6 +113,52 @@ internal struct Tally
             tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
         }
         return tally;
+    }
+
+    /// <summary>For roll-ups, which store these in this order.</summary>
+    public static Tally FromNumbers(ReadOnlySpan<double> numbers) =>
+        new()
+        {
+            Occupancy = Occupancy.FromNumbers(numbers),
+            Listed = numbers[7] != 0,
+            Observations = (long)numbers[8],
+            Busy = (long)numbers[9],
+            Transmissions = (long)numbers[10],
+            Flags = (Quality)numbers[11],
+            RevisitLongestS = numbers[12],
+            _levelMaxDb = numbers[13],
+            _thresholdDbS = numbers[14],
+            _noiseDbS = numbers[15],
+            _noiseS = numbers[16],
+            _revisitS = numbers[17],
+            _revisits = numbers[18],
+            _spillS = numbers[19],
+            _spill = (long)numbers[20],
+            _mayHideSpill = numbers[21] != 0,
+        };
+
+    public readonly void ToNumbers(Span<double> numbers)
+    {
+        Occupancy.ToNumbers(numbers);
+        ReadOnlySpan<double> own =
+        [
+            Listed ? 1 : 0,
+            Observations,
+            Busy,
+            Transmissions,
+            (double)Flags,
+            RevisitLongestS,
+            _levelMaxDb,
+            _thresholdDbS,
+            _noiseDbS,
+            _noiseS,
+            _revisitS,
+            _revisits,
+            _spillS,
+            _spill,
+            _mayHideSpill ? 1 : 0,
+        ];
+        own.CopyTo(numbers[Occupancy.NumberCount..]);
     }
 
     public void Add(in Tally other)

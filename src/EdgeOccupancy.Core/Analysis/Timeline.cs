@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Core.Timing;
@@ -14,6 +15,7 @@ internal sealed class Timeline
 {
     private static readonly TimeSpan BetweenCampaigns = TimeSpan.FromHours(24);
     private readonly IEnumerable<PackedRecord> _records;
+    private readonly IEnumerable<RollUp>? _hours;
 
     /// <param name="records">In rising order of start. They are gone through more than once.</param>
     /// <param name="thresholdDb">Replaces the thresholds that were in force.</param>
@@ -44,6 +46,24 @@ internal sealed class Timeline
             }
         }
     }
+
+    /// <param name="hours">
+    /// In rising order, with their records and channels. They are gone through more than once.
+    /// </param>
+    public Timeline(IEnumerable<RollUp> hours, Question question)
+        : this(hours.SelectMany(hour => hour.Records), question.ThresholdDb, question.SplitsUtc)
+    {
+        _hours = hours;
+        FromUtc = question.FromUtc;
+        ToUtc = question.ToUtc;
+    }
+
+    public bool IsOfRollUps => _hours is not null;
+
+    /// <summary>
+    /// Not null where the period reaches back to records that have expired, and is read from records.
+    /// </summary>
+    public DateTime? ExpiredBeforeUtc { get; set; }
 
     public ChannelTable Channels { get; } = new();
 
@@ -90,7 +110,11 @@ internal sealed class Timeline
         Slice slice = new(StepS);
         SliceMerger merger = new(Channels, ThresholdDb);
         UnreadableRecords = 0;
-        foreach (List<PackedRecord> step in Grouped(_records, record => UtcTime.Floor(record.StartUtc, StepS)))
+        IEnumerable<(List<PackedRecord> Records, RollUp? Hour)> steps = _hours
+            ?.Where(hour => hour.Records.Count > 0)
+            .Select(hour => (hour.Records, (RollUp?)hour))
+            ?? Grouped(_records, record => UtcTime.Floor(record.StartUtc, StepS)).Select(step => (step, (RollUp?)null));
+        foreach (var (step, hour) in steps)
         {
             slice.StartUtc = UtcTime.Floor(step[0].StartUtc, StepS);
             Progress?.Invoke((slice.StartUtc - StartUtc) / (EndUtc - StartUtc));
@@ -99,6 +123,12 @@ internal sealed class Timeline
             if (readable.Count > 0)
             {
                 merger.Fill(slice, readable);
+                if (hour is not null && ThresholdDb is null)
+                {
+                    // An hour's records weigh all its looks alike. Its tallies are exact.
+                    slice.Cells.Clear();
+                    hour.AddTo(slice, Channels, FromUtc);
+                }
                 yield return slice;
             }
         }
@@ -123,7 +153,7 @@ internal sealed class Timeline
         }
     }
 
-    private static int LeastCommonMultiple(int a, int b)
+    public static int LeastCommonMultiple(int a, int b)
     {
         int multiple = a;
         while (multiple % b != 0)

@@ -1,6 +1,8 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.Emitters;
+using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Formats.Tables;
 
@@ -22,6 +24,30 @@ internal enum ResultRows
 
 internal static class Answer
 {
+    public static Detail DetailFor(Question question, ResultRows per)
+    {
+        bool isOverTime = per is ResultRows.Interval or ResultRows.Band || question.ResolutionS is not null;
+        return per == ResultRows.Transmission || (isOverTime && question.ResolutionS % RollUp.HourS != 0)
+            ? Detail.Intervals
+            : Detail.Exact;
+    }
+
+    /// <summary>It is quick over any period, but finds no cautions.</summary>
+    /// <returns>False where the table cannot be made so, and nothing was written.</returns>
+    public static bool TryWriteTrend(IRecordSource source, Question question, ResultRows per, TableOutput output)
+    {
+        if (
+            per is not (ResultRows.Interval or ResultRows.Band)
+            || (source as IRolledUpSource)?.TrendOf(question) is not { } trend
+        )
+        {
+            return false;
+        }
+        Action<Trend, TableOutput> write = per == ResultRows.Band ? ResultTables.PerBand : ResultTables.PerInterval;
+        write(trend, output);
+        return true;
+    }
+
     /// <returns>The cautions that go with the table.</returns>
     public static IEnumerable<Caution> Write(Timeline timeline, Question question, ResultRows per, TableOutput output)
     {
@@ -34,11 +60,11 @@ internal static class Answer
         {
             case ResultRows.Interval:
                 summary = Summarise();
-                ResultTables.PerInterval(timeline, resolutionS, output);
+                ResultTables.PerInterval(new(timeline.Channels, timeline.Slices(resolutionS), resolutionS), output);
                 break;
             case ResultRows.Band:
                 summary = Summarise();
-                ResultTables.PerBand(timeline, resolutionS, output);
+                ResultTables.PerBand(new(timeline.Channels, timeline.Slices(resolutionS), resolutionS), output);
                 break;
             case ResultRows.User:
                 LevelWatch levels = new(timeline.ThresholdDb);

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 
@@ -65,8 +66,9 @@ internal static partial class ResultTables
         }
     }
 
-    public static void PerBand(Timeline timeline, int resolutionS, TableOutput output)
+    public static void PerBand(Trend trend, TableOutput output)
     {
+        var (channels, slices, resolutionS) = trend;
         using IRowWriter rows = output([
             "start_utc",
             "duration_s",
@@ -77,10 +79,10 @@ internal static partial class ResultTables
             "noise_db",
             "level_unit",
         ]);
-        foreach (Slice slice in timeline.Slices(resolutionS))
+        foreach (Slice slice in slices)
         {
-            var bands = timeline
-                .Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)
+            var bands = channels
+                .ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)
                 .GroupBy(channel => (channel.Band.Name, channel.LevelUnit, channel.Calibration));
             foreach (var band in bands)
             {

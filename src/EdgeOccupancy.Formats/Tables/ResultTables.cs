@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
@@ -65,9 +66,9 @@ internal static partial class ResultTables
         }
     }
 
-    public static void PerInterval(Timeline timeline, int resolutionS, TableOutput output)
+    public static void PerInterval(Trend trend, TableOutput output)
     {
-        IEnumerable<Slice> slices = timeline.Slices(resolutionS);
+        var (channels, slices, resolutionS) = trend;
         using IRowWriter rows = output([
             "start_utc",
             "duration_s",
@@ -102,7 +103,7 @@ internal static partial class ResultTables
                 next = next.AddSeconds(resolutionS);
             }
             string start = UtcTime.Iso(slice.StartUtc);
-            listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
+            listed = [.. channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
             foreach (ChannelInfo channel in listed)
             {
                 IntervalRow(rows, start, resolutionS, channel, slice.Cells[channel.Index]);

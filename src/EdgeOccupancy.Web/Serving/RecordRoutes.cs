@@ -2,6 +2,7 @@ using System.Text.Json;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.Complaints;
+using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Core.Timing;
@@ -38,14 +39,17 @@ internal sealed class RecordRoutes(
 
     public void Export(HttpContext context)
     {
-        var (query, timeline, question) = Analyse(context, Parameters);
+        var (query, store, question) = Ask(context, Parameters);
         ResultRows rows = Spelling.Choice<ResultRows>(query["per"] ?? "channel");
-        _ = Answer.Write(timeline, question, rows, query.Table);
+        if (!Answer.TryWriteTrend(store, question, rows, query.Table))
+        {
+            _ = Answer.Write(question.Over(store, Answer.DetailFor(question, rows)), question, rows, query.Table);
+        }
     }
 
     public void ReportFile(HttpContext context)
     {
-        var (query, timeline, question) = Analyse(context, ReportParameters);
+        var (query, timeline, question) = Analyse(context);
         ReportModel report = Build(query, timeline, question);
         context.Response.ContentType = Page.ContentType;
         Page.Write(context.Response.Body, report);
@@ -54,7 +58,7 @@ internal sealed class RecordRoutes(
     /// <summary>For the page alone; null while there are no records.</summary>
     public void ReportData(HttpContext context)
     {
-        var (query, timeline, question) = Analyse(context, ReportParameters);
+        var (query, timeline, question) = Analyse(context);
         ReportModel? report = timeline.IsEmpty ? null : Build(query, timeline, question);
         context.Response.ContentType = "application/json";
         JsonSerializer.Serialize(context.Response.Body, report!, ReportJson.Default.ReportModel);
@@ -81,12 +85,17 @@ internal sealed class RecordRoutes(
         return report with { IsServed = true };
     }
 
-    private (Query, Timeline, Question) Analyse(HttpContext context, string[] parameters)
+    private (Query, Timeline, Question) Analyse(HttpContext context)
+    {
+        var (query, store, question) = Ask(context, ReportParameters);
+        bool needsIntervals = query["channel"] is not null || question.ResolutionS % RollUp.HourS > 0;
+        return (query, question.Over(store, needsIntervals ? Detail.Intervals : Detail.Overview), question);
+    }
+
+    private (Query, IRecordSource, Question) Ask(HttpContext context, string[] parameters)
     {
         Query query = new(context, [.. ownParameters, .. parameters]);
         IRecordSource store = open(query);
-        var question = Question.Parse(name => query[name], site ?? store.LatestSite());
-        Timeline timeline = question.Over(store.Records(question.FromUtc, question.ToUtc));
-        return (query, timeline, question);
+        return (query, store, Question.Parse(name => query[name], site ?? store.LatestSite()));
     }
 }
