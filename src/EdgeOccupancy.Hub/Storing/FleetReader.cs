@@ -5,6 +5,8 @@ namespace EdgeOccupancy.Hub.Storing;
 /// </summary>
 internal sealed class FleetReader(IFleetStore store, string node, Holding holding) : IRecordSource
 {
+    public Holding Holding => holding;
+
     public static FleetReader Open(IFleetStore store, string node)
     {
         Holding? holding = store.HoldingOf(Topics.ParseNodeId(node));
@@ -24,9 +26,7 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
     {
         DateTime from = fromUtc ?? DateTime.MinValue;
         DateTime to = toUtc ?? DateTime.MaxValue;
-        Corrections corrections = new(
-            Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue).Select(entry => entry.Bytes)
-        );
+        Corrections corrections = new(AllCorrections().Select(entry => entry.Bytes));
         // Each record that a correction applies to is found first, wherever it lies, and only those of the period are
         // kept in memory.
         HashSet<(string, long)> corrected = [];
@@ -55,7 +55,9 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         return Merge(unmoved, moved).Select(each => each.Packed);
     }
 
-    private static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
+    public IEnumerable<FleetEntry> AllCorrections() => Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue);
+
+    public static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
 
     private static IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Merge(
         IEnumerable<(FleetEntry Entry, PackedRecord)> first,
@@ -83,7 +85,8 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         }
     }
 
-    private IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
+    /// <summary>By their own stamps, with no correction.</summary>
+    public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
         holding.Shelves.Contains(shelf)
             ? store
                 .Entries(node, shelf, fromUtc, toUtc)

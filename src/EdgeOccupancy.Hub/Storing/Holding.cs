@@ -35,6 +35,14 @@ internal sealed record Holding(
 
     public string ToJson() => JsonSerializer.Serialize(this, HubJson.Default.Holding);
 
+    public Holding Inheriting(Holding other) =>
+        (LastUtc >= other.LastUtc ? this : other) with
+        {
+            Ranges = Ranges.Concat(other.Ranges).Joined(),
+            Shelves = [.. Shelves.Union(other.Shelves)],
+            FirstUtc = new[] { FirstUtc, other.FirstUtc }.Min(),
+        };
+
     public bool Holds(Arrival arrival) => Ranges.Holds(arrival.Entry.Id.Stream, arrival.Entry.Id.Sequence);
 
     /// <summary>

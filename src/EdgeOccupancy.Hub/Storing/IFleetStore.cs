@@ -62,13 +62,15 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
 }
 
 /// <summary>
-/// What a hub keeps. A write has reached the disk when it returns. One thread adds, and any may read.
+/// What a hub keeps. A write has reached the disk when it returns. Any thread may use it.
 /// </summary>
 internal interface IFleetStore : IDisposable
 {
     /// <summary>How many of the latest rejected messages are kept, and how much of each.</summary>
     const int MostRejected = 100;
     const int MostRejectedBytes = 64 << 10;
+
+    IRollUpShelf RollUps { get; }
 
     /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>
@@ -78,16 +80,41 @@ internal interface IFleetStore : IDisposable
 
     Holding? HoldingOf(string node);
 
+    /// <summary>Those with records, without loading anything of them.</summary>
+    IEnumerable<string> Nodes();
+
+    /// <summary>Counts as held what another store has held, so that what expired there is not fetched again.</summary>
+    void Inherit(string node, Holding holding);
+
+    /// <summary>
+    /// Deletes records that start before a time. They still count as held. Some may stay a while longer.
+    /// </summary>
+    /// <param name="mayGo">By node. No other entry is deleted.</param>
+    void Expire(DateTime beforeUtc, IReadOnlyDictionary<string, List<SequenceRange>> mayGo);
+
+    /// <summary>Deletes all of a node, at one stroke.</summary>
+    void Forget(string node);
+
+    /// <exception cref="DiskFullException">It cannot take more records.</exception>
+    void RequireRoom();
+
     /// <summary>Those that start in the period, in <see cref="FleetEntry.Order"/>.</summary>
     IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc);
 
     void SetAside(string topic, string reason, byte[] payload);
 
-    void AppendToLedger(string line);
+    void AppendToLedger(params string[] lines);
 
     /// <summary>Positions rise, and a line never appears before one that was already read.</summary>
     List<(long Position, string Line)> LedgerAfter(long position);
 
+    /// <summary>Null when there is none.</summary>
+    string? ReadLedgerSnapshot();
+
+    void WriteLedgerSnapshot(string snapshot);
+
     /// <summary>Of the hubs that share a store, one at a time asks for gaps, sends plans and raises alerts.</summary>
     bool TryLead();
 }
+
+internal sealed class DiskFullException(string message) : IOException(message);

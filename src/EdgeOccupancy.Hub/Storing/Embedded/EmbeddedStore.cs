@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Collections.Immutable;
 using System.Runtime.InteropServices;
 using System.Text;
 using EdgeOccupancy.Storage;
@@ -14,7 +13,14 @@ internal sealed class EmbeddedStore : IFleetStore
 {
     private const int Format = 1;
     private const int MostInboxFiles = 500;
-    private const int MostInboxBytes = 64 << 20;
+    private const int MostInboxBytes = 160 << 20;
+
+    /// <summary>Filing waits mostly for the disk, so a large fleet's is shared out.</summary>
+    private const int NodesForEachThread = 50;
+    private const int MostFilingThreads = 3;
+
+    /// <summary>Left free for the ledger, and for filing the inbox.</summary>
+    private const long SpareBytes = 100 << 20;
 
     private readonly string _root;
     private readonly Disk _disk;
@@ -22,9 +28,13 @@ internal sealed class EmbeddedStore : IFleetStore
     private readonly SafeHandle? _lock;
     private readonly LedgerFile _ledger;
     private readonly ConcurrentDictionary<string, Holding> _holdings = [];
-    private readonly ConcurrentDictionary<string, ImmutableList<FleetEntry>> _waiting = [];
+    private readonly WaitingEntries _waiting;
     private readonly List<string> _inbox = [];
-    private long _inboxBytes;
+    private readonly RollUpFiles _rollUps;
+    private readonly Lock _writing = new();
+
+    /// <summary>Commands that need only the ledger never load the rest.</summary>
+    private readonly Lazy<bool> _loading;
 
     /// <param name="collects">Only one process may.</param>
     public EmbeddedStore(string root, bool collects, Action<string> warn, Disk? disk = null)
@@ -51,8 +61,22 @@ internal sealed class EmbeddedStore : IFleetStore
                 );
             _disk.Replace(formatPath, Encoding.UTF8.GetBytes($"{Format}\n"));
         }
-        Load();
+        _waiting = new(collects ? Path.Combine(root, "waiting.tmp") : null);
+        _rollUps = new(NodesPath, _disk, () => Holdings().Keys);
+        _loading = new(Load);
+        if (collects)
+        {
+            EnsureLoaded();
+            EmptyBin();
+        }
     }
+
+    public IRollUpShelf RollUps => _rollUps;
+
+    /// <summary>Where another process leaves entries for the running hub to store.</summary>
+    public string OffersPath => Path.Combine(_root, "offered");
+
+    private string BinPath => Path.Combine(_root, "forgotten");
 
     private string InboxPath => Path.Combine(_root, "inbox");
 
@@ -60,7 +84,8 @@ internal sealed class EmbeddedStore : IFleetStore
 
     public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
-        if (_inbox.Count >= MostInboxFiles || _inboxBytes >= MostInboxBytes)
+        using Lock.Scope turn = _writing.EnterScope();
+        if (_inbox.Count >= MostInboxFiles || _waiting.Bytes >= MostInboxBytes)
         {
             FileInbox();
         }
@@ -98,23 +123,88 @@ internal sealed class EmbeddedStore : IFleetStore
     /// <summary>Moves what waits in the inbox to the nodes' own files.</summary>
     public void FileInbox()
     {
-        foreach (var (node, entries) in _waiting)
-        {
-            FilesOf(node).Add(entries, _holdings[node]);
-            _waiting.TryRemove(node, out _);
-        }
+        using Lock.Scope turn = _writing.EnterScope();
+        string[] nodes = [.. _waiting.Nodes];
+        int threads = Math.Clamp(nodes.Length / NodesForEachThread, 1, MostFilingThreads);
+        InParallel.For(nodes.Length, threads, k =>
+            FilesOf(nodes[k]).Add(_waiting.Of(nodes[k], _ => true), _holdings[nodes[k]])
+        );
+        _waiting.Clear();
         _inbox.ForEach(_disk.Delete);
         _inbox.Clear();
-        _inboxBytes = 0;
     }
 
-    public IReadOnlyDictionary<string, Holding> Holdings() => _holdings;
+    public IReadOnlyDictionary<string, Holding> Holdings()
+    {
+        EnsureLoaded();
+        return _holdings;
+    }
 
-    public Holding? HoldingOf(string node) => _holdings.GetValueOrDefault(node);
+    public Holding? HoldingOf(string node) => Holdings().GetValueOrDefault(node);
+
+    public IEnumerable<string> Nodes() => _loading.IsValueCreated ? _holdings.Keys : FiledNodes();
 
     /// <summary>The inbox is looked at before the files, so that an entry on its way between them is seen.</summary>
-    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
-        FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.GetValueOrDefault(node, []));
+    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
+    {
+        EnsureLoaded();
+        bool IsWanted(FleetEntry entry) => entry.Shelf == shelf && entry.StartUtc >= fromUtc && entry.StartUtc < toUtc;
+        return FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.Of(node, IsWanted));
+    }
+
+    public void Inherit(string node, Holding holding)
+    {
+        using Lock.Scope turn = _writing.EnterScope();
+        FileInbox();
+        Holding joined = (HoldingOf(node) ?? Holding.Empty).Inheriting(holding);
+        FilesOf(node).Add([], joined);
+        _holdings[node] = joined;
+    }
+
+    public void Expire(DateTime beforeUtc, IReadOnlyDictionary<string, List<SequenceRange>> mayGo)
+    {
+        foreach (var (node, ranges) in mayGo)
+        {
+            using Lock.Scope turn = _writing.EnterScope();
+            FilesOf(node).Expire(beforeUtc, ranges);
+        }
+        // Only now, since filing needs room.
+        if (_waiting.Any(entry => entry.Shelf == Shelf.Trusted && entry.StartUtc < beforeUtc))
+        {
+            FileInbox();
+            Expire(beforeUtc, mayGo);
+        }
+    }
+
+    public void Forget(string node)
+    {
+        lock (_writing)
+        {
+            // A batch in the inbox would bring the node back at the next start.
+            FileInbox();
+            string directory = Path.Combine(NodesPath, node);
+            if (Directory.Exists(directory))
+            {
+                Directory.Move(
+                    directory,
+                    Path.Combine(Directory.CreateDirectory(BinPath).FullName, $"{Guid.NewGuid():N}")
+                );
+            }
+            _holdings.TryRemove(node, out _);
+            _rollUps.Forget(node);
+        }
+        EmptyBin();
+    }
+
+    public void RequireRoom()
+    {
+        DriveInfo drive = new(Path.GetFullPath(_root));
+        long freeBytes = drive.AvailableFreeSpace;
+        if (freeBytes < Math.Min(SpareBytes, drive.TotalSize / 10))
+        {
+            throw new DiskFullException($"its disk is full, with {freeBytes / 1e6:0} MB left");
+        }
+    }
 
     public void SetAside(string topic, string reason, byte[] payload)
     {
@@ -128,37 +218,65 @@ internal sealed class EmbeddedStore : IFleetStore
         }
     }
 
-    public void AppendToLedger(string line) => _ledger.Append(line);
+    public void AppendToLedger(params string[] lines) => _ledger.Append(string.Join('\n', lines));
 
     public List<(long Position, string Line)> LedgerAfter(long position) => _ledger.After(position);
 
+    public string? ReadLedgerSnapshot() => _ledger.ReadSnapshot();
+
+    public void WriteLedgerSnapshot(string snapshot) => _ledger.WriteSnapshot(snapshot);
+
     public bool TryLead() => _lock is not null;
 
-    public void Dispose() => _lock?.Dispose();
+    public void Dispose()
+    {
+        _waiting.Dispose();
+        _lock?.Dispose();
+    }
 
     public override string ToString() => _root;
 
     private NodeFiles FilesOf(string node) => new(Path.Combine(NodesPath, node), _disk, _warn);
 
-    private void Load()
+    private IEnumerable<string> FiledNodes() =>
+        Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath).Select(path => Path.GetFileName(path)) : [];
+
+    private void EmptyBin()
     {
-        List<byte[]> batches = [];
-        foreach (string path in Directory.Exists(InboxPath) ? Directory.GetFiles(InboxPath, "batch-*.db") : [])
+        if (Directory.Exists(BinPath))
         {
-            try
-            {
-                batches.Add(File.ReadAllBytes(path));
-                _inbox.Add(path);
-            }
-            catch (FileNotFoundException)
-            {
-                // The running hub has just filed it.
-            }
+            Directory.Delete(BinPath, recursive: true);
         }
-        string[] nodeDirectories = Directory.Exists(NodesPath) ? Directory.GetDirectories(NodesPath) : [];
-        foreach (string directory in nodeDirectories)
+    }
+
+    private void EnsureLoaded() => _ = _loading.Value;
+
+    private byte[]? ReadBatch(string path)
+    {
+        try
         {
-            string node = Path.GetFileName(directory);
+            byte[] batch = File.ReadAllBytes(path);
+            _inbox.Add(path);
+            return batch;
+        }
+        catch (FileNotFoundException)
+        {
+            // The running hub has just filed it.
+            return null;
+        }
+    }
+
+    private bool Load()
+    {
+        string[] paths = Directory.Exists(InboxPath) ? Directory.GetFiles(InboxPath, "batch-*.db") : [];
+        IEnumerable<byte[]> batches = paths.Select(ReadBatch).OfType<byte[]>();
+        if (_lock is null)
+        {
+            // Before the nodes' files, so that an entry which the running hub files meanwhile is seen in one of them.
+            batches = [.. batches];
+        }
+        foreach (string node in FiledNodes())
+        {
             _holdings[node] = FilesOf(node).ReadHolding();
         }
         foreach (var (entries, whole) in batches.Select(SegmentFile.Read))
@@ -172,6 +290,7 @@ internal sealed class EmbeddedStore : IFleetStore
             }
             entries.ForEach(entry => Recall(entry.Bytes));
         }
+        return true;
     }
 
     private void Recall(byte[] bytes)
@@ -179,7 +298,9 @@ internal sealed class EmbeddedStore : IFleetStore
         try
         {
             Arrival arrival = new(EntryCodec.Decode(bytes), bytes);
-            _holdings[arrival.Node] = (HoldingOf(arrival.Node) ?? Holding.Empty).With(arrival, DateTime.UtcNow);
+            _holdings[arrival.Node] = _holdings
+                .GetValueOrDefault(arrival.Node, Holding.Empty)
+                .With(arrival, DateTime.UtcNow);
             KeepWaiting(arrival);
         }
         catch (InvalidDataException error)
@@ -192,9 +313,5 @@ internal sealed class EmbeddedStore : IFleetStore
         }
     }
 
-    private void KeepWaiting(Arrival arrival)
-    {
-        _waiting[arrival.Node] = _waiting.GetValueOrDefault(arrival.Node, []).Add(arrival.Stored);
-        _inboxBytes += arrival.Bytes.Length;
-    }
+    private void KeepWaiting(Arrival arrival) => _waiting.Add(arrival.Node, arrival.Stored);
 }

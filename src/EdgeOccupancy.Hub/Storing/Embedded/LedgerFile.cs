@@ -10,6 +10,7 @@ namespace EdgeOccupancy.Hub.Storing.Embedded;
 internal sealed class LedgerFile(string directory, Disk disk)
 {
     private readonly string _path = Path.Combine(directory, "ledger.jsonl");
+    private readonly string _snapshotPath = Path.Combine(directory, "snapshot", "state.json");
 
     public void Append(string line)
     {
@@ -55,6 +56,20 @@ internal sealed class LedgerFile(string directory, Disk disk)
             end = Array.IndexOf(added, (byte)'\n', start);
         }
         return lines;
+    }
+
+    public string? ReadSnapshot() => File.Exists(_snapshotPath) ? File.ReadAllText(_snapshotPath) : null;
+
+    public void WriteSnapshot(string snapshot)
+    {
+        string folder = Path.GetDirectoryName(_snapshotPath)!;
+        disk.EnsureDirectory(folder);
+        if (OperatingSystem.IsLinux())
+        {
+            // It too holds the hashes of passwords.
+            File.SetUnixFileMode(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        }
+        disk.Replace(_snapshotPath, Encoding.UTF8.GetBytes(snapshot));
     }
 
     private SafeHandle WaitForTurn()

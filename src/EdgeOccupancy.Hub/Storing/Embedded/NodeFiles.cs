@@ -84,6 +84,22 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
             .SelectMany(EntriesIn);
     }
 
+    /// <summary>A file goes only when all that it holds may.</summary>
+    public void Expire(DateTime beforeUtc, List<SequenceRange> mayGo)
+    {
+        foreach (
+            Shelf shelf in ((Shelf[])[Shelf.Trusted, Shelf.Doubtful]).Where(shelf =>
+                Directory.Exists(DirectoryOf(shelf))
+            )
+        )
+        {
+            bool IsOld(string path) =>
+                string.CompareOrdinal(Path.GetFileName(path).Split('-')[0], PeriodOf(beforeUtc)) < 0;
+            bool MayGo(string path) => Read(shelf, path).All(entry => mayGo.Holds(entry.Stream, entry.Sequence));
+            Directory.GetFiles(DirectoryOf(shelf), "*-*-*.db").Where(IsOld).Where(MayGo).ToList().ForEach(disk.Delete);
+        }
+    }
+
     private static string PeriodOf(DateTime utc) =>
         UtcTime.Floor(utc, PeriodS).ToString(PeriodLayout, CultureInfo.InvariantCulture);
 
@@ -110,6 +126,11 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 
     private IEnumerable<FleetEntry> Read(Shelf shelf, string path)
     {
+        if (!File.Exists(path))
+        {
+            // It has just expired.
+            return [];
+        }
         var (entries, whole) = SegmentFile.Read(File.ReadAllBytes(path));
         if (!whole)
         {
