@@ -100,6 +100,30 @@ internal static class Database
         return rows;
     }
 
+    public static List<T> Query<T>(
+        this NpgsqlDataSource source,
+        string sql,
+        Func<NpgsqlDataReader, T> read,
+        params object[] values
+    )
+    {
+        using NpgsqlConnection connection = source.OpenConnection();
+        return connection.Query(sql, read, values);
+    }
+
+    /// <summary>PostgreSQL's text cannot hold a zero.</summary>
+    public static string Storable(string text) => text.Replace('\0', ' ');
+
+    public static DateTime AsUtc(this DateTime utc) => DateTime.SpecifyKind(utc, DateTimeKind.Utc);
+
+    /// <summary>For what must go through a large table, and may take hours.</summary>
+    public static void ExecutePatiently(this NpgsqlConnection connection, string sql, params object[] values)
+    {
+        using NpgsqlCommand command = new(sql, connection) { CommandTimeout = 0 };
+        command.Parameters.AddRange(Array.ConvertAll(values, value => new NpgsqlParameter { Value = value }));
+        command.ExecuteNonQuery();
+    }
+
     public static bool Ask(this NpgsqlConnection connection, string sql) =>
         connection.Query(sql, row => row.GetBoolean(0))[0];
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Npgsql;
 
 namespace EdgeOccupancy.Hub.Storing.Postgres;
@@ -13,29 +14,34 @@ internal sealed class PostgresStore : IFleetStore
     private readonly string _name;
     private readonly NpgsqlDataSource _source;
     private readonly Leadership _leadership;
+    private readonly Partitions _partitions;
+
+    /// <summary>Few change between two requests, and parsing them all would take longer than a map.</summary>
+    private readonly ConcurrentDictionary<string, (string Json, Holding Holding)> _parsed = [];
 
     public PostgresStore(string address)
     {
         _name = Database.NameOf(address);
         _source = Database.Open(address);
         _leadership = new(_source);
+        _partitions = new(_source);
+        RollUps = new RollUpTable(_source);
     }
+
+    public IRollUpShelf RollUps { get; }
 
     public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
+        _partitions.Prepare(
+            arrivals
+                .Select(arrival => arrival.Stored)
+                .Where(entry => entry.Shelf == Shelf.Trusted)
+                .Select(entry => entry.StartUtc),
+            nowUtc
+        );
         using NpgsqlConnection connection = _source.OpenConnection();
         using NpgsqlTransaction transaction = connection.Begin();
-        // Every hub locks in the same order, so none waits for another in a circle.
-        string[] nodes = [.. arrivals.Select(arrival => arrival.Node).Distinct().Order(StringComparer.Ordinal)];
-        var holdings = connection
-            .Query(
-                "insert into edgeocc.holdings as h select unnest($1), $2 "
-                    + "on conflict (node) do update set state = h.state returning node, state",
-                ReadHolding,
-                nodes,
-                Holding.Empty.ToJson()
-            )
-            .ToDictionary();
+        Dictionary<string, Holding> holdings = LockHoldings(connection, arrivals.Select(arrival => arrival.Node));
         List<Arrival> added = [];
         foreach (Arrival arrival in arrivals)
         {
@@ -50,12 +56,7 @@ internal sealed class PostgresStore : IFleetStore
         CopyRecords(connection, added);
         CopyDetails(connection, added);
         InsertCorrections(connection, added);
-        connection.Execute(
-            "update edgeocc.holdings h set state = n.state "
-                + "from unnest($1, $2) as n (node, state) where h.node = n.node",
-            nodes,
-            Array.ConvertAll(nodes, node => holdings[node].ToJson())
-        );
+        SaveHoldings(connection, holdings);
         transaction.Commit();
         return added.Count;
     }
@@ -67,6 +68,37 @@ internal sealed class PostgresStore : IFleetStore
         Query("select node, state from edgeocc.holdings where node = $1", ReadHolding, node) is [var (_, holding)]
             ? holding
             : null;
+
+    public IEnumerable<string> Nodes() => Query("select node from edgeocc.holdings", row => row.GetString(0));
+
+    public void Inherit(string node, Holding holding)
+    {
+        using NpgsqlConnection connection = _source.OpenConnection();
+        using NpgsqlTransaction transaction = connection.Begin();
+        SaveHoldings(connection, new() { [node] = LockHoldings(connection, [node])[node].Inheriting(holding) });
+        transaction.Commit();
+    }
+
+    public void Expire(DateTime beforeUtc, IReadOnlyDictionary<string, List<SequenceRange>> mayGo) =>
+        _partitions.Expire(beforeUtc, mayGo);
+
+    public void Forget(string node)
+    {
+        using NpgsqlConnection connection = _source.OpenConnection();
+        using NpgsqlTransaction transaction = connection.Begin();
+        foreach (
+            string table in (string[])
+                ["holdings", "rollup_states", "rollups", "records", "record_details", "corrections"]
+        )
+        {
+            connection.ExecutePatiently($"delete from edgeocc.{table} where node = $1", node);
+        }
+        transaction.Commit();
+        _parsed.TryRemove(node, out _);
+    }
+
+    /// <summary>The server does not tell until a write fails.</summary>
+    public void RequireRoom() { }
 
     public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
     {
@@ -126,19 +158,19 @@ internal sealed class PostgresStore : IFleetStore
             delete from edgeocc.rejected where position <= (select position from added) - $4
             """,
             _ => 0,
-            Storable(topic),
-            Storable(reason),
+            Database.Storable(topic),
+            Database.Storable(reason),
             payload,
             IFleetStore.MostRejected
         );
 
-    public void AppendToLedger(string line)
+    public void AppendToLedger(params string[] lines)
     {
         using NpgsqlConnection connection = _source.OpenConnection();
         using NpgsqlTransaction transaction = connection.Begin();
         // Lines must commit in the order of their positions.
         connection.Execute("lock table edgeocc.ledger in exclusive mode");
-        connection.Execute("insert into edgeocc.ledger (line) values ($1)", line);
+        connection.Execute("insert into edgeocc.ledger (line) select unnest($1)", [lines]);
         transaction.Commit();
     }
 
@@ -147,6 +179,16 @@ internal sealed class PostgresStore : IFleetStore
             "select position, line from edgeocc.ledger where position > $1 order by position",
             row => (row.GetInt64(0), row.GetString(1)),
             position
+        );
+
+    public string? ReadLedgerSnapshot() =>
+        Query("select snapshot from edgeocc.ledger_snapshot", row => row.GetString(0)).FirstOrDefault();
+
+    public void WriteLedgerSnapshot(string snapshot) =>
+        Query(
+            "insert into edgeocc.ledger_snapshot values (true, $1) on conflict (only_row) do update set snapshot = $1",
+            _ => 0,
+            snapshot
         );
 
     public bool TryLead() => _leadership.TryLead();
@@ -159,11 +201,46 @@ internal sealed class PostgresStore : IFleetStore
 
     public override string ToString() => _name;
 
-    private static (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row) =>
-        (row.GetString(0), Holding.Parse(row.GetString(1)));
+    private (string Node, Holding Holding) ReadHolding(NpgsqlDataReader row)
+    {
+        string node = row.GetString(0);
+        string json = row.GetString(1);
+        var known = _parsed.GetValueOrDefault(node);
+        if (known.Json != json)
+        {
+            known = (json, Holding.Parse(json));
+            _parsed[node] = known;
+        }
+        return (node, known.Holding);
+    }
 
-    /// <summary>PostgreSQL's text cannot hold a zero.</summary>
-    private static string Storable(string text) => text.Replace('\0', ' ');
+    /// <summary>Every hub locks in the same order, so none waits for another in a circle.</summary>
+    private Dictionary<string, Holding> LockHoldings(NpgsqlConnection connection, IEnumerable<string> nodes) =>
+        connection
+            .Query(
+                "insert into edgeocc.holdings as h select unnest($1), $2 "
+                    + "on conflict (node) do update set state = h.state returning node, state",
+                ReadHolding,
+                nodes.Distinct().Order(StringComparer.Ordinal).ToArray(),
+                Holding.Empty.ToJson()
+            )
+            .ToDictionary();
+
+    private void SaveHoldings(NpgsqlConnection connection, Dictionary<string, Holding> holdings)
+    {
+        string[] nodes = [.. holdings.Keys];
+        string[] states = Array.ConvertAll(nodes, node => holdings[node].ToJson());
+        foreach (var (node, json) in nodes.Zip(states))
+        {
+            _parsed[node] = (json, holdings[node]);
+        }
+        connection.Execute(
+            "update edgeocc.holdings h set state = n.state "
+                + "from unnest($1, $2) as n (node, state) where h.node = n.node",
+            nodes,
+            states
+        );
+    }
 
     private static void InsertCorrections(NpgsqlConnection connection, List<Arrival> arrivals)
     {
@@ -177,7 +254,7 @@ internal sealed class PostgresStore : IFleetStore
                     correction.Id.Stream,
                     correction.Id.Sequence,
                     bytes,
-                    Storable(correction.BootId),
+                    Database.Storable(correction.BootId),
                     correction.MonotonicZeroUtc,
                     correction.MadeAtS,
                     correction.Trusted,
@@ -215,8 +292,8 @@ internal sealed class PostgresStore : IFleetStore
                     arrival.Stored.Shelf == Shelf.Doubtful,
                     record.DurationS,
                     arrival.Bytes,
-                    Storable(record.Band.Name),
-                    Storable(record.Clock.BootId ?? ""),
+                    Database.Storable(record.Band.Name),
+                    Database.Storable(record.Clock.BootId ?? ""),
                     record.Clock.MonotonicStartS,
                     record.AllFlags.Names(),
                     frequenciesHz,
@@ -246,9 +323,6 @@ internal sealed class PostgresStore : IFleetStore
     private static T[] PerChannel<T>(IntervalRecord record, Func<HopRecord, ChannelRecord, T> value) =>
         [.. record.Hops.SelectMany(hop => hop.Channels, value)];
 
-    private List<T> Query<T>(string sql, Func<NpgsqlDataReader, T> read, params object[] values)
-    {
-        using NpgsqlConnection connection = _source.OpenConnection();
-        return connection.Query(sql, read, values);
-    }
+    private List<T> Query<T>(string sql, Func<NpgsqlDataReader, T> read, params object[] values) =>
+        _source.Query(sql, read, values);
 }

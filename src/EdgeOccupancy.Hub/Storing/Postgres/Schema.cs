@@ -19,7 +19,7 @@ internal static class Schema
     {
         using NpgsqlConnection connection = source.OpenConnection();
         using NpgsqlTransaction transaction = connection.Begin();
-        connection.Execute("select pg_advisory_xact_lock($1)", MigratingLock);
+        connection.ExecutePatiently("select pg_advisory_xact_lock($1)", MigratingLock);
         if (connection.Ask("select to_regnamespace('edgeocc') is null"))
         {
             connection.Execute("create schema edgeocc");
@@ -54,7 +54,7 @@ internal static class Schema
     {
         for (int version = applied + 1; Script(kind, version) is { } sql; version++)
         {
-            connection.Execute(sql);
+            connection.ExecutePatiently(sql);
             connection.Execute($"insert into edgeocc.{kind} (version) values ($1)", version);
         }
     }
