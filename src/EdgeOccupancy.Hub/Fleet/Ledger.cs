@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Text.Json;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Hub.Storing;
@@ -32,137 +31,14 @@ internal sealed record LedgerLine
     public long? Delivered { get; init; }
 
     public Account? Account { get; init; }
-}
 
-/// <summary>How things stand after the lines so far.</summary>
-internal sealed record FleetState
-{
-    private const int MostRemembered = 500;
+    public string? Forgotten { get; init; }
 
-    /// <summary>Whether each has ever been heard.</summary>
-    public ImmutableDictionary<string, bool> Nodes { get; private init; } = [];
+    /// <summary>With that: who asked for it.</summary>
+    public string? By { get; init; }
 
-    public ImmutableList<PlanChange> RecentPlans { get; private init; } = [];
-
-    /// <summary>By node.</summary>
-    public ImmutableDictionary<string, PlanChange> Wanted { get; private init; } = [];
-
-    /// <summary>The last answer to each plan: a node may still tell of an earlier one.</summary>
-    public ImmutableDictionary<(string Node, string Version), PlanStatePayload> Answers { get; private init; } = [];
-
-    /// <summary>By node: the last plan that it accepted, though it may have had to revert it since.</summary>
-    public ImmutableDictionary<string, PlanChange> LastAccepted { get; private init; } = [];
-
-    /// <summary>By node: the last plan that it measured with.</summary>
-    public ImmutableDictionary<string, PlanChange> LastApplied { get; private init; } = [];
-
-    /// <summary>By node.</summary>
-    public ImmutableDictionary<string, ImmutableList<EventPayload>> Raised { get; private init; } = [];
-
-    public ImmutableList<EventPayload> RecentAlerts { get; private init; } = [];
-
-    public ImmutableList<(long Position, EventPayload Alert)> Undelivered { get; private init; } = [];
-
-    public ImmutableDictionary<string, Account> Accounts { get; private init; } = [];
-
-    public ImmutableList<EventPayload> RaisedAt(string node) => Raised.GetValueOrDefault(node, []);
-
-    public bool IsRaised(string node, string kind, string? band) =>
-        RaisedAt(node).Exists(alert => (alert.Kind, alert.Band) == (kind, band));
-
-    /// <summary>The node's answer to the plan that is wanted of it; null when none is.</summary>
-    public PlanStatePayload? AnswerOf(string node) =>
-        Wanted.GetValueOrDefault(node) is { } plan ? AnswerOf(node, plan) : null;
-
-    /// <summary>A plan that a later one overtook before it had an outcome is "replaced".</summary>
-    public PlanStatePayload AnswerOf(string node, PlanChange plan)
-    {
-        PlanStatePayload answer = Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent");
-        bool isOpen = answer.State is "sent" or "pending";
-        bool isOvertaken = isOpen && Wanted[node].Version != plan.Version && AnswerOf(node)!.State != "refused";
-        return isOvertaken ? answer with { State = "replaced" } : answer;
-    }
-
-    /// <summary>
-    /// The plan that the broker should hold for a node: the wanted one, or once that has failed, the last good one.
-    /// A node with a new card has no other memory of it.
-    /// </summary>
-    public PlanChange OfferFor(string node)
-    {
-        PlanChange?[] candidates =
-        [
-            Wanted[node],
-            LastAccepted.GetValueOrDefault(node),
-            LastApplied.GetValueOrDefault(node),
-        ];
-        return candidates.FirstOrDefault(plan => plan is not null && !HasFailed(node, plan)) ?? Wanted[node];
-    }
-
-    public FleetState After(long position, LedgerLine line) =>
-        line switch
-        {
-            { Enrolled: { } node } => this with { Nodes = Nodes.SetItem(node, Nodes.GetValueOrDefault(node)) },
-            { Heard: { } node } => this with { Nodes = Nodes.SetItem(node, true) },
-            { Plan: { } plan } => AfterPlan(plan),
-            { Answered: var (node, answer) } => AfterAnswer(node, answer),
-            { Alert: { } alert } => AfterAlert(position, alert, toWebhook: line.ToWebhook == true),
-            { Delivered: { } through } => AfterDelivery(through),
-            { Account: { } account } => AfterAccount(account),
-            _ => this,
-        };
-
-    private FleetState AfterPlan(PlanChange plan) =>
-        this with
-        {
-            RecentPlans = Recent(RecentPlans, plan),
-            Wanted = Wanted.SetItems(plan.Nodes.Select(node => KeyValuePair.Create(node, plan))),
-        };
-
-    private FleetState AfterAlert(long position, EventPayload alert, bool toWebhook)
-    {
-        var others = RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band));
-        var raised = alert.State == "raised" ? others.Add(alert) : others;
-        return this with
-        {
-            Raised = Raised.SetItem(alert.Node, raised),
-            RecentAlerts = Recent(RecentAlerts, alert),
-            Undelivered = toWebhook ? Undelivered.Add((position, alert)) : Undelivered,
-        };
-    }
-
-    private FleetState AfterDelivery(long throughPosition)
-    {
-        int delivered = Undelivered.TakeWhile(each => each.Position <= throughPosition).Count();
-        return this with { Undelivered = Undelivered.RemoveRange(0, delivered) };
-    }
-
-    private FleetState AfterAccount(Account account)
-    {
-        var accounts = account.Hash is null ? Accounts.Remove(account.Name) : Accounts.SetItem(account.Name, account);
-        return this with { Accounts = accounts };
-    }
-
-    private bool HasFailed(string node, PlanChange plan) =>
-        Answers.GetValueOrDefault((node, plan.Version))?.State is "refused" or "reverted";
-
-    private FleetState AfterAnswer(string node, PlanStatePayload answer)
-    {
-        FleetState state = this with { Answers = Answers.SetItem((node, answer.Version), answer) };
-        PlanChange?[] likely = [Wanted.GetValueOrDefault(node), LastAccepted.GetValueOrDefault(node)];
-        PlanChange? plan = likely.Concat(RecentPlans).FirstOrDefault(each => each?.Version == answer.Version);
-        if (plan is null || answer.State is not ("pending" or "trying" or "applied"))
-        {
-            return state;
-        }
-        return state with
-        {
-            LastAccepted = LastAccepted.SetItem(node, plan),
-            LastApplied = answer.State == "applied" ? LastApplied.SetItem(node, plan) : LastApplied,
-        };
-    }
-
-    private static ImmutableList<T> Recent<T>(ImmutableList<T> list, T added) =>
-        (list.Count < MostRemembered ? list : list.RemoveAt(0)).Add(added);
+    /// <summary>A request to make the roll-ups anew. Each has its own text.</summary>
+    public string? Rebuild { get; init; }
 }
 
 /// <summary>
@@ -171,8 +47,12 @@ internal sealed record FleetState
 /// </summary>
 internal sealed class Ledger(IFleetStore store)
 {
+    private const int SnapshotEveryLines = 1000;
+
     private readonly Lock _gate = new();
     private long _position;
+    private long _linesSinceSnapshot;
+    private bool _hasBegun;
 
     /// <summary>As of the last <see cref="Refresh"/>.</summary>
     public FleetState State { get; private set; } = new();
@@ -181,6 +61,12 @@ internal sealed class Ledger(IFleetStore store)
     {
         lock (_gate)
         {
+            if (!_hasBegun && LedgerSnapshot.Parse(store.ReadLedgerSnapshot()) is { } snapshot)
+            {
+                State = snapshot.ToState();
+                _position = snapshot.Position;
+            }
+            _hasBegun = true;
             foreach (var (position, line) in store.LedgerAfter(_position))
             {
                 try
@@ -193,6 +79,7 @@ internal sealed class Ledger(IFleetStore store)
                     // A power cut tore the line, so nobody was told that it had been written.
                 }
                 _position = position;
+                _linesSinceSnapshot++;
             }
             return State;
         }
@@ -217,10 +104,22 @@ internal sealed class Ledger(IFleetStore store)
         Refresh();
     }
 
-    public string[] KnownNodes() => KnownNodes(store.Holdings());
+    /// <summary>So that a start reads few lines, however long the ledger has grown.</summary>
+    public void SnapshotIfDue()
+    {
+        lock (_gate)
+        {
+            if (_linesSinceSnapshot >= SnapshotEveryLines)
+            {
+                store.WriteLedgerSnapshot(LedgerSnapshot.Of(_position, State).ToJson());
+                _linesSinceSnapshot = 0;
+            }
+        }
+    }
 
-    public string[] KnownNodes(IReadOnlyDictionary<string, Holding> holdings) =>
-        [.. Refresh().Nodes.Keys.Union(holdings.Keys).Order(StringComparer.Ordinal)];
+    public string[] KnownNodes() => KnownAmong(store.Nodes());
+
+    public string[] KnownNodes(IReadOnlyDictionary<string, Holding> holdings) => KnownAmong(holdings.Keys);
 
     /// <summary>The leading hub sends what is logged here.</summary>
     public PlanChange Want(string name, string toml, string[] nodes, string by)
@@ -235,5 +134,11 @@ internal sealed class Ledger(IFleetStore store)
         PlanChange plan = new(version, UtcTime.Iso(nowUtc), by, nodes, toml);
         Append(new() { Plan = plan });
         return plan;
+    }
+
+    private string[] KnownAmong(IEnumerable<string> held)
+    {
+        FleetState state = Refresh();
+        return [.. state.Nodes.Keys.Union(held).Except(state.Forgotten).Order(StringComparer.Ordinal)];
     }
 }

@@ -29,6 +29,8 @@ internal sealed class Roster(TimeProvider time)
         }
     }
 
+    public void Forget(string node) => _nodes.TryRemove(node, out _);
+
     public void Disconnected() => ConnectedAt = null;
 
     public void Take(StatusPayload status, bool retained)
