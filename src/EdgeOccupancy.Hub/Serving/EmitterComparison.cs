@@ -1,6 +1,8 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.Emitters;
+using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Formats.Tables;
+using EdgeOccupancy.Hub.History;
 using EdgeOccupancy.Hub.Storing;
 using EdgeOccupancy.Web.Serving;
 
@@ -47,7 +49,13 @@ internal sealed class EmitterComparison(IFleetStore store, Query query, Fleet.Gr
 
     public void Write(TableOutput output, CancellationToken cancel)
     {
-        List<SiteEmitters> sites = [.. _choice.Sites.AsParallel().AsOrdered().WithCancellation(cancel).Select(Read)];
+        List<SiteEmitters> sites = FleetHistory.Select(
+            store,
+            _choice.Sites,
+            new(_choice.FromUtc, _choice.ToUtc),
+            Read,
+            cancel
+        );
         FleetEmitter[] emitters = [.. FleetEmitter.Among(sites).Where(IsAskedFor)];
         if (emitters.Sum(each => (long)(_onlyHeard ? each.ByNode.Count : sites.Count)) > SiteChoice.MostRows)
         {
@@ -119,10 +127,9 @@ internal sealed class EmitterComparison(IFleetStore store, Query query, Fleet.Gr
     }
 
     /// <summary>All bands are read, since another site may have the same frequencies under another name.</summary>
-    private SiteEmitters Read((string Node, Holding Holding) site)
+    private SiteEmitters Read(string node, NodeHistory history)
     {
-        FleetReader reader = new(store, site.Node, site.Holding);
-        Timeline timeline = new(reader.Records(_choice.FromUtc, _choice.ToUtc));
-        return new(site.Node, site.Holding.Site?.Name, timeline);
+        Question question = new(TimeZoneInfo.Utc) { FromUtc = _choice.FromUtc, ToUtc = _choice.ToUtc };
+        return new(node, history.LatestSite()?.Name, history.TimelineOf(question, Detail.Overview));
     }
 }

@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Formats.Tables;
+using EdgeOccupancy.Hub.History;
 using EdgeOccupancy.Hub.Storing;
 using EdgeOccupancy.Web.Serving;
 
@@ -18,7 +18,6 @@ internal sealed class SiteComparison
     private readonly Question _question;
     private readonly SiteChoice _choice;
     private readonly double? _mostSteps;
-    private readonly ConcurrentDictionary<string, bool> _inOtherUnit = [];
     private readonly string? _unit;
 
     public SiteComparison(IFleetStore store, Query query, Fleet.Groups groups, Fleet.Ledger ledger)
@@ -62,17 +61,8 @@ internal sealed class SiteComparison
     /// <summary>A row for each site, observed or not.</summary>
     public void Totals(TableOutput output, CancellationToken cancel)
     {
-        var totals = _choice
-            .Sites.AsParallel()
-            .AsOrdered()
-            .WithCancellation(cancel)
-            .Select(site =>
-            {
-                Site? survey = null;
-                Timeline timeline = Narrowed(site, record => survey = record.Site);
-                return (site.Node, Survey: survey ?? site.Holding.Site, Total: Sum(timeline));
-            })
-            .ToList();
+        var totals = ForEachSite((node, site) => (Node: node, Sum: site.Total(), site.HasOtherUnit), cancel);
+
         using IRowWriter rows = output([
             "node",
             "name",
@@ -92,20 +82,22 @@ internal sealed class SiteComparison
             "bandwidth_hz",
             "own_pct",
         ]);
-        foreach (var (node, survey, (total, channels, busyHour, unit, bandwidthHz)) in totals)
+        foreach (var ((node, sum, hasOtherUnit), site) in totals.Zip(_choice.Sites))
         {
+            Site? survey = sum.Survey ?? site.Holding.Site;
+            BusyHour busyHour = sum.BusyHour;
             rows.Text(node);
             rows.Text(survey?.Name);
             rows.Number(survey?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(survey?.LongitudeDeg ?? double.NaN, 6);
-            Figures(rows, node, total, channels, (_choice.ToUtc - _choice.FromUtc).TotalSeconds, unit is not null);
-            rows.Number(channels);
+            Figures(rows, sum, (_choice.ToUtc - _choice.FromUtc).TotalSeconds, hasOtherUnit);
+            rows.Number(sum.ChannelCount(_choice.Band is not null));
             rows.Number(busyHour.Occupancy.Percent, 4);
             rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
-            rows.Number(unit is null ? double.NaN : total.LevelMaxDb, 2);
-            rows.Text(unit);
-            rows.Number(bandwidthHz, 2);
-            rows.Number(total.OwnPct, 4);
+            rows.Number(sum.Unit is null ? double.NaN : sum.Total.LevelMaxDb, 2);
+            rows.Text(sum.Unit);
+            rows.Number(sum.BandwidthHz, 2);
+            rows.Number(sum.Total.OwnPct, 4);
             rows.EndRow();
         }
     }
@@ -115,11 +107,8 @@ internal sealed class SiteComparison
     /// </summary>
     public void OverTime(TableOutput output, CancellationToken cancel)
     {
-        Timeline[] timelines =
-        [
-            .. _choice.Sites.Select(site => Narrowed(site, _ => cancel.ThrowIfCancellationRequested())),
-        ];
-        int stepS = ChooseStepS(timelines);
+        int stepS = _question.ResolutionS
+            ?? ChooseStepS([.. ForEachSite((_, site) => site.FinestStepS(), cancel).OfType<int>()]);
         if ((_choice.ToUtc - _choice.FromUtc).TotalSeconds / stepS * _choice.Sites.Length > SiteChoice.MostRows)
         {
             throw new InputException(
@@ -127,9 +116,7 @@ internal sealed class SiteComparison
                     + "Choose fewer nodes, a shorter period or a coarser resolution."
             );
         }
-        var steps = Array.ConvertAll(timelines, timeline =>
-            timeline.Slices(stepS).ToDictionary(slice => slice.StartUtc, slice => SumOfStep(timeline, slice))
-        );
+        var sites = ForEachSite((node, site) => (Node: node, Steps: site.OverTime(stepS), site.HasOtherUnit), cancel);
         using IRowWriter rows = output([
             "start_utc",
             "duration_s",
@@ -148,12 +135,13 @@ internal sealed class SiteComparison
             start = start.AddSeconds(stepS)
         )
         {
-            foreach (var (site, step) in _choice.Sites.Zip(steps.Select(each => each.GetValueOrDefault(start))))
+            foreach (var (node, steps, hasOtherUnit) in sites)
             {
+                SiteSum step = steps.GetValueOrDefault(start) ?? new();
                 rows.Text(UtcTime.Iso(start));
                 rows.Number(stepS);
-                rows.Text(site.Node);
-                Figures(rows, site.Node, step.Total, step.Channels, stepS, step.HasOneUnit);
+                rows.Text(node);
+                Figures(rows, step, stepS, hasOtherUnit);
                 rows.Number(step.Total.OwnPct, 4);
                 rows.EndRow();
             }
@@ -164,30 +152,21 @@ internal sealed class SiteComparison
         Array.Find(Units, known => known.Equals(text, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException($"There is no unit \"{text}\". The units are {string.Join(", ", Units)}.");
 
-    private static Tally Sum(IEnumerable<Tally> tallies)
-    {
-        Tally sum = default;
-        foreach (Tally tally in tallies)
-        {
-            sum.Add(tally);
-        }
-        return sum;
-    }
+    private List<T> ForEachSite<T>(Func<string, SiteReading, T> read, CancellationToken cancel) =>
+        FleetHistory.Select(
+            _store,
+            _choice.Sites,
+            new(_choice.FromUtc, _choice.ToUtc),
+            (node, history) => read(node, new(history, _choice, _question, _unit)),
+            cancel
+        );
 
-    private static string? UnitOf(IEnumerable<ChannelInfo> channels) =>
-        channels.Select(channel => channel.LevelUnit).Distinct().ToArray() is [var unit] ? unit : null;
-
-    private int ChooseStepS(Timeline[] timelines)
+    private int ChooseStepS(int[] stepsOfSitesS)
     {
-        Timeline[] observed = [.. timelines.Where(timeline => !timeline.IsEmpty)];
-        int finestS = Enumerable.Range(1, 3600).First(stepS => observed.All(timeline => stepS % timeline.StepS == 0));
-        if (_question.ResolutionS is { } askedS)
-        {
-            return askedS;
-        }
+        int finestS = stepsOfSitesS.Aggregate(1, Timeline.LeastCommonMultiple);
         if (_mostSteps is null)
         {
-            return observed.Length == 0 ? 900 : finestS;
+            return stepsOfSitesS.Length == 0 ? 900 : finestS;
         }
         double periodS = (_choice.ToUtc - _choice.FromUtc).TotalSeconds;
         return RoundStepsS.FirstOrDefault(
@@ -196,84 +175,17 @@ internal sealed class SiteComparison
         );
     }
 
-    private (Tally Total, int Channels, bool HasOneUnit) SumOfStep(Timeline timeline, Slice slice)
+    private void Figures(IRowWriter rows, SiteSum sum, double durationS, bool hasOtherUnit)
     {
-        ChannelInfo[] listed = [.. timeline.Channels.ByFrequency.Where(channel => slice.Cells[channel.Index].Listed)];
-        Tally total = Sum(listed.Select(channel => slice.Cells[channel.Index]));
-        return (total, ChannelCount(listed), UnitOf(listed) is not null);
-    }
-
-    private void Figures(IRowWriter rows, string node, in Tally total, int channels, double durationS, bool hasOneUnit)
-    {
+        Tally total = sum.Total;
+        int channels = sum.ChannelCount(_choice.Band is not null);
         var (lowPct, highPct) = total.Occupancy.Interval95();
         rows.Number(total.Occupancy.Percent, 4);
         rows.Number(lowPct, 4);
         rows.Number(highPct, 4);
         rows.Number(Math.Min(100, 100 * total.Occupancy.CoveredS / Math.Max(1, channels) / durationS), 2);
-        rows.Number(hasOneUnit ? total.ThresholdDb : double.NaN, 2);
+        rows.Number(sum.Unit is null ? double.NaN : total.ThresholdDb, 2);
         string[] flags = total.FlagsOver(channels * durationS).Names();
-        rows.Words(_inOtherUnit.ContainsKey(node) ? [.. flags, "other_unit"] : flags);
-    }
-
-    /// <summary>A channel whose width or calibration changed is still one.</summary>
-    private int ChannelCount(IEnumerable<ChannelInfo> channels) =>
-        Math.Min(_choice.Band is null ? 1 : int.MaxValue, channels.DistinctBy(channel => channel.FrequencyHz).Count());
-
-    private (Tally Total, int Channels, BusyHour BusyHour, string? Unit, double BandwidthHz) Sum(Timeline timeline)
-    {
-        IReadOnlyList<ChannelSummary> channels = timeline.IsEmpty ? [] : new Summary(timeline, _question.Zone).Channels;
-        var infos = timeline.Channels.ByFrequency;
-        Tally total = Sum(channels.Select(each => each.Total));
-        BusyHour busyHour = channels is [var only] ? only.BusyHour : default;
-        double[] bandwidthsHz = [.. infos.Select(channel => channel.BandwidthHz).Distinct()];
-        double bandwidthHz = bandwidthsHz.Length == 1 ? bandwidthsHz[0] : double.NaN;
-        return (total, ChannelCount(infos), busyHour, UnitOf(infos), bandwidthHz);
-    }
-
-    private Timeline Narrowed((string Node, Holding Holding) site, Action<IntervalRecord> see)
-    {
-        IEnumerable<PackedRecord> stored = new FleetReader(_store, site.Node, site.Holding).Records(
-            _choice.FromUtc,
-            _choice.ToUtc
-        );
-        IntervalRecord? Wanted(PackedRecord packed)
-        {
-            if (packed.TryUnpack() is not { } record || PartAskedFor(record) is not { } wanted)
-            {
-                return null;
-            }
-            if (_unit is not null && wanted.Source.LevelUnit != _unit)
-            {
-                _inOtherUnit[site.Node] = true;
-                return null;
-            }
-            see(wanted);
-            return wanted;
-        }
-        // A timeline reads its records more than once. One channel's are small enough to keep.
-        IEnumerable<PackedRecord> records = _choice.Band is null
-            ? stored.Select(Wanted).OfType<IntervalRecord>().Select(PackedRecord.Of).ToList()
-            : stored.Where(packed => Wanted(packed) is not null);
-        return new(records, _question.ThresholdDb);
-    }
-
-    private IntervalRecord? PartAskedFor(IntervalRecord record)
-    {
-        if (_choice.FrequencyHz is { } hz)
-        {
-            return ChannelOf(record, hz);
-        }
-        return record.Band.Name == _choice.Band ? record : null;
-    }
-
-    /// <summary>The record with only the nearest channel that holds the frequency.</summary>
-    private static IntervalRecord? ChannelOf(IntervalRecord record, double hz)
-    {
-        IEnumerable<HopRecord> candidates = record.Hops.SelectMany(
-            hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2),
-            (hop, channel) => hop with { Channels = [channel] }
-        );
-        HopRecord? nearest = candidates.MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz));
-        return nearest is null ? null : record with { Hops = [nearest] };
+        rows.Words(hasOtherUnit ? [.. flags, "other_unit"] : flags);
     }
 }
