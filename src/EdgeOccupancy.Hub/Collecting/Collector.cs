@@ -20,13 +20,15 @@ internal sealed class Collector(
     TimeProvider time
 )
 {
-    private const ushort MostInBatch = 500;
+    private const ushort MostInBatch = 250;
 
     /// <summary>The linger lets the records of one interval's end share a sync.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(20);
 
     private readonly PartAssembler _parts = new();
+    private readonly RoomAlert _room = new(ledger, config, log);
+    private volatile bool _hasBacklog;
 
     public Intake Intake { get; } =
         new(
@@ -37,6 +39,9 @@ internal sealed class Collector(
         );
 
     public long Rejected => Intake.Rejected;
+
+    /// <summary>Other work waits while records are queueing.</summary>
+    public bool HasBacklog => _hasBacklog && Problem is null;
 
     public bool Leads { get; private set; }
 
@@ -63,6 +68,7 @@ internal sealed class Collector(
         int failures = 0;
         while (!stop.IsCancellationRequested)
         {
+            bool isFull = false;
             try
             {
                 await SessionAsync(alive, stop);
@@ -78,9 +84,15 @@ internal sealed class Collector(
                 string what = error is LinkException ? $"Cannot collect from {config.Broker}" : $"Cannot use {store}";
                 Problem = $"{what}: {error.Message.TrimEnd('.')}. Nodes keep their records until it works.";
                 log.Warn(Problem);
+                isFull = RoomAlert.IsLackOfRoom(error);
+                if (isFull && Leads)
+                {
+                    _room.Raise(Problem);
+                }
             }
             roster.Disconnected();
-            Leads = false;
+            // The leader's webhook must still tell of a full disk, and its expiry may make room.
+            Leads &= isFull;
             alive();
             TimeSpan pause = Backoff.Delay(failures, TimeSpan.Zero, Random.Shared.NextDouble());
             await Task.Delay(pause, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -116,7 +128,11 @@ internal sealed class Collector(
             if (time.Monotonic() >= actAt && batch.Count < MostInBatch)
             {
                 Leads = store.TryLead();
-                ledger.Refresh();
+                foreach (string node in ledger.Refresh().Forgotten)
+                {
+                    roster.Forget(node);
+                    answers.Remove(node);
+                }
                 if (Leads)
                 {
                     duties ??= TakeOver(connection, answers);
@@ -129,7 +145,14 @@ internal sealed class Collector(
                 actAt = time.Monotonic() + Tick;
             }
             batch = await NextBatchAsync(deliveries.Reader, stop);
+            _hasBacklog = batch.Count >= MostInBatch / 2;
+            store.RequireRoom();
+            long storedBefore = Intake.Stored;
             Take(batch, duties, answers);
+            if (Leads && (Intake.Stored > storedBefore || !config.SharesStore))
+            {
+                _room.Clear();
+            }
             foreach (Delivery delivery in batch)
             {
                 await delivery.AcknowledgeAsync();
@@ -201,6 +224,11 @@ internal sealed class Collector(
     private void Take(List<Delivery> batch, LeaderDuties? duties, Dictionary<string, PlanStatePayload> answers)
     {
         List<(Delivery Delivery, string Node, object? Message)> messages = [];
+        if (batch.Count > 0)
+        {
+            // A node may just have been forgotten.
+            ledger.Refresh();
+        }
         foreach (Delivery delivery in batch)
         {
             SetAsideOnFailure(delivery, () => messages.Add(Read(delivery)));
@@ -236,7 +264,7 @@ internal sealed class Collector(
     private (Delivery Delivery, string Node, object? Message) Read(Delivery delivery)
     {
         string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
-        object? message = Messages.Read(node, delivery);
+        object? message = ledger.State.Forgotten.Contains(node) ? null : Messages.Read(node, delivery);
         if (message is CommandPayload { Kind: CommandPayload.PartKind } reply)
         {
             Message? whole = _parts.Add(node, reply.Part);

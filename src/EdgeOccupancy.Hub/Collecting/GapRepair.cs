@@ -67,6 +67,8 @@ internal sealed class GapRepair(Func<string, Holding?> holdingOf)
         }
     }
 
+    public void Forget(string node) => _online.Remove(node);
+
     public List<(string Node, CommandPayload Command)> Due(TimeSpan now)
     {
         List<(string, CommandPayload)> commands = [];

@@ -120,11 +120,15 @@ internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Acti
     private bool IsStored(Arrival arrival)
     {
         FleetEntry wanted = arrival.Stored;
-        return store
+        FleetEntry? stored = store
             .Entries(arrival.Node, wanted.Shelf, wanted.StartUtc, wanted.StartUtc.AddSeconds(1))
-            .Where(entry => entry.Stream == wanted.Stream && entry.Sequence == wanted.Sequence)
-            .Any(entry => HasSameContent(entry, arrival));
+            .FirstOrDefault(entry => entry.Stream == wanted.Stream && entry.Sequence == wanted.Sequence);
+        return stored is null ? HasExpired(arrival.Node, wanted) : HasSameContent(stored, arrival);
     }
+
+    /// <summary>Nothing is left to compare it with, and the roll-ups have counted it.</summary>
+    private bool HasExpired(string node, FleetEntry entry) =>
+        entry.Shelf != Shelf.Corrections && entry.StartUtc < store.RollUps.StateOf(node).RecordsFromUtc;
 
     private void ReportConflict(EntryId id)
     {

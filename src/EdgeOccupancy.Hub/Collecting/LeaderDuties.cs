@@ -49,6 +49,10 @@ internal sealed class LeaderDuties(
     {
         FleetState state = ledger.State;
         TimeSpan now = time.Monotonic();
+        foreach (string node in state.Forgotten)
+        {
+            _gaps.Forget(node);
+        }
         JudgeSilence(state, now);
         foreach (var (node, answer) in _dispatcher.Act(state, _gaps, now, stop))
         {

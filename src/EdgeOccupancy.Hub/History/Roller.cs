@@ -1,0 +1,53 @@
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Hub.Storing;
+
+namespace EdgeOccupancy.Hub.History;
+
+/// <summary>
+/// Brings one node's stored roll-ups up to its records. It may be cut off and run again at any point.
+/// </summary>
+internal static class Roller
+{
+    /// <param name="pause">Called between days. It may wait, or throw to stop.</param>
+    /// <returns>The earliest hour that changed, if any did.</returns>
+    public static DateTime? Run(IFleetStore store, string node, Holding holding, Action pause)
+    {
+        IRollUpShelf shelf = store.RollUps;
+        RollUpState state = shelf.StateOf(node);
+        FleetReader records = new(store, node, holding);
+        SortedSet<DateTime> changed = ChangedHours.Find(records, state)!;
+        HourRoller roller = new(shelf, node, records, state);
+        foreach (var day in changed.Where(hour => !(hour < state.RollUpsFromUtc)).GroupBy(hour => hour.Date))
+        {
+            pause();
+            var made = roller.Make([.. day]).ToList();
+            var unchanged = shelf
+                .Read([node], RollUp.HourS, new(day.Key, day.Key.AddDays(1)), new(Steps: true, Channels: true))[node]
+                .Where(hour => !changed.Contains(hour.StartUtc));
+            List<RollUp> written = [.. made.Select(each => each.Hour).OfType<RollUp>()];
+            List<(DateTime, int)> removed =
+            [
+                .. made.Where(each => each.Hour is null).Select(each => (each.StartUtc, RollUp.HourS)),
+            ];
+            RollUp[] hours = [.. written.Concat(unchanged.Select(RollUpCodec.Unpack)).OrderBy(hour => hour.StartUtc)];
+            written.AddRange(hours.Length > 0 ? [RollUp.Sum(day.Key, RollUp.DayS, hours)] : []);
+            removed.AddRange(hours.Length > 0 ? [] : [(day.Key, RollUp.DayS)]);
+            shelf.Write(node, state, written, removed);
+        }
+        shelf.SetState(node, state, state with { Entries = holding.Ranges, LastUtc = holding.LastUtc });
+        return changed.Count > 0 ? changed.Min : null;
+    }
+
+    /// <summary>
+    /// Throws away all that can be made again. The state goes first, so that readers turn to the records.
+    /// </summary>
+    public static void Reset(IRollUpShelf shelf, string node, string request)
+    {
+        RollUpState state = shelf.StateOf(node);
+        RollUpState emptied = state with { Entries = [], LastUtc = null };
+        shelf.SetState(node, state, emptied);
+        shelf.Remove(node, new(state.RecordsFromUtc ?? DateTime.MinValue, DateTime.MaxValue));
+        shelf.SetState(node, emptied, emptied with { Rebuilt = request });
+    }
+}
