@@ -39,6 +39,12 @@ internal sealed class EnrollCommand : HubCommand
             throw new InputException($"\"{node}\" is the hub's own login at the broker. Choose another id.");
         }
         using IFleetStore store = Open(config, mayBeNew: true);
+        if (new Ledger(store).Refresh().Forgotten.Contains(node) && store.Nodes().Contains(node))
+        {
+            throw new InputException(
+                $"{node} is still being forgotten. Run `edgeocc-hub forget {node} --yes` to finish that first."
+            );
+        }
         MosquittoLogin login = MosquittoLogin.ForNode(node, password);
         MosquittoLogin? hub = config.Broker is { Username: { } name, Password: { } secret }
             ? MosquittoLogin.ForHub(name, secret)

@@ -1,4 +1,7 @@
 using System.CommandLine;
+using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.History;
 using EdgeOccupancy.Hub.Storing;
 
 namespace EdgeOccupancy.Hub.Commands;
@@ -21,8 +24,9 @@ internal sealed class ExportCommand : HubCommand
     {
         ResultPrinter printer = _results.Parse(parsed);
         using IFleetStore store = Open(config);
-        var (timeline, question) = _questions.Ask(parsed, FleetReader.Open(store, parsed.GetRequiredValue(_node)));
-        printer.Print(timeline, question);
+        var history = NodeHistory.Open(store, new Ledger(store).Refresh().NotForgotten(parsed.GetRequiredValue(_node)));
+        Question question = _questions.Parse(parsed, history.LatestSite());
+        printer.Print(history, question, isLong: history.LengthOf(NodeHistory.PeriodOf(question)).TotalDays > 31);
         return 0;
     }
 }

@@ -20,6 +20,21 @@ internal abstract class HubCommand : Command
     protected static IFleetStore Open(HubConfig config, bool mayBeNew = false) =>
         config.OpenStore(collects: false, mayBeNew, Screen.Warn);
 
+    protected static string Who =>
+        $"{Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName} at the command line of "
+        + $"{Environment.MachineName}";
+
+    /// <summary>Null where a running hub has the store to itself, and must be asked.</summary>
+    protected static IFleetStore? TryOpenForWriting(HubConfig config)
+    {
+        using IDisposable? free =
+            config.DataDirectory is { } directory && Directory.Exists(directory)
+                ? Storage.Disk.TryLock(directory)
+                : Stream.Null;
+        free?.Dispose();
+        return free is null ? null : config.OpenStore(collects: true, mayBeNew: true, Screen.Warn);
+    }
+
     /// <returns>The exit code.</returns>
     protected abstract int Run(ParseResult parsed, HubConfig config);
 }

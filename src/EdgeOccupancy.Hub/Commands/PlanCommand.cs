@@ -32,18 +32,12 @@ internal sealed class PlanCommand : HubCommand
         TimeSpan wait = parsed.Value(_wait, Quantity.ParseDuration) ?? TimeSpan.FromSeconds(5);
         using IFleetStore store = Open(config);
         Ledger ledger = new(store);
-        string user = Environment.GetEnvironmentVariable("SUDO_USER") ?? Environment.UserName;
         string[] nodes = config.Groups.Choose(
             ledger.KnownNodes(),
             parsed.GetValue(_nodes) ?? [],
             parsed.GetValue(_group)
         );
-        PlanChange plan = ledger.Want(
-            path,
-            toml,
-            nodes,
-            by: $"{user} at the command line of {Environment.MachineName}"
-        );
+        PlanChange plan = ledger.Want(path, toml, nodes, Who);
         PlanStatePayload[] Answers()
         {
             FleetState state = ledger.Refresh();

@@ -3,7 +3,7 @@ using EdgeOccupancy.Hub.Collecting;
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Hub.Serving;
 using EdgeOccupancy.Hub.Storing;
-using EdgeOccupancy.Web.Serving;
+using EdgeOccupancy.Hub.Storing.Postgres;
 
 namespace EdgeOccupancy.Hub.Commands;
 
@@ -21,7 +21,7 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
             throw new InputException(
                 "Other machines can reach this hub, so it needs a login. "
                     + "Add one with `edgeocc-hub user NAME --role operator`, "
-                    + "or listen on 127.0.0.1 with no host_names."
+                    + "or listen on 127.0.0.1 with no host_names or proxies."
             );
         }
         if (config.SilentAfter <= Uplink.StatusEvery)
@@ -49,13 +49,21 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
         Collector collector = new(config, store, ledger, roster, log, TimeProvider.System);
         yield return new MethodJob(stopping => collector.RunAsync(feedWatchdog, stopping));
 
+        History.Upkeep upkeep = new(config, store, ledger, roster, collector, log);
+        yield return new MethodJob(upkeep.RunAsync);
         if (config.Webhook is not null)
         {
             yield return new MethodJob(new Webhook(config.Webhook, ledger, () => collector.Leads, log).RunAsync);
         }
 
         HubRoutes routes = new(config, store, ledger, roster, collector, log);
-        WebServer server = new(config.Listen, new Access(config, ledger).Admit, routes.All(), log.Warn);
-        yield return new MethodJob(stopping => server.RunAsync(() => log.ServingPage(config.Listen), stopping));
+        yield return new MethodJob(new HubServer(config, ledger, routes.All(), log).RunAsync);
+
+        if (config.PostgresAddress is { } address)
+        {
+            FleetTables tables = new(config, store, ledger, roster, collector);
+            NodeHealthTable health = new(address, tables.Nodes, ledger.KnownNodes, () => collector.Leads, log.Warn);
+            yield return new MethodJob(health.RunAsync);
+        }
     }
 }
