@@ -1,6 +1,7 @@
 using System.Net;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Hub.Fleet;
+using EdgeOccupancy.Hub.Serving;
 using EdgeOccupancy.Hub.Storing;
 using EdgeOccupancy.Hub.Storing.Embedded;
 using EdgeOccupancy.Hub.Storing.Postgres;
@@ -20,7 +21,19 @@ internal sealed class HubConfig
     [
         new(
             "hub",
-            ["data_dir", "postgres", "listen", "host_names", "silent_after", "webhook", "tiles", "tiles_attribution"]
+            [
+                "data_dir",
+                "postgres",
+                "listen",
+                "host_names",
+                "silent_after",
+                "webhook",
+                "tiles",
+                "tiles_attribution",
+                "keep",
+                "keep_rollups",
+                .. AccessSettings.Keys,
+            ]
         ),
         BrokerConfig.Schema,
         new("group", ["name", "nodes"], Repeats: true),
@@ -37,6 +50,7 @@ internal sealed class HubConfig
         _dataDirectory = _postgres is null ? hub.Require("data_dir", hub.Resolve, "\"/var/lib/edgeocc-hub\"") : null;
         Listen = hub.Get("listen", WebSettings.ParseListen) ?? new(IPAddress.Loopback, 8080);
         HostNames = hub.List("host_names", ParseHostName);
+        Access = new(hub);
         SilentAfter = hub.Value("silent_after", Quantity.ParseDuration) ?? TimeSpan.FromMinutes(20);
         Webhook = hub.Get("webhook", ParseWebAddress);
         Tiles = hub.Get("tiles", ParseTiles);
@@ -46,12 +60,17 @@ internal sealed class HubConfig
                 null,
                 "there is no broker. Add a line [mqtt], and under it one like url = \"mqtt://127.0.0.1:1883\"."
             );
+        Retention = History.Retention.Read(hub);
         Groups = new(file.Tables("group"));
     }
 
     public IPEndPoint Listen { get; }
 
     public string[] HostNames { get; }
+
+    public AccessSettings Access { get; }
+
+    public string? PostgresAddress => _postgres;
 
     public TimeSpan SilentAfter { get; }
 
@@ -65,10 +84,15 @@ internal sealed class HubConfig
 
     public Groups Groups { get; }
 
+    public History.Retention Retention { get; }
+
+    /// <summary>Null with PostgreSQL.</summary>
+    public string? DataDirectory => _dataDirectory;
+
     public bool SharesStore => _postgres is not null;
 
     /// <summary>A host name means a proxy, which brings strangers to loopback.</summary>
-    public bool IsExposed => !IPAddress.IsLoopback(Listen.Address) || HostNames.Length > 0;
+    public bool IsExposed => !IPAddress.IsLoopback(Listen.Address) || HostNames.Length > 0 || Access.HasProxies;
 
     public IFleetStore OpenStore(bool collects, bool mayBeNew, Action<string> warn)
     {

@@ -15,7 +15,11 @@ namespace EdgeOccupancy.Hub;
     UseStringEnumConverter = true
 )]
 [JsonSerializable(typeof(Holding))]
+[JsonSerializable(typeof(RollUpState))]
+[JsonSerializable(typeof(LedgerSnapshot))]
 [JsonSerializable(typeof(LedgerLine))]
 [JsonSerializable(typeof(PlanRequest))]
+[JsonSerializable(typeof(SignInRequest))]
+[JsonSerializable(typeof(PlanForecast))]
 [JsonSerializable(typeof(Overview))]
 internal sealed partial class HubJson : JsonSerializerContext;

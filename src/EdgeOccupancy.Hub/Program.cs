@@ -11,5 +11,11 @@ RootCommand root = new(
     new PlanCommand(),
     new EnrollCommand(),
     new UserCommand(),
+    new ForgetCommand(),
+    new BackupCommand(),
+    new RestoreCommand(),
+    new ImportCommand(),
+    new RebuildCommand(),
+    new TokenCommand(),
 };
 return CommandLine.Run(root, args, error => error is DbException);

@@ -37,35 +37,34 @@ internal sealed class UserCommand : HubCommand
         var accounts = ledger.Refresh().Accounts;
         if (parsed.GetValue(_name) is not { } name)
         {
-            var byName = accounts.Values.OrderBy(account => account.Name);
-            Screen.Table(["name", "role"], byName.Select(account => new[] { account.Name, NameOf(account.Role) }));
+            var byName = accounts.Values.Where(account => account.IsPerson).OrderBy(account => account.Name);
+            Screen.Table(["name", "role"], byName.Select(account => new[] { account.Name, account.RoleName }));
             return 0;
         }
+        Account.RequireSoundName(name);
+        Sessions sessions = new(ledger, TimeProvider.System);
         if (parsed.GetValue(_remove))
         {
             Account removed = accounts.GetValueOrDefault(name)
                 ?? throw new InputException($"There is no login \"{name}\". `edgeocc-hub user` lists them.");
             ledger.Append(new() { Account = removed with { Hash = null } });
+            sessions.RemoveEnded();
             return 0;
-        }
-        if (name.Length is 0 or > 64 || name.Any(letter => letter == ':' || char.IsControl(letter)))
-        {
-            throw new InputException("A name has 1 to 64 characters, and no colon. Choose another.");
         }
         Role role = parsed.Choice<Role>(_role) ?? accounts.GetValueOrDefault(name)?.Role ?? Role.Viewer;
         string? given = parsed.Get(_passwordFile, ReadPassword);
         string password = given ?? Passwords.Invent();
-        ledger.Append(new() { Account = new(name, role, Passwords.Hash(password, Passwords.SlowIterations)) });
+        Account login = new(name, role, Passwords.Hash(password, Passwords.SlowIterations));
+        ledger.Append(new() { Account = login });
+        sessions.RemoveEnded();
         string warning = given is null ? " This password is shown only once:" : "";
-        Screen.Note($"{name} can now log in as {NameOf(role)}.{warning}");
+        Screen.Note($"{name} can now log in as {login.RoleName}.{warning}");
         if (given is null)
         {
             Screen.Line(password);
         }
         return 0;
     }
-
-    private static string NameOf(Role role) => role.ToString().ToLowerInvariant();
 
     private static string ReadPassword(string path)
     {

@@ -1,6 +1,3 @@
-using System.Collections.Concurrent;
-using System.Security.Cryptography;
-using System.Text;
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Web.Serving;
 using Microsoft.AspNetCore.Http;
@@ -8,43 +5,50 @@ using Microsoft.AspNetCore.Http;
 namespace EdgeOccupancy.Hub.Serving;
 
 /// <summary>Who may see the hub, and who may change anything.</summary>
-internal sealed class Access(HubConfig config, Ledger ledger)
+internal sealed class Access(HubConfig config, Ledger ledger, Sessions sessions, PasswordCheck passwords)
 {
+    public const string CookieName = "edgeocc_session";
+
+    /// <summary>A browser answers this challenge with no dialog of its own.</summary>
+    public const string QuietChallenge = "Bearer realm=\"edgeocc\"";
+
     private static readonly Account Local = new("local", Role.Operator, null);
 
-    /// <summary>An unknown name takes as long as a wrong password.</summary>
-    private static readonly string Decoy = $"$7${Passwords.SlowIterations}$AAAAAAAAAAAAAAAA$";
-
-    private readonly ConcurrentDictionary<string, bool> _proven = [];
-    private readonly Lock _hashing = new();
-
     public static Account Of(HttpContext context) => (Account)context.Items[typeof(Account)]!;
+
+    public static bool IsBySession(HttpContext context) => context.Items.ContainsKey(typeof(Sessions));
+
+    public static RefusalException TooOften(HttpContext context, string what, TimeSpan wait)
+    {
+        int waitS = (int)Math.Ceiling(wait.TotalSeconds);
+        context.Response.Headers.RetryAfter = $"{waitS}";
+        return new(StatusCodes.Status429TooManyRequests, $"Too many {what}. Try again in {waitS} s.");
+    }
 
     public void Admit(HttpContext context)
     {
         HttpRequest request = context.Request;
-        bool isKnownName = config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase);
-        if (!WebSettings.IsByAddress(request) && !isKnownName)
+        RequireOwnName(request);
+        bool changes = request.Method is not ("GET" or "HEAD");
+        if ((request.Method, request.Path.Value) is (_, SignInRoutes.LogIn) or ("POST", SignInRoutes.LogOut))
         {
-            throw new RefusalException(
-                StatusCodes.Status403Forbidden,
-                "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub]."
-            );
+            if (changes)
+            {
+                RequireOwnPageOrProgram(request);
+            }
+            return;
         }
-        Account account = LogIn(request);
+        if (Identify(context) is not { } account)
+        {
+            AskForLogin(context);
+            return;
+        }
         context.Items[typeof(Account)] = account;
-        if (request.Method is "GET" or "HEAD")
+        if (!changes)
         {
             return;
         }
-        // Another site's page can send JSON only after a preflight, which is never granted.
-        if (!request.HasJsonContentType() || IsFromAnotherSite(request))
-        {
-            throw new RefusalException(
-                StatusCodes.Status403Forbidden,
-                "A change must be sent as application/json, by the hub's own page or by a program."
-            );
-        }
+        RequireOwnPageOrProgram(request);
         if (account.Role != Role.Operator)
         {
             throw new RefusalException(
@@ -54,50 +58,107 @@ internal sealed class Access(HubConfig config, Ledger ledger)
         }
     }
 
-    private static bool IsFromAnotherSite(HttpRequest request) =>
-        request.Headers.Origin is [{ } origin]
-        && origin != $"http://{request.Host}"
-        && origin != $"https://{request.Host}";
-
-    private Account LogIn(HttpRequest request)
+    /// <summary>Null if the name or the password is wrong.</summary>
+    public Account? UserBy(HttpContext context, FleetState state, string name, string password)
     {
-        var accounts = ledger.RefreshIfPossible().Accounts;
-        if (accounts.IsEmpty && !config.IsExposed)
+        var (user, wait) = passwords.Try(state, name, password, config.Access.ClientOf(context));
+        if (wait > TimeSpan.Zero)
         {
-            return Local;
+            throw TooOften(context, "wrong passwords came from your address", wait);
         }
-        if (WebSettings.LoginOf(request) is (string name, string password))
+        return user;
+    }
+
+    /// <summary>Another site's page can send JSON only after a preflight, which is never granted.</summary>
+    private static void RequireOwnPageOrProgram(HttpRequest request)
+    {
+        bool isFromAnotherSite = request.Headers.Origin is [{ } origin] && !IsOwn(request, $"{origin}/");
+        if (!request.HasJsonContentType() || isFromAnotherSite)
         {
-            string hash = accounts.GetValueOrDefault(name)?.Hash ?? Decoy;
-            if (Proves(password, hash))
-            {
-                return accounts[name];
-            }
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                "A change must be sent as application/json, by the hub's own page or by a program."
+            );
+        }
+    }
+
+    private static bool IsOwn(HttpRequest request, string url) =>
+        url.StartsWith($"http://{request.Host}/", StringComparison.Ordinal)
+        || url.StartsWith($"https://{request.Host}/", StringComparison.Ordinal);
+
+    /// <summary>A browser gets the form under the address that it asked for, so a shared link survives it.</summary>
+    private static void AskForLogin(HttpContext context)
+    {
+        HttpRequest request = context.Request;
+        bool usesBasic = request.Headers.Authorization.Count > 0 || request.Query.ContainsKey("basic");
+        bool opensPage =
+            request is { Method: "GET", Path.Value: "/" or "/report.html" }
+            && request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal);
+        if (!usesBasic && opensPage)
+        {
+            context.Response.StatusCode = StatusCodes.Status401Unauthorized;
+            context.Response.Headers.WWWAuthenticate = QuietChallenge;
+            request.Path = SignInRoutes.LogIn;
+            return;
+        }
+        if (!usesBasic && IsOwn(request, request.Headers.Referer.ToString()))
+        {
+            context.Response.Headers.WWWAuthenticate = QuietChallenge;
+            throw new RefusalException(
+                StatusCodes.Status401Unauthorized,
+                "You are signed out. Load the page again to sign in."
+            );
         }
         throw new RefusalException(
             StatusCodes.Status401Unauthorized,
-            "Log in with a name and password from `edgeocc-hub user`."
+            "Log in with a name and password from `edgeocc-hub user`, or a bearer token from `edgeocc-hub token`."
         );
     }
 
-    /// <summary>
-    /// Every request carries the login, so a proof is remembered. Guesses take turns, and so get one core at most.
-    /// </summary>
-    private bool Proves(string password, string hash)
+    /// <summary>A token cannot be guessed, so wrong ones need no limit.</summary>
+    private static Account? TokenBy(FleetState state, string secret)
     {
-        string key = Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes($"{hash}\n{password}")));
-        if (_proven.ContainsKey(key))
+        string digest = Passwords.Digest(secret);
+        Account? token = state.Accounts.Values.FirstOrDefault(account => account.IsToken && account.Hash == digest);
+        if (token?.HasExpired(DateTime.UtcNow) == true)
         {
-            return true;
+            throw new RefusalException(
+                StatusCodes.Status401Unauthorized,
+                "This token has expired. Make a new one with `edgeocc-hub token`."
+            );
         }
-        lock (_hashing)
+        return token;
+    }
+
+    private void RequireOwnName(HttpRequest request)
+    {
+        bool isKnownName = config.HostNames.Contains(request.Host.Host, StringComparer.OrdinalIgnoreCase);
+        if (!WebSettings.IsByAddress(request) && !isKnownName)
         {
-            bool matches = Passwords.Matches(password, hash);
-            if (matches)
-            {
-                _proven[key] = true;
-            }
-            return matches;
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                "The hub does not answer to this name. Use its IP address, or add the name to host_names under [hub]."
+            );
         }
+    }
+
+    private Account? Identify(HttpContext context)
+    {
+        FleetState state = ledger.RefreshIfPossible();
+        if (!config.IsExposed && state.Accounts.Values.All(account => account.IsSession))
+        {
+            return Local;
+        }
+        if (context.Request.Cookies[CookieName] is { } secret && sessions.UserBy(secret) is { } user)
+        {
+            context.Items[typeof(Sessions)] = sessions;
+            return user;
+        }
+        return WebSettings.LoginOf(context.Request) switch
+        {
+            ("", var token) => TokenBy(state, token),
+            var (name, password) => UserBy(context, state, name, password),
+            null => null,
+        };
     }
 }

@@ -17,6 +17,7 @@ internal sealed record Overview(
     string TimeUtc,
     string User,
     bool MayChange,
+    bool MaySignOut,
     string? Problem,
     long Rejected,
     string[] Groups,
@@ -63,6 +64,8 @@ internal sealed class HubRoutes(
                 FleetTables.Plans(ledger.State, ledger.State.RecentPlans.Reverse(), output)
             ),
             ["POST /api/v1/plans"] = SendPlan,
+            ["POST /api/v1/plans/preview"] = new PlanPreview(config.Groups, store, ledger, roster).Answer,
+            ["/page/presets"] = Table(PlanPreview.Presets),
             ["/metrics"] = Sends(PrometheusWriter.ContentType, tables.Metrics),
         };
         return routes.ToDictionary(route => route.Key, route => Explaining(route.Value));
@@ -101,10 +104,10 @@ internal sealed class HubRoutes(
             }
         };
 
-    private FleetReader OpenRecords(Query query)
+    private History.NodeHistory OpenRecords(Query query)
     {
         string node = query["node"] ?? throw new InputException("Name a node, like node=site-07.");
-        return FleetReader.Open(store, node);
+        return History.NodeHistory.Open(store, ledger.Refresh().NotForgotten(node));
     }
 
     private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) =>
@@ -137,6 +140,7 @@ internal sealed class HubRoutes(
             TimeUtc: UtcTime.Iso(DateTime.UtcNow),
             User: account.Name,
             MayChange: account.Role == Role.Operator,
+            MaySignOut: Access.IsBySession(context),
             Problem: collector.Problem,
             Rejected: collector.Rejected,
             Groups: [.. config.Groups.Names],
@@ -166,7 +170,7 @@ internal sealed class HubRoutes(
             );
         }
         string[] chosen = config.Groups.Choose(ledger.KnownNodes(), request.Nodes ?? [], request.Group);
-        string by = $"{Access.Of(context).Name} from {context.Connection.RemoteIpAddress}";
+        string by = $"{Access.Of(context).Name} from {config.Access.ClientOf(context)}";
         PlanChange plan = ledger.Want("plan", request.Toml, chosen, by);
         string nodes = Quantity.Count(plan.Nodes.Length, "node");
         log.PlanSent(plan.Version, nodes, plan.By);

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using EdgeOccupancy.Core;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -27,14 +28,20 @@ internal sealed class RefusalException(int status, string message) : Exception(m
 /// </summary>
 /// <param name="admit">Sees every request first, and throws <see cref="RefusalException"/> to keep it out.</param>
 /// <param name="routes">By path for GET, and as "POST /path" otherwise.</param>
+/// <param name="tls">Wraps each connection. Null is plain HTTP.</param>
 internal sealed class WebServer(
     IPEndPoint listen,
     Route admit,
     IReadOnlyDictionary<string, Route> routes,
-    Action<string> warn
+    Action<string> warn,
+    Func<ConnectionDelegate, ConnectionDelegate>? tls = null
 ) : IHttpApplication<HttpContext>
 {
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(10);
+
+    public int MostConnections { get; init; } = 64;
+
+    public string Url => $"{(tls is null ? "http" : "https")}://{listen}/";
 
     /// <summary>
     /// Keeps trying to listen, since an address may come up after the node, and a page is no reason to stop measuring.
@@ -53,7 +60,7 @@ internal sealed class WebServer(
             catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
             {
                 warn(
-                    $"The page cannot be served at http://{listen}/ ({error.GetBaseException().Message}). "
+                    $"The page cannot be served at {Url} ({error.GetBaseException().Message}). "
                         + "All else goes on; check the setting listen."
                 );
                 wait = RetryEvery;
@@ -83,9 +90,16 @@ internal sealed class WebServer(
         {
             AddServerHeader = false,
             AllowSynchronousIO = true,
-            Limits = { MaxConcurrentConnections = 64, MaxRequestBodySize = 1 << 20 },
+            Limits = { MaxConcurrentConnections = MostConnections, MaxRequestBodySize = 1 << 20 },
         };
-        options.Listen(listen, listener => listener.Protocols = HttpProtocols.Http1);
+        options.Listen(listen, listener =>
+        {
+            listener.Protocols = HttpProtocols.Http1;
+            if (tls is not null)
+            {
+                listener.Use(tls);
+            }
+        });
         SocketTransportFactory transport = new(
             Options.Create(new SocketTransportOptions()),
             NullLoggerFactory.Instance
@@ -105,7 +119,7 @@ internal sealed class WebServer(
     {
         response.StatusCode = status;
         response.ContentType = "application/json";
-        if (status == StatusCodes.Status401Unauthorized)
+        if (status == StatusCodes.Status401Unauthorized && response.Headers.WWWAuthenticate.Count == 0)
         {
             response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
         }
