@@ -10,7 +10,7 @@ CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu lib
 ROOT_PACKAGES := arch-test debian-archive-keyring mmdebstrap qemu-user-static
 LINT_PACKAGES := black clang-format shellcheck
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-airspy soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients openssl pgbouncer postgresql python3-numpy qemu-user-static strace systemd tzdata
+  soapysdr0.8-module-airspy soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients openssl pgbouncer postgresql prometheus python3-numpy qemu-user-static strace systemd tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
