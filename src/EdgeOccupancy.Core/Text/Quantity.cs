@@ -86,6 +86,17 @@ internal static partial class Quantity
         return (int)seconds;
     }
 
+    public static int ParseWhole(string text, int lowest, int highest)
+    {
+        double number = ParseNumber(text, lowest, highest);
+        if (!double.IsInteger(number))
+        {
+            throw new InputException("Write a whole number.");
+        }
+
+        return (int)number;
+    }
+
     public static double ParseNumber(string text, double lowest, double highest)
     {
         bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);

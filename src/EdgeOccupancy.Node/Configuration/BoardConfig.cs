@@ -26,22 +26,13 @@ internal static class BoardConfig
             ]
         );
 
-    public static int Whole(string text, int lowest, int highest)
-    {
-        double number = Quantity.ParseNumber(text, lowest, highest);
-        if (!double.IsInteger(number))
-        {
-            throw new InputException("Write a whole number.");
-        }
-
-        return (int)number;
-    }
-
     public static BoardSettings Read(SettingsTable table)
     {
         int[] PinsOf(string key) =>
             table.Get(key, text =>
-                (key == "antenna_pins" ? text.Split(',') : [text]).Select(pin => Whole(pin, 0, 511)).ToArray()
+                (key == "antenna_pins" ? text.Split(',') : [text])
+                    .Select(pin => Quantity.ParseWhole(pin, 0, 511))
+                    .ToArray()
             ) ?? [];
         HashSet<int> used = [];
         foreach (string key in PinKeys)
@@ -61,8 +52,8 @@ internal static class BoardConfig
         int? Pin(string key) => PinsOf(key) is [var pin] ? pin : null;
         return new()
         {
-            GpioChip = table.Value("gpio_chip", text => Whole(text, 0, 99)),
-            I2cBus = table.Value("i2c_bus", text => Whole(text, 0, 99)),
+            GpioChip = table.Value("gpio_chip", text => Quantity.ParseWhole(text, 0, 99)),
+            I2cBus = table.Value("i2c_bus", text => Quantity.ParseWhole(text, 0, 99)),
             LedPin = Pin("led_pin"),
             ButtonPin = Pin("button_pin"),
             DonglePowerPin = Pin("dongle_power_pin"),

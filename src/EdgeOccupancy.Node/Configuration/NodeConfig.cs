@@ -111,7 +111,7 @@ internal sealed record NodeConfig(
         SettingsFile bandFile = Holding("band");
         int antennas = 1 << Math.Min(board.AntennaPins.Length, 8);
         int mostChannels = bandFile == plan ? PlanFile.MostChannels : Band.MostChannels;
-        var byScanning = ReadBands(bandFile, threshold, antennas, mostChannels);
+        var byScanning = BandConfig.ReadAll(bandFile, threshold, antennas, mostChannels);
         Band[] bands = [.. byScanning.Select(each => each.Band)];
         HashSet<string> scanned = [.. byScanning.Where(each => each.Scans).Select(each => each.Band.Info.Name)];
         SettingsTable calibrationTable = file.Table("calibration");
@@ -198,7 +198,8 @@ internal sealed record NodeConfig(
         )
         {
             table.Warn(
-                "An SDRplay's gain_db ran backwards in version 0.1, so an offset from then holds only for 30 dB. If this one is that old, run `edgeocc calibrate` again."
+                "An SDRplay's gain_db ran backwards in version 0.1, so an offset from then holds only for 30 dB. "
+                    + "If this one is that old, run `edgeocc calibrate` again."
             );
         }
     }
@@ -220,43 +221,6 @@ internal sealed record NodeConfig(
     {
         IEnumerable<Channel> channels = bands.SelectMany(band => band.Channels);
         table.At("unit", () => channels.Sum(channel => calibration.OffsetDb(channel.FrequencyHz, levelUnit)));
-    }
-
-    /// <summary>Stops at the limit, since a few lines can name millions of channels.</summary>
-    private static List<(bool Scans, Band Band)> ReadBands(
-        SettingsFile file,
-        ThresholdRule threshold,
-        int antennas,
-        int mostChannels
-    )
-    {
-        List<(bool, Band)> bands = [];
-        int channels = 0;
-        foreach (SettingsTable table in file.Tables("band"))
-        {
-            foreach (Band band in BandConfig.Read(table, threshold, antennas))
-            {
-                channels += band.Channels.Count;
-                if (channels > mostChannels)
-                {
-                    throw table.Error(
-                        "",
-                        $"with this band there are {channels:N0} channels, "
-                            + $"and the limit is {mostChannels:N0}. Measure fewer."
-                    );
-                }
-                bands.Add((table.Flag("record_scans") ?? false, band));
-            }
-        }
-        if (channels == 0)
-        {
-            throw file.Error(
-                null,
-                "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
-            );
-        }
-
-        return bands;
     }
 
     private static Site ReadSite(SettingsTable site)

@@ -1,10 +1,9 @@
-using EdgeOccupancy.Cli;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Formats.Lists;
 using EdgeOccupancy.Formats.Settings;
 
-namespace EdgeOccupancy.Node.Configuration;
+namespace EdgeOccupancy.Cli;
 
 /// <summary>One [[band]]: a preset, a raster, a range to search, a single channel or a list.</summary>
 internal static class BandConfig
@@ -22,7 +21,44 @@ internal static class BandConfig
             ?? table.Value("margin_db", ThresholdRule.ParseMargin);
     }
 
-    public static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual, int antennas)
+    /// <summary>Stops at the limit, since a few lines can name millions of channels.</summary>
+    public static List<(bool Scans, Band Band)> ReadAll(
+        SettingsFile file,
+        ThresholdRule threshold,
+        int antennas,
+        int mostChannels
+    )
+    {
+        List<(bool, Band)> bands = [];
+        int channels = 0;
+        foreach (SettingsTable table in file.Tables("band"))
+        {
+            foreach (Band band in Read(table, threshold, antennas))
+            {
+                channels += band.Channels.Count;
+                if (channels > mostChannels)
+                {
+                    throw table.Error(
+                        "",
+                        $"with this band there are {channels:N0} channels, "
+                            + $"and the limit is {mostChannels:N0}. Measure fewer."
+                    );
+                }
+                bands.Add((table.Flag("record_scans") ?? false, band));
+            }
+        }
+        if (channels == 0)
+        {
+            throw file.Error(
+                null,
+                "there is nothing to measure. Add a line [[band]], and under it one like preset = \"PMR446\"."
+            );
+        }
+
+        return bands;
+    }
+
+    private static IEnumerable<Band> Read(SettingsTable table, ThresholdRule usual, int antennas)
     {
         foreach (string rasterKey in (string[])["first", "last", "step"])
         {
@@ -78,7 +114,7 @@ internal static class BandConfig
         {
             throw new Core.InputException("It needs a switch. Add antenna_pins under [board].");
         }
-        return BoardConfig.Whole(text, 0, antennas - 1);
+        return Quantity.ParseWhole(text, 0, antennas - 1);
     }
 
     private static (BandInfo Info, Channel[] Channels) Channels(SettingsTable table, double? bandwidthHz)
