@@ -18,5 +18,6 @@ RootCommand root = new("Measures how busy radio channels are (ITU-R SM.1793). To
     new CalibrateCommand(),
     new BenchmarkCommand(),
     new ReadCardCommand(),
+    new SimulateHistoryCommand(),
 };
 return CommandLine.Run(root, args, error => error is ReceiverException);

@@ -88,6 +88,8 @@ internal sealed record ReceiverSettings(
             _ => (IsRemote ? Driver.Unknown : Driver).SettleS,
         };
 
+    public int SimulatedSiteNumber => Arguments is [var digit] ? digit - '0' : 0;
+
     /// <summary>What follows the kind and its colon.</summary>
     private string Arguments => Source.Split(':', 2).ElementAtOrDefault(1) ?? "";
 
@@ -148,7 +150,9 @@ internal sealed record ReceiverSettings(
             _ => new SoapyReceiver(Arguments, this, plan, time, warn),
         };
 
-    /// <summary>The first look is taken to cover this long, so a cautious guess would claim time that nobody saw.</summary>
+    /// <summary>
+    /// The first look is taken to cover this long, so a cautious guess would claim time that nobody saw.
+    /// </summary>
     private double LeastRevisitS(HopPlan plan) =>
         (this with { MeasuredRetuneS = MeasuredRetuneS ?? QuickRetuneS }).ExpectedRevisitS(plan);
 
@@ -167,11 +171,8 @@ internal sealed record ReceiverSettings(
             _ => new RigctldReceiver(new(Source), this, plan, warn),
         };
 
-    private SimulatedReceiver OpenSimulator(HopPlan plan, TimeProvider time)
-    {
-        int site = Arguments is [var digit] ? digit - '0' : 0;
-        return new(SimulatedSite.For(plan, site), plan.SampleRateHz, time, QuickRetuneS, Thread.Sleep);
-    }
+    private SimulatedReceiver OpenSimulator(HopPlan plan, TimeProvider time) =>
+        new(SimulatedSite.For(plan, SimulatedSiteNumber), plan.SampleRateHz, time, QuickRetuneS, Thread.Sleep);
 
     private static ReceiverKind KindOf(string source) =>
         source.Split(':', 2) switch
