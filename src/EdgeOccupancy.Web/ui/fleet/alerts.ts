@@ -1,10 +1,11 @@
-import { el, fill, note, table } from "../dom";
+import { controls, el, fill, note, section, table } from "../dom";
+import { Find } from "./find";
 import { shortTime, type Alert } from "./model";
 
 const MOST_RAISED = 200;
-const MOST_PAST = 15;
+const MOST_PAST = 100;
 
-export function showAlerts(alerts: Alert[], into: HTMLElement): void {
+function showAlerts(alerts: Alert[], into: HTMLElement, isNarrowed: boolean): void {
   const raised = alerts.filter((alert) => alert.standing);
   // A new emitter is an event: that its alert was cleared says nothing.
   const isNews = (alert: Alert) => alert.kind !== "new_emitter" || alert.state === "raised";
@@ -22,10 +23,23 @@ export function showAlerts(alerts: Alert[], into: HTMLElement): void {
     );
   fill(
     into,
-    el("h2", {}, "Alerts"),
-    raised.length === 0 ? note("None is raised.") : rows(raised.slice(0, MOST_RAISED)),
+    raised.length === 0
+      ? note(isNarrowed ? "None that matches is raised." : "None is raised.")
+      : rows(raised.slice(0, MOST_RAISED)),
     raised.length > MOST_RAISED && note(`${raised.length - MOST_RAISED} more are raised; api/v1/alerts has them all.`),
     past.length > 0 && el("h3", {}, "Earlier"),
     past.length > 0 && rows(past),
   );
+}
+
+export class AlertList {
+  private readonly find = new Find("node, kind or words");
+  private readonly body = el("div");
+
+  readonly element = section("alerts", "Alerts", controls(this.find.element), this.body);
+
+  show(alerts: Alert[]): void {
+    const found = this.find.narrow(alerts, (alert) => [alert.node, alert.kind, alert.band, alert.message]);
+    showAlerts(found, this.body, found.length < alerts.length);
+  }
 }

@@ -6,6 +6,12 @@ import type { SiteStep, SiteTotal } from "./model";
 
 const MOST_LISTED = 50;
 
+function timeFormat(stepS: number): string {
+  if (stepS < 60) return "%H:%M:%S";
+  if (stepS <= 3600) return "%m-%d %H:%M";
+  return stepS < 86_400 ? "%m-%d" : "%Y-%m-%d";
+}
+
 /** One strip for each site, on one scale: lines on top of each other could not show whose gap is whose. */
 export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
   const bounds = {
@@ -22,7 +28,7 @@ export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
           type: "utc",
           label: "Time (UTC)",
           ticks: Math.max(1.5, (across - 200) / 130),
-          tickFormat: (steps[0]?.duration_s ?? 0) < 60 ? "%H:%M:%S" : "%m-%d %H:%M",
+          tickFormat: timeFormat(steps[0]?.duration_s ?? 0),
         },
         y: { ...percentAxis(highest(steps.map((step) => step.occupancy_pct))), ticks: 2, label: null },
         fy: { domain: nodes, axis: null, padding: 0.25 },

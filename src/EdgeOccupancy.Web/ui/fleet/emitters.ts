@@ -2,9 +2,10 @@ import * as Plot from "@observablehq/plot";
 import { BLUE, figure, highest, lowest, plot } from "../charts";
 import { explained } from "../data/flags";
 import { get } from "../data/server";
-import { el, fill, linkButton, note, section, table, type Content } from "../dom";
+import { el, fill, linkButton, note, table, type Content } from "../dom";
 import { count, fixed, measuredKhz, measuredMhz, pct } from "../format";
 import { SortedTable, type Column } from "../views/sortedTable";
+import { choose, chosen } from "./address";
 import { shortTime, type Hearing } from "./model";
 
 const FIRST_ROWS = 12;
@@ -31,11 +32,10 @@ function gathered(hearings: Hearing[]): Heard[] {
 }
 
 /** Numbers hold only within one answer, so an emitter is found again by its code and frequency. */
-function nearest<Row extends Hearing>(rows: Row[], wanted: Hearing | undefined): Row | undefined {
-  if (!wanted) return undefined;
-  const apartHz = (each: Hearing) => Math.abs(each.frequency_hz - wanted.frequency_hz);
+function nearest<Row extends Hearing>(rows: Row[], frequencyHz: number, code: string | null): Row | undefined {
+  const apartHz = (each: Hearing) => Math.abs(each.frequency_hz - frequencyHz);
   return rows
-    .filter((each) => each.code === wanted.code && apartHz(each) <= Math.max(3000, wanted.bandwidth_hz / 2))
+    .filter((each) => each.code === code && apartHz(each) <= Math.max(3000, each.bandwidth_hz / 2))
     .sort((a, b) => apartHz(a) - apartHz(b))[0];
 }
 
@@ -103,52 +103,59 @@ export class FleetEmitters {
   private readonly detail = el("div", { id: "heard-at" });
   private readonly grid = new SortedTable(this.columns(), ">Sites", "emitters.", FIRST_ROWS);
   private period: Record<string, string> = {};
-  private chosen: Hearing | undefined;
-  private listTurn = 0;
-  private detailTurn = 0;
+  private emitters: Heard[] = [];
+  private detailed: string | undefined;
+  private cancel: AbortSignal | undefined;
 
-  readonly element = section(
-    "emitters",
-    "Emitters across the sites",
-    el("div", { className: "pair" }, this.list, this.detail),
-  );
+  readonly element = el("div", { id: "emitters" }, el("div", { className: "pair" }, this.list, this.detail));
 
-  async load(query: Record<string, string>): Promise<void> {
-    const { from = "", to = "", band = "", frequency } = query;
-    const parameters = new URLSearchParams({ from, to, ...(frequency ? { frequency } : { band }), sites: "heard" });
-    this.listTurn++;
-    const turn = this.listTurn;
-    try {
-      const emitters = gathered(await get<Hearing[]>(`api/v1/emitters?${parameters}`, TIMEOUT_MS));
-      if (turn !== this.listTurn) return;
-      this.period = { from, to };
-      const widest = emitters.toSorted((a, b) => b.nodes.length - a.nodes.length)[0];
-      if (!widest) {
-        this.clear(note("No site has listed an emitter here in this period."));
-        return;
-      }
-      const save = el(
-        "a",
-        { href: `api/v1/emitters?${parameters}&format=csv`, download: "emitters.csv" },
-        "Save as CSV",
-      );
-      this.grid.show(emitters);
-      fill(this.list, this.grid.element, note("Choose a frequency to see it at each site. ", save));
-      await this.choose(nearest(emitters, this.chosen) ?? widest);
-    } catch (error) {
-      if (turn === this.listTurn) this.clear(el("p", { className: "changed" }, (error as Error).message));
+  async load(query: Record<string, string>, cancel: AbortSignal): Promise<void> {
+    const { from = "", to, band = "", frequency } = query;
+    const period = { from, ...(to && { to }) };
+    const parameters = new URLSearchParams({ ...period, ...(frequency ? { frequency } : { band }), sites: "heard" });
+    const route = `api/v1/emitters?${parameters}`;
+    this.emitters = [];
+    this.emitters = gathered(await get<Hearing[]>(route, TIMEOUT_MS, cancel));
+    this.period = period;
+    this.cancel = cancel;
+    this.detailed = undefined;
+    if (this.emitters.length === 0) {
+      this.clear(note("No site has listed an emitter here in this period."));
+      return;
     }
+    const save = el("a", { href: `${route}&format=csv`, download: "emitters.csv" }, "Save as CSV");
+    this.grid.show(this.emitters);
+    fill(this.list, this.grid.element, note("Choose a frequency to see it at each site. ", save));
+    await this.showChosen();
+  }
+
+  /** The one that the address names, or else the one that most sites heard. */
+  async showChosen(): Promise<void> {
+    const widest = this.emitters.toSorted((a, b) => b.nodes.length - a.nodes.length)[0];
+    if (!widest) return;
+    const namedHz = chosen("emitter");
+    const named = namedHz === null ? undefined : nearest(this.emitters, Number(namedHz), chosen("code"));
+    const isMissing = namedHz !== null && !named;
+    const wanted = named ?? widest;
+    const detailed = JSON.stringify([wanted.emitter, isMissing]);
+    if (detailed === this.detailed) return;
+    this.detailed = detailed;
+    const { cancel } = this;
+    const content = await this.atEachSite(wanted);
+    const title = el("h3", {}, `${nameOf(wanted)}: heard at ${count(wanted.nodes.length, "site")}`);
+    const missing = isMissing && note("The emitter that was chosen is not in this list, so another is shown.");
+    if (detailed === this.detailed && !cancel?.aborted) fill(this.detail, missing, title, ...content);
   }
 
   clear(instead?: Content): void {
-    this.listTurn++;
-    this.detailTurn++;
+    this.emitters = [];
+    this.detailed = undefined;
     fill(this.list, instead);
     fill(this.detail);
   }
 
   private columns(): Column<Heard>[] {
-    const link = (each: Heard) => linkButton(measuredMhz(each.frequency_hz), () => void this.reveal(each));
+    const link = (each: Heard) => linkButton(measuredMhz(each.frequency_hz), () => this.reveal(each));
     return [
       { heading: ">MHz", key: (each) => each.frequency_hz, text: link },
       { heading: ">Width (kHz)", key: (each) => each.bandwidth_hz, text: (each) => measuredKhz(each.bandwidth_hz) },
@@ -158,26 +165,20 @@ export class FleetEmitters {
     ];
   }
 
-  private async reveal(emitter: Heard): Promise<void> {
-    await this.choose(emitter);
+  private reveal(emitter: Heard): void {
+    choose({ emitter: String(emitter.frequency_hz), code: emitter.code });
     this.detail.scrollIntoView({ block: "nearest" });
   }
 
-  private async choose(emitter: Heard): Promise<void> {
+  private async atEachSite(emitter: Heard): Promise<Content[]> {
     const route = `api/v1/emitters?${new URLSearchParams({ ...this.period, frequency: String(emitter.frequency_hz) })}`;
-    this.chosen = emitter;
-    this.detailTurn++;
-    const turn = this.detailTurn;
-    let content: Content[];
     try {
-      const rows = await get<Hearing[]>(route, TIMEOUT_MS);
-      const number = nearest(rows, emitter)?.emitter;
+      const rows = await get<Hearing[]>(route, TIMEOUT_MS, this.cancel);
+      const number = nearest(rows, emitter.frequency_hz, emitter.code)?.emitter;
       const save = el("a", { href: `${route}&format=csv`, download: "emitter.csv" }, "Save as CSV");
-      content = [...atSites(rows.filter((each) => each.emitter === number)), note(save)];
+      return [...atSites(rows.filter((each) => each.emitter === number)), note(save)];
     } catch (error) {
-      content = [el("p", { className: "changed" }, (error as Error).message)];
+      return [el("p", { className: "changed" }, (error as Error).message)];
     }
-    const title = el("h3", {}, `${nameOf(emitter)}: heard at ${count(emitter.nodes.length, "site")}`);
-    if (turn === this.detailTurn) fill(this.detail, title, ...content);
   }
 }

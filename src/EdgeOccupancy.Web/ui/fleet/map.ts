@@ -45,6 +45,7 @@ function describe(site: SiteTotal): string {
 
 export class SiteMap {
   private readonly frame = el("div", { className: "site-map" });
+  private readonly tileProblem = el("p", { className: "note missing" });
   private readonly markers = L.layerGroup();
   private map: L.Map | undefined;
   private fitted = "";
@@ -53,6 +54,7 @@ export class SiteMap {
     "div",
     {},
     this.frame,
+    this.tileProblem,
     legend(
       "Occupancy:",
       ...[0, 1, 5, 20, 50, 100].map((value) => swatch(colour(value), `${value} %`)),
@@ -65,6 +67,8 @@ export class SiteMap {
 
   show(overview: Overview, sites: SiteTotal[]): void {
     this.map ??= this.create(overview);
+    // The window may have changed its size while another view was open.
+    this.map.invalidateSize();
     const placed = sites.flatMap((site) =>
       site.latitude_deg === null || site.longitude_deg === null
         ? []
@@ -107,9 +111,29 @@ export class SiteMap {
         fillOpacity: 1,
         interactive: false,
       }).addTo(map);
-    if (overview.tiles) L.tileLayer(overview.tiles).addTo(map);
+    if (overview.tiles) this.addTiles(map, overview.tiles);
     this.markers.addTo(map);
     return map;
+  }
+
+  private addTiles(map: L.Map, address: string): void {
+    const tell = (problem: string) => {
+      this.tileProblem.textContent = problem && `${problem} Check the setting tiles under [hub].`;
+    };
+    // Leaflet throws at a name that it has no value for, and the sites would then be missing too.
+    const unknown = /\{(?!(?:[zxyrs]|-y)\})[^}]*\}/.exec(address);
+    if (unknown) {
+      tell(`The address of the tiles holds ${unknown[0]}, which the map cannot fill in.`);
+      return;
+    }
+    let loaded = 0;
+    L.tileLayer(address)
+      .on("loading", () => {
+        loaded = 0;
+      })
+      .on("tileload", () => loaded++)
+      .on("load", () => tell(loaded > 0 ? "" : "The tile server gave no tiles here, so only the outline is shown."))
+      .addTo(map);
   }
 
   private marker(site: SiteTotal, at: L.LatLng, isLabelled: boolean): L.Marker {

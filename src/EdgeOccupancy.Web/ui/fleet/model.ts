@@ -3,13 +3,20 @@ export interface Overview {
   time_utc: string;
   user: string;
   may_change: boolean;
+  may_sign_out?: boolean;
   problem?: string;
   rejected: number;
   groups: string[];
-  bands: { name: string; first_hz: number; last_hz: number }[];
+  bands: BandRange[];
   tiles?: string;
   tiles_attribution?: string;
   software: string;
+}
+
+export interface BandRange {
+  name: string;
+  first_hz: number;
+  last_hz: number;
 }
 
 export interface Member {
@@ -103,6 +110,9 @@ export interface Hearing {
   last_seen_utc: string | null;
   flags: string[];
 }
+
+export const planFailed = (member: Member): boolean =>
+  member.plan_state === "refused" || member.plan_state === "reverted";
 
 export const shortTime = (iso: string | null): string => iso?.replace("T", " ").replace("Z", "") ?? "–";
 

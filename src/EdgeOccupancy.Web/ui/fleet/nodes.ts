@@ -1,10 +1,9 @@
-import { controls, el, fill, labelled, note, section, table, type Content } from "../dom";
+import { controls, el, fill, note, section, table, type Content } from "../dom";
 import { count, fixed, pct } from "../format";
-import { isoOf, shortTime, type Fleet, type Member } from "./model";
+import { Find } from "./find";
+import { isoOf, planFailed, shortTime, type Fleet, type Member } from "./model";
 
 const MOST_SHOWN = 200;
-
-const planFailed = (member: Member): boolean => member.plan_state === "refused" || member.plan_state === "reverted";
 
 const needsAttention = (member: Member): boolean =>
   member.state === "offline" || member.alerts.length > 0 || planFailed(member);
@@ -70,37 +69,21 @@ function row(member: Member): Content[] {
 
 /** Those that need attention come first. */
 export class NodeTable {
-  private readonly filter = el("input", {
-    type: "search",
-    placeholder: "id, site, group or state",
-    oninput: () => this.draw(),
-  });
+  private readonly find = new Find("id, site, group or state");
   private readonly body = el("div");
-  private members: Member[] = [];
   private drawn = "";
 
   readonly element = section(
     "nodes",
     "Nodes",
-    controls(
-      labelled("Find", this.filter),
-      el("a", { href: "api/v1/nodes?format=csv", download: "nodes.csv" }, "Save as CSV"),
-    ),
+    controls(this.find.element, el("a", { href: "api/v1/nodes?format=csv", download: "nodes.csv" }, "Save as CSV")),
     this.body,
   );
 
-  show(fleet: Fleet): void {
-    this.members = fleet.members;
-    this.draw();
-  }
-
-  private draw(): void {
-    const wanted = this.filter.value.trim().toLowerCase();
-    const matches = (member: Member) => {
-      const texts = [member.node, member.name, member.state, ...member.groups, ...member.alerts];
-      return texts.some((text) => text?.toLowerCase().includes(wanted));
-    };
-    const found = this.members.filter(matches).sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
+  show({ members }: Fleet): void {
+    const textsOf = (member: Member) => [member.node, member.name, member.state, ...member.groups, ...member.alerts];
+    const found = this.find.narrow(members, textsOf);
+    found.sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
     const content = JSON.stringify(found);
     if (content === this.drawn) return;
     this.drawn = content;
@@ -124,8 +107,8 @@ export class NodeTable {
       ),
       found.length > MOST_SHOWN &&
         note(`The first ${MOST_SHOWN} of ${count(found.length, "node")} are shown. Use Find for the others.`),
-      this.members.length === 0 &&
-        note("No node has been heard yet. `edgeocc-hub enroll NODE` gives a node its settings."),
+      members.length > 0 && found.length === 0 && note("No node matches. Empty the field Find to see them all."),
+      members.length === 0 && note("No node has been heard yet. `edgeocc-hub enroll NODE` gives a node its settings."),
     );
   }
 }

@@ -1,34 +1,40 @@
 import { get } from "../data/server";
-import { controls, el, fill, labelled, note, section, select } from "../dom";
-import { count, mhz } from "../format";
+import { el, fill, note, section } from "../dom";
+import { count } from "../format";
+import { choose, chosen, complete } from "./address";
 import { overTime, siteTable } from "./compare";
 import { FleetEmitters } from "./emitters";
 import { SiteMap } from "./map";
-import { isoOf, shortTime, type Fleet, type SiteStep, type SiteTotal } from "./model";
+import { shortTime, type Fleet, type SiteStep, type SiteTotal } from "./model";
+import { queryOf, readQuestion, type Question } from "./question";
+import { QuestionForm } from "./questionForm";
 
-const PERIODS: [name: string, seconds: number][] = [
-  ["5 minutes", 300],
-  ["15 minutes", 900],
-  ["1 hour", 3600],
-  ["6 hours", 21_600],
-  ["24 hours", 86_400],
-  ["7 days", 604_800],
-  ["28 days", 2_419_200],
-];
-const STEPS_S = [1, 5, 10, 30, 60, 300, 900];
 const MOST_STEPS = "400";
 const MOST_COMPARED = 6;
 const FIRST_COMPARED = 3;
 const TIMEOUT_MS = 600_000;
+const FRESH_FOR_MS = 15_000;
+
+/** Many new entries at once are a backlog, which may change any period. */
+const BACKLOG_ENTRIES_PER_NODE = 20;
 
 const sitesWithRecords = (fleet: Fleet): number => fleet.members.filter((member) => member.entries > 0).length;
 
-async function comparisonChart(query: Record<string, string>, nodes: string[]): Promise<HTMLElement[]> {
+function backlogArrived(before: Fleet, after: Fleet): boolean {
+  const entries = new Map(before.members.map((member) => [member.node, member.entries]));
+  return after.members.some((member) => member.entries - (entries.get(member.node) ?? 0) > BACKLOG_ENTRIES_PER_NODE);
+}
+
+async function comparisonChart(
+  query: Record<string, string>,
+  nodes: string[],
+  cancel: AbortSignal,
+): Promise<HTMLElement[]> {
   const parameters = new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS });
   const route = `api/v1/compare?${parameters}`;
   let steps: SiteStep[];
   try {
-    steps = await get<SiteStep[]>(route, TIMEOUT_MS);
+    steps = await get<SiteStep[]>(route, TIMEOUT_MS, cancel);
   } catch (error) {
     return [el("p", { className: "changed" }, (error as Error).message)];
   }
@@ -36,128 +42,106 @@ async function comparisonChart(query: Record<string, string>, nodes: string[]): 
   return [overTime(steps, nodes), note(save)];
 }
 
-/** The choice of channel or band and time, and the map and comparison that answer it. */
+function subjectOf(question: Question, query: Record<string, string>): string {
+  const measured = question.mhz ? `${question.mhz} MHz` : question.band;
+  const from = shortTime(query.from ?? null);
+  return query.to ? `${measured}, ${from} to ${shortTime(query.to)} UTC.` : `${measured}, ${from} UTC to now.`;
+}
+
+/** The two views of a band or channel over a period: the map with its comparison, and the emitters. */
 export class Occupancy {
-  private readonly band = el("select", {
-    onchange: () => {
-      this.frequency.value = "";
-      void this.load();
-    },
-  });
-  private readonly frequency = el("input", { type: "number", step: "any", min: "0", placeholder: "whole band" });
-  private readonly period = select(
-    PERIODS.map(([name]) => name),
-    2,
-    () => void this.load(),
-  );
-  private readonly end = el("input", { type: "datetime-local" });
-  private readonly threshold = el("input", { type: "number", step: "1", placeholder: "site's own" });
-  private readonly unit = el("select", {}, ...["dBuV/m", "dBuV", "dBm", "dBFS"].map((unit) => el("option", {}, unit)));
+  private readonly form = new QuestionForm();
   private readonly caption = el("p", { className: "note", role: "status" });
   private readonly map = new SiteMap((node) => this.toggle(node));
   private readonly comparison = el("div");
   private readonly emitters = new FleetEmitters();
+  private readonly mapView = el("div", {}, this.map.element, section("compare", "Sites compared", this.comparison));
+  private readonly title = el("h2");
   private fleet: Fleet | undefined;
   private shown: { query: Record<string, string>; sites: SiteTotal[] } | undefined;
-  private chosen: string[] | undefined;
-  private turn = 0;
+  private asked = "";
+  private comparedNodes: string | undefined;
+  private asking = new AbortController();
   private staleAtMs = Infinity;
+  private missesRecords = false;
 
-  readonly elements = [
-    section(
-      "map",
-      "Occupancy by site",
-      el(
-        "form",
-        {
-          onsubmit: (event) => {
-            event.preventDefault();
-            void this.load();
-          },
-        },
-        controls(
-          labelled("Band", this.band),
-          labelled("or channel (MHz)", this.frequency),
-          labelled("Period", this.period),
-          labelled("Ending (UTC; empty is now)", this.end),
-          labelled("Threshold", this.threshold),
-          labelled("in", this.unit),
-          el("button", {}, "Show"),
-        ),
-      ),
-      this.caption,
-      this.map.element,
-    ),
-    section("compare", "Sites compared", this.comparison),
+  readonly element = el(
+    "section",
+    { id: "occupancy" },
+    this.title,
+    this.form.element,
+    this.caption,
+    this.mapView,
     this.emitters.element,
-  ];
+  );
 
-  show(fleet: Fleet): void {
-    const isFirst = !this.fleet;
-    const hadBands = this.band.length > 0;
-    const known = [...this.band.options].map((option) => option.value);
-    const sitesBefore = this.fleet && sitesWithRecords(this.fleet);
+  show(fleet: Fleet, view: "map" | "emitters"): void {
+    const before = this.fleet ?? fleet;
     this.fleet = fleet;
-    for (const band of fleet.overview.bands.filter((each) => !known.includes(each.name))) {
-      const text = `${band.name} (${mhz(band.first_hz)}–${mhz(band.last_hz)} MHz)`;
-      this.band.append(el("option", { value: band.name }, text));
-    }
-    if (this.band.length === 0) {
+    this.title.textContent = view === "map" ? "Occupancy by site" : "Emitters across the sites";
+    this.mapView.hidden = view !== "map";
+    this.emitters.element.hidden = view !== "emitters";
+    this.form.element.hidden = fleet.overview.bands.length === 0;
+    if (fleet.overview.bands.length === 0) {
       this.caption.textContent = "There are no records yet. A node sends its first when an interval ends.";
-      if (isFirst) this.map.show(fleet.overview, []);
+      if (view === "map") this.map.show(fleet.overview, []);
       return;
     }
-    if (!hadBands && this.intervalS() < 60) this.period.selectedIndex = 0;
-    const focusedInput = document.activeElement?.closest("input") ?? null;
-    const isTyping = this.elements[0]?.contains(focusedInput);
-    const isStale = Date.now() > this.staleAtMs && !isTyping;
-    if (isStale || !hadBands || sitesBefore !== sitesWithRecords(fleet)) void this.load();
+    const question = readQuestion(fleet);
+    const isIncomplete = chosen("band") === null || chosen("period") !== question.period.id;
+    if (isIncomplete && question.damaged.length === 0) complete({ band: question.band, period: question.period.id });
+    this.form.show(question, fleet, view === "map");
+
+    this.missesRecords ||= sitesWithRecords(before) !== sitesWithRecords(fleet) || backlogArrived(before, fleet);
+    const isReading = this.element.ariaBusy === "true";
+    const isStale = Date.now() > this.staleAtMs || this.missesRecords;
+    const asked = JSON.stringify([view, question]);
+    if (asked !== this.asked || (isStale && !isReading)) void this.load(fleet, question, view, asked !== this.asked);
+    else if (view === "map") void this.compare();
+    else void this.emitters.showChosen();
+    this.asked = asked;
   }
 
-  /** The shortest time that the intervals of all nodes divide. */
-  private intervalS(): number {
-    const intervals = this.fleet?.members.map((member) => member.interval_s ?? 1) ?? [];
-    return STEPS_S.find((stepS) => intervals.every((intervalS) => stepS % intervalS === 0)) ?? 3600;
-  }
-
-  private async load(): Promise<void> {
-    if (!this.fleet) return;
-    const { overview } = this.fleet;
-    const stepS = this.intervalS();
-    this.turn++;
-    const turn = this.turn;
-    const lengthS = Math.max(stepS, PERIODS[this.period.selectedIndex]?.[1] ?? 0);
-    const endUtc = this.end.value ? `${this.end.value}Z` : overview.time_utc;
-    const toS = stepS * Math.floor(Date.parse(endUtc) / 1000 / stepS);
-    const query = {
-      ...(this.frequency.value ? { frequency: `${this.frequency.value}M` } : { band: this.band.value }),
-      ...(this.threshold.value && { threshold: this.threshold.value, unit: this.unit.value }),
-      from: isoOf(toS - lengthS),
-      to: isoOf(toS),
-    };
-    const measured = this.frequency.value ? `${this.frequency.value} MHz` : this.band.value;
-    const subject = `${measured}, ${shortTime(query.from)} to ${shortTime(query.to)} UTC.`;
-    const route = `api/v1/map?${new URLSearchParams(query)}`;
-    this.caption.textContent = "Reading the records…";
-    this.staleAtMs = Infinity;
+  private async load(fleet: Fleet, question: Question, view: "map" | "emitters", isNew: boolean): Promise<void> {
+    // The hub works on few questions at a time, so one that nobody waits for must end.
+    this.asking.abort();
+    this.asking = new AbortController();
+    const { signal } = this.asking;
+    const query = queryOf(question, fleet);
+    this.shown = undefined;
+    this.missesRecords = false;
+    this.element.ariaBusy = "true";
+    this.element.classList.toggle("outdated", isNew);
+    if (isNew) this.caption.textContent = "Reading the records…";
+    let freshForMs = FRESH_FOR_MS;
     try {
-      const sites = await get<SiteTotal[]>(route, TIMEOUT_MS);
-      if (turn !== this.turn) return;
-      this.describe(subject, sites, route);
-      this.map.show(overview, sites);
-      this.shown = { query, sites };
+      if (view === "map") await this.loadMap(fleet, question, query, signal);
+      else await this.emitters.load(query, signal);
+      if (view === "emitters" && !signal.aborted) this.caption.textContent = subjectOf(question, query);
       // A long period changes little, and is costly to read.
-      this.staleAtMs = this.end.value ? Infinity : Date.now() + Math.max(15_000, (1000 * lengthS) / 20);
-      await Promise.all([this.compare(), this.emitters.load(query)]);
+      freshForMs = question.endS ? Infinity : Math.max(FRESH_FOR_MS, (1000 * question.period.lengthS) / 20);
     } catch (error) {
-      if (turn === this.turn) this.fail(error);
+      if (!signal.aborted) this.fail(error);
     }
+    if (signal.aborted) return;
+    this.staleAtMs = Date.now() + freshForMs;
+    this.element.ariaBusy = "false";
+    this.element.classList.remove("outdated");
   }
 
-  private describe(subject: string, sites: SiteTotal[], route: string): void {
+  private async loadMap(fleet: Fleet, question: Question, query: Record<string, string>, cancel: AbortSignal) {
+    const route = `api/v1/map?${new URLSearchParams(query)}`;
+    const sites = await get<SiteTotal[]>(route, TIMEOUT_MS, cancel);
+    this.describe(subjectOf(question, query), sites, route, question.unit);
+    this.map.show(fleet.overview, sites);
+    this.shown = { query, sites };
+    this.comparedNodes = undefined;
+    await this.compare();
+  }
+
+  private describe(subject: string, sites: SiteTotal[], route: string, unit: string): void {
     const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
     const unplaced = sites.filter((site) => site.latitude_deg === null).length;
-    const unit = this.unit.value;
     const whyLeftOut = ` Left out, since their levels are not in ${unit}: records of ${count(leftOut, "node")}.`;
     fill(
       this.caption,
@@ -174,32 +158,38 @@ export class Occupancy {
     fill(this.caption, el("span", { className: "missing" }, (error as Error).message));
     fill(this.comparison);
     this.emitters.clear();
-    if (this.fleet) this.map.show(this.fleet.overview, []);
+    if (this.fleet && !this.mapView.hidden) this.map.show(this.fleet.overview, []);
   }
 
+  /** Those that the address names and the hub still knows, or else the busiest. */
   private compared(): string[] {
-    if (this.chosen) return this.chosen;
-    const observed = this.shown?.sites.filter((site) => site.occupancy_pct !== null) ?? [];
+    const sites = this.shown?.sites ?? [];
+    const named = chosen("compare");
+    if (named !== null) {
+      const known = [...new Set(named.split(","))].filter((node) => sites.some((site) => site.node === node));
+      return known.slice(-MOST_COMPARED);
+    }
+    const observed = sites.filter((site) => site.occupancy_pct !== null);
     const busiestFirst = observed.sort((a, b) => (b.occupancy_pct ?? 0) - (a.occupancy_pct ?? 0));
     return busiestFirst.slice(0, FIRST_COMPARED).map((site) => site.node);
   }
 
   private toggle(node: string): void {
+    if (!this.shown) return;
     const nodes = this.compared();
-    this.chosen = nodes.includes(node)
-      ? nodes.filter((other) => other !== node)
-      : [...nodes, node].slice(-MOST_COMPARED);
-    void this.compare();
+    const wanted = nodes.includes(node) ? nodes.filter((other) => other !== node) : [...nodes, node];
+    choose({ compare: wanted.slice(-MOST_COMPARED).join() });
   }
 
   private async compare(): Promise<void> {
-    if (!this.shown) return;
-    const { query, sites } = this.shown;
     const nodes = this.compared();
-    const turn = this.turn;
+    if (!this.shown || nodes.join() === this.comparedNodes) return;
+    this.comparedNodes = nodes.join();
+    const { query, sites } = this.shown;
+    const { signal } = this.asking;
     const chart =
-      nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await comparisonChart(query, nodes);
-    const isStillWanted = turn === this.turn && nodes.join() === this.compared().join();
+      nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await comparisonChart(query, nodes, signal);
+    const isStillWanted = !signal.aborted && nodes.join() === this.comparedNodes;
     if (isStillWanted) fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
   }
 }

@@ -1,20 +1,12 @@
 import { get, post } from "../data/server";
-import { button, controls, el, fill, labelled, note, section, table } from "../dom";
+import { button, controls, el, fill, labelled, linkButton, note, section, table } from "../dom";
 import { count } from "../format";
-import { shortTime, type Fleet, type Member, type PlanChange } from "./model";
+import { shortTime, type BandRange, type Fleet, type Member, type PlanChange } from "./model";
+import { PlanForm } from "./planForm";
+import { PlanPreview } from "./planPreview";
 
 const MOST_SHOWN = 20;
 const MOST_REASONS = 5;
-const EXAMPLE = `[measurement]
-interval = "15m"
-margin_db = 5
-
-[receiver]
-gain_db = 30
-
-[[band]]
-preset = "PMR446"
-alert_over_pct = 80`;
 
 function answers(plan: PlanChange, members: Member[]): HTMLElement {
   const reasons = members
@@ -26,10 +18,19 @@ function answers(plan: PlanChange, members: Member[]): HTMLElement {
 
 /** The form that sends a plan, and the log of those that were sent. */
 export class Plans {
-  private readonly target = el("select", { required: true });
-  private readonly text = el("textarea", { rows: 10, required: true, spellcheck: false, placeholder: EXAMPLE });
+  private readonly target = el("select", { required: true, onchange: () => this.update() });
+  private readonly fields = new PlanForm(() => this.update());
+  private readonly text = el("textarea", { rows: 12, spellcheck: false, oninput: () => this.editAsText(true) });
+  private readonly toml = el("details", {}, el("summary", {}, "TOML"), labelled("Plan", this.text));
+  private readonly byHand = el(
+    "p",
+    { className: "note", hidden: true },
+    "The text below is sent as it is. ",
+    linkButton("Drop it, and go back to the form", () => this.editAsText(false)),
+  );
+  private readonly preview = new PlanPreview();
   private readonly outcome = el("p", { role: "status" });
-  private readonly log = el("div");
+  private readonly log = el("div", { id: "plan-log" });
   private readonly form = el(
     "form",
     {
@@ -38,24 +39,31 @@ export class Plans {
         event.preventDefault();
         void this.send();
       },
+      // Enter in a field must not send a half-made plan to a fleet.
+      onkeydown: (event) => {
+        if (event.key === "Enter" && event.target instanceof HTMLInputElement) event.preventDefault();
+      },
     },
-    labelled("Plan", this.text),
-    note(
-      "Written like a node's configuration. What it leaves out is as in each node's own file. " +
-        "A node applies it when its interval ends.",
-    ),
-    controls(labelled("Send to", this.target), el("button", {}, "Send plan")),
+    note("What a plan leaves out is as in each node's own file. A node applies it when its interval ends."),
+    controls(labelled("Send to", this.target)),
+    this.fields.element,
+    this.byHand,
+    this.toml,
+    this.preview.element,
+    controls(el("button", { className: "main" }, "Send plan")),
     this.outcome,
   );
   private targets = "";
   private answered = "";
+  private hasPresets = false;
 
-  readonly element = section("plans", "Plans", this.form, this.log);
+  readonly element = section("plans", "Plans", this.form, el("h3", {}, "Sent"), this.log);
 
   constructor(private readonly sent: () => Promise<void>) {}
 
   show({ overview, members }: Fleet): void {
     this.form.hidden = !overview.may_change;
+    if (overview.may_change && !this.hasPresets) void this.offerPresets();
     this.offerTargets(
       overview.groups,
       members.map((member) => member.node),
@@ -70,6 +78,35 @@ export class Plans {
       this.answered = "";
       fill(this.log, el("p", { className: "changed" }, `The plans could not be read: ${(error as Error).message}`));
     });
+  }
+
+  private async offerPresets(): Promise<void> {
+    this.hasPresets = true;
+    try {
+      this.fields.start(await get<BandRange[]>("page/presets", 20_000));
+    } catch (error) {
+      // The next poll tries again.
+      this.hasPresets = false;
+      this.preview.say(`The presets could not be read: ${(error as Error).message}`);
+    }
+  }
+
+  /** The form cannot show all that the text may hold, so only one of the two is in charge. */
+  private editAsText(isByHand: boolean): void {
+    this.fields.element.disabled = isByHand;
+    this.byHand.hidden = !isByHand;
+    this.update();
+  }
+
+  private update(): void {
+    if (!this.fields.element.disabled) this.text.value = this.fields.text();
+    const missing = this.fields.missing();
+    if (missing) this.preview.say(`Fill in "${missing}" to see the hops and the revisit time.`);
+    else this.preview.show(this.request());
+  }
+
+  private request(): object {
+    return { toml: this.text.value, ...(JSON.parse(this.target.value || "{}") as object) };
   }
 
   private offerTargets(groups: string[], nodes: string[]): void {
@@ -109,16 +146,16 @@ export class Plans {
   private foldedText(plan: PlanChange): HTMLElement {
     const edit = button("Edit a copy", () => {
       this.text.value = plan.toml;
+      this.toml.open = true;
+      this.editAsText(true);
+      this.text.focus();
     });
     return el("details", {}, el("summary", {}, "Show"), el("pre", {}, plan.toml), !this.form.hidden && edit);
   }
 
   private async send(): Promise<void> {
     try {
-      const [plan] = await post<[PlanChange]>("api/v1/plans", {
-        toml: this.text.value,
-        ...(JSON.parse(this.target.value) as object),
-      });
+      const [plan] = await post<[PlanChange]>("api/v1/plans", this.request());
       fill(this.outcome, `Plan ${plan.version} is on its way to ${count(plan.nodes.length, "node")}.`);
       this.outcome.className = "note";
       await this.sent();
