@@ -71,13 +71,34 @@ public class FleetBenchmark
                 + $"records of {day[0].Payload.Length} bytes (their summaries have "
                 + $"{SummaryPayload.Of(record).ToJson().Length}):"
         );
-        Show("96,000 records taken in", $"{day.Length / intake.Elapsed.TotalSeconds:0}", "a second, at least 500");
+        Show("96,000 records taken in", $"{day.Length / intake.Elapsed.TotalSeconds:0}", "a second, at least 1,500");
+        AwaitRollUps(fleet);
+        Show("all rolled up, after", $"{intake.Elapsed.TotalSeconds:0}", "s");
+        Show("the hub's peak memory so far", PeakMB(hub), "MB, under 250");
         await Send(Enumerable.Range(0, 6 * Day).Select(k => Message(0, k)));
         Await(day.Length + (6 * Day));
         Time("the fleet page and its table", "under 0.5", "", "page/overview", "api/v1/nodes", "api/v1/alerts");
         Time("one node's week, as a report", "under 2", "report.html?node=n0");
-        Time("the map of a band's last hour", "", "api/v1/map?band=band");
-        Show("the hub's peak memory", $"{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6:0}", "MB");
+        AwaitRollUps(fleet);
+        Time("the map of a band's last hour", "under 0.3", "api/v1/map?band=band");
+        Time(
+            "the map of a band's last 24 hours",
+            "under 0.3",
+            $"api/v1/map?band=band&from={end.AddDays(-1):s}Z&to={end:s}Z"
+        );
+        DateTime hour = Core.Text.UtcTime.Floor(end, 3600);
+        Time(
+            "the map of a frequency's whole hour",
+            "under 0.3",
+            $"api/v1/map?frequency=440M&from={hour.AddHours(-1):s}Z&to={hour:s}Z"
+        );
+        Time(
+            "the map of a frequency's day",
+            "under 0.3",
+            $"api/v1/map?frequency=440M&from={end.Date:s}Z&to={end.Date.AddDays(1):s}Z"
+        );
+        Time("the map of a frequency's last hour, to the minute", "", "api/v1/map?frequency=440M");
+        Show("the hub's peak memory", PeakMB(hub), "MB, under 250");
         string storedBytes = fleet.Database?.Query("select pg_database_size(current_database())")[0]
             ?? new Child("du", ["-sB1", fleet.Files["hub"]]).Succeeds().Output.Split('\t')[0];
         Show("stored", $"{JsonElement.Parse(storedBytes).GetInt64() / 1e3 / day.Length:0.0}", "kB a record");
@@ -88,6 +109,18 @@ public class FleetBenchmark
                 Math.Abs(site.GetProperty("covered_pct").GetDouble() - (record.Hops[0].CoveredS / 9)) < 0.1
             )
         );
+    }
+
+    internal static string PeakMB(Child hub) => $"{Process.GetProcessById(hub.Id).PeakWorkingSet64 / 1e6:0}";
+
+    internal static void AwaitRollUps(Headquarters fleet)
+    {
+        var waited = Stopwatch.StartNew();
+        while (fleet.Metric("rollups_behind_nodes") > 0)
+        {
+            Assert.True(waited.Elapsed < TimeSpan.FromMinutes(20), fleet.Logs);
+            Thread.Sleep(2000);
+        }
     }
 
     internal static void Show(string what, string figure, string unit) =>

@@ -21,3 +21,4 @@ def year(scratch: Path) -> None:
 
 def fleet(scratch: Path) -> None:
     run_class("FleetBenchmark", scratch)
+    run_class("HubYearBenchmark", scratch)
