@@ -34,6 +34,9 @@ internal static partial class HubLog
     )]
     public static partial void WebhookRefused(this ILogger log, string host, string node, int status);
 
+    [LoggerMessage(LogLevel.Information, "{Node} is forgotten, and its records are deleted.")]
+    public static partial void Forgot(this ILogger log, string node);
+
     [LoggerMessage(LogLevel.Information, "Stopped.")]
     public static partial void Stopped(this ILogger log);
 }

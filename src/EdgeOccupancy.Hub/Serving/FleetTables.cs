@@ -151,6 +151,15 @@ internal sealed class FleetTables(
             "Entries that differed from a stored one of the same identity. Both are kept.",
             collector.Intake.Conflicts
         );
+        if (nodes.Length > 0)
+        {
+            var states = store.RollUps.States();
+            metrics.Gauge(
+                "rollups_behind_nodes",
+                "Nodes with records that their roll-ups lack so far.",
+                nodes.Count(each => !states.GetValueOrDefault(each.Node, RollUpState.Empty).Covers(each.Holding))
+            );
+        }
         metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
         PerNode("online", "Absent while the hub has no broker.", each => OnlineGauge(each.Standing));
         PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each =>
@@ -200,7 +209,10 @@ internal sealed class FleetTables(
             Holding holding = holdings.GetValueOrDefault(node) ?? Holding.Empty;
             return new(node, holding, presence, StandingOf(node, presence));
         }
-        IEnumerable<string> nodes = state.Nodes.Keys.Union(holdings.Keys).Union(roster.Nodes.Keys);
+        IEnumerable<string> nodes = state
+            .Nodes.Keys.Union(holdings.Keys)
+            .Union(roster.Nodes.Keys)
+            .Except(state.Forgotten);
         return [.. nodes.Order(StringComparer.Ordinal).Select(MemberOf)];
     }
 
