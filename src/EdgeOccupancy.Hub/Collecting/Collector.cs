@@ -211,7 +211,7 @@ internal sealed class Collector(
         idle.CancelAfter(Tick);
         Task arrival = deliveries.WaitToReadAsync(idle.Token).AsTask();
         await arrival.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.Delay(Linger, time, stop);
+        await Task.Delay(_hasBacklog ? Linger / 4 : Linger, time, stop);
         List<Delivery> batch = [];
         while (batch.Count < MostInBatch && deliveries.TryRead(out Delivery? delivery))
         {
