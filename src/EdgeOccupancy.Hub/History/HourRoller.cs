@@ -36,20 +36,33 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
     /// <summary>
     /// Only the records of an hour that lie in a period, as they follow on from the period's earlier ones.
     /// </summary>
-    public RollUp? MakePart(DateTime hour, Period period)
+    /// <param name="frequencyHz">If given, only the channels that hold it are added up, which is much quicker.</param>
+    public RollUp? MakePart(DateTime hour, Period period, double? frequencyHz)
     {
         List<IntervalRecord> found =
         [
             .. Read(
-                UtcTimes.Later(period.StartUtc, hour.AddHours(-1)),
-                UtcTimes.Earlier(period.EndUtc, hour.AddHours(1))
-            ),
+                    UtcTimes.Later(period.StartUtc, hour.AddHours(-1)),
+                    UtcTimes.Earlier(period.EndUtc, hour.AddHours(1))
+                )
+                .Select(record => frequencyHz is { } hz ? ChannelsAt(record, hz) : record)
+                .Where(record => record.Hops is not []),
         ];
         return Of(
             hour,
             found.FindAll(record => record.StartUtc < hour),
             found.FindAll(record => record.StartUtc >= hour)
         );
+    }
+
+    private static IntervalRecord ChannelsAt(IntervalRecord record, double hz)
+    {
+        HopRecord Narrowed(HopRecord hop) =>
+            hop with
+            {
+                Channels = [.. hop.Channels.Where(each => Math.Abs(each.FrequencyHz - hz) <= hop.BandwidthHz / 2)],
+            };
+        return record with { Hops = [.. record.Hops.Select(Narrowed).Where(hop => hop.Channels is not [])] };
     }
 
     private static RollUp? Of(DateTime hour, List<IntervalRecord> before, List<IntervalRecord> within) =>

@@ -234,7 +234,7 @@ internal sealed class NodeHistory(
             RollUp? piece =
                 Fits(hour, period, parts) ? hour
                 : hour.StartUtc < state.RecordsFromUtc ? (hour.StartUtc >= period.StartUtc ? hour : null)
-                : roller.MakePart(hour.StartUtc, period);
+                : roller.MakePart(hour.StartUtc, period, parts.FrequencyHz);
             if (piece is not null)
             {
                 yield return piece;

@@ -17,7 +17,14 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
 
     private Period Period => new(choice.FromUtc, choice.ToUtc);
 
-    private bool UsesRollUps => question.ThresholdDb is null && history.CanGive(Period);
+    private bool UsesRollUps => question.ThresholdDb is null && !IsQuickerFromRecords && history.CanGive(Period);
+
+    /// <summary>One channel's cut hours need their records anyway.</summary>
+    private bool IsQuickerFromRecords =>
+        choice.FrequencyHz is not null
+        && Period.DurationS <= 2 * RollUp.HourS
+        && UtcTime.Floor(choice.FromUtc, RollUp.HourS) != choice.FromUtc
+        && !history.ReachesExpired(Period);
 
     private Timeline Timeline => _timeline ??= Narrowed();
 
