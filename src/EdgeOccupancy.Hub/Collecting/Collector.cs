@@ -229,9 +229,11 @@ internal sealed class Collector(
             // A node may just have been forgotten.
             ledger.Refresh();
         }
-        foreach (Delivery delivery in batch)
+        var decoded = new Arrival?[batch.Count];
+        InParallel.For(batch.Count, Environment.ProcessorCount, k => decoded[k] = TryReadRecord(batch[k]));
+        foreach (var (delivery, arrival) in batch.Zip(decoded))
         {
-            SetAsideOnFailure(delivery, () => messages.Add(Read(delivery)));
+            SetAsideOnFailure(delivery, () => messages.Add(Read(delivery, arrival)));
         }
         Arrival[] arrivals = [.. messages.Select(each => each.Message).OfType<Arrival>()];
         if (arrivals.Length > 0)
@@ -260,11 +262,27 @@ internal sealed class Collector(
         }
     }
 
+    /// <summary>Decoding is most of a record's cost. What fails here is read again in its turn, and set aside.</summary>
+    private static Arrival? TryReadRecord(Delivery delivery)
+    {
+        try
+        {
+            bool isRecord = delivery.Topic.EndsWith("/record", StringComparison.Ordinal);
+            return isRecord && Topics.NodeIn(delivery.Topic) is { } node
+                ? Messages.Read(node, delivery) as Arrival
+                : null;
+        }
+        catch (Exception error) when (!Intake.IsStoreFailure(error))
+        {
+            return null;
+        }
+    }
+
     /// <summary>The last part of a message reads as that whole message, and the others as nothing.</summary>
-    private (Delivery Delivery, string Node, object? Message) Read(Delivery delivery)
+    private (Delivery Delivery, string Node, object? Message) Read(Delivery delivery, Arrival? decoded)
     {
         string node = Topics.NodeIn(delivery.Topic) ?? throw new InvalidDataException("its topic names no valid node");
-        object? message = ledger.State.Forgotten.Contains(node) ? null : Messages.Read(node, delivery);
+        object? message = ledger.State.Forgotten.Contains(node) ? null : decoded ?? Messages.Read(node, delivery);
         if (message is CommandPayload { Kind: CommandPayload.PartKind } reply)
         {
             Message? whole = _parts.Add(node, reply.Part);
