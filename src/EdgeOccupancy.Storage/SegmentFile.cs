@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Records.Encoding;
@@ -27,6 +28,12 @@ internal sealed record StoredEntry(long Sequence, DateTime StartUtc, int Duratio
 internal static class SegmentFile
 {
     private const string Collection = "entries";
+
+    /// <summary>After a damaged file, a finalizer of LiteDB's may throw, which would end the program.</summary>
+    static SegmentFile() =>
+        ExceptionHandling.SetUnhandledExceptionHandler(error =>
+            error is LiteException && error.StackTrace?.Contains("Finalize", StringComparison.Ordinal) == true
+        );
 
     /// <returns>The whole database with the entries added.</returns>
     public static byte[] With(byte[] database, IEnumerable<StoredEntry> entries)
