@@ -65,6 +65,10 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
         return record with { Hops = [.. record.Hops.Select(Narrowed).Where(hop => hop.Channels is not [])] };
     }
 
+    private static bool HasExactly(RollUp kept, List<IntervalRecord> within) =>
+        kept.Entries.Sum(range => range.Count()) == within.Count
+        && within.TrueForAll(record => kept.Entries.Holds(record.Id.Stream, record.Id.Sequence));
+
     private static RollUp? Of(DateTime hour, List<IntervalRecord> before, List<IntervalRecord> within) =>
         within.Count == 0 ? null : RollUpMaker.Of(hour, before, within);
 
@@ -76,9 +80,14 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
     {
         Period span = new(hour, hour.AddHours(1));
         RollUp? kept =
-            hour < state.RecordsFromUtc
+            hour <= state.RecordsFromUtc
                 ? shelf.Read([node], RollUp.HourS, span, Parts.All)[node].Select(RollUpCodec.Unpack).FirstOrDefault()
                 : null;
+        if (kept is not null && HasExactly(kept, within))
+        {
+            // Made anew, it would lack what came just before it, which may have expired.
+            return kept;
+        }
         if (kept is null || HasAllOf(kept, span, within))
         {
             return Of(hour, before, within);

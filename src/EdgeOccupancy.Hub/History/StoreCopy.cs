@@ -84,7 +84,8 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
             RollUpsFromUtc = state.RollUpsFromUtc,
         };
         to.RollUps.SetState(node, before, after);
-        Period expired = new(state.RollUpsFromUtc ?? DateTime.MinValue, keptUtc);
+        // The first hour that is kept follows on from one that is not.
+        Period expired = new(state.RollUpsFromUtc ?? DateTime.MinValue, keptUtc.AddHours(1));
         foreach (PackedRollUp day in from.RollUps.Read([node], RollUp.DayS, expired, default)[node])
         {
             Period span = new Period(day.StartUtc, day.StartUtc.AddDays(1)).Within(expired);

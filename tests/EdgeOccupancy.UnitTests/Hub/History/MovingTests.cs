@@ -59,7 +59,8 @@ public class MovingTests
     {
         using Headquarters fleet = new(fromPostgres);
         using Headquarters other = new(toPostgres);
-        fleet.Settings = $"keep = \"3d\"\n{fleet.Mqtt}";
+        // Expiry reaches to noon, where one of the embedded store's files ends.
+        fleet.Settings = $"keep = \"{60 + DateTime.UtcNow.Hour}h\"\n{fleet.Mqtt}";
         fleet.OpenBroker();
         fleet.CollectingHub();
         List<IntervalRecord> records = Past.Days("east", Start, 12, seed: 8);
@@ -70,6 +71,7 @@ public class MovingTests
         );
         string[] routes = [Map, "export?node=east&per=interval&resolution=1h"];
         JsonElement[][] before = [.. routes.Select(route => fleet.Rows(route))];
+        fleet.AwaitRollUps();
         fleet.Command("enroll", "north").Succeeds();
 
         fleet.Command("backup", fleet.Files["backup"]).Succeeds();
