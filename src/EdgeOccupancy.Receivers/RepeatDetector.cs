@@ -20,11 +20,12 @@ internal sealed class RepeatDetector
     private int _streak;
 
     /// <summary>Every byte of the stream must pass, also those that are dropped.</summary>
+    /// <param name="mayRepeat">They are then only counted, so that later probes keep their places.</param>
     /// <exception cref="ReceiverException">The samples repeat.</exception>
-    public void Check(ReadOnlySpan<byte> bytes)
+    public void Check(ReadOnlySpan<byte> bytes, bool mayRepeat = false)
     {
         int firstProbe = (int)((StrideBytes - (_position % StrideBytes)) % StrideBytes);
-        for (int at = firstProbe; at + ProbeBytes <= bytes.Length; at += StrideBytes)
+        for (int at = firstProbe; !mayRepeat && at + ProbeBytes <= bytes.Length; at += StrideBytes)
         {
             ulong probe = XxHash3.HashToUInt64(bytes.Slice(at, ProbeBytes));
             _streak = _recent.AsSpan().Contains(probe) ? _streak + 1 : 0;

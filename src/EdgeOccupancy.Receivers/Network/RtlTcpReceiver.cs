@@ -235,7 +235,7 @@ internal sealed class RtlTcpReceiver : IIqReceiver
         _rate.Arrived(iq.Length / 2, _time.Monotonic());
 
         // At a low gain the noise may be too weak to change the samples.
-        _repeats.Check(_isGainLowered ? [] : iq);
+        _repeats.Check(iq, mayRepeat: _isGainLowered);
         // On a slow link every read waits although a queue is growing, so waiting proves nothing here.
         _clock.Arrived(iq.Length / 2, _time.Monotonic(), waited: false);
         _clock.AllowForDrift(iq.Length / 2);

@@ -268,7 +268,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
                 _rateCheck.Arrived(result, now, waited);
 
                 // At a low gain the noise may be too weak to change the samples.
-                _repeats.Check(_isGainLowered ? [] : into[..(result * Format.BytesPerSample())]);
+                _repeats.Check(into[..(result * Format.BytesPerSample())], mayRepeat: _isGainLowered);
                 return (result * Format.BytesPerSample(), waited);
             }
             if (result is Overflow or Corruption)
