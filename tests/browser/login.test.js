@@ -57,7 +57,7 @@ async function signIn(page, given) {
 
 const ask = (page, route, request) =>
   page.evaluate(async ([route, request]) => (await fetch(location.origin + route, request)).json(), [route, request]);
-const fleetShows = (page) => page.waitForFunction(() => document.title === "edgeocc fleet");
+const fleetShows = (page) => page.getByRole("heading", { name: "Fleet", exact: true }).waitFor();
 
 test("the form refuses a wrong password, keeps the link that was opened, and returns after sign-out", () =>
   onForm(async (page) => {
