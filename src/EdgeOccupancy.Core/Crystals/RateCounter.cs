@@ -61,14 +61,21 @@ internal sealed class RateCounter(double sampleRateHz)
         double gainedS = 0;
         double lengthS = 0;
         int losses = 0;
+        double largestOffS = 0;
         foreach (Step step in steps)
         {
             bool hasLoss = step.OffBy(usualRate) > Math.Max(SmallestLossS, 5 * jitterS);
-            losses += hasLoss ? 1 : 0;
-            gainedS += hasLoss ? 0 : step.GainedS;
-            lengthS += hasLoss ? 0 : step.LengthS;
+            if (hasLoss)
+            {
+                losses++;
+                continue;
+            }
+            gainedS += step.GainedS;
+            lengthS += step.LengthS;
+            largestOffS = Math.Max(largestOffS, step.OffBy(usualRate));
         }
-        double deviationS = 2 * Math.Max(jitterS, 2e-6) * Math.Sqrt(1 + losses);
+        // When other work begins on the machine, all arrivals come later from then on. The median misses that one step.
+        double deviationS = Math.Max(2 * Math.Max(jitterS, 2e-6), largestOffS) * Math.Sqrt(1 + losses);
         return 3 * losses > steps.Length ? null : new(1e6 * gainedS / lengthS, 1e6 * deviationS / lengthS);
     }
 

@@ -138,4 +138,21 @@ public class CrystalTests
 
         Assert.Equal(41, counter.Reading!.Value.Ppm, 1.0);
     }
+
+    [Fact]
+    public void Arrivals_that_become_later_under_load_leave_the_true_rate_within_the_doubt()
+    {
+        const double ExtraLagS = 120e-6;
+        RateCounter counter = new(2.4e6);
+        Random usb = new(6);
+        foreach (double takenS in Enumerable.Range(1, 6500).Select(buffer => buffer * 2048 / 2.4e6))
+        {
+            double lagS = usb.Exponential(mean: 0.002) + (takenS > 3 ? ExtraLagS : 0);
+            counter.Arrived(2048, TimeSpan.FromSeconds(takenS + lagS));
+        }
+
+        // Over four seconds it reads as -30 ppm, which is a whole channel at 440 MHz.
+        var (ppm, deviationPpm) = counter.Reading!.Value;
+        Assert.InRange(Math.Abs(ppm), 0, 2 * deviationPpm);
+    }
 }
