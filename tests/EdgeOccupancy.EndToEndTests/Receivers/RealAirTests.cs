@@ -21,7 +21,8 @@ public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
         AirScene scene = AirScene.FromSeed(201, "--masts --ppm 37");
         string tables = TenSeconds + Raster(2000);
 
-        var (score, rows) = Measure(scene, tables, seconds: 60, learningS: 20);
+        // In less time, the error of sampling alone comes near the limit.
+        var (score, rows) = Measure(scene, tables, seconds: 85, learningS: 20);
 
         Assert.InRange(score.FalseUsers.Length, 0, 3);
         Assert.InRange(score.Unexplained.Length, 0, 3);

@@ -69,7 +69,7 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
     }
 
     /// <summary>
-    /// The scene's clock starts when the dongle is opened. One late start on either clock ties them together.
+    /// The scene's clock starts when the dongle is opened. The offset that most starts agree on ties the two.
     /// </summary>
     private static List<Talk> InSceneTime(List<Row> rows, TalkScene scene)
     {
@@ -78,10 +78,14 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
                 DateTimeOffset.Parse(row.Text["start_utc"], CultureInfo.InvariantCulture) - DateTimeOffset.UnixEpoch
             ).TotalSeconds;
 
-        Talk last = scene
-            .Talks.Where(talk => talk.Hz > AirScene.Hz(15) && talk.Hz < AirScene.Hz(20))
-            .MaxBy(talk => talk.EndS)!;
-        double zeroS = rows.Where(row => Math.Abs(row.Hz - last.Hz) < 3000).Max(StartS) - last.StartS;
+        double[] offsetsS =
+        [
+            .. from row in rows
+            from talk in scene.Talks
+            where Math.Abs(row.Hz - talk.Hz) < 3000
+            select StartS(row) - talk.StartS,
+        ];
+        double zeroS = offsetsS.MaxBy(offsetS => offsetsS.Count(other => Math.Abs(other - offsetS) < 0.01));
         return rows.ConvertAll(row => new Talk(
             row.Hz,
             StartS(row) - zeroS,

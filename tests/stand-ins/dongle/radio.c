@@ -157,6 +157,8 @@ void radio_stream(struct radio *radio, int block_samples, int buffers, radio_del
     note("start");
     /* So that a benchmark can leave out the making of the samples. */
     pthread_setname_np(pthread_self(), "stand-in");
+    /* A real converter never waits for the processor. Only root is granted this. */
+    pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){.sched_priority = 1});
     for (radio->next_sample_s = now_s(); !__atomic_exchange_n(&radio->cancelled, 0, __ATOMIC_SEQ_CST);) {
         /* Twice a second or so, USB holds everything back for far longer than any settling time. */
         radio_take(radio, iq, block_samples, erand48(seed) < 2 * block_s ? 0.018 : radio->hardware.late_s);
