@@ -47,6 +47,20 @@ internal sealed class Headquarters(bool onPostgres = false) : IDisposable
 
     public Child Command(params object[] arguments) => Start(HubProgram, [.. arguments, "--config", Config(0)]);
 
+    /// <summary>Runs a command, or the hub, until one of its threads makes a system call for the given time.</summary>
+    public void KillAt(string systemCall, int occurrence, params object[] arguments)
+    {
+        string[] tracing =
+        [
+            "--follow-forks",
+            "--output=/dev/null",
+            $"--trace=/^{systemCall}",
+            $"--inject=/^{systemCall}:signal=KILL:when={occurrence}",
+        ];
+        Child victim = Start("strace", [.. tracing, HubProgram, .. arguments, "--config", Config(0)]);
+        Assert.True(victim.ExitCode == 128 + 9, $"It was not killed: {victim.Errors}");
+    }
+
     public Child Start(string program, params object[] arguments)
     {
         _started.Add(new(program, arguments, directory: Files.Root));

@@ -10,9 +10,10 @@ internal sealed class Postgres : IDisposable
         .Max()!;
 
     private readonly Scratch _files = new();
-    private readonly List<Child> _poolers = [];
+    private readonly List<Child> _helpers = [];
     private readonly bool _hasTls;
     private Child? _server;
+    private string[] _wrapper = ["env"];
 
     /// <param name="hasTls">
     /// The server shows a certificate for 127.0.0.1 from root.crt. The user "holder" logs in by holder.crt and
@@ -101,7 +102,7 @@ internal sealed class Postgres : IDisposable
 
             """
         );
-        _poolers.Add(Unprivileged("/usr/sbin/pgbouncer", settings).Says("process up"));
+        _helpers.Add(Unprivileged("/usr/sbin/pgbouncer", settings).Says("process up"));
         return UrlAt(port);
     }
 
@@ -116,9 +117,41 @@ internal sealed class Postgres : IDisposable
     public string[] Query(string sql) =>
         new Child($"{Programs}/psql", ["-XAtq", "-F,", "-v", "ON_ERROR_STOP=1", "-c", sql, Url]).Succeeds().Lines;
 
+    /// <summary>
+    /// Runs a statement and keeps its locks. The action that is returned waits until another session is held up by
+    /// them, kills that session's program, and lets go.
+    /// </summary>
+    public Action<Child> Block(string sql)
+    {
+        const string Sleeping = "from pg_stat_activity where wait_event = 'PgSleep'";
+        Child holder = new($"{Programs}/psql", ["-Xq", "-c", $"begin; {sql}; select pg_sleep(120)", Url]);
+        _helpers.Add(holder);
+        Wait.Until(() => Query($"select 1 {Sleeping}").Length > 0, () => holder.Errors);
+        return victim =>
+        {
+            Wait.Until(() => Query("select 1 from pg_locks where not granted").Length > 0, () => victim.Errors);
+            victim.Dispose();
+            Query($"select pg_terminate_backend(pid) {Sleeping}");
+        };
+    }
+
+    /// <summary>Restarts the server with a disk of its own for all tables that are made from now on. It needs root.</summary>
+    /// <returns>The disk, as this process reaches it.</returns>
+    public string MoveToSmallDisk(int sizeMB)
+    {
+        Stop();
+        string disk = Directory.CreateDirectory(_files["small"]).FullName;
+        string mounting = $"mount -t tmpfs -o size={sizeMB}m,mode=700 disk {disk} && chown nobody {disk}";
+        _wrapper = ["unshare", "-m", "sh", "-c", $"{mounting} && exec \"$@\"", "sh"];
+        Start();
+        Query($"create tablespace small location '{disk}'");
+        Query("alter database postgres set default_tablespace = small");
+        return $"/proc/{_server!.Id}/root{disk}";
+    }
+
     public void Dispose()
     {
-        _poolers.ForEach(pooler => pooler.Dispose());
+        _helpers.ForEach(helper => helper.Dispose());
         Stop();
         _files.Dispose();
     }
@@ -147,8 +180,16 @@ internal sealed class Postgres : IDisposable
     private Child Unprivileged(string program, params object[] arguments) =>
         Environment.IsPrivilegedProcess
             ? new(
-                "setpriv",
-                ["--reuid=nobody", "--regid=nogroup", "--clear-groups", Path.Combine(Programs, program), .. arguments],
+                _wrapper[0],
+                [
+                    .. _wrapper[1..],
+                    "setpriv",
+                    "--reuid=nobody",
+                    "--regid=nogroup",
+                    "--clear-groups",
+                    Path.Combine(Programs, program),
+                    .. arguments,
+                ],
                 directory: _files.Root
             )
             : new(Path.Combine(Programs, program), arguments);

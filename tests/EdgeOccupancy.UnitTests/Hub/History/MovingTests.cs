@@ -41,12 +41,40 @@ public class MovingTests
             fleet.Rows(Map).Single().GetProperty("occupancy_pct").GetDouble(),
             0.0001
         );
-        Assert.Empty(
-            fleet.Database?.Query(
-                "select node from edgeocc.records where node = 'west' union select node from edgeocc.rollups where "
-                    + "node = 'west'"
-            ) ?? Directory.GetFileSystemEntries(fleet.Files["hub"], "*west*", SearchOption.AllDirectories)
-        );
+        Assert.Empty(Remains(fleet, "west"));
+    }
+
+    [Theory]
+    [InlineData("rename")]
+    [InlineData("rmdir")]
+    [InlineData(null)]
+    public void A_kill_while_a_node_is_forgotten_leaves_none_of_it_and_all_of_the_others(string? atSystemCall)
+    {
+        using Headquarters fleet = new(onPostgres: atSystemCall is null);
+        fleet.OpenBroker();
+        Child hub = fleet.CollectingHub();
+        List<IntervalRecord> east = Past.Days("east", Start, 2, seed: 10);
+        fleet.Take([.. east, .. Past.Days("west", Start, 2, seed: 11)]);
+        fleet.AwaitRollUps();
+        hub.Dispose();
+
+        if (fleet.Database is { } database)
+        {
+            // The records are deleted after the holding and the roll-ups.
+            Action<Child> killWhenHeld = database.Block("lock table edgeocc.records in share mode");
+            killWhenHeld(fleet.Command("forget", "west", "--yes"));
+        }
+        else
+        {
+            fleet.KillAt(atSystemCall!, occurrence: 3, "forget", "west", "--yes");
+        }
+        Assert.NotEmpty(Remains(fleet, "west"));
+        fleet.CollectingHub();
+
+        JsonElement site = fleet.Rows(Map).Single();
+        Assert.Equal(Past.FirstChannelPct(east), site.GetProperty("occupancy_pct").GetDouble(), 0.0001);
+        Assert.Equal(east.Count / 0.96 / 12, site.GetProperty("covered_pct").GetDouble(), 0.006);
+        Wait.Until(() => Remains(fleet, "west") is [], () => fleet.Logs);
     }
 
     [Theory]
@@ -121,4 +149,15 @@ public class MovingTests
         Assert.Equal(records.Count / 0.96 / 12, site.GetProperty("covered_pct").GetDouble(), 0.006);
         Assert.Contains("nowhere", fleet.Command("import", fleet.Files["nowhere"]).Refuses());
     }
+
+    private static string[] Remains(Headquarters fleet, string node) =>
+        fleet.Database?.Query(
+            $"select node from edgeocc.records where node = '{node}' "
+                + $"union select node from edgeocc.rollups where node = '{node}'"
+        )
+        ??
+        [
+            .. Directory.GetDirectories(fleet.Files["hub"], "forgotten"),
+            .. Directory.GetDirectories(fleet.Files["hub/nodes"], node),
+        ];
 }

@@ -95,4 +95,26 @@ public class RetentionTests
         Wait.Until(() => fleet.Get("api/v1/alerts").Contains("cleared", StringComparison.Ordinal), () => fleet.Logs);
         Wait.Until(() => fleet.Metric("entries_stored_total") == records.Count, () => fleet.Logs);
     }
+
+    [Fact]
+    public void A_full_disk_under_PostgreSQL_raises_an_alert_and_loses_nothing()
+    {
+        Assert.SkipUnless(Environment.IsPrivilegedProcess, "Only root can give PostgreSQL a small disk.");
+        using Headquarters fleet = new(onPostgres: true);
+        string filler = Path.Combine(fleet.Database!.MoveToSmallDisk(sizeMB: 20), "filler");
+        fleet.OpenBroker();
+        fleet.CollectingHub();
+        List<IntervalRecord> records = Past.Days("east", Start, 2, seed: 12);
+        fleet.Take(records[..1]);
+        fleet.AwaitRollUps();
+        Assert.Throws<IOException>(() => File.AppendAllBytes(filler, new byte[30 << 20]));
+
+        fleet.Publish(records);
+        Wait.Until(() => fleet.Get("api/v1/alerts").Contains("disk_full", StringComparison.Ordinal), () => fleet.Logs);
+        Assert.InRange(fleet.Metric("entries_stored_total"), 1, records.Count - 1);
+        File.Delete(filler);
+
+        Wait.Until(() => fleet.Metric("entries_stored_total") == records.Count, () => fleet.Logs);
+        Wait.Until(() => fleet.Get("api/v1/alerts").Contains("cleared", StringComparison.Ordinal), () => fleet.Logs);
+    }
 }

@@ -55,10 +55,21 @@ public class RollUpTests
         released.Signal("TERM").Succeeds();
 
         fleet.HubProgram = Repository.Published("edgeocc-hub");
-        foreach (int lifeMs in (int[])[30, 60, 100, 150, 220, 300, 450])
+        if (fleet.Database is not null)
         {
-            using Child cutOff = fleet.Hub();
-            Thread.Sleep(lifeMs);
+            // The view is replaced after the records' table has been renamed and partitioned.
+            Action<Child> killWhenHeld = fleet.Database.Block("comment on view edgeocc.occupancy is ''");
+            killWhenHeld(fleet.Hub());
+            Assert.Equal(rows, fleet.Database.Query(ReleasedRows));
+            fleet.Command("user").Succeeds();
+            killWhenHeld = fleet.Database.Block("lock table edgeocc.rollups in share mode");
+            killWhenHeld(fleet.Hub());
+        }
+        else
+        {
+            // Within the first day's hours, and within the third's.
+            fleet.KillAt("rename", occurrence: 9, "run");
+            fleet.KillAt("rename", occurrence: 40, "run");
         }
         fleet.CollectingHub();
         Compare();
