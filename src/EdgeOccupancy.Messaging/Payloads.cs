@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Messaging;
 
@@ -78,6 +79,11 @@ internal sealed record StatusPayload(string Node, bool Online)
 
     public string? Version { get; init; }
 
+    /// <summary>Of the system slot that runs. A node without slots has none, and takes no updates.</summary>
+    public string? SystemVersion { get; init; }
+
+    public UpdateState? Update { get; init; }
+
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
 
     /// <summary>A hub clears the alerts that a status does not list, so the lists are whole or absent.</summary>
@@ -90,7 +96,12 @@ internal sealed record StatusPayload(string Node, bool Online)
             Faults = Faults?.ToDictionary(fault => fault.Key, fault => Short(fault.Value)),
             Alerts = Alerts?.Select(alert => alert with { Message = null }).ToArray(),
         };
-        StatusPayload bare = this with { Faults = null, Alerts = null };
+        StatusPayload bare = this with
+        {
+            Faults = null,
+            Alerts = null,
+            Update = Update is { Reason: { } reason } ? Update with { Reason = Short(reason) } : Update,
+        };
         return Array.Find([this, brief], status => status.ToJson().Length <= mostBytes) ?? bare;
     }
 }
@@ -126,6 +137,14 @@ internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = nul
     public const string Inventory = "inventory";
     public const string Resend = "resend";
     public const string PartKind = "part";
+    public const string UpdateKind = "update";
+    public const string FetchKind = "fetch";
+
+    /// <summary>In a command of the kind "update". Without it, that command takes the last offer back.</summary>
+    public UpdateOffer? Offer { get; init; }
+
+    /// <summary>In a reply of the kind "fetch", which answers no command.</summary>
+    public BundleRange? Fetch { get; init; }
 
     /// <summary>
     /// In a resend: the hub can join parts, so an entry that is too large for the broker is not gone.
@@ -160,4 +179,5 @@ internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = nul
 [JsonSerializable(typeof(SummaryPayload))]
 [JsonSerializable(typeof(StatusPayload))]
 [JsonSerializable(typeof(EventPayload))]
+[JsonSerializable(typeof(UpdateState))]
 internal sealed partial class PayloadJson : JsonSerializerContext;

@@ -31,7 +31,7 @@ internal sealed class Responder(
             _ => [ReplyAsync(new("error", Error: NotUnderstood), cancel)],
         };
 
-    private static CommandPayload? Parse(byte[] payload)
+    public static CommandPayload? Parse(byte[] payload)
     {
         try
         {

@@ -3,6 +3,7 @@ using System.Threading.Channels;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Records.Encoding;
+using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Messaging;
 
@@ -36,6 +37,9 @@ internal sealed class Uplink(
 
     /// <summary>Takes each message on the plan topic. It must not wait.</summary>
     public Action<byte[]>? PlanArrived { get; set; }
+
+    /// <summary>Null on a node that takes no updates.</summary>
+    public UpdateLink? Updates { get; set; }
 
     /// <summary>Told what the broker refuses while the link works, and with null, that it refuses nothing.</summary>
     public Action<string?>? RefusalsChanged { get; init; }
@@ -113,6 +117,12 @@ internal sealed class Uplink(
         {
             Receive = delivery =>
             {
+                if (Updates?.TryTake(delivery) == true)
+                {
+                    // If this fails, so does the next message of the loop.
+                    _ = delivery.AcknowledgeAsync();
+                    return;
+                }
                 deliveries.Enqueue(delivery);
                 Wake();
             },
@@ -124,6 +134,7 @@ internal sealed class Uplink(
         await ConnectAsync(connection, abort);
         _mostPacketBytes = connection.Terms.MostPacketBytes;
         await SubscribeAsync(connection, abort);
+        Updates?.Use(connection);
         await SendStatusAsync(connection, online: true, abort);
         while (true)
         {
