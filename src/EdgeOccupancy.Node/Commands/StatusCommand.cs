@@ -77,8 +77,12 @@ internal sealed class StatusCommand : Command
                 "alerts",
                 OneToALine(field.Value.EnumerateArray().Select(alert => alert.GetProperty("message")))
             ),
+            "update" => ("update", string.Join(": ", Members(field.Value, "state", "reason"))),
             _ => (field.Name.Replace('_', ' '), field.Value.ToString()),
         };
+
+    private static IEnumerable<JsonElement> Members(JsonElement value, params string[] names) =>
+        value.EnumerateObject().Where(member => names.Contains(member.Name)).Select(member => member.Value);
 
     private static string OneToALine(IEnumerable<JsonElement> messages)
     {

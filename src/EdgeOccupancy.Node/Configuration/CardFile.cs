@@ -8,13 +8,19 @@ using EdgeOccupancy.Messaging;
 namespace EdgeOccupancy.Node.Configuration;
 
 /// <summary>
-/// The one file that sets up the card image: a node's configuration in which [node] is optional, with [wifi] and [ssh].
+/// The one file that sets up the card image: a node's configuration in which [node] is optional, with [wifi], [ssh]
+/// and [update].
 /// </summary>
 internal static partial class CardFile
 {
     private const string DataDirectory = "/var/lib/edgeocc";
 
-    private static readonly TableSchema[] Own = [new("wifi", ["ssid", "password", "country"]), new("ssh", ["key"])];
+    private static readonly TableSchema[] Own =
+    [
+        new("wifi", ["ssid", "password", "country"]),
+        new("ssh", ["key"]),
+        new("update", ["allow_older"]),
+    ];
 
     /// <returns>What the system needs, by file name, with copies of the files that the card's file names.</returns>
     public static Dictionary<string, byte[]> Read(string path, string usualId, Action<string> warn)
@@ -27,13 +33,14 @@ internal static partial class CardFile
         }
         string id = node.Get("id", Topics.ParseNodeId) ?? Topics.ParseNodeId(usualId);
         string config =
-            $"{card.Without("node", "wifi", "ssh")}\n[node]\nid = \"{id}\"\ndata_dir = \"{DataDirectory}\"\n"
+            $"{card.Without("node", "wifi", "ssh", "update")}\n[node]\nid = \"{id}\"\ndata_dir = \"{DataDirectory}\"\n"
             + $"accept_plans = {(node.Flag("accept_plans") == false ? "false" : "true")}\n";
         SettingsFile forNode = new(path, config, NodeConfig.Schema);
         _ = NodeConfig.Read(forNode);
         Dictionary<string, string?> texts = new()
         {
             [NodeConfig.UsualName] = config,
+            ["allow-older"] = card.Table("update").Flag("allow_older") == true ? "" : null,
             ["hostname"] = HostName(id),
             ["wpa_supplicant.conf"] = card.Table("wifi") is { IsEmpty: false } wifi ? Supplicant(wifi) : null,
             ["authorized_keys"] = card.Table("ssh").List("key", ParseSshKey) is [_, ..] keys

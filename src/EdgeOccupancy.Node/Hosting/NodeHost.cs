@@ -4,12 +4,14 @@ using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Messaging;
+using EdgeOccupancy.Messaging.Updates;
 using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Fleet;
 using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Node.Status;
 using EdgeOccupancy.Node.Storing;
+using EdgeOccupancy.Node.Updating;
 using EdgeOccupancy.Storage;
 using EdgeOccupancy.Web.Serving;
 
@@ -35,6 +37,7 @@ internal sealed partial class NodeHost : IDisposable
     private readonly AlertJob _alerts;
     private readonly MeasuringJob _measuring;
     private readonly NodeStatus _status;
+    private readonly UpdateJob? _updates;
 
     private NodeHost(NodeConfig config, TimeSpan? duration, ILogger log)
     {
@@ -69,6 +72,12 @@ internal sealed partial class NodeHost : IDisposable
         _crystal = new(config.Receiver, crystalFile.Read(), kept => Task.Run(() => WriteCrystal(crystalFile, kept)));
         _measuring = new(new(_plans, new(config, log.Warn), StartPlan), _clock, _health, duration, _host.FeedWatchdog);
         _status = new(config, _health, _clock, _store, _board, _plans, _crystal) { LastRecordUtc = latest?.StartUtc };
+        if (SystemSlots.Find() is { } slots)
+        {
+            UpdateLink link = new(config.Id);
+            _uplink?.Updates = link;
+            _updates = new(slots, link, directory, () => _uplink?.Wake(), log);
+        }
     }
 
     /// <summary>A board part may fail before the clock is made.</summary>
@@ -97,6 +106,7 @@ internal sealed partial class NodeHost : IDisposable
     {
         _measuring.Dispose();
         _alerts.Dispose();
+        _updates?.Dispose();
         _storeQueue.Dispose();
         _board.Dispose();
         _store.Dispose();
@@ -113,6 +123,10 @@ internal sealed partial class NodeHost : IDisposable
         yield return _measuring;
         yield return _alerts;
         yield return _storeQueue;
+        if (_updates is not null)
+        {
+            yield return _updates;
+        }
         if (_uplink is not null)
         {
             yield return new UplinkJob(_uplink);
@@ -213,6 +227,7 @@ internal sealed partial class NodeHost : IDisposable
     private StatusPayload Status()
     {
         StatusPayload status = _status.Describe(_measuring.Run, _alerts.Raised);
+        status = _updates?.Describe(status) ?? status;
         return _uplink?.Describe(status) ?? status;
     }
 
