@@ -72,6 +72,8 @@ internal interface IFleetStore : IDisposable
 
     IRollUpShelf RollUps { get; }
 
+    IBundleShelf Bundles { get; }
+
     /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>
     int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null);

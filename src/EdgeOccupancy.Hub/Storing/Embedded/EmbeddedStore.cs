@@ -73,6 +73,8 @@ internal sealed class EmbeddedStore : IFleetStore
 
     public IRollUpShelf RollUps => _rollUps;
 
+    public IBundleShelf Bundles => new BundleFiles(_root);
+
     /// <summary>Where another process leaves entries for the running hub to store.</summary>
     public string OffersPath => Path.Combine(_root, "offered");
 

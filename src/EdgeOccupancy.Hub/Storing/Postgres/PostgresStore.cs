@@ -30,6 +30,8 @@ internal sealed class PostgresStore : IFleetStore
 
     public IRollUpShelf RollUps { get; }
 
+    public IBundleShelf Bundles => new BundleTable(_source);
+
     public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
         _partitions.Prepare(
