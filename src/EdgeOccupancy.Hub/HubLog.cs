@@ -19,6 +19,12 @@ internal static partial class HubLog
     [LoggerMessage(LogLevel.Information, "{Node}: plan {Version}: {State}. {Reason}")]
     public static partial void PlanAnswered(this ILogger log, string node, string version, string state, string reason);
 
+    [LoggerMessage(LogLevel.Information, "Update {Id} for {Nodes}, by {Sender}.")]
+    public static partial void UpdateSent(this ILogger log, string id, string nodes, string sender);
+
+    [LoggerMessage(LogLevel.Information, "{Node}: update {Id}: {State}. {Reason}")]
+    public static partial void UpdateAnswered(this ILogger log, string node, string id, string state, string reason);
+
     [LoggerMessage(LogLevel.Information, "{Node}: {Kind} {State}. {Text}")]
     public static partial void AlertChanged(this ILogger log, string node, string kind, string state, string text);
 

@@ -9,6 +9,7 @@ RootCommand root = new(
     new RunCommand(),
     new ExportCommand(),
     new PlanCommand(),
+    new UpdateCommand(),
     new EnrollCommand(),
     new UserCommand(),
     new ForgetCommand(),

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Hub.Updating;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
@@ -24,6 +25,9 @@ internal sealed class LeaderDuties(
 
     private readonly GapRepair _gaps = new(store.HoldingOf);
     private readonly Dispatcher _dispatcher = new(connection, log);
+    private readonly BundleSender _bundles = new(connection, store.Bundles, ledger, log);
+
+    private RolloutDuties Rollouts => field ??= new(ledger, roster, _bundles, ChangeOwn, log);
 
     public void Take(string node, object message)
     {
@@ -34,6 +38,9 @@ internal sealed class LeaderDuties(
                 break;
             case EventPayload { Kind: not Silent } happening:
                 Change(happening);
+                break;
+            case CommandPayload { Kind: CommandPayload.FetchKind, Fetch: { } range }:
+                _bundles.Send(node, range);
                 break;
             case CommandPayload reply:
                 _gaps.Take(node, reply, time.Monotonic());
@@ -54,6 +61,7 @@ internal sealed class LeaderDuties(
             _gaps.Forget(node);
         }
         JudgeSilence(state, now);
+        Rollouts.Act(now);
         foreach (var (node, answer) in _dispatcher.Act(state, _gaps, now, stop))
         {
             Take(node, answer);
@@ -84,11 +92,19 @@ internal sealed class LeaderDuties(
     private void ChangeSilence(string node, string state, string? message) =>
         Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, state, message));
 
+    /// <param name="message">Null clears the alert.</param>
+    private void ChangeOwn(string kind, string? message)
+    {
+        string nowUtc = UtcTime.Iso(time.GetUtcNow().UtcDateTime);
+        Change(new(RoomAlert.Hub, nowUtc, kind, message is null ? "cleared" : "raised", message));
+    }
+
     private void Take(StatusPayload status)
     {
         string node = status.Node;
         _gaps.Take(status, time.Monotonic());
         _dispatcher.Take(status, ledger.State, time.Monotonic());
+        Rollouts.Take(status);
         if (!ledger.State.Nodes.GetValueOrDefault(node))
         {
             ledger.Append(new() { Heard = node });

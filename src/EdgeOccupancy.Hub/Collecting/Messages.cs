@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Hub.Collecting;
 
@@ -75,8 +76,19 @@ internal static class Messages
             && counts.All(count => count is null or >= 0)
             && times.All(time => time is null || UtcTime.IsIso(time))
             && status.IntervalS is null or (> 0 and <= 3600)
+            && status.SystemVersion is null or { Length: <= LongestName }
+            && (status.Update is null || IsSound(status.Update))
             && isPlaceSound;
     }
+
+    private static bool IsSound(UpdateState update) =>
+        update
+            is {
+                Id.Length: <= LongestName,
+                State.Length: <= LongestName,
+                Reason: null or { Length: <= 2000 },
+                FetchedBytes: null or >= 0,
+            };
 
     private static bool IsSound(EventPayload? happening) =>
         happening is { Kind.Length: <= LongestName, State: "raised" or "cleared" } && UtcTime.IsIso(happening.TimeUtc);
@@ -85,7 +97,9 @@ internal static class Messages
         answer is { Version.Length: <= LongestName, State.Length: <= LongestName };
 
     private static bool IsSound(CommandPayload reply) =>
-        reply.Kind is not null && (reply.Ranges ?? []).All(range => range.IsValid());
+        reply.Kind is not null
+        && reply.Fetch is null or { Offset: >= 0 and < UpdateOffer.MostBytes, Bytes: > 0 and <= BundleRange.MostBytes }
+        && (reply.Ranges ?? []).All(range => range.IsValid());
 
     private static Arrival ReadEntry(string node, byte[] payload)
     {

@@ -8,7 +8,7 @@ namespace EdgeOccupancy.Hub.Collecting;
 internal sealed class RoomAlert(Ledger ledger, HubConfig config, ILogger log)
 {
     /// <summary>No node can have this id.</summary>
-    private const string Hub = "(hub)";
+    public const string Hub = "(hub)";
     private const string Kind = "disk_full";
 
     public static bool IsLackOfRoom(Exception error)

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using EdgeOccupancy.Hub.Updating;
 
 namespace EdgeOccupancy.Hub.Fleet;
 
@@ -38,6 +39,8 @@ internal sealed record FleetState
 
     /// <summary>The last request to make the roll-ups anew.</summary>
     public string? Rebuild { get; init; }
+
+    public Rollouts Rollouts { get; init; } = new();
 
     public string NotForgotten(string node) =>
         Forgotten.Contains(node)
@@ -97,6 +100,9 @@ internal sealed record FleetState
             { Alert: { } alert } => AfterAlert(position, alert, toWebhook: line.ToWebhook == true),
             { Delivered: { } through } => AfterDelivery(through),
             { Account: { } account } => AfterAccount(account),
+            { Rollout: { } rollout } => this with { Rollouts = Rollouts.After(rollout) },
+            { UpdateAnswered: { } answer } => this with { Rollouts = Rollouts.After(answer) },
+            { RolloutStop: { } stop } => this with { Rollouts = Rollouts.After(stop) },
             _ => this,
         };
 
@@ -107,6 +113,7 @@ internal sealed record FleetState
             Nodes = Nodes.Remove(node),
             RecentPlans = RecentPlans.ConvertAll(plan => plan with { Nodes = [.. plan.Nodes.Except([node])] }),
             Wanted = Wanted.Remove(node),
+            Rollouts = Rollouts.Without(node),
             Answers = Answers.RemoveRange(Answers.Keys.Where(key => key.Node == node)),
             LastAccepted = LastAccepted.Remove(node),
             LastApplied = LastApplied.Remove(node),

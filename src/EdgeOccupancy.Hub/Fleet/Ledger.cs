@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Hub.Updating;
 
 namespace EdgeOccupancy.Hub.Fleet;
 
@@ -39,6 +40,12 @@ internal sealed record LedgerLine
 
     /// <summary>A request to make the roll-ups anew. Each has its own text.</summary>
     public string? Rebuild { get; init; }
+
+    public Rollout? Rollout { get; init; }
+
+    public UpdateAnswer? UpdateAnswered { get; init; }
+
+    public RolloutStop? RolloutStop { get; init; }
 }
 
 /// <summary>

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using EdgeOccupancy.Hub.Updating;
 
 namespace EdgeOccupancy.Hub.Fleet;
 
@@ -21,7 +22,8 @@ internal sealed record LedgerSnapshot(
     UndeliveredAlert[] Undelivered,
     Account[] Accounts,
     string[] Forgotten,
-    string? Rebuild
+    string? Rebuild,
+    Rollouts? Rollouts
 )
 {
     public static LedgerSnapshot Of(long position, FleetState state)
@@ -57,7 +59,8 @@ internal sealed record LedgerSnapshot(
             [.. state.Undelivered.Select(each => new UndeliveredAlert(each.Position, each.Alert))],
             [.. state.Accounts.Values],
             [.. state.Forgotten],
-            state.Rebuild
+            state.Rebuild,
+            state.Rollouts
         );
     }
 
@@ -100,6 +103,7 @@ internal sealed record LedgerSnapshot(
             Accounts = Accounts.ToImmutableDictionary(account => account.Name),
             Forgotten = [.. Forgotten],
             Rebuild = Rebuild,
+            Rollouts = Rollouts ?? new(),
         };
     }
 }

@@ -2,6 +2,7 @@ using EdgeOccupancy.Hub.Collecting;
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Hub.Storing;
 using EdgeOccupancy.Hub.Storing.Embedded;
+using EdgeOccupancy.Hub.Updating;
 
 namespace EdgeOccupancy.Hub.History;
 
@@ -35,6 +36,7 @@ internal sealed class Upkeep(
     );
     private readonly Dictionary<string, List<SequenceRange>> _failedAt = [];
     private DateTime? _expiredBeforeUtc;
+    private DateTime _bundlesTidiedOn;
     private long _rolledAtMs = long.MinValue / 2;
 
     /// <summary>The embedded store has only one hub, which needs no broker for this.</summary>
@@ -81,6 +83,11 @@ internal sealed class Upkeep(
             _rolledAtMs = Environment.TickCount64;
         }
         DateTime nowUtc = DateTime.UtcNow;
+        if (_bundlesTidiedOn != nowUtc.Date)
+        {
+            new Updates(store.Bundles, ledger).DeleteUnusedBundles(nowUtc);
+            _bundlesTidiedOn = nowUtc.Date;
+        }
         if (_expiredBeforeUtc != config.Retention.RecordsFromUtc(nowUtc) && !stop.IsCancellationRequested)
         {
             config.Retention.Apply(store, nowUtc, node => roster.Nodes.GetValueOrDefault(node)?.Status.Stream);

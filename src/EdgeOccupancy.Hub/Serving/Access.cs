@@ -73,11 +73,13 @@ internal sealed class Access(HubConfig config, Ledger ledger, Sessions sessions,
     private static void RequireOwnPageOrProgram(HttpRequest request)
     {
         bool isFromAnotherSite = request.Headers.Origin is [{ } origin] && !IsOwn(request, $"{origin}/");
-        if (!request.HasJsonContentType() || isFromAnotherSite)
+        bool isBundle = request.Path == UpdateRoutes.Path && request.ContentType == UpdateRoutes.BundleType;
+        if (!(request.HasJsonContentType() || isBundle) || isFromAnotherSite)
         {
             throw new RefusalException(
                 StatusCodes.Status403Forbidden,
-                "A change must be sent as application/json, by the hub's own page or by a program."
+                $"A change must be sent as application/json, and a bundle as {UpdateRoutes.BundleType}, "
+                    + "by the hub's own page or by a program."
             );
         }
     }

@@ -2,6 +2,8 @@ using EdgeOccupancy.Formats.Tables;
 using EdgeOccupancy.Hub.Collecting;
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Hub.Storing;
+using EdgeOccupancy.Hub.Updating;
+using EdgeOccupancy.Messaging.Updates;
 using EdgeOccupancy.Web.Serving;
 using static EdgeOccupancy.Web.Serving.PrometheusWriter;
 
@@ -45,6 +47,11 @@ internal sealed class FleetTables(
             "groups",
             "status_utc",
             "next_campaign_utc",
+            "system_version",
+            "update_id",
+            "update_state",
+            "update_reason",
+            "update_fetched_bytes",
         ]);
         foreach (var (node, holding, presence, standing) in nodes)
         {
@@ -74,6 +81,7 @@ internal sealed class FleetTables(
             rows.Words([.. config.Groups.Of(node).Except([Groups.All])]);
             rows.Text(status?.TimeUtc);
             rows.Text(status?.NextCampaignUtc);
+            WriteUpdate(rows, state.Rollouts, node, status);
             rows.EndRow();
         }
     }
@@ -171,6 +179,18 @@ internal sealed class FleetTables(
         PerNode("supply_volts", "As the node last told.", each => each.Presence?.Status.SupplyV);
         PerNode("cpu_celsius", "As the node last told.", each => each.Presence?.Status.CpuC);
         PerNode("alerts", "Alerts and faults that are raised now.", each => ledger.State.RaisedAt(each.Node).Count);
+    }
+
+    private static void WriteUpdate(IRowWriter rows, Rollouts all, string node, StatusPayload? status)
+    {
+        UpdateState? update = all.WantedOf(node) is { } rollout ? all.StateOf(rollout, node) : null;
+        // The ledger has the count only as it was at the last change of state.
+        long? fetchedSoFar = status?.Update?.Id == update?.Id ? status?.Update?.FetchedBytes : null;
+        rows.Text(status?.SystemVersion);
+        rows.Text(update?.Id);
+        rows.Text(update?.State);
+        rows.Text(update?.Reason);
+        rows.Number(fetchedSoFar ?? update?.FetchedBytes ?? double.NaN);
     }
 
     private static double? OnlineGauge(string standing) =>

@@ -43,6 +43,7 @@ internal sealed class HubRoutes(
     public Dictionary<string, Route> All()
     {
         FleetTables tables = new(config, store, ledger, roster, collector);
+        UpdateRoutes updates = new(config, store, ledger, log);
         RecordRoutes records = new(OpenRecords, site: null, Product.Software, "node");
         string? tileServer = config.Tiles is null
             ? null
@@ -65,6 +66,9 @@ internal sealed class HubRoutes(
             ),
             ["POST /api/v1/plans"] = SendPlan,
             ["POST /api/v1/plans/preview"] = new PlanPreview(config.Groups, store, ledger, roster).Answer,
+            [UpdateRoutes.Path] = updates.List,
+            [$"POST {UpdateRoutes.Path}"] = updates.Send,
+            [$"POST {UpdateRoutes.Path}/stop"] = updates.Stop,
             ["/page/presets"] = Table(PlanPreview.Presets),
             ["/metrics"] = Sends(PrometheusWriter.ContentType, tables.Metrics),
         };
