@@ -285,3 +285,29 @@ test("every view fits a phone", () =>
     },
     { viewport: { width: 390, height: 800 } },
   ));
+
+test("an update is sent from the page, and each node's answer shows there and on the first screen", () =>
+  onFirstScreen(async (page, problems) => {
+    const send = async (buffer) => {
+      await page.getByLabel("Bundle").setInputFiles({ name: "edgeocc.raucb", mimeType: "", buffer });
+      await page.locator("#updates").getByLabel("Send to").selectOption({ label: "group all" });
+      await page.getByRole("button", { name: "Send update" }).click();
+    };
+    await open(page, "Updates");
+    await page.getByText("None has been sent.", { exact: true }).waitFor();
+    await send(Buffer.from("holiday photo"));
+    await page.getByText(/^Nothing was sent: The file is not an update bundle/).waitFor();
+    assert.match(problems.pop(), /400/);
+
+    // Larger than any other request may be. It ends as a bundle does: a manifest, and that one's length.
+    const bundle = Buffer.alloc(3_000_000);
+    bundle.write("hsqs");
+    bundle.write("[update]\nversion=20261201.5\n", bundle.length - 100);
+    bundle.writeBigUInt64BE(200n, bundle.length - 8);
+    await send(bundle);
+    await page.getByText("Version 20261201.5 is on its way to 7 nodes.").waitFor();
+    await page.locator("#update-log tr", { hasText: /20261201.5.*7 refused/ }).waitFor();
+    await page.locator("#update-nodes tr", { hasText: /ch-bern.*refused.*no system slots/ }).waitFor();
+    await open(page, "Today");
+    await page.locator("#attention").getByText("update refused").waitFor();
+  }));

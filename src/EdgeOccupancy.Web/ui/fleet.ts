@@ -12,6 +12,7 @@ import { Occupancy } from "./fleet/occupancy";
 import { Plans } from "./fleet/plans";
 import { showLogin, signOut } from "./fleet/session";
 import { Today } from "./fleet/today";
+import { Updates } from "./fleet/updates";
 
 const POLL_MS = 3000;
 const TIMEOUT_MS = 20_000;
@@ -25,6 +26,7 @@ const occupancy = new Occupancy();
 const nodes = new NodeTable();
 const alertList = new AlertList();
 const plans = new Plans(refresh);
+const updates = new Updates(refresh);
 const elements: Record<View, HTMLElement> = {
   today: today.element,
   map: occupancy.element,
@@ -32,6 +34,7 @@ const elements: Record<View, HTMLElement> = {
   nodes: nodes.element,
   alerts: alertList.element,
   plans: plans.element,
+  updates: updates.element,
 };
 let latest: { fleet: Fleet; alerts: Alert[] } | undefined;
 let failure: string | undefined;
@@ -68,6 +71,7 @@ function showView(view: View, fleet: Fleet, alerts: Alert[]): void {
   else if (view === "nodes") nodes.show(fleet);
   else if (view === "alerts") alertList.show(alerts);
   else if (view === "plans") plans.show(fleet);
+  else if (view === "updates") updates.show(fleet);
   else occupancy.show(fleet, view);
 }
 

@@ -20,3 +20,6 @@ export function get<Answer>(path: string, timeoutMs: number, cancel?: AbortSigna
 
 export const post = <Answer>(path: string, body: object): Promise<Answer> =>
   ask(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+
+export const upload = <Answer>(path: string, file: Blob): Promise<Answer> =>
+  ask(path, { method: "POST", headers: { "Content-Type": "application/octet-stream" }, body: file });

@@ -1,7 +1,7 @@
 import { el, type Content } from "../dom";
 
 /** All that is chosen lives in the page's address, so any view can be shared, and Back and Forward work. */
-export const VIEWS = ["today", "map", "emitters", "nodes", "alerts", "plans"] as const;
+export const VIEWS = ["today", "map", "emitters", "nodes", "alerts", "plans", "updates"] as const;
 export type View = (typeof VIEWS)[number];
 
 const KEYS = ["band", "mhz", "period", "to", "threshold", "unit", "compare", "emitter", "code", "find"] as const;

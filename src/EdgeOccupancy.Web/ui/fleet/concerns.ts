@@ -1,6 +1,6 @@
 import { count, pct } from "../format";
 import type { Choices, View } from "./address";
-import { isoOf, planFailed, shortTime, type Alert, type Fleet, type Member } from "./model";
+import { isoOf, planFailed, shortTime, updateFailed, type Alert, type Fleet, type Member } from "./model";
 import { HOUR_S, nowS } from "./question";
 
 /** The hub's own alerts carry this in place of a node's id. */
@@ -71,6 +71,10 @@ function ofPlan(member: Member): Concern {
   return { ...ofNode(member, `plan ${member.plan_state}`, detail, false), view: "plans", choices: {} };
 }
 
+function ofUpdate(member: Member): Concern {
+  return { ...ofNode(member, `update ${member.update_state}`, member.update_reason ?? "", false), view: "updates" };
+}
+
 /** A node that waits for its next campaign is meant to cover little. */
 function coversPoorly(member: Member): boolean {
   const isMeasuring = member.state === "online" && member.next_campaign_utc === null;
@@ -112,6 +116,7 @@ export function concerns(fleet: Fleet, alerts: Alert[]): Concern[] {
     ...folded(absent("offline"), "offline"),
     ...faultsByKind(faults.filter((alert) => alert.node !== HUB)),
     ...members.filter(planFailed).map(ofPlan),
+    ...folded(members.filter(updateFailed).map(ofUpdate), ""),
     ...signals.map((alert) => ofSignal(alert, fleet, `Since ${minuteOf(alert.time_utc)}.`)),
     ...poorlyCovered.map((member) => ofNode(member, "poor coverage", coverage(member), false)),
     ...inState("enrolled").map((member) =>

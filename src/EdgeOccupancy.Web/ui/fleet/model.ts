@@ -40,6 +40,10 @@ export interface Member {
   alerts: string[];
   groups: string[];
   next_campaign_utc: string | null;
+  system_version: string | null;
+  update_state: string | null;
+  update_reason: string | null;
+  update_fetched_bytes: number | null;
 }
 
 export interface Fleet {
@@ -64,6 +68,16 @@ export interface PlanChange {
   nodes: string[];
   toml: string;
   answers: string;
+}
+
+export interface Rollout {
+  time_utc: string;
+  by: string;
+  nodes: string[];
+  version: string | null;
+  answers: string;
+  open: 0 | 1;
+  stopped: string | null;
 }
 
 export interface Figures {
@@ -113,6 +127,9 @@ export interface Hearing {
 
 export const planFailed = (member: Member): boolean =>
   member.plan_state === "refused" || member.plan_state === "reverted";
+
+export const updateFailed = (member: Member): boolean =>
+  member.update_state === "refused" || member.update_state === "reverted";
 
 export const shortTime = (iso: string | null): string => iso?.replace("T", " ").replace("Z", "") ?? "–";
 

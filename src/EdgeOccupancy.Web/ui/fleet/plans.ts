@@ -4,6 +4,7 @@ import { count } from "../format";
 import { shortTime, type BandRange, type Fleet, type Member, type PlanChange } from "./model";
 import { PlanForm } from "./planForm";
 import { PlanPreview } from "./planPreview";
+import { TargetChoice } from "./target";
 
 const MOST_SHOWN = 20;
 const MOST_REASONS = 5;
@@ -18,7 +19,7 @@ function answers(plan: PlanChange, members: Member[]): HTMLElement {
 
 /** The form that sends a plan, and the log of those that were sent. */
 export class Plans {
-  private readonly target = el("select", { required: true, onchange: () => this.update() });
+  private readonly target = new TargetChoice(() => this.update());
   private readonly fields = new PlanForm(() => this.update());
   private readonly text = el("textarea", { rows: 12, spellcheck: false, oninput: () => this.editAsText(true) });
   private readonly toml = el("details", {}, el("summary", {}, "TOML"), labelled("Plan", this.text));
@@ -45,7 +46,7 @@ export class Plans {
       },
     },
     note("What a plan leaves out is as in each node's own file. A node applies it when its interval ends."),
-    controls(labelled("Send to", this.target)),
+    controls(labelled("Send to", this.target.element)),
     this.fields.element,
     this.byHand,
     this.toml,
@@ -53,7 +54,6 @@ export class Plans {
     controls(el("button", { className: "main" }, "Send plan")),
     this.outcome,
   );
-  private targets = "";
   private answered = "";
   private hasPresets = false;
 
@@ -61,13 +61,11 @@ export class Plans {
 
   constructor(private readonly sent: () => Promise<void>) {}
 
-  show({ overview, members }: Fleet): void {
+  show(fleet: Fleet): void {
+    const { overview, members } = fleet;
     this.form.hidden = !overview.may_change;
     if (overview.may_change && !this.hasPresets) void this.offerPresets();
-    this.offerTargets(
-      overview.groups,
-      members.map((member) => member.node),
-    );
+    this.target.offer(fleet);
     const answered = JSON.stringify(
       members.map((member) => [member.wanted_plan_version, member.plan_state, member.plan_version]),
     );
@@ -106,22 +104,7 @@ export class Plans {
   }
 
   private request(): object {
-    return { toml: this.text.value, ...(JSON.parse(this.target.value || "{}") as object) };
-  }
-
-  private offerTargets(groups: string[], nodes: string[]): void {
-    const targets = JSON.stringify([groups, nodes]);
-    if (targets === this.targets) return;
-    this.targets = targets;
-    const chosen = this.target.value;
-    const option = (text: string, target: object) => el("option", { value: JSON.stringify(target) }, text);
-    fill(
-      this.target,
-      el("option", { value: "" }, "Choose…"),
-      el("optgroup", { label: "Groups" }, ...groups.map((group) => option(`group ${group}`, { group }))),
-      el("optgroup", { label: "Nodes" }, ...nodes.map((node) => option(node, { nodes: [node] }))),
-    );
-    this.target.value = chosen;
+    return { toml: this.text.value, ...this.target.value };
   }
 
   private async list(members: Member[]): Promise<void> {
