@@ -2,7 +2,12 @@
 # What the scripts that make or test a Debian root share.
 
 become_root() {
-  [ "$(id -u)" -eq 0 ] || exec sudo --preserve-env=MIRROR "$0" "$@"
+  [ "$(id -u)" -eq 0 ] || exec sudo --preserve-env=MIRROR,XZ_LEVEL "$0" "$@"
+}
+
+# A system's version is the time at which it was made. RAUC compares numbers, and takes none with a leading zero.
+new_system_version() {
+  date -u +%Y%m%d.%H%M%S | sed -E 's/\.0+([0-9])/.\1/'
 }
 
 # The mirror that this machine's apt uses for the archive with that label.
