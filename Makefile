@@ -10,16 +10,17 @@ CROSS_PACKAGES := $(if $(filter linux-x64,$(HOST_RID)),gcc-aarch64-linux-gnu lib
 ROOT_PACKAGES := arch-test debian-archive-keyring mmdebstrap qemu-user-static
 LINT_PACKAGES := black clang-format shellcheck
 TEST_PACKAGES := chromium fonts-dejavu-core poppler-utils dbus-daemon gpsd gpsd-clients iproute2 libhamlib-utils rtl-sdr soapyremote-server soapysdr0.8-module-remote \
-  soapysdr0.8-module-airspy soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients openssl pgbouncer postgresql prometheus python3-numpy qemu-user-static strace systemd tzdata
+  soapysdr0.8-module-airspy soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr librtlsdr-dev mosquitto mosquitto-clients openssl pgbouncer postgresql prometheus python3-numpy qemu-user-static e2fsprogs rauc squashfs-tools strace systemd tzdata
 
 SOURCES := $(shell find src -type f) $(wildcard *.props) package-lock.json
 PROGRAMS := artifacts/$(HOST_RID)/edgeocc artifacts/$(HOST_RID)/edgeocc-hub
 IMAGE := artifacts/image/edgeocc.img.xz
+KEYS ?= $(HOME)/.config/edgeocc/keys
 DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 C_FILES := $(shell find tests -name "*.[ch]" -or -name "*.cpp")
 BLACK := black --quiet --line-length 120 image tests
 
-.PHONY: demo fleet-demo publish deb deb-test image image-test test check format lint lint-tools bench test-packages released clean
+.PHONY: demo fleet-demo publish deb deb-test image keys bundle image-test test check format lint lint-tools bench test-packages released clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -63,12 +64,26 @@ image: $(IMAGE)
 
 $(IMAGE): artifacts/image/base.tar $(SOURCES) $(shell find image systemd hw -type f)
 	$(MAKE) deb
-	@scripts/need-packages $(ROOT_PACKAGES) dosfstools genimage mtools xz-utils
+	@scripts/need-packages $(ROOT_PACKAGES) dosfstools genimage mtools u-boot-tools xz-utils
 	image/card/build $< artifacts/deb/edgeocc_*_arm64.deb $@
 
-image-test: $(IMAGE) $(DONGLE)
-	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler fdisk mosquitto mosquitto-clients netcat-openbsd openssh-client qemu-system-arm
-	python3 -B tests/packaging/image_test.py $<
+keys:
+	@scripts/need-packages openssl
+	@image/make-keys "$(KEYS)"
+
+bundle: $(IMAGE)
+	@scripts/need-packages e2fsprogs rauc squashfs-tools
+	@image/build-bundle artifacts/image/system.ext4 artifacts/bundles "$(KEYS)" "$(NEXT_KEYS)"
+
+# The same U-Boot as the card's, for the emulated board that has a network.
+artifacts/image/u-boot-qemu.bin:
+	@scripts/need-packages $(ROOT_PACKAGES)
+	tests/packaging/fetch-u-boot $@
+
+image-test: $(IMAGE) $(PROGRAMS) $(DONGLE) artifacts/image/u-boot-qemu.bin released
+	@scripts/need-packages $(CROSS_PACKAGES) device-tree-compiler fdisk mosquitto mosquitto-clients netcat-openbsd openssh-client qemu-system-arm \
+	  openssl rauc squashfs-tools
+	python3 -B tests/packaging/image_test.py $< $(ONLY)
 
 $(DONGLE): $(wildcard tests/stand-ins/build tests/stand-ins/dongle/* tests/stand-ins/radios/*)
 	@scripts/need-packages clang g++ libairspy-dev libhackrf-dev librtlsdr-dev libsoapysdr-dev
