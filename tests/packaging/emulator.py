@@ -7,6 +7,8 @@ import time
 from pathlib import Path
 from typing import Callable
 
+STATE_OFFSETS = (1 << 20, 2 << 20)
+
 
 def run(*command: object, text_in: str | None = None) -> str:
     done = subprocess.run(
@@ -22,12 +24,21 @@ def until(condition: Callable[[], object], what: str, seconds: int = 600) -> Non
     while not condition():
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited in vain for {what}")
-        time.sleep(1)
+        time.sleep(0.2)
+
+
+def write(name: str, text: str) -> Path:
+    Path(name).write_text(text, encoding="utf-8")
+    return Path(name)
 
 
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])
+
+
+def debugfs(system: object, *commands: str) -> str:
+    return run("/usr/sbin/debugfs", "-w", "-f", "-", system, text_in="\n".join(commands))
 
 
 class Card:
@@ -37,7 +48,7 @@ class Card:
             subprocess.run(["xz", "--decompress", "--stdout", compressed], stdout=card, check=True)
             # qemu's SD card must be a power of two.
             card.truncate(4 << 30)
-        boot, root, _ = self.partitions()
+        boot, root, *_ = self.partitions()
         self.fat, self.root = f"{path}@@{512 * boot['start']}", f"{path}?offset={512 * root['start']}"
 
     def partitions(self) -> list[dict[str, int]]:
@@ -57,45 +68,55 @@ class Card:
     def put(self, file: Path) -> None:
         run("mcopy", "-o", "-i", self.fat, file, "::")
 
-    def in_root(self, *commands: str) -> str:
-        return run("/usr/sbin/debugfs", "-w", "-f", "-", self.root, text_in="\n".join(commands))
+    def save_settings(self, text: str) -> None:
+        """As Notepad does."""
+        Path("edgeocc.toml").write_text(text, encoding="utf-8-sig", newline="\r\n")
+        self.put(Path("edgeocc.toml"))
+
+    def bytes_at(self, offset: int, length: int) -> bytes:
+        with self.path.open("rb") as card:
+            card.seek(offset)
+            return card.read(length)
+
+    def overwrite(self, offset: int, content: bytes) -> None:
+        with self.path.open("r+b") as card:
+            card.seek(offset)
+            card.write(content)
+
+    def newer_state_at(self) -> int:
+        """Of the two copies of the slots' state, the one with more writes."""
+        return max(STATE_OFFSETS, key=lambda offset: self.bytes_at(offset + 4, 1))
+
+    def set_slots(self, **variables: object) -> None:
+        listed = write("slots.txt", "".join(f"{name}={value}\n" for name, value in variables.items()))
+        run("mkenvimage", "-r", "-p", 0, "-s", 4096, "-o", "slots.env", listed)
+        for offset in STATE_OFFSETS:
+            self.overwrite(offset, Path("slots.env").read_bytes())
+
+
+def kernel_arguments(card: Card, more: str = "") -> str:
+    """What the Pi's firmware would hand to U-Boot, with a console and the patience that an emulator needs."""
+    return (
+        f"{re.sub(r'console=[^ ]+', '', card.read('cmdline.txt').strip())} console=ttyAMA0 {more} "
+        "systemd.show_status=0 systemd.journald.forward_to_console=1 systemd.default_device_timeout_sec=600 "
+        "systemd.default_timeout_start_sec=600"
+    )
 
 
 class Board:
-    """qemu cannot run the Pi's firmware, so it is given the kernel and command line that the firmware would load."""
+    """qemu cannot run the Pi's firmware, so it starts U-Boot itself. Leaving the block cuts the power."""
 
-    def __init__(self, card: Card, log: Path, arguments: str, *machine: object) -> None:
+    def __init__(self, log: Path, *machine: object) -> None:
         self.log = log
-        line = re.sub(r"console=\S+", "", card.read("cmdline.txt").strip())
+        self._read_up_to = 0
         log.write_text("")
-        self.process = subprocess.Popen(
-            [
-                *map(
-                    str,
-                    [
-                        "qemu-system-aarch64",
-                        *machine,
-                        "-display",
-                        "none",
-                        "-no-reboot",
-                        "-serial",
-                        f"file:{log}",
-                        "-kernel",
-                        card.fetch("vmlinuz.*"),
-                        "-initrd",
-                        card.fetch("initrd.*"),
-                        "-append",
-                        f"{line} {arguments} systemd.journald.forward_to_console=1 systemd.default_device_timeout_sec=600 systemd.default_timeout_start_sec=600",
-                    ],
-                )
-            ]
-        )
+        command = ["qemu-system-aarch64", *machine, "-display", "none", "-serial", f"file:{log}"]
+        self.process = subprocess.Popen([*map(str, command)])
 
     def __enter__(self) -> "Board":
         return self
 
     def __exit__(self, *_: object) -> None:
-        """As a power cut."""
         self.process.kill()
         self.process.wait()
 
@@ -105,3 +126,11 @@ class Board:
     def says(self, text: str) -> bool:
         until(lambda: text in self.console() or self.process.poll() is not None, f"{text} in {self.log}")
         return text in self.console()
+
+    def next_says(self, pattern: str, seconds: int = 900) -> str:
+        """Waits for a match that comes after the last one, and gives it."""
+        until(lambda: re.search(pattern, self.console()[self._read_up_to :]), f"{pattern} in {self.log}", seconds)
+        found = re.compile(pattern).search(self.console(), self._read_up_to)
+        assert found
+        self._read_up_to = found.end()
+        return found.group()
