@@ -4,9 +4,17 @@
 steps=/usr/libexec/edgeocc/update
 work=/data/update
 state_file=$work/state.json
+# RAUC refuses every other request during an install.
+lock=/run/edgeocc-update/lock
 certificate=/boot/firmware/edgeocc-update.pem
 booted=$(sed -n 's/.*rauc\.slot=\([AB]\).*/\1/p' /proc/cmdline)
 other=$(echo "$booted" | tr AB BA)
+
+# D-Bus would start the service too, but waits only 25 s for it, which a busy board can miss.
+rauc() {
+  systemctl start rauc.service
+  command rauc "$@"
+}
 
 boot_variable() { fw_printenv --no-header "$1"; }
 
