@@ -37,11 +37,12 @@ def small_system():
 
 def system_with_another_program():
     """
-    A whole new build of the image. Its package has the program a second time and one byte further on, so that like a
-    program that was compiled anew, it has no block in common with the old one.
+    A whole new build of the image. Its program ends in a copy of itself that lies one byte further on. Like a program
+    that was compiled anew, that has no block in common with the old one.
     """
     run("dpkg-deb", "--raw-extract", next(ROOT.glob("artifacts/deb/edgeocc_*_arm64.deb")), "package")
-    Path("package/usr/bin/edgeocc-next").write_bytes(b"\0" + Path("package/usr/bin/edgeocc").read_bytes())
+    program = Path("package/usr/bin/edgeocc")
+    program.write_bytes(program.read_bytes() + b"\0" + program.read_bytes())
     run("dpkg-deb", "--root-owner-group", "-Znone", "--build", "package", "package.deb")
     Path("next").mkdir()
     run("env", "XZ_LEVEL=0", ROOT / "image/card/build", IMAGE.with_name("base.tar"), "package.deb", "next/card.img.xz")
