@@ -98,6 +98,8 @@ def kernel_arguments(card: Card, more: str = "") -> str:
     """What the Pi's firmware would hand to U-Boot, with a console and the patience that an emulator needs."""
     return (
         f"{re.sub(r'console=[^ ]+', '', card.read('cmdline.txt').strip())} console=ttyAMA0 {more} "
+        # Switching page tables at each system call is slow under emulation, and this processor does not need it.
+        "kpti=0 "
         "systemd.show_status=0 systemd.journald.forward_to_console=1 systemd.default_device_timeout_sec=600 "
         "systemd.default_timeout_start_sec=600"
     )

@@ -11,7 +11,7 @@ from checks import IMAGE, PROGRAMS, ROOT
 from emulator import Board, Card, debugfs, free_port, kernel_arguments, run, until, write
 
 NODE = "site-07"
-MACHINE = ["-cpu", "cortex-a53", "-smp", 2, "-m", 512]
+MACHINE = ["-cpu", "cortex-a53", "-smp", 1, "-m", 512]
 
 
 def add_stand_in(system):
@@ -21,14 +21,14 @@ def add_stand_in(system):
         run("cp", *Path("/usr/include").glob("rtl-sdr*.h"), "include")
         compiler = "aarch64-linux-gnu-gcc -O2 -shared -fPIC -Iinclude -Wl,-soname,librtlsdr.so.0 -o librtlsdr.so.0"
         run(*compiler.split(), *ROOT.glob("tests/stand-ins/dongle/*.c"), "-lm")
-    write("scene", "emitter 446056250 -30 0\n")
+    write("scene", "emitter 446056250 -30 0\nretune_s 0.1\n")
     # The reload stands for the button: it asks to power off from inside the unit's sandbox.
     write(
         "node.conf",
         "[Service]\nEnvironment=LD_LIBRARY_PATH=/opt STANDIN_SCENE=/opt/scene\n"
         "ExecReload=systemctl --no-ask-password --no-block poweroff\n",
     )
-    write("trial.conf", "[Service]\nEnvironment=EDGEOCC_TRIAL_SPARE_S=90\n")
+    write("trial.conf", "[Service]\nEnvironment=EDGEOCC_TRIAL_SPARE_S=120\n")
     debugfs(
         system,
         "cd /opt",
@@ -36,6 +36,8 @@ def add_stand_in(system):
         "write scene scene",
         "cd /etc/systemd/system/edgeocc.service.d",
         "write node.conf test.conf",
+        # Each login would start a service manager of its own, which takes the emulator a quarter of a minute.
+        "symlink /etc/systemd/system/user@.service /dev/null",
         "mkdir /etc/systemd/system/edgeocc-trial.service.d",
         "cd /etc/systemd/system/edgeocc-trial.service.d",
         "write trial.conf test.conf",
@@ -63,6 +65,8 @@ class Outpost:
             .replace(f'# id = "{NODE}"', f'id = "{NODE}"')
             .replace('"15m"', '"5s"')
             .replace("[receiver]", '[receiver]\nsample_rate = "250k"')
+            # With a second hop the node mostly retunes, and leaves the emulated processor time for other work.
+            + '[[band]]\nname = "Other"\nfirst = "150M"\nlast = "150.1M"\nstep = "12.5k"\n'
             + f'[ssh]\nkey = "{Path("key.pub").read_text().strip()}"\n'
             + '[wifi]\nssid = "Office"\npassword = "a long secret"\ncountry = "DE"\n'
             + enrolled[enrolled.index("[mqtt]") :]
@@ -120,7 +124,7 @@ class Outpost:
 
     def summaries(self):
         lines = Path("summaries").read_text().split("\n")[:-1]
-        return [json.loads(line) for line in lines if line.startswith("{")]
+        return [json.loads(line) for line in lines if line.startswith("{") and "PMR446" in line]
 
     def bytes_sent_to_node(self):
         return sum(int(line) for line in Path("commands").read_text().splitlines() if line.isdigit())

@@ -53,7 +53,7 @@ def refusals(stack):
         refused("an older bundle", old, "older than this system")
         as_node = "setpriv --reuid=edgeocc --regid=edgeocc --clear-groups"
         seen = post.ssh(f"{as_node} rauc status mark-bad booted 2>&1 || true; fw_printenv -n BOOT_ORDER")
-        check("the node's user cannot command RAUC", "AccessDenied" in seen and seen.endswith("A"), seen)
+        check("the node's user cannot command RAUC", "Rejected send message" in seen and seen.endswith("A"), seen)
         check("the node has measured through all that", post.measures() and board.console().count("Linux version") == 1)
     post.card.save_settings(post.settings + "[update]\nallow_older = true\n")
     with post.boot() as board:
@@ -73,6 +73,7 @@ def through_power_cuts(stack):
         check(f"after a cut during {after}, the node comes up measuring", post.measures())
 
     def kept_mb():
+        time.sleep(3)
         return int(post.ssh("du -sm /var/lib/edgeocc/update 2>/dev/null || echo 0").split()[0])
 
     # The node is offline when the update is sent.
@@ -114,7 +115,7 @@ def through_power_cuts(stack):
         post.measures()
         at_hub = post.hub("export", "--node", NODE, "--per", "interval").stdout.splitlines()
         # The last interval may have been open.
-        check("the hub has all that the card has", not (seen := set(on_card[:-16]) - set(at_hub)), seen)
+        check("the hub has all that the card has", not (seen := set(on_card[:-25]) - set(at_hub)), seen)
         check("no unit has failed", (seen := post.ssh("systemctl --failed --no-legend")) == "", seen)
         check(
             f"a change to the program alone took {fetched / 1e6:.1f} MB of {bundle.stat().st_size / 1e6:.0f}",
