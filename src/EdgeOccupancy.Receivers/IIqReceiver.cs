@@ -35,6 +35,10 @@ internal interface IIqReceiver : IDisposable
     /// <summary>Fills <paramref name="iq"/> with consecutive samples.</summary>
     /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
     Capture Read(Span<byte> iq);
+
+    /// <summary>Lets as many samples pass as would fill <paramref name="scratch"/>.</summary>
+    /// <exception cref="ReceiverException">The device has stopped delivering.</exception>
+    void Discard(Span<byte> scratch) => Read(scratch);
 }
 
 /// <param name="Monotonic">When the first sample was taken.</param>

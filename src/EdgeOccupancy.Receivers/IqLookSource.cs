@@ -37,7 +37,8 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
         _receiver = open();
         _tunedTo = null;
         _gainLoweredDb = 0;
-        Array.Resize(ref _iq, plan.AllHops().Max(hop => hop.ObservationSamples) * _receiver.Format.BytesPerSample());
+        int mostSamples = plan.AllHops().Max(hop => plan.LookSamples(hop, hopOverheadS: double.PositiveInfinity));
+        Array.Resize(ref _iq, mostSamples * _receiver.Format.BytesPerSample());
         return _receiver.Source;
     }
 
@@ -48,6 +49,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
         {
             return (_looks.Failed(visit), time.Monotonic());
         }
+        Wait(receiver, visit.WaitS);
         Memory<byte> block = _iq.AsMemory(0, _looks.SamplesFor(visit) * receiver.Format.BytesPerSample());
         Capture capture = receiver.Read(block.Span);
         Look look = _looks.Make(visit, receiver.Format, block, capture.SamplesLost);
@@ -60,6 +62,16 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     {
         _receiver?.Dispose();
         _receiver = null;
+    }
+
+    /// <summary>By samples, since the driver's queue would else fill with old ones.</summary>
+    private void Wait(IIqReceiver receiver, double seconds)
+    {
+        int bytes = (int)(seconds * plan.SampleRateHz) * receiver.Format.BytesPerSample();
+        for (; bytes > 0; bytes -= _iq.Length)
+        {
+            receiver.Discard(_iq.AsSpan(0, Math.Min(bytes, _iq.Length)));
+        }
     }
 
     private bool SetGain(IIqReceiver receiver, Visit visit)

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Calibrating;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Receivers.Drivers;
 using EdgeOccupancy.Receivers.Network;
@@ -124,16 +125,20 @@ internal sealed record ReceiverSettings(
         }
     }
 
-    public double ExpectedRevisitS(HopPlan plan) =>
+    public Revisits ExpectedRevisits(HopPlan plan) => new(plan, hop => ExpectedVisitS(plan, hop));
+
+    /// <summary>Of the band that is revisited least often.</summary>
+    public double ExpectedRevisitS(HopPlan plan) => ExpectedRevisits(plan).SlowestS;
+
+    public double ExpectedLookS(HopPlan plan, Hop hop) => plan.LookSamples(hop, HopOverheadS(plan)) / plan.SampleRateHz;
+
+    /// <summary>SM.1793 2.3.2, with the hop's channels observed at once.</summary>
+    public double ExpectedVisitS(HopPlan plan, Hop hop) =>
         Kind switch
         {
-            ReceiverKind.TinySa => plan.Hops.Sum(hop => TinySaReceiver.ExpectedS(hop.Groups[0].Channels)),
-            ReceiverKind.Rigctld => plan.Hops.Count * (ExpectedRetuneS + ExpectedSettleS),
-            _ => plan.RevisitS(
-                ExpectedRetuneS
-                    + ExpectedSettleS
-                    + (Kind == ReceiverKind.RtlTcp ? RtlTcpReceiver.BlockSamples / plan.SampleRateHz / 2 : 0)
-            ),
+            ReceiverKind.TinySa => TinySaReceiver.ExpectedS(hop.Groups[0].Channels),
+            ReceiverKind.Rigctld => ExpectedRetuneS + ExpectedSettleS,
+            _ => ExpectedLookS(plan, hop) + (plan.IsContinuous ? 0 : HopOverheadS(plan)),
         };
 
     /// <param name="warn">Takes the driver's own warnings, from any thread.</param>
@@ -155,6 +160,11 @@ internal sealed record ReceiverSettings(
     /// </summary>
     private double LeastRevisitS(HopPlan plan) =>
         (this with { MeasuredRetuneS = MeasuredRetuneS ?? QuickRetuneS }).ExpectedRevisitS(plan);
+
+    private double HopOverheadS(HopPlan plan) =>
+        ExpectedRetuneS
+        + ExpectedSettleS
+        + (Kind == ReceiverKind.RtlTcp ? RtlTcpReceiver.BlockSamples / plan.SampleRateHz / 2 : 0);
 
     private HopPlan PlanForSamples(IReadOnlyList<Band> bands, double? observationS, bool crossCheck)
     {

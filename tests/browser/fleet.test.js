@@ -197,7 +197,7 @@ test("the plan form shows the hops and revisit time, and a name stays text in th
     await page.getByLabel("Interval").selectOption("5m");
     await page.getByLabel("Gain (dB)").fill(".5");
     // 5 MHz in spans of under 2 MHz. Each hop has 50 ms to retune, 4 ms to settle, and a few to observe.
-    await tiles(/Channels201Hops3Revisit time1[67]\d(\.\d)? ms/);
+    await tiles(/Channels201Hops3Revisit time(19|20)\d(\.\d+)? ms/);
     assert.match(await text(page, "#preview .note"), /usual for an RTL-SDR.*50 ms to retune \(a cautious guess\)/);
 
     // At this node's 250 kHz, a hop spans 200 kHz, which is eight channels.

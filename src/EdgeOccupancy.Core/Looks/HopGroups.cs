@@ -26,7 +26,7 @@ internal static class HopGroups
                 foreach (var together in group.Channels.GroupBy(channel => string.Join(' ', hopsSeeing[channel])))
                 {
                     GroupLevels levels = new(
-                        layout.Add(hop.CenterHz, group with { Channels = [.. together] }, FlagsOf)
+                        layout.Add(hop.CenterHz, group with { Channels = [.. together] }, FlagsOf, hop.NeedS)
                     );
                     foreach (int index in hopsSeeing[together.First()])
                     {

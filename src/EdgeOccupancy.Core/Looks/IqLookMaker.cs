@@ -18,6 +18,7 @@ internal sealed class IqLookMaker
     private readonly NeighbourFloors _neighbours;
     private readonly SliceSum _slices = new();
     private readonly bool _isRecording;
+    private readonly double _sampleRateHz;
 
     /// <param name="recorded">
     /// Only for a recording. Its levels stay as they were recorded, while a receiver's are corrected for its passband.
@@ -26,6 +27,7 @@ internal sealed class IqLookMaker
     {
         Hop[] hops = plan.AllHops();
         _isRecording = recorded is not null;
+        _sampleRateHz = plan.SampleRateHz;
         _neighbours = new(hops);
         Layout = new(plan.Bands, new(expectedRevisitS));
         OpenSpan open = recorded ?? OpenSpan.Whole;
@@ -43,7 +45,7 @@ internal sealed class IqLookMaker
         HopTools ToolsFor(Hop hop, GroupLevels[] seen) =>
             new(
                 hop,
-                new Look(seen) { DwellS = hop.ObservationSamples / plan.SampleRateHz },
+                new Look(seen),
                 new BinSpectrum(hop.CenterHz, plan.SampleRateHz, hop.FftSize),
                 new HopBins(hop, seen, plan.SampleRateHz, open),
                 spectrometers[hop.FftSize],
@@ -58,7 +60,7 @@ internal sealed class IqLookMaker
 
     public Layout Layout { get; }
 
-    public int SamplesFor(Visit visit) => _hops[visit.Hop].Hop.ObservationSamples;
+    public int SamplesFor(Visit visit) => visit.SamplesAt(_hops[visit.Hop].Hop);
 
     /// <summary>
     /// The DC offset to subtract. When null, each look's own mean is: right where the centre is on no channel.
@@ -113,6 +115,7 @@ internal sealed class IqLookMaker
         Look look = _hops[visit.Hop].Look;
         look.Visit = visit;
         look.Flags = flags;
+        look.DwellS = SamplesFor(visit) / _sampleRateHz;
         return look;
     }
 
@@ -148,7 +151,7 @@ internal sealed class IqLookMaker
     {
         // Clipping lifts the floor with noise of the receiver's own making, which must not read as a signal.
         bool isTypical = look.Visit.Purpose == Purpose.Measure && !look.IsOverloaded;
-        double averages = hop.Spectrometer.Averages(hop.Floor.BinsInCell, hop.Hop.ObservationSamples);
+        double averages = hop.Spectrometer.Averages(hop.Floor.BinsInCell, SamplesFor(look.Visit));
         NoiseFloor floor = hop.Floor.FloorPerHz(bins, averages, isTypical);
         return isTypical ? _neighbours.Correct(look.Visit.Hop, floor) : floor;
     }

@@ -17,6 +17,9 @@ internal sealed record RecordedGroup(int Index, long CenterHz, Band Band, Channe
     /// <summary>What holds for a channel in every look, such as lying on a recording's centre.</summary>
     public Quality[] ChannelFlags { get; init; } = new Quality[Channels.Length];
 
+    /// <summary>Groups with the same need are swept together. Files have none.</summary>
+    public double NeedS { get; init; } = double.PositiveInfinity;
+
     public double BandwidthHz => Channels[0].BandwidthHz;
 }
 
@@ -37,11 +40,26 @@ internal sealed class Layout(IReadOnlyList<Band> bands, Cadence cadence)
 
     public bool IsObserved(RecordedGroup group) => group.Index < _observedGroups;
 
-    public RecordedGroup Add(long centerHz, ChannelGroup channels, Func<Channel, Quality>? flagsOf = null)
+    /// <summary>A group that cuts in on others comes sooner than a whole sweep takes.</summary>
+    public Cadence CadenceOf(RecordedGroup group) =>
+        _groups.Exists(other => other.NeedS > group.NeedS && IsObserved(other))
+            ? cadence with
+            {
+                ExpectedS = Math.Min(cadence.ExpectedS, group.NeedS),
+            }
+            : cadence;
+
+    public RecordedGroup Add(
+        long centerHz,
+        ChannelGroup channels,
+        Func<Channel, Quality>? flagsOf = null,
+        double needS = double.PositiveInfinity
+    )
     {
         RecordedGroup group = new(_groups.Count, centerHz, channels.Band, channels.Channels)
         {
             ChannelFlags = Array.ConvertAll(channels.Channels, channel => flagsOf?.Invoke(channel) ?? Quality.None),
+            NeedS = needS,
         };
         _groups.Add(group);
         return group;

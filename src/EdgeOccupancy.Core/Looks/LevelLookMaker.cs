@@ -18,7 +18,8 @@ internal sealed class LevelLookMaker
     public LevelLookMaker(HopPlan plan, double expectedRevisitS)
     {
         Layout = new(plan.Bands, new(expectedRevisitS));
-        _looks = [.. plan.Hops.Select(hop => new Look([new(Layout.Add(hop.CenterHz, hop.Groups[0]))]))];
+        RecordedGroup GroupOf(Hop hop) => Layout.Add(hop.CenterHz, hop.Groups[0], needS: hop.NeedS);
+        _looks = [.. plan.Hops.Select(hop => new Look([new(GroupOf(hop))]))];
         _cells = new float[plan.Hops.Max(hop => hop.Groups[0].Channels.Length)];
     }
 

@@ -43,5 +43,13 @@ internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
     /// <summary>Measuring has paused since the last look at these channels, as planned. That is no outage.</summary>
     public bool FollowsPause { get; init; }
 
+    /// <summary>The look is put off by this long, after the receiver has settled.</summary>
+    public double WaitS { get; init; }
+
+    /// <summary>The length of the look. Null takes the hop's own.</summary>
+    public int? Samples { get; init; }
+
+    public int SamplesAt(Hop hop) => Samples ?? hop.ObservationSamples;
+
     public static Visit To(IReadOnlyList<Hop> hops, int hop) => new(hop, hops[hop].CenterHz, hops[hop].Antenna);
 }

@@ -48,6 +48,9 @@ internal sealed record Band(BandInfo Info, IReadOnlyList<Channel> Channels, Thre
 
     public bool Identifies { get; init; }
 
+    /// <summary>The longest revisit time that misses no transmission (SM.1793 2.4.2). Infinite for no limit.</summary>
+    public double NeedS => Info.ShortestTransmissionS / 2 ?? double.PositiveInfinity;
+
     /// <summary>Cells that cover a range with no raster.</summary>
     public static Channel[] SearchGrid(double firstHz, double lastHz) =>
         Raster(firstHz, lastHz < firstHz ? lastHz : lastHz + (0.4 * SearchCellHz), SearchCellHz);

@@ -2,7 +2,10 @@ namespace EdgeOccupancy.Core.Plans;
 
 internal readonly record struct BandChannel(Band Band, Channel Channel);
 
-internal sealed record PlacedHop(long CenterHz, BandChannel[] Channels, ChannelSlice? Slice = null);
+internal sealed record PlacedHop(long CenterHz, BandChannel[] Channels, ChannelSlice? Slice = null)
+{
+    public double NeedS { get; init; } = double.PositiveInfinity;
+}
 
 /// <summary>
 /// Covers channels with the fewest hops whose centres, where the receiver's DC spike is, fall on no channel.

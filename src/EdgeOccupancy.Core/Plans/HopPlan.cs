@@ -21,6 +21,9 @@ internal sealed record Hop(
     ChannelSlice? Slice = null
 )
 {
+    /// <summary>The longest revisit time that it and the hops swept with it can bear. Infinite for no limit.</summary>
+    public double NeedS { get; init; } = double.PositiveInfinity;
+
     public IEnumerable<Channel> Channels => Groups.SelectMany(group => group.Channels);
 
     public int Antenna => Groups.Length == 0 ? 0 : Groups[0].Band.Antenna;
@@ -37,6 +40,10 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
 
     /// <summary>Two would leave no clean look where each has a ghost on the same channel.</summary>
     public const int CrossCheckTunings = 3;
+
+    /// <summary>A strong burst reads as longer by about one look, so a look must stay short beside a TDMA slot.</summary>
+    private const double LongestLookS = 0.004;
+    private const double LookShareOfOverhead = 0.1;
 
     /// <summary>The cross-check's other sets of hops. Each covers every channel, as <see cref="Hops"/> does.</summary>
     public IReadOnlyList<IReadOnlyList<Hop>> OtherTunings { get; init; } = [];
@@ -102,10 +109,21 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
     public Hop[] AllHops() =>
         [.. Tunings().SelectMany(hops => hops), .. Reference is null ? [] : (Hop[])[Reference.Hop]];
 
-    /// <summary>SM.1793 2.3.2, with each hop's channels observed at once.</summary>
+    /// <summary>The need by which a band is swept. It is stricter than its own where it shares another's hops.</summary>
+    public double LaneNeedS(Band band) =>
+        Hops.FirstOrDefault(hop => hop.Groups.Any(group => group.Band == band))?.NeedS ?? Hops[0].NeedS;
+
+    /// <summary>Where a retune is slow, a longer look costs little, and its noise is steadier.</summary>
     /// <param name="hopOverheadS">Retuning and settling.</param>
-    public double RevisitS(double hopOverheadS) =>
-        Hops.Sum(hop => (hop.ObservationSamples / SampleRateHz) + (IsContinuous ? 0 : hopOverheadS));
+    public int LookSamples(Hop hop, double hopOverheadS)
+    {
+        if (ObservationS is not null || IsContinuous || SampleRateHz == 0)
+        {
+            return hop.ObservationSamples;
+        }
+        double affordedS = Math.Min(LookShareOfOverhead * hopOverheadS, LongestLookS);
+        return Math.Max(hop.ObservationSamples, Planner.WholeFramesWithin(affordedS * SampleRateHz, hop.FftSize));
+    }
 
     private string Describe(Hop hop, ChannelGroup group)
     {

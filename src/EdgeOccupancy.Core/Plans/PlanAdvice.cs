@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Core.Plans;
@@ -5,18 +6,29 @@ namespace EdgeOccupancy.Core.Plans;
 /// <summary>Warnings for a plan that can be measured, but may not answer the question.</summary>
 internal static class PlanAdvice
 {
-    public static List<string> For(HopPlan plan, double revisitS) =>
-        [.. SlowRevisits(plan, revisitS), .. CrowdedBands(plan), .. NarrowMargins(plan)];
+    public static List<string> For(HopPlan plan, Revisits revisits) =>
+        [.. UnmetNeeds(plan, revisits.Of), .. CrowdedBands(plan), .. NarrowMargins(plan)];
 
-    private static IEnumerable<string> SlowRevisits(HopPlan plan, double revisitS) =>
-        plan
-            .Bands.Where(band => band.Info.ShortestTransmissionS < 2 * revisitS)
-            .Select(band =>
-                $"Band \"{band.Info.Name}\": the revisit time of {Quantity.Duration(revisitS)} is over "
-                + "half its shortest transmission, "
-                + $"{Quantity.Duration(band.Info.ShortestTransmissionS!.Value)}, "
-                + "so single transmissions can be missed (SM.1793 2.4.2). Measure fewer channels."
-            );
+    public static IEnumerable<string> UnmetNeeds(HopPlan plan, Func<Band, double> revisitS)
+    {
+        foreach (Band band in plan.Bands.Where(band => double.IsFinite(band.NeedS)))
+        {
+            string tooLong =
+                $"over half its shortest transmission, {Quantity.Duration(2 * band.NeedS)}, "
+                + "so single transmissions can be missed (SM.1793 2.4.2).";
+            if (revisitS(band) > band.NeedS)
+            {
+                yield return $"Band \"{band.Info.Name}\": the revisit time of {Quantity.Duration(revisitS(band))} is "
+                    + $"{tooLong} Measure fewer channels.";
+            }
+            else if (StaySchedule.IsWantedBy(plan) && band.NeedS < StaySchedule.StayS + revisitS(band))
+            {
+                yield return $"Band \"{band.Info.Name}\": to identify signals, the node stays at one hop for "
+                    + $"{Quantity.Duration(StaySchedule.StayS)} now and then. The revisit time is then "
+                    + $"{tooLong} Turn identify off, or measure one hop only.";
+            }
+        }
+    }
 
     private static IEnumerable<string> CrowdedBands(HopPlan plan) =>
         plan

@@ -15,6 +15,7 @@ internal static class Planner
     private const int MostObservationSamples = 1 << 24;
     private const double ContinuousObservationS = 0.004;
     private const double HoppingObservationS = 0.0025;
+    private const double OverlapFrames = 2.0 / 3;
 
     /// <param name="observationS">Null chooses it.</param>
     /// <param name="filteredSpanHz">What the receiver's analogue filter leaves, if it has one.</param>
@@ -27,14 +28,7 @@ internal static class Planner
     {
         bands = Band.WithoutRepeats(bands);
         double spanHz = Math.Min(HopPlan.UsableShare * sampleRateHz, filteredSpanHz ?? sampleRateHz);
-        var byIsWide = bands
-            .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
-            .ToLookup(each => each.Channel.BandwidthHz > spanHz);
-        List<PlacedHop> placed =
-        [
-            .. byIsWide[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
-            .. byIsWide[true].SelectMany(wide => Slices(wide, spanHz)),
-        ];
+        List<PlacedHop> placed = NeedPlacement.Place(bands, some => Place(some, spanHz));
         bool isHopping = placed.Count > 1;
         Hop[] hops = [.. placed.Select(hop => Resolve(hop, sampleRateHz, observationS, isHopping))];
         return new(bands, hops, sampleRateHz) { SpanHz = spanHz, ObservationS = observationS };
@@ -116,7 +110,8 @@ internal static class Planner
             foreach (Channel[] run in runs)
             {
                 long centerHz = (run[0].FrequencyHz + run[^1].FrequencyHz) / 2;
-                hops.Add(new(centerHz, [new ChannelGroup(band, run)], FftSize: 0, ObservationSamples: 0));
+                ChannelGroup[] groups = [new(band, run)];
+                hops.Add(new(centerHz, groups, FftSize: 0, ObservationSamples: 0) { NeedS = band.NeedS });
             }
         }
         ChannelGroup? lone = hops.Select(hop => hop.Groups[0])
@@ -130,6 +125,22 @@ internal static class Planner
         }
 
         return new(bands, hops, SampleRateHz: 0);
+    }
+
+    /// <summary>The most samples, up to that many, in which the frames overlap as in any hop's look.</summary>
+    public static int WholeFramesWithin(double samples, int fftSize) =>
+        (int)Math.Ceiling((Math.Floor((samples / fftSize) + OverlapFrames) - OverlapFrames) * fftSize);
+
+    private static List<PlacedHop> Place(IEnumerable<Band> bands, double spanHz)
+    {
+        var byIsWide = bands
+            .SelectMany(band => band.Channels.Select(channel => new BandChannel(band, channel)))
+            .ToLookup(each => each.Channel.BandwidthHz > spanHz);
+        return
+        [
+            .. byIsWide[false].GroupBy(each => each.Band.Antenna).SelectMany(same => HopPlacement.Place(same, spanHz)),
+            .. byIsWide[true].SelectMany(wide => Slices(wide, spanHz)),
+        ];
     }
 
     // Long runs are cut evenly, so that no short remainder is left without a noise floor.
@@ -184,7 +195,7 @@ internal static class Planner
         double narrowestHz = groups.Min(group => group.BandwidthHz);
         int fftSize = FftSizeFor(narrowestHz, sampleRateHz);
         int samples = ObservationSamples(groups, fftSize, sampleRateHz, observationS, isHopping);
-        return new(hop.CenterHz, groups, fftSize, samples, hop.Slice);
+        return new(hop.CenterHz, groups, fftSize, samples, hop.Slice) { NeedS = hop.NeedS };
     }
 
     private static int FftSizeFor(double narrowestHz, double sampleRateHz)
@@ -243,7 +254,7 @@ internal static class Planner
     {
         double samples = Math.Round((isHopping ? HoppingObservationS : ContinuousObservationS) * sampleRateHz);
         double frames = Math.Ceiling(samples / fftSize);
-        return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - (2.0 / 3)) * fftSize)) : samples;
+        return isHopping && frames >= 3 ? Math.Min(samples, Math.Ceiling((frames - OverlapFrames) * fftSize)) : samples;
     }
 
     private static double FramesNeeded(ChannelGroup group, double binsPerHz)

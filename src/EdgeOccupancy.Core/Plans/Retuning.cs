@@ -29,7 +29,7 @@ internal sealed class Retuning(HopPlan plan)
     /// Where hops adjoin, the first takes only this share of a span, which shifts all others.
     /// </param>
     public List<PlacedHop> Next(double firstShare) =>
-        [.. Runs().SelectMany(run => Staggered(run, firstShare)).Select(Place)];
+        [.. Runs().SelectMany(run => Staggered(run, firstShare).Select(channels => Place(channels, run[0].NeedS)))];
 
     private static BandChannel[] ChannelsOf(Hop hop) =>
         [.. hop.Groups.SelectMany(group => group.Channels.Select(channel => new BandChannel(group.Band, channel)))];
@@ -52,7 +52,7 @@ internal sealed class Retuning(HopPlan plan)
     private bool Adjoin(Hop lower, Hop upper)
     {
         double gapHz = upper.Channels.Min(channel => channel.LowHz) - lower.Channels.Max(channel => channel.HighHz);
-        return lower.Antenna == upper.Antenna && gapHz < _spanHz / 4;
+        return lower.Antenna == upper.Antenna && lower.NeedS == upper.NeedS && gapHz < _spanHz / 4;
     }
 
     private List<BandChannel[]> Staggered(List<Hop> run, double firstShare)
@@ -79,7 +79,7 @@ internal sealed class Retuning(HopPlan plan)
         return staggered;
     }
 
-    private PlacedHop Place(BandChannel[] channels)
+    private PlacedHop Place(BandChannel[] channels, double needS)
     {
         long[] takenHz = [.. channels.SelectMany(each => _centersHz[each.Channel]).Distinct()];
         double Distance(double hz) => takenHz.Min(other => Math.Abs(hz - other));
@@ -90,7 +90,7 @@ internal sealed class Retuning(HopPlan plan)
         }
         long roundedHz = (long)Math.Round(centerHz);
         Array.ForEach(channels, each => _centersHz[each.Channel].Add(roundedHz));
-        return new(roundedHz, channels);
+        return new(roundedHz, channels) { NeedS = needS };
     }
 
     /// <summary>More centres to try, since a wide gap between channels offers only its ends and its middle.</summary>

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages.Counting;
 using EdgeOccupancy.Core.Stages.Emitters;

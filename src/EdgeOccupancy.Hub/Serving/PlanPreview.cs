@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Formats.Tables;
@@ -110,13 +111,13 @@ internal sealed class PlanPreview(Groups groups, IFleetStore store, Ledger ledge
         string? slowest = nodes.MaxBy(node => RetuneS(node) ?? ReceiverSettings.CautiousRetuneS);
         ReceiverSettings receiver = slowest is null ? new() : ReceiverOf(slowest);
         HopPlan plan = measurement.At("observation", () => receiver.Plan(bands, observationS, crossCheck));
-        double revisitS = receiver.ExpectedRevisitS(plan);
+        Revisits revisits = receiver.ExpectedRevisits(plan);
         return new(
             plan.ChannelCount,
             [.. plan.Hops.Select(Describe)],
-            revisitS,
-            Assumption(plan, receiver, slowest, nodes.Length),
-            [.. PlanAdvice.For(plan, revisitS)]
+            revisits.SlowestS,
+            $"{revisits.Sooner()} {Assumption(plan, receiver, slowest, nodes.Length)}".TrimStart(),
+            [.. PlanAdvice.For(plan, revisits)]
         );
     }
 

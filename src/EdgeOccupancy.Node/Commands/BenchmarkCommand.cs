@@ -4,6 +4,7 @@ using System.Numerics;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -59,7 +60,10 @@ internal sealed class BenchmarkCommand : Command
     private static string[] Row(HopPlan plan, ReceiverSettings receiver, TimeSpan length)
     {
         double reachedPerS = SamplesPerS(plan, length);
-        double neededPerS = plan.Hops.Sum(hop => hop.ObservationSamples) / receiver.ExpectedRevisitS(plan);
+        double neededPerS =
+            plan.SampleRateHz
+            * plan.Hops.Sum(hop => receiver.ExpectedLookS(plan, hop))
+            / receiver.ExpectedRevisitS(plan);
         double share = neededPerS / reachedPerS;
         double widthKhz = plan.Hops[0].Groups[0].BandwidthHz / 1e3;
         return

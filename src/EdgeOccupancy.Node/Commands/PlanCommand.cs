@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
@@ -47,12 +48,17 @@ internal sealed class PlanCommand : Command
 
     private static void Print(HopPlan plan, ReceiverSettings receiver, double points)
     {
-        double revisitS = receiver.ExpectedRevisitS(plan);
+        Revisits revisits = receiver.ExpectedRevisits(plan);
+        double revisitS = revisits.SlowestS;
         PrintHops(plan, receiver);
         Screen.Line(
             $"{Quantity.Count(plan.ChannelCount, "channel")} in {Quantity.Count(plan.Hops.Count, "hop")}. "
                 + $"Expected revisit time: {Quantity.Duration(revisitS)} (SM.1793 2.3)."
         );
+        if (revisits.Sooner() is { Length: > 0 } sooner)
+        {
+            Screen.Line(sooner);
+        }
         Screen.Line(Assumption(plan, receiver));
         if (!receiver.GivesLevels)
         {
@@ -61,12 +67,16 @@ internal sealed class PlanCommand : Command
                     + $"and each hop spans up to {Quantity.Hz(plan.SpanHz)}."
             );
         }
+        if (plan is { IsContinuous: false, SampleRateHz: > 0 })
+        {
+            Screen.Line("That time includes short waits of random length, so that no traffic can keep step with it.");
+        }
         if (plan is { IsCrossChecked: true, IsContinuous: false })
         {
             Screen.Line("The cross-check also sweeps with the centres shifted, and adds up to a tenth to that time.");
         }
         PrintMeasuringTimes(points, revisitS);
-        PlanAdvice.For(plan, revisitS).ForEach(Screen.Warn);
+        PlanAdvice.For(plan, revisits).ForEach(Screen.Warn);
     }
 
     private static void PrintHops(HopPlan plan, ReceiverSettings receiver) =>
@@ -81,7 +91,7 @@ internal sealed class PlanCommand : Command
                         $"{hop.Channels.Count()}",
                         $"{hop.Channels.Min(channel => channel.FrequencyHz) / 1e6:0.000000}",
                         $"{hop.Channels.Max(channel => channel.FrequencyHz) / 1e6:0.000000}",
-                        receiver.GivesLevels ? "" : Quantity.Duration(hop.ObservationSamples / plan.SampleRateHz),
+                        receiver.GivesLevels ? "" : Quantity.Duration(receiver.ExpectedLookS(plan, hop)),
                         $"{hop.FftSize:#}",
                         string.Join(", ", hop.Groups.Select(group => group.Band.Info.Name).Distinct()),
                     }

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -100,7 +101,8 @@ internal static class DemoSite
             do
             {
                 DateTime nowUtc = time.GetUtcNow().UtcDateTime;
-                Visit visit = visits.Next(time.Elapsed);
+                // The time between sweeps is skipped, which the schedule would take for a slow retune.
+                Visit visit = visits.Next(time.Elapsed) with { WaitS = 0, Samples = null };
                 pipeline.Add(isUnplugged ? failure : looks.Take(visit).Look, nowUtc);
             } while (!visits.IsBetweenSweeps);
             bool hasNewcomer = newcomers.TakeNews();

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
@@ -35,7 +36,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
     public IEnumerable<Check> Examine()
     {
         NodeConfig known = new ReceiverMemory(config, _ => { }).Applied(config);
-        double revisitS = known.Receiver.ExpectedRevisitS(known.Plan);
+        Revisits revisits = known.Receiver.ExpectedRevisits(known.Plan);
         JsonElement? running = StatusSocket.Ask(_directory) is { } status ? JsonElement.Parse(status) : null;
         IEnumerable<Check> ofConfiguration =
         [
@@ -43,10 +44,10 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                 "configuration",
                 Verdict.Ok,
                 $"{Quantity.Count(config.Plan.ChannelCount, "channel")}, "
-                    + $"revisited about every {Quantity.Duration(revisitS)}."
+                    + $"revisited about every {Quantity.Duration(revisits.SlowestS)}."
             ),
             .. PlanAdvice
-                .For(config.Plan, revisitS)
+                .For(known.Plan, revisits)
                 .Select(advice => new Check("configuration", Verdict.Warning, advice)),
         ];
         Func<IEnumerable<Check>>[] steps = running is { } node

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Stages;
 
 namespace EdgeOccupancy.Node.Measuring;

@@ -9,7 +9,8 @@ namespace EdgeOccupancy.Node.Measuring;
 /// Keeps the latest level of every channel and the last interval's emitters, for the installer. Readers take no lock:
 /// a level one look old does no harm.
 /// </summary>
-internal sealed class LiveLevelStage(Layout layout) : IStage
+/// <param name="revisitS">Of the band that is revisited least often.</param>
+internal sealed class LiveLevelStage(Layout layout, double revisitS) : IStage
 {
     public static readonly TimeSpan OverloadShowsFor = TimeSpan.FromSeconds(10);
 
@@ -37,12 +38,12 @@ internal sealed class LiveLevelStage(Layout layout) : IStage
 
     /// <summary>Beyond the time until the same hop comes round again.</summary>
     public TimeSpan SinceOverload(DateTime nowUtc) =>
-        (nowUtc - _overloadedUtc).Duration() - TimeSpan.FromSeconds(layout.Cadence.ExpectedS);
+        (nowUtc - _overloadedUtc).Duration() - TimeSpan.FromSeconds(revisitS);
 
     /// <summary>Arrays in rising order of frequency, with null for a channel that is not being observed.</summary>
     public void Write(Stream output, string unit, DateTime nowUtc)
     {
-        DateTime freshAfterUtc = nowUtc.AddSeconds(-3 - (3 * layout.Cadence.ExpectedS));
+        DateTime freshAfterUtc = nowUtc.AddSeconds(-3 - (3 * revisitS));
         List<Reading> readings =
         [
             .. _groups.SelectMany(group => group.Readings(freshAfterUtc)).OrderBy(each => each.FrequencyHz),

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Node.Board;

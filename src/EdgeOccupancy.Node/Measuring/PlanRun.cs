@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -49,6 +50,7 @@ internal sealed class PlanRun : IDisposable
     private readonly LivePipeline _pipeline;
     private readonly CrystalKeeper _crystal;
     private readonly CrystalLoop? _crystalLoop;
+    private readonly NeedWatch _needs;
     private readonly Recovery _recovery;
     private readonly MeasuringLoop _loop;
     private readonly TimeSpan _callMayTake;
@@ -77,8 +79,9 @@ internal sealed class PlanRun : IDisposable
         ILookSource receiver = config.Receiver.LookSource(config.Plan, _time, log.Warn);
         _receiver = receiver;
         RecordHeader header = HeaderOf(config, clock);
-        _liveLevels = new(receiver.Layout);
+        _liveLevels = new(receiver.Layout, config.Receiver.ExpectedRevisitS(config.Plan));
         VisitSchedule visits = new(config.Plan);
+        _needs = new(visits, health);
         IStage[] recorders = [];
         if (config.Scans is not null)
         {
@@ -139,6 +142,7 @@ internal sealed class PlanRun : IDisposable
         FollowPosition();
         FollowCrystal();
         ReportSignalFaults();
+        _needs.Check();
         if (!IsProgressing)
         {
             return HandleHangingCall();
@@ -169,9 +173,10 @@ internal sealed class PlanRun : IDisposable
 
     private static TimeSpan LongestCall(ReceiverSettings receiver, HopPlan plan)
     {
-        // A plan of one hop has no retune in its revisit time, so each hop is timed twice over.
-        double slowestS = plan.Hops.Max(hop => receiver.ExpectedRevisitS(plan with { Hops = [hop, hop] }));
-        return TimeSpan.FromSeconds(5 + (4 * slowestS));
+        // A plan of one hop has no retune in its visits, so it is timed as if it had more.
+        HopPlan hopping = plan with { Hops = [.. plan.Hops, .. plan.Hops] };
+        double slowestS = plan.Hops.Max(hop => receiver.ExpectedVisitS(hopping, hop));
+        return TimeSpan.FromSeconds(5 + (8 * slowestS));
     }
 
     private static RecordHeader HeaderOf(NodeConfig config, NodeClock clock)
@@ -192,7 +197,7 @@ internal sealed class PlanRun : IDisposable
     private void LogStart(ILogger log)
     {
         HopPlan plan = Config.Plan;
-        PlanAdvice.For(plan, Config.Receiver.ExpectedRevisitS(plan)).ForEach(log.Warn);
+        PlanAdvice.For(plan, Config.Receiver.ExpectedRevisits(plan)).ForEach(log.Warn);
         string channels = Quantity.Count(plan.ChannelCount, "channel");
         string hops = Quantity.Count(plan.Hops.Count, "hop");
         string origin = Config.RemoteVersion is null ? "" : $", by plan {Config.RemoteVersion} from the hub";

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;

@@ -20,6 +20,7 @@ internal enum Part
     Shutdown,
     BrokerLimit,
     Crystal,
+    Revisit,
 }
 
 /// <summary>
@@ -88,6 +89,7 @@ internal sealed class Health(Action<string> warn, Action<string> inform)
                             or Part.Clock
                             or Part.BrokerLimit
                             or Part.Crystal
+                            or Part.Revisit
                         ? $"Cleared: {NameOf(part)}."
                         : $"The {NameOf(part).Replace('_', ' ')} works again."
                 );

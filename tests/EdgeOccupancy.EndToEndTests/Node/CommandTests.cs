@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace EdgeOccupancy.EndToEndTests;
 
@@ -38,11 +39,15 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public void Plan_adds_up_the_revisit_time() =>
-        Assert.Contains(
-            $"14 hops. Expected revisit time: {14 * (50 + 4 + (7 / 3.0 * 2048 / 2400)):0.##} ms",
-            Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output
-        );
+    public void Plan_adds_up_the_revisit_time()
+    {
+        // Retuning, settling and five frames. Each sweep also waits for up to a visit's square over 60 ms.
+        const double VisitMs = 50 + 4 + (13 / 3.0 * 2048 / 2400);
+        string printed = Edgeocc.Run("plan", "--band", "440M:464.9875M:12.5k").Succeeds().Output;
+
+        string revisitMs = Regex.Match(printed, @"14 hops. Expected revisit time: (\S+) ms").Groups[1].Value;
+        Assert.Equal((14 * VisitMs) + (VisitMs * VisitMs / 60 / 2), double.Parse(revisitMs, null), 3.0);
+    }
 
     [Fact]
     public void A_gap_is_empty_in_CSV_and_null_in_JSON_and_a_pipe_reads_like_a_file()

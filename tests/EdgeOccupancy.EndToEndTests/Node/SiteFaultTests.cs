@@ -11,6 +11,26 @@ public sealed class SiteFaultTests : IDisposable
     public void Dispose() => _bench.Dispose();
 
     [Fact]
+    public void A_need_that_the_retune_does_not_allow_is_told_by_plan_and_by_the_status()
+    {
+        const string Bands =
+            Bench.Pmr
+            + "shortest_transmission = \"100ms\"\n[[band]]\nname = \"Calm\"\nfirst = \"150M\"\n"
+            + "last = \"151M\"\nstep = \"25k\"\nshortest_transmission = \"1m\"\n";
+        _bench.Scene("retune_s 0.040");
+
+        Child plan = Edgeocc.Run("plan", "--config", _bench.Config(Bands)).Succeeds();
+        _bench.Run(Bands).Says("Measuring");
+        Wait.Until(() => Status().GetProperty("faults").TryGetProperty("revisit", out _), () => "the fault");
+
+        string told = Status().GetProperty("faults").GetProperty("revisit").GetString()!;
+        Assert.All([plan.Errors, told], text =>
+            Assert.Matches("PMR446.* half its shortest transmission, 100 ms", text)
+        );
+        Assert.All([plan.Errors, told], text => Assert.DoesNotContain("Calm", text));
+    }
+
+    [Fact]
     public void Kill_9_changes_and_loses_nothing_that_was_stored_or_sent()
     {
         Mosquitto broker = _bench.Own(new Mosquitto(_bench.Files)).Start();

@@ -50,6 +50,21 @@ public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
         Assert.All(rows, row => Assert.InRange(row["covered_pct"], 95, 100));
     }
 
+    [Fact]
+    public void An_urgent_band_gets_the_revisit_time_that_it_needs_beside_a_sweep()
+    {
+        const string Urgent = "[[band]]\npreset = \"LPD433\"\nshortest_transmission = \"400ms\"\n";
+        _bench.Scene("retune_s 0.030");
+
+        _bench.Run(TenSeconds + Raster(2000) + Urgent, "--for", "15s").Succeeds();
+
+        List<Row> rows = _bench.Export();
+        output.WriteLine($"revisits {rows[0]["revisit_s"]} s and {rows[^1]["revisit_s"]} s");
+        Assert.InRange(rows[0]["revisit_s"], 0.1, 0.2);
+        Assert.InRange(rows[^1]["revisit_s"] / rows[0]["revisit_s"], 3, 8);
+        Assert.All(rows, row => Assert.InRange(row["covered_pct"], 85, 100));
+    }
+
     private static string Raster(int channels) =>
         $"[[band]]\nfirst = {AirScene.Hz(0)}\nlast = {AirScene.Hz(channels - 1)}\nstep = {AirScene.StepHz}\n";
 

@@ -88,6 +88,8 @@ internal sealed class StandInDongle : IIqReceiver
         return new(start);
     }
 
+    public void Discard(Span<byte> scratch) => Pass(scratch.Length / 2 / RateHz);
+
     public void Dispose() => scene_free(_scene);
 
     [DllImport(Library)]

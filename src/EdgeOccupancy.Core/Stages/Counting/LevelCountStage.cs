@@ -7,7 +7,7 @@ internal sealed class LevelCountStage(Layout layout) : IStage
 {
     private readonly GroupCounter[] _counters =
     [
-        .. layout.Groups.Select(group => new GroupCounter(group, layout.Cadence)),
+        .. layout.Groups.Select(group => new GroupCounter(group, layout.CadenceOf(group))),
     ];
 
     public void Take(Look look)

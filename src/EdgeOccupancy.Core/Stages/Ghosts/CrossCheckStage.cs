@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 
 namespace EdgeOccupancy.Core.Stages.Ghosts;
 

@@ -2,31 +2,40 @@ using EdgeOccupancy.Core.Looks;
 
 namespace EdgeOccupancy.Core.Stages.Ghosts;
 
-/// <summary>Holds copies of the latest looks, one group to a copy, and hands them on in their order.</summary>
+/// <summary>
+/// Holds copies of the latest looks, one group to a copy, and hands on in their order those of groups that are swept
+/// together. Groups that come often must not push the others out early.
+/// </summary>
 /// <param name="depth">How many it holds of each group.</param>
 internal sealed class DelayLine(Layout layout, int depth, Action<Look> handOn)
 {
-    private readonly Queue<Look> _held = new(depth * layout.Groups.Count);
+    private readonly Dictionary<double, Queue<Look>> _heldByNeedS = layout
+        .Groups.CountBy(group => group.NeedS)
+        .ToDictionary(each => each.Key, each => new Queue<Look>(depth * each.Value));
     private readonly Stack<Look>[] _spare = [.. layout.Groups.Select(group => Copies(group, depth))];
 
     public void Add(Look look, GroupLevels levels)
     {
+        Queue<Look> held = _heldByNeedS[levels.Group.NeedS];
         Stack<Look> spare = _spare[levels.Group.Index];
         while (spare.Count == 0)
         {
-            HandOnOldest();
+            HandOnOldest(held);
         }
         Look copy = spare.Pop();
         Copy(look, copy);
         Copy(levels, copy.Groups[0]);
-        _held.Enqueue(copy);
+        held.Enqueue(copy);
     }
 
     public void Flush()
     {
-        while (_held.Count > 0)
+        foreach (Queue<Look> held in _heldByNeedS.Values)
         {
-            HandOnOldest();
+            while (held.Count > 0)
+            {
+                HandOnOldest(held);
+            }
         }
     }
 
@@ -63,9 +72,9 @@ internal sealed class DelayLine(Layout layout, int depth, Action<Look> handOn)
         from.Marks.AsSpan().CopyTo(to.Marks);
     }
 
-    private void HandOnOldest()
+    private void HandOnOldest(Queue<Look> held)
     {
-        Look look = _held.Dequeue();
+        Look look = held.Dequeue();
         handOn(look);
         _spare[look.Groups[0].Group.Index].Push(look);
     }

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 
 namespace EdgeOccupancy.Core.Stages.Ghosts;
 

@@ -33,7 +33,7 @@ internal sealed class RunStage : IStage
             .. layout.Groups.Select(group => group.Band.LogsTransmissions ? new OpenRun[group.Channels.Length] : null),
         ];
         _lookedUtc = new DateTime[layout.Groups.Count];
-        _spacingsS = [.. layout.Groups.Select(_ => layout.Cadence.ExpectedS)];
+        _spacingsS = [.. layout.Groups.Select(group => layout.CadenceOf(group).ExpectedS)];
     }
 
     public void Take(Look look)

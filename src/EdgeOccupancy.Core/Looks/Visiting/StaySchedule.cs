@@ -1,6 +1,6 @@
 using EdgeOccupancy.Core.Plans;
 
-namespace EdgeOccupancy.Core.Looks;
+namespace EdgeOccupancy.Core.Looks.Visiting;
 
 /// <summary>
 /// When a sweeping node stays at one hop to identify its signals. The traffic chooses only the hop. The times are drawn
@@ -9,10 +9,9 @@ namespace EdgeOccupancy.Core.Looks;
 internal sealed class StaySchedule(HopPlan plan, int hopCount)
 {
     public const double Share = 0.1;
-    private const double StayS = 0.7;
+    public const double StayS = 0.7;
 
-    private readonly bool _isWanted =
-        plan is { IsContinuous: false, SampleRateHz: > 0 } && plan.Bands.Any(band => band.Identifies);
+    private readonly bool _isWanted = IsWantedBy(plan);
     private readonly Random _chance = new(2256);
     private readonly double[] _interests = new double[hopCount];
     private double? _dueS;
@@ -22,6 +21,9 @@ internal sealed class StaySchedule(HopPlan plan, int hopCount)
     public int Hop { get; private set; }
 
     public bool GoesOn => _leftS > 0;
+
+    public static bool IsWantedBy(HopPlan plan) =>
+        plan is { IsContinuous: false, SampleRateHz: > 0 } && plan.Bands.Any(band => band.Identifies);
 
     public void Ask(int hop, double interest) => _interests[hop] = interest;
 

@@ -1,6 +1,6 @@
 using EdgeOccupancy.Core.Plans;
 
-namespace EdgeOccupancy.Core.Looks;
+namespace EdgeOccupancy.Core.Looks.Visiting;
 
 /// <summary>How much a stage wants a check. Less urgent ones leave time in hand for the others.</summary>
 internal enum Urgency
@@ -12,8 +12,8 @@ internal enum Urgency
 }
 
 /// <summary>
-/// Says which hop comes next, at which centre and gain. A sweep visits every channel once. With the cross-check, a
-/// round has each tuning once, in a random order so that no traffic can keep step with it.
+/// Says which hop comes next, at which centre and gain, and for how long. <see cref="LaneChoice"/> orders the looks
+/// that measure. Checks, the reference and stays go in between.
 /// </summary>
 internal sealed class VisitSchedule
 {
@@ -33,36 +33,35 @@ internal sealed class VisitSchedule
     private const double EarlyReferenceEveryS = 1;
     private const double ReferenceEveryS = 15;
 
+    /// <summary>Checks give way to a band's need, but not for ever, or a tight plan would keep all its ghosts.</summary>
+    private const int MostChecksPutOff = 12;
+
     private readonly HopPlan _plan;
-    private readonly Random _chance = new(1793);
-    private readonly int[] _tunings;
     private readonly Hop[] _hops;
-    private readonly int[] _hopCounts;
-    private readonly int[] _firstHops;
+    private readonly LaneChoice _lanes;
     private readonly double _checkShare;
     private readonly StaySchedule _stays;
-    private bool _hasStayed;
-    private bool _sweepFollowsStay;
+    private readonly RecentMedian _hopOverheadS = new(count: 9);
+    private readonly RecentMedian _checkLookS = new(count: 6);
+    private Lane _lane;
     private Visit _last;
     private Visit _lastMeasured;
     private Urgency _asked;
+    private bool _hasEndedSweep;
     private double _lastS = double.NaN;
     private double _savedS;
     private double _stayLeftS;
     private double _referenceDueS;
     private double _correctionPpm;
     private int _referenceVisits;
-    private int _round;
-    private int _place;
-    private int _nextHop;
+    private int _checksPutOff;
 
     public VisitSchedule(HopPlan plan)
     {
         _plan = plan;
         _hops = plan.AllHops();
-        _hopCounts = Array.ConvertAll(plan.Tunings(), hops => hops.Count);
-        _tunings = [.. Enumerable.Range(0, _hopCounts.Length)];
-        _firstHops = [.. _tunings.Select(tuning => _hopCounts.Take(tuning).Sum())];
+        _lanes = new(plan);
+        _lane = _lanes.Lanes[0];
         _checkShare = plan.IsContinuous ? ContinuousCheckShare : HoppingCheckShare;
         _savedS = MostSavedS;
         _stays = new(plan, _hops.Length);
@@ -70,13 +69,28 @@ internal sealed class VisitSchedule
 
     public HopPlan Plan => _plan;
 
-    /// <summary>The last visit completed a sweep.</summary>
-    public bool IsBetweenSweeps => _nextHop == 0 && _last.Purpose == Purpose.Measure;
+    /// <summary>With the last visit, every channel has had one since this was last so.</summary>
+    public bool IsBetweenSweeps => _hasEndedSweep && _last.Purpose == Purpose.Measure;
 
     /// <summary>Any thread may set it. It holds from the next sweep on.</summary>
     public double CorrectionPpm { get; set; }
 
     private double MostSavedS => _checkShare * SavedOverS;
+
+    private double CheckLookS => _checkLookS.Value > 0 ? _checkLookS.Value : _lane.VisitS.Value;
+
+    /// <summary>The recent mean for the hops with that need. NaN while it is unknown. Any thread may ask.</summary>
+    public double RevisitS(double needS)
+    {
+        foreach (Lane lane in _lanes.Lanes)
+        {
+            if (lane.NeedS == needS)
+            {
+                return lane.RevisitS;
+            }
+        }
+        return double.NaN;
+    }
 
     /// <summary>For the look that was just taken. It is granted if there is time in hand.</summary>
     public void AskForGainCheck(Urgency urgency) => _asked = urgency > _asked ? urgency : _asked;
@@ -101,7 +115,10 @@ internal sealed class VisitSchedule
     /// <summary>For a receiver that was opened anew.</summary>
     public void Restart()
     {
-        _nextHop = 0;
+        foreach (Lane lane in _lanes.Lanes)
+        {
+            lane.Restart();
+        }
         _lastS = double.NaN;
         _stays.Cancel();
     }
@@ -116,13 +133,19 @@ internal sealed class VisitSchedule
         if (_last.Purpose is Purpose.LowGain or Purpose.Confirm)
         {
             _savedS -= Math.Min(tookS, 1);
+            _checkLookS.Add(tookS);
             return;
         }
         _savedS = Math.Min(MostSavedS, _savedS + (_checkShare * tookS));
+        double overheadS = tookS - _last.WaitS - (_last.SamplesAt(_hops[_last.Hop]) / _plan.SampleRateHz);
+        if (_last.Purpose == Purpose.Measure && !_plan.IsContinuous)
+        {
+            _lane.VisitS.Add(tookS - _last.WaitS);
+            _hopOverheadS.Add(overheadS);
+        }
         if (double.IsPositiveInfinity(_stayLeftS))
         {
-            double retuneS = tookS - (_hops[_last.Hop].ObservationSamples / _plan.SampleRateHz);
-            _stayLeftS = Math.Clamp(retuneS / RetuneShare, ShortestStayS, LongestStayS);
+            _stayLeftS = Math.Clamp(overheadS / RetuneShare, ShortestStayS, LongestStayS);
         }
         _stayLeftS -= tookS;
     }
@@ -133,21 +156,25 @@ internal sealed class VisitSchedule
         {
             return _last with { Purpose = Purpose.Confirm };
         }
-        if (_asked != Urgency.None && _savedS > KeptInHandS(_asked))
+        if (_asked != Urgency.None && _savedS > KeptInHandS(_asked) && TryFindTime(2 * CheckLookS))
         {
-            return _last with { Purpose = Purpose.LowGain };
+            return _last with { Purpose = Purpose.LowGain, WaitS = 0 };
         }
-        if (_plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS)
+        bool isReferenceDue = _plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS;
+        if (isReferenceDue && TryFindTime(_lane.VisitS.Value))
         {
             _referenceVisits++;
             _referenceDueS =
                 _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
             return Visit.To(_hops, _hops.Length - 1) with { Purpose = Purpose.Reference };
         }
-        bool mayBeginStay = _nextHop == 0 && _last.Purpose != Purpose.Listen;
+        bool mayBeginStay = _hasEndedSweep && _last.Purpose != Purpose.Listen;
         if (_stays.GoesOn || (mayBeginStay && _stays.TryBegin(_lastS)))
         {
-            _hasStayed = true;
+            foreach (Lane lane in _lanes.Lanes)
+            {
+                lane.IsPaused = true;
+            }
             return Visit.To(_hops, _stays.Hop) with { Purpose = Purpose.Listen, CorrectionPpm = _correctionPpm };
         }
         return null;
@@ -161,30 +188,38 @@ internal sealed class VisitSchedule
             _ => 0.9 * MostSavedS,
         };
 
-    private Visit NextMeasurement(bool isFirst)
+    private bool TryFindTime(double takesS)
     {
-        if (_nextHop == 0)
-        {
-            BeginSweep(isFirst);
-        }
-        int tuning = _tunings[_place];
-        Visit visit = Visit.To(_hops, _firstHops[tuning] + _nextHop) with
-        {
-            Tuning = tuning,
-            Round = _round,
-            CorrectionPpm = _correctionPpm,
-        };
-        bool hasMoved = visit.Hop != _lastMeasured.Hop || visit.CorrectionPpm != _lastMeasured.CorrectionPpm;
-        _nextHop = (_nextHop + 1) % _hopCounts[tuning];
-        _lastMeasured = visit;
-        bool hasPaused = !isFirst && (hasMoved || _last.Purpose != Purpose.Measure);
-        return visit with { FollowsPause = _plan.IsContinuous ? hasPaused : _sweepFollowsStay };
+        _checksPutOff = _lanes.CanSpare(_lastS + takesS) ? 0 : (_checksPutOff + 1) % MostChecksPutOff;
+        return _checksPutOff == 0;
     }
 
-    private void BeginSweep(bool isFirst)
+    private Visit NextMeasurement(bool isFirst)
     {
-        _sweepFollowsStay = _hasStayed;
-        _hasStayed = false;
+        _lane = _lanes.Next(_lastS);
+        double waitS = 0;
+        if (!_lane.IsSweeping)
+        {
+            waitS = _lanes.TakeWaitS(_lane, _lastS);
+            _lane.BeginSweep(_lastS + waitS);
+            FollowTuning(isFirst);
+        }
+        Visit visit = _lane.Next();
+        _hasEndedSweep = _lanes.TakeWholeSweep();
+        bool hasMoved = visit.Hop != _lastMeasured.Hop || _correctionPpm != _lastMeasured.CorrectionPpm;
+        bool hasPaused = !isFirst && (hasMoved || _last.Purpose != Purpose.Measure);
+        _lastMeasured = visit with
+        {
+            CorrectionPpm = _correctionPpm,
+            WaitS = waitS,
+            Samples = _plan.LookSamples(_hops[visit.Hop], _hopOverheadS.Value),
+            FollowsPause = _plan.IsContinuous ? hasPaused : _lane.FollowsPause,
+        };
+        return _lastMeasured;
+    }
+
+    private void FollowTuning(bool isFirst)
+    {
         if (_plan.IsContinuous && !isFirst && _stayLeftS > 0)
         {
             return;
@@ -193,12 +228,7 @@ internal sealed class VisitSchedule
         {
             _correctionPpm = CorrectionPpm;
         }
-        _place = isFirst ? 0 : (_place + 1) % _tunings.Length;
-        if (_place == 0)
-        {
-            _round++;
-            _chance.Shuffle(_tunings);
-        }
+        _lane.ChangeTuning();
 
         // How long to stay is known once the retune has been timed.
         _stayLeftS = double.PositiveInfinity;

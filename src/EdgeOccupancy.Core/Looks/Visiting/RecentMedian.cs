@@ -1,0 +1,22 @@
+namespace EdgeOccupancy.Core.Looks.Visiting;
+
+/// <summary>The median of the latest few times, which one stall of the machine does not move. 0 until there is one.</summary>
+internal sealed class RecentMedian(int count)
+{
+    private readonly double[] _latest = new double[count];
+    private int _known;
+    private int _oldest;
+
+    public double Value { get; private set; }
+
+    public void Add(double value)
+    {
+        _latest[_oldest] = value;
+        _oldest = (_oldest + 1) % count;
+        _known = Math.Min(_known + 1, count);
+        Span<double> sorted = stackalloc double[_known];
+        _latest.AsSpan(0, _known).CopyTo(sorted);
+        sorted.Sort();
+        Value = sorted[(_known - 1) / 2];
+    }
+}
