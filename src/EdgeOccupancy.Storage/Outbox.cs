@@ -95,7 +95,9 @@ internal sealed class Outbox : IOutbox
             if (added.Count > 0)
             {
                 _fresh.Clear();
-                if (Backlog > ShortBacklog)
+
+                // With nothing else waiting they are next anyway, and need not be looked for among the files.
+                if (Backlog > ShortBacklog || Backlog == 0)
                 {
                     foreach (StoredEntry entry in added)
                     {
@@ -158,21 +160,24 @@ internal sealed class Outbox : IOutbox
 
     public SequenceRange[] Inventory()
     {
-        (string Stream, long Sent, long? FirstUnstored)[] streams;
+        (string Stream, Progress Progress, long Sent, long? FirstUnstored)[] streams;
         lock (_gate)
         {
             streams =
             [
                 .. _streams.Select(stream =>
-                    (stream.Key, stream.Value.Sent, stream.Value.Unstored.FirstOrDefault()?.Sequence)
+                    (stream.Key, stream.Value, stream.Value.Sent, stream.Value.Unstored.FirstOrDefault()?.Sequence)
                 ),
             ];
         }
         List<SequenceRange> ranges = [];
-        foreach (var (stream, sent, firstUnstored) in streams)
+        foreach (var (stream, progress, sent, firstUnstored) in streams)
         {
-            Segment? oldest = Segment.In(_directory.StreamPath(stream)).FirstOrDefault();
-            long first = oldest?.FirstSequence ?? firstUnstored ?? 0;
+            if (!File.Exists(progress.Oldest?.Path))
+            {
+                progress.Oldest = Segment.In(_directory.StreamPath(stream)).FirstOrDefault();
+            }
+            long first = progress.Oldest?.FirstSequence ?? firstUnstored ?? 0;
             ranges.Add(new(stream, first, sent));
         }
         return [.. ranges.Where(range => range.IsValid())];
@@ -195,6 +200,7 @@ internal sealed class Outbox : IOutbox
             Marked = sent,
             Offered = offered,
             HeldBack = heldBack,
+            Oldest = first,
         };
     }
 
@@ -330,6 +336,9 @@ internal sealed class Outbox : IOutbox
         public long Marked;
         public long Offered;
         public StoredEntry[] Unstored = [];
+
+        /// <summary>The stream's first file, until retention takes it.</summary>
+        public Segment? Oldest { get; set; }
 
         public HashSet<long> SentAhead { get; } = [];
 

@@ -11,8 +11,8 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
     /// <param name="trustedNowUtc">
     /// Null while the clock is doubtful: one that had leapt ahead would age everything at once.
     /// </param>
-    /// <returns>How many entries went that were never sent.</returns>
-    public long Apply(
+    /// <returns>How many entries went that were never sent, and the size of what is left.</returns>
+    public (long Unsent, long LeftBytes) Apply(
         StoreDirectory directory,
         string openStream,
         Func<SequenceRange, long> unsentIn,
@@ -24,7 +24,7 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
         bool IsOld(Segment segment) => !segment.IsDoubtful && segment.DayUtc?.AddDays(1) < trustedNowUtc - Keep;
         if (bytes <= MostBytes && !files.Exists(file => IsOld(file.Segment)))
         {
-            return 0;
+            return (0, bytes);
         }
         var candidates = files
             .Where(file => MayDelete(file, openStream))
@@ -45,7 +45,7 @@ internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_0
             bytes -= file.LengthBytes;
             lost += unsent;
         }
-        return lost;
+        return (lost, bytes);
     }
 
     private static IEnumerable<StoredFile> FilesOf(StoreDirectory directory, string stream)

@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
+using System.IO.Enumeration;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Storage;
@@ -10,7 +10,7 @@ namespace EdgeOccupancy.Storage;
 /// <param name="Label">
 /// The UTC day of its records, marked when their clock was doubtful, or <see cref="Corrections"/>.
 /// </param>
-internal sealed partial record Segment(string Path, long FirstSequence, string Label)
+internal sealed record Segment(string Path, long FirstSequence, string Label)
 {
     public const string Corrections = "clock";
     private const string DoubtfulMark = "-doubtful";
@@ -23,7 +23,7 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
         get
         {
             const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
-            string text = Label.Split('-')[0];
+            ReadOnlySpan<char> text = Label.AsSpan(0, Math.Min(Label.Length, DayLayout.Length));
             bool isDay = DateTime.TryParseExact(text, DayLayout, CultureInfo.InvariantCulture, AsUtc, out var day);
             return isDay ? day : null;
         }
@@ -49,8 +49,8 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
         {
             return [];
         }
-        var segments = Directory.EnumerateFiles(streamDirectory, "*.db").Select(FromPath).OfType<Segment>();
-        return [.. segments.OrderBy(segment => segment.FirstSequence)];
+        FileSystemEnumerable<Segment?> files = new(streamDirectory, FromEntry, new() { IgnoreInaccessible = false });
+        return [.. files.OfType<Segment>().OrderBy(segment => segment.FirstSequence)];
     }
 
     /// <summary>What is intact or can be salvaged. A damaged file is reported and left as it is.</summary>
@@ -107,17 +107,17 @@ internal sealed partial record Segment(string Path, long FirstSequence, string L
         );
     }
 
-    private static Segment? FromPath(string path)
+    /// <summary>A year has thousands of files, so their names are read without a regular expression.</summary>
+    private static Segment? FromEntry(ref FileSystemEntry file)
     {
-        Match name = Name().Match(System.IO.Path.GetFileName(path));
-        if (!name.Success)
+        ReadOnlySpan<char> name = file.FileName;
+        int digits = name.IndexOfAnyExceptInRange('0', '9');
+        bool isSegment = digits is >= 10 and <= 18 && name[digits..] is ['-', _, .., '.', 'd', 'b'];
+        if (!isSegment || file.IsDirectory)
         {
             return null;
         }
-        long firstSequence = long.Parse(name.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
-        return new(path, firstSequence, Label: name.Groups[2].Value);
+        long firstSequence = long.Parse(name[..digits], CultureInfo.InvariantCulture);
+        return new(file.ToSpecifiedFullPath(), firstSequence, Label: name[(digits + 1)..^".db".Length].ToString());
     }
-
-    [GeneratedRegex(@"^([0-9]{10,18})-(.+)\.db$")]
-    private static partial Regex Name();
 }

@@ -59,8 +59,8 @@ internal sealed class StoreReader : IRecordSource
     public IntervalRecord? Latest()
     {
         var newestDayFirst = _segments
-            .Where(segment => segment.DayUtc is not null)
             .GroupBy(segment => segment.DayUtc)
+            .Where(day => day.Key is not null)
             .OrderByDescending(day => day.Key);
         return newestDayFirst.Select(LatestOfDay).FirstOrDefault(record => record is not null);
     }

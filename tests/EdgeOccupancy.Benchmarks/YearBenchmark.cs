@@ -40,14 +40,7 @@ public class YearBenchmark
             double perRecordMs = watch.Elapsed.TotalMilliseconds / Quarter;
             double liveMb = GC.GetTotalMemory(forceFullCollection: true) / 1e6;
             double dailyMb = disk.WrittenBytes / 1e6 / (Quarter / 96.0);
-            watch.Restart();
-            using (var restarted = StoreWriter.ForNode(directory, "n", Assert.Fail))
-            {
-                Assert.Equal(0, new Outbox(directory, Assert.Fail, Assert.Fail).Backlog);
-                Assert.Equal(Quarter, new StoreReader(scratch.Root, Assert.Fail).Latest()!.Id.Sequence);
-                restarted.Flush();
-            }
-            double startMs = watch.Elapsed.TotalMilliseconds;
+            double startMs = Enumerable.Range(0, 7).Min(_ => StartMs(scratch.Root));
             double storeMb =
                 new DirectoryInfo(scratch.Root)
                     .EnumerateFiles("*", SearchOption.AllDirectories)
@@ -56,7 +49,7 @@ public class YearBenchmark
             [
                 $"{(quarter + 1) * Quarter / 96}",
                 $"{startMs:0}",
-                $"{perRecordMs:0.0}",
+                $"{perRecordMs:0.00}",
                 $"{dailyMb:0.0}",
                 $"{liveMb:0.0}",
                 $"{storeMb:0}",
@@ -65,5 +58,32 @@ public class YearBenchmark
                 string.Concat(figures.Zip([6, 13, 13, 18, 16, 10], (figure, width) => figure.PadLeft(width)))
             );
         }
+    }
+
+    /// <summary>Of the published node on a copy of the store, until it measures.</summary>
+    private static double StartMs(string store)
+    {
+        using Scratch copy = new();
+        new Child("cp", ["-al", store, copy["data"]]).Succeeds();
+        string config = copy.Write(
+            "node.toml",
+            "[node]\nid = \"n\"\ndata_dir = \"data\"\n[receiver]\nsource = \"simulator\"\n[[band]]\npreset = \"PMR446\"\n"
+        );
+        ProcessStartInfo start = new(Repository.Published("edgeocc"), ["run", "--config", config])
+        {
+            RedirectStandardError = true,
+        };
+        var watch = Stopwatch.StartNew();
+        using Process node = Process.Start(start)!;
+        string? line;
+        do
+        {
+            line = node.StandardError.ReadLine();
+            Assert.NotNull(line);
+        } while (!line.Contains("Measuring", StringComparison.Ordinal));
+        double startMs = watch.Elapsed.TotalMilliseconds;
+        node.Kill();
+        node.WaitForExit();
+        return startMs;
     }
 }

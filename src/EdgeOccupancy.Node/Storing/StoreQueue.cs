@@ -25,8 +25,8 @@ internal sealed class StoreQueue(
     private const int MostWaitingBytes = 16 << 20;
 
     /// <summary>
-    /// Retention looks at every file, so it runs only once this share of its budget has been written, or a day has
-    /// passed.
+    /// Retention looks at every file. So it runs only when the store is over its budget and this share of that has been
+    /// written, or once a day where records expire.
     /// </summary>
     private const double RetentionAfterShare = 0.01;
 
@@ -37,6 +37,7 @@ internal sealed class StoreQueue(
 
     private readonly BlockingCollection<Entry> _arriving = new(boundedCapacity: 1000);
     private long _grownBytesAtRetention = long.MinValue / 2;
+    private long _bytesAtRetention;
     private DateTime? _dayOfRetention;
     private long _lost;
 
@@ -104,12 +105,17 @@ internal sealed class StoreQueue(
     private void ApplyRetentionIfDue()
     {
         DateTime? nowUtc = trustedNowUtc();
-        bool hasGrown = store.GrownBytes - _grownBytesAtRetention > RetentionAfterShare * retention.MostBytes;
-        if (!hasGrown && _dayOfRetention == nowUtc?.Date)
+        long grownBytes = store.GrownBytes - _grownBytesAtRetention;
+        bool isNewDay = _dayOfRetention != nowUtc?.Date;
+        bool isOverBudget = _bytesAtRetention + grownBytes > retention.MostBytes;
+        bool isDue = isOverBudget
+            ? isNewDay || grownBytes > RetentionAfterShare * retention.MostBytes
+            : isNewDay && retention.Keep is not null;
+        if (!isDue)
         {
             return;
         }
-        long unsent = retention.Apply(store.Directory, store.Stream, outbox.UnsentIn, nowUtc);
+        (long unsent, _bytesAtRetention) = retention.Apply(store.Directory, store.Stream, outbox.UnsentIn, nowUtc);
         ReportLost(unsent, "retention deleted them. Raise max_mb or keep under [storage]");
         _grownBytesAtRetention = store.GrownBytes;
         _dayOfRetention = nowUtc?.Date;
