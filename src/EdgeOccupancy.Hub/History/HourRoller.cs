@@ -20,16 +20,14 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
             window.RemoveAll(record => record.StartUtc < hour.AddHours(-1));
             for (; hasMore && reading.Current.StartUtc < hour.AddHours(1); hasMore = reading.MoveNext())
             {
-                window.AddRange(reading.Current.StartUtc >= hour.AddHours(-1) ? [reading.Current] : []);
+                if (reading.Current.StartUtc >= hour.AddHours(-1))
+                {
+                    window.Add(reading.Current);
+                }
             }
-            yield return (
-                hour,
-                Make(
-                    hour,
-                    window.FindAll(record => record.StartUtc < hour),
-                    window.FindAll(record => record.StartUtc >= hour)
-                )
-            );
+            List<IntervalRecord> before = window.FindAll(record => record.StartUtc < hour);
+            List<IntervalRecord> within = window.FindAll(record => record.StartUtc >= hour);
+            yield return (hour, Make(hour, before, within));
         }
     }
 
@@ -55,7 +53,8 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
         );
     }
 
-    private static IntervalRecord ChannelsAt(IntervalRecord record, double hz)
+    /// <summary>The record with only the channels that hold the frequency, and their hops.</summary>
+    public static IntervalRecord ChannelsAt(IntervalRecord record, double hz)
     {
         HopRecord Narrowed(HopRecord hop) =>
             hop with

@@ -31,8 +31,14 @@ internal static class Roller
                 .. made.Where(each => each.Hour is null).Select(each => (each.StartUtc, RollUp.HourS)),
             ];
             RollUp[] hours = [.. written.Concat(unchanged.Select(RollUpCodec.Unpack)).OrderBy(hour => hour.StartUtc)];
-            written.AddRange(hours.Length > 0 ? [RollUp.Sum(day.Key, RollUp.DayS, hours)] : []);
-            removed.AddRange(hours.Length > 0 ? [] : [(day.Key, RollUp.DayS)]);
+            if (hours.Length > 0)
+            {
+                written.Add(RollUp.Sum(day.Key, RollUp.DayS, hours));
+            }
+            else
+            {
+                removed.Add((day.Key, RollUp.DayS));
+            }
             shelf.Write(node, state, written, removed);
         }
         shelf.SetState(node, state, state with { Entries = holding.Ranges, LastUtc = holding.LastUtc });

@@ -190,10 +190,9 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
     /// <summary>The record with only the nearest channel that holds the frequency.</summary>
     private static IntervalRecord? ChannelOf(IntervalRecord record, double hz)
     {
-        IEnumerable<HopRecord> candidates = record.Hops.SelectMany(
-            hop => hop.Channels.Where(channel => Math.Abs(channel.FrequencyHz - hz) <= hop.BandwidthHz / 2),
-            (hop, channel) => hop with { Channels = [channel] }
-        );
+        IEnumerable<HopRecord> candidates = HourRoller
+            .ChannelsAt(record, hz)
+            .Hops.SelectMany(hop => hop.Channels, (hop, channel) => hop with { Channels = [channel] });
         HopRecord? nearest = candidates.MinBy(hop => Math.Abs(hop.Channels[0].FrequencyHz - hz));
         return nearest is null ? null : record with { Hops = [nearest] };
     }
