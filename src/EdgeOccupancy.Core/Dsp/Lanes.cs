@@ -80,6 +80,7 @@ internal static unsafe class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> SubtractProduct(Vector<float> from, Vector<float> a, Vector<float> b) =>
         Count == 8 ? Fma.MultiplyAddNegated(a.AsVector256(), b.AsVector256(), from.AsVector256()).AsVector()
+        : Fma.IsSupported ? Fma.MultiplyAddNegated(a.AsVector128(), b.AsVector128(), from.AsVector128()).AsVector()
         : AdvSimd.IsSupported
             ? AdvSimd.FusedMultiplySubtract(from.AsVector128(), a.AsVector128(), b.AsVector128()).AsVector()
         : from - (a * b);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EdgeOccupancy.Core.Dsp;
 
 /// <summary>
@@ -49,32 +51,39 @@ internal readonly record struct NoiseFloor(double Power, bool Crowded)
     /// </summary>
     private static void MoveToSortedPlace(Span<float> values, int rank)
     {
-        int low = 0;
-        int high = values.Length - 1;
-        while (low < high)
+        while (values.Length > 1)
         {
             float pivot = values[rank];
-            int i = low;
-            int j = high;
-            while (i <= j)
+            int lower = MoveToFront(values, pivot);
+            if (rank < lower)
             {
-                while (values[i] < pivot)
-                {
-                    i++;
-                }
-                while (pivot < values[j])
-                {
-                    j--;
-                }
-                if (i <= j)
-                {
-                    (values[i], values[j]) = (values[j], values[i]);
-                    i++;
-                    j--;
-                }
+                values = values[..lower];
+                continue;
             }
-            low = j < rank ? i : low;
-            high = rank < i ? j : high;
+
+            // Only the pivot's equals can be left at the front, and a log in whole dB has many.
+            int passed = lower > 0 ? lower : Math.Max(1, MoveToFront(values, float.BitIncrement(pivot)));
+            if (rank < passed)
+            {
+                return;
+            }
+            values = values[passed..];
+            rank -= passed;
         }
+    }
+
+    /// <summary>It has no branch on the values, since for noise the processor would guess half of them wrong.</summary>
+    /// <returns>How many lie under the limit.</returns>
+    private static int MoveToFront(Span<float> values, float limit)
+    {
+        int under = 0;
+        for (int k = 0; k < values.Length; k++)
+        {
+            float value = values[k];
+            values[k] = values[under];
+            values[under] = value;
+            under += Unsafe.BitCast<bool, byte>(value < limit);
+        }
+        return under;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using EdgeOccupancy.Core.Dsp;
 
 namespace EdgeOccupancy.Core.Looks;
@@ -91,7 +92,17 @@ internal sealed class GroupLevels
     {
         float thresholdDb = (float)ThresholdDb;
         ReadOnlySpan<float> judgedDb = JudgedDb.AsSpan(0, Marks.Length);
-        for (int channel = from; channel < judgedDb.Length; channel++)
+        int channel = from;
+
+        // Most channels are idle, and are passed a vector at a time.
+        while (
+            channel + Vector<float>.Count <= judgedDb.Length
+            && !Vector.GreaterThanAny(new Vector<float>(judgedDb[channel..]), new Vector<float>(thresholdDb))
+        )
+        {
+            channel += Vector<float>.Count;
+        }
+        for (; channel < judgedDb.Length; channel++)
         {
             if (judgedDb[channel] > thresholdDb)
             {
