@@ -38,6 +38,7 @@ internal sealed class GainComparison(int channels)
 
     /// <summary>Over the noise. Of a weaker signal nothing can be told at the lower gain.</summary>
     private const double RaisedDb = 2.5;
+    private const double SkirtsUnderDb = 15;
     private const double RecheckAfterS = 10;
     private const double RetryAfterS = 0.1;
 
@@ -104,8 +105,8 @@ internal sealed class GainComparison(int channels)
             bool isSkirt = levels.Has(channel, Mark.Spill) && !IsBesideProduct(channel);
             if (_wasRaised[channel] && !isSkirt)
             {
-                _cases[channel]
-                    .Weigh(_logOdds[channel], Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), look);
+                double logOdds = MayBeUnderUserOnProduct(channel) ? Math.Max(0, _logOdds[channel]) : _logOdds[channel];
+                _cases[channel].Weigh(logOdds, Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), look);
             }
         }
     }
@@ -117,12 +118,28 @@ internal sealed class GainComparison(int channels)
         return Math.Pow(found - expected, 2) / (noiseVariance + Math.Pow(SignalSpread * expected, 2));
     }
 
-    private bool IsBesideProduct(int channel)
+    private int StrongerNeighbour(int channel)
     {
         int below = Math.Max(0, channel - 1);
         int above = Math.Min(channels - 1, channel + 1);
-        int stronger = _beforeDb[below] > _beforeDb[above] ? below : above;
+        return _beforeDb[below] > _beforeDb[above] ? below : above;
+    }
+
+    private bool IsBesideProduct(int channel)
+    {
+        int stronger = StrongerNeighbour(channel);
         return stronger != channel && _logOdds[stronger] > 0;
+    }
+
+    /// <summary>
+    /// The skirts of a user on top of a product are real. They must not clear the next channel, or the product's own
+    /// skirts would pass for a user there.
+    /// </summary>
+    private bool MayBeUnderUserOnProduct(int channel)
+    {
+        int stronger = StrongerNeighbour(channel);
+        bool isFarStronger = _beforeDb[stronger] > _beforeDb[channel] + SkirtsUnderDb;
+        return isFarStronger && _cases[stronger].IsConvicted && !_cases[stronger].Covers(_beforeDb[stronger]);
     }
 
     private double LogOddsOfProduct(int channel, GroupLevels after)

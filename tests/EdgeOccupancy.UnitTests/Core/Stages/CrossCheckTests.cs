@@ -89,11 +89,15 @@ public class CrossCheckTests
     }
 
     [Theory]
-    [InlineData(92)]
-    [InlineData(600)]
-    public void A_mixing_product_is_taken_out_and_a_user_on_top_of_it_is_not(int channels)
+    [InlineData(92, 7)]
+    [InlineData(600, 7)]
+    [InlineData(598, 7.2)]
+    [InlineData(597, 7.3)]
+    [InlineData(596, 7.4)]
+    [InlineData(595, 7.5)]
+    public void A_mixing_product_is_taken_out_and_a_user_on_top_of_it_is_not(int channels, double firstS)
     {
-        AirScene scene = new([.. Masts, Signal("voice", Hz(40), 32, Every(10, 2, firstS: 7))]);
+        AirScene scene = new([.. Masts, Signal("voice", Hz(40), 32, Every(10, 2, firstS))]);
 
         AirRun run = new AirRun(scene, channels).For(30);
 
