@@ -13,7 +13,8 @@ internal sealed class Lane
     private const double AveragedOverS = 20;
 
     private readonly Hop[] _allHops;
-    private readonly Random _chance;
+    private readonly Random _tuningChance = new(1793);
+    private readonly Random _orderChance = new(242);
     private readonly int[] _tunings;
     private readonly int[][] _hopsByTuning;
     private int _place = -1;
@@ -21,11 +22,10 @@ internal sealed class Lane
     private int _revisits;
 
     /// <param name="isShuffled">Neighbouring hops then change places from sweep to sweep.</param>
-    public Lane(HopPlan plan, double needS, bool isShuffled, Random chance)
+    public Lane(HopPlan plan, double needS, bool isShuffled)
     {
         NeedS = needS;
         _allHops = plan.AllHops();
-        _chance = chance;
         List<int[]> hopsByTuning = [];
         int first = 0;
         foreach (IReadOnlyList<Hop> hops in plan.Tunings())
@@ -97,11 +97,11 @@ internal sealed class Lane
         if (_place == 0)
         {
             Round++;
-            _chance.Shuffle(_tunings);
+            _tuningChance.Shuffle(_tunings);
         }
         for (int first = 0; first < Hops.Length && HopsShuffled > 1; first += HopsShuffled)
         {
-            _chance.Shuffle(Hops.AsSpan(first, Math.Min(HopsShuffled, Hops.Length - first)));
+            _orderChance.Shuffle(Hops.AsSpan(first, Math.Min(HopsShuffled, Hops.Length - first)));
         }
     }
 

@@ -14,7 +14,7 @@ internal sealed class LaneChoice
     /// <summary>The share by which a visit may take longer than usual.</summary>
     private const double LateShare = 0.06;
 
-    private readonly Random _chance = new(1793);
+    private readonly Random _chance = new(60);
     private readonly Lane[] _lanes;
     private readonly bool _waits;
 
@@ -28,7 +28,7 @@ internal sealed class LaneChoice
     public LaneChoice(HopPlan plan)
     {
         double[] needsS = [.. plan.Hops.Select(hop => hop.NeedS).Distinct().Order()];
-        _lanes = [.. needsS.Select(needS => new Lane(plan, needS, isShuffled: needS == needsS[^1], _chance))];
+        _lanes = [.. needsS.Select(needS => new Lane(plan, needS, isShuffled: needS == needsS[^1]))];
         _waits = plan is { IsContinuous: false, SampleRateHz: > 0 };
     }
 
