@@ -70,7 +70,7 @@ internal sealed class StatusCommand : Command
     private static (string Label, string Text) Describe(JsonProperty field) =>
         field.Name switch
         {
-            "online" => ("running", field.Value.GetBoolean() ? "yes" : "no"),
+            "online" => ("running", InWords(field.Value)),
             "disk_free_bytes" => ("disk free", $"{field.Value.GetInt64() / 1e6:N0} MB"),
             "faults" => ("faults", OneToALine(field.Value.EnumerateObject().Select(fault => fault.Value))),
             "alerts" => (
@@ -78,7 +78,15 @@ internal sealed class StatusCommand : Command
                 OneToALine(field.Value.EnumerateArray().Select(alert => alert.GetProperty("message")))
             ),
             "update" => ("update", string.Join(": ", Members(field.Value, "state", "reason"))),
-            _ => (field.Name.Replace('_', ' '), field.Value.ToString()),
+            _ => (field.Name.Replace('_', ' '), InWords(field.Value)),
+        };
+
+    private static string InWords(JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.True => "yes",
+            JsonValueKind.False => "no",
+            _ => value.ToString(),
         };
 
     private static IEnumerable<JsonElement> Members(JsonElement value, params string[] names) =>

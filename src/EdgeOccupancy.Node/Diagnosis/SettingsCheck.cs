@@ -40,13 +40,10 @@ internal static partial class SettingsCheck
         {
             NodeConfig known = memory.Applied(config);
             string revisit = Quantity.Duration(known.Receiver.ExpectedRevisitS(known.Plan));
-            checks.Add(
-                new(
-                    "retune",
-                    Verdict.Ok,
-                    $"It takes {Quantity.Duration(retuneS)}, which makes the revisit time {revisit}."
-                )
-            );
+            string effect = known.Plan.IsContinuous
+                ? "and this plan of one hop retunes only for the cross-check"
+                : $"which makes the revisit time {revisit}";
+            checks.Add(new("retune", Verdict.Ok, $"It takes {Quantity.Duration(retuneS)}, {effect}."));
         }
         return checks;
     }

@@ -87,7 +87,7 @@ internal sealed class Inquiry
             users.Length + neighbours.Length + products.Length,
             best.Periods,
             canTell,
-            _suspects.AreLogged
+            _suspects.IsLogged(channel.Band)
         )
         {
             UnobservedPeriods = _complainedOf - best.Periods,

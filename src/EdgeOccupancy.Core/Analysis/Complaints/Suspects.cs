@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Analysis.Emitters;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
 
@@ -18,10 +19,12 @@ internal sealed class Suspects(TimeBins bins, double shortestS)
     private readonly Dictionary<(EmitterSum Emitter, AccessCode Code), List<(Period Time, double Density)>> _spells =
     [];
 
+    private readonly HashSet<string> _unloggedBands = [];
+
     public IReadOnlyList<EmitterSum> Emitters => _emitters.All;
 
-    /// <summary>Every record near the complaint had a log of all its transmissions.</summary>
-    public bool AreLogged { get; private set; } = true;
+    /// <summary>Every record of that band near the complaint had a log of all its transmissions.</summary>
+    public bool IsLogged(BandInfo band) => !_unloggedBands.Contains(band.Name);
 
     public void Add(Slice slice)
     {
@@ -98,7 +101,10 @@ internal sealed class Suspects(TimeBins bins, double shortestS)
     private void AddEmitters(IntervalRecord record)
     {
         bool isLogged = record.Transmissions is { LeftOut: 0 };
-        AreLogged &= isLogged;
+        if (!isLogged)
+        {
+            _unloggedBands.Add(record.Band.Name);
+        }
         ILookup<double, Transmission> logged = TransmissionWatch.PartsIn(record).ToLookup(each => each.FrequencyHz);
         foreach (EmitterRecord seen in record.Emitters ?? ChannelsInUse(record))
         {
