@@ -125,8 +125,17 @@ test: test-packages lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE) rel
 artifacts/128-bit/edgeocc: $(SOURCES)
 	dotnet publish src/EdgeOccupancy.Node $(DOTNET_FLAGS) --runtime linux-x64 -p:IlcInstructionSet=x86-64-v2 -p:ArtifactsPath=$(CURDIR)/$(@D)/build --output $(@D)
 
-bench: $(PROGRAMS) $(DONGLE) $(if $(filter linux-x64,$(HOST_RID)),artifacts/128-bit/edgeocc)
-	@scripts/need-packages chromium gcc libfftw3-dev mosquitto postgresql python3-numpy rtl-sdr soapysdr0.8-module-rtlsdr time
+artifacts/128-bit-fma/edgeocc: $(SOURCES)
+	dotnet publish src/EdgeOccupancy.Node $(DOTNET_FLAGS) --runtime linux-x64 -p:IlcMaxVectorTBitWidth=128 -p:ArtifactsPath=$(CURDIR)/$(@D)/build --output $(@D)
+
+artifacts/fftw/fma.a:
+	@scripts/need-packages build-essential
+	tests/benchmarks/fetch-fftw $(@D)
+
+VECTOR_RIVALS := artifacts/128-bit/edgeocc artifacts/128-bit-fma/edgeocc artifacts/linux-arm64/edgeocc artifacts/fftw/fma.a
+
+bench: $(PROGRAMS) $(DONGLE) $(if $(filter linux-x64,$(HOST_RID)),$(VECTOR_RIVALS))
+	@scripts/need-packages chromium gcc libfftw3-dev mosquitto postgresql python3-numpy qemu-user-static rtl-sdr soapysdr0.8-module-rtlsdr time
 	dotnet build tests/EdgeOccupancy.Benchmarks $(DOTNET_FLAGS) --verbosity quiet
 	/usr/bin/python3 -B tests/benchmarks/bench.py $(ONLY)
 

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import identifying
+import instructions
 import latency
 import logs_and_reports
 import real_air
@@ -16,8 +17,10 @@ import with_internals
 
 BENCHMARKS = {
     "samples": samples.main,
+    "instructions": instructions.main,
     "sweeps": sweeps.main,
     "retunes": sweeps.retunes,
+    "needs": sweeps.needs,
     "air": real_air.main,
     "identify": identifying.main,
     "reports": logs_and_reports.main,

@@ -16,6 +16,10 @@ int fftwf_have_simd_avx2(void)
 {
     return 0;
 }
+int fftwf_have_simd_avx2_128(void)
+{
+    return 1;
+}
 int fftwf_have_simd_avx512(void)
 {
     return 0;

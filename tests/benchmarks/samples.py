@@ -9,6 +9,7 @@ from timing import EDGEOCC, ROOT, Cost, run, show
 
 RATE_HZ, SECONDS, REPEATS = 2_400_000, 400, 5
 BAND = ["--band", "445.05625M:446.94375M:12.5k", "--observation", "10ms"]
+FFTW = ROOT / "artifacts/fftw"
 
 
 def record(path: Path, seconds: int) -> Path:
@@ -28,11 +29,10 @@ def least(*commands: list[object]) -> list[Cost]:
     ]
 
 
-def compare(name: str, program: Path, flags: list[str], recording: Path, target: str) -> None:
-    peer = recording.with_name(f"fftw-{len(flags)}")
-    subprocess.run(
-        ["gcc", "-O3", *flags, "-o", peer, ROOT / "tests/benchmarks/fftw_power.c", "-l:libfftw3f.a", "-lm"], check=True
-    )
+def compare(name: str, program: Path, flags: list[object], recording: Path, target: str) -> None:
+    peer = recording.with_name(f"fftw {name}")
+    source = ROOT / "tests/benchmarks/fftw_power.c"
+    subprocess.run([*map(str, ["gcc", "-O3", "-o", peer, source, *flags, "-l:libfftw3f.a", "-lm"])], check=True)
     ours, theirs = least([program, "analyze", recording, *BAND, "--format", "csv"], [peer, recording, f"{peer}.wisdom"])
     show(f"{name}: edgeocc analyze, 152 channels", RATE_HZ * SECONDS / 1e6 / ours.cpu_s, "MS/CPU s")
     show(f"{name}: C on FFTW", RATE_HZ * SECONDS / 1e6 / theirs.cpu_s, "MS/CPU s")
@@ -42,8 +42,11 @@ def compare(name: str, program: Path, flags: list[str], recording: Path, target:
 def main(scratch: Path) -> None:
     recording = record(scratch / "x_446M_2400k.cu8", SECONDS)
     if platform.machine() == "x86_64":
-        compare("AVX2", EDGEOCC, ["-march=x86-64-v3"], recording, "at least 1, aim 1.5")
-        compare("128 bits", ROOT / "artifacts/128-bit/edgeocc", ["-march=x86-64-v2", "-DONLY_128_BITS"], recording, "")
+        sse: list[object] = ["-march=x86-64-v2", "-DONLY_128_BITS"]
+        fused: list[object] = ["-march=x86-64-v3", "-mprefer-vector-width=128", "-DONLY_128_BITS", FFTW / "fma.a"]
+        compare("AVX2", EDGEOCC, ["-march=x86-64-v3"], recording, "at least 1.1, aim 1.5")
+        compare("128 bits", ROOT / "artifacts/128-bit/edgeocc", sse, recording, "at least 1, aim 1.3")
+        compare("128 bits with FMA", ROOT / "artifacts/128-bit-fma/edgeocc", fused, recording, "")
     else:
         compare("NEON", EDGEOCC, [], recording, "")
     short = record(scratch / "short_446M_2400k.cu8", SECONDS // 10)

@@ -201,7 +201,7 @@ def sweep(name: str, scratch: Path, keyings: Keyings, peer_s: float, receiver: s
         f"{name}: resident memory, uplink and page on",
         peak_mb,
         "MB",
-        f"at most 60, aim 35; {own_mb:.0f} are not mapped files",
+        f"at most 50, aim 35; {own_mb:.0f} are not mapped files",
     )
 
 
@@ -223,10 +223,31 @@ def retunes(scratch: Path) -> None:
         sweep(f"edgeocc at {retune_ms} ms", scratch, keyings, rtl_power(scratch, keyings), "")
 
 
+def checked_sweep(scratch: Path, peer_s: float) -> None:
+    """With default settings. The centres then change from sweep to sweep, so the time is that of the records."""
+    with node(scratch, "checked", f'[measurement]\ninterval = "10s"\n{raster(CHANNELS)}') as pid:
+        time.sleep(SECONDS)
+        peak_mb, now_mb = memory_mb(pid, "VmHWM"), memory_mb(pid, "VmRSS")
+    sweep_s = statistics.median(exported(scratch / "checked", "revisit_s").values())
+    show("with the cross-check: sweep time over rtl_power's", sweep_s / peer_s, "x", "at most 1.05")
+    show("with the cross-check: peak resident memory", peak_mb, "MB", f"at most 50; {now_mb:.0f} at the end")
+
+
+def needs(scratch: Path) -> None:
+    write_scene(scratch / "scene", retune_s=0.030)
+    urgent = '[[band]]\npreset = "LPD433"\nshortest_transmission = "400ms"\n'
+    with node(scratch, "needs", f'[measurement]\ninterval = "10s"\n{raster(CHANNELS)}{urgent}'):
+        time.sleep(SECONDS)
+    revisits_s = exported(scratch / "needs", "revisit_s")
+    show("LPD433 with a need of 0.2 s: revisit time", revisits_s[min(revisits_s)], "s", "at most 0.2")
+    show("25 MHz beside it: revisit time", statistics.median(revisits_s.values()), "s", "at most 0.85")
+
+
 def main(scratch: Path) -> None:
     keyings = write_scene(scratch / "scene")
     peer_s = rtl_power(scratch, keyings)
     sweep("edgeocc", scratch, keyings, peer_s, "")
+    checked_sweep(scratch, peer_s)
     (scratch / "scene").write_text(f"emitter {FIRST_HZ + 10 * STEP_HZ} -20 0\n")
     advice = subprocess.run(
         [
