@@ -27,6 +27,11 @@ def running(post):
     return post.ssh("cat /usr/lib/edgeocc/system-version")
 
 
+def installs(board):
+    """The installer's lines. The node repeats each, with a full stop."""
+    return len(re.findall(r"Update \S+: pending$", board.console(), re.M))
+
+
 def refusals(stack):
     post = Outpost("refusals", stack)
     owner, small = bundles.keys("owner"), bundles.small_system()
@@ -154,7 +159,7 @@ def with_the_broker_down(stack):
         post.start_broker()
         check_outcome(post, "the hub is told that it will be tried again", "retrying", "broker was not reached")
         check_outcome(post, "it is applied once the broker is back", "applied")
-        check("that took no second install", len(re.findall(r"Update \S+: pending$", board.console(), re.M)) == 1)
+        check("that took no second install", installs(board) == 1)
 
 
 def with_no_network(stack):
@@ -191,4 +196,4 @@ def with_no_network(stack):
         board.next_says(": applied")
         check("a bundle beside edgeocc.toml is applied, with the next key", running(post) == bundles.version_of(later))
         until(lambda: "applied" in post.ssh("cat /boot/firmware/edgeocc-update.txt"), "the note on the card")
-        check("the one that was left on the stick is not installed again", board.console().count(": pending") == 1)
+        check("the one that was left on the stick is not installed again", installs(board) == 1)
