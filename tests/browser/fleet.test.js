@@ -309,5 +309,6 @@ test("an update is sent from the page, and each node's answer shows there and on
     await page.locator("#update-log tr", { hasText: /20261201.5.*7 refused/ }).waitFor();
     await page.locator("#update-nodes tr", { hasText: /ch-bern.*refused.*no system slots/ }).waitFor();
     await open(page, "Today");
+    for (const more of await page.locator("#attention button").all()) await more.click();
     await page.locator("#attention").getByText("update refused").waitFor();
   }));

@@ -20,7 +20,7 @@ export class QuestionForm {
   private readonly end = el("input", { type: "datetime-local" });
   private readonly threshold = el("input", { type: "number", step: "1", placeholder: "site's own" });
   private readonly unit = el("select", {}, ...UNITS.map((unit) => el("option", {}, unit)));
-  private readonly thresholdFields = [labelled("Threshold", this.threshold), labelled("Unit of threshold", this.unit)];
+  private readonly thresholdFields = [labelled("Threshold", this.threshold), labelled("Unit", this.unit)];
   private readonly slider = new TimeSlider();
   private readonly damage = el("p", { className: "changed", hidden: true });
   private intervalS = 1;
