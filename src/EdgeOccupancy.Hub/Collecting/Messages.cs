@@ -82,13 +82,9 @@ internal static class Messages
     }
 
     private static bool IsSound(UpdateState update) =>
-        update
-            is {
-                Id.Length: <= LongestName,
-                State.Length: <= LongestName,
-                Reason: null or { Length: <= 2000 },
-                FetchedBytes: null or >= 0,
-            };
+        update is { Id.Length: <= LongestName, State.Length: <= LongestName }
+        && update.Reason is null or { Length: <= 2000 }
+        && update.FetchedBytes is null or >= 0;
 
     private static bool IsSound(EventPayload? happening) =>
         happening is { Kind.Length: <= LongestName, State: "raised" or "cleared" } && UtcTime.IsIso(happening.TimeUtc);

@@ -59,7 +59,8 @@ internal sealed class RemoteBundle(UpdateOffer offer, UpdateLink link, StoreDire
         using MemoryStream blocks = new();
         lock (_fetching)
         {
-            for (int done = 0; done < count; )
+            int done = 0;
+            while (done < count)
             {
                 int missing = Enumerable
                     .Range(first + done, Math.Min(count - done, MostBlocksAtOnce))

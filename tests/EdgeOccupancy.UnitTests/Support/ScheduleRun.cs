@@ -30,7 +30,8 @@ internal sealed class ScheduleRun(double hopOverheadS, params Band[] bands)
     {
         Schedule = new(Plan);
         Hop[] hops = Plan.AllHops();
-        for (double nowS = 0; nowS < seconds; )
+        double nowS = 0;
+        while (nowS < seconds)
         {
             Visit visit = Schedule.Next(TimeSpan.FromSeconds(nowS));
             nowS += visit.WaitS + (visit.Purpose is Purpose.LowGain or Purpose.Confirm ? CheckLookS : hopOverheadS);
