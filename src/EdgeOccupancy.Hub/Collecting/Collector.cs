@@ -107,7 +107,7 @@ internal sealed class Collector(
         {
             Receive = delivery => deliveries.Writer.TryWrite(delivery),
             MostDeliveries = MostInBatch,
-            MostUnacknowledgedBytes = 32 << 20,
+            MostUnacknowledgedBytes = 6 << 20,
             SessionKeptFor = config.SharesStore ? TimeSpan.FromSeconds(10) : TimeSpan.FromDays(1),
         };
         Topics all = Topics.OfEveryNode;
@@ -157,6 +157,7 @@ internal sealed class Collector(
             {
                 await delivery.AcknowledgeAsync();
             }
+            GarbageLimit.Keep();
             if (Problem is not null)
             {
                 Problem = null;

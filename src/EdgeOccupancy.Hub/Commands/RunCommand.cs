@@ -28,6 +28,7 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
         {
             log.SilenceIsShort();
         }
+        GarbageLimit.Start();
         ServiceHost host = new();
         host.Run([.. Jobs(config, store, ledger, log, host.FeedWatchdog)]);
         log.Stopped();

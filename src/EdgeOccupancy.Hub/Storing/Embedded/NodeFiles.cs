@@ -35,6 +35,7 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
     {
         foreach (var file in entries.GroupBy(PathOf))
         {
+            GarbageLimit.Keep();
             byte[] database = File.Exists(file.Key) ? File.ReadAllBytes(file.Key) : [];
             var (stored, whole) = database.Length == 0 ? ([], true) : SegmentFile.Read(database);
             if (!whole)
@@ -131,6 +132,7 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
             // It has just expired.
             return [];
         }
+        GarbageLimit.Keep();
         var (entries, whole) = SegmentFile.Read(File.ReadAllBytes(path));
         if (!whole)
         {
