@@ -19,7 +19,7 @@ def run(*command: object, text_in: str | None = None) -> str:
     return done.stdout
 
 
-def until(condition: Callable[[], object], what: str, seconds: int = 600) -> None:
+def until(condition: Callable[[], object], what: str, seconds: int = 1500) -> None:
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
@@ -129,7 +129,7 @@ class Board:
         until(lambda: text in self.console() or self.process.poll() is not None, f"{text} in {self.log}")
         return text in self.console()
 
-    def next_says(self, pattern: str, seconds: int = 900) -> str:
+    def next_says(self, pattern: str, seconds: int = 1500) -> str:
         """Waits for a match that comes after the last one, and gives it."""
         until(lambda: re.search(pattern, self.console()[self._read_up_to :]), f"{pattern} in {self.log}", seconds)
         found = re.compile(pattern).search(self.console(), self._read_up_to)

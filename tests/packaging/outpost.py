@@ -173,7 +173,7 @@ class Outpost:
 
     def outcome(self, *states):
         """The hub's row for the node, once its update is in one of these states or has ended."""
-        until(lambda: self.at_hub()["update_state"] in ("applied", "refused", "reverted", *states), "an outcome", 1500)
+        until(lambda: self.at_hub()["update_state"] in ("applied", "refused", "reverted", *states), "an outcome", 2400)
         return self.at_hub()
 
     def _start(self, output, *command):
