@@ -201,7 +201,7 @@ test("the plan form shows the hops and revisit time, and a name stays text in th
     assert.match(await text(page, "#preview .note"), /usual for an RTL-SDR.*50 ms to retune \(a cautious guess\)/);
 
     // At this node's 250 kHz, a hop spans 200 kHz, which is eight channels.
-    await page.getByLabel("Send to").selectOption("ch-bern");
+    await page.locator("#plans").getByLabel("Send to").selectOption("ch-bern");
     await tiles(/Channels201Hops26Revisit/);
     await page.getByText("List the hops").click();
     assert.equal(await page.locator("#preview td:last-child").first().textContent(), name);
@@ -231,7 +231,7 @@ test("a plan goes from the page to a node's next record, and a bad one is refuse
     await page.getByText("TOML", { exact: true }).click();
     const send = async (toml) => {
       await page.getByRole("textbox", { name: "Plan" }).fill(toml);
-      await page.getByLabel("Send to").selectOption("de-konstanz");
+      await page.locator("#plans").getByLabel("Send to").selectOption("de-konstanz");
       await page.getByRole("button", { name: "Send plan" }).click();
     };
     const planned = async () =>
