@@ -47,7 +47,7 @@ def add_stand_in(system):
 class Outpost:
     """The broker's access rules are those that the released hub writes. The guest reaches nothing but the broker."""
 
-    def __init__(self, name, stack):
+    def __init__(self, name, stack, more_settings=""):
         self.name, self._stack, self._boots = name, stack, 0
         self._broker_port, self._ssh_port, self._page_port = free_port(), free_port(), free_port()
         self.card = Card(IMAGE, Path("card").resolve())
@@ -65,8 +65,7 @@ class Outpost:
             .replace(f'# id = "{NODE}"', f'id = "{NODE}"')
             .replace('"15m"', '"5s"')
             .replace("[receiver]", '[receiver]\nsample_rate = "250k"')
-            # With a second hop the node mostly retunes, and leaves the emulated processor time for other work.
-            + '[[band]]\nname = "Other"\nfirst = "150M"\nlast = "150.1M"\nstep = "12.5k"\n'
+            + more_settings
             + f'[ssh]\nkey = "{Path("key.pub").read_text().strip()}"\n'
             + '[wifi]\nssid = "Office"\npassword = "a long secret"\ncountry = "DE"\n'
             + enrolled[enrolled.index("[mqtt]") :]

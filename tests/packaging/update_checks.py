@@ -9,10 +9,12 @@ from emulator import run, until
 from outpost import NODE, Outpost
 
 EXT4_MARK = b"\x53\xef"
+# With it the node mostly retunes, and leaves the emulated processor time for the update.
+SECOND_HOP = '[[band]]\nname = "Other"\nfirst = "150M"\nlast = "150.1M"\nstep = "12.5k"\n'
 
 
 def owned(name, stack):
-    post = Outpost(name, stack)
+    post = Outpost(name, stack, SECOND_HOP)
     post.card.put(bundles.keys("owner") / "edgeocc-update.pem")
     return post
 
@@ -33,7 +35,7 @@ def installs(board):
 
 
 def refusals(stack):
-    post = Outpost("refusals", stack)
+    post = Outpost("refusals", stack, SECOND_HOP)
     owner, small = bundles.keys("owner"), bundles.small_system()
     good = bundles.bundle(small, owner)
     old = bundles.bundle(small, owner, SYSTEM_VERSION="20200101.1")
