@@ -39,6 +39,9 @@ internal sealed class BrokerConnection : IDisposable
     private BrokerTransport? _transport;
     private long _lastPacketAtMs;
     private long _unacknowledgedBytes;
+
+    /// <summary>Read, and still in the client's own queue. That grows while the thread pool is busy.</summary>
+    private int _undelivered;
     private int _awaitedAnswers;
 
     public Task Closed => _closed.Task;
@@ -71,7 +74,7 @@ internal sealed class BrokerConnection : IDisposable
         _client.ApplicationMessageReceivedAsync += Deliver;
         if (MostUnacknowledgedBytes is { } mostBytes)
         {
-            _client.InspectPacketAsync += packet => PauseWhileFullAsync(packet.Direction, mostBytes);
+            _client.InspectPacketAsync += packet => PauseWhileFullAsync(packet, mostBytes);
         }
         _client.DisconnectedAsync += NoteClosed;
         Task<MqttClientConnectResult> TryAsync(bool retainsWill)
@@ -287,6 +290,7 @@ internal sealed class BrokerConnection : IDisposable
     private Task Deliver(MqttApplicationMessageReceivedEventArgs arrived)
     {
         arrived.AutoAcknowledge = false;
+        Interlocked.Decrement(ref _undelivered);
         MqttApplicationMessage message = arrived.ApplicationMessage;
         Interlocked.Add(ref _unacknowledgedBytes, message.Payload.Length);
         Task AcknowledgeAsync()
@@ -299,12 +303,21 @@ internal sealed class BrokerConnection : IDisposable
         return Task.CompletedTask;
     }
 
-    private async Task PauseWhileFullAsync(MqttPacketFlowDirection direction, long mostBytes)
+    private async Task PauseWhileFullAsync(InspectMqttPacketEventArgs packet, long mostBytes)
     {
+        const int PublishType = 3;
+        if (packet.Direction != MqttPacketFlowDirection.Inbound || packet.Buffer is not [var first, ..])
+        {
+            return;
+        }
+        if (first >> 4 == PublishType)
+        {
+            Interlocked.Increment(ref _undelivered);
+        }
+
         // An answer that is awaited comes down the same pipe.
         while (
-            direction == MqttPacketFlowDirection.Inbound
-            && Volatile.Read(ref _unacknowledgedBytes) > mostBytes
+            (Volatile.Read(ref _unacknowledgedBytes) > mostBytes || Volatile.Read(ref _undelivered) > MostDeliveries)
             && Volatile.Read(ref _awaitedAnswers) == 0
             && !Closed.IsCompleted
         )
