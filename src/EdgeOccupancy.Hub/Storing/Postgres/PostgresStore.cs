@@ -9,6 +9,7 @@ namespace EdgeOccupancy.Hub.Storing.Postgres;
 /// </summary>
 internal sealed class PostgresStore : IFleetStore
 {
+    private const int FewestToSplit = 100;
     private const int PageEntries = 500;
 
     private readonly string _name;
@@ -41,6 +42,22 @@ internal sealed class PostgresStore : IFleetStore
                 .Select(entry => entry.StartUtc),
             nowUtc
         );
+
+        // Hub and server wait for each other, so a large batch goes in two transactions at once, each with its own nodes.
+        int partCount = arrivals.Count >= FewestToSplit ? 2 : 1;
+        List<Arrival>[] parts =
+        [
+            .. arrivals.GroupBy(arrival => (uint)arrival.Node.GetHashCode() % partCount).Select(part => part.ToList()),
+        ];
+        List<Arrival>[] repeats = Array.ConvertAll(parts, _ => new List<Arrival>());
+        InParallel.For(parts.Length, partCount, k => AddTogether(parts[k], nowUtc, repeats[k].Add));
+        List<Arrival> repeated = [.. repeats.SelectMany(part => part)];
+        repeated.ForEach(arrival => known?.Invoke(arrival));
+        return arrivals.Count - repeated.Count;
+    }
+
+    private void AddTogether(List<Arrival> arrivals, DateTime nowUtc, Action<Arrival> known)
+    {
         using NpgsqlConnection connection = _source.OpenConnection();
         using NpgsqlTransaction transaction = connection.Begin();
         Dictionary<string, Holding> holdings = LockHoldings(connection, arrivals.Select(arrival => arrival.Node));
@@ -49,7 +66,7 @@ internal sealed class PostgresStore : IFleetStore
         {
             if (holdings[arrival.Node].Holds(arrival))
             {
-                known?.Invoke(arrival);
+                known(arrival);
                 continue;
             }
             holdings[arrival.Node] = holdings[arrival.Node].With(arrival, nowUtc);
@@ -60,7 +77,6 @@ internal sealed class PostgresStore : IFleetStore
         InsertCorrections(connection, added);
         SaveHoldings(connection, holdings);
         transaction.Commit();
-        return added.Count;
     }
 
     public IReadOnlyDictionary<string, Holding> Holdings() =>
@@ -322,8 +338,20 @@ internal sealed class PostgresStore : IFleetStore
         copy.Complete();
     }
 
-    private static T[] PerChannel<T>(IntervalRecord record, Func<HopRecord, ChannelRecord, T> value) =>
-        [.. record.Hops.SelectMany(hop => hop.Channels, value)];
+    private static T[] PerChannel<T>(IntervalRecord record, Func<HopRecord, ChannelRecord, T> value)
+    {
+        var values = new T[record.Hops.Sum(hop => hop.Channels.Length)];
+        int filled = 0;
+        foreach (HopRecord hop in record.Hops)
+        {
+            foreach (ChannelRecord channel in hop.Channels)
+            {
+                values[filled] = value(hop, channel);
+                filled++;
+            }
+        }
+        return values;
+    }
 
     private List<T> Query<T>(string sql, Func<NpgsqlDataReader, T> read, params object[] values) =>
         _source.Query(sql, read, values);
