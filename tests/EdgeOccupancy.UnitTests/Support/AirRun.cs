@@ -51,9 +51,9 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
             Records.Add((IntervalRecord)entry)
         );
         pipeline.EndAt(Logs.Start.AddSeconds(seconds));
-        for (int second = 1; second <= seconds; second++)
+        for (int second = 1; second <= Math.Ceiling(seconds); second++)
         {
-            while (time.Monotonic().TotalSeconds < second)
+            while (time.Monotonic().TotalSeconds < Math.Min(second, seconds))
             {
                 var (look, takenAt) = source.Take(visits.Next(time.Monotonic()));
                 pipeline.Add(look, takenAt);

@@ -231,7 +231,7 @@ internal sealed class EmitterFinder
         double energy = powers[core.First..core.End].Sum(power => Math.Max(0, power));
         double summedLooks = home.Weight * Math.Max(1, isSpiltOn ? looks : home.Shapes.BusyLooks(home.Place));
         bool isFaint = energy / summedLooks < Decibels.ToPower(LoneOverNoiseDb) * home.Noise;
-        Standing standing = TuningTest.Of(homes, looks, isFaint, _isSweep);
+        Standing standing = TuningTest.Of(homes, looks, isFaint, _isSweep, startUtc);
         if (standing == Standing.Ghost || !IsMoreThanNoise(home, looks, energy / summedLooks))
         {
             return null;

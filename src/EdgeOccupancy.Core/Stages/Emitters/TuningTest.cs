@@ -22,9 +22,12 @@ internal static class TuningTest
     /// <summary>On one hop, a real transmission that is longer than this meets another tuning.</summary>
     private const double LongerThanStayS = 0.6;
 
+    /// <summary>A steady ghost is in a third of the looks, or fewer when the last round is cut short.</summary>
+    private const double ShareOfSpur = 0.15;
+
     /// <param name="homes">The channels that hold the emitter's centre.</param>
     /// <param name="isFaint">It is no stronger than most ghosts.</param>
-    public static Standing Of(ChannelTrace[] homes, int looks, bool isFaint, bool isSweep)
+    public static Standing Of(ChannelTrace[] homes, int looks, bool isFaint, bool isSweep, DateTime startUtc)
     {
         int seenIn = homes.Aggregate(0, (mask, each) => mask | each.Activity.Tunings);
         int cleanIn = homes[0].Draft.CleanTunings?[homes[0].Place] ?? 0;
@@ -33,10 +36,16 @@ internal static class TuningTest
         {
             return cleanIn == 0 ? Standing.Real : Standing.Confirmed;
         }
+
+        // So often on, and yet not in every tuning: the record was too short to tell it from a spur.
+        bool fillsItsTunings = looks >= ShareOfSpur * homes[0].Counts.Observations;
         if (!isSweep)
         {
-            bool hasLasted = (homes[0].Activity.LastUtc - homes[0].Activity.FirstUtc).TotalSeconds > LongerThanStayS;
-            return isInOne && isFaint && hasLasted ? Standing.Doubtful : Standing.Real;
+            Activity activity = homes[0].Activity;
+            bool hasLasted = (activity.LastUtc - activity.FirstUtc).TotalSeconds > LongerThanStayS;
+            bool isCutShort = (activity.LastUtc - startUtc).TotalSeconds >= homes[0].Draft.Counts.LastVisitS;
+            bool mayBeSpur = fillsItsTunings || (isInOne && (hasLasted || isCutShort));
+            return isFaint && mayBeSpur ? Standing.Doubtful : Standing.Real;
         }
         if (isInOne)
         {
@@ -46,6 +55,6 @@ internal static class TuningTest
         {
             return Standing.Ghost;
         }
-        return isFaint && looks >= GhostLooksInOne ? Standing.Doubtful : Standing.Real;
+        return isFaint && (fillsItsTunings || looks >= GhostLooksInOne) ? Standing.Doubtful : Standing.Real;
     }
 }

@@ -83,6 +83,24 @@ public class EmitterTests(ITestOutputHelper output)
         Assert.Equal(100, row.OccupancyPct, 1.0);
     }
 
+    /// <summary>A node that starts just before an interval ends makes such a record, with no ghost convicted yet.</summary>
+    [Theory]
+    [InlineData(100, 0.15)]
+    [InlineData(400, 0.02)]
+    public void A_first_record_of_a_few_looks_lists_no_spur_without_a_flag(int channels, double stepS)
+    {
+        // These lie a third of a hop apart, so that two tunings put a spur on the same channel.
+        AirScene scene = new("spur 422982 -45", "spur -213681 -45", "spur 100000 -45");
+
+        var unflagged =
+            from steps in Enumerable.Range(1, 20)
+            from row in new AirRun(scene, channels).For(steps * stepS).Emitters()
+            where !Listed(row).IsFlagged
+            select (steps, row.Emitter.FrequencyHz);
+
+        Assert.Empty(unflagged);
+    }
+
     private static ListedEmitter Listed(EmitterRow row) =>
         new(
             row.Emitter.FrequencyHz,
