@@ -4,14 +4,16 @@ namespace EdgeOccupancy.Receivers;
 /// Works out when each sample was taken, for a stream that carries no timestamps. No sample arrives before it was
 /// taken, so the promptest recent arrival ties the sample count to the monotonic clock, however late the others were.
 /// </summary>
-internal sealed class SampleClock(double sampleRateHz)
+/// <param name="samplesInFlight">How many the driver can hold back, unseen, without losing any.</param>
+internal sealed class SampleClock(double sampleRateHz, int samplesInFlight = 0)
 {
-    /// <summary>Longer than a driver can hold samples back without losing them.</summary>
-    private const double WindowS = 0.05;
+    private const double ShortestWindowS = 0.05;
 
     /// <summary>A slip this large is no drift or scheduling delay.</summary>
     private const double LossS = 0.02;
 
+    /// <summary>In a shorter one, every arrival could be late, and old samples would pass for new ones.</summary>
+    private readonly double _windowSamples = Math.Max(ShortestWindowS * sampleRateHz, samplesInFlight);
     private double _zeroS = double.MaxValue;
     private double _earlierBestS = double.MaxValue;
     private double _bestS = double.MaxValue;
@@ -29,7 +31,7 @@ internal sealed class SampleClock(double sampleRateHz)
         Samples += samples;
         _bestS = Math.Min(_bestS, monotonic.TotalSeconds - (Samples / sampleRateHz));
         _zeroS = Math.Min(_zeroS, _bestS);
-        if (waited && Samples - _windowStart >= WindowS * sampleRateHz)
+        if (waited && Samples - _windowStart >= _windowSamples)
         {
             // Only here may the clock move later: for a slow crystal, or for samples lost without notice.
             double zeroS = Math.Min(_earlierBestS, _bestS);

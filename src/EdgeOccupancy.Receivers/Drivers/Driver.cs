@@ -1,5 +1,9 @@
 namespace EdgeOccupancy.Receivers.Drivers;
 
+/// <param name="Arguments">For setting up the stream.</param>
+/// <param name="SamplesInFlight">What its USB transfers hold together. 0 where that is not known.</param>
+internal sealed record StreamBuffers(string Arguments = "", int SamplesInFlight = 0);
+
 /// <summary>
 /// What is known of one SoapySDR driver, from its source. docs/receivers.md has the same for users. A driver that is
 /// not in the table is taken at its word, and then checked as far as can be.
@@ -19,8 +23,8 @@ internal sealed record Driver(string Key)
             CorrectsRateWithPpm = true,
             GainsOf = tuner => tuner is "R820T" or "R828D" ? Gains.R820T() : null,
             // By default it queues 0.8 s in buffers of 55 ms. Hopping needs buffers shorter than the settling time.
-            HoppingBuffers = "bufflen=4096,buffers=256,asyncBuffs=32",
-            ContinuousBuffers = "bufflen=32768,buffers=64",
+            HoppingBuffers = new("bufflen=4096,buffers=256,asyncBuffs=32", SamplesInFlight: 32 * 2048),
+            ContinuousBuffers = new("bufflen=32768,buffers=64,asyncBuffs=15", SamplesInFlight: 15 * 16_384),
         },
         new("Airspy")
         {
@@ -72,9 +76,9 @@ internal sealed record Driver(string Key)
     /// <summary>Its frequency correction also corrects the sample rate.</summary>
     public bool CorrectsRateWithPpm { get; private init; }
 
-    public string HoppingBuffers { get; private init; } = "";
+    public StreamBuffers HoppingBuffers { get; private init; } = new();
 
-    public string ContinuousBuffers { get; private init; } = "";
+    public StreamBuffers ContinuousBuffers { get; private init; } = new();
 
     public static Driver Unknown { get; } = new("");
 

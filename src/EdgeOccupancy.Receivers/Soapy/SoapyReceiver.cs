@@ -26,6 +26,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
     private readonly TimeSpan _settle;
     private readonly nint _stream;
     private readonly Driver _driver;
+    private readonly StreamBuffers _buffers;
     private readonly SoapyGain _gain;
     private readonly RateCheck _rateCheck;
 
@@ -48,7 +49,6 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
         SoapyLibrary.Load(warn);
         _time = time;
         _sampleRateHz = plan.SampleRateHz;
-        _clock = new(_sampleRateHz);
         _rate = new(_sampleRateHz);
         _rateCheck = new(_sampleRateHz);
         _device = SoapySetup.Open(arguments, settings.IsRemote);
@@ -91,7 +91,9 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             _tuneArguments = KwargsFromString("CORR=IGNORE");
             // Drivers scale their 16-bit samples in different ways; 8-bit and float ones mean the same everywhere.
             Format = TakeText(GetNativeStreamFormat(_device, Rx, 0, out _)) == "CS8" ? IqFormat.Cs8 : IqFormat.Cf32;
-            _stream = OpenStream(plan.IsContinuous ? driver.ContinuousBuffers : driver.HoppingBuffers);
+            _buffers = plan.IsContinuous ? driver.ContinuousBuffers : driver.HoppingBuffers;
+            _clock = new(_sampleRateHz, _buffers.SamplesInFlight);
+            _stream = OpenStream(_buffers.Arguments);
             int status = _stream == 0 ? -1 : ActivateStream(_device, _stream, flags: 0, timeNs: 0, samples: 0);
             SoapySetup.Check(status, "start its stream");
             AwaitRateCheck();
@@ -275,7 +277,7 @@ internal sealed unsafe class SoapyReceiver : IIqReceiver
             {
                 _overflowed = true;
                 _rateCheck.SkipLoss();
-                _clock = new(_sampleRateHz);
+                _clock = new(_sampleRateHz, _buffers.SamplesInFlight);
                 _rate = new(_sampleRateHz);
                 return (0, false);
             }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Receivers;
+using EdgeOccupancy.Receivers.Drivers;
 
 namespace EdgeOccupancy.UnitTests;
 
@@ -95,15 +96,10 @@ public class MeasuringTests
         IqLookMaker looks = new(plan, 0.004);
         Pipeline pipeline = new Recorded().Pipeline(looks.Layout);
         byte[] iq = Signals.Noise(1000, -30, seed: 8).Encode("cu8");
-        pipeline.Add(looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, iq), Logs.Start);
-
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int k = 1; k <= 25; k++)
-        {
+        void Observe(int k) =>
             pipeline.Add(looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, iq), Logs.Start.AddSeconds(0.004 * k));
-        }
 
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+        Assert.Equal(0, Allocation.BytesIn(steps: 25, Observe));
     }
 
     [Fact]
@@ -115,20 +111,13 @@ public class MeasuringTests
         Complex[] noise = Signals.Noise(1000, -30, seed: 8);
         byte[] idle = noise.Encode("cu8");
         byte[] busy = noise.WithTone((446_031_250 - plan.Hops[0].CenterHz) / RateHz, -10).Encode("cu8");
-        void Observe(int first, int count)
+        void Observe(int k)
         {
-            for (int k = first; k < first + count; k++)
-            {
-                Look look = looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, k % 500 < 350 ? busy : idle);
-                pipeline.Add(look, Logs.Start.AddSeconds(0.004 * k));
-            }
+            Look look = looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, k % 500 < 350 ? busy : idle);
+            pipeline.Add(look, Logs.Start.AddSeconds(0.004 * k));
         }
-        Observe(0, 500);
 
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        Observe(500, 1000);
-
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+        Assert.Equal(0, Allocation.BytesIn(steps: 1000, Observe));
     }
 
     [Fact]
@@ -148,6 +137,29 @@ public class MeasuringTests
         clock.Arrived(10, TimeSpan.FromSeconds(5.011), waited: true);
         clock.Arrived(10, TimeSpan.FromSeconds(5.045), waited: true);
         Assert.Equal(5.021, clock.Next.TotalSeconds, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(250e3)]
+    [InlineData(1.024e6)]
+    [InlineData(2.4e6)]
+    public void Samples_that_a_starved_driver_held_back_are_not_dated_as_new(double rateHz)
+    {
+        const int Transfers = 32;
+        const int TransferSamples = 2048;
+        double transferS = TransferSamples / rateHz;
+        SampleClock clock = new(rateHz, Driver.Named("rtlsdr").HoppingBuffers.SamplesInFlight);
+
+        // After a prompt start, the driver's thread runs only when all its transfers are full.
+        for (int transfer = 1; transfer <= 20 * Transfers; transfer++)
+        {
+            double takenS = transfer * transferS;
+            double arrivedS =
+                transfer == 1 ? takenS : Math.Ceiling((double)transfer / Transfers) * Transfers * transferS;
+            clock.Arrived(TransferSamples, TimeSpan.FromSeconds(arrivedS), waited: true);
+
+            Assert.Equal(takenS, clock.Next.TotalSeconds, 1e-5);
+        }
     }
 
     private static Band Pmr() => Band.Parse("PMR446", ThresholdRule.Default);

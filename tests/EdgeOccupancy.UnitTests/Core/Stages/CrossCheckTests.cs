@@ -178,15 +178,8 @@ public class CrossCheckTests
                 looks.Make(visits.Next(TimeSpan.FromMilliseconds(4 * k)), IqFormat.Cu8, iq),
                 Logs.Start.AddMilliseconds(4 * k)
             );
-        Look(0);
 
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int k = 1; k < 2500; k++)
-        {
-            Look(k);
-        }
-
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+        Assert.Equal(0, Allocation.BytesIn(steps: 2500, Look));
     }
 
     [Fact]
