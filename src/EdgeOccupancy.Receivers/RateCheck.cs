@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Receivers;
@@ -76,7 +77,7 @@ internal sealed class RateCheck(double sampleRateHz)
     private (double Error, double Doubt) Estimate()
     {
         Span<double> errors = _errors.AsSpan(0, _count);
-        errors.Sort();
+        errors.SortWithoutAllocating();
         double spread = errors[3 * _count / 4] - errors[_count / 4];
         return (errors[_count / 2], 4 * spread / Math.Sqrt(_count));
     }

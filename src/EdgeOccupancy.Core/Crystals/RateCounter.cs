@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Dsp;
+
 namespace EdgeOccupancy.Core.Crystals;
 
 /// <summary>
@@ -37,7 +39,7 @@ internal sealed class RateCounter(double sampleRateHz)
 
     private static double Median(Span<double> values)
     {
-        values.Sort();
+        values.SortWithoutAllocating();
         return values[values.Length / 2];
     }
 

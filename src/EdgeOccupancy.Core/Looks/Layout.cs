@@ -28,6 +28,7 @@ internal sealed class Layout(IReadOnlyList<Band> bands, Cadence cadence)
 {
     private readonly List<RecordedGroup> _groups = [];
     private int _observedGroups = int.MaxValue;
+    private double _loosestNeedS;
 
     public IReadOnlyList<Band> Bands => bands;
 
@@ -42,12 +43,7 @@ internal sealed class Layout(IReadOnlyList<Band> bands, Cadence cadence)
 
     /// <summary>A group that cuts in on others comes sooner than a whole sweep takes.</summary>
     public Cadence CadenceOf(RecordedGroup group) =>
-        _groups.Exists(other => other.NeedS > group.NeedS && IsObserved(other))
-            ? cadence with
-            {
-                ExpectedS = Math.Min(cadence.ExpectedS, group.NeedS),
-            }
-            : cadence;
+        group.NeedS < _loosestNeedS ? cadence with { ExpectedS = Math.Min(cadence.ExpectedS, group.NeedS) } : cadence;
 
     public RecordedGroup Add(
         long centerHz,
@@ -62,6 +58,7 @@ internal sealed class Layout(IReadOnlyList<Band> bands, Cadence cadence)
             NeedS = needS,
         };
         _groups.Add(group);
+        _loosestNeedS = IsObserved(group) ? Math.Max(_loosestNeedS, needS) : _loosestNeedS;
         return group;
     }
 

@@ -123,7 +123,7 @@ internal sealed class Passband
                 count++;
             }
         }
-        levels[..count].Sort();
+        levels[..count].SortWithoutAllocating();
         return count < FlatZones ? double.NaN : levels[count / 3];
     }
 

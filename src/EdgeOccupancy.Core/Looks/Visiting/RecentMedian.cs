@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Dsp;
+
 namespace EdgeOccupancy.Core.Looks.Visiting;
 
 /// <summary>The median of the latest few times, which one stall of the machine does not move. 0 until there is one.</summary>
@@ -9,6 +11,17 @@ internal sealed class RecentMedian(int count)
 
     public double Value { get; private set; }
 
+    /// <summary>It holds to a guess until most of the values have been measured.</summary>
+    public static RecentMedian FilledWith(double guess, int count)
+    {
+        RecentMedian median = new(count);
+        for (int k = 0; k < count; k++)
+        {
+            median.Add(guess);
+        }
+        return median;
+    }
+
     public void Add(double value)
     {
         _latest[_oldest] = value;
@@ -16,7 +29,7 @@ internal sealed class RecentMedian(int count)
         _known = Math.Min(_known + 1, count);
         Span<double> sorted = stackalloc double[_known];
         _latest.AsSpan(0, _known).CopyTo(sorted);
-        sorted.Sort();
+        sorted.SortWithoutAllocating();
         Value = sorted[(_known - 1) / 2];
     }
 }

@@ -24,12 +24,13 @@ internal sealed class Revisits
             .Hops.Index()
             .DistinctBy(each => each.Item.NeedS)
             .ToDictionary(each => each.Index, _ => new List<double>());
+        double[] visitsS = [.. bare.Hops.Select(visitS)];
         double nowS = 0;
         int sweeps = 0;
         for (int count = 0; sweeps < 3 || (sweeps < SweepsTried && count < MostVisitsTried); count++)
         {
             Visit visit = visits.Next(TimeSpan.FromSeconds(nowS));
-            nowS += visit.WaitS + visitS(bare.Hops[visit.Hop]);
+            nowS += visit.WaitS + visitsS[visit.Hop];
             timesS.GetValueOrDefault(visit.Hop)?.Add(nowS);
             sweeps += visits.IsBetweenSweeps ? 1 : 0;
         }

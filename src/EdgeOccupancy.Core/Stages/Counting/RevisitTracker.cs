@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 
 namespace EdgeOccupancy.Core.Stages.Counting;
 
@@ -14,8 +15,7 @@ internal sealed class RevisitTracker(Cadence cadence)
     /// A planned pause is a longer revisit, as the other hops are in a sweep. One beyond this is an outage.
     /// </summary>
     private const double LongestPauseS = 1.2;
-    private readonly double[] _recentS = [.. Enumerable.Repeat(cadence.ExpectedS, Memory)];
-    private int _oldest;
+    private readonly RecentMedian _recentS = RecentMedian.FilledWith(cadence.ExpectedS, Memory);
     private DateTime? _previous;
 
     /// <summary>The time that this observation covers, and the time since the last one (NaN for the first).</summary>
@@ -23,14 +23,10 @@ internal sealed class RevisitTracker(Cadence cadence)
     {
         double sinceS = time >= _previous ? (time - _previous.Value).TotalSeconds : double.NaN;
         _previous = time;
-        Span<double> sorted = stackalloc double[Memory];
-        _recentS.CopyTo(sorted);
-        sorted.Sort();
-        double usualS = sorted[Memory / 2];
+        double usualS = _recentS.Value;
         if (!double.IsNaN(sinceS))
         {
-            _recentS[_oldest] = sinceS;
-            _oldest = (_oldest + 1) % Memory;
+            _recentS.Add(sinceS);
         }
         bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS + (followsPause ? LongestPauseS : 0);
         return (normal ? sinceS : usualS, sinceS, normal);
