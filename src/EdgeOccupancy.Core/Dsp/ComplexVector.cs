@@ -33,10 +33,48 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Dft4(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
     {
-        ComplexVector evenSum = a + c;
-        ComplexVector evenDifference = a - c;
-        ComplexVector oddSum = b + d;
-        ComplexVector oddDifference = b - d;
+        SumAndDifference(ref a, ref c);
+        SumAndDifference(ref b, ref d);
+        FinishDft4(ref a, ref b, ref c, ref d);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SumAndDifference(ref ComplexVector a, ref ComplexVector b)
+    {
+        ComplexVector first = a;
+        a = first + b;
+        b = first - b;
+    }
+
+    /// <summary>The same after each has been multiplied by its gain, in fewer steps than that would take.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SumAndDifference(
+        ref ComplexVector a,
+        Vector<float> gainA,
+        ref ComplexVector b,
+        Vector<float> gainB
+    )
+    {
+        if (!Lanes.CanFuse)
+        {
+            a *= gainA;
+            b *= gainB;
+            SumAndDifference(ref a, ref b);
+            return;
+        }
+        ComplexVector first = a * gainA;
+        a = new(Vector.MultiplyAddEstimate(b.Re, gainB, first.Re), Vector.MultiplyAddEstimate(b.Im, gainB, first.Im));
+        b = new(Lanes.SubtractProduct(first.Re, b.Re, gainB), Lanes.SubtractProduct(first.Im, b.Im, gainB));
+    }
+
+    /// <summary>From the sums of opposite points in a and b, and their differences in c and d.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void FinishDft4(ref ComplexVector a, ref ComplexVector b, ref ComplexVector c, ref ComplexVector d)
+    {
+        ComplexVector evenSum = a;
+        ComplexVector oddSum = b;
+        ComplexVector evenDifference = c;
+        ComplexVector oddDifference = d;
         a = evenSum + oddSum;
         b = evenSum - oddSum;
         c = new(evenDifference.Re + oddDifference.Im, evenDifference.Im - oddDifference.Re);
@@ -92,14 +130,6 @@ internal readonly struct ComplexVector(Vector<float> re, Vector<float> im)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexVector HighHalves(ComplexVector a, ComplexVector b) =>
         new(Lanes.HighHalves(a.Re, b.Re), Lanes.HighHalves(a.Im, b.Im));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ComplexVector TimesOnePlus(Vector<float> x) =>
-        new(Vector.MultiplyAddEstimate(Re, x, Re), Vector.MultiplyAddEstimate(Im, x, Im));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ComplexVector TimesOneMinus(Vector<float> x) =>
-        new(Lanes.SubtractProduct(Re, Re, x), Lanes.SubtractProduct(Im, Im, x));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex Sum() => new(Vector.Sum(Re), Vector.Sum(Im));

@@ -52,8 +52,8 @@ internal static class IqFormats
     public static bool ReachesLimit(this IqFormat format, ReadOnlySpan<byte> iq) =>
         format switch
         {
-            IqFormat.Cu8 => iq.ContainsAnyExceptInRange<byte>(1, 254),
-            IqFormat.Cs8 => iq.ContainsAnyInRange<byte>(127, 129),
+            IqFormat.Cu8 => HasByteBetween(iq, first: 255, last: 0),
+            IqFormat.Cs8 => HasByteBetween(iq, first: 127, last: 129),
             IqFormat.Cs16 => MemoryMarshal.Cast<byte, ushort>(iq).ContainsAnyInRange<ushort>(32_441, 65_536 - 32_441),
             // The bits of a float rise with its size, and those of infinity and NaN are the highest of either sign.
             _ => MemoryMarshal
@@ -63,6 +63,33 @@ internal static class IqFormats
                     .Cast<byte, uint>(iq)
                     .ContainsAnyInRange(BitConverter.SingleToUInt32Bits(-0.99f), 0xFFFF_FFFFu),
         };
+
+    /// <summary>The range may wrap around. The library's own search is slower, since it branches on every vector.</summary>
+    private static unsafe bool HasByteBetween(ReadOnlySpan<byte> bytes, byte first, byte last)
+    {
+        Vector<byte> firsts = new(first);
+        Vector<byte> nearest = Vector<byte>.AllBitsSet;
+        int step = 4 * Vector<byte>.Count;
+        int done = bytes.Length / step * step;
+        fixed (byte* start = bytes)
+        {
+            for (byte* next = start; next < start + done; next += step)
+            {
+                Vector<byte> a = Vector.Load(next) - firsts;
+                Vector<byte> b = Vector.Load(next + Vector<byte>.Count) - firsts;
+                Vector<byte> c = Vector.Load(next + (2 * Vector<byte>.Count)) - firsts;
+                Vector<byte> d = Vector.Load(next + (3 * Vector<byte>.Count)) - firsts;
+                nearest = Vector.Min(nearest, Vector.Min(Vector.Min(a, b), Vector.Min(c, d)));
+            }
+        }
+        byte width = (byte)(last - first);
+        bool isFound = Vector.LessThanOrEqualAny(nearest, new(width));
+        foreach (byte value in bytes[done..])
+        {
+            isFound |= (byte)(value - first) <= width;
+        }
+        return isFound;
+    }
 
     /// <returns>How many samples make whole vectors.</returns>
     private static unsafe int SplitVectors<T>(ReadOnlySpan<byte> iq, Span<float> re, Span<float> im)

@@ -14,6 +14,9 @@ internal static unsafe class Lanes
 {
     public static int Count => Vector<float>.Count;
 
+    /// <summary>A multiplication and an addition are one instruction.</summary>
+    public static bool CanFuse => Fma.IsSupported || AdvSimd.IsSupported;
+
     /// <summary>
     /// The length that a buffer of <paramref name="count"/> values needs, so that kernels have no tail to handle.
     /// </summary>

@@ -19,6 +19,7 @@ internal sealed unsafe class PowerFft
     private readonly int _lastRows;
     private readonly AlignedBuffer<ComplexVector> _frame;
     private readonly AlignedBuffer<ComplexVector> _twiddles;
+    private readonly AlignedBuffer<float> _window;
     private readonly AlignedBuffer<float> _power;
     private readonly int[] _placeOfBin;
 
@@ -35,11 +36,25 @@ internal sealed unsafe class PowerFft
         _rows = size / Lanes.Count;
         _lastRows = Lanes.Count == 4 ? 1 + (BitOperations.Log2((uint)_rows) % 2) : 1;
         _frame = new(_rows);
+        _window = Window(size);
         _power = new(size);
         _placeOfBin = PlacesOfBins(size, points: _lastRows * Lanes.Count);
         List<ComplexVector> twiddles = Twiddles();
         _twiddles = new(twiddles.Count);
         twiddles.CopyTo(_twiddles.Span);
+    }
+
+    /// <summary>In the order in which the first pass reads it: a row from each quarter in turn.</summary>
+    private static AlignedBuffer<float> Window(int size)
+    {
+        AlignedBuffer<float> window = new(size);
+        for (int n = 0; n < size; n++)
+        {
+            var (quarter, inQuarter) = Math.DivRem(n, size / 4);
+            var (row, lane) = Math.DivRem(inQuarter, Lanes.Count);
+            window.Span[(((4 * row) + quarter) * Lanes.Count) + lane] = (float)(1 - Math.Cos(Math.Tau * n / size));
+        }
+        return window;
     }
 
     // In the order in which the passes read them.
@@ -89,7 +104,7 @@ internal sealed unsafe class PowerFft
         ComplexVector* end = rows + _rows;
         ComplexVector* twiddles = _twiddles.Start;
         nint span = _rows / 4;
-        Load<T>(samples, rows, span, twiddles);
+        Load<T>(samples, (Vector<float>*)_window.Start, rows, span, twiddles);
         twiddles += 3 * span;
         if (NeedsRadix2)
         {
@@ -119,9 +134,12 @@ internal sealed unsafe class PowerFft
             nearCentre.Centre = (rows[0] + rows[1]).Sum();
             nearCentre.Above = (middle[0] + middle[1]).Sum();
         }
-        if (Lanes.Count * _lastRows == 8)
+        if (Lanes.Count == 8)
         {
             Fold(rows, end);
+        }
+        if (Lanes.Count * _lastRows == 8)
+        {
             Finish8(rows, end, (Vector<float>*)_power.Start);
         }
         else
@@ -146,12 +164,14 @@ internal sealed unsafe class PowerFft
         _power.Span.Clear();
     }
 
-    /// <summary>
-    /// The first twiddle holds the cosine and sine that the window needs in each quarter, so the window takes no room
-    /// in the cache.
-    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Load<T>(byte* samples, ComplexVector* row, nint quarter, ComplexVector* twiddle)
+    private static void Load<T>(
+        byte* samples,
+        Vector<float>* window,
+        ComplexVector* row,
+        nint quarter,
+        ComplexVector* twiddle
+    )
         where T : struct, IIqLayout
     {
         nint step = Lanes.Count * T.BytesPerSample;
@@ -160,19 +180,19 @@ internal sealed unsafe class PowerFft
         for (
             byte* end = samples + quarterBytes, later = samples + (2 * quarterBytes);
             samples < end;
-            samples += step, later += step, row++, half++, twiddle += 3
+            samples += step, later += step, row++, half++, twiddle += 3, window += 4
         )
         {
-            Vector<float> cos = twiddle->Re;
-            Vector<float> minusSin = twiddle->Im;
-            ComplexVector a = T.Load(samples).TimesOneMinus(cos);
-            ComplexVector b = T.Load(samples + quarterBytes).TimesOneMinus(minusSin);
-            ComplexVector c = T.Load(later).TimesOnePlus(cos);
-            ComplexVector d = T.Load(later + quarterBytes).TimesOnePlus(minusSin);
-            ComplexVector.Dft4(ref a, ref b, ref c, ref d);
+            ComplexVector a = T.Load(samples);
+            ComplexVector c = T.Load(later);
+            ComplexVector.SumAndDifference(ref a, window[0], ref c, window[2]);
+            ComplexVector b = T.Load(samples + quarterBytes);
+            ComplexVector d = T.Load(later + quarterBytes);
+            ComplexVector.SumAndDifference(ref b, window[1], ref d, window[3]);
+            ComplexVector.FinishDft4(ref a, ref b, ref c, ref d);
             row[0] = a;
             row[quarter] = b * twiddle[1];
-            half[0] = c * new ComplexVector(cos, minusSin);
+            half[0] = c * twiddle[0];
             half[quarter] = d * twiddle[2];
         }
     }
@@ -237,8 +257,8 @@ internal sealed unsafe class PowerFft
     }
 
     /// <summary>
-    /// Replaces the two halves of each sequence of eight by their sum and difference. As part of the next loop it
-    /// measured slower.
+    /// With eight lanes: replaces the two halves of each sequence of eight by their sum and difference. As part of the
+    /// next loop it measured slower.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Fold(ComplexVector* row, ComplexVector* end)
@@ -247,8 +267,8 @@ internal sealed unsafe class PowerFft
         {
             ComplexVector a = row[0];
             ComplexVector b = row[1];
-            ComplexVector low = Lanes.Count == 8 ? ComplexVector.LowHalves(a, b) : a;
-            ComplexVector high = Lanes.Count == 8 ? ComplexVector.HighHalves(a, b) : b;
+            ComplexVector low = ComplexVector.LowHalves(a, b);
+            ComplexVector high = ComplexVector.HighHalves(a, b);
             row[0] = low + high;
             row[1] = low - high;
         }
@@ -259,17 +279,17 @@ internal sealed unsafe class PowerFft
     {
         for (; row < end; row += 8, power += 8)
         {
-            ComplexVector a = row[0];
-            ComplexVector b = row[2];
-            ComplexVector c = row[4];
-            ComplexVector d = row[6];
+            ComplexVector a = SumOfHalves(row);
+            ComplexVector b = SumOfHalves(row + 2);
+            ComplexVector c = SumOfHalves(row + 4);
+            ComplexVector d = SumOfHalves(row + 6);
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.Dft4(ref a, ref b, ref c, ref d);
             AddPower(power, a, b, c, d);
-            a = row[1];
-            b = row[3];
-            c = row[5];
-            d = row[7];
+            a = DifferenceOfHalves(row);
+            b = DifferenceOfHalves(row + 2);
+            c = DifferenceOfHalves(row + 4);
+            d = DifferenceOfHalves(row + 6);
             ComplexVector.Transpose(ref a, ref b, ref c, ref d);
             ComplexVector.OddHalfOfDft8(ref a, ref b, ref c, ref d);
             AddPower(power + 4, a, b, c, d);
@@ -290,6 +310,14 @@ internal sealed unsafe class PowerFft
         power[2] = c.AddPowerTo(power[2]);
         power[3] = d.AddPowerTo(power[3]);
     }
+
+    /// <summary>With four lanes the halves are two rows. With eight, <see cref="Fold"/> has added them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexVector SumOfHalves(ComplexVector* pair) => Lanes.Count == 8 ? pair[0] : pair[0] + pair[1];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexVector DifferenceOfHalves(ComplexVector* pair) =>
+        Lanes.Count == 8 ? pair[1] : pair[0] - pair[1];
 
     private static Complex Root(int k, int n) => Complex.FromPolarCoordinates(1, -2 * Math.PI * k / n);
 

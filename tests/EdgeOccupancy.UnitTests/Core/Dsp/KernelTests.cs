@@ -94,7 +94,11 @@ public class KernelTests
                 .Select(n => new Complex(0, n == 77 ? value : 0))
                 .ToArray()
                 .Encode(name);
-            Assert.Equal(new Spectrometer(128).Survey(format, iq).ClippedShare > 0, format.ReachesLimit(iq));
+            bool isClipped = new Spectrometer(128).Survey(format, iq).ClippedShare > 0;
+
+            Assert.Equal(isClipped, format.ReachesLimit(iq));
+            // Here the value is the last, and past the whole vectors.
+            Assert.Equal(isClipped, format.ReachesLimit(iq.AsSpan(0, 78 * format.BytesPerSample())));
         }
     }
 
