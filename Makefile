@@ -85,7 +85,7 @@ image-test: $(IMAGE) $(PROGRAMS) $(DONGLE) artifacts/image/u-boot-qemu.bin relea
 	  openssl rauc squashfs-tools
 	python3 -B tests/packaging/image_test.py $< $(ONLY)
 
-$(DONGLE): $(wildcard tests/stand-ins/build tests/stand-ins/dongle/* tests/stand-ins/radios/*)
+$(DONGLE): $(wildcard tests/stand-ins/build tests/stand-ins/*/*)
 	@scripts/need-packages clang g++ libairspy-dev libhackrf-dev librtlsdr-dev libsoapysdr-dev
 	tests/stand-ins/build $(@D)
 

@@ -161,6 +161,23 @@ public sealed class SiteFaultTests : IDisposable
         node.Signal("TERM").Succeeds();
     }
 
+    /// <summary>The published node leaves out most of the library in which the sensor's binding gives its readings.</summary>
+    [Fact]
+    public void The_enclosure_sensor_is_read_through_the_real_bus_driver()
+    {
+        _bench.Environment["LD_LIBRARY_PATH"] += $":{Repository.PathOf("artifacts/stand-in-dongle/i2c")}";
+        Child node = _bench.Run($"{Node}[board]\ni2c_bus = 98\nbme280_address = 0x76\n");
+        _bench.WaitForIntervals(2);
+
+        Wait.Until(
+            () => Status().TryGetProperty("enclosure_c", out var celsius) && celsius.ToString() == "25.1",
+            () => $"{Status()}"
+        );
+        // With no trimming for humidity, the data sheet's formula gives 0.
+        Assert.Equal(0, Status().GetProperty("humidity_pct").GetDouble());
+        node.Signal("TERM").Succeeds();
+    }
+
     private JsonElement Status() =>
         JsonElement.Parse(Edgeocc.Run("status", "--data", _bench.Data, "--format", "json").Succeeds().Output);
 }
