@@ -6,7 +6,7 @@ namespace EdgeOccupancy.Hub;
 /// </summary>
 internal static class GarbageLimit
 {
-    private const long LeastSpareBytes = 16 << 20;
+    private const long LeastSpareBytes = 32 << 20;
 
     private static readonly Lock Collecting = new();
     private static long s_limitBytes = long.MaxValue;

@@ -20,7 +20,7 @@ internal sealed class Collector(
     TimeProvider time
 )
 {
-    private const ushort MostInBatch = 200;
+    private const ushort MostInBatch = 250;
 
     /// <summary>The linger lets the records of one interval's end share a sync.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5);

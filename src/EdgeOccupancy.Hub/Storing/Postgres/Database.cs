@@ -82,6 +82,16 @@ internal static class Database
         return transaction;
     }
 
+    /// <summary>
+    /// For the rest of the transaction. The server's usual compression takes longer than all else that it does with a
+    /// row of arrays. One that is older than version 14, or was built without lz4, keeps it.
+    /// </summary>
+    public static void CompressQuickly(this NpgsqlConnection connection) =>
+        connection.Execute(
+            "select set_config(name, 'lz4', true) from pg_settings "
+                + "where name = 'default_toast_compression' and 'lz4' = any (enumvals)"
+        );
+
     public static List<T> Query<T>(
         this NpgsqlConnection connection,
         string sql,

@@ -72,6 +72,7 @@ internal sealed class PostgresStore : IFleetStore
             holdings[arrival.Node] = holdings[arrival.Node].With(arrival, nowUtc);
             added.Add(arrival);
         }
+        connection.CompressQuickly();
         CopyRecords(connection, added);
         CopyDetails(connection, added);
         InsertCorrections(connection, added);

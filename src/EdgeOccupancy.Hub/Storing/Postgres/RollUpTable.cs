@@ -96,6 +96,7 @@ internal sealed class RollUpTable(NpgsqlDataSource source) : IRollUpShelf
                 Array.ConvertAll(gone, each => each.StartUtc.AsUtc()),
                 Array.ConvertAll(gone, each => each.SpanS)
             );
+            connection.CompressQuickly();
             foreach (object[] row in rows)
             {
                 connection.Execute(
