@@ -49,7 +49,7 @@ function result(state: State, periods: Period[]): Content[] {
   const shareOf = (part: Histogram[]) => shareOver(part, thresholdDb);
   const sentence = comparison(channelName(channel), shareOf(then), shareOf(other), shareOf(usual));
   const times = periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ");
-  const userHeadings = channel.users.map((user) => `>% ${userName(channel, user)}`);
+  const userHeadings = channel.users.map((user) => `>User at ${userName(channel, user)} (%)`);
   const rows = [row("Times complained of", then)];
   if (usual.length > 0) rows.push(row("Same hours, other days", usual));
   rows.push(row("All other times", other));
