@@ -60,6 +60,16 @@ public class YearBenchmark
         }
     }
 
+    /// <summary>With spill, ghosts and emitters, which the year's records lack.</summary>
+    [Fact(Explicit = true)]
+    public void A_record_of_real_air()
+    {
+        AirRun run = new AirRun(AirScene.FromSeed(301, "--masts --seconds 900")) { IntervalS = 900 }.For(900);
+
+        double bytes = PackedRecord.Of(Assert.Single(run.Records)).Bytes.Length / 2000.0;
+        FleetBenchmark.Show("15 minutes of the realistic scene", $"{bytes:0.0}", "bytes a channel, at most 18, aim 12");
+    }
+
     /// <summary>Of the published node on a copy of the store, until it measures.</summary>
     private static double StartMs(string store)
     {

@@ -9,7 +9,7 @@ namespace EdgeOccupancy.UnitTests;
 /// <summary>A node's measuring, from the schedule to the records, on a scene of the stand-in dongle.</summary>
 internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz = 440e6)
 {
-    private const int IntervalS = 10;
+    public int IntervalS { get; init; } = 10;
 
     public ReceiverSettings Receiver { get; init; } = new();
 
