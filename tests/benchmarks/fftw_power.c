@@ -6,6 +6,10 @@
 
 enum { SIZE = 1024, FRAMES = 128 };
 
+#ifndef PLANNING
+#define PLANNING FFTW_MEASURE
+#endif
+
 #ifdef ONLY_128_BITS
 /* Linked statically, these replace FFTW's own tests of the processor. */
 int fftwf_have_simd_avx(void)
@@ -36,7 +40,7 @@ int main(int count, char **arguments)
         return 2;
     /* The plan is measured once and kept, so that measuring it does not count against the peer. */
     fftwf_import_wisdom_from_filename(arguments[2]);
-    fftwf_plan plan = fftwf_plan_dft_1d(SIZE, (fftwf_complex *)in, (fftwf_complex *)out, FFTW_FORWARD, FFTW_MEASURE);
+    fftwf_plan plan = fftwf_plan_dft_1d(SIZE, (fftwf_complex *)in, (fftwf_complex *)out, FFTW_FORWARD, PLANNING);
     fftwf_export_wisdom_to_filename(arguments[2]);
     for (int n = 0; n < SIZE; n++)
         window[2 * n] = window[2 * n + 1] = (0.5 - 0.5 * cos(2 * M_PI * n / SIZE)) / 128;

@@ -9,7 +9,7 @@ from samples import BAND, FFTW, RATE_HZ, record
 from timing import ROOT, show
 
 QEMU: list[object] = ["qemu-aarch64-static", "-cpu", "cortex-a53", "-L", "/usr/aarch64-linux-gnu"]
-SHORT_S, LONG_S = 2, 4
+SHORT_S, LONG_S = 1, 2
 
 
 def count(scratch: Path, *command: object) -> int:
@@ -39,10 +39,9 @@ def count(scratch: Path, *command: object) -> int:
 def main(scratch: Path) -> None:
     peer = scratch / "fftw-arm64"
     source = ROOT / "tests/benchmarks/fftw_power.c"
-    subprocess.run(
-        ["aarch64-linux-gnu-gcc", "-O3", "-idirafter", "/usr/include", "-o", peer, source, FFTW / "arm64.a", "-lm"],
-        check=True,
-    )
+    # Timing its plans under qemu would lead FFTW to avoid NEON, which is slow to emulate.
+    flags = ["-O3", "-DPLANNING=FFTW_ESTIMATE", "-idirafter", "/usr/include"]
+    subprocess.run(["aarch64-linux-gnu-gcc", *flags, "-o", peer, source, FFTW / "arm64.a", "-lm"], check=True)
     short, long = (record(scratch / f"{seconds}s_446M_2400k.cu8", seconds) for seconds in (SHORT_S, LONG_S))
     wisdom = scratch / "wisdom"
     subprocess.run([*map(str, [*QEMU, peer, short, wisdom])], stdout=subprocess.DEVNULL, check=True)

@@ -9,7 +9,7 @@ from timing import ROOT
 def run_class(name: str, scratch: Path) -> None:
     tests = ROOT / "artifacts/build/bin/EdgeOccupancy.Benchmarks/release/EdgeOccupancy.Benchmarks.dll"
     subprocess.run(
-        ["dotnet", tests, "-class", f"*{name}", "-explicit", "only", "-reporter", "quiet", "-noLogo"],
+        ["dotnet", tests, "-class", f"*.{name}", "-explicit", "only", "-reporter", "quiet", "-noLogo"],
         env={**os.environ, "TMPDIR": str(scratch)},
         check=True,
     )
