@@ -19,11 +19,7 @@ internal sealed class TokenCommand : HubCommand
         : base("token", "Make a token for a script, replace it, or revoke it")
     {
         Add(_name);
-        _role = this.Option(
-            "--role",
-            "viewer|operator",
-            "Only an operator may send plans (default: the present role, else viewer)"
-        );
+        _role = this.Option("--role", "viewer|operator", "Only an operator may send plans (default: viewer)");
         _lifetime = this.Option("--for", "DURATION", "How long it works, like 90d (default: until it is revoked)");
         _remove = this.Switch("--remove", "Revoke the token");
     }
@@ -55,7 +51,7 @@ internal sealed class TokenCommand : HubCommand
             Screen.Note($"The token {name} is revoked.");
             return 0;
         }
-        Role role = parsed.Choice<Role>(_role) ?? present?.Role ?? Role.Viewer;
+        Role role = parsed.Choice<Role>(_role) ?? Role.Viewer;
         string secret = $"edgeocc_{Passwords.Invent()}";
         Account made = new(Account.TokenPrefix + name, role, Passwords.Digest(secret))
         {
@@ -66,11 +62,17 @@ internal sealed class TokenCommand : HubCommand
         {
             Screen.Warn("The page needs a login from now on, and there is none. Add one with `edgeocc-hub user NAME`.");
         }
-        string replaced = present is null ? "" : " The earlier one is revoked.";
-        Screen.Note($"The token {name} has the role {made.RoleName}.{replaced} It is shown only once:");
+        if (present is not null)
+        {
+            Screen.Note($"The earlier one is revoked. It had the role {present.RoleName}, and {EndOf(present)}.");
+        }
+        Screen.Note($"The token {name} has the role {made.RoleName}, and {EndOf(made)}. It is shown only once:");
         Screen.Line(secret);
         return 0;
     }
+
+    private static string EndOf(Account token) =>
+        token.ExpiresUtc is { } expiresUtc ? $"an end at {UtcTime.Iso(expiresUtc)}" : "no end";
 
     private static string[] RowOf(Account token) =>
         [
