@@ -11,7 +11,15 @@ internal sealed class FigureRows
     private const int HourNumbers = Occupancy.NumberCount + 2;
     private const int HoursAt = 2 * Tally.NumberCount;
 
-    private readonly double[] _last = new double[HoursAt + (2 * HourNumbers)];
+    private const int RowNumbers = HoursAt + (2 * HourNumbers);
+
+    /// <summary>
+    /// This fails to compile when a row outgrows its mask, whose bits would then wrap round in silence. A number that
+    /// is added anywhere but at the end of the row also needs a new version in <see cref="RollUpCodec"/>.
+    /// </summary>
+    public const uint SpareBits = (8 * sizeof(ulong)) - RowNumbers;
+
+    private readonly double[] _last = new double[RowNumbers];
 
     public void Write(BinaryWriter writer, in Figures figures)
     {

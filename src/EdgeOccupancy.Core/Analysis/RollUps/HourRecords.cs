@@ -4,7 +4,7 @@ namespace EdgeOccupancy.Core.Analysis.RollUps;
 
 /// <summary>
 /// Joins the records of an hour into as few as can be, each an hour long. They keep levels, emitters and circumstances
-/// for long reports, and leave the transmission log out.
+/// for long reports, and leave the transmission log out. None reaches across a missing interval, which may yet arrive.
 /// </summary>
 internal static class HourRecords
 {
@@ -23,6 +23,9 @@ internal static class HourRecords
         }
         return runs.ConvertAll(run => PackedRecord.Of(Joined(startUtc, run)));
     }
+
+    /// <summary>The time that a hop's visits stand for.</summary>
+    public static double VisitedS(HopRecord hop) => hop.Visits > 0 ? hop.Visits * Occupancy.SpacingS(hop) : 0;
 
     private static bool GoesOn(IntervalRecord last, IntervalRecord next)
     {
@@ -44,7 +47,7 @@ internal static class HourRecords
                 record.Clock.Source,
                 record.Emitters is null
             );
-        return next.StartUtc >= last.StartUtc.AddSeconds(last.DurationS)
+        return next.StartUtc == last.StartUtc.AddSeconds(last.DurationS)
             && Setting(last).Equals(Setting(next))
             && last.Hops.Count == next.Hops.Count
             && last.Hops.Zip(next.Hops).All(pair => AreAlike(pair.First, pair.Second));
@@ -90,20 +93,20 @@ internal static class HourRecords
 
     private static HopRecord Joined(HopRecord[] hops)
     {
-        double Mean(Func<HopRecord, double> value)
+        double Mean(Func<HopRecord, double> value, Func<HopRecord, double> weight)
         {
             HopRecord[] known = Array.FindAll(hops, hop => !double.IsNaN(value(hop)));
-            return known.Sum(hop => value(hop) * hop.Visits) / known.Sum(hop => (double)hop.Visits);
+            return known.Sum(hop => value(hop) * weight(hop)) / known.Sum(weight);
         }
         HopRecord[] visited = Array.FindAll(hops, hop => hop.Visits > 0) is { Length: > 0 } some ? some : hops;
         return hops[0] with
         {
             Visits = (int)Math.Min(int.MaxValue, hops.Sum(hop => (long)hop.Visits)),
             OverloadedVisits = (int)Math.Min(int.MaxValue, hops.Sum(hop => (long)hop.OverloadedVisits)),
-            NoiseDb = Mean(hop => hop.NoiseDb),
-            ThresholdDb = Mean(hop => hop.ThresholdDb),
-            RevisitMeanS = Mean(hop => hop.RevisitMeanS),
-            RevisitDeviationS = Mean(hop => hop.RevisitDeviationS),
+            NoiseDb = Mean(hop => hop.NoiseDb, VisitedS),
+            ThresholdDb = Mean(hop => hop.ThresholdDb, VisitedS),
+            RevisitMeanS = Mean(hop => hop.RevisitMeanS, hop => hop.Visits),
+            RevisitDeviationS = Mean(hop => hop.RevisitDeviationS, hop => hop.Visits),
             RevisitLongestS = hops.Max(hop => hop.RevisitLongestS),
             CoveredS = Math.Min(RollUp.HourS, hops.Sum(hop => hop.CoveredS)),
             DwellS = hops.Sum(hop => hop.DwellS),
@@ -112,41 +115,8 @@ internal static class HourRecords
             Flags = hops.Aggregate(Quality.None, (flags, hop) => flags | hop.Flags),
             Channels =
             [
-                .. Enumerable
-                    .Range(0, hops[0].Channels.Length)
-                    .Select(place => hops.Select(hop => hop.Channels[place]).Aggregate(Joined)),
+                .. Enumerable.Range(0, hops[0].Channels.Length).Select(place => HourChannels.Joined(hops, place)),
             ],
         };
-    }
-
-    private static ChannelRecord Joined(ChannelRecord first, ChannelRecord next)
-    {
-        if (first.Levels.Counts.IsEmpty || next.Levels.Counts.IsEmpty)
-        {
-            return (first.Levels.Counts.IsEmpty ? next : first) with { Flags = first.Flags | next.Flags };
-        }
-        return first with
-        {
-            Busy = first.Busy + next.Busy,
-            Spill = first.Spill + next.Spill,
-            Rises = first.Rises + next.Rises + (!first.LastBusy && next.FirstBusy ? 1 : 0),
-            Singles = first.Singles + next.Singles,
-            LastBusy = next.LastBusy,
-            LevelMaxDb = Math.Max(first.LevelMaxDb, next.LevelMaxDb),
-            Flags = first.Flags | next.Flags,
-            Levels = Joined(first.Levels, next.Levels),
-        };
-    }
-
-    private static LevelHistogram Joined(LevelHistogram a, LevelHistogram b)
-    {
-        int firstClassDb = Math.Min(a.FirstClassDb, b.FirstClassDb);
-        int[] counts = new int[Math.Max(a.LastClassDb, b.LastClassDb) + 1 - firstClassDb];
-        a.Counts.Span.CopyTo(counts.AsSpan(a.FirstClassDb - firstClassDb));
-        for (int k = 0; k < b.Counts.Length; k++)
-        {
-            counts[b.FirstClassDb - firstClassDb + k] += b.Counts.Span[k];
-        }
-        return new(firstClassDb, counts);
     }
 }
