@@ -84,13 +84,15 @@ internal sealed class SiteComparison
         ]);
         foreach (var ((node, sum, hasOtherUnit), site) in totals.Zip(_choice.Sites))
         {
-            Site? survey = sum.Survey ?? site.Holding.Site;
+            // Figures from two places belong to neither.
+            bool hasMoved = sum.Where?.HasMoved == true;
+            Site? survey = hasMoved ? null : sum.Where?.Site ?? site.Holding.Site;
             BusyHour busyHour = sum.BusyHour;
             rows.Text(node);
             rows.Text(survey?.Name);
             rows.Number(survey?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(survey?.LongitudeDeg ?? double.NaN, 6);
-            Figures(rows, sum, (_choice.ToUtc - _choice.FromUtc).TotalSeconds, hasOtherUnit);
+            Figures(rows, sum, (_choice.ToUtc - _choice.FromUtc).TotalSeconds, hasOtherUnit, hasMoved);
             rows.Number(sum.ChannelCount(_choice.Band is not null));
             rows.Number(busyHour.Occupancy.Percent, 4);
             rows.Text(busyHour.Found ? UtcTime.Iso(busyHour.StartUtc) : null);
@@ -141,7 +143,7 @@ internal sealed class SiteComparison
                 rows.Text(UtcTime.Iso(start));
                 rows.Number(stepS);
                 rows.Text(node);
-                Figures(rows, step, stepS, hasOtherUnit);
+                Figures(rows, step, stepS, hasOtherUnit, hasMoved: false);
                 rows.Number(step.Total.OwnPct, 4);
                 rows.EndRow();
             }
@@ -175,7 +177,7 @@ internal sealed class SiteComparison
         );
     }
 
-    private void Figures(IRowWriter rows, SiteSum sum, double durationS, bool hasOtherUnit)
+    private void Figures(IRowWriter rows, SiteSum sum, double durationS, bool hasOtherUnit, bool hasMoved)
     {
         Tally total = sum.Total;
         int channels = sum.ChannelCount(_choice.Band is not null);
@@ -186,6 +188,7 @@ internal sealed class SiteComparison
         rows.Number(Math.Min(100, 100 * total.Occupancy.CoveredS / Math.Max(1, channels) / durationS), 2);
         rows.Number(sum.Unit is null ? double.NaN : total.ThresholdDb, 2);
         string[] flags = total.FlagsOver(channels * durationS).Names();
-        rows.Words(hasOtherUnit ? [.. flags, "other_unit"] : flags);
+        flags = hasOtherUnit ? [.. flags, "other_unit"] : flags;
+        rows.Words(hasMoved ? [.. flags, "moved"] : flags);
     }
 }

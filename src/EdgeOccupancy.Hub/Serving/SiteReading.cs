@@ -11,7 +11,6 @@ namespace EdgeOccupancy.Hub.Serving;
 internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Question question, string? unit)
 {
     private Timeline? _timeline;
-    private Site? _survey;
 
     public bool HasOtherUnit { get; private set; }
 
@@ -101,7 +100,7 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
             )
             {
                 sum.Add(band, isAlone);
-                sum.Survey = piece.Site;
+                sum.Add(piece.Where);
             }
             return;
         }
@@ -115,7 +114,7 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
         foreach (var (channel, figures) in nearestOfEachKind.Where(each => IsInUnit(each.Channel.LevelUnit)))
         {
             sum.Add(channel, figures.Total(isAlone), figures.Hour(isAlone));
-            sum.Survey = piece.Site;
+            sum.Add(piece.Where);
         }
     }
 
@@ -129,11 +128,12 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
     private SiteSum TotalOfRecords()
     {
         SiteSum sum = new();
-        foreach (ChannelSummary each in Timeline.IsEmpty ? [] : new Summary(Timeline, question.Zone).Channels)
+        foreach (
+            ChannelSummary each in Timeline.IsEmpty ? [] : new Summary(Timeline, question.Zone, sum.AddSitesOf).Channels
+        )
         {
             sum.Add(each.Channel, each.Total, new(each.BusyHour, Rank: 1));
         }
-        sum.Survey = _survey;
         return sum;
     }
 
@@ -168,7 +168,6 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
             {
                 return null;
             }
-            _survey = wanted.Site;
             return wanted;
         }
         // A timeline reads its records more than once. One channel's are small enough to keep.

@@ -25,7 +25,12 @@ internal sealed class SiteSum
 
     public double BandwidthHz => _bandwidthsHz.Count == 1 ? _bandwidthsHz.Single() : double.NaN;
 
-    public Site? Survey { get; set; }
+    /// <summary>Null where nothing was added.</summary>
+    public Whereabouts? Where { get; private set; }
+
+    public void Add(Whereabouts later) => Where = Where?.Then(later) ?? later;
+
+    public void AddSitesOf(Slice slice) => slice.Hops.ForEach(each => Add(new Whereabouts(each.Record.Site)));
 
     public void Add(BandFigures band, bool isAlone) =>
         Add(band.Figures.Total(isAlone), band.Frequencies, band.LevelUnit, band.BandwidthHz);

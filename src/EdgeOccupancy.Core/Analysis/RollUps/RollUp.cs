@@ -62,7 +62,7 @@ internal sealed record RollUp(
     int SpanS,
     int StepS,
     Period Starts,
-    Site Site,
+    Whereabouts Where,
     List<BandFigures> Bands
 )
 {
@@ -72,7 +72,7 @@ internal sealed record RollUp(
     public List<(ChannelInfo Channel, Figures Figures)> Channels { get; init; } = [];
 
     /// <summary>
-    /// The bands at each interval. It is empty where intervals are short, or a band's channels changed.
+    /// The bands at each interval. It is empty where intervals are short, a band's channels changed, or the node moved.
     /// </summary>
     public List<RollUp> Steps { get; init; } = [];
 
@@ -88,8 +88,11 @@ internal sealed record RollUp(
         OrderedDictionary<(string, string), BandFigures> bands = [];
         ChannelTable channels = new();
         PerChannel<Figures> sums = new();
+        var where = Whereabouts.Over(parts.OrderBy(part => part.Starts.EndUtc).Select(part => part.Where));
         bool keepsSteps =
-            parts.All(part => part.Steps.Count > 0) && parts.DistinctBy(part => part.StartUtc).Count() == parts.Count;
+            !where.HasMoved
+            && parts.All(part => part.Steps.Count > 0)
+            && parts.DistinctBy(part => part.StartUtc).Count() == parts.Count;
         foreach (RollUp part in parts)
         {
             bool isAtStart = part.StartUtc == startUtc;
@@ -111,7 +114,7 @@ internal sealed record RollUp(
         }
         int stepS = parts.Select(part => part.StepS).Aggregate(Timeline.LeastCommonMultiple);
         Period starts = new(parts.Min(part => part.Starts.StartUtc), parts.Max(part => part.Starts.EndUtc));
-        return new(startUtc, spanS, stepS, starts, parts[^1].Site, [.. bands.Values])
+        return new(startUtc, spanS, stepS, starts, where, [.. bands.Values])
         {
             Channels = [.. channels.ByFrequency.Select(channel => (channel, sums[channel.Index]))],
             Steps = keepsSteps ? [.. parts.SelectMany(part => part.Steps)] : [],

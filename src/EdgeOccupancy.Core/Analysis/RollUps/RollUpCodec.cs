@@ -129,9 +129,9 @@ internal static class RollUpCodec
         writer.Write(rollUp.StepS);
         WriteTime(writer, rollUp.Starts.StartUtc);
         WriteTime(writer, rollUp.Starts.EndUtc);
-        WriteText(writer, rollUp.Site.Name);
-        writer.Write(rollUp.Site.LatitudeDeg ?? double.NaN);
-        writer.Write(rollUp.Site.LongitudeDeg ?? double.NaN);
+        WriteText(writer, rollUp.Where.Site.Name);
+        writer.Write(rollUp.Where.Site.LatitudeDeg ?? double.NaN);
+        writer.Write(rollUp.Where.Site.LongitudeDeg ?? double.NaN);
         FigureRows rows = new();
         WriteAll(writer, rollUp.Bands, band =>
         {
@@ -152,6 +152,7 @@ internal static class RollUpCodec
             writer.Write(range.First);
             writer.Write(range.Last);
         });
+        writer.Write(rollUp.Where.HasMoved);
     }
 
     private static RollUp ReadHead(BinaryReader reader, PackedRollUp packed)
@@ -171,12 +172,13 @@ internal static class RollUpCodec
             LongitudeDeg = ReadKnown(reader),
         };
         List<BandFigures> bands = ReadAll(reader, ReadBand);
-        return new(packed.StartUtc, packed.SpanS, stepS, starts, site, bands)
-        {
-            Entries = ReadAll(reader, () =>
-                new SequenceRange(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64())
-            ),
-        };
+        List<SequenceRange> entries = ReadAll(reader, () =>
+            new SequenceRange(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64())
+        );
+        // The first release with roll-ups neither writes nor reads what follows.
+        bool hasMore = reader.BaseStream.Position < reader.BaseStream.Length;
+        bool hasMoved = hasMore && reader.ReadBoolean();
+        return new(packed.StartUtc, packed.SpanS, stepS, starts, new(site, hasMoved), bands) { Entries = entries };
     }
 
     private static void WriteSteps(BinaryWriter writer, RollUp rollUp)
@@ -204,7 +206,7 @@ internal static class RollUpCodec
         {
             DateTime startUtc = ReadTime(reader);
             int stepS = reader.ReadInt32();
-            return new RollUp(startUtc, stepS, stepS, new(startUtc, startUtc), head.Site, ReadAll(reader, ReadBand));
+            return new RollUp(startUtc, stepS, stepS, new(startUtc, startUtc), head.Where, ReadAll(reader, ReadBand));
         });
     }
 

@@ -95,16 +95,17 @@ internal sealed class RollUpMaker
                 )
             );
         }
-        Site site = within[^1].Site;
+        var where = Whereabouts.Over(within.Select(record => new Whereabouts(record.Site)));
         bool keepsSteps =
             stepS >= ShortestKeptStepS
+            && !where.HasMoved
             && within.All(record => record.DurationS == stepS)
             && steps.TrueForAll(step =>
                 bands.Exists(band => band.Name == step.Band.Name && band.HasSameChannels(step.Band))
             );
         RollUp Step(IGrouping<DateTime, BandFigures> same) =>
-            new(same.Key, stepS, stepS, new(same.Key, same.Key), site, [.. same]);
-        return new(startUtc, RollUp.HourS, stepS, new(within[0].StartUtc, within[^1].StartUtc), site, bands)
+            new(same.Key, stepS, stepS, new(same.Key, same.Key), where, [.. same]);
+        return new(startUtc, RollUp.HourS, stepS, new(within[0].StartUtc, within[^1].StartUtc), where, bands)
         {
             Channels = [.. all.Listed.Select(channel => (channel, all._sums[channel.Index]))],
             Steps = keepsSteps
