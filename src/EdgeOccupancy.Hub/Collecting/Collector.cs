@@ -48,20 +48,6 @@ internal sealed class Collector(
     /// <summary>Null while records are being collected.</summary>
     public string? Problem { get; private set; } = "The hub is connecting to the broker.";
 
-    /// <summary>
-    /// The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess
-    /// it and take the session.
-    /// </summary>
-    private string ClientId
-    {
-        get
-        {
-            string identity = $"{Environment.MachineName} {config.Listen} {store} {config.Broker.Password}";
-            string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)));
-            return $"edgeocc-hub-{hash[..16]}";
-        }
-    }
-
     /// <param name="alive">Called as long as the loop turns, with or without a broker.</param>
     public async Task RunAsync(Action alive, CancellationToken stop)
     {
@@ -99,6 +85,17 @@ internal sealed class Collector(
         }
     }
 
+    /// <summary>
+    /// The same after a restart, so that the broker's queue is found again. With the password in it, no node can guess
+    /// it and take the session. With the group in it, no session goes on taking a share of another group's records.
+    /// </summary>
+    private string ClientIdIn(string? group)
+    {
+        string identity = $"{Environment.MachineName} {config.Listen} {store}{group} {config.Broker.Password}";
+        string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)));
+        return $"edgeocc-hub-{hash[..16]}";
+    }
+
     private async Task SessionAsync(Action alive, CancellationToken stop)
     {
         var deliveries = Channel.CreateUnbounded<Delivery>();
@@ -112,9 +109,10 @@ internal sealed class Collector(
         };
         Topics all = Topics.OfEveryNode;
         ledger.Refresh();
-        await connection.ConnectAsync(config.Broker, ClientId, null, stop);
-        bool sharesRecords = config.SharesStore && connection.Terms.HasSharedSubscriptions;
-        string records = sharesRecords ? $"$share/edgeocc-hub/{all.Record}" : all.Record;
+        string? group = store.ReadSharedName();
+        await connection.ConnectAsync(config.Broker, ClientIdIn(group), null, stop);
+        bool sharesRecords = group is not null && connection.Terms.HasSharedSubscriptions;
+        string records = sharesRecords ? $"$share/edgeocc-hub-{group}/{all.Record}" : all.Record;
         await connection.SubscribeAsync([records, all.Status, all.Event, all.Reply, all.PlanState], stop);
         WarnOfTerms(connection);
         roster.Connected();

@@ -21,6 +21,8 @@ internal sealed record FleetEntry(
     /// <summary>The order in which a node reads its own store.</summary>
     public static Comparer<FleetEntry> Order { get; } = Comparer<FleetEntry>.Create(Compare);
 
+    public SequenceRange Range => new(Stream, Sequence, Sequence);
+
     private static int Compare(FleetEntry a, FleetEntry b)
     {
         if (a.StartUtc != b.StartUtc)
@@ -114,6 +116,16 @@ internal interface IFleetStore : IDisposable
     string? ReadLedgerSnapshot();
 
     void WriteLedgerSnapshot(string snapshot);
+
+    /// <summary>The time up to which the hub has counted. Null when none is noted.</summary>
+    DateTime? ReadSureTime();
+
+    void WriteSureTime(DateTime utc);
+
+    /// <summary>
+    /// The same for all hubs that share this store now, and for no others. Null where it cannot be shared.
+    /// </summary>
+    string? ReadSharedName();
 
     /// <summary>Of the hubs that share a store, one at a time asks for gaps, sends plans and raises alerts.</summary>
     bool TryLead();

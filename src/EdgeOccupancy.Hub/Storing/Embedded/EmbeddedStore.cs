@@ -80,6 +80,8 @@ internal sealed class EmbeddedStore : IFleetStore
 
     private string BinPath => Path.Combine(_root, "forgotten");
 
+    private string SureTimePath => Path.Combine(_root, "sure-time");
+
     private string InboxPath => Path.Combine(_root, "inbox");
 
     private string NodesPath => Path.Combine(_root, "nodes");
@@ -227,6 +229,17 @@ internal sealed class EmbeddedStore : IFleetStore
     public string? ReadLedgerSnapshot() => _ledger.ReadSnapshot();
 
     public void WriteLedgerSnapshot(string snapshot) => _ledger.WriteSnapshot(snapshot);
+
+    public DateTime? ReadSureTime()
+    {
+        string text = File.Exists(SureTimePath) ? File.ReadAllText(SureTimePath) : "";
+        return DateTimeOffset.TryParse(text, out DateTimeOffset noted) ? noted.UtcDateTime : null;
+    }
+
+    public void WriteSureTime(DateTime utc) =>
+        _disk.Replace(SureTimePath, Encoding.UTF8.GetBytes($"{UtcTime.Iso(utc)}\n"));
+
+    public string? ReadSharedName() => null;
 
     public bool TryLead() => _lock is not null;
 

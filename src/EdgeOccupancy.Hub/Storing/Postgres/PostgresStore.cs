@@ -210,6 +210,27 @@ internal sealed class PostgresStore : IFleetStore
             snapshot
         );
 
+    public DateTime? ReadSureTime() =>
+        Query("select time_utc from edgeocc.sure_time", row => (DateTime?)row.GetDateTime(0)).FirstOrDefault();
+
+    public void WriteSureTime(DateTime utc) =>
+        Query(
+            "insert into edgeocc.sure_time values (true, $1) on conflict (only_row) do update set time_utc = $1",
+            _ => 0,
+            utc.AsUtc()
+        );
+
+    /// <summary>
+    /// The database's number, and the microsecond in which its server started. A name that was stored in it would be in
+    /// every copy of it too, and hubs may reach one database by several addresses.
+    /// </summary>
+    public string? ReadSharedName() =>
+        Query(
+            "select oid || '-' || (extract(epoch from pg_postmaster_start_time()) * 1000000)::bigint "
+                + "from pg_database where datname = current_database()",
+            row => row.GetString(0)
+        )[0];
+
     public bool TryLead() => _leadership.TryLead();
 
     public void Dispose()
