@@ -32,7 +32,14 @@ internal abstract class HubCommand : Command
                 ? Storage.Disk.TryLock(directory)
                 : Stream.Null;
         free?.Dispose();
-        return free is null ? null : config.OpenStore(collects: true, mayBeNew: true, Screen.Warn);
+        return free is null ? null : OpenForWriting(config, Screen.Warn);
+    }
+
+    protected static IFleetStore OpenForWriting(HubConfig config, Action<string> warn)
+    {
+        IFleetStore store = config.OpenStore(collects: true, mayBeNew: true, warn);
+        History.SureClock.Begin(store, DateTime.UtcNow);
+        return store;
     }
 
     /// <returns>The exit code.</returns>

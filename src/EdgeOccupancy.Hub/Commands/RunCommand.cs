@@ -13,7 +13,7 @@ internal sealed class RunCommand() : HubCommand("run", "Collect records and serv
     protected override int Run(ParseResult parsed, HubConfig config)
     {
         using Journal log = new();
-        using IFleetStore store = config.OpenStore(collects: true, mayBeNew: true, log.Warn);
+        using IFleetStore store = OpenForWriting(config, log.Warn);
         Ledger ledger = new(store);
         FleetState state = ledger.Refresh();
         if (state.Accounts.IsEmpty && config.IsExposed)

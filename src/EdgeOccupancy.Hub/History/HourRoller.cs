@@ -68,6 +68,9 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
         kept.Entries.Sum(range => range.Count()) == within.Count
         && within.TrueForAll(record => kept.Entries.Holds(record.Id.Stream, record.Id.Sequence));
 
+    private static List<IntervalRecord> NotIn(RollUp? kept, List<IntervalRecord> records) =>
+        records.FindAll(record => kept?.Entries.Holds(record.Id.Stream, record.Id.Sequence) != true);
+
     private static RollUp? Of(DateTime hour, List<IntervalRecord> before, List<IntervalRecord> within) =>
         within.Count == 0 ? null : RollUpMaker.Of(hour, before, within);
 
@@ -77,37 +80,46 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
     /// <summary>Once some of an hour's records have expired, late ones can only be added to it.</summary>
     private RollUp? Make(DateTime hour, List<IntervalRecord> before, List<IntervalRecord> within)
     {
-        Period span = new(hour, hour.AddHours(1));
-        RollUp? kept =
-            hour <= state.RecordsFromUtc
-                ? shelf.Read([node], RollUp.HourS, span, Parts.All)[node].Select(RollUpCodec.Unpack).FirstOrDefault()
-                : null;
-        if (kept is not null && HasExactly(kept, within))
-        {
-            // Made anew, it would lack what came just before it, which may have expired.
-            return kept;
-        }
-        if (kept is null || HasAllOf(kept, span, within))
+        if (!(hour <= state.RecordsFromUtc))
         {
             return Of(hour, before, within);
         }
-        RollUp? late = Of(
-            hour,
-            before,
-            within.FindAll(record => !kept.Entries.Holds(record.Id.Stream, record.Id.Sequence))
-        );
-        return late is null ? kept : RollUp.Sum(hour, RollUp.HourS, [kept, late]);
+        DateTime hourBefore = hour.AddHours(-1);
+        RollUp? kept = Kept(hour, Parts.All);
+        RollUp? keptBefore = Kept(hourBefore, new(Records: true));
+        bool lacksOwn = kept is not null && !HasAllOf(kept, within);
+        bool lacksEarlier = keptBefore is not null && !HasAllOf(keptBefore, before);
+        // Made anew, its busy hour would lack what came just before it, which may have expired.
+        bool staysKept = lacksOwn || (kept is not null && HasExactly(kept, within));
+        RollUp?[] made = staysKept ? [kept, Of(hour, before, NotIn(kept, within))] : [Of(hour, before, within)];
+        RollUp[] parts = [.. made.OfType<RollUp>()];
+        if (parts is [] || !(staysKept || lacksEarlier))
+        {
+            return parts.FirstOrDefault();
+        }
+        List<PackedRecord> earlier = lacksEarlier
+            ? [.. keptBefore!.Records, .. HourRecords.Of(hourBefore, NotIn(keptBefore, before))]
+            : HourRecords.Of(hourBefore, before);
+        return Seams.Join(parts, earlier);
     }
 
+    private RollUp? Kept(DateTime hour, Parts parts) =>
+        shelf
+            .Read([node], RollUp.HourS, new(hour, hour.AddHours(1)), parts)[node]
+            .Select(RollUpCodec.Unpack)
+            .FirstOrDefault();
+
     /// <summary>Those that a correction has moved out of the hour are still there too.</summary>
-    private bool HasAllOf(RollUp kept, Period span, List<IntervalRecord> within)
+    private bool HasAllOf(RollUp kept, List<IntervalRecord> within)
     {
-        IEnumerable<(string Stream, long Sequence)> stamped = ((Shelf[])[Shelf.Trusted, Shelf.Doubtful])
-            .SelectMany(each => records.Entries(each, span.StartUtc, span.EndUtc))
-            .Select(entry => (entry.Stream, entry.Sequence));
-        var present = stamped.Concat(within.Select(record => (record.Id.Stream, record.Id.Sequence)));
-        return !kept
-            .Entries.Without(present.Select(each => new SequenceRange(each.Stream, each.Sequence, each.Sequence)))
-            .Any();
+        IEnumerable<SequenceRange> stamped = ((Shelf[])[Shelf.Trusted, Shelf.Doubtful])
+            .SelectMany(each => records.Entries(each, kept.StartUtc, kept.StartUtc.AddHours(1)))
+            .Select(entry => entry.Range);
+        var placed = within.Select(record => new SequenceRange(
+            record.Id.Stream,
+            record.Id.Sequence,
+            record.Id.Sequence
+        ));
+        return !kept.Entries.Without(stamped.Concat(placed).Concat(state.Reprieved())).Any();
     }
 }

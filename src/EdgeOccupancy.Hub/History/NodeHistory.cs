@@ -29,7 +29,7 @@ internal sealed class NodeHistory(
         new(2400, 1, 1, 0, 0, 0, DateTimeKind.Utc)
     );
 
-    private readonly FleetReader _records = new(store, node, holding);
+    private readonly FleetReader _records = new(store, node, holding, state);
     private SortedSet<DateTime>? _changed;
     private bool _isFarBehind;
 

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Hub.Storing;
 
@@ -25,9 +26,47 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
         Records is { } kept ? UtcTime.Floor(nowUtc - kept, RollUp.HourS) : null;
 
     /// <summary>
+    /// A node's clock may have leapt back, and a correction may yet follow. So a record that arrives expired, or is
+    /// moved into expired time, stays on the disk for as long as a new one would.
+    /// </summary>
+    /// <param name="changed">The hours that have just got records.</param>
+    public List<Reprieve>? WithReprieve(
+        List<Reprieve>? reprieves,
+        FleetReader records,
+        IEnumerable<DateTime> changed,
+        DateTime nowUtc
+    )
+    {
+        // One that was made from a file has no boot, and no clock that could leap.
+        List<SequenceRange> entries = changed
+            .Where(hour => hour < RecordsFromUtc(nowUtc))
+            .Select(hour => new Period(hour, hour.AddHours(1)))
+            .Joined()
+            .SelectMany(period => records.Records(period.StartUtc, period.EndUtc))
+            .Select(packed => packed.TryUnpack())
+            .Where(record => record?.Clock.BootId is not null)
+            .Select(record => new SequenceRange(record!.Id.Stream, record.Id.Sequence, record.Id.Sequence))
+            .Joined();
+        if (entries is [])
+        {
+            return reprieves;
+        }
+        // Whole days keep the list short.
+        DateTime untilUtc = (nowUtc + Records!.Value).Date.AddDays(1);
+        return
+        [
+            .. (reprieves ?? [])
+                .Append(new(untilUtc, entries))
+                .GroupBy(each => each.UntilUtc)
+                .Select(same => new Reprieve(same.Key, same.SelectMany(each => each.Entries).Joined())),
+        ];
+    }
+
+    /// <summary>
     /// First each node's state says what has expired, so that readers pass it over. Only then is anything deleted, and
     /// only what the roll-ups hold.
     /// </summary>
+    /// <param name="nowUtc">By the <see cref="SureClock"/>.</param>
     /// <param name="runningStream">Of a node, if it is known.</param>
     public void Apply(IFleetStore store, DateTime nowUtc, Func<string, string?> runningStream)
     {
@@ -49,6 +88,10 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
                 RecordsFromUtc = new[] { state.RecordsFromUtc, recordsFromUtc }.Max(),
                 RollUpsFromUtc = new[] { state.RollUpsFromUtc, rollUpsFromUtc }.Max(),
             };
+            if (state.Reprieves?.Exists(each => each.UntilUtc <= nowUtc) == true)
+            {
+                later = later with { Reprieves = state.Reprieves.FindAll(each => each.UntilUtc > nowUtc) };
+            }
             if (later != state)
             {
                 store.RollUps.SetState(node, state, later);
@@ -57,12 +100,8 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
             {
                 store.RollUps.Remove(node, new(DateTime.MinValue, fromUtc));
             }
-            mayGo[node] =
-            [
-                .. state.Entries.Without(
-                    StillNeeded(new(store, node, holding), state, recordsFromUtc, runningStream(node))
-                ),
-            ];
+            var needed = StillNeeded(new(store, node, holding, state), state, recordsFromUtc, runningStream(node));
+            mayGo[node] = [.. state.Entries.Without(needed.Concat(later.Reprieved()))];
         }
         store.Expire(recordsFromUtc, mayGo);
     }
@@ -85,9 +124,7 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
         string? runningStream
     )
     {
-        FleetEntry[] all = [.. records.AllCorrections()];
-        Corrections corrections = new(all.Select(entry => entry.Bytes));
-        bool hasNewCorrection = all.Any(entry => !state.Entries.Holds(entry.Stream, entry.Sequence));
+        bool hasNewCorrection = !records.CorrectionEntries.All(state.Holds);
         long runningLast = records
             .Holding.Ranges.Where(range => range.Stream == runningStream)
             .Select(range => range.Last)
@@ -95,7 +132,7 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
             .Max();
         bool IsNeeded(FleetEntry entry)
         {
-            PackedRecord placed = corrections.Apply(FleetReader.Pack(entry));
+            PackedRecord placed = records.Place(entry);
             // A node that has gone so long without the true time is not waited for.
             double leastAgeS =
                 (double)(runningLast - entry.Sequence) * entry.DurationS / Math.Max(1, records.Holding.Bands.Count);
@@ -106,10 +143,12 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
                 && leastAgeS < Records!.Value.TotalSeconds;
             return hasNewCorrection || mayYetMove || placed.StartUtc >= fromUtc;
         }
-        Shelf[] shelves = corrections.MayMove(doubtful: false) ? [Shelf.Doubtful, Shelf.Trusted] : [Shelf.Doubtful];
+        Shelf[] shelves = records.Corrections.MayMove(doubtful: false)
+            ? [Shelf.Doubtful, Shelf.Trusted]
+            : [Shelf.Doubtful];
         return shelves
             .SelectMany(shelf => records.Entries(shelf, DateTime.MinValue, fromUtc))
             .Where(IsNeeded)
-            .Select(entry => new SequenceRange(entry.Stream, entry.Sequence, entry.Sequence));
+            .Select(entry => entry.Range);
     }
 }

@@ -11,11 +11,18 @@ internal static class Roller
 {
     /// <param name="pause">Called between days. It may wait, or throw to stop.</param>
     /// <returns>The earliest hour that changed, if any did.</returns>
-    public static DateTime? Run(IFleetStore store, string node, Holding holding, Action pause)
+    public static DateTime? Run(
+        IFleetStore store,
+        string node,
+        Holding holding,
+        Retention retention,
+        DateTime nowUtc,
+        Action pause
+    )
     {
         IRollUpShelf shelf = store.RollUps;
         RollUpState state = shelf.StateOf(node);
-        FleetReader records = new(store, node, holding);
+        FleetReader records = new(store, node, holding, state);
         SortedSet<DateTime> changed = ChangedHours.Find(records, state)!;
         HourRoller roller = new(shelf, node, records, state);
         foreach (var day in changed.Where(hour => !(hour < state.RollUpsFromUtc)).GroupBy(hour => hour.Date))
@@ -41,7 +48,14 @@ internal static class Roller
             }
             shelf.Write(node, state, written, removed);
         }
-        shelf.SetState(node, state, state with { Entries = holding.Ranges, LastUtc = holding.LastUtc });
+        RollUpState done = state with
+        {
+            Entries = holding.Ranges,
+            LastUtc = holding.LastUtc,
+            Moves = records.Moves,
+            Reprieves = retention.WithReprieve(state.Reprieves, records, changed, nowUtc),
+        };
+        shelf.SetState(node, state, done);
         return changed.Count > 0 ? changed.Min : null;
     }
 

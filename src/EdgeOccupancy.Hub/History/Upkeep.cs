@@ -35,6 +35,11 @@ internal sealed class Upkeep(
         TimeProvider.System
     );
     private readonly Dictionary<string, List<SequenceRange>> _failedAt = [];
+    private readonly SureClock _clock = new(
+        store,
+        TimeProvider.System,
+        config.Retention.Records is null ? _ => { } : log.Warn
+    );
     private DateTime? _expiredBeforeUtc;
     private DateTime _bundlesTidiedOn;
     private long _rolledAtMs = long.MinValue / 2;
@@ -82,7 +87,7 @@ internal sealed class Upkeep(
             Try(() => RollAll(stop));
             _rolledAtMs = Environment.TickCount64;
         }
-        DateTime nowUtc = DateTime.UtcNow;
+        DateTime nowUtc = _clock.Read();
         if (_bundlesTidiedOn != nowUtc.Date)
         {
             new Updates(store.Bundles, ledger).DeleteUnusedBundles(nowUtc);
@@ -149,7 +154,10 @@ internal sealed class Upkeep(
         try
         {
             store.RequireRoom();
-            if (Roller.Run(store, node, holding, () => GiveWay(stop)) < _expiredBeforeUtc)
+            if (
+                Roller.Run(store, node, holding, config.Retention, _clock.Read(), () => GiveWay(stop))
+                < _expiredBeforeUtc
+            )
             {
                 // What came late has expired already.
                 _expiredBeforeUtc = null;

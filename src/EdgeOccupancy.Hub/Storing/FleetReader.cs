@@ -1,11 +1,27 @@
+using EdgeOccupancy.Core.Timing;
+
 namespace EdgeOccupancy.Hub.Storing;
 
 /// <summary>
 /// One node's records as they stood when it was made: an analysis reads them several times, while more arrive.
 /// </summary>
-internal sealed class FleetReader(IFleetStore store, string node, Holding holding) : IRecordSource
+/// <param name="state">Of its roll-ups, if that is at hand.</param>
+internal sealed class FleetReader(IFleetStore store, string node, Holding holding, RollUpState? state = null)
+    : IRecordSource
 {
+    private static readonly Shelf[] RecordShelves = [Shelf.Doubtful, Shelf.Trusted];
+
+    /// <summary>New entries are nearly always the latest, so the search goes further back only when it must.</summary>
+    private static readonly TimeSpan[] Reaches = [TimeSpan.Zero, TimeSpan.FromDays(2), TimeSpan.FromDays(60)];
+
     public Holding Holding => holding;
+
+    public Corrections Corrections => field ??= new(CorrectionEntries.Select(entry => entry.Bytes));
+
+    public FleetEntry[] CorrectionEntries => field ??= [.. All(Shelf.Corrections)];
+
+    /// <summary>Where the records lie that corrections apply to.</summary>
+    public List<Move> Moves => field ??= FindMoves();
 
     public static FleetReader Open(IFleetStore store, string node)
     {
@@ -20,44 +36,65 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         return new(store, node, holding);
     }
 
+    public static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
+
     public Site? LatestSite() => holding.Site;
 
-    public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null)
+    public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null) =>
+        Placed(new(fromUtc ?? DateTime.MinValue, toUtc ?? DateTime.MaxValue)).Select(each => each.Packed);
+
+    /// <summary>The entries of the records that really start in a period.</summary>
+    public List<SequenceRange> RangesIn(Period period) => Placed(period).Select(each => each.Entry.Range).Joined();
+
+    /// <summary>By their own stamps, with no correction.</summary>
+    public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
+        holding.Shelves.Contains(shelf)
+            ? store
+                .Entries(node, shelf, fromUtc, toUtc)
+                .Where(entry => holding.Ranges.Holds(entry.Stream, entry.Sequence))
+            : [];
+
+    public IEnumerable<FleetEntry> All(Shelf shelf) => Entries(shelf, DateTime.MinValue, DateTime.MaxValue);
+
+    /// <summary>The records that the roll-ups lack, by their own stamps.</summary>
+    public IEnumerable<FleetEntry> NewSince(RollUpState rolled)
     {
-        DateTime from = fromUtc ?? DateTime.MinValue;
-        DateTime to = toUtc ?? DateTime.MaxValue;
-        Corrections corrections = new(AllCorrections().Select(entry => entry.Bytes));
-        // Each record that a correction applies to is found first, wherever it lies, and only those of the period are
-        // kept in memory.
-        HashSet<(string, long)> corrected = [];
-        List<(FleetEntry Entry, PackedRecord Packed)> placed = [];
-        IEnumerable<FleetEntry> movable = new[] { Shelf.Trusted, Shelf.Doubtful }
-            .Where(shelf => corrections.MayMove(shelf == Shelf.Doubtful))
-            .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue));
-        foreach (FleetEntry entry in movable)
+        List<SequenceRange> missing = [.. holding.Ranges.Without(rolled.Entries)];
+        bool IsNew(FleetEntry entry) => missing.Holds(entry.Stream, entry.Sequence);
+        long unfound = missing.Sum(range => range.Count()) - CorrectionEntries.Count(IsNew);
+        DateTime[] startsUtc = rolled.LastUtc is { } lastUtc ? [.. Reaches.Select(reach => lastUtc - reach)] : [];
+        DateTime toUtc = DateTime.MaxValue;
+        foreach (DateTime fromUtc in startsUtc.Append(DateTime.MinValue))
         {
-            if (corrections.Apply(Pack(entry)) is not { Correction: not null } packed)
+            foreach (Shelf shelf in RecordShelves)
             {
-                continue;
+                foreach (FleetEntry entry in unfound > 0 ? Entries(shelf, fromUtc, toUtc).Where(IsNew) : [])
+                {
+                    unfound--;
+                    yield return entry;
+                }
             }
-            bool isNew = corrected.Add((entry.Stream, entry.Sequence));
-            if (isNew && packed.StartUtc >= from && packed.StartUtc < to)
-            {
-                placed.Add((entry with { StartUtc = packed.StartUtc }, packed));
-            }
+            toUtc = fromUtc;
         }
-        IEnumerable<(FleetEntry, PackedRecord)> Unmoved(Shelf shelf) =>
-            Entries(shelf, from, to)
-                .Where(entry => !corrected.Contains((entry.Stream, entry.Sequence)))
-                .Select(entry => (entry, Pack(entry)));
-        var unmoved = Merge(Unmoved(Shelf.Trusted), Unmoved(Shelf.Doubtful));
-        var moved = placed.OrderBy(each => each.Entry, FleetEntry.Order);
-        return Merge(unmoved, moved).Select(each => each.Packed);
     }
 
-    public IEnumerable<FleetEntry> AllCorrections() => Entries(Shelf.Corrections, DateTime.MinValue, DateTime.MaxValue);
+    /// <summary>The shelves on which a correction that the roll-ups lack may have moved any record.</summary>
+    public Shelf[] UnsettledSince(RollUpState rolled)
+    {
+        static string? BootOf(FleetEntry entry) => (EntryCodec.TryDecode(entry.Bytes) as ClockCorrection)?.BootId;
+        HashSet<string?> boots = [.. CorrectionEntries.Where(entry => !rolled.Holds(entry)).Select(BootOf)];
+        FleetEntry[] ofBoots =
+            boots.Count == 0 ? [] : Array.FindAll(CorrectionEntries, entry => boots.Contains(BootOf(entry)));
+        Corrections now = new(ofBoots.Select(entry => entry.Bytes));
+        Corrections before = new(ofBoots.Where(rolled.Holds).Select(entry => entry.Bytes));
+        return Array.FindAll(RecordShelves, shelf => MayMove(now, shelf) || MayMove(before, shelf));
+    }
 
-    public static PackedRecord Pack(FleetEntry entry) => new(entry.StartUtc, entry.DurationS, entry.Bytes);
+    /// <summary>The record at its true time. It is decoded only if a correction may apply.</summary>
+    public PackedRecord Place(FleetEntry entry) =>
+        MayMove(Corrections, entry.Shelf) ? Corrections.Apply(Pack(entry)) : Pack(entry);
+
+    private static bool MayMove(Corrections corrections, Shelf shelf) => corrections.MayMove(shelf == Shelf.Doubtful);
 
     private static IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Merge(
         IEnumerable<(FleetEntry Entry, PackedRecord)> first,
@@ -85,11 +122,66 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         }
     }
 
-    /// <summary>By their own stamps, with no correction.</summary>
-    public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
-        holding.Shelves.Contains(shelf)
-            ? store
-                .Entries(node, shelf, fromUtc, toUtc)
-                .Where(entry => holding.Ranges.Holds(entry.Stream, entry.Sequence))
-            : [];
+    private IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Placed(Period period)
+    {
+        IEnumerable<(FleetEntry, PackedRecord)> Staying(Shelf shelf) =>
+            from entry in Entries(shelf, period.StartUtc, period.EndUtc)
+            let packed = Moves.Exists(move => move.MayHold(entry)) ? Place(entry) : Pack(entry)
+            where packed.StartUtc == entry.StartUtc
+            select (entry, packed);
+        List<(FleetEntry Entry, PackedRecord)> arriving =
+        [
+            .. Moves
+                .Where(move => move.ByS != 0)
+                .SelectMany(move => MovedInto(period, move))
+                .OrderBy(each => each.Entry, FleetEntry.Order),
+        ];
+        return Merge(Merge(Staying(Shelf.Trusted), Staying(Shelf.Doubtful)), arriving);
+    }
+
+    private IEnumerable<(FleetEntry Entry, PackedRecord Packed)> MovedInto(Period period, Move move)
+    {
+        Period wanted = move.Placed().Within(period);
+        if (wanted.DurationS <= 0)
+        {
+            return [];
+        }
+        return from entry in Entries(
+                move.Shelf,
+                wanted.StartUtc.AddSeconds(-move.ByS),
+                wanted.EndUtc.AddSeconds(-move.ByS)
+            )
+            let packed = Place(entry)
+            where packed.StartUtc == entry.StartUtc.AddSeconds(move.ByS)
+            select (entry with { StartUtc = packed.StartUtc }, packed);
+    }
+
+    /// <summary>
+    /// Only a record's content tells whether a correction applies to it. So what the roll-ups have noted is taken over,
+    /// and only the rest is decoded.
+    /// </summary>
+    private List<Move> FindMoves()
+    {
+        if (!holding.Shelves.Contains(Shelf.Corrections))
+        {
+            return [];
+        }
+        RollUpState rolled = state ?? store.RollUps.StateOf(node);
+        // A state that is newer than the holding may go by a correction that this reader lacks.
+        List<Move>? noted = rolled.Entries.Without(holding.Ranges).Any() ? null : rolled.Moves;
+        if (noted is not null && rolled.Covers(holding))
+        {
+            return noted;
+        }
+        Shelf[] movable = Array.FindAll(RecordShelves, shelf => MayMove(Corrections, shelf));
+        Shelf[] unknown = noted is null ? movable : [.. movable.Intersect(UnsettledSince(rolled))];
+        Shelf[] known = [.. movable.Except(unknown)];
+        IEnumerable<FleetEntry> added = known is [] ? [] : NewSince(rolled).Where(entry => known.Contains(entry.Shelf));
+        IEnumerable<Move> found =
+            from entry in unknown.SelectMany(All).Concat(added)
+            let placed = Place(entry)
+            where placed.Correction is not null
+            select Move.Of(entry, placed);
+        return Move.Joined(found.Concat(noted?.Where(move => known.Contains(move.Shelf)) ?? []));
+    }
 }

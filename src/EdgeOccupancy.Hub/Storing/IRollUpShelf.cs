@@ -25,14 +25,30 @@ internal sealed record RollUpState(List<SequenceRange> Entries)
     /// <summary>The last request to rebuild that was taken up.</summary>
     public string? Rebuilt { get; init; }
 
+    /// <summary>
+    /// Of <see cref="Entries"/>, by the corrections among them. Null is unknown: an older hub leaves this out when it
+    /// writes the state.
+    /// </summary>
+    public List<Move>? Moves { get; init; }
+
+    public List<Reprieve>? Reprieves { get; init; }
+
     public static RollUpState Parse(string json) =>
         JsonSerializer.Deserialize(json, HubJson.Default.RollUpState) ?? throw new JsonException("It is empty.");
 
     public string ToJson() => JsonSerializer.Serialize(this, HubJson.Default.RollUpState);
 
+    public bool Holds(FleetEntry entry) => Entries.Holds(entry.Stream, entry.Sequence);
+
+    /// <summary>These are not deleted yet, whatever their dates.</summary>
+    public IEnumerable<SequenceRange> Reprieved() => Reprieves?.SelectMany(reprieve => reprieve.Entries) ?? [];
+
     public bool Covers(Holding holding) =>
         Entries.SequenceEqual(holding.Ranges) || !holding.Ranges.Without(Entries).Any();
 }
+
+/// <summary>Records whose time had expired when the hub learned it. That time may be false.</summary>
+internal sealed record Reprieve(DateTime UntilUtc, List<SequenceRange> Entries);
 
 /// <summary>Which parts of a roll-up to read beside its head.</summary>
 /// <param name="FrequencyHz">With channels: only the chunks that hold it.</param>

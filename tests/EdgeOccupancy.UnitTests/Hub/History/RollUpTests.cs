@@ -129,13 +129,13 @@ public class RollUpTests
         {
             int left = days;
             Assert.Throws<OperationCanceledException>(() =>
-                Roller.Run(store, "n", store.HoldingOf("n")!, () =>
+                Roller.Run(store, "n", store.HoldingOf("n")!, new(null, null), Start, () =>
                     new CancellationToken(left-- == 0).ThrowIfCancellationRequested()
                 )
             );
             Assert.Equal(120, Pieces().Count);
         }
-        Roller.Run(store, "n", store.HoldingOf("n")!, () => { });
+        Roller.Run(store, "n", store.HoldingOf("n")!, new(null, null), Start, () => { });
 
         Assert.Equal(5, Pieces().Count);
     }
