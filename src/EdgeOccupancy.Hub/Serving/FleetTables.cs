@@ -18,6 +18,8 @@ internal sealed class FleetTables(
     Collector collector
 )
 {
+    private readonly CorrectedHoldings _corrected = new(store);
+
     public void Nodes(TableOutput output)
     {
         var nodes = Snapshot();
@@ -227,7 +229,7 @@ internal sealed class FleetTables(
         {
             Presence? presence = roster.Nodes.GetValueOrDefault(node);
             Holding holding = holdings.GetValueOrDefault(node) ?? Holding.Empty;
-            return new(node, holding, presence, StandingOf(node, presence));
+            return new(node, _corrected.Of(node, holding, DateTime.UtcNow), presence, StandingOf(node, presence));
         }
         IEnumerable<string> nodes = state
             .Nodes.Keys.Union(holdings.Keys)

@@ -19,6 +19,9 @@ internal sealed record Holding(
     private const int DayS = 86_400;
     private const int MostBands = 200;
 
+    /// <summary>One record from a clock that ran ahead must not be the latest for years.</summary>
+    public static TimeSpan MostAhead => TimeSpan.FromHours(1);
+
     public static Holding Empty => new([], [], [], []);
 
     public DateTime? FirstUtc { get; init; }
@@ -68,8 +71,7 @@ internal sealed record Holding(
             Ranges = Ranges.Append(new(stream, sequence, sequence)).Joined(),
             Shelves = [.. Shelves.Union([arrival.Stored.Shelf])],
         };
-        // One record from a clock that ran ahead must not be the latest for years.
-        if (arrival.Entry is not IntervalRecord record || record.StartUtc > nowUtc.AddHours(1))
+        if (arrival.Entry is not IntervalRecord record || record.StartUtc > nowUtc + MostAhead)
         {
             return held with { Site = Site ?? (arrival.Entry as IntervalRecord)?.Site };
         }
