@@ -1,7 +1,3 @@
-using System.Text.Json;
-using EdgeOccupancy.Core.Analysis;
-using EdgeOccupancy.Core.Analysis.RollUps;
-using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Hub.Collecting;
 using EdgeOccupancy.Hub.Fleet;
 using EdgeOccupancy.Hub.Storing;
@@ -10,7 +6,8 @@ namespace EdgeOccupancy.Hub.History;
 
 /// <summary>
 /// Copies one store into another, of either kind, while the first may be in use. It takes what cannot be made again:
-/// entries, the ledger, and the roll-ups of expired records. Running it again goes on where it was cut off.
+/// entries, the ledger, and the roll-ups of expired records. It only ever adds, so running it again goes on
+/// where it was cut off.
 /// </summary>
 internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string> warn)
 {
@@ -25,17 +22,29 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
     public void Run(Action<double?> progress)
     {
         var lines = from.LedgerAfter(0);
-        string[] nodes =
-        [
-            .. from.Holdings().Keys.Except(new Ledger(from).Refresh().Forgotten).Order(StringComparer.Ordinal),
-        ];
+        var forgotten = new Ledger(from).Refresh().Forgotten;
+        string[] nodes = [.. from.Holdings().Keys.Except(forgotten).Order(StringComparer.Ordinal)];
+        RefuseForgotten(nodes);
         foreach (string node in nodes)
         {
             CopyNode(node);
             Nodes++;
             progress((double)Nodes / nodes.Length);
         }
-        CopyLedger(lines);
+        LedgerCopy.Run(lines, forgotten, to);
+    }
+
+    /// <summary>The hub would delete their records again.</summary>
+    private void RefuseForgotten(string[] nodes)
+    {
+        string[] refused = [.. nodes.Intersect(new Ledger(to).Refresh().Forgotten)];
+        if (refused.Length > 0)
+        {
+            throw new InputException(
+                $"{string.Join(", ", refused)} {(refused.Length == 1 ? "was" : "were")} forgotten, so nothing was "
+                    + "copied. Run `edgeocc-hub enroll` for each first. You can forget it again afterwards."
+            );
+        }
     }
 
     private void CopyNode(string node)
@@ -45,11 +54,7 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
             return;
         }
         FleetReader records = new(from, node, holding);
-        foreach (
-            FleetEntry[] batch in Enum.GetValues<Shelf>()
-                .SelectMany(shelf => records.Entries(shelf, DateTime.MinValue, DateTime.MaxValue))
-                .Chunk(BatchEntries)
-        )
+        foreach (FleetEntry[] batch in Enum.GetValues<Shelf>().SelectMany(records.All).Chunk(BatchEntries))
         {
             to.RequireRoom();
             _intake.Add([.. batch.Select(entry => Read(node, entry)).OfType<Arrival>()]);
@@ -59,7 +64,10 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
         if (state.RecordsFromUtc is { } keptUtc)
         {
             to.Inherit(node, holding);
-            CopyExpired(node, state, keptUtc);
+            // The first hour that is kept follows on from one that is not.
+            new RollUpCopy(from.RollUps, to, node, warn).Run(
+                new(state.RollUpsFromUtc ?? DateTime.MinValue, keptUtc.AddHours(1))
+            );
         }
     }
 
@@ -73,74 +81,5 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
             );
         }
         return entry is null ? null : new(entry, stored.Bytes);
-    }
-
-    private void CopyExpired(string node, RollUpState state, DateTime keptUtc)
-    {
-        RollUpState before = to.RollUps.StateOf(node);
-        RollUpState after = new([])
-        {
-            RecordsFromUtc = new[] { keptUtc, before.RecordsFromUtc }.Max(),
-            RollUpsFromUtc = state.RollUpsFromUtc,
-        };
-        to.RollUps.SetState(node, before, after);
-        // The first hour that is kept follows on from one that is not.
-        Period expired = new(state.RollUpsFromUtc ?? DateTime.MinValue, keptUtc.AddHours(1));
-        foreach (PackedRollUp day in from.RollUps.Read([node], RollUp.DayS, expired, default)[node])
-        {
-            Period span = new Period(day.StartUtc, day.StartUtc.AddDays(1)).Within(expired);
-            RollUp[] hours =
-            [
-                .. from.RollUps.Read([node], RollUp.HourS, span, Parts.All)[node].Select(RollUpCodec.Unpack),
-            ];
-            to.RollUps.Write(
-                node,
-                after,
-                hours.Length == 0 ? [] : [.. hours, RollUp.Sum(day.StartUtc, RollUp.DayS, hours)],
-                []
-            );
-        }
-    }
-
-    /// <summary>
-    /// Positions differ between stores, so the webhook's marks are left out, and only undelivered alerts wait.
-    /// </summary>
-    private void CopyLedger(List<(long Position, string Line)> lines)
-    {
-        static LedgerLine? Parse(string line)
-        {
-            try
-            {
-                return JsonSerializer.Deserialize(line, HubJson.Default.LedgerLine);
-            }
-            catch (JsonException)
-            {
-                return null;
-            }
-        }
-        var parsed = lines
-            .Select(each => (each.Position, Line: Parse(each.Line)))
-            .Where(each => each.Line is not null)
-            .ToList();
-        long deliveredUpTo = parsed.Max(each => each.Line!.Delivered) ?? 0;
-        string[] copied =
-        [
-            .. parsed
-                .Where(each => each.Line!.Delivered is null)
-                .Select(each => each.Position <= deliveredUpTo ? each.Line! with { ToWebhook = null } : each.Line!)
-                .Select(line => JsonSerializer.Serialize(line, HubJson.Default.LedgerLine)),
-        ];
-        // Those that an earlier try brought are there already.
-        var present = to.LedgerAfter(0).CountBy(each => each.Line).ToDictionary();
-        List<string> lacking = [];
-        foreach (string line in copied)
-        {
-            present[line] = present.GetValueOrDefault(line) - 1;
-            lacking.AddRange(present[line] < 0 ? [line] : []);
-        }
-        foreach (string[] batch in lacking.Chunk(1000))
-        {
-            to.AppendToLedger(batch);
-        }
     }
 }
