@@ -9,9 +9,6 @@ internal sealed class Access(HubConfig config, Ledger ledger, Sessions sessions,
 {
     public const string CookieName = "edgeocc_session";
 
-    /// <summary>A browser answers this challenge with no dialog of its own.</summary>
-    public const string QuietChallenge = "Bearer realm=\"edgeocc\"";
-
     private static readonly Account Local = new("local", Role.Operator, null);
 
     public static Account Of(HttpContext context) => (Account)context.Items[typeof(Account)]!;
@@ -93,19 +90,17 @@ internal sealed class Access(HubConfig config, Ledger ledger, Sessions sessions,
     {
         HttpRequest request = context.Request;
         bool usesBasic = request.Headers.Authorization.Count > 0 || request.Query.ContainsKey("basic");
-        bool opensPage =
-            request is { Method: "GET", Path.Value: "/" or "/report.html" }
-            && request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal);
+        bool opensPage = request.Path.Value is "/" or "/report.html" && ErrorAnswer.OpensPage(request);
         if (!usesBasic && opensPage)
         {
             context.Response.StatusCode = StatusCodes.Status401Unauthorized;
-            context.Response.Headers.WWWAuthenticate = QuietChallenge;
+            context.Response.Headers.WWWAuthenticate = ErrorAnswer.QuietChallenge;
             request.Path = SignInRoutes.LogIn;
             return;
         }
         if (!usesBasic && IsOwn(request, request.Headers.Referer.ToString()))
         {
-            context.Response.Headers.WWWAuthenticate = QuietChallenge;
+            context.Response.Headers.WWWAuthenticate = ErrorAnswer.QuietChallenge;
             throw new RefusalException(
                 StatusCodes.Status401Unauthorized,
                 "You are signed out. Load the page again to sign in."

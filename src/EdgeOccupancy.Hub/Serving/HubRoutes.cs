@@ -38,7 +38,7 @@ internal sealed class HubRoutes(
 )
 {
     /// <summary>Long analyses must leave the collector some of the machine.</summary>
-    private static readonly SemaphoreSlim Analysts = new(Math.Max(2, Environment.ProcessorCount));
+    private static readonly Turns Analysts = new(Math.Max(2, Environment.ProcessorCount));
 
     public Dictionary<string, Route> All()
     {
@@ -54,11 +54,11 @@ internal sealed class HubRoutes(
                 Page.Write(body, "edgeocc fleet", null, typeof(HubRoutes).Assembly, tileServer)
             ),
             ["/page/overview"] = Overview,
-            ["/report.html"] = InTurn(records.ReportFile),
-            ["/api/v1/export"] = InTurn(records.Export),
+            ["/report.html"] = Analysts.For(records.ReportFile),
+            ["/api/v1/export"] = Analysts.For(records.Export),
             ["/api/v1/map"] = Comparing((sites, output, cancel) => sites.Totals(output, cancel)),
             ["/api/v1/compare"] = Comparing((sites, output, cancel) => sites.OverTime(output, cancel)),
-            ["/api/v1/emitters"] = InTurn(Emitters),
+            ["/api/v1/emitters"] = Analysts.For(Emitters),
             ["/api/v1/nodes"] = Table(tables.Nodes),
             ["/api/v1/alerts"] = Table(tables.Alerts),
             ["/api/v1/plans"] = Table(output =>
@@ -94,20 +94,6 @@ internal sealed class HubRoutes(
 
     private static Route Table(Action<TableOutput> write) => context => write(new Query(context, "format").Table);
 
-    private static Route InTurn(Route analyse) =>
-        context =>
-        {
-            Analysts.Wait(context.RequestAborted);
-            try
-            {
-                analyse(context);
-            }
-            finally
-            {
-                Analysts.Release();
-            }
-        };
-
     private History.NodeHistory OpenRecords(Query query)
     {
         string node = query["node"] ?? throw new InputException("Name a node, like node=site-07.");
@@ -115,7 +101,7 @@ internal sealed class HubRoutes(
     }
 
     private Route Comparing(Action<SiteComparison, TableOutput, CancellationToken> write) =>
-        InTurn(context =>
+        Analysts.For(context =>
         {
             Query query = new(context, SiteComparison.Parameters);
             write(new(store, query, config.Groups, ledger), query.Table, context.RequestAborted);

@@ -81,7 +81,7 @@ internal sealed class SignInRoutes(Access access, Ledger ledger, Sessions sessio
         var (name, password) = Read(context.Request);
         if (access.UserBy(context, ledger.Refresh(), name, password) is not { } user)
         {
-            context.Response.Headers.WWWAuthenticate = Access.QuietChallenge;
+            context.Response.Headers.WWWAuthenticate = ErrorAnswer.QuietChallenge;
             throw new RefusalException(StatusCodes.Status401Unauthorized, "The name or the password is wrong.");
         }
         lock (_gate)

@@ -10,7 +10,8 @@ namespace EdgeOccupancy.Node.Status;
 /// <summary>What a node serves. docs/api.md describes each route.</summary>
 internal static class NodeRoutes
 {
-    private static readonly Lock Turn = new();
+    /// <summary>One at a time, so that visitors can take neither a small board's memory nor all its cores.</summary>
+    private static readonly Turns Analysis = new(atOnce: 1);
 
     public static Dictionary<string, Route> For(
         NodeConfig config,
@@ -33,18 +34,14 @@ internal static class NodeRoutes
         };
     }
 
-    /// <summary>
-    /// One analysis at a time, so that visitors can take neither a small board's memory nor all its cores.
-    /// </summary>
-    private static Route Frugally(Route analyse) =>
-        context =>
+    private static Route Frugally(Route analyse)
+    {
+        Route inTurn = Analysis.For(analyse);
+        return context =>
         {
-            lock (Turn)
-            {
-                context.RequestAborted.ThrowIfCancellationRequested();
-                analyse(context);
-            }
+            inTurn(context);
             // Gives the memory of a long analysis back to the system at once.
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         };
+    }
 }

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Text.Json;
 using EdgeOccupancy.Core;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting.Server;
@@ -112,21 +111,9 @@ internal sealed class WebServer(
         {
             RefusalException refusal => refusal.Status,
             InputException => StatusCodes.Status400BadRequest,
+            Microsoft.AspNetCore.Http.BadHttpRequestException bad => bad.StatusCode,
             _ => StatusCodes.Status500InternalServerError,
         };
-
-    private static void Refuse(HttpResponse response, int status, string message)
-    {
-        response.StatusCode = status;
-        response.ContentType = "application/json";
-        if (status == StatusCodes.Status401Unauthorized && response.Headers.WWWAuthenticate.Count == 0)
-        {
-            response.Headers.WWWAuthenticate = "Basic realm=\"edgeocc\", charset=\"UTF-8\"";
-        }
-        response.Headers.Remove("Content-Disposition");
-        string json = $"{{\"error\":\"{JsonEncodedText.Encode(message)}\"}}\n";
-        response.Body.Write(System.Text.Encoding.UTF8.GetBytes(json));
-    }
 
     private void Answer(HttpContext context)
     {
@@ -147,20 +134,41 @@ internal sealed class WebServer(
             else if (routes.ContainsKey(path))
             {
                 response.Headers.Allow = routes.ContainsKey($"POST {path}") ? "GET, HEAD, POST" : "GET, HEAD";
-                Refuse(response, StatusCodes.Status405MethodNotAllowed, $"Use {response.Headers.Allow}.");
+                ErrorAnswer.Send(context, StatusCodes.Status405MethodNotAllowed, $"Use {response.Headers.Allow}.");
             }
             else
             {
-                Refuse(
-                    response,
+                ErrorAnswer.Send(
+                    context,
                     StatusCodes.Status404NotFound,
                     $"There is no such route. The routes are {string.Join(", ", routes.Keys)}."
                 );
             }
         }
-        catch (Exception error) when (!response.HasStarted && error is not OperationCanceledException)
+        catch (Exception error) when (!context.RequestAborted.IsCancellationRequested)
         {
-            Refuse(response, StatusOf(error), error.Message);
+            Fail(context, error);
         }
+    }
+
+    private void Fail(HttpContext context, Exception error)
+    {
+        int status = StatusOf(error);
+        bool hasStarted = context.Response.HasStarted;
+        bool isOwnFault = status == StatusCodes.Status500InternalServerError || hasStarted;
+        bool isCancelled = error is OperationCanceledException or ConnectionResetException;
+        if (isOwnFault && !isCancelled)
+        {
+            string outcome = hasStarted ? "broke off" : "failed with status 500";
+            string cause = $"{error.GetType().Name}: {error.Message}".ReplaceLineEndings(" ");
+            warn($"{context.Request.Method} {context.Request.Path} {outcome}. {cause}");
+        }
+        if (hasStarted)
+        {
+            // Half an answer must not pass for a whole one.
+            context.Abort();
+            return;
+        }
+        ErrorAnswer.Send(context, status, error.Message);
     }
 }

@@ -82,6 +82,11 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
         }
         if (_secret is not null && !GivesSecret(context.Request, _secret))
         {
+            if (IsPollWithOldPassword(context.Request))
+            {
+                // The browser's dialog would hold the request up, and the page would take the node for dead.
+                context.Response.Headers.WWWAuthenticate = ErrorAnswer.QuietChallenge;
+            }
             throw new RefusalException(
                 StatusCodes.Status401Unauthorized,
                 "Give the password from [web], with any user name, or as a bearer token."
@@ -102,6 +107,9 @@ internal sealed class WebSettings(IPEndPoint listen, string? secret)
         }
         return secret;
     }
+
+    private static bool IsPollWithOldPassword(HttpRequest request) =>
+        request.Headers is { Authorization.Count: > 0, Referer.Count: > 0 } && !ErrorAnswer.OpensPage(request);
 
     private static bool GivesSecret(HttpRequest request, string secret)
     {
