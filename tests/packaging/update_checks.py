@@ -51,7 +51,8 @@ def refusals(stack):
     post.card.put(owner / "edgeocc-update.pem")
     with post.boot() as board:
         board.says("Started ssh.service")
-        refused("an unsigned bundle", bundles.unsigned(good), "has no signature")
+        unsigned = post.hub("update", bundles.unsigned(good), "--group", "all")
+        check("the hub refuses an unsigned bundle", "has no signature" in unsigned.stderr, unsigned.stderr)
         refused("a bundle that a stranger signed", bundles.bundle(small, bundles.keys("stranger")), "not signed with")
         refused("a bundle with altered content", bundles.altered(good, at=200), "altered or damaged")
         manifest_at = good.read_bytes().rindex(b"version=2099")

@@ -49,6 +49,7 @@ internal sealed class TokenCommand : HubCommand
                 ?? throw new InputException($"There is no token \"{name}\". `edgeocc-hub token` lists them.");
             ledger.Append(new() { Account = removed with { Hash = null } });
             Screen.Note($"The token {name} is revoked.");
+            LastLogin.WarnIfGone(config, ledger.State);
             return 0;
         }
         Role role = parsed.Choice<Role>(_role) ?? Role.Viewer;

@@ -112,11 +112,6 @@ internal sealed class UpdateCommand : HubCommand
             throw new InputException($"There is no file {path}. `make bundle` puts bundles in artifacts/bundles.");
         }
         using FileStream file = File.OpenRead(path);
-        Rollout rollout = updates.Begin(file, path, nodes, first, Who);
-        if (rollout.Version is null)
-        {
-            Screen.Warn($"{path} has no signature, or was cut short. Nodes will refuse it.");
-        }
-        return rollout;
+        return updates.Begin(file, path, nodes, first, Who);
     }
 }

@@ -49,6 +49,7 @@ internal sealed class UserCommand : HubCommand
                 ?? throw new InputException($"There is no login \"{name}\". `edgeocc-hub user` lists them.");
             ledger.Append(new() { Account = removed with { Hash = null } });
             sessions.RemoveEnded();
+            LastLogin.WarnIfGone(config, ledger.State);
             return 0;
         }
         Role role = parsed.Choice<Role>(_role) ?? accounts.GetValueOrDefault(name)?.Role ?? Role.Viewer;

@@ -6,9 +6,8 @@ using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Hub.Updating;
 
-/// <summary>What the hub reads of a RAUC bundle. It holds no certificate, and leaves all judging to the nodes.</summary>
-/// <param name="Version">Null where the bundle has no signature.</param>
-internal sealed partial record BundleFile(string Hash, long Bytes, string? Version)
+/// <summary>What the hub reads of a RAUC bundle. It holds no certificate, so only the nodes can check a signature.</summary>
+internal sealed partial record BundleFile(string Hash, long Bytes, string Version)
 {
     private const int MostSignatureBytes = 64 << 10;
 
@@ -22,7 +21,11 @@ internal sealed partial record BundleFile(string Hash, long Bytes, string? Versi
         {
             throw new InputException($"{name} is not an update bundle. `make bundle` builds one, as a .raucb file.");
         }
-        string? version = VersionIn(file);
+        string version = VersionIn(file)
+            ?? throw new InputException(
+                $"{name} was cut short, or has no signature, so every node would refuse it. "
+                    + "Copy it again, or build it with `make bundle`."
+            );
         file.Position = 0;
         string hash = Convert.ToHexStringLower(SHA256.HashData(file));
         file.Position = 0;

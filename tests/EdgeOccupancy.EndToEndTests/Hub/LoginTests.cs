@@ -45,6 +45,23 @@ public sealed class LoginTests : IDisposable
     }
 
     [Fact]
+    public void Removing_the_last_user_or_token_warns_of_what_follows()
+    {
+        using Headquarters fleet = new();
+        string Warning(string kind, string name) => fleet.Command(kind, name, "--remove").Succeeds().Errors;
+        fleet.Command("user", "ann").Succeeds();
+        fleet.Command("user", "bob").Succeeds();
+
+        Assert.Equal("", Warning("user", "ann"));
+        Assert.Contains("The hub is now open", Warning("user", "bob"));
+
+        fleet.Command("user", "ann").Succeeds();
+        fleet.Command("token", "nightly").Succeeds();
+        Assert.Contains("Only tokens are left", Warning("user", "ann"));
+        Assert.Contains("The hub is now open", Warning("token", "nightly"));
+    }
+
+    [Fact]
     public void A_token_has_its_role_until_it_is_revoked_replaced_or_expired()
     {
         using Headquarters fleet = new();

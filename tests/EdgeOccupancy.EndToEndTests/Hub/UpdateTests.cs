@@ -138,6 +138,8 @@ public sealed class UpdateTests : IDisposable
         string Refusal(params object[] arguments) => fleet.Command(["update", .. arguments]).Refuses();
 
         Assert.Contains("is not an update bundle", Refusal(_bench.Files["keys/edgeocc-update.pem"], "--group", "all"));
+        _bench.Files.Write("cut.raucb", File.ReadAllBytes(bundle)[..^100]);
+        Assert.Contains("was cut short", Refusal(_bench.Files["cut.raucb"], "--group", "all"));
         Assert.Contains("There is no file", Refusal("nowhere.raucb", "--group", "all"));
         Assert.Contains("for no node", Refusal(bundle));
         Assert.Contains("Did you mean site-07?", Refusal(bundle, "--node", "site07"));
