@@ -23,10 +23,20 @@ internal sealed class Coverage(Timeline timeline)
     /// <summary>From the first observation until one revisit after the last.</summary>
     public Period Measured => _measured.DurationS >= 0 ? _measured : new(timeline.StartUtc, timeline.EndUtc);
 
+    /// <summary>As asked for, in whole intervals. An open end is that of <see cref="Measured"/>.</summary>
+    public Period Whole =>
+        new(
+            IntervalAtOrAfter(timeline.FromUtc) ?? Measured.StartUtc,
+            IntervalAtOrAfter(timeline.ToUtc) ?? Measured.EndUtc
+        );
+
     /// <summary>The length of the time in which the node should have measured.</summary>
     public double DueS { get; private set; }
 
-    /// <summary>The long stretches of that time in which no channel was observed.</summary>
+    /// <summary>The same within <see cref="Measured"/>.</summary>
+    public double DueWhileMeasuredS { get; private set; }
+
+    /// <summary>The long stretches of the due time in which no channel was observed.</summary>
     public IReadOnlyList<Period> LongGaps { get; private set; } = [];
 
     public void Add(Slice slice)
@@ -44,14 +54,14 @@ internal sealed class Coverage(Timeline timeline)
         {
             return;
         }
-        Period whole = new(
-            IntervalAtOrAfter(timeline.FromUtc) ?? Measured.StartUtc,
-            IntervalAtOrAfter(timeline.ToUtc) ?? Measured.EndUtc
-        );
-        List<Period> due = new[] { whole }.Without(SplitPauses().Concat(ScheduledPauses(whole)));
+        List<Period> due = DueWithin(Whole);
+        DueWhileMeasuredS = DueWithin(Measured).Sum(period => period.DurationS);
         DueS = due.Sum(period => period.DurationS);
         LongGaps = due.Without(_observed).FindAll(gap => gap.DurationS >= LongGapS - 1);
     }
+
+    private List<Period> DueWithin(Period period) =>
+        new[] { period }.Without(SplitPauses().Concat(ScheduledPauses(period)));
 
     /// <summary>A period selects the intervals that start in it.</summary>
     private DateTime? IntervalAtOrAfter(DateTime? utc)

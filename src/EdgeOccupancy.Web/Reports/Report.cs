@@ -33,10 +33,11 @@ internal static class Report
         return new(
             Software: software,
             Zone: question.Zone.Id == "Etc/UTC" ? "UTC" : question.Zone.Id,
-            ZoneOffsetsS: ZoneOffsetsS(question.Zone, timeline),
+            ZoneOffsetsS: ZoneOffsets.Around(summary.Coverage.Whole, question.Zone),
             StartS: UtcTime.UnixS(summary.StartUtc),
             EndS: UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)),
             DurationS: summary.DurationS,
+            Period: PeriodOf(timeline, summary.Coverage),
             Site: site ?? figures.Seen.LatestSite,
             Nodes: [.. figures.Seen.Nodes.Except(["", "import"])],
             Equipment: [.. Equipment(figures.Seen)],
@@ -114,23 +115,13 @@ internal static class Report
     private static double? Known(double value, int decimals) =>
         double.IsFinite(value) ? Math.Round(value, decimals) : null;
 
-    private static long[][] ZoneOffsetsS(TimeZoneInfo zone, Timeline timeline)
-    {
-        List<long[]> changes = [];
-        foreach (Campaign campaign in timeline.Campaigns)
-        {
-            DateTime firstUtc = UtcTime.Floor(campaign.StartUtc, 1800);
-            for (DateTime utc = firstUtc; utc <= campaign.EndUtc; utc = utc.AddMinutes(30))
-            {
-                long offsetS = (long)zone.GetUtcOffset(utc).TotalSeconds;
-                if (changes.Count == 0 || changes[^1][1] != offsetS)
-                {
-                    changes.Add([UtcTime.UnixS(utc), offsetS]);
-                }
-            }
-        }
-        return [.. changes];
-    }
+    private static PeriodModel PeriodOf(Timeline timeline, Coverage coverage) =>
+        new(
+            FromS: timeline.FromUtc is null ? null : UtcTime.UnixS(coverage.Whole.StartUtc),
+            ToS: timeline.ToUtc is null ? null : UtcTime.UnixS(coverage.Whole.EndUtc),
+            coverage.DueS,
+            coverage.DueWhileMeasuredS
+        );
 
     private static long? StartS(in BusyHour hour) => hour.Found ? UtcTime.UnixS(hour.StartUtc) : null;
 

@@ -17,6 +17,7 @@ internal sealed record ReportModel(
     long StartS,
     long EndS,
     double DurationS,
+    PeriodModel Period,
     Site Site,
     string[] Nodes,
     string[] Equipment,
@@ -40,6 +41,13 @@ internal sealed record ReportModel(
     /// <summary>It came from a node or a hub, which can be asked for another with a complaint.</summary>
     public bool IsServed { get; init; }
 }
+
+/// <summary>The period that coverage is a share of. It can be longer than the measurement.</summary>
+/// <param name="FromS">Null where no start was asked for.</param>
+/// <param name="ToS">Null where no end was asked for.</param>
+/// <param name="DueS">Without intended pauses.</param>
+/// <param name="DueWhileMeasuredS">The part of that from the first observation to the last.</param>
+internal sealed record PeriodModel(long? FromS, long? ToS, double DueS, double DueWhileMeasuredS);
 
 internal readonly record struct Share(double Pct, double LowPct, double HighPct)
 {
