@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { el, fill, svg, type Content } from "./dom";
+import { el, fill, svg, swatch, type Content } from "./dom";
 import { mhz } from "./format";
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness. */
@@ -12,23 +12,31 @@ export const GAP = "url(#gap)";
 
 export const seriesColor = (index: number): string => SERIES[index % SERIES.length] ?? BLUE;
 
+/** The margins of a chart take up to 100 px. In a smaller space it is drawn this wide, and scaled down. */
+const NARROWEST_PX = 200;
+
+/** Null while the holder is hidden, which it may have become since the drawing was asked for. */
+export const drawingWidth = (holder: HTMLElement): number | null =>
+  holder.clientWidth > 0 ? Math.max(NARROWEST_PX, holder.clientWidth) : null;
+
 /** A figure that is drawn for the width that it gets. */
 export function figure(caption: Content, draw: (width: number) => Element, ...below: Content[]): HTMLElement {
   const holder = el("div", { className: "chart" });
-  let drawnWidth = 0;
+  let drawnWidth: number | null = null;
+  const redraw = () => {
+    const width = drawingWidth(holder);
+    if (width === null || width === drawnWidth) return;
+    drawnWidth = width;
+    fill(holder, draw(width));
+  };
   const observer = new ResizeObserver(() => {
     if (!holder.isConnected) observer.disconnect();
     // On paper the drawing is scaled instead. Drawing in the next frame keeps the observer out of a loop.
-    else if (holder.clientWidth !== drawnWidth && holder.clientWidth > 0 && !matchMedia("print").matches)
-      requestAnimationFrame(redraw);
+    else if (!matchMedia("print").matches) requestAnimationFrame(redraw);
   });
-  const redraw = () => {
-    drawnWidth = holder.clientWidth;
-    fill(holder, draw(drawnWidth));
-  };
   // Before the next paint, so that a redrawn section never collapses and moves the page.
   queueMicrotask(() => {
-    if (holder.clientWidth > 0) redraw();
+    redraw();
     observer.observe(holder);
   });
   return el("figure", {}, el("figcaption", {}, caption), holder, ...below);
@@ -86,16 +94,32 @@ export function frequencyAxis(frequenciesHz: number[], width: number): Plot.Scal
   };
 }
 
-/** Hatches every run of places at which nothing was observed. */
-export function gaps(values: (number | null)[]): Plot.Markish {
+function hatched(marked: boolean[], options: Plot.RectOptions = {}): Plot.Markish {
   const runs: { from: number; to: number }[] = [];
-  values.forEach((value, at) => {
-    if (value !== null) return;
+  marked.forEach((isMarked, at) => {
+    if (!isMarked) return;
     const last = runs.at(-1);
     if (last?.to === at) last.to++;
     else runs.push({ from: at, to: at + 1 });
   });
-  return Plot.rect(runs, { x1: "from", x2: "to", fill: GAP });
+  return Plot.rect(runs, { x1: "from", x2: "to", fill: GAP, ...options });
+}
+
+/** Hatches every run of places at which nothing was observed. */
+export const gaps = (values: (number | null)[]): Plot.Markish => hatched(values.map((value) => value === null));
+
+/** A step that was observed, but for less than half its time. The maps draw the same line. */
+export const isThin = (coveredShare: number): boolean => coveredShare > 0 && coveredShare < 0.5;
+
+/** Drawn over a thin step, so that its value still shows, but never as solid as one that was observed. */
+export const VEIL = { fill: GAP, fillOpacity: 0.65, className: "thin" };
+
+export const veils = (coveredShares: number[]): Plot.Markish => hatched(coveredShares.map(isThin), VEIL);
+
+export function veilKey(coveredShares: number[]): Content {
+  const key = swatch("gap", "observed for less than half the step");
+  key.firstElementChild?.classList.add("part");
+  return coveredShares.some(isThin) && key;
 }
 
 /** One flat step for each place, broken at gaps. */

@@ -1,3 +1,5 @@
+import { notePlace } from "./place";
+
 export type Content = Node | string | null | undefined | false;
 
 /** Text always goes in as text: nothing in the pages ever parses HTML. */
@@ -9,8 +11,11 @@ export function el<Tag extends keyof HTMLElementTagNameMap>(
   return fill(Object.assign(document.createElement(tag), properties), ...content);
 }
 
+/** What is drawn again keeps its tables' scrolling and the keyboard's focus. */
 export function fill<Parent extends Element>(parent: Parent, ...content: Content[]): Parent {
+  const restorePlace = parent instanceof HTMLElement && parent.isConnected ? notePlace(parent) : undefined;
   parent.replaceChildren(...content.filter((each): each is Node | string => Boolean(each)));
+  restorePlace?.();
   return parent;
 }
 
@@ -35,6 +40,10 @@ export function linkButton(text: string, onclick: () => void): HTMLButtonElement
 export const labelled = (text: string, control: HTMLElement): HTMLElement =>
   el("label", {}, el("span", {}, text), control);
 
+/** Its years are those that the programs take. */
+export const timeInput = (properties: Partial<HTMLInputElement> = {}): HTMLInputElement =>
+  el("input", { type: "datetime-local", min: "1971-01-01T00:00", max: "2199-12-31T23:59", ...properties });
+
 export const controls = (...content: Content[]): HTMLElement => el("div", { className: "controls" }, ...content);
 
 export function select(options: string[], chosen: number, choose: (index: number) => void): HTMLSelectElement {
@@ -47,6 +56,18 @@ export function select(options: string[], chosen: number, choose: (index: number
   return control;
 }
 
+/** A phone shows no scroll bar, so a table that is too wide says so. */
+function scrolling(grid: HTMLElement): HTMLElement {
+  const scroller = el("div", { className: "scroller" }, grid);
+  const hint = el("p", { className: "note more unprinted", hidden: true }, "Scroll sideways for more columns →");
+  const observer = new ResizeObserver(() => {
+    hint.hidden = scroller.scrollWidth <= scroller.clientWidth;
+  });
+  observer.observe(scroller);
+  observer.observe(grid);
+  return el("div", {}, hint, scroller);
+}
+
 /** A heading that begins with ">" is of a column of numbers. */
 export function table(headings: string[], rows: Content[][]): HTMLElement {
   const align = (column: number) => ({ className: headings[column]?.startsWith(">") ? "number" : "" });
@@ -54,7 +75,7 @@ export function table(headings: string[], rows: Content[][]): HTMLElement {
   const line = (row: Content[]) => el("tr", {}, ...row.map((cell, column) => el("td", align(column), cell)));
   const head = el("thead", {}, el("tr", {}, ...headingCells));
   const body = el("tbody", {}, ...rows.map(line));
-  return el("div", { className: "scroller" }, el("table", {}, head, body));
+  return scrolling(el("table", {}, head, body));
 }
 
 export function swatch(color: string, text: string): HTMLElement {

@@ -2,7 +2,7 @@ import "leaflet/dist/leaflet.css";
 import "./style.css";
 import "./fleet/fleet.css";
 import { gapPattern } from "./charts";
-import { get, onLoginNeeded } from "./data/server";
+import { get, onLoginNeeded, RefusalError } from "./data/server";
 import { button, el, fill } from "./dom";
 import { allChosen, currentView, link, onChoice, VIEWS, type View } from "./fleet/address";
 import { AlertList } from "./fleet/alerts";
@@ -18,6 +18,7 @@ const POLL_MS = 3000;
 const TIMEOUT_MS = 20_000;
 
 const alarm = el("p", { className: "changed", hidden: true, role: "alert" });
+const signOutProblem = el("p", { className: "changed", hidden: true, role: "alert" });
 const navigation = el("nav");
 const signOutButton = Object.assign(button("Sign out", leave), { hidden: true });
 const footer = el("footer");
@@ -48,7 +49,10 @@ function warn(text: string | undefined): void {
 }
 
 function leave(): void {
-  signOut().catch((error: unknown) => warn(`You are still signed in: ${(error as Error).message}. Try again.`));
+  signOut().catch((error: unknown) => {
+    signOutProblem.textContent = `You are still signed in: ${(error as Error).message}. Try again.`;
+    signOutProblem.hidden = false;
+  });
 }
 
 /** The links carry the choices along, so the map is as it was left. A filter belongs to one list. */
@@ -81,6 +85,7 @@ function draw(): void {
   for (const element of Object.values(elements)) element.hidden = !latest || element !== elements[view];
   if (latest) showView(view, latest.fleet, latest.alerts);
   if (failure) warn(failure);
+  document.body.classList.toggle("old", failure !== undefined);
   showNavigation(view);
 }
 
@@ -96,7 +101,10 @@ async function refresh(): Promise<void> {
     signOutButton.hidden = overview.may_sign_out !== true;
     footer.textContent = `${overview.software} · logged in as ${overview.user} · all times are UTC`;
   } catch (error) {
-    failure = `The hub does not answer (${(error as Error).message}). What is shown here is old.`;
+    failure =
+      error instanceof RefusalError
+        ? `What is shown here is old. ${error.message}`
+        : "The hub does not answer. What is shown here is old.";
   }
   draw();
 }
@@ -112,7 +120,7 @@ async function poll(): Promise<void> {
 const name = el("div", {}, el("p", { className: "kicker" }, "edgeocc hub"), el("h1", {}, "Fleet"));
 const header = el("header", {}, name, signOutButton, navigation);
 const views = new Set(Object.values(elements));
-document.body.append(gapPattern(), el("main", { className: "fleet" }, header, alarm, ...views, footer));
+document.body.append(gapPattern(), el("main", { className: "fleet" }, header, signOutProblem, alarm, ...views, footer));
 onLoginNeeded(showLogin);
 onChoice(draw);
 draw();

@@ -132,6 +132,7 @@ export interface Report {
   startS: number;
   endS: number;
   durationS: number;
+  period: { fromS: number | null; toS: number | null; dueS: number; dueWhileMeasuredS: number };
   site: Site;
   nodes: string[];
   equipment: string[];

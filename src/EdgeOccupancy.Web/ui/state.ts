@@ -1,6 +1,8 @@
 import { asRecorded, atThreshold, type Figures } from "./data/figures";
+import { recalled, remember } from "./data/memory";
 import { histogramsOf, inflate, type Histogram } from "./data/unpack";
 import type { Channel, Period, Report } from "./model";
+import { focusOn } from "./place";
 import { Zone } from "./zone";
 
 type Change = "threshold" | "channel" | "range" | "complaint";
@@ -38,7 +40,9 @@ export class State {
 
   static async of(report: Report): Promise<State> {
     const [cells, histograms] = await Promise.all([inflate(report.map.cells), inflate(report.histograms)]);
-    return new State(report, asRecorded(report, cells), histograms);
+    const state = new State(report, asRecorded(report, cells), histograms);
+    state.recall();
+    return state;
   }
 
   get channel(): Channel {
@@ -67,7 +71,10 @@ export class State {
   select(index: number, reveal = true): void {
     this.selected = index;
     this.announce("channel");
-    if (reveal) document.getElementById("channel")?.scrollIntoView({ behavior: "smooth" });
+    const details = document.getElementById("channel");
+    if (!reveal || !details) return;
+    focusOn(details);
+    details.scrollIntoView({ behavior: "smooth" });
   }
 
   show(indexes: number[]): void {
@@ -90,7 +97,24 @@ export class State {
     return (each) => each.frequencyHz >= lowHz && each.frequencyHz <= highHz;
   }
 
+  private recall(): void {
+    const { madeFor, thresholdDb, channel, periods } = recalled();
+    if (madeFor !== JSON.stringify(this.report.complaint)) return;
+    const isChosen = (each: Channel) => each.frequencyHz === channel?.frequencyHz && each.unit === channel.unit;
+    const chosen = this.report.channels.findIndex(isChosen);
+    if (chosen >= 0) this.selected = chosen;
+    if (thresholdDb != null) this.figures = atThreshold(this.report, this.histograms, thresholdDb);
+    this.periods = periods ?? this.periods;
+  }
+
   private announce(change: Change): void {
+    const { frequencyHz, unit } = this.channel;
+    remember({
+      madeFor: JSON.stringify(this.report.complaint),
+      thresholdDb: this.figures.thresholdDb,
+      channel: { frequencyHz, unit },
+      periods: this.periods,
+    });
     for (const [changes, draw] of this.listeners) if (changes.includes(change)) draw();
   }
 }

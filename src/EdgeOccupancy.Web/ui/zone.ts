@@ -1,3 +1,5 @@
+import type { Period } from "./model";
+
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const DAY_S = 86400;
 const TICK_UNITS_S = [
@@ -59,6 +61,11 @@ export class Zone {
 
   dayTime(utcS: number): string {
     return `${this.day(utcS)} ${this.time(utcS)}`;
+  }
+
+  period([fromS, toS]: Period, seconds = false): string {
+    const endDate = this.date(toS) === this.date(fromS) ? "" : `${this.date(toS)} `;
+    return `${this.date(fromS)} ${this.time(fromS, seconds)} to ${endDate}${this.time(toS, seconds)}`;
   }
 
   /** For an axis of Unix seconds, with ticks at round local times. */

@@ -68,7 +68,10 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
       busyHourStartS: startS,
       thresholdDb,
       transmissionS: null,
-      users: channel.users.map((user) => ({ ...user, share: shareOfPeriod(channel, thresholdDb, user) })),
+      // As in a report that is made at this threshold, a user who is wholly under it is none.
+      users: channel.users
+        .map((user) => ({ ...user, share: shareOfPeriod(channel, thresholdDb, user) }))
+        .filter((user) => user.share?.pct),
     };
   });
   return { thresholdDb, stepS, startsS, pct, coveredS, channels };

@@ -11,6 +11,8 @@ export interface Histogram {
 }
 
 export async function inflate(base64: string): Promise<Uint8Array> {
+  // Nothing deflates to no bytes at all, which a browser takes for a stream that was cut short.
+  if (base64 === "") return new Uint8Array();
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);

@@ -1,5 +1,18 @@
 import * as Plot from "@observablehq/plot";
-import { BLUE, figure, frequencyAxis, gaps, highest, percentAxis, plot, RED, stepArea, tips } from "../charts";
+import {
+  BLUE,
+  figure,
+  frequencyAxis,
+  gaps,
+  highest,
+  percentAxis,
+  plot,
+  RED,
+  stepArea,
+  tips,
+  veilKey,
+  veils,
+} from "../charts";
 import { causes, hasGhost, spillPct } from "../data/causes";
 import { button, controls, el, fill, legend, note, section, swatch } from "../dom";
 import { channelName, duration, fixed, NOT_OBSERVED, pct, shareText } from "../format";
@@ -88,11 +101,14 @@ function overTime(state: State): HTMLElement {
   const traffic = state.shown.filter((index) => !report.bands[state.channelAt(index).band]?.beacon);
   const busy = new Float64Array(rows);
   const covered = new Float64Array(rows);
+  const coveredShares = new Array<number>(rows).fill(0);
   for (const index of traffic.length > 0 ? traffic : state.shown) {
     for (let row = 0; row < rows; row++) {
       const cell = index * rows + row;
       busy[row] = (busy[row] ?? 0) + (figures.coveredS[cell] ?? 0) * (figures.pct[cell] ?? 0);
       covered[row] = (covered[row] ?? 0) + (figures.coveredS[cell] ?? 0);
+      // By the best covered channel, since a change of plan leaves whole channels out.
+      coveredShares[row] = Math.max(coveredShares[row] ?? 0, (figures.coveredS[cell] ?? 0) / figures.stepS);
     }
   }
   const values = [...covered].map((weightS, row) => (weightS > 0 ? (busy[row] ?? 0) / weightS : null));
@@ -101,13 +117,16 @@ function overTime(state: State): HTMLElement {
     const occupancy = values[row] === null ? NOT_OBSERVED : `${pct(values[row])} %`;
     return `${zone.dayTime(figures.startsS[row] ?? 0)}\n${occupancy}`;
   };
-  return figure(`Occupancy of these channels together${leavesBeaconsOut ? ", beacons left out" : ""}`, (width) =>
-    plot(width, {
-      height: 180,
-      x: zone.axis(figures.startsS, figures.stepS, width / 80),
-      y: percentAxis(highest(values)),
-      marks: [gaps(values), stepArea(values, BLUE), Plot.ruleY([0]), tips(rows, tip)],
-    }),
+  return figure(
+    `Occupancy of these channels together${leavesBeaconsOut ? ", beacons left out" : ""}`,
+    (width) =>
+      plot(width, {
+        height: 180,
+        x: zone.axis(figures.startsS, figures.stepS, width / 80),
+        y: percentAxis(highest(values)),
+        marks: [gaps(values), stepArea(values, BLUE), veils(coveredShares), Plot.ruleY([0]), tips(rows, tip)],
+      }),
+    legend(values.includes(null) && swatch("gap", NOT_OBSERVED), veilKey(coveredShares)),
   );
 }
 

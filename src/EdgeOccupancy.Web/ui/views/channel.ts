@@ -1,9 +1,22 @@
 import * as Plot from "@observablehq/plot";
-import { figure, gaps, GREY, highest, percentAxis, plot, RED, seriesColor, stepArea, tips } from "../charts";
+import {
+  figure,
+  gaps,
+  GREY,
+  highest,
+  percentAxis,
+  plot,
+  RED,
+  seriesColor,
+  stepArea,
+  tips,
+  veilKey,
+  veils,
+} from "../charts";
 import { explanations } from "../data/causes";
 import { rowsAt } from "../data/figures";
 import { ALL_LEVELS, busyShare, type Range } from "../data/levels";
-import { controls, el, fill, labelled, legend, note, section, swatch, table, type Content } from "../dom";
+import { controls, el, fill, labelled, legend, linkButton, note, section, swatch, table, type Content } from "../dom";
 import { channelName, duration, fixed, interval, mhz, NOT_OBSERVED, pct, width as widthText } from "../format";
 import type { Channel, User } from "../model";
 import type { State } from "../state";
@@ -31,6 +44,7 @@ function overTime(state: State): HTMLElement {
       return step ? 100 * busyShare(step, figures.thresholdDb, range) : null;
     });
   const total = series(ALL_LEVELS);
+  const coveredShares = startsS.map((startS) => (steps.get(startS)?.coveredS ?? 0) / channel.histogramStepS);
   const users = channel.users.map(series);
   const sumOfUsers = (top: number, row: number) =>
     users.slice(0, top + 1).reduce((sum, user) => sum + (user[row] ?? 0), 0);
@@ -52,6 +66,7 @@ function overTime(state: State): HTMLElement {
           gaps(total),
           hasOthers ? stepArea(total, OTHER) : null,
           ...stacked.map((values, index) => stepArea(values, seriesColor(index))).reverse(),
+          veils(coveredShares),
           Plot.ruleY([0]),
           tips(startsS.length, tip),
         ],
@@ -60,6 +75,7 @@ function overTime(state: State): HTMLElement {
       ...channel.users.map((user, index) => swatch(seriesColor(index), userName(channel, user))),
       hasOthers && swatch(OTHER, channel.users.length > 0 ? "other levels" : "busy"),
       total.includes(null) && swatch("gap", NOT_OBSERVED),
+      veilKey(coveredShares),
     ),
   );
 }
@@ -127,7 +143,7 @@ function levels(channel: Channel): HTMLElement {
   );
 }
 
-function tiles({ channel, zone }: State): HTMLElement {
+function tiles({ channel, report, zone }: State): HTMLElement {
   const tile = (name: string, value: string, detail: string) =>
     el("div", { className: "tile" }, el("span", {}, name), el("b", {}, value), el("small", {}, detail));
   const { share, busyHour, busyHourStartS } = channel;
@@ -142,7 +158,11 @@ function tiles({ channel, zone }: State): HTMLElement {
       ? tile("Busy hour", "–", "not known")
       : tile("Busy hour", `${pct(busyHour?.pct)} %`, `from ${zone.dayTime(busyHourStartS)} · ${interval(busyHour)}`),
     tile("Mean transmission", duration(channel.transmissionS), `revisit time ${duration(channel.revisitS)}`),
-    tile("Observed", `${fixed(channel.coveredPct)} %`, `of the period · ${looks} looks`),
+    tile(
+      "Observed",
+      `${fixed(channel.coveredPct)} %`,
+      `of the period of ${duration(report.period.dueS)} · ${looks} looks`,
+    ),
   );
 }
 
@@ -197,29 +217,41 @@ function results(state: State): Content[] {
   ];
 }
 
+/** Opens only a channel that holds the frequency: any other would be taken for it. */
+function goTo(state: State): HTMLElement {
+  const { channels } = state.report;
+  const problem = el("span", { className: "missing", role: "status" });
+  const open = () => {
+    if (typed.value === "") return;
+    const hz = 1e6 * typed.valueAsNumber;
+    const apartHz = (index: number) => Math.abs(state.channelAt(index).frequencyHz - hz);
+    const nearestFirst = [...channels.keys()].sort((a, b) => apartHz(a) - apartHz(b));
+    const holding = nearestFirst.find((index) => apartHz(index) <= state.channelAt(index).bandwidthHz / 2);
+    if (holding !== undefined) {
+      state.select(holding, false);
+      return;
+    }
+    const [nearest = 0] = nearestFirst;
+    const link = linkButton(channelName(state.channelAt(nearest)), () => state.select(nearest));
+    fill(problem, `${typed.value} MHz was not measured. The nearest channel is `, link, ".");
+  };
+  const typed = el("input", { type: "number", id: "frequency", step: "any", onchange: open });
+  state.on(["channel"], () => {
+    typed.value = mhz(state.channel.frequencyHz);
+    fill(problem);
+  });
+  return controls(labelled("Go to (MHz)", typed), problem);
+}
+
 export function channelDetail(state: State): HTMLElement {
   const title = el("span");
   const body = el("div");
-  const { report } = state;
-  const nearest = (hz: number) =>
-    report.channels.reduce(
-      (best, each, index) =>
-        Math.abs(each.frequencyHz - hz) < Math.abs(state.channelAt(best).frequencyHz - hz) ? index : best,
-      0,
-    );
-  const typed = el("input", {
-    type: "number",
-    id: "frequency",
-    step: "any",
-    onchange: () => state.select(nearest(1e6 * Number(typed.value)), false),
-  });
   state.on(["threshold", "channel"], () => {
     const { channel } = state;
     title.textContent = `Channel ${channelName(channel)}`;
-    typed.value = mhz(channel.frequencyHz);
     fill(body, facts(channel), ...results(state));
   });
-  const result = section("channel", "", controls(labelled("Go to (MHz)", typed)), body);
+  const result = section("channel", "", goTo(state), body);
   result.firstElementChild?.append(title);
   return result;
 }

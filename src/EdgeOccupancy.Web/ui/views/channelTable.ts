@@ -15,11 +15,10 @@ export function channelLink(state: State, index: number, text = mhz(state.channe
   return linkButton(text, () => state.select(index));
 }
 
+/** The main figures come first, since a phone shows only the first columns at once. */
 function columns(state: State): Column[] {
   const all: Column[] = [
     { heading: ">MHz", key: (each) => each.frequencyHz, text: (_, index) => channelLink(state, index) },
-    { heading: "Name", key: (each) => each.name || null, text: (each) => each.name },
-    { heading: "Type of user", key: (each) => each.userType, text: (each) => each.userType },
     {
       heading: ">Busy %",
       key: (each) => each.share?.pct,
@@ -27,6 +26,8 @@ function columns(state: State): Column[] {
     },
     { heading: ">95 % interval", key: (each) => each.share?.highPct, text: (each) => interval(each.share) },
     { heading: ">Own %", key: (each) => each.ownPct ?? each.share?.pct, text: (each) => pct(each.ownPct) },
+    { heading: "Name", key: (each) => each.name || null, text: (each) => each.name },
+    { heading: "Type of user", key: (each) => each.userType, text: (each) => each.userType },
     { heading: "Also seen", key: (each) => causes(each) || null, text: causes },
     { heading: ">Busy hour %", key: (each) => each.busyHour?.pct, text: (each) => pct(each.busyHour?.pct) },
     {

@@ -1,13 +1,15 @@
 import * as Plot from "@observablehq/plot";
 import { figure, GREY, highest, plot, RED } from "../charts";
 import { distribution, shareOver } from "../data/levels";
+import { liesOutside } from "../data/reportUrl";
 import type { Histogram } from "../data/unpack";
-import { button, controls, el, fill, labelled, legend, note, section, swatch, table, type Content } from "../dom";
+import { el, fill, legend, note, section, swatch, table, type Content } from "../dom";
 import { channelName, duration, interval, NOT_OBSERVED, pct } from "../format";
 import type { Channel, Period, Share } from "../model";
 import type { State } from "../state";
 import { levelAxes, thresholdMark, userName } from "./channel";
-import { verdict, type ReportUrl } from "./verdict";
+import { complaintTimes } from "./complaintTimes";
+import { verdict, type ReportSource } from "./verdict";
 
 const DAY_S = 86400;
 
@@ -36,6 +38,8 @@ function result(state: State, periods: Period[]): Content[] {
   const steps = state.steps(channel);
   const isThen = (step: Histogram) => periods.some(([fromS, toS]) => step.startS < toS && step.startS + stepS > fromS);
   const then = steps.filter(isThen);
+  // They may well have been observed: the warning above says that the period leaves them out.
+  if (then.length === 0 && periods.some((period) => liesOutside(state.report, period))) return [];
   const other = steps.filter((step) => !isThen(step));
   const hours = new Set(then.map((step) => zone.localS(step.startS) % DAY_S));
   const usual = other.filter((step) => hours.has(zone.localS(step.startS) % DAY_S));
@@ -48,7 +52,6 @@ function result(state: State, periods: Period[]): Content[] {
   ];
   const shareOf = (part: Histogram[]) => shareOver(part, thresholdDb);
   const sentence = comparison(channelName(channel), shareOf(then), shareOf(other), shareOf(usual));
-  const times = periods.map(([fromS, toS]) => `${zone.dayTime(fromS)} to ${zone.dayTime(toS)}`).join("; ");
   const userHeadings = channel.users.map((user) => `>User at ${userName(channel, user)} (%)`);
   const rows = [row("Times complained of", then)];
   if (usual.length > 0) rows.push(row("Same hours, other days", usual));
@@ -56,10 +59,7 @@ function result(state: State, periods: Period[]): Content[] {
   return [
     el("h3", {}, "The channel at those times"),
     el("p", {}, sentence),
-    note(
-      `Complained of: ${times} (${zone.name}). ` +
-        `Every step of ${duration(stepS)} that touches these times counts as theirs.`,
-    ),
+    note(`Every step of ${duration(stepS)} that touches these times counts as theirs.`),
     table(["", ">Observed", ">Occupancy %", ">95 % interval", ...userHeadings], rows),
     then.length > 0 && levelsCompared(channel, then, other),
   ];
@@ -88,36 +88,15 @@ function levelsCompared(channel: Channel, then: Histogram[], other: Histogram[])
   );
 }
 
-export function complaint(state: State, reportUrl: ReportUrl): HTMLElement {
-  const { report, zone } = state;
+export function complaint(state: State, source: ReportSource): HTMLElement {
+  const { zone } = state;
   const body = el("div");
-  const problem = el("span", { className: "missing" });
-  const time = (id: string, utcS: number) =>
-    el("input", { type: "datetime-local", id, value: zone.iso(utcS).slice(0, 16) });
-  const from = time("complaint-from", report.startS);
-  const to = time("complaint-to", Math.min(report.endS, report.startS + 3600));
-  const add = () => {
-    const period: Period = [zone.parse(from.value), zone.parse(to.value)];
-    problem.textContent = period[0] < period[1] ? "" : "Give two times, the earlier first.";
-    if (period[0] < period[1]) state.complainOf([...state.periods, period]);
-  };
-  const whole = section(
-    "complaint",
-    "The complaint",
-    controls(
-      labelled("From", from),
-      labelled("To", to),
-      button("Add this time", add),
-      button("Clear", () => state.complainOf([])),
-      problem,
-    ),
-    body,
-  );
+  const whole = section("complaint", "The complaint", complaintTimes(state, source), body);
   const draw = () => {
     const { periods } = state;
     whole.classList.toggle("unprinted", periods.length === 0);
     if (periods.length > 0) {
-      fill(body, ...verdict(state, reportUrl()), ...result(state, periods));
+      fill(body, ...verdict(state, source.url), ...result(state, periods));
       return;
     }
     const invitation =

@@ -29,14 +29,15 @@ function columns(state: State, colours: CodeColours, common: string[]): Column<E
   const flags = (each: Emitter) => each.flags.filter((flag) => !common.includes(flag)).join(", ");
   const all: Column<Emitter>[] = [
     { heading: ">MHz", key: (each) => each.frequencyHz, text: (each) => frequencyLink(state, each) },
-    { heading: "Name", key: (each) => each.name || null, text: (each) => each.name },
+    { heading: ">On %", key: (each) => each.occupancyPct, text: (each) => pct(each.occupancyPct) },
+    { heading: "Licence", key: (each) => each.licence.join() || null, text: licence },
     {
       heading: "Code",
       key: (each) => each.code || null,
       text: (each) => each.code && swatch(colours.of(each.code), each.code),
     },
+    { heading: "Name", key: (each) => each.name || null, text: (each) => each.name },
     { heading: "Kind", key: (each) => each.kind || null, text: (each) => each.kind },
-    { heading: "Licence", key: (each) => each.licence.join() || null, text: licence },
     { heading: ">Width kHz", key: (each) => each.bandwidthHz, text: (each) => measuredKhz(each.bandwidthHz) },
     {
       heading: hasOneUnit ? `>Level ${units[0]}` : ">Level",
@@ -44,7 +45,6 @@ function columns(state: State, colours: CodeColours, common: string[]): Column<E
       key: (each) => 1000 * units.indexOf(each.unit) + each.levelDb,
       text: (each) => (hasOneUnit ? fixed(each.levelDb) : `${fixed(each.levelDb)} ${each.unit}`),
     },
-    { heading: ">On %", key: (each) => each.occupancyPct, text: (each) => pct(each.occupancyPct) },
     { heading: ">First seen", key: (each) => each.firstSeenS, text: (each) => seen(each.firstSeenS) },
     { heading: ">Last seen", key: (each) => each.lastSeenS, text: (each) => seen(each.lastSeenS) },
     { heading: "Flags", key: (each) => flags(each) || null, text: flags },

@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { BLUE, gaps, highest, INK, lowest, plot, RED, stepLine, steps } from "../charts";
+import { BLUE, drawingWidth, gaps, highest, INK, lowest, plot, RED, stepLine, steps } from "../charts";
 import { History, HISTORY_S, signalsIn, type Levels, type Signal } from "../data/liveLevels";
 import { placeOf } from "../data/places";
 import { button, el, fill, legend, markKey, note, swatch, table, type Content } from "../dom";
@@ -88,8 +88,8 @@ export class LiveView {
 
   private draw(): void {
     const { levels, target } = this;
-    const width = this.charts.clientWidth;
-    if (!levels || width === 0) return;
+    const width = drawingWidth(this.charts);
+    if (!levels || width === null) return;
     const channels = this.shownChannels();
     const isShown = new Set(channels);
     const frequenciesHz = levels.frequency_hz.filter((_, channel) => isShown.has(channel));

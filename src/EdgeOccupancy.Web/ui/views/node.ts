@@ -1,25 +1,17 @@
 import type { Levels } from "../data/liveLevels";
-import { get } from "../data/server";
-import { button, controls, el, fill, labelled, note, select } from "../dom";
-import { duration } from "../format";
-import type { Report } from "../model";
-import { alertTiles, health, type Status } from "./health";
+import { get, RefusalError } from "../data/server";
+import { el, fill } from "../dom";
+import { alertTiles, health, unknownHealth, type Status } from "./health";
 import { LiveView } from "./live";
-import { showReport } from "./report";
+import { StoredRecords } from "./stored";
 
 const POLL_MS = 1000;
-const PERIODS: [name: string, days: number][] = [
-  ["Last 24 hours", 1],
-  ["Last 7 days", 7],
-  ["Last 28 days", 28],
-  ["Everything", Infinity],
-];
+const TIMEOUT_MS = 5000;
 
-/** By the node's clock, which stamped the records, even if it is wrong. */
-function periodQuery(status: Status, days: number): string {
-  if (!Number.isFinite(days)) return "";
-  const fromMs = Date.parse(status.time_utc) - 1000 * (days * 86400 + status.interval_s);
-  return `?from=${new Date(fromMs).toISOString()}`;
+function explain(error: unknown): string {
+  if (!(error instanceof RefusalError)) return "The node does not answer. What is shown here is old.";
+  if (error.status === 401) return "The node no longer takes your password. Load the page again to log in.";
+  return `The node answers with an error, so what is shown here is old: ${error.message}`;
 }
 
 /** The node's own page: how it is doing now, and the report of what it has stored. */
@@ -29,59 +21,33 @@ export function showNode(into: HTMLElement): void {
   const tiles = el("div", { className: "tiles" });
   const alerts = el("div", { className: "tiles" });
   const chart = new LiveView();
-  const stored = el("div", { id: "stored" });
-  const file = el("a", { download: "report.html" }, "Save as a report");
-  let status: Status | undefined;
-  let days = 1;
-  let loads = 0;
-  let isEmpty = false;
+  const stored = new StoredRecords();
+  let latest: Status | undefined;
 
-  const load = async () => {
-    if (!status) return;
-    const query = periodQuery(status, days);
-    loads++;
-    const turn = loads;
-    file.href = `report.html${query}`;
-    fill(stored, note("Reading the records…"));
-    try {
-      const report = await get<Report | null>(`page/report${query}`, 600_000);
-      if (turn !== loads) return;
-      isEmpty = report === null;
-      file.hidden = isEmpty;
-      if (report) await showReport(report, stored, () => file.href);
-      else
-        fill(
-          stored,
-          note(`There are no records in this period yet. One is stored every ${duration(status.interval_s)}.`),
-        );
-    } catch (error) {
-      fill(stored, el("p", { className: "changed" }, `The records could not be read: ${(error as Error).message}`));
-    }
+  const show = (status: Status, levels: Levels) => {
+    latest = status;
+    title.textContent = status.node;
+    alarm.hidden = true;
+    fill(tiles, ...health(status));
+    fill(alerts, ...alertTiles(status));
+    chart.show(levels);
+    stored.follow(status);
+  };
+  const showFailure = (error: unknown) => {
+    alarm.textContent = explain(error);
+    alarm.hidden = false;
+    if (latest) fill(tiles, ...unknownHealth(latest));
+    chart.show(null);
   };
   const poll = async () => {
+    const answers = Promise.all([get<Status>("api/v1/status", TIMEOUT_MS), get<Levels>("api/v1/live", TIMEOUT_MS)]);
     try {
-      const before = status;
-      const [now, levels] = await Promise.all([get<Status>("api/v1/status", 5000), get<Levels>("api/v1/live", 5000)]);
-      status = now;
-      title.textContent = now.node;
-      fill(tiles, ...health(now));
-      fill(alerts, ...alertTiles(now));
-      chart.show(levels);
-      alarm.hidden = true;
-      if (!before || (isEmpty && before.last_record_utc !== now.last_record_utc)) void load();
-    } catch {
-      alarm.textContent = "The node does not answer. What is shown here is old.";
-      alarm.hidden = false;
-      chart.show(null);
+      await answers.then(([status, levels]) => show(status, levels), showFailure);
+    } finally {
+      setTimeout(() => void poll(), POLL_MS);
     }
-    setTimeout(() => void poll(), POLL_MS);
   };
 
-  const choosePeriod = (index: number) => {
-    days = PERIODS[index]?.[1] ?? 1;
-    void load();
-  };
-  const periodNames = PERIODS.map(([name]) => name);
   fill(
     into,
     el(
@@ -94,12 +60,7 @@ export function showNode(into: HTMLElement): void {
       // Under the chart, which must not jump while an antenna is aimed by it.
       alerts,
     ),
-    controls(
-      labelled("Stored records", select(periodNames, 0, choosePeriod)),
-      button("Refresh", () => void load()),
-      file,
-    ),
-    stored,
+    stored.element,
   );
   void poll();
 }

@@ -9,13 +9,27 @@ const listed = (items: string[]): string =>
   items.slice(0, MOST_LISTED).join("; ") +
   (items.length > MOST_LISTED ? `; and ${items.length - MOST_LISTED} more` : "");
 
-function period({ report, zone }: State): string {
-  const sameDay = zone.date(report.startS) === zone.date(report.endS);
-  const seconds = report.durationS < 600;
-  const start = `${zone.date(report.startS)} ${zone.time(report.startS, seconds)}`;
-  const endTime = zone.time(report.endS, seconds);
-  const end = sameDay ? endTime : `${zone.date(report.endS)} ${endTime}`;
-  return `${start} to ${end}`;
+const isBrief = ({ report }: State): boolean => report.durationS < 600;
+
+/** The period that was asked for, which coverage is a share of. */
+function period(state: State): string {
+  const { period, startS, endS } = state.report;
+  return state.zone.period([period.fromS ?? startS, period.toS ?? endS], isBrief(state));
+}
+
+/** Where the period reaches beyond the records, the share within them is given too. */
+function observed(state: State): string {
+  const { channels, period, startS, endS } = state.report;
+  const ofPeriod = `${span(
+    channels.map((channel) => channel.coveredPct),
+    fixed,
+  )} % of the period`;
+  const isAlike = duration(period.dueWhileMeasuredS) === duration(period.dueS);
+  if (isAlike || period.dueWhileMeasuredS === 0) return ofPeriod;
+  const coveredS = (channel: Channel) => channel.levelsS.reduce((sum, seconds) => sum + seconds, 0);
+  const sharesPct = channels.map((channel) => Math.min(100, (100 * coveredS(channel)) / period.dueWhileMeasuredS));
+  const measured = `${duration(period.dueWhileMeasuredS)} from ${state.zone.period([startS, endS], isBrief(state))}`;
+  return `${ofPeriod}, and ${span(sharesPct, fixed)} % of the ${measured}`;
 }
 
 export function heading(state: State): HTMLElement {
@@ -69,7 +83,7 @@ function siteFacts({ report }: State): HTMLElement {
 }
 
 function measurementFacts(state: State): HTMLElement {
-  const { channels, durationS, thresholdRule } = state.report;
+  const { channels, thresholdRule } = state.report;
   const spanOf = (value: (channel: Channel) => number | null, format: (value: number) => string) =>
     span(channels.map(value), format);
   const frequencies = spanOf((channel) => channel.frequencyHz, mhz);
@@ -77,7 +91,8 @@ function measurementFacts(state: State): HTMLElement {
   const busyHours = spanOf((channel) => channel.busyHour?.pct ?? null, fixed);
   const userTypes = channels.map((channel) => channel.userType).filter((type) => type !== null);
   return facts([
-    ["Period", `${period(state)} (${duration(durationS)})`],
+    ["Period", `${period(state)} (${duration(state.report.period.dueS)})`],
+    ["Observed", observed(state)],
     ["Frequencies", `${count(channels.length, "channel")}, ${frequencies} MHz`],
     ["Type of user", listed([...new Set(userTypes)])],
     ["Threshold", thresholds && `${thresholds} ${channels[0]?.unit} (${thresholdRule})`],

@@ -1,7 +1,6 @@
 import { CodeColours } from "../data/codes";
 import { el, fill } from "../dom";
-import type { Report } from "../model";
-import { State } from "../state";
+import type { State } from "../state";
 import { band } from "./band";
 import { channelDetail } from "./channel";
 import { channelTable } from "./channelTable";
@@ -12,10 +11,10 @@ import { cautions, findings, heading, survey } from "./overview";
 import { patterns, propagation } from "./patterns";
 import { timeline } from "./timeline";
 import { toolbar } from "./toolbar";
-import type { ReportUrl } from "./verdict";
+import type { ReportSource } from "./verdict";
 
-export async function showReport(report: Report, into: HTMLElement, reportUrl: ReportUrl): Promise<void> {
-  const state = await State.of(report);
+export function showReport(state: State, into: HTMLElement, source: ReportSource): void {
+  const { report } = state;
   const colours = new CodeColours(report);
   fill(
     into,
@@ -31,7 +30,7 @@ export async function showReport(report: Report, into: HTMLElement, reportUrl: R
       channelDetail(state),
       emitters(state, colours),
       timeline(state, colours),
-      complaint(state, reportUrl),
+      complaint(state, source),
       channelTable(state),
     ),
     assignments(state),

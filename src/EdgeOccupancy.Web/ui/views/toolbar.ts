@@ -1,12 +1,7 @@
 import { channelsCsv, intervalsCsv } from "../data/csv";
 import { button, el, labelled, select } from "../dom";
+import { download } from "../download";
 import type { State } from "../state";
-
-function download(name: string, parts: string[]): void {
-  const link = el("a", { download: name, href: URL.createObjectURL(new Blob(parts, { type: "text/csv" })) });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
 
 export function toolbar(state: State): HTMLElement {
   const { report } = state;
@@ -49,15 +44,21 @@ export function toolbar(state: State): HTMLElement {
     const isShown = (index: number) => chosen === 0 || report.channels[index]?.band === chosen - 1;
     state.show(all.filter(isShown));
   };
+  const bands = select(bandNames, 0, showBand);
+  state.on(["range"], () => {
+    if (state.shown.length === all.length) bands.selectedIndex = 0;
+  });
   return el(
     "div",
     { className: "controls toolbar" },
     labelled(`Threshold (${state.channel.unit})`, typed),
     slider,
     reset,
-    report.bands.length > 1 && labelled("Band", select(bandNames, 0, showBand)),
+    report.bands.length > 1 && labelled("Band", bands),
     el("span", { className: "spacer" }),
-    button("CSV by channel", () => download("occupancy-by-channel.csv", channelsCsv(report, state.figures))),
-    button("CSV over time", () => download("occupancy-over-time.csv", intervalsCsv(state.figures))),
+    button("CSV by channel", () =>
+      download("occupancy-by-channel.csv", channelsCsv(report, state.figures, state.shown)),
+    ),
+    button("CSV over time", () => download("occupancy-over-time.csv", intervalsCsv(state.figures, state.shown))),
   );
 }

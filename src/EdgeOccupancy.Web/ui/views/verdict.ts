@@ -1,16 +1,18 @@
+import { causeOptions, liesOutside, withOptions } from "../data/reportUrl";
 import { controls, el, note, table, type Content } from "../dom";
-import { mhz, pct } from "../format";
-import type { Cause, Period } from "../model";
+import { pct } from "../format";
+import type { Cause } from "../model";
 import type { State } from "../state";
 
-/** The address at which a node or a hub makes this report. Null for a file. */
-export type ReportUrl = () => string | null;
+/** Where a report came from. */
+export interface ReportSource {
+  /** The address at which a node or a hub makes it. Null for a file. */
+  url: string | null;
+  /** Loads it again, for a period that holds the times complained of. */
+  widen?: () => void;
+}
 
 const PIPS = { strong: "●●●", moderate: "●●○", weak: "●○○" };
-
-const isoOf = (utcS: number): string => new Date(1000 * utcS).toISOString().replace(".000", "");
-
-const periodText = ([fromS, toS]: Period): string => `${isoOf(fromS)}/${isoOf(toS)}`;
 
 function odds(chance: number): string {
   if (chance < 1e-6) return "under 1 in a million";
@@ -30,15 +32,14 @@ function causeRow(cause: Cause, place: number): Content[] {
 
 /** The search for a cause needs the records, which the page does not have. */
 function howToAsk(state: State, reportUrl: string | null): Content {
-  const channel = `${mhz(state.channel.frequencyHz)}M`;
-  const periods = state.periods.map(periodText);
+  const options = causeOptions(state);
   if (reportUrl === null) {
-    const options = [`--channel ${channel}`, ...periods.map((period) => `--complaint ${period}`)];
-    return note("To find the cause, make the report again with ", el("code", {}, options.join(" ")));
+    const words = Object.entries(options).flatMap(([name, values]) =>
+      values.split(",").map((value) => `--${name} ${value}`),
+    );
+    return note("To find the cause, make the report again with ", el("code", {}, words.join(" ")));
   }
-  const url = new URL(reportUrl);
-  url.searchParams.set("channel", channel);
-  url.searchParams.set("complaint", periods.join());
+  const url = withOptions(reportUrl, options);
   url.hash = "complaint";
   return controls(el("a", { href: url.href }, "Find the cause at these times"));
 }
@@ -47,6 +48,7 @@ function howToAsk(state: State, reportUrl: string | null): Content {
 export function verdict(state: State, reportUrl: string | null): Content[] {
   const { complaint, verdict } = state.report;
   const isAsMade = complaint?.channel === state.selected && complaint.periodsS.join() === state.periods.join();
+  const lacksRecords = state.periods.some((period) => liesOutside(state.report, period));
   if (!verdict || !isAsMade) return [howToAsk(state, reportUrl)];
   const headings = [">#", "Evidence", "Cause", ">On then %", ">On otherwise %", ">By chance"];
   const method =
@@ -61,5 +63,6 @@ export function verdict(state: State, reportUrl: string | null): Content[] {
       hasCauses && table(headings, verdict.causes.map(causeRow)),
       hasCauses && note(method),
     ),
+    lacksRecords && howToAsk(state, reportUrl),
   ];
 }
