@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { figure, GAP, highest, percentAxis, plot, seriesColor } from "../charts";
+import { figure, GAP, highest, isThin, percentAxis, plot, seriesColor, VEIL, veilKey } from "../charts";
 import { el, legend, note, swatch, table, type Content } from "../dom";
 import { duration, fixed, interval, NOT_OBSERVED, pct, width } from "../format";
 import type { SiteStep, SiteTotal } from "./model";
@@ -19,6 +19,8 @@ export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
     x2: (step: SiteStep) => new Date(Date.parse(step.start_utc) + 1000 * step.duration_s),
     fy: "node",
   };
+  const coveredShare = (step: SiteStep) => (step.occupancy_pct === null ? 0 : Math.max(0.01, step.covered_pct / 100));
+  const thinSteps = steps.filter((step) => isThin(coveredShare(step)));
   return figure(
     `Occupancy (%) in steps of ${duration(steps[0]?.duration_s ?? null)}`,
     (across) =>
@@ -41,12 +43,13 @@ export function overTime(steps: SiteStep[], nodes: string[]): HTMLElement {
             steps.filter((step) => step.occupancy_pct !== null),
             { ...bounds, y: "occupancy_pct", fill: (step: SiteStep) => seriesColor(nodes.indexOf(step.node)) },
           ),
+          Plot.rect(thinSteps, { ...bounds, ...VEIL }),
           Plot.ruleY([0]),
           Plot.text(nodes, { fy: (node: string) => node, frameAnchor: "top-left", dy: -14, fontWeight: 600 }),
         ],
         color: { type: "identity" },
       }),
-    legend(swatch("gap", NOT_OBSERVED)),
+    legend(swatch("gap", NOT_OBSERVED), veilKey(steps.map(coveredShare))),
   );
 }
 
@@ -77,9 +80,9 @@ export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: s
     table(
       [
         "Compare",
-        "Site",
         ">Occupancy (%)",
         ">95 % interval",
+        "Site",
         ">Own (%)",
         ">Busy hour (%)",
         ">Covered (%)",
@@ -90,9 +93,9 @@ export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: s
       ],
       listed.map((site) => [
         picker(site.node),
-        site.name,
         site.occupancy_pct === null ? NOT_OBSERVED : pct(site.occupancy_pct),
         intervalOf(site),
+        site.name,
         pct(site.own_pct),
         pct(site.busy_hour_pct),
         pct(site.covered_pct),

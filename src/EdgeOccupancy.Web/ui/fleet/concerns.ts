@@ -61,6 +61,20 @@ function ofSignal(alert: Alert, fleet: Fleet, remark: string): Concern {
   };
 }
 
+/** An alert holds its emitters only as text, like "PMR446: not seen before: 446.0313 MHz CC 1, 446.1 MHz and 2 more." */
+function ofEachEmitter(alert: Alert, whole: Concern, remark: string): Concern[] {
+  const [, lead, names = "", more] =
+    /^(.*: not seen before): (.+?)(?: and (\d+) more)?\.$/s.exec(alert.message ?? "") ?? [];
+  const named = names.split(", ").flatMap((name) => {
+    const [, number, unit, code] = /^([\d.]+) ([kM])Hz(?: (.+))?$/.exec(name) ?? [];
+    if (number === undefined) return [];
+    const emitter = String(Math.round(Number(number) * (unit === "M" ? 1e6 : 1e3)));
+    return [{ ...whole, detail: `${lead}: ${name}. ${remark}`, choices: { ...whole.choices, emitter, code } }];
+  });
+  if (named.length === 0) return [whole];
+  return more === undefined ? named : [...named, { ...whole, detail: `${lead}: ${more} more. ${remark}` }];
+}
+
 function lastRecord(member: Member): string {
   if (member.last_record_utc === null) return "The hub holds no record of it.";
   return `Its last record is of ${minuteOf(member.last_record_utc)}.`;
@@ -139,9 +153,11 @@ export function news(fleet: Fleet, alerts: Alert[]): Concern[] {
     story.times++;
     stories.set(key, story);
   }
-  return [...stories.values()].map(({ latest, times }) => {
+  return [...stories.values()].flatMap(({ latest, times }) => {
     const when = times === 1 ? "At" : `${count(times, "time")}, last at`;
-    return ofSignal(latest, fleet, `${when} ${minuteOf(latest.time_utc)}.`);
+    const remark = `${when} ${minuteOf(latest.time_utc)}.`;
+    const whole = ofSignal(latest, fleet, remark);
+    return latest.kind === "new_emitter" ? ofEachEmitter(latest, whole, remark) : [whole];
   });
 }
 

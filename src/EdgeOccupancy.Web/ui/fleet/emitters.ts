@@ -1,8 +1,10 @@
 import * as Plot from "@observablehq/plot";
 import { BLUE, figure, highest, lowest, plot } from "../charts";
+import { rowsCsv } from "../data/csv";
 import { explained } from "../data/flags";
-import { get } from "../data/server";
+import { get, mayPass } from "../data/server";
 import { el, fill, linkButton, note, table, type Content } from "../dom";
+import { csvLink } from "../download";
 import { count, fixed, measuredKhz, measuredMhz, pct } from "../format";
 import { SortedTable, type Column } from "../views/sortedTable";
 import { choose, chosen } from "./address";
@@ -31,12 +33,16 @@ function gathered(hearings: Hearing[]): Heard[] {
   return [...emitters.values()];
 }
 
-/** Numbers hold only within one answer, so an emitter is found again by its code and frequency. */
+/**
+ * Numbers hold only within one answer, so an emitter is found again by its code and frequency. A node's alert may have
+ * come before the code was read, so no code matches any, where nothing matches better.
+ */
 function nearest<Row extends Hearing>(rows: Row[], frequencyHz: number, code: string | null): Row | undefined {
   const apartHz = (each: Hearing) => Math.abs(each.frequency_hz - frequencyHz);
-  return rows
-    .filter((each) => each.code === code && apartHz(each) <= Math.max(3000, each.bandwidth_hz / 2))
-    .sort((a, b) => apartHz(a) - apartHz(b))[0];
+  const near = rows
+    .filter((each) => apartHz(each) <= Math.max(3000, each.bandwidth_hz / 2))
+    .sort((a, b) => apartHz(a) - apartHz(b));
+  return near.find((each) => each.code === code) ?? near.find((each) => each.code === null || code === null);
 }
 
 function levelChart(sites: Hearing[], unit: string | null): HTMLElement {
@@ -104,7 +110,7 @@ export class FleetEmitters {
   private readonly grid = new SortedTable(this.columns(), ">Sites", "emitters.", FIRST_ROWS);
   private period: Record<string, string> = {};
   private emitters: Heard[] = [];
-  private detailed: string | undefined;
+  private detailed: Heard | undefined;
   private cancel: AbortSignal | undefined;
 
   readonly element = el("div", { id: "emitters" }, el("div", { className: "pair" }, this.list, this.detail));
@@ -115,7 +121,8 @@ export class FleetEmitters {
     const parameters = new URLSearchParams({ ...period, ...(frequency ? { frequency } : { band }), sites: "heard" });
     const route = `api/v1/emitters?${parameters}`;
     this.emitters = [];
-    this.emitters = gathered(await get<Hearing[]>(route, TIMEOUT_MS, cancel));
+    const hearings = await get<Hearing[]>(route, TIMEOUT_MS, cancel);
+    this.emitters = gathered(hearings);
     this.period = period;
     this.cancel = cancel;
     this.detailed = undefined;
@@ -123,7 +130,7 @@ export class FleetEmitters {
       this.clear(note("No site has listed an emitter here in this period."));
       return;
     }
-    const save = el("a", { href: `${route}&format=csv`, download: "emitters.csv" }, "Save as CSV");
+    const save = csvLink("Save as CSV", "emitters.csv", () => rowsCsv(hearings));
     this.grid.show(this.emitters);
     fill(this.list, this.grid.element, note("Choose a frequency to see it at each site. ", save));
     await this.showChosen();
@@ -134,17 +141,26 @@ export class FleetEmitters {
     const widest = this.emitters.toSorted((a, b) => b.nodes.length - a.nodes.length)[0];
     if (!widest) return;
     const namedHz = chosen("emitter");
-    const named = namedHz === null ? undefined : nearest(this.emitters, Number(namedHz), chosen("code"));
-    const isMissing = namedHz !== null && !named;
-    const wanted = named ?? widest;
-    const detailed = JSON.stringify([wanted.emitter, isMissing]);
-    if (detailed === this.detailed) return;
-    this.detailed = detailed;
+    const wanted = namedHz === null ? widest : nearest(this.emitters, Number(namedHz), chosen("code"));
+    if (!wanted) {
+      this.detailed = undefined;
+      fill(this.detail, note("The emitter that was chosen is not listed in this period. Choose one from the list."));
+      return;
+    }
+    if (wanted === this.detailed) return;
+    this.detailed = wanted;
     const { cancel } = this;
-    const content = await this.atEachSite(wanted);
-    const title = el("h3", {}, `${nameOf(wanted)}: heard at ${count(wanted.nodes.length, "site")}`);
-    const missing = isMissing && note("The emitter that was chosen is not in this list, so another is shown.");
-    if (detailed === this.detailed && !cancel?.aborted) fill(this.detail, missing, title, ...content);
+    let content: Content[];
+    let triesAgain = false;
+    try {
+      content = await this.atEachSite(wanted);
+    } catch (error) {
+      content = [el("p", { className: "changed" }, (error as Error).message)];
+      triesAgain = mayPass(error);
+    }
+    if (wanted !== this.detailed || cancel?.aborted) return;
+    fill(this.detail, el("h3", {}, `${nameOf(wanted)}: heard at ${count(wanted.nodes.length, "site")}`), ...content);
+    if (triesAgain) this.detailed = undefined;
   }
 
   clear(instead?: Content): void {
@@ -172,13 +188,9 @@ export class FleetEmitters {
 
   private async atEachSite(emitter: Heard): Promise<Content[]> {
     const route = `api/v1/emitters?${new URLSearchParams({ ...this.period, frequency: String(emitter.frequency_hz) })}`;
-    try {
-      const rows = await get<Hearing[]>(route, TIMEOUT_MS, this.cancel);
-      const number = nearest(rows, emitter.frequency_hz, emitter.code)?.emitter;
-      const save = el("a", { href: `${route}&format=csv`, download: "emitter.csv" }, "Save as CSV");
-      return [...atSites(rows.filter((each) => each.emitter === number)), note(save)];
-    } catch (error) {
-      return [el("p", { className: "changed" }, (error as Error).message)];
-    }
+    const rows = await get<Hearing[]>(route, TIMEOUT_MS, this.cancel);
+    const number = nearest(rows, emitter.frequency_hz, emitter.code)?.emitter;
+    const sites = rows.filter((each) => each.emitter === number);
+    return [...atSites(sites), note(csvLink("Save as CSV", "emitter.csv", () => rowsCsv(sites)))];
   }
 }

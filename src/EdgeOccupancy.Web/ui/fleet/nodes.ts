@@ -1,4 +1,6 @@
+import { rowsCsv } from "../data/csv";
 import { controls, el, fill, note, section, table, type Content } from "../dom";
+import { csvLink } from "../download";
 import { count, fixed, pct } from "../format";
 import { Find } from "./find";
 import { isoOf, planFailed, shortTime, type Fleet, type Member } from "./model";
@@ -52,6 +54,7 @@ function row(member: Member): Content[] {
   return [
     twoLines(el("b", {}, member.node), member.name),
     twoLines(member.state, remarks, `state ${member.state}`),
+    member.entries > 0 && links(member),
     shortTime(member.last_record_utc),
     pct(member.covered_pct),
     twoLines(fixed(member.clock_error_s, 0), member.clock === "unsynchronised" && "not synchronised"),
@@ -63,7 +66,6 @@ function row(member: Member): Content[] {
       member.plan_version ?? "–",
       member.plan_state !== "applied" && member.plan_state && `new plan: ${member.plan_state}`,
     ),
-    member.entries > 0 && links(member),
   ];
 }
 
@@ -72,11 +74,15 @@ export class NodeTable {
   private readonly find = new Find("id, site, group or state");
   private readonly body = el("div");
   private drawn = "";
+  private csv = (): string[] => [];
 
   readonly element = section(
     "nodes",
     "Nodes",
-    controls(this.find.element, el("a", { href: "api/v1/nodes?format=csv", download: "nodes.csv" }, "Save as CSV")),
+    controls(
+      this.find.element,
+      csvLink("Save as CSV", "nodes.csv", () => this.csv()),
+    ),
     this.body,
   );
 
@@ -84,6 +90,7 @@ export class NodeTable {
     const textsOf = (member: Member) => [member.node, member.name, member.state, ...member.groups, ...member.alerts];
     const found = this.find.narrow(members, textsOf);
     found.sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
+    this.csv = () => rowsCsv(found, Object.keys(members[0] ?? {}));
     const content = JSON.stringify(found);
     if (content === this.drawn) return;
     this.drawn = content;
@@ -93,6 +100,7 @@ export class NodeTable {
         [
           "Node",
           "State",
+          "Report",
           "Last record",
           ">Covered, 24 h (%)",
           ">Clock error (s)",
@@ -101,7 +109,6 @@ export class NodeTable {
           ">CPU (°C)",
           "Version",
           "Plan",
-          "Report",
         ],
         found.slice(0, MOST_SHOWN).map(row),
       ),

@@ -1,5 +1,7 @@
-import { get } from "../data/server";
+import { rowsCsv } from "../data/csv";
+import { get, mayPass } from "../data/server";
 import { el, fill, note, section } from "../dom";
+import { csvLink } from "../download";
 import { count } from "../format";
 import { choose, chosen, complete } from "./address";
 import { overTime, siteTable } from "./compare";
@@ -31,14 +33,8 @@ async function comparisonChart(
   cancel: AbortSignal,
 ): Promise<HTMLElement[]> {
   const parameters = new URLSearchParams({ ...query, nodes: nodes.join(), max_steps: MOST_STEPS });
-  const route = `api/v1/compare?${parameters}`;
-  let steps: SiteStep[];
-  try {
-    steps = await get<SiteStep[]>(route, TIMEOUT_MS, cancel);
-  } catch (error) {
-    return [el("p", { className: "changed" }, (error as Error).message)];
-  }
-  const save = el("a", { href: `${route}&format=csv`, download: "comparison.csv" }, "Save these steps as CSV");
+  const steps = await get<SiteStep[]>(`api/v1/compare?${parameters}`, TIMEOUT_MS, cancel);
+  const save = csvLink("Save these steps as CSV", "comparison.csv", () => rowsCsv(steps));
   return [overTime(steps, nodes), note(save)];
 }
 
@@ -132,14 +128,14 @@ export class Occupancy {
   private async loadMap(fleet: Fleet, question: Question, query: Record<string, string>, cancel: AbortSignal) {
     const route = `api/v1/map?${new URLSearchParams(query)}`;
     const sites = await get<SiteTotal[]>(route, TIMEOUT_MS, cancel);
-    this.describe(subjectOf(question, query), sites, route, question.unit);
+    this.describe(subjectOf(question, query), sites, question.unit);
     this.map.show(fleet.overview, sites);
     this.shown = { query, sites };
     this.comparedNodes = undefined;
     await this.compare();
   }
 
-  private describe(subject: string, sites: SiteTotal[], route: string, unit: string): void {
+  private describe(subject: string, sites: SiteTotal[], unit: string): void {
     const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
     const unplaced = sites.filter((site) => site.latitude_deg === null).length;
     const whyLeftOut = ` Left out, since their levels are not in ${unit}: records of ${count(leftOut, "node")}.`;
@@ -149,7 +145,7 @@ export class Occupancy {
       leftOut > 0 && el("span", { className: "missing" }, whyLeftOut),
       unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`,
       " ",
-      el("a", { href: `${route}&format=csv`, download: "sites.csv" }, "Save as CSV"),
+      csvLink("Save as CSV", "sites.csv", () => rowsCsv(sites)),
     );
   }
 
@@ -187,9 +183,17 @@ export class Occupancy {
     this.comparedNodes = nodes.join();
     const { query, sites } = this.shown;
     const { signal } = this.asking;
-    const chart =
-      nodes.length === 0 ? [note("Choose sites below, or on the map.")] : await comparisonChart(query, nodes, signal);
+    let chart = [note("Choose sites below, or on the map.")];
+    let triesAgain = false;
+    try {
+      if (nodes.length > 0) chart = await comparisonChart(query, nodes, signal);
+    } catch (error) {
+      chart = [el("p", { className: "changed" }, (error as Error).message)];
+      triesAgain = mayPass(error);
+    }
     const isStillWanted = !signal.aborted && nodes.join() === this.comparedNodes;
-    if (isStillWanted) fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
+    if (!isStillWanted) return;
+    fill(this.comparison, ...chart, ...siteTable(sites, nodes, (node) => this.toggle(node)));
+    if (triesAgain) this.comparedNodes = undefined;
   }
 }

@@ -4,7 +4,7 @@ import { count } from "../format";
 import { shortTime, type BandRange, type Fleet, type Member, type PlanChange } from "./model";
 import { PlanForm } from "./planForm";
 import { PlanPreview } from "./planPreview";
-import { TargetChoice } from "./target";
+import { sendingFailure, TargetChoice, viewerNote } from "./target";
 
 const MOST_SHOWN = 20;
 const MOST_REASONS = 5;
@@ -31,6 +31,8 @@ export class Plans {
   );
   private readonly preview = new PlanPreview();
   private readonly outcome = el("p", { role: "status" });
+  private readonly sendButton = el("button", { className: "main" }, "Send plan");
+  private readonly forViewer = viewerNote("plans");
   private readonly log = el("div", { id: "plan-log" });
   private readonly form = el(
     "form",
@@ -51,19 +53,22 @@ export class Plans {
     this.byHand,
     this.toml,
     this.preview.element,
-    controls(el("button", { className: "main" }, "Send plan")),
+    controls(this.sendButton),
     this.outcome,
   );
   private answered = "";
   private hasPresets = false;
+  /** The request that is on its way or was last sent. A second click must not send it again, until it is changed. */
+  private taken: string | undefined;
 
-  readonly element = section("plans", "Plans", this.form, el("h3", {}, "Sent"), this.log);
+  readonly element = section("plans", "Plans", this.forViewer, this.form, el("h3", {}, "Sent"), this.log);
 
   constructor(private readonly sent: () => Promise<void>) {}
 
   show(fleet: Fleet): void {
     const { overview, members } = fleet;
     this.form.hidden = !overview.may_change;
+    this.forViewer.hidden = overview.may_change;
     if (overview.may_change && !this.hasPresets) void this.offerPresets();
     this.target.offer(fleet);
     const answered = JSON.stringify(
@@ -101,6 +106,7 @@ export class Plans {
     const missing = this.fields.missing();
     if (missing) this.preview.say(`Fill in "${missing}" to see the hops and the revisit time.`);
     else this.preview.show(this.request());
+    if (JSON.stringify(this.request()) !== this.taken) this.take(undefined);
   }
 
   private request(): object {
@@ -136,15 +142,28 @@ export class Plans {
     return el("details", {}, el("summary", {}, "Show"), el("pre", {}, plan.toml), !this.form.hidden && edit);
   }
 
+  private take(request: object | undefined): void {
+    this.taken = JSON.stringify(request);
+    this.sendButton.disabled = request !== undefined;
+  }
+
+  private say(text: string, className: string): void {
+    fill(this.outcome, text);
+    this.outcome.className = className;
+  }
+
   private async send(): Promise<void> {
+    const request = this.request();
+    this.take(request);
     try {
-      const [plan] = await post<[PlanChange]>("api/v1/plans", this.request());
-      fill(this.outcome, `Plan ${plan.version} is on its way to ${count(plan.nodes.length, "node")}.`);
-      this.outcome.className = "note";
+      // The preview on the page may be of an earlier text, so it is asked for once more.
+      await post("api/v1/plans/preview", request);
+      const [plan] = await post<[PlanChange]>("api/v1/plans", request);
+      this.say(`Plan ${plan.version} is on its way to ${count(plan.nodes.length, "node")}.`, "note");
       await this.sent();
     } catch (error) {
-      fill(this.outcome, `Nothing was sent: ${(error as Error).message}`);
-      this.outcome.className = "changed";
+      this.say(sendingFailure(error), "changed");
+      this.take(undefined);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { controls, el, fill, labelled } from "../dom";
+import { controls, el, fill, labelled, timeInput } from "../dom";
 import { mhz } from "../format";
 import { choose, type Choices } from "./address";
 import { isoOf, type Fleet } from "./model";
@@ -17,7 +17,7 @@ export class QuestionForm {
     { onchange: () => this.changePeriod() },
     ...PERIODS.map((period) => el("option", { value: period.id }, period.name)),
   );
-  private readonly end = el("input", { type: "datetime-local" });
+  private readonly end = timeInput();
   private readonly threshold = el("input", { type: "number", step: "1", placeholder: "site's own" });
   private readonly unit = el("select", {}, ...UNITS.map((unit) => el("option", {}, unit)));
   private readonly thresholdFields = [labelled("Threshold", this.threshold), labelled("Unit", this.unit)];

@@ -16,7 +16,8 @@ export async function signOut(): Promise<void> {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: "{}",
-  });
+  }).catch(() => null);
+  if (!response) throw new Error("the hub does not answer");
   const isSignedOut = response.ok || response.status === 401;
   if (!isSignedOut) throw new Error(`the hub answered ${response.status}`);
   location.assign("/");

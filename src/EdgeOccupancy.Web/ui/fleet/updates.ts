@@ -2,7 +2,7 @@ import { get, post, upload } from "../data/server";
 import { button, controls, el, fill, labelled, note, section, table } from "../dom";
 import { count, fixed } from "../format";
 import { shortTime, updateFailed, type Fleet, type Member, type Rollout } from "./model";
-import { TargetChoice } from "./target";
+import { sendingFailure, TargetChoice, viewerNote } from "./target";
 
 const MOST_NODES_SHOWN = 200;
 
@@ -73,16 +73,26 @@ export class Updates {
     controls(this.sendButton, this.stopButton),
     this.outcome,
   );
+  private readonly forViewer = viewerNote("updates");
   private readonly log = el("div", { id: "update-log" });
   private readonly nodes = el("div", { id: "update-nodes" });
   private drawn = "";
 
-  readonly element = section("updates", "Updates", this.form, el("h3", {}, "Sent"), this.log, this.nodes);
+  readonly element = section(
+    "updates",
+    "Updates",
+    this.forViewer,
+    this.form,
+    el("h3", {}, "Sent"),
+    this.log,
+    this.nodes,
+  );
 
   constructor(private readonly sent: () => Promise<void>) {}
 
   show(fleet: Fleet): void {
     this.form.hidden = !fleet.overview.may_change;
+    this.forViewer.hidden = fleet.overview.may_change;
     this.target.offer(fleet);
     this.list(fleet.members).catch((error: unknown) => {
       this.drawn = "";
@@ -131,12 +141,12 @@ export class Updates {
     this.say(`Sending ${fixed(bundle.size / 1e6, 0)} MB to the hub. Keep this page open.`);
     try {
       const [rollout] = await upload<[Rollout]>(`api/v1/updates?${query.toString()}`, bundle);
-      if (rollout.version === null)
-        this.say("This bundle has no signature, or was cut short. Nodes will refuse it.", true);
-      else this.say(`Version ${rollout.version} is on its way to ${count(rollout.nodes.length, "node")}.`);
+      this.say(`Version ${rollout.version} is on its way to ${count(rollout.nodes.length, "node")}.`);
+      // A second click then has nothing to send.
+      this.file.value = "";
       await this.sent();
     } catch (error) {
-      this.say(`Nothing was sent: ${(error as Error).message}`, true);
+      this.say(sendingFailure(error), true);
     } finally {
       this.sendButton.disabled = false;
     }
