@@ -106,6 +106,16 @@ test("the timeline draws each call at its time in its code's colour, shades a co
     assert.match(await text(page, "#complaint"), /--complaint 2026-03-16T12:00:00Z\/2026-03-16T12:01:00Z/);
   }));
 
+test("the timeline is zoomed from the keyboard, which keeps its place", () =>
+  visit("calls.html", async (page) => {
+    await page.getByRole("button", { name: "Zoom in" }).focus();
+    await page.keyboard.press("Enter");
+    await page.keyboard.press("Enter");
+
+    assert.match(await text(page, "#transmissions"), /in 2 s, by frequency/);
+    assert.equal(await text(page, "#transmissions :focus"), "Zoom out");
+  }));
+
 test("2,000 emitters and a week that did not all fit stay usable, and say what is missing", () => {
   const weekS = 7 * 86400;
   const name = changedReport("large.html", (report) => {

@@ -251,7 +251,14 @@ test("a plan goes from the page to a node's next record, and a bad one is refuse
     await page.locator("#question option", { hasText: "<img src=x" }).waitFor({ state: "attached" });
     await open(page, "Plans");
 
-    await send('[[band]]\npreset = "PMR447"');
+    const bad = '[[band]]\npreset = "PMR447"';
+    await send(bad);
+    await page.getByText(/^Nothing was sent: .*line 2: .*Did you mean PMR446/).waitFor();
+    assert.equal((await (await fetch(`${url}api/v1/plans`)).json()).length, 1);
+
+    // A program may send it all the same, and the node then refuses it.
+    const body = JSON.stringify({ toml: bad, nodes: ["de-konstanz"] });
+    await fetch(`${url}api/v1/plans`, { method: "POST", headers: { "Content-Type": "application/json" }, body });
     await page
       .locator("#plans")
       .getByText(/de-konstanz: plan, line 2: .*PMR446/)
@@ -304,6 +311,11 @@ test("an update is sent from the page, and each node's answer shows there and on
     bundle.write("hsqs");
     bundle.write("[update]\nversion=20261201.5\n", bundle.length - 100);
     bundle.writeBigUInt64BE(200n, bundle.length - 8);
+    await send(bundle.subarray(0, 2_000_000));
+    await page.getByText(/^Nothing was sent: The file was cut short/).waitFor();
+    assert.match(problems.pop(), /400/);
+    assert.deepEqual(await (await fetch(`${url}api/v1/updates`)).json(), []);
+
     await send(bundle);
     await page.getByText("Version 20261201.5 is on its way to 7 nodes.").waitFor();
     await page.locator("#update-log tr", { hasText: /20261201.5.*7 refused/ }).waitFor();

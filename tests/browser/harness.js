@@ -11,6 +11,9 @@ export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, imp
 export const binary = inRepository(`artifacts/linux-${process.arch}/edgeocc`);
 export const scratch = mkdtempSync(join(tmpdir(), "edgeocc-browser-"));
 
+/** It ends a wait that has failed, and measures nothing. */
+export const PATIENCE_MS = 120_000;
+
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
 after(async () => {
   await browser.close();
@@ -45,6 +48,7 @@ export async function visit(address, test, { ready = "#band image", ...options }
     reducedMotion: "reduce",
     ...options,
   });
+  context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
   page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(String(error)));
@@ -67,7 +71,15 @@ export async function visit(address, test, { ready = "#band image", ...options }
 export const text = async (page, selector) =>
   (await page.locator(selector).first().innerText()).replace(/\s+/g, " ").trim();
 
-export async function download(page, name) {
-  const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);
+/** Takes the errors that Chromium logs for requests that failed out of the problems. */
+export function excuseFailedRequests(problems) {
+  const others = problems.filter((problem) => !problem.startsWith("Failed to load resource"));
+  problems.splice(0, Infinity, ...others);
+}
+
+/** @param within A page, or a part of one. */
+export async function download(within, name, role = "button") {
+  const control = within.getByRole(role, { name });
+  const [file] = await Promise.all([control.page().waitForEvent("download"), control.click()]);
   return readFileSync(await file.path(), "utf8");
 }

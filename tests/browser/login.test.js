@@ -2,17 +2,9 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { after, test } from "node:test";
 import { binary, scratch, text, visit, write } from "./harness.js";
-
-async function freePort() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  return port;
-}
+import { freePort } from "./servers.js";
 
 const run = (program, words) => execFileSync(program, words.split(" "), { cwd: scratch, stdio: "pipe" });
 const port = await freePort(),

@@ -1,18 +1,12 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { createServer } from "node:http";
 import { after, test } from "node:test";
-import { binary, edgeocc, scratch, text, visit, write } from "./harness.js";
+import { edgeocc, text, visit } from "./harness.js";
+import { alert, hoursAgo, listening, loneHub, member, pretend } from "./servers.js";
 
 const HOSTILE = "<img src=x onerror=alert(1)>";
 const TILE = `<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256">
 <path d="M0 0h255v255H0z" fill="#cdb"/></svg>`;
-
-async function listening(server) {
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return server.address().port;
-}
 
 const tileRequests = [];
 let hasTiles = true;
@@ -23,59 +17,12 @@ const tileServer = createServer((request, response) => {
 });
 const tileOrigin = `http://127.0.0.1:${await listening(tileServer)}`;
 
-// It hangs up on the hub, which then has a problem of its own to show.
-const deadBroker = createServer().on("connection", (socket) => socket.destroy());
-const brokerPort = await listening(deadBroker);
-
-const probe = createServer();
-const pagePort = await listening(probe);
-await once(probe.close(), "close");
-
-const config = `[hub]
-data_dir = "hub"
-listen = "127.0.0.1:${pagePort}"
-tiles = "${tileOrigin}/{z}/{x}/{y}.svg?key=k1"
-tiles_attribution = "© Tiles ${HOSTILE}"
-[mqtt]
-url = "mqtt://127.0.0.1:${brokerPort}"`;
-const hub = spawn(`${binary}-hub`, ["run", "--config", write("hub.toml", config)], { cwd: scratch, stdio: "ignore" });
-const ended = once(hub, "exit");
-after(() => {
-  hub.kill();
-  tileServer.close();
-  deadBroker.close();
-  return ended;
-});
-
-const url = `http://127.0.0.1:${pagePort}/`;
-for (let tries = 0; !(await fetch(url).catch(() => false)); tries++) {
-  assert.ok(tries < 300, "The hub did not start.");
-  await new Promise((resolve) => setTimeout(resolve, 100));
-}
+after(() => tileServer.close());
+const url = await loneHub(`tiles = "${tileOrigin}/{z}/{x}/{y}.svg?key=k1"\ntiles_attribution = "© Tiles ${HOSTILE}"`);
 
 const onHub = (work) => visit(url, work, { ready: "#attention li" });
-const hoursAgo = (hours) => new Date(Date.now() - 3_600_000 * hours).toISOString().replace(/\.\d+/, "");
 const lines = async (page, id) =>
   (await page.locator(`#${id} li`).allInnerTexts()).map((each) => each.replace(/\s+/g, " "));
-
-function member(node, differences) {
-  const well = { state: "online", covered_pct: 100, last_record_utc: hoursAgo(1), next_campaign_utc: null };
-  return { node, ...well, entries: 1, alerts: [], groups: [], ...differences };
-}
-
-function alert(node, kind, hours, differences) {
-  return { node, kind, time_utc: hoursAgo(hours), state: "raised", standing: 1, message: "Why.", ...differences };
-}
-
-/** Troubles that would take a real fleet hours to get into. */
-async function pretend(page, { overview, nodes = [], alerts = [] }) {
-  const real = await (await fetch(`${url}page/overview`)).json();
-  await page.route("**/page/overview", (route) => route.fulfill({ json: { ...real, problem: null, ...overview } }));
-  await page.route("**/api/v1/nodes", (route) => route.fulfill({ json: nodes }));
-  await page.route("**/api/v1/alerts", (route) => route.fulfill({ json: alerts }));
-  await page.reload();
-  await page.waitForSelector("footer:not(:empty)");
-}
 
 test("a hub without its broker says so first, and offers no sign-out without a login", () =>
   onHub(async (page) => {

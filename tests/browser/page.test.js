@@ -1,28 +1,7 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { test } from "node:test";
-import { binary, scratch, text, visit, write } from "./harness.js";
-
-async function serve(context, argumentsFor) {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const listen = `127.0.0.1:${probe.address().port}`;
-  await once(probe.close(), "close");
-  const node = spawn(binary, argumentsFor(listen), { cwd: scratch, stdio: ["ignore", "ignore", "pipe"] }),
-    ended = once(node, "exit");
-  const stop = () => {
-    node.kill();
-    return ended;
-  };
-  context.after(stop);
-  await new Promise((resolve, reject) => {
-    node.stderr.on("data", (line) => String(line).includes("The page is at") && resolve());
-    ended.then(reject);
-  });
-  return { url: `http://${listen}/`, stop };
-}
+import { text, visit, write } from "./harness.js";
+import { serve } from "./servers.js";
 
 /** Of the waterfall, at a share of its width. */
 const newestPixel = (page, share) =>
@@ -50,6 +29,8 @@ test("the demo's page shows health, live levels and the stored records, and says
 
     await stop();
     await page.getByText("The node does not answer").waitFor();
+    assert.match(await text(page, "#live .tiles"), /^Receiver not known Last: measuring/);
+    assert.equal(await page.locator(".tile.good").count(), 0);
     assert.equal((await newestPixel(page, 0.5))[3], 0, "a node that is gone looks idle");
     problems.length = 0;
   });

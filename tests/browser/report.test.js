@@ -131,6 +131,81 @@ test("the threshold control redraws everything, and agrees with export", () =>
     assert.equal(await map(), before);
   }));
 
+test("a CSV holds the channels that the map is zoomed to", () =>
+  visit("site.html", async (page) => {
+    await page.locator("#band image").scrollIntoViewIfNeeded();
+    const box = await page.locator("#band image").boundingBox();
+    await page.mouse.move(box.x + (box.width * 2.5) / 32, box.y + box.height / 2);
+    await page.mouse.down();
+    await page.mouse.move(box.x + (box.width * 4.5) / 32, box.y + box.height / 2);
+    await page.mouse.up();
+
+    for (const name of ["CSV by channel", "CSV over time"]) {
+      const frequenciesHz = new Set(rows(await download(page, name)).map((row) => row.frequency_hz));
+      assert.deepEqual([...frequenciesHz], ["100025000", "100037500", "100050000"], name);
+    }
+  }));
+
+test("Go to opens only a channel that holds the frequency, and else offers the nearest", () =>
+  visit("site.html", async (page) => {
+    const goTo = async (mhz) => {
+      await page.fill("#frequency", mhz);
+      await page.press("#frequency", "Enter");
+      return text(page, "#channel");
+    };
+    assert.match(await goTo("100.055"), /^Channel 100.050 MHz/);
+    assert.match(await goTo("446"), /^Channel 100.050 MHz.* 446 MHz was not measured. The nearest channel is 100.3875/);
+    await page.locator("#channel").getByRole("button", { name: "100.3875" }).click();
+    assert.doesNotMatch(await text(page, "#channel"), /100.050|not measured/);
+  }));
+
+test("on a phone a table shows its main figure, says that it has more, and keeps its place and the focus", () =>
+  visit(
+    "site.html",
+    async (page) => {
+      const heading = (name) => page.locator("#channels").getByRole("button", { name, exact: false }).first();
+      const scrolledPx = () => page.locator("#channels .scroller").evaluate((scroller) => scroller.scrollLeft);
+      const isInSight = async (control) => {
+        const { x, width } = await control.boundingBox();
+        return x >= 0 && x + width <= 360;
+      };
+      await page.locator("#channels").getByText("Scroll sideways").waitFor();
+      assert.ok(await isInSight(heading("Busy %")));
+
+      await heading("Seen %").focus();
+      const beforePx = await scrolledPx();
+      await page.keyboard.press("Enter");
+      await page.keyboard.press("Enter");
+
+      assert.equal(await text(page, "#channels th[aria-sort=ascending] :focus"), "Seen %");
+      assert.ok(beforePx > 100 && (await scrolledPx()) >= beforePx);
+      assert.ok(await isInSight(page.locator("#channels tbody button").first()));
+    },
+    { viewport: { width: 360, height: 700 } },
+  ));
+
+test("a time is typed in the report's zone, also beyond a change of the clocks", () =>
+  visit("site.html", async (page) => {
+    await page.fill("#complaint-from", "2026-04-02T14:00");
+    await page.fill("#complaint-to", "2026-04-02T15:00");
+    await page.getByRole("button", { name: "Add this time" }).click();
+    // Berlin is two hours ahead from 29 March.
+    assert.match(await text(page, "#complaint"), /--complaint 2026-04-02T12:00:00Z\/2026-04-02T13:00:00Z/);
+  }));
+
+test("a step that was barely observed is not drawn as solid", () => {
+  edgeocc("report", "--data", "data", "--out", "days.html", "--resolution", "6h", "--from", "2026-03-16T05:00Z");
+  return visit("days.html", async (page) => {
+    // Of the first step only 05:00 to 06:00 is in the period. The second is half observed.
+    for (const part of ["#band", "#channel"]) {
+      const whole = await page.locator(`${part} svg:has(.thin) [aria-label=rule] line`).boundingBox();
+      const veil = await page.locator(`${part} .thin rect`).boundingBox();
+      assert.equal(Math.round((8 * veil.width) / whole.width), 1);
+      assert.match(await text(page, part), /observed for less than half the step/);
+    }
+  });
+});
+
 test("the table sorts", () =>
   visit("site.html", async (page) => {
     await page.locator("#channels").getByRole("button", { name: "Busy %" }).click();
