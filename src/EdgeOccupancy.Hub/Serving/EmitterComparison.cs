@@ -73,7 +73,7 @@ internal sealed class EmitterComparison(IFleetStore store, Query query, Fleet.Gr
                 foreach (EmitterRow? heard in emitter.ByNode[site.Node].DefaultIfEmpty())
                 {
                     WriteSubject(rows, place + 1, emitter, site, heard is not null);
-                    WriteHearing(rows, emitter, heard);
+                    WriteHearing(rows, emitter, site, heard);
                     rows.EndRow();
                 }
             }
@@ -90,7 +90,7 @@ internal sealed class EmitterComparison(IFleetStore store, Query query, Fleet.Gr
         return 1 + emitter.ByNode.Count(site => site.Any(other => IsRanked(other) && other.LevelDb > heard!.LevelDb));
     }
 
-    private static void WriteHearing(IRowWriter rows, FleetEmitter emitter, EmitterRow? heard)
+    private static void WriteHearing(IRowWriter rows, FleetEmitter emitter, SiteEmitters site, EmitterRow? heard)
     {
         rows.Number(heard?.LevelDb ?? double.NaN, 1);
         rows.Text(heard?.Emitter.Scale.LevelUnit);
@@ -100,6 +100,7 @@ internal sealed class EmitterComparison(IFleetStore store, Query query, Fleet.Gr
         rows.Text(heard is null ? null : UtcTime.Iso(heard.Seen.StartUtc));
         rows.Text(heard is null ? null : UtcTime.Iso(heard.Seen.EndUtc));
         string[] flags = heard?.Emitter.Flags.Names() ?? [];
+        flags = site.HasMoved ? [.. flags, "moved"] : flags;
         bool lacksCode = heard is not null && heard.Identity.Code != emitter.Identity.Code;
         rows.Words(lacksCode ? [.. flags, "code_unread"] : flags);
     }

@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.Emitters;
+using EdgeOccupancy.Core.Analysis.RollUps;
 
 namespace EdgeOccupancy.Hub.Serving;
 
@@ -8,17 +9,22 @@ internal sealed class SiteEmitters
 {
     private readonly (ChannelInfo Channel, double Seconds)[] _searched;
 
-    public SiteEmitters(string node, string? name, Timeline timeline)
+    /// <param name="latestName">For a period with no records.</param>
+    public SiteEmitters(string node, string? latestName, Timeline timeline)
     {
         Node = node;
-        Name = name;
         EmitterWatch watch = new(timeline);
         PerChannel<double> searchedS = new();
+        Whereabouts? where = null;
         foreach (Slice slice in timeline.IsEmpty ? [] : timeline.Slices())
         {
             watch.Add(slice);
             AddSearchedTime(slice, searchedS);
+            where = where?.Then(Whereabouts.Of(slice)) ?? Whereabouts.Of(slice);
         }
+        HasMoved = where?.HasMoved == true;
+        string? name = where is null ? latestName : where.Site.Name;
+        Name = HasMoved ? null : name;
         Rows = watch.Rows();
         _searched =
         [
@@ -31,6 +37,8 @@ internal sealed class SiteEmitters
     public string Node { get; }
 
     public string? Name { get; }
+
+    public bool HasMoved { get; }
 
     public List<EmitterRow> Rows { get; }
 

@@ -129,7 +129,9 @@ internal sealed class SiteReading(NodeHistory history, SiteChoice choice, Questi
     {
         SiteSum sum = new();
         foreach (
-            ChannelSummary each in Timeline.IsEmpty ? [] : new Summary(Timeline, question.Zone, sum.AddSitesOf).Channels
+            ChannelSummary each in Timeline.IsEmpty
+                ? []
+                : new Summary(Timeline, question.Zone, slice => sum.Add(Whereabouts.Of(slice))).Channels
         )
         {
             sum.Add(each.Channel, each.Total, new(each.BusyHour, Rank: 1));

@@ -30,8 +30,6 @@ internal sealed class SiteSum
 
     public void Add(Whereabouts later) => Where = Where?.Then(later) ?? later;
 
-    public void AddSitesOf(Slice slice) => slice.Hops.ForEach(each => Add(new Whereabouts(each.Record.Site)));
-
     public void Add(BandFigures band, bool isAlone) =>
         Add(band.Figures.Total(isAlone), band.Frequencies, band.LevelUnit, band.BandwidthHz);
 

@@ -13,6 +13,8 @@ internal sealed record Whereabouts(Site Site, bool HasMoved = false)
     /// <param name="stays">In order of time. There is at least one.</param>
     public static Whereabouts Over(IEnumerable<Whereabouts> stays) => stays.Aggregate((sum, next) => sum.Then(next));
 
+    public static Whereabouts Of(Slice slice) => Over(slice.Hops.Select(each => new Whereabouts(each.Record.Site)));
+
     public Whereabouts Then(Whereabouts later)
     {
         bool isElsewhere =

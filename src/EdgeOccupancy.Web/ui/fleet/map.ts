@@ -76,9 +76,10 @@ export class SiteMap {
     );
     this.markers.clearLayers();
     for (const { site, at } of placed) this.marker(site, at, placed.length <= MOST_LABELLED).addTo(this.markers);
-    const nodes = placed.map(({ site }) => site.node).join();
-    if (nodes === this.fitted) return;
-    this.fitted = nodes;
+    // A node may have stood elsewhere in another period. A fix that only wanders leaves the user's view alone.
+    const places = placed.map(({ site, at }) => `${site.node} ${at.lat.toFixed(2)} ${at.lng.toFixed(2)}`).join();
+    if (places === this.fitted) return;
+    this.fitted = places;
     if (placed.length > 0) {
       const bounds = L.latLngBounds(placed.map(({ at }) => at));
       this.map.fitBounds(bounds, { padding: [60, 60], maxZoom: 11, animate: false });

@@ -14,10 +14,11 @@ public class MovedNodeTests
         // At 50 north with a fix that wanders, but at 51 north from 10:30 to 18:00 on the second day.
         Site SiteAt(double hours) =>
             new() { LatitudeDeg = hours is >= 34.5 and < 42 ? 51 : 50 + (hours % 2 * 1e-5), LongitudeDeg = 5 };
+        Site Named(Site site) => site with { Name = $"{site.LatitudeDeg:0} north" };
         Store(
             fleet,
             Logs.Every(900, 3 * 96)
-                .Select((time, k) => Past.Record("van", k + 1, time, 5) with { Site = SiteAt(k / 4.0) })
+                .Select((time, k) => Past.Record("van", k + 1, time, 5) with { Site = Named(SiteAt(k / 4.0)) })
         );
         fleet.Hub().Says("The page is at");
         fleet.AwaitRollUps();
@@ -41,6 +42,11 @@ public class MovedNodeTests
             Assert.Equal("nowhere moved", Place(subject, 36, 48));
             Assert.Equal("nowhere moved", Place(subject, 0, 72));
         });
+        JsonElement Hearing(int fromH, int toH) =>
+            fleet.Rows($"emitters?from={Logs.Start.AddHours(fromH):s}Z&to={Logs.Start.AddHours(toH):s}Z").Single();
+        Assert.Equal("51 north", Hearing(35, 42).GetProperty("name").GetString());
+        Assert.Null(Hearing(34, 42).GetProperty("name").GetString());
+        Assert.Contains("moved", $"{Hearing(34, 42).GetProperty("flags")}");
     }
 
     [Fact]
