@@ -15,7 +15,7 @@ internal static class Seams
     /// <param name="before">The joined records of the hour before.</param>
     public static RollUp Join(RollUp[] parts, IEnumerable<PackedRecord> before)
     {
-        RollUp hour = parts is [var only] ? only : RollUp.Sum(parts[0].StartUtc, RollUp.HourS, parts);
+        RollUp hour = parts is [var only] ? only : WithClockHours(RollUp.Sum(parts[0].StartUtc, RollUp.HourS, parts));
         ChannelTable channels = new();
         PerChannel<Tally>[] apart = Array.ConvertAll(parts, part => Merged(channels, before: [], part.Records));
         PerChannel<Tally> together = Merged(channels, before: [], hour.Records);
@@ -41,6 +41,26 @@ internal static class Seams
             Channels = hour.Channels.ConvertAll(each =>
                 (each.Channel, Recounted(channels.IndexOf(each.Channel), each.Figures))
             ),
+        };
+    }
+
+    /// <summary>Each part's busy hours lack the other parts, and only the whole clock hour can still be added up.</summary>
+    private static RollUp WithClockHours(RollUp hour)
+    {
+        ChannelTable channels = new();
+        Slice slice = new(RollUp.HourS) { StartUtc = hour.StartUtc };
+        hour.AddTo(slice, channels, fromUtc: null);
+        BusyHours busy = new(channels, RollUp.HourS, TimeZoneInfo.Utc);
+        busy.Add(slice);
+        busy.Finish();
+        Figures WithClockHour(ChannelInfo channel, Figures figures)
+        {
+            HourCandidate candidate = busy.CandidateOfPeriod(channels.IndexOf(channel));
+            return figures with { HourFollowing = candidate, HourAlone = candidate };
+        }
+        return hour with
+        {
+            Channels = hour.Channels.ConvertAll(each => (each.Channel, WithClockHour(each.Channel, each.Figures))),
         };
     }
 

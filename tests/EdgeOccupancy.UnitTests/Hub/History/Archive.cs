@@ -53,13 +53,18 @@ internal sealed class Archive : IDisposable
         return backup;
     }
 
-    /// <summary>Of the first channel, from the fewest roll-ups.</summary>
-    public Tally Total(DateTime fromUtc, DateTime toUtc)
+    public IEnumerable<RollUp> Pieces(DateTime fromUtc, DateTime toUtc)
     {
         NodeHistory history = History;
         Assert.True(history.CanGive(new(fromUtc, toUtc)));
+        return history.Pieces(new(fromUtc, toUtc), RollUp.DayS, new(Channels: true));
+    }
+
+    /// <summary>Of the first channel.</summary>
+    public Tally Total(DateTime fromUtc, DateTime toUtc)
+    {
         Tally total = default;
-        foreach (RollUp piece in history.Pieces(new(fromUtc, toUtc), RollUp.DayS, new(Channels: true)))
+        foreach (RollUp piece in Pieces(fromUtc, toUtc))
         {
             total.Add(piece.Channels[0].Figures.Total(piece.IsAloneFrom(fromUtc)));
         }

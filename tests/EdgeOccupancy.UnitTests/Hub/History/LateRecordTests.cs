@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Analysis.RollUps;
+
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>Records whose time has expired when they arrive, by a slow link or by a false date.</summary>
@@ -43,6 +45,23 @@ public class LateRecordTests
         Assert.Equal(3000, total.MeanTransmissionS, 0.01);
         // The transmission that is on the air at midnight begins a period that starts then.
         Assert.Equal(3, hub.Total(Logs.Start.AddDays(1), Logs.Start.AddDays(2)).Transmissions);
+    }
+
+    [Fact]
+    public void The_busy_hour_of_an_expired_hour_has_its_late_records_too()
+    {
+        IntervalRecord Quarter(int k, int busyTenths) =>
+            Past.Record(Archive.Node, k + 1, Logs.Start.AddSeconds(900 * k), busyTenths);
+        using Archive hub = new() { Retention = new(Day, null) };
+        hub.Add([Quarter(0, 10), Quarter(1, 10), Quarter(3, 10)]);
+        hub.Upkeep(Logs.Start.AddDays(5));
+
+        hub.Add([Quarter(2, 0)]);
+        hub.Upkeep(Logs.Start.AddDays(5));
+
+        Figures day = hub.Pieces(Logs.Start, Logs.Start + Day).Single().Channels[0].Figures;
+        Assert.Equal(75, day.HourAlone.Hour.Occupancy.Percent, 0.01);
+        Assert.Equal(75, day.HourFollowing.Hour.Occupancy.Percent, 0.01);
     }
 
     [Theory]
