@@ -11,25 +11,32 @@ internal sealed class InputFile : IDisposable
 
     private readonly LookaheadStream _raw;
     private readonly Action<string> _warn;
+    private readonly Unpacking _unpacking;
     private InputFile? _described;
+    private bool _isOpenForSeeking;
 
     /// <summary>Without this switch .NET takes a cut-off gzip file for a whole one.</summary>
     static InputFile() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
 
-    public InputFile(string path, Action<string> warn)
-        : this(path, Open(path), warn) { }
+    /// <param name="freeBytes">See <see cref="Unpacking.FreeBytes"/>.</param>
+    public InputFile(string path, Action<string> warn, long freeBytes = Unpacking.FreeBytesOfRecording)
+        : this(path, Open(path), warn, freeBytes, archive: null) { }
 
     public InputFile(string path, Stream stream, Action<string> warn)
+        : this(path, stream, warn, Unpacking.FreeBytesOfRecording, archive: null) { }
+
+    private InputFile(string path, Stream stream, Action<string> warn, long freeBytes, InputFile? archive)
     {
         Path = path;
         _warn = warn;
         LengthBytes = stream.CanSeek ? stream.Length : null;
         _raw = new(stream);
+        _unpacking = archive?._unpacking ?? new(Name, PackedBytes) { FreeBytes = freeBytes };
         Content = _raw;
         bool isGzip = _raw.Head is [0x1F, 0x8B, 8, ..];
         if (isGzip)
         {
-            Content = new(new GunzipStream(_raw, Name, Warn));
+            Content = new(new GunzipStream(_raw, _unpacking, Name, Warn));
         }
     }
 
@@ -84,6 +91,7 @@ internal sealed class InputFile : IDisposable
     /// <summary>From here on, <see cref="Content"/> is free of UTF-16.</summary>
     public void DecodeAsText()
     {
+        _unpacking.FreeBytes = Math.Min(_unpacking.FreeBytes, Unpacking.FreeBytesOfLog);
         if (TextFile.Utf16Of(Content.Head) is { } utf16)
         {
             Content = new(Encoding.CreateTranscodingStream(Content, utf16, Encoding.UTF8));
@@ -97,17 +105,28 @@ internal sealed class InputFile : IDisposable
         return _described;
     }
 
-    public MemoryStream ReadWhole(int mostBytes)
+    /// <summary>Opens a file of this archive. What it unpacks to counts toward this one's limit.</summary>
+    public InputFile Member(string name, Stream stream) =>
+        new($"{Name}/{name}", stream, _warn, _unpacking.FreeBytes, archive: this);
+
+    /// <exception cref="InputException">It would inflate beyond the limit.</exception>
+    public void CountUnpacked(ZipArchive zip) => _unpacking.Count(zip.Entries.Sum(entry => (double)entry.Length));
+
+    public MemoryStream ReadWhole(SizeLimit limit)
     {
+        limit.Require(Name, IsPlainFile ? LengthBytes : null);
         MemoryStream bytes = new();
-        new SliceStream(Content, mostBytes + 1L).CopyTo(bytes);
+        new SliceStream(Content, limit.MostBytes + 1).CopyTo(bytes);
+        limit.Require(Name, bytes.Length);
         bytes.Position = 0;
-        return bytes.Length <= mostBytes
-            ? bytes
-            : throw new InputException($"{Name} is larger than {mostBytes >> 20} MB. Check that it is the right file.");
+        return bytes;
     }
 
-    public Stream OpenForSeeking() => IsPlainFile ? Open(Path) : ReadWhole(TextFile.MostBytes);
+    public Stream OpenForSeeking()
+    {
+        _isOpenForSeeking = true;
+        return IsPlainFile ? Open(Path) : ReadWhole(SizeLimit.ArchiveInMemory);
+    }
 
     public void ReadAs(string what) => Note($"{Name}: read as {what}.");
 
@@ -118,14 +137,12 @@ internal sealed class InputFile : IDisposable
 
     public void Dispose() => Content.Dispose();
 
-    private sealed class GunzipStream(LookaheadStream packed, string name, Action<string> warn) : ForwardStream
+    private long PackedBytes() => _isOpenForSeeking ? LengthBytes ?? _raw.Position : _raw.Position;
+
+    private sealed class GunzipStream(LookaheadStream packed, Unpacking unpacking, string name, Action<string> warn)
+        : ForwardStream
     {
-        /// <summary>Real logs inflate by less than 20 times.</summary>
-        private const long MostBytes = 256L << 30;
-        private const long FreeBytes = 256 << 20;
-        private const long MostRatio = 200;
         private readonly GZipStream _gzip = new(packed, CompressionMode.Decompress);
-        private long _inflatedBytes;
         private bool _cutOff;
 
         public override int Read(Span<byte> buffer)
@@ -133,16 +150,7 @@ internal sealed class InputFile : IDisposable
             try
             {
                 int count = _cutOff ? 0 : _gzip.Read(buffer);
-                _inflatedBytes += count;
-                long allowedBytes = Math.Clamp(MostRatio * packed.Position, FreeBytes, MostBytes);
-                if (_inflatedBytes > allowedBytes)
-                {
-                    throw new InputException(
-                        $"{name}: it inflates to more than {MostRatio} times its size, "
-                            + $"or beyond {MostBytes >> 30} GB. If it is a real recording, unpack it first."
-                    );
-                }
-
+                unpacking.Count(count);
                 return count;
             }
             catch (InvalidDataException) when (packed.Ended)

@@ -6,23 +6,24 @@ namespace EdgeOccupancy.Formats.Input;
 /// <summary>Text as Notepad and spreadsheets save it.</summary>
 internal static class TextFile
 {
-    public const int MostBytes = 64 << 20;
     public const string NotUtf8 =
         "it is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.";
 
     private static readonly Encoding WesternWindows = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <summary>A small file whole, with its lines ending in LF.</summary>
-    public static string Read(string path, Action<string> warn)
+    public static string Read(string path, Action<string> warn) => Read(path, SizeLimit.SmallText, warn);
+
+    public static string Read(string path, SizeLimit limit, Action<string> warn)
     {
         using InputFile file = new(path, warn);
-        return Read(file, MostBytes);
+        return Read(file, limit);
     }
 
-    public static string Read(InputFile file, int mostBytes)
+    public static string Read(InputFile file, SizeLimit limit)
     {
         file.DecodeAsText();
-        using MemoryStream bytes = file.ReadWhole(mostBytes);
+        using MemoryStream bytes = file.ReadWhole(limit);
         ReadOnlySpan<byte> content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
         if (!Utf8.IsValid(content))
         {

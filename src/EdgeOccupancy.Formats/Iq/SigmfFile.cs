@@ -13,6 +13,9 @@ internal sealed class SigmfFile(IqFacts given, TimeZoneInfo zone)
     private const string Meta = ".sigmf-meta";
     private const string Data = ".sigmf-data";
 
+    /// <summary>The descriptions of an archive are all held in memory.</summary>
+    private const int MostEntries = 100_000;
+
     /// <summary>
     /// The file that a description stands for. Null for any other file, or a description that is damaged.
     /// </summary>
@@ -60,7 +63,8 @@ internal sealed class SigmfFile(IqFacts given, TimeZoneInfo zone)
 
     private static string? FindBeside(string path) => Array.Find([path, $"{path}.gz"], File.Exists);
 
-    private static SigmfMeta Describe(InputFile meta) => SigmfMeta.Parse(meta, TextFile.Read(meta, TextFile.MostBytes));
+    private static SigmfMeta Describe(InputFile meta) =>
+        SigmfMeta.Parse(meta, TextFile.Read(meta, SizeLimit.SigmfDescription));
 
     /// <summary>A dataset lies beside its description, so any folder in its name is passed over.</summary>
     private static string NameOfSamples(string metaPath, SigmfMeta meta) =>
@@ -94,10 +98,8 @@ internal sealed class SigmfFile(IqFacts given, TimeZoneInfo zone)
         {
             if (entry.Name.EndsWith(Meta, StringComparison.Ordinal))
             {
-                SigmfMeta meta = SigmfMeta.Parse(
-                    file,
-                    new StreamReader(new SliceStream(entry.DataStream!, TextFile.MostBytes)).ReadToEnd()
-                );
+                SizeLimit.SigmfDescription.Require($"{file.Name}/{entry.Name}", entry.Length);
+                SigmfMeta meta = SigmfMeta.Parse(file, new StreamReader(entry.DataStream!).ReadToEnd());
                 described[NameOfSamples(entry.Name, meta)] = meta;
             }
         }
@@ -133,8 +135,14 @@ internal sealed class SigmfFile(IqFacts given, TimeZoneInfo zone)
     private static IEnumerable<TarEntry> Entries(InputFile file)
     {
         using TarReader archive = new(file.Content, leaveOpen: true);
-        while (NextEntry(file, archive) is { } entry)
+        for (int count = 1; NextEntry(file, archive) is { } entry; count++)
         {
+            if (count > MostEntries)
+            {
+                throw file.Error(
+                    $"the archive holds more than the limit of {MostEntries:N0} files. Unpack it, and name its folder."
+                );
+            }
             if (entry.DataStream is not null)
             {
                 yield return entry;

@@ -15,6 +15,9 @@ internal sealed partial record SigmfMeta(List<SigmfCapture> Captures, string? Da
 {
     private const int MostDepth = 64;
 
+    /// <summary>Each is planned and measured as a recording of its own.</summary>
+    private const int MostCaptures = 100_000;
+
     public static SigmfMeta Parse(InputFile file, string json)
     {
         try
@@ -36,6 +39,10 @@ internal sealed partial record SigmfMeta(List<SigmfCapture> Captures, string? Da
         if (Count(global, "core:num_channels") > 1)
         {
             throw file.Error("it has several channels. Save one channel as a recording of its own.");
+        }
+        if (Field(root, "captures")?.GetArrayLength() > MostCaptures)
+        {
+            throw file.Error($"it has more than the limit of {MostCaptures:N0} captures. Split the recording.");
         }
         IqFacts common = new(SampleRateHz: Number(global, "core:sample_rate"))
         {

@@ -7,7 +7,6 @@ namespace EdgeOccupancy.Formats.Lists;
 /// <summary>The bookmarks of SDR++ in JSON, of SDR# in XML, and of GQRX. All count in hertz.</summary>
 internal static class Bookmarks
 {
-    private const int MostBytes = 16 << 20;
     private const int MostDepth = 32;
 
     private static readonly string[] Titles = ["frequency Hz", "name", "bandwidth Hz"];
@@ -59,7 +58,7 @@ internal static class Bookmarks
                 AllowTrailingCommas = true,
                 CommentHandling = JsonCommentHandling.Skip,
             };
-            Gather(JsonElement.Parse(TextFile.Read(file, MostBytes), lenient), name: "", rows);
+            Gather(JsonElement.Parse(TextFile.Read(file, SizeLimit.Bookmarks), lenient), name: "", rows);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
@@ -121,7 +120,9 @@ internal static class Bookmarks
         List<SheetRow> rows;
         try
         {
-            using XmlReader xml = XmlReader.Create(new StringReader(TextFile.Read(file, MostBytes).TrimStart()));
+            using XmlReader xml = XmlReader.Create(
+                new StringReader(TextFile.Read(file, SizeLimit.Bookmarks).TrimStart())
+            );
             rows = [.. MemoryEntries(file, xml)];
         }
         catch (XmlException error)

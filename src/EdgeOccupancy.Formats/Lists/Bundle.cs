@@ -7,29 +7,35 @@ namespace EdgeOccupancy.Formats.Lists;
 /// <summary>The files of a folder, or of a zip archive.</summary>
 internal sealed class Bundle(string name, List<(string Name, Func<InputFile> Open)> members)
 {
-    /// <summary>As for gzip. Real registers shrink by less than 20 times.</summary>
-    private const long MostRatio = 200;
-    private const long FreeBytes = 256 << 20;
+    /// <summary>Each is opened to see whether it is a list. A register's download has a few dozen.</summary>
+    private const int MostFiles = 1000;
 
     public string Name => name;
 
-    public IEnumerable<Func<InputFile>> Members => members.Select(member => member.Open);
+    public IEnumerable<Func<InputFile>> Members =>
+        members.Count <= MostFiles
+            ? members.Select(member => member.Open)
+            : throw new InputException(
+                $"{name} holds more than the limit of {MostFiles:N0} files for a list. Name the list itself."
+            );
 
     public static Bundle OfFolder(string path, Action<string> warn) => Of(path, Folders.FilesIn(path), warn);
 
-    public static Bundle Of(string name, IEnumerable<string> paths, Action<string> warn) =>
-        new(name, [.. paths.Select(path => (Path.GetFileName(path), (Func<InputFile>)(() => new(path, warn))))]);
-
-    public static Bundle OfZip(InputFile file, ZipArchive zip, Action<string> warn)
+    public static Bundle Of(string name, IEnumerable<string> paths, Action<string> warn)
     {
-        if (zip.Entries.Sum(entry => (double)entry.Length) > Math.Max(FreeBytes, MostRatio * (file.LengthBytes ?? 0)))
-        {
-            throw file.Error(
-                $"it inflates to more than {MostRatio} times its size. If it is a real list, unpack it first."
-            );
-        }
+        Func<InputFile> Opener(string path) => () => ListFile.OpenFile(path, warn);
+        return new(name, [.. paths.Select(path => (Path.GetFileName(path), Opener(path)))]);
+    }
+
+    public static Bundle OfZip(InputFile file, ZipArchive zip)
+    {
+        file.CountUnpacked(zip);
         Func<InputFile> Opener(ZipArchiveEntry entry) =>
-            () => new($"{file.Name}/{entry.FullName}", new EntryStream(file, entry), warn);
+            () =>
+            {
+                SizeLimit.List.Require($"{file.Name}/{entry.FullName}", entry.Length);
+                return file.Member(entry.FullName, new EntryStream(file, entry));
+            };
         return new(
             file.Name,
             [

@@ -14,6 +14,11 @@ internal readonly record struct OffsetPoint(double Hz, double GainDb, double Off
 /// <param name="note">Takes the line that says how each was read.</param>
 internal sealed class CalibrationTables(Action<string> note)
 {
+    /// <summary>
+    /// A table is held whole, and may come packed. This allows a row for every channel that a node can have.
+    /// </summary>
+    private const int MostCells = 1_000_000;
+
     private static readonly string[] GainWords =
     [
         "gain",
@@ -83,7 +88,7 @@ internal sealed class CalibrationTables(Action<string> note)
 
     public long[] ReadSpurs(string path)
     {
-        bool hasNumbers = TextFile.Read(path, _ => { }).Any(char.IsAsciiDigit);
+        bool hasNumbers = TextFile.Read(path, SizeLimit.Calibration, _ => { }).Any(char.IsAsciiDigit);
         if (!hasNumbers)
         {
             return [];
@@ -110,10 +115,26 @@ internal sealed class CalibrationTables(Action<string> note)
 
     private static (Sheet Sheet, List<SheetRow> Rows) Open(string path, string header)
     {
-        var sheets = ListFile
-            .Open(path, new() { Example = header }, _ => { })
-            .Select(sheet => (sheet, sheet.Rows.Where(row => !sheet.IsRepeatedHeader(row)).ToList()))
-            .ToList();
+        SizeLimit.Calibration.Require(path, File.Exists(path) ? new FileInfo(path).Length : null);
+        List<(Sheet, List<SheetRow>)> sheets = [];
+        long cells = 0;
+        foreach (Sheet sheet in ListFile.Open(path, new() { Example = header }, _ => { }))
+        {
+            List<SheetRow> rows = [];
+            foreach (SheetRow row in sheet.Rows.Where(row => !sheet.IsRepeatedHeader(row)))
+            {
+                rows.Add(row);
+                cells += row.Cells.Length;
+                if (cells > MostCells)
+                {
+                    throw new InputException(
+                        $"{path} has more than the limit of {MostCells:N0} cells for a calibration table. "
+                            + SizeLimit.Calibration.Remedy
+                    );
+                }
+            }
+            sheets.Add((sheet, rows));
+        }
         return sheets is [var only]
             ? only
             : throw new InputException(

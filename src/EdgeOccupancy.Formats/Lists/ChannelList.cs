@@ -11,6 +11,9 @@ internal sealed class ChannelList
     private const int MostNames = 3;
     private const int MostAssignments = 1_000_000;
 
+    /// <summary>As in a spreadsheet's cell. A name is compared with every later row of its frequency.</summary>
+    private const int LongestName = 32_767;
+
     private readonly Dictionary<long, Merged> _channels = [];
 
     /// <summary>A register has thousands of names on one frequency, which are only counted.</summary>
@@ -25,6 +28,13 @@ internal sealed class ChannelList
         ChannelList list = new();
         void Add(ListedChannel row)
         {
+            if (row.Channel.Name.Length > LongestName || row.UserType?.Length > LongestName)
+            {
+                throw new InputException(
+                    $"{path} has a name or type at {Quantity.Hz(row.Channel.FrequencyHz)} that is longer than the "
+                        + $"limit of {LongestName:N0} characters. Shorten it."
+                );
+            }
             list.Add(row);
             if (list._channels.Count > mostChannels)
             {

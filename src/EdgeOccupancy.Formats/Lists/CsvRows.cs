@@ -49,6 +49,8 @@ internal sealed class CsvRows(InputFile file, Stream text, char separator)
     {
         while (_ahead.Count < count && _lines.Next(out var line))
         {
+            // For a pipe or a gzip file, whose size is not known before.
+            SizeLimit.List.Require(file.Name, text.Position);
             HasOtherThanUtf8 |= !Utf8.IsValid(line);
             _ahead.Add(TextFile.Decode(line));
         }

@@ -14,9 +14,11 @@ internal static class ListFile
     public static IEnumerable<Sheet> Open(string path, ListOptions options, Action<string> warn) =>
         Directory.Exists(path) ? OfBundle(Bundle.OfFolder(path, warn), options, warn) : OfPath(path, options, warn);
 
+    public static InputFile OpenFile(string path, Action<string> warn) => new(path, warn, Unpacking.FreeBytesOfList);
+
     private static IEnumerable<Sheet> OfPath(string path, ListOptions options, Action<string> warn)
     {
-        using InputFile file = new(path, warn);
+        using InputFile file = OpenFile(path, warn);
         foreach (Sheet sheet in OfFile(file, options, warn, isInBundle: false))
         {
             yield return sheet;
@@ -29,6 +31,7 @@ internal static class ListFile
         {
             return OfContainer(file, options, warn, isInBundle);
         }
+        SizeLimit.List.Require(file.Name, file.LengthBytes);
         file.DecodeAsText();
         Sheet? sheet = Bookmarks.TryOpen(file) ?? UlsRegister.TryOpen(file, options, warn);
         return sheet is null ? OfText(file, options) : [sheet];
@@ -54,7 +57,7 @@ internal static class ListFile
         foreach (
             Sheet sheet in isWorkbook
                 ? Workbook.Sheets(file, bytes, zip, options)
-                : OfBundle(Bundle.OfZip(file, zip!, warn), options, warn)
+                : OfBundle(Bundle.OfZip(file, zip!), options, warn)
         )
         {
             yield return sheet;

@@ -11,6 +11,9 @@ internal sealed partial class Sheet
 
     private const int MostTitleRows = 50;
 
+    /// <summary>Headings are compared with each other. The widest registers have about 70.</summary>
+    private const int MostHeadings = 1000;
+
     private readonly IEnumerable<SheetRow> _rest;
 
     /// <param name="titles">Empty when the file has no header.</param>
@@ -19,6 +22,12 @@ internal sealed partial class Sheet
         Path = path;
         Kind = kind;
         Headings = [.. titles.Select(title => new Heading(title))];
+        if (Headings.Count(heading => heading.Title != "") > MostHeadings)
+        {
+            throw new InputException(
+                $"{path} has more than the limit of {MostHeadings:N0} headings. Remove the columns that are not needed."
+            );
+        }
         (Sample, _rest) = Peek(rows);
     }
 

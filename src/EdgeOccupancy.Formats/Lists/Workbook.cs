@@ -15,6 +15,12 @@ internal static class Workbook
     private const int MostUnpackedBytes = 256 << 20;
     private const int MostRows = 1 << 20;
     private const int MostColumns = 1000;
+    private const int MostSheets = 1000;
+
+    /// <summary>
+    /// The library gives every cell up to a sheet's last row and column, empty or not: a second's work.
+    /// </summary>
+    private const long MostCells = 100_000_000;
 
     /// <param name="zip">Null for the old binary format.</param>
     public static IEnumerable<Sheet> Sheets(InputFile file, Stream bytes, ZipArchive? zip, ListOptions options)
@@ -26,11 +32,25 @@ internal static class Workbook
                     + "Save it as CSV."
             );
         }
+        if (zip is not null)
+        {
+            file.CountUnpacked(zip);
+        }
         using IExcelDataReader reader = Guarded(file, () => Open(file, bytes, zip));
         int found = 0;
+        long cells = 0;
         do
         {
             string name = reader.Name;
+            cells += (long)reader.RowCount * Math.Min(reader.FieldCount, MostColumns);
+            if (reader.RowCount > MostRows || cells > MostCells)
+            {
+                throw file.Error(
+                    $"its sheet \"{name}\" reaches to row {reader.RowCount:N0} and column {reader.FieldCount:N0}. "
+                        + $"The limit is {MostRows:N0} rows, and {MostCells:N0} cells in a workbook, "
+                        + "with the empty ones. Copy the list alone into a new workbook."
+                );
+            }
             if (
                 Sheet.Find(
                     file.Name,
@@ -77,8 +97,16 @@ internal static class Workbook
     private static void RequireWithinLimits(InputFile file, ZipArchiveEntry part)
     {
         using XmlReader xml = XmlReader.Create(part.Open(), new() { CloseInput = true });
+        int sheets = 0;
         while (xml.Read())
         {
+            sheets += xml is { NodeType: XmlNodeType.Element, LocalName: "sheet" } ? 1 : 0;
+            if (sheets > MostSheets)
+            {
+                throw file.Error(
+                    $"it has more than the limit of {MostSheets:N0} sheets. Save the list's sheet as CSV."
+                );
+            }
             Bookmarks.RequireShallow(file, xml);
             string place = xml.LocalName is "c" or "row" ? xml.GetAttribute("r") ?? "" : "";
             if (place.Count(char.IsLetter) > 3 || place.Count(char.IsDigit) > 7)
@@ -90,19 +118,32 @@ internal static class Workbook
 
     private static IEnumerable<SheetRow> Rows(InputFile file, IExcelDataReader reader)
     {
-        for (int line = 1; line <= MostRows && Guarded(file, reader.Read); line++)
+        int columns = Math.Min(reader.FieldCount, MostColumns);
+        for (int line = 1; Guarded(file, reader.Read); line++)
         {
-            string[] cells =
-            [
-                .. Enumerable
-                    .Range(0, Math.Min(reader.FieldCount, MostColumns))
-                    .Select(column => TextOf(reader.GetValue(column))),
-            ];
+            if (IsEmptyRow(reader, columns))
+            {
+                continue;
+            }
+            string[] cells = [.. Enumerable.Range(0, columns).Select(column => TextOf(reader.GetValue(column)))];
             if (Array.Exists(cells, cell => cell != ""))
             {
                 yield return new(line, cells);
             }
         }
+    }
+
+    /// <summary>One stray cell far down makes a million such rows, so they must cost little.</summary>
+    private static bool IsEmptyRow(IExcelDataReader reader, int columns)
+    {
+        for (int column = 0; column < columns; column++)
+        {
+            if (!reader.IsDBNull(column))
+            {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static string TextOf(object? value) => Convert.ToString(value, CultureInfo.InvariantCulture)?.Trim() ?? "";

@@ -48,7 +48,7 @@ internal sealed class SettingsFile
     public HashSet<string> NamedPaths { get; } = [];
 
     public static SettingsFile Load(string path, TableSchema[] schema, Action<string> warn) =>
-        new(path, TextFile.Read(path, warn), schema) { Warn = warn };
+        new(path, TextFile.Read(path, SizeLimit.Settings, warn), schema) { Warn = warn };
 
     /// <summary>
     /// A program's configuration where none was named: in the current directory, or else where its package puts it.

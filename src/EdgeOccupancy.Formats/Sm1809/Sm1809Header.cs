@@ -19,12 +19,13 @@ internal sealed partial class Sm1809Header(InputFile file)
 {
     /// <summary>What an analyser averages is not stated.</summary>
     private const double UnstatedAverages = 16;
-    private const int MostFields = 10_000;
+    private const int MostLines = 10_000;
 
     /// <summary>Monitoring receivers end at about 44 GHz, and most at 8.</summary>
     private const double HighestKhz = 44e6;
     private const double UnusualKhz = 8e6;
     private readonly Dictionary<string, (string Value, long Line)> _fields = new(StringComparer.OrdinalIgnoreCase);
+    private int _lines;
 
     public bool IsEmpty => _fields.Count == 0;
 
@@ -66,16 +67,22 @@ internal sealed partial class Sm1809Header(InputFile file)
     /// <returns>The field's name, or null when the line is none.</returns>
     public string? Add(ReadOnlySpan<byte> line, long number)
     {
+        _lines++;
+        if (_lines > MostLines)
+        {
+            throw file.Error(
+                $"its header has more than the limit of {MostLines:N0} lines. "
+                    + "Shorten it, and check that each scan begins with its time.",
+                number
+            );
+        }
         if (line.Length > 100_000 || Field().Match(TextFile.Decode(line)) is not { Success: true } field)
         {
             return null;
         }
         string name = field.Groups["name"].Value;
-        if (_fields.Count < MostFields)
-        {
-            string value = field.Groups["value"].Value.Trim(' ', '\t', ',', ';', '"');
-            _fields.TryAdd(name, (value, number));
-        }
+        string value = field.Groups["value"].Value.Trim(' ', '\t', ',', ';', '"');
+        _fields.TryAdd(name, (value, number));
         return name;
     }
 

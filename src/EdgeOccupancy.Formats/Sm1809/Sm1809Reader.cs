@@ -12,6 +12,9 @@ internal sealed partial class Sm1809Reader
     /// <summary>A time that falls back by more than a change of the clocks can explain is on the next day.</summary>
     public static readonly TimeSpan NewDayAfter = TimeSpan.FromHours(2);
 
+    /// <summary>A short header claims room for a whole scan, and files that were joined have many headers.</summary>
+    private const int MostStepsInFile = 10 * Core.Plans.Band.MostChannels;
+
     private readonly InputFile _file;
     private readonly LogOptions _options;
     private readonly LineReader _lines;
@@ -23,6 +26,7 @@ internal sealed partial class Sm1809Reader
     private Source? _source;
     private float[] _levelsDb = [];
     private DateTime? _previous;
+    private long _steps;
 
     private Sm1809Reader(InputFile file, LogOptions options)
     {
@@ -127,11 +131,14 @@ internal sealed partial class Sm1809Reader
             throw _header.Error("LevelUnits", "the unit changes here. Split the file at this header.");
         }
         _sweep.Rows.Clear();
+        HashSet<SweepRow> used = [];
         foreach (SweepRow row in _header.Rows())
         {
             // Two bands that are the same need a row each, while a later header that repeats a band shares its row.
-            if (!_known.TryGetValue(row, out var buffered) || _sweep.Rows.Contains(buffered))
+            bool isRepeated = !used.Add(row);
+            if (!_known.TryGetValue(row, out var buffered) || isRepeated)
             {
+                CountSteps(row);
                 buffered = (row, new float[row.Steps]);
                 _known[row] = buffered;
             }
@@ -140,6 +147,18 @@ internal sealed partial class Sm1809Reader
         _levelsDb = new float[_sweep.Rows.Sum(each => each.Row.Steps)];
         _clock = new(_file, ZoneOf(_header, _options));
         _previous = null;
+    }
+
+    private void CountSteps(SweepRow row)
+    {
+        _steps += row.Steps;
+        if (_steps > MostStepsInFile)
+        {
+            throw _header.Error(
+                "DataPoints",
+                $"its headers have more than the limit of {MostStepsInFile:N0} different points. Split the file here."
+            );
+        }
     }
 
     private bool ReadScan(ReadOnlySpan<byte> line)

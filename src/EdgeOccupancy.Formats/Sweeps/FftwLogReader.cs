@@ -11,6 +11,10 @@ namespace EdgeOccupancy.Formats.Sweeps;
 internal sealed class FftwLogReader(InputFile file)
 {
     private const double UnstatedAverages = 1000;
+
+    /// <summary>Each spectrum is compared with them all. A dongle's whole range takes about 900.</summary>
+    private const int MostHops = 10_000;
+
     private readonly LineReader _lines = new(file, file.Content);
     private readonly ReadProblems _problems = new(file.Warn);
     private readonly SweepAssembler _assembler = new(file);
@@ -136,6 +140,13 @@ internal sealed class FftwLogReader(InputFile file)
         if (stepsHz[0] < 1 || steps > 2 * _points.Count)
         {
             return null;
+        }
+        if (_known.Count == MostHops)
+        {
+            throw file.Error(
+                $"it has more than the limit of {MostHops:N0} different hops. Record a narrower range.",
+                _lines.Number
+            );
         }
         double meanStepHz = spanHz / (steps - 1);
         int rolledOffSteps = (int)steps / 10;

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Text;
 using System.Text.Json;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
@@ -16,6 +17,10 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
 {
     private const int UsualPort = 2947;
     private const int SilenceMs = 15_000;
+
+    /// <summary>The longest of gpsd's reports, which lists the satellites, has a few kB.</summary>
+    private const int LongestLine = 64 << 10;
+
     private static readonly TimeSpan RetryEvery = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan FreshFor = TimeSpan.FromSeconds(10);
     private volatile GpsFix? _latest;
@@ -34,6 +39,21 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
     private static string WrongDate(DateTime utc) =>
         $"The GPS's time is not used: {BuildDate.Objection(utc)}. Update gpsd, or the receiver's firmware.";
 
+    private static string ReadLine(StreamReader lines)
+    {
+        StringBuilder line = new();
+        while (line.Length <= LongestLine)
+        {
+            int letter = lines.Read();
+            if (letter == '\n')
+            {
+                return line.ToString();
+            }
+            line.Append(letter >= 0 ? (char)letter : throw new IOException("it closed the connection"));
+        }
+        throw new IOException($"it sent a line of more than {LongestLine >> 10} kB; check that this is gpsd's port");
+    }
+
     private void Watch(CancellationToken stop)
     {
         using TcpClient client = new() { ReceiveTimeout = SilenceMs, SendTimeout = SilenceMs };
@@ -43,8 +63,7 @@ internal sealed class GpsdClient(Uri address, Health health, Func<TimeSpan> mono
         TimeSpan lastFix = monotonic();
         while (!stop.IsCancellationRequested)
         {
-            string line = lines.ReadLine() ?? throw new IOException("it closed the connection");
-            JsonElement report = JsonElement.Parse(line);
+            JsonElement report = JsonElement.Parse(ReadLine(lines));
             JsonElement? Field(string name) => report.TryGetProperty(name, out JsonElement value) ? value : null;
             bool hasFix = Field("class")?.GetString() == "TPV" && Field("mode")?.GetInt32() >= 2;
             if (hasFix && (Field("lat"), Field("lon"), Field("time")) is ({ } latitude, { } longitude, { } time))

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
 using EdgeOccupancy.Core;
+using EdgeOccupancy.Formats.Input;
 using EdgeOccupancy.Formats.Settings;
 using EdgeOccupancy.Messaging;
 
@@ -62,7 +63,13 @@ internal static partial class CardFile
                 );
             }
 
-            files[name] = File.ReadAllBytes(forNode.Resolve(named));
+            string namedPath = forNode.Resolve(named);
+            if (Directory.Exists(namedPath))
+            {
+                throw card.Error(null, $"\"{named}\" is a folder. Put it in a zip archive, and name that.");
+            }
+            SizeLimit.OnCard.Require(namedPath, new FileInfo(namedPath).Length);
+            files[name] = File.ReadAllBytes(namedPath);
         }
         return files;
     }

@@ -80,6 +80,22 @@ public sealed class TimeSourceTests : IDisposable
     [Fact]
     public void The_build_is_not_dated_in_the_future() => Assert.True(BuildDate.Allows(DateTime.UtcNow));
 
+    [Fact]
+    public async Task An_endless_line_from_gpsd_is_a_fault()
+    {
+        using System.Net.Sockets.TcpListener gpsd = new(System.Net.IPAddress.Loopback, 0);
+        gpsd.Start();
+        Hardware hardware = new(_ => new StandInGpio(), (_, _) => _chip, () => { }, _root.Root);
+        BoardSettings settings = new() { Gpsd = new($"tcp://{gpsd.LocalEndpoint}") };
+        using NodeBoard board = new(settings, hardware, _health, new FakeTimeProvider());
+        using var client = await gpsd.AcceptTcpClientAsync();
+
+        client.GetStream().Write(new byte[(64 << 10) + 1]);
+
+        Wait.Until(() => _health[Part.Gps] is not null, () => "the fault");
+        Assert.Contains("more than 64 kB", _health[Part.Gps]);
+    }
+
     [Theory]
     [InlineData(2091, true)]
     [InlineData(2007, false)]
