@@ -50,6 +50,27 @@ internal partial class Disk
         return handle;
     }
 
+    /// <summary>A file that cannot be reached, as on a failing card, is not gone.</summary>
+    public static bool IsGone(string path)
+    {
+        try
+        {
+            _ = File.GetAttributes(path);
+            return false;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error is FileNotFoundException or DirectoryNotFoundException;
+        }
+    }
+
+    /// <summary>
+    /// Holds room on the disk until the file is deleted. The file stays empty, so it neither wears the card nor swells
+    /// a copy of the directory.
+    /// </summary>
+    public virtual void Reserve(string path, long bytes) =>
+        File.OpenHandle(path, FileMode.Create, FileAccess.Write, preallocationSize: bytes).Dispose();
+
     public virtual void Delete(string path) => File.Delete(path);
 
     protected virtual void Write(string path, byte[] content) => File.WriteAllBytes(path, content);

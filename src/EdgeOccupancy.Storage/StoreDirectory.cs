@@ -35,7 +35,7 @@ internal sealed class StoreDirectory(string root, Disk? disk = null)
             ? new DirectoryInfo(StreamsPath).EnumerateDirectories().Select(each => each.Name).Order()
             : [];
 
-    private string ManifestPath => Path.Combine(Root, "store.json");
+    public string ManifestPath => Path.Combine(Root, "store.json");
 
     private string StreamsPath => Path.Combine(Root, "streams");
 

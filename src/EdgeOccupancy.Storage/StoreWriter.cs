@@ -1,7 +1,6 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Records.Encoding;
-using Microsoft.Win32.SafeHandles;
 
 namespace EdgeOccupancy.Storage;
 
@@ -24,7 +23,7 @@ internal sealed class StoreWriter : IDisposable
 
     private readonly string _node;
     private readonly List<(StoredEntry Entry, string Label)> _waiting = [];
-    private SafeFileHandle? _lock;
+    private DirectoryLock? _lock;
     private StoreManifest _manifest = new(StoreDirectory.Format);
     private bool _claimed;
     private (Segment Segment, byte[] Database, long LastSequence)? _open;
@@ -43,6 +42,9 @@ internal sealed class StoreWriter : IDisposable
 
     /// <summary>How much this writer has added to the files, whose pages hold more than the entries.</summary>
     public long GrownBytes { get; private set; }
+
+    /// <summary>How often the directory was found removed, emptied or replaced while this writer had it.</summary>
+    public int Removals { get; private set; }
 
     /// <summary>As the last run left it.</summary>
     public StoreManifest? Found { get; private set; }
@@ -118,6 +120,11 @@ internal sealed class StoreWriter : IDisposable
         if (!_claimed)
         {
             Directory.Write(_manifest);
+            if (_open is { } open)
+            {
+                // The directory was lost, and this much of it is still in memory.
+                Directory.Disk.Replace(open.Segment.Path, open.Database);
+            }
             _claimed = true;
         }
         while (_waiting.Count > 0)
@@ -131,6 +138,35 @@ internal sealed class StoreWriter : IDisposable
             _open = (segment, database, batch[^1].Sequence);
             GrownBytes += database.Length - bytesBefore;
             _waiting.RemoveRange(0, batch.Count);
+        }
+    }
+
+    /// <summary>The directory is no longer the one that this writer locked and wrote to.</summary>
+    public bool HasLostDirectory()
+    {
+        bool lacksFiles =
+            _claimed && (Disk.IsGone(Directory.ManifestPath) || (_open is { } open && Disk.IsGone(open.Segment.Path)));
+        return _lock?.IsInPlace == false || lacksFiles;
+    }
+
+    /// <summary>Makes sure that the directory is there, and is this writer's alone.</summary>
+    /// <exception cref="InputException">Another writer has it.</exception>
+    public void Lock()
+    {
+        if (HasLostDirectory())
+        {
+            _lock?.Dispose();
+            _lock = null;
+            _claimed = false;
+            Removals++;
+        }
+        if (_lock is null)
+        {
+            Directory.Disk.EnsureDirectory(Directory.Root);
+            _lock = DirectoryLock.TryTake(Directory.Root)
+                ?? throw new InputException(
+                    $"Another edgeocc is writing to {Directory.Root}. Stop it, or use another data directory."
+                );
         }
     }
 
@@ -202,17 +238,5 @@ internal sealed class StoreWriter : IDisposable
             segmentBytes += entry.Bytes.Length;
         }
         return batch;
-    }
-
-    private void Lock()
-    {
-        if (_lock is null)
-        {
-            Directory.Disk.EnsureDirectory(Directory.Root);
-            _lock = Disk.TryLock(Directory.Root)
-                ?? throw new InputException(
-                    $"Another edgeocc is writing to {Directory.Root}. Stop it, or use another data directory."
-                );
-        }
     }
 }

@@ -154,7 +154,16 @@ internal sealed partial class NodeHost : IDisposable
             _plans.Finish();
         }
         long backlog = _uplink is null ? 0 : _outbox.Backlog;
-        if (backlog > 0)
+        string? unstored = _storeQueue.Unstored;
+        if (unstored is not null)
+        {
+            _log.StoppedWithUnstored(unstored);
+        }
+        else if (_store.Removals > 0)
+        {
+            _log.StoppedAfterRemoval(_config.DataDirectory);
+        }
+        else if (backlog > 0)
         {
             _log.StoppedWithBacklog(_config.DataDirectory, backlog);
         }
@@ -162,7 +171,7 @@ internal sealed partial class NodeHost : IDisposable
         {
             _log.Stopped(_config.DataDirectory);
         }
-        return _measuring.HasSucceeded && _store.Waiting.Length == 0 ? 0 : 1;
+        return _measuring.HasSucceeded && unstored is null && _store.Waiting.Length == 0 ? 0 : 1;
     }
 
     private Uplink NewUplink(BrokerSettings broker)

@@ -36,6 +36,15 @@ internal static partial class NodeLog
     [LoggerMessage(LogLevel.Information, "Cleared: {Kind} in {Band}.")]
     public static partial void AlertCleared(this ILogger log, string kind, string? band);
 
+    [LoggerMessage(LogLevel.Error, "Stopped. {Unstored}")]
+    public static partial void StoppedWithUnstored(this ILogger log, string unstored);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Stopped. {Directory} was removed or replaced during this run, so it may lack the earlier records."
+    )]
+    public static partial void StoppedAfterRemoval(this ILogger log, string directory);
+
     [LoggerMessage(LogLevel.Information, "Stopped. Records are in {Directory}.")]
     public static partial void Stopped(this ILogger log, string directory);
 

@@ -36,10 +36,38 @@ internal sealed class StoreQueue(
     private static readonly TimeSpan Together = TimeSpan.FromMilliseconds(20);
 
     private readonly BlockingCollection<Entry> _arriving = new(boundedCapacity: 1000);
+    private readonly Reserve _reserve = new(store.Directory, MostWaitingBytes, retention.MostBytes);
+    private int _removalsReported;
     private long _grownBytesAtRetention = long.MinValue / 2;
     private long _bytesAtRetention;
     private DateTime? _dayOfRetention;
     private long _lost;
+    private long _givenUp;
+    private long _givenUpUnsent;
+
+    /// <summary>Called on the storing thread, before entries go to the disk, and at the end.</summary>
+    public Action BeforeStoring { get; init; } = () => { };
+
+    /// <summary>Says what the disk has not taken, for when the node has stopped. Null when it has taken all.</summary>
+    public string? Unstored
+    {
+        get
+        {
+            StoredEntry[] records = Array.FindAll(store.Waiting, entry => entry.DurationS > 0);
+            long count = records.Length + _givenUp;
+            if (count == 0)
+            {
+                return null;
+            }
+            long lost = _givenUpUnsent + UnsentOf(records.Select(record => record.Sequence));
+            string fate =
+                lost == count ? "No broker took them, so they are lost."
+                : lost == 0 ? "The broker took them all."
+                : $"The broker took {count - lost:N0}, and the rest are lost.";
+            return $"{Quantity.Count(count, "record")} of this run could not be written to {store.Directory.Root}. "
+                + $"{fate} Free some space, or check the card.";
+        }
+    }
 
     public void Add(Entry entry)
     {
@@ -56,16 +84,34 @@ internal sealed class StoreQueue(
         StoredEntry[] added = [.. entries.Select(store.Add)];
         TryWriting(() =>
         {
+            Lock();
             // First, so that a card that the store itself has filled gets room.
             ApplyRetentionIfDue();
+            if (store.Waiting.Length > 0)
+            {
+                BeforeStoring();
+            }
             store.Flush();
+            _reserve.Hold();
         });
         long[] givenUp = store.LimitWaiting(MostWaitingBytes);
-        long unsent = givenUp.Sum(sequence => outbox.UnsentIn(new(store.Stream, sequence, sequence)));
+        long unsent = UnsentOf(givenUp);
+        _givenUp += givenUp.Length;
+        _givenUpUnsent += unsent;
         ReportLost(unsent, "neither the disk nor the broker took them");
         outbox.Offer(store.Stream, added, store.Waiting);
         offered();
     }
+
+    /// <summary>The last try to store what waits in memory.</summary>
+    public void Finish() =>
+        TryWriting(() =>
+        {
+            Lock();
+            _reserve.Release();
+            BeforeStoring();
+            store.Flush();
+        });
 
     protected override async Task RunAsync(CancellationToken stopping)
     {
@@ -79,7 +125,7 @@ internal sealed class StoreQueue(
         while (!_arriving.IsCompleted)
         {
             List<Entry> entries = NextBatch();
-            if (entries.Count > 0 || health[Part.Store] is not null)
+            if (entries.Count > 0 || health[Part.Store] is not null || store.HasLostDirectory())
             {
                 Store(entries);
             }
@@ -89,7 +135,25 @@ internal sealed class StoreQueue(
                 GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             }
         }
-        TryWriting(store.Flush);
+        Finish();
+    }
+
+    private long UnsentOf(IEnumerable<long> sequences) =>
+        sequences.Sum(sequence => outbox.UnsentIn(new(store.Stream, sequence, sequence)));
+
+    private void Lock()
+    {
+        store.Lock();
+        if (store.Removals > _removalsReported)
+        {
+            _removalsReported = store.Removals;
+            health.Report(
+                Part.RecordsLost,
+                $"The data directory {store.Directory.Root} was removed or replaced while the node ran, "
+                    + "so earlier records may be missing. New records are stored there again. "
+                    + "Stop the node before you change its directory."
+            );
+        }
     }
 
     private List<Entry> NextBatch()

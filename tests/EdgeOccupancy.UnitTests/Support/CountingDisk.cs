@@ -10,6 +10,8 @@ internal sealed class CountingDisk : Disk
     /// <summary>Each sync is counted as 16 kB more, for the file system's journal.</summary>
     public double WrittenBytes { get; private set; }
 
+    public override void Reserve(string path, long bytes) { }
+
     protected override void Write(string path, byte[] content)
     {
         base.Write(path, IsFull ? throw new IOException("No space left on device", 28) : content);

@@ -52,6 +52,81 @@ public sealed class CardTests : IDisposable
         Assert.Equal(["Store raised", "Store cleared"], _events);
     }
 
+    [Theory]
+    [InlineData(0, "No broker took them, so they are lost.")]
+    [InlineData(3, "The broker took 2, and the rest are lost.")]
+    [InlineData(4, "The broker took them all.")]
+    public void A_stop_on_a_card_that_takes_nothing_tells_what_became_of_the_records(int sent, string fate)
+    {
+        List<IntervalRecord> records = StoreTests.Hours(1);
+        var (queue, outbox) = Start(new());
+        queue.Store(records[..1]);
+        Assert.Null(queue.Unstored);
+
+        _card.IsFull = true;
+        queue.Store(records[1..]);
+        Traffic.Drain(outbox, most: sent);
+        queue.Finish();
+
+        Assert.StartsWith($"3 records of this run could not be written to {_scratch.Root}. {fate}", queue.Unstored);
+    }
+
+    [Theory]
+    [InlineData("rm -r $0")]
+    [InlineData("rm -r $0/*")]
+    [InlineData("rm -r $0/streams")]
+    [InlineData("mv $0 $0.old; cp -r $0.old $0")]
+    public void A_directory_that_is_removed_or_replaced_is_told_and_locked_again(string change)
+    {
+        List<IntervalRecord> records = StoreTests.Hours(1);
+        StoreDirectory directory = new(_scratch["data"], _card);
+        using var store = StoreWriter.ForNode(directory, "n", Assert.Fail);
+        using StoreQueue queue = new(
+            store,
+            new(directory, Assert.Fail, _ => { }),
+            new(),
+            _health,
+            () => null,
+            () => { }
+        );
+        queue.Store(records[..2]);
+
+        new Child("sh", ["-c", change, directory.Root]).Succeeds();
+        queue.Store(records[2..]);
+
+        Assert.Contains("was removed or replaced", _health[Part.RecordsLost]);
+        Assert.Throws<InputException>(() => StoreWriter.ForImport(directory));
+        Assert.Equal("n", directory.ReadManifest()?.Node);
+        Assert.Equal(4, new StoreReader(directory.Root, Assert.Fail).Records().Count());
+    }
+
+    [Fact]
+    public void A_removed_directory_that_another_writer_has_taken_is_left_to_it_until_it_ends()
+    {
+        StoreDirectory directory = new(_scratch["data"], _card);
+        using var store = StoreWriter.ForNode(directory, "n", Assert.Fail);
+        using StoreQueue queue = new(
+            store,
+            new(directory, Assert.Fail, _ => { }),
+            new(),
+            _health,
+            () => null,
+            () => { }
+        );
+        Directory.Delete(directory.Root, recursive: true);
+
+        using (StoreWriter.ForNode(directory, "other", Assert.Fail))
+        {
+            queue.Store(StoreTests.Hours(1));
+            Assert.Contains("Another edgeocc", _health[Part.Store]);
+            Assert.Empty(directory.Streams);
+        }
+        queue.Store([]);
+
+        Assert.Null(_health[Part.Store]);
+        Assert.Equal(4, new StoreReader(directory.Root, Assert.Fail).Records().Count());
+    }
+
     [Fact]
     public void An_identity_that_was_sent_from_memory_is_never_used_again()
     {
