@@ -9,7 +9,8 @@ namespace EdgeOccupancy.Storage;
 internal sealed record Retention(TimeSpan? Keep = null, long MostBytes = 4_000_000_000)
 {
     /// <param name="trustedNowUtc">
-    /// Null while the clock is doubtful: one that had leapt ahead would age everything at once.
+    /// From <see cref="Core.Timing.Ageing"/>, and null while the clock is doubtful: one that had leapt ahead would age
+    /// everything at once.
     /// </param>
     /// <returns>How many entries went that were never sent, and the size of what is left.</returns>
     public (long Unsent, long LeftBytes) Apply(

@@ -62,7 +62,17 @@ internal sealed class StoreReader : IRecordSource
             .GroupBy(segment => segment.DayUtc)
             .Where(day => day.Key is not null)
             .OrderByDescending(day => day.Key);
-        return newestDayFirst.Select(LatestOfDay).FirstOrDefault(record => record is not null);
+        IntervalRecord? latest = null;
+        foreach (var day in newestDayFirst)
+        {
+            // A correction may have moved the records of a later day to before this one.
+            if (latest?.StartUtc.Date > day.Key)
+            {
+                break;
+            }
+            latest = new[] { latest, LatestOfDay(day) }.MaxBy(record => record?.LastVisitUtc);
+        }
+        return latest;
     }
 
     private IntervalRecord? LatestOfDay(IEnumerable<Segment> day)

@@ -22,7 +22,7 @@ internal sealed class NodeBoard : IDisposable
         TaskCompletionSource firstRead = new();
         Repeat(Sensors.Every, () =>
         {
-            _sensors.Read(FromOutside());
+            _sensors.Read(FromOutside() is { } better && MaySetRtc(better) ? better : null);
             firstRead.TrySetResult();
         });
         Repeat(UndervoltageWatch.Every, _sensors.Undervoltage.Poll);
@@ -39,6 +39,9 @@ internal sealed class NodeBoard : IDisposable
     }
 
     public Pins Pins { get; }
+
+    /// <summary>A glitch that reached the RTC would outlast its source, and the next boot would trust it.</summary>
+    public Func<TimeReading, bool> MaySetRtc { get; set; } = _ => true;
 
     public Readings Readings => _sensors.Latest;
 

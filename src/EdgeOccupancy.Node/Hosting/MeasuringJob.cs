@@ -11,7 +11,7 @@ namespace EdgeOccupancy.Node.Hosting;
 /// <param name="duration">Null runs until the node is stopped.</param>
 internal sealed class MeasuringJob(
     PlanSupervisor supervisor,
-    NodeClock clock,
+    ClockKeeper keeper,
     Health health,
     TimeSpan? duration,
     Action feedWatchdog
@@ -34,7 +34,8 @@ internal sealed class MeasuringJob(
 
     public void ReportClock()
     {
-        string? problem = null;
+        NodeClock clock = keeper.Clock;
+        string? problem = clock.Dispute;
         if (!clock.IsTrusted)
         {
             problem =
@@ -46,7 +47,7 @@ internal sealed class MeasuringJob(
                 problem += $" Check the system clock and its NTP server: {Board.BuildDate.Objection(systemUtc)}.";
             }
         }
-        else if (clock.IsRepeating(Now))
+        else if (problem is null && clock.IsRepeating(Now))
         {
             problem =
                 "A trusted clock stepped back. Nothing is recorded until it has caught up, "
@@ -85,6 +86,7 @@ internal sealed class MeasuringJob(
             {
                 return;
             }
+            keeper.Check();
             ReportClock();
             if (Run?.IsProgressing == true)
             {

@@ -54,23 +54,25 @@ internal sealed partial class NodeHost : IDisposable
 
         _board = new(config.Board, Hardware.Real, _health, _time);
         IntervalRecord? latest = directory.HoldsStore ? new StoreReader(directory.Root, log.Warn).Latest() : null;
-        _clock = new(SystemClock.BootId, _board.Time, _time.Monotonic(), latest?.LastVisitUtc);
-        _storeQueue = new(
-            _store,
-            _outbox,
-            config.Retention,
-            _health,
-            () => _clock.IsTrusted ? NowUtc : null,
-            () => _uplink?.Wake()
-        );
-        CorrectEarlierRun(latest);
+        Boot boot = new(SystemClock.BootId, _time, () => SystemClock.Read(_time).ZeroUtc);
+        ClockKeeper keeper = new(_store, latest, boot, _board.Time, config.Retention.Keep, log.Warn);
+        _clock = keeper.Clock;
+        _board.MaySetRtc = _clock.Confirms;
+        _storeQueue = new(_store, _outbox, config.Retention, _health, () => keeper.AgeingUtc, () => _uplink?.Wake())
+        {
+            BeforeStoring = keeper.Save,
+        };
+        if (keeper.CorrectionAtStart is { } correction)
+        {
+            _storeQueue.Add(correction);
+        }
 
         _plans = new(config, new(directory, "plan", StateJson.Default.KeptPlans, log.Warn), AnswerPlan);
         _uplink?.PlanArrived = _plans.Offer;
         _alerts = new(new(config.Id, new(directory, "alerts", StateJson.Default.KeptAlerts, log.Warn), AnnounceAlert));
         StateFile<KeptCrystal> crystalFile = CrystalKeeper.FileIn(directory, log.Warn);
         _crystal = new(config.Receiver, crystalFile.Read(), kept => Task.Run(() => WriteCrystal(crystalFile, kept)));
-        _measuring = new(new(_plans, new(config, log.Warn), StartPlan), _clock, _health, duration, _host.FeedWatchdog);
+        _measuring = new(new(_plans, new(config, log.Warn), StartPlan), keeper, _health, duration, _host.FeedWatchdog);
         _status = new(config, _health, _clock, _store, _board, _plans, _crystal) { LastRecordUtc = latest?.StartUtc };
         if (SystemSlots.Find() is { } slots)
         {
@@ -184,25 +186,6 @@ internal sealed partial class NodeHost : IDisposable
         void ReportRefusals(string? causes) =>
             _health.Report(Part.BrokerLimit, causes is null ? null : $"Some messages do not get through: {causes}.");
         return new(_config.Id, broker, _outbox, Status, ReportLink, _time) { RefusalsChanged = ReportRefusals };
-    }
-
-    /// <summary>An earlier run in this boot may have made records while the time was doubtful.</summary>
-    private void CorrectEarlierRun(IntervalRecord? latest)
-    {
-        if (
-            _store.Found?.DoubtfulBoot != SystemClock.BootId
-            || _clock.ForEarlierRun(_time.Monotonic()) is not { } correction
-        )
-        {
-            return;
-        }
-        // Most restarts find the clock as they left it, and need store nothing.
-        bool movesRecords =
-            latest?.Clock.BootId == correction.BootId && latest.CorrectedBy(correction).StartUtc != latest.StartUtc;
-        if (correction.Trusted || movesRecords)
-        {
-            _storeQueue.Add(correction);
-        }
     }
 
     /// <summary>On another thread, so that a slow card does not hold up the watch over the measuring.</summary>

@@ -61,6 +61,19 @@ public sealed class ClockTests : IDisposable
         Assert.Equal(900, intervals.Sum(each => each.Cell.Busy));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(900)]
+    public void A_source_that_is_two_hours_early_for_a_while_misplaces_nothing(int wrongS)
+    {
+        bool IsWrong(int s) => s >= 3600 && s < 3600 + wrongS;
+        var intervals = Boot("a", 7200, s => new(ClockSource.Gps, Logs.Start.AddHours(IsWrong(s) ? -2 : 0)));
+
+        Assert.Equal(Logs.Every(900, 8), intervals.Select(each => each.Start));
+        Assert.Equal([0, 900, 0, 0, 0, 0, 0, 0], intervals.Select(each => each.Cell.Busy));
+        Assert.All(intervals, each => Assert.Equal(900, each.Cell.Observations));
+    }
+
     [Fact]
     public void A_boot_whose_clock_has_fallen_behind_the_store_goes_on_after_it()
     {
