@@ -117,6 +117,10 @@ internal sealed class Postgres : IDisposable
     public string[] Query(string sql) =>
         new Child($"{Programs}/psql", ["-XAtq", "-F,", "-v", "ON_ERROR_STOP=1", "-c", sql, Url]).Succeeds().Lines;
 
+    /// <summary>What pg_dump wrote.</summary>
+    public void Load(string path) =>
+        new Child($"{Programs}/psql", ["-Xq", "-v", "ON_ERROR_STOP=1", "-f", path, Url]).Succeeds();
+
     /// <summary>
     /// Runs a statement and keeps its locks. The action that is returned waits until another session is held up by
     /// them, kills that session's program, and lets go.

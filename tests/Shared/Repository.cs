@@ -4,8 +4,9 @@ namespace EdgeOccupancy.Testing;
 
 internal static class Repository
 {
-    /// <summary>The commit that scripts/build-released builds.</summary>
-    private const string Release = "f88e745";
+    /// <summary>The commits that scripts/build-released builds: versions 0.1 and 0.2.</summary>
+    public const string FirstRelease = "f88e745";
+    public const string SecondRelease = "a703f53";
 
     public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
 
@@ -14,11 +15,11 @@ internal static class Repository
     public static string Published(string program) =>
         PathOf($"artifacts/linux-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}/{program}");
 
-    /// <summary>A program as it was last released. A shallow clone cannot build it, and skips the test.</summary>
-    public static string Released(string program)
+    /// <summary>A program as it was released. A shallow clone cannot build it, and skips the test.</summary>
+    public static string Released(string program, string release = FirstRelease)
     {
-        string path = PathOf($"artifacts/released/{Release}/{program}");
-        Assert.SkipUnless(File.Exists(path), $"Release {Release} is not built. Run `make released` in a full clone.");
+        string path = PathOf($"artifacts/released/{release}/{program}");
+        Assert.SkipUnless(File.Exists(path), $"Release {release} is not built. Run `make released` in a full clone.");
         return path;
     }
 

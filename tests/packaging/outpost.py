@@ -45,7 +45,7 @@ def add_stand_in(system):
 
 
 class Outpost:
-    """The broker's access rules are those that the released hub writes. The guest reaches nothing but the broker."""
+    """The broker's access rules are those that the first release writes. The guest reaches nothing but the broker."""
 
     def __init__(self, name, stack, more_settings=""):
         self.name, self._stack, self._boots = name, stack, 0
@@ -57,7 +57,7 @@ class Outpost:
             f'[hub]\ndata_dir = "hub"\nlisten = "127.0.0.1:{self._page_port}"\n'
             f'[mqtt]\nurl = "mqtt://127.0.0.1:{self._broker_port}"\nusername = "hub"\npassword = "a secret"\n',
         )
-        released = next(ROOT.glob("artifacts/released/*/edgeocc-hub"))
+        released = ROOT / "artifacts/released/f88e745/edgeocc-hub"
         enrolled = run(released, "enroll", NODE, "--mosquitto", ".", "--url", "mqtt://10.0.2.100:1883")
         run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "key")
         self.settings = (
