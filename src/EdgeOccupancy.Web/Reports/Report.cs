@@ -148,7 +148,7 @@ internal static class Report
             LevelMaxDb: Known(total.LevelMaxDb, 2),
             RevisitS: Known(total.RevisitS, 6),
             TransmissionS: Known(total.MeanTransmissionS, 4),
-            CoveredPct: Math.Round(coveredPct, 2),
+            CoveredPct: Math.Round(coveredPct, 6),
             Flags: each.Flags.Names(),
             Users: [.. figures.Users[channel.Index].Select(ModelOf)],
             FirstClassDb: levelsS.FirstClassDb,

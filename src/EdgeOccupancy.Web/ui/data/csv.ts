@@ -48,7 +48,7 @@ export function channelsCsv(report: Report, figures: Figures, shown: number[]): 
           each.unit,
           each.revisitS,
           each.transmissionS,
-          each.coveredPct,
+          Number(each.coveredPct.toFixed(2)),
           report.bands[each.band]?.name,
           each.userType,
           each.flags.join(" "),

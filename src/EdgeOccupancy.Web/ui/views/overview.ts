@@ -26,8 +26,9 @@ function observed(state: State): string {
   )} % of the period`;
   const isAlike = duration(period.dueWhileMeasuredS) === duration(period.dueS);
   if (isAlike || period.dueWhileMeasuredS === 0) return ofPeriod;
-  const coveredS = (channel: Channel) => channel.levelsS.reduce((sum, seconds) => sum + seconds, 0);
-  const sharesPct = channels.map((channel) => Math.min(100, (100 * coveredS(channel)) / period.dueWhileMeasuredS));
+  const sharesPct = channels.map((channel) =>
+    Math.min(100, (channel.coveredPct * period.dueS) / period.dueWhileMeasuredS),
+  );
   const measured = `${duration(period.dueWhileMeasuredS)} from ${state.zone.period([startS, endS], isBrief(state))}`;
   return `${ofPeriod}, and ${span(sharesPct, fixed)} % of the ${measured}`;
 }

@@ -23,7 +23,8 @@ export class StoredRecords {
   private readonly body = el("div", { id: "stored" });
   private status: Status | undefined;
   private asking = new AbortController();
-  private isEmpty = false;
+  /** What the last load gave, and the node's last record when it began. */
+  private loaded: { report: Report | null; lastRecordUtc: string | undefined } | undefined;
   private retryAtMs = Infinity;
   private retryAfterMs = FIRST_RETRY_MS;
 
@@ -31,10 +32,16 @@ export class StoredRecords {
 
   /** For each status that the node gives. */
   follow(status: Status): void {
-    const before = this.status;
+    const isFirst = !this.status;
     this.status = status;
-    const hasFirstRecord = this.isEmpty && before?.last_record_utc !== status.last_record_utc;
-    if (!before || hasFirstRecord || performance.now() >= this.retryAtMs) void this.load();
+    if (isFirst || this.hasFirstNews(status) || performance.now() >= this.retryAtMs) void this.load();
+  }
+
+  /** A page with nothing to show follows the node. Any other stays as it is while it is being read. */
+  private hasFirstNews(status: Status): boolean {
+    if (!this.loaded || this.loaded.lastRecordUtc === status.last_record_utc) return false;
+    const { report } = this.loaded;
+    return !report || (status.receiver === "ok" && report.channels.every((channel) => channel.share === null));
   }
 
   private async load(): Promise<void> {
@@ -45,6 +52,7 @@ export class StoredRecords {
     const { signal } = this.asking;
     const query = this.scope.query(status).toString();
     this.retryAtMs = Infinity;
+    this.loaded = undefined;
     this.saveLink.hidden = true;
     this.showProgress(true);
     try {
@@ -52,6 +60,7 @@ export class StoredRecords {
       const state = report && (await State.of(report));
       if (signal.aborted) return;
       this.retryAfterMs = FIRST_RETRY_MS;
+      this.loaded = { report, lastRecordUtc: status.last_record_utc };
       if (state) this.show(state, `report.html?${query}`);
       else this.showEmpty(status);
     } catch (error) {
@@ -68,7 +77,6 @@ export class StoredRecords {
   }
 
   private show(state: State, url: string): void {
-    this.isEmpty = false;
     showReport(state, this.body, { url, widen: () => void this.widen(state) });
     state.on(["threshold", "channel", "complaint"], () => {
       this.saveLink.href = withOptions(url, shownOptions(state)).href;
@@ -77,17 +85,13 @@ export class StoredRecords {
   }
 
   private showEmpty(status: Status): void {
-    this.isEmpty = true;
     fill(
       this.body,
       note(`There are no records in this period yet. One is stored every ${duration(status.interval_s)}.`),
     );
-    // The first may have come while the node was answering.
-    if (this.status?.last_record_utc !== status.last_record_utc) this.retryAtMs = 0;
   }
 
   private fail(error: Error): void {
-    this.isEmpty = false;
     const triesAgain = mayPass(error);
     if (triesAgain) {
       this.retryAtMs = performance.now() + this.retryAfterMs;
