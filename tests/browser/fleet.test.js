@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { dirname } from "node:path";
 import { after, test } from "node:test";
-import { binary, inRepository, rows, text, visit } from "./harness.js";
+import { binary, eventually, inRepository, rows, text, visit } from "./harness.js";
 
 const demo = spawn(inRepository("scripts/fleet-demo"), [dirname(binary)], {
     env: { ...process.env, PORT: 19_000 },
@@ -29,12 +29,7 @@ const onFleet = (work, options) =>
     await work(page, problems);
   }, options);
 
-async function until(condition) {
-  for (let tries = 0; !(await condition()); tries++) {
-    assert.ok(tries < 300, `Waited in vain for ${condition}`);
-    await new Promise((resolve) => setTimeout(resolve, 200));
-  }
-}
+const until = (condition) => eventually(async () => assert.ok(await condition(), `Waited in vain for ${condition}`));
 
 const isMeasuring = (node) => node.last_record_utc >= startedUtc && node.backlog === "0";
 await until(async () => (await csv("nodes?")).filter(isMeasuring).length === 7);

@@ -12,7 +12,7 @@ export const binary = inRepository(`artifacts/linux-${process.arch}/edgeocc`);
 export const scratch = mkdtempSync(join(tmpdir(), "edgeocc-browser-"));
 
 /** It ends a wait that has failed, and measures nothing. */
-export const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 120_000;
 
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
 after(async () => {
@@ -66,6 +66,19 @@ export async function visit(address, test, { ready = "#band image", ...options }
     await context.close();
   }
   assert.deepEqual(problems, []);
+}
+
+/** For what is live: a busy machine may have missed the latest moment. The last failure is the one that is told. */
+export async function eventually(check) {
+  const deadlineMs = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadlineMs) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 200));
+  }
 }
 
 export const text = async (page, selector) =>

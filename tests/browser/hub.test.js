@@ -42,7 +42,7 @@ async function hearEmitters(page, message) {
 }
 
 test("a chart that is hidden before its next frame is not drawn at no width, nor one in a tiny window", () =>
-  onHub(async (page) => {
+  onHub(async (page, problems) => {
     await compareSites(page);
     await open(page, "Map");
     await page.waitForSelector("#compare svg");
@@ -61,6 +61,7 @@ test("a chart that is hidden before its next frame is not drawn at no width, nor
         chart.style.width = "50px";
       });
     });
+    assert.deepEqual(problems, []);
     await page.locator("#compare .chart").evaluate((chart) => (chart.hidden = false));
     await page.waitForSelector("#compare svg[width='200']");
   }));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { text, visit, write } from "./harness.js";
+import { eventually, text, visit, write } from "./harness.js";
 import { serve } from "./servers.js";
 
 /** Of the waterfall, at a share of its width. */
@@ -14,13 +14,12 @@ const newestPixel = (page, share) =>
     return [...canvas.getImageData(x * image.width, 0, 1, 1).data];
   }, share);
 
+const shows = (page, selector, pattern) => eventually(async () => assert.match(await text(page, selector), pattern));
+
 test("the demo's page shows health, live levels and the stored records, and says when the node is gone", async (context) => {
   const { url, stop } = await serve(context, (listen) => ["demo", "--serve", "--listen", listen]);
   await visit(url, async (page, problems) => {
-    assert.match(
-      await text(page, "#live .tiles"),
-      /Receiver ✓ measuring Overload ✓ none Clock .* Uplink ✓ off .* Disk . [\d.]+ GB/,
-    );
+    await shows(page, "#live .tiles", /Receiver ✓ measuring Overload ✓ none Clock .* Uplink ✓ off .* Disk . [\d.]+ GB/);
     const drawn = await page.locator("#live .chart").innerHTML();
     await page.waitForFunction(([chart, before]) => chart.innerHTML !== before, [await page.$("#live .chart"), drawn]);
     await page.getByLabel("Stored records").selectOption("Everything");
@@ -41,7 +40,7 @@ test("a new node's page waits for the first record, behind its password", async 
     `[node]\nid = "n"\ndata_dir = "new"\n[receiver]\nsource = "simulator"\nsample_rate = "250k"\n[measurement]\ninterval = "4s"\n` +
     `[[band]]\npreset = "PMR446"\n[web]\nlisten = "${listen}"\npassword = "long enough"\n`;
   const { url } = await serve(context, (listen) => ["run", "--config", write("node.toml", config(listen))]);
-  await visit(url, async (page) => assert.match(await text(page, "#findings"), /446.13125 MHz \(PMR 11\)/), {
+  await visit(url, (page) => shows(page, "#findings", /446.13125 MHz \(PMR 11\)/), {
     httpCredentials: { username: "me", password: "long enough" },
   });
 });
@@ -63,16 +62,18 @@ test("an installer's phone shows the stuck carrier at once, and can aim at it", 
     url,
     async (page) => {
       // The simulator's carrier is on PMR 11 at -45 dBFS, and nothing is on PMR 15.
-      const [busy, idle] = [await newestPixel(page, 10.5 / 16), await newestPixel(page, 14.5 / 16)];
-      assert.ok(busy[0] < 160 && busy[3] === 255 && idle[0] > 140 && idle[3] === 255, `${busy} / ${idle}`);
+      await eventually(async () => {
+        const [busy, idle] = [await newestPixel(page, 10.5 / 16), await newestPixel(page, 14.5 / 16)];
+        assert.ok(busy[0] < 160 && busy[3] === 255 && idle[0] > 140 && idle[3] === 255, `${busy} / ${idle}`);
+      });
       await page
         .locator("#signals")
         .getByRole("button", { name: /446\.131/ })
         .click();
-      assert.match(await text(page, "#aimed"), /446\.131\d MHz −4[3-7]\.\d dBFS/);
+      await shows(page, "#aimed", /446\.131\d MHz −4[3-7]\.\d dBFS/);
       const box = await page.evaluate('document.querySelector("#live image").getBoundingClientRect().toJSON()');
       await page.mouse.click(box.x + (box.width * 14.5) / 16, box.y + 20);
-      assert.match(await text(page, "#aimed"), /446\.181\d MHz −(5[5-9]|6\d)\.\d dBFS/);
+      await shows(page, "#aimed", /446\.181\d MHz −(5[5-9]|6\d)\.\d dBFS/);
       assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 390);
     },
     onPhone,

@@ -78,6 +78,24 @@ test("a node with no receiver says that nothing was observed, on its page and in
   await visit("deaf.html", saysSo);
 });
 
+test("a report in which nothing was observed gives way to the first record that has observations", () =>
+  visit(url, async (page) => {
+    const status = await (await fetch(`${url}api/v1/status`)).json();
+    const report = await (await fetch(`${url}page/report`)).json();
+    const deaf = {
+      ...report,
+      findings: ["Nothing yet."],
+      channels: report.channels.map((each) => ({ ...each, share: null })),
+    };
+    await page.route("**/page/report*", (route) => route.fulfill({ json: deaf }), { times: 1 });
+    await page.getByRole("button", { name: "Refresh" }).click();
+    await page.getByText("Nothing yet.").waitFor();
+
+    const later = { ...status, receiver: "ok", last_record_utc: status.time_utc };
+    await page.route("**/api/v1/status", (route) => route.fulfill({ json: later }));
+    await page.locator("#findings", { hasText: "were in use" }).waitFor();
+  }));
+
 test("a load that failed is tried again", () =>
   visit(url, async (page, problems) => {
     let isDown = true;
