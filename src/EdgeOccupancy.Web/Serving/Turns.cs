@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.AspNetCore.Http;
 
 namespace EdgeOccupancy.Web.Serving;
@@ -6,6 +7,7 @@ namespace EdgeOccupancy.Web.Serving;
 /// Lets only a few analyses work at once. One that has to wait for its reader gives up its turn meanwhile, so a slow
 /// download holds up nobody else.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "It lasts as long as the program, and opens no wait handle.")]
 internal sealed class Turns(int atOnce)
 {
     /// <summary>
