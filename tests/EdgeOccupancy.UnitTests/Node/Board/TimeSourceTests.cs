@@ -84,10 +84,7 @@ public sealed class TimeSourceTests : IDisposable
     public async Task An_endless_line_from_gpsd_is_a_fault()
     {
         using System.Net.Sockets.TcpListener gpsd = new(System.Net.IPAddress.Loopback, 0);
-        gpsd.Start();
-        Hardware hardware = new(_ => new StandInGpio(), (_, _) => _chip, () => { }, _root.Root);
-        BoardSettings settings = new() { Gpsd = new($"tcp://{gpsd.LocalEndpoint}") };
-        using NodeBoard board = new(settings, hardware, _health, new FakeTimeProvider());
+        using NodeBoard board = BoardWith(gpsd);
         using var client = await gpsd.AcceptTcpClientAsync();
 
         client.GetStream().Write(new byte[(64 << 10) + 1]);
@@ -102,11 +99,7 @@ public sealed class TimeSourceTests : IDisposable
     public async Task A_GPS_that_has_missed_a_rollover_of_its_week_gives_the_position_alone(int year, bool isTrusted)
     {
         using System.Net.Sockets.TcpListener gpsd = new(System.Net.IPAddress.Loopback, 0);
-        gpsd.Start();
-        Hardware hardware = new(_ => new StandInGpio(), (_, _) => _chip, () => { }, _root.Root);
-        BoardSettings settings = new() { Gpsd = new($"tcp://{gpsd.LocalEndpoint}") };
-        // A system clock of the year 2000 is not trusted, even on a machine with NTP.
-        using NodeBoard board = new(settings, hardware, _health, new FakeTimeProvider());
+        using NodeBoard board = BoardWith(gpsd);
         using var client = await gpsd.AcceptTcpClientAsync();
         string report = $$"""{"class":"TPV","mode":3,"lat":52.5,"lon":-5.25,"time":"{{year}}-03-16T00:00:00Z"}""";
 
@@ -115,5 +108,14 @@ public sealed class TimeSourceTests : IDisposable
 
         Assert.Equal((52.5, isTrusted), (board.Fix!.LatitudeDeg, board.Time.IsTrusted));
         Wait.Until(() => isTrusted || _health[Part.Gps]?.Contains("built") == true, () => "the fault");
+    }
+
+    private NodeBoard BoardWith(System.Net.Sockets.TcpListener gpsd)
+    {
+        gpsd.Start();
+        Hardware hardware = new(_ => new StandInGpio(), (_, _) => _chip, () => { }, _root.Root);
+        BoardSettings settings = new() { Gpsd = new($"tcp://{gpsd.LocalEndpoint}") };
+        // A system clock of the year 2000 is not trusted, even on a machine with NTP.
+        return new(settings, hardware, _health, new FakeTimeProvider());
     }
 }

@@ -11,11 +11,16 @@ public sealed class CardTests : IDisposable
     private readonly List<string> _events = [];
     private readonly Health _health = new(_ => { }, _ => { });
     private DateTime? _trustedNow;
+    private StoreWriter? _writer;
 
     public CardTests() =>
         _health.Changed += (part, problem) => _events.Add($"{part} {(problem is null ? "cleared" : "raised")}");
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose()
+    {
+        _writer?.Dispose();
+        _scratch.Dispose();
+    }
 
     [Fact]
     public void A_day_of_2000_channels_stays_within_its_bytes()
@@ -80,15 +85,7 @@ public sealed class CardTests : IDisposable
     {
         List<IntervalRecord> records = StoreTests.Hours(1);
         StoreDirectory directory = new(_scratch["data"], _card);
-        using var store = StoreWriter.ForNode(directory, "n", Assert.Fail);
-        using StoreQueue queue = new(
-            store,
-            new(directory, Assert.Fail, _ => { }),
-            new(),
-            _health,
-            () => null,
-            () => { }
-        );
+        using StoreQueue queue = StartIn(directory);
         queue.Store(records[..2]);
 
         new Child("sh", ["-c", change, directory.Root]).Succeeds();
@@ -104,15 +101,7 @@ public sealed class CardTests : IDisposable
     public void A_removed_directory_that_another_writer_has_taken_is_left_to_it_until_it_ends()
     {
         StoreDirectory directory = new(_scratch["data"], _card);
-        using var store = StoreWriter.ForNode(directory, "n", Assert.Fail);
-        using StoreQueue queue = new(
-            store,
-            new(directory, Assert.Fail, _ => { }),
-            new(),
-            _health,
-            () => null,
-            () => { }
-        );
+        using StoreQueue queue = StartIn(directory);
         Directory.Delete(directory.Root, recursive: true);
 
         using (StoreWriter.ForNode(directory, "other", Assert.Fail))
@@ -213,6 +202,12 @@ public sealed class CardTests : IDisposable
         [.. Logs.Every(86_400, count).Select(time => StoreTests.Hours(1)[0] with { StartUtc = time })];
 
     private PackedRecord[] Stored() => [.. new StoreReader(_scratch.Root, Assert.Fail).Records()];
+
+    private StoreQueue StartIn(StoreDirectory directory)
+    {
+        _writer = StoreWriter.ForNode(directory, "n", Assert.Fail);
+        return new(_writer, new(directory, Assert.Fail, _ => { }), new(), _health, () => null, () => { });
+    }
 
     private (StoreQueue, Outbox) Start(Retention retention) => Start(retention, out _);
 
