@@ -183,9 +183,7 @@ def with_no_network(stack):
         seen = post.ssh("cat /boot/firmware/edgeocc-update.pem")
         check("it has brought the next certificate", seen == (successor / "edgeocc-update.pem").read_text().strip())
         export = "export --per interval --from 2026-03-16T00:00:00Z --to 2026-03-17T00:00:00Z --data"
-        expected = run(
-            next(ROOT.glob("artifacts/released/*/edgeocc")), *export.split(), ROOT / "tests/fixtures/store-1"
-        )
+        expected = run(ROOT / "artifacts/released/f88e745/edgeocc", *export.split(), ROOT / "tests/fixtures/store-1")
         seen = post.ssh(f"edgeocc {export} /var/lib/edgeocc").splitlines()
         check(
             "the records of a released card are on the new one",

@@ -137,12 +137,15 @@ export class Occupancy {
 
   private describe(subject: string, sites: SiteTotal[], unit: string): void {
     const leftOut = sites.filter((site) => site.flags.includes("other_unit")).length;
-    const unplaced = sites.filter((site) => site.latitude_deg === null).length;
+    const moved = sites.filter((site) => site.flags.includes("moved")).map((site) => site.node);
+    const unplaced = sites.filter((site) => site.latitude_deg === null).length - moved.length;
+    const whyMoved = ` Not on the map, since moved in this period: ${moved.join(", ")}. Choose a period before or after.`;
     const whyLeftOut = ` Left out, since their levels are not in ${unit}: records of ${count(leftOut, "node")}.`;
     fill(
       this.caption,
       subject,
       leftOut > 0 && el("span", { className: "missing" }, whyLeftOut),
+      moved.length > 0 && el("span", { className: "missing" }, whyMoved),
       unplaced > 0 && ` Not on the map, for want of latitude and longitude under [site]: ${count(unplaced, "node")}.`,
       " ",
       csvLink("Save as CSV", "sites.csv", () => rowsCsv(sites)),
