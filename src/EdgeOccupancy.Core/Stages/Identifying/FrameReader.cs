@@ -20,6 +20,12 @@ internal sealed class FrameReader
     private const double LeastCorrelation = 0.92;
 
     /// <summary>
+    /// Random bits pass for a slot type once in 200 times, so in a long call two agree by chance. That happens where
+    /// the spectrum is mirrored, which turns the sync of voice into that of data. A real code reads far more often.
+    /// </summary>
+    private const double LeastShareOfSyncs = 0.1;
+
+    /// <summary>
     /// Each is also used with all signs turned, for data rather than voice: base, mobile, and the two direct slots.
     /// </summary>
     private static readonly uint[] DmrVoiceSyncs =
@@ -46,7 +52,8 @@ internal sealed class FrameReader
             SignalKind kind = code.System == CodeSystem.Nac ? SignalKind.P25 : SignalKind.Dmr;
             if (count >= 2)
             {
-                return new(kind, count >= 0.8 * _votes.Total ? code : default);
+                bool isSure = count >= 0.8 * _votes.Total && count >= LeastShareOfSyncs * _dmrSyncs;
+                return new(kind, isSure ? code : default);
             }
             return _dmrSyncs >= 3 && count > 0 ? new(SignalKind.Dmr) : null;
         }

@@ -33,10 +33,10 @@ internal sealed class Listener(double sampleRateHz, Action<Hearing> keep)
     /// <summary>Against the strongest 5 ms so far, in amplitude. Fades seldom go deeper for long.</summary>
     private const float OffUnder = 0.2f;
 
-    /// <summary>A clear signal that shows no code for this long has none.</summary>
+    /// <summary>A code that is not read again for this long is claimed no further.</summary>
     private const double UncodedAfterS = 1.8;
 
-    /// <summary>15 dB. In a weaker signal a code may be missed for longer.</summary>
+    /// <summary>15 dB. In a weaker signal the first reading of a code may take longer.</summary>
     private const double ClearNoiseShare = 0.032;
 
     /// <summary>A code has nearly always been found by then.</summary>
@@ -199,16 +199,14 @@ internal sealed class Listener(double sampleRateHz, Action<Hearing> keep)
         AccessCode ofFrames = _frames.TakeLatest();
         AccessCode ofSquelch = _squelch.TakeLatest();
         AccessCode read = ofFrames.IsKnown ? ofFrames : ofSquelch;
-        bool isOverdue =
-            NoiseShare < ClearNoiseShare
-            && (nowUtc - (_confirmed?.Utc ?? _beganUtc)).TotalSeconds
-                > UncodedAfterS + (read.IsKnown ? ReadingTakesS : 0);
+        double unreadS = (nowUtc - (_confirmed?.Utc ?? _beganUtc)).TotalSeconds;
+        bool isOverdue = unreadS > UncodedAfterS + (read.IsKnown ? ReadingTakesS : 0);
         if (_confirmed is { } before && (read.IsKnown ? read != before.Code : isOverdue))
         {
             HandOver(before.Identity, before.Utc);
             BeginHearing(before.Utc, takesOver: true);
         }
-        else if (_confirmed is null && read.IsKnown && isOverdue)
+        else if (_confirmed is null && read.IsKnown && isOverdue && NoiseShare < ClearNoiseShare)
         {
             HandOver(new(_modulation.Kind(NoiseShare, _squelch.PowerHz2)), nowUtc.AddSeconds(-ReadingTakesS));
             BeginHearing(nowUtc.AddSeconds(-ReadingTakesS), takesOver: true);

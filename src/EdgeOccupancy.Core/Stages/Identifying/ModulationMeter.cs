@@ -16,6 +16,12 @@ internal sealed class ModulationMeter
     /// </summary>
     private const double NoiseHzPerDepth = 2100;
 
+    /// <summary>
+    /// Data of 4,800 symbols a second or fewer spreads its deviation evenly up to 2,400 Hz at most, so a ninth or more
+    /// lies under 300 Hz. A quarter is taken off for the scatter of a short look.
+    /// </summary>
+    private const double LeastLowShareOfData = 0.085;
+
     private double _depth2;
     private double _deviationHz2;
     private double _blockDeviationsHz;
@@ -64,7 +70,7 @@ internal sealed class ModulationMeter
         bool movesInFrequency = deviationHz > double.Hypot(60, 1.6 * NoiseHzPerDepth * noiseDepth);
         if (movesInFrequency && deviationHz > 2.5 * NoiseHzPerDepth * depth)
         {
-            return IsData(deviationHz, lowPowerHz2) ? SignalKind.Unknown : SignalKind.Fm;
+            return MayBeData(deviationHz, lowPowerHz2) ? SignalKind.Unknown : SignalKind.Fm;
         }
         if (movesInAmplitude && NoiseHzPerDepth * depth > 2 * deviationHz)
         {
@@ -97,14 +103,15 @@ internal sealed class ModulationMeter
     }
 
     /// <summary>
-    /// Data keeps its deviation up without a pause, and either reaches down to the lowest frequencies or stands on two
-    /// levels. Speech comes in syllables, and is cut off under 300 Hz.
+    /// Speech is cut off under 300 Hz, so what is not may be data. Faster data has less there, but keeps its deviation
+    /// up without a pause, or stands on two levels. Speech comes in syllables.
     /// </summary>
-    private bool IsData(double deviationHz, double lowPowerHz2)
+    private bool MayBeData(double deviationHz, double lowPowerHz2)
     {
         bool isSteady = _blockDeviationsHz / _blocks > 0.965 * deviationHz;
         bool hasTwoLevels = _peakedness / _blocks < 1.4;
-        return isSteady && (hasTwoLevels || lowPowerHz2 > 0.04 * deviationHz * deviationHz);
+        double lowShare = lowPowerHz2 / (deviationHz * deviationHz);
+        return lowShare > LeastLowShareOfData || (isSteady && (hasTwoLevels || lowShare > 0.04));
     }
 
     private void AddBlock(ReadOnlySpan<float> frequenciesHz, ReadOnlySpan<float> amplitudes)

@@ -10,6 +10,23 @@ internal static class SquelchCodes
 
     /// <summary>Of all the power under 300 Hz.</summary>
     private const double LeastShareOfTone = 0.15;
+
+    /// <summary>
+    /// A radio keeps the band under 300 Hz for its tone, so between syllables the tone is nearly all that is there.
+    /// Frames of data make steady lines too, but a comb of them: 30 ms give eight. By chance one of eight has this
+    /// share once in 16,000 patterns.
+    /// </summary>
+    private const double ShareOfToneAlone = 0.75;
+
+    /// <summary>
+    /// Under noise a tone is never alone, but it is still the only line. By chance one line of eight is three times
+    /// the size of every other once in 11,000 patterns.
+    /// </summary>
+    private const double LargestRival = 1.0 / 3;
+    private const double HighestHz = 300;
+
+    /// <summary>A sixth of a window is about 0.1 s, which is shorter than a syllable.</summary>
+    private const int Parts = 6;
     private const double DcsBitsPerS = 134.4;
     private const int DcsBits = 23;
     private const int PhasesPerBit = 4;
@@ -101,7 +118,35 @@ internal static class SquelchCodes
         return Math.Abs(toneHz - wantedHz) < allowedHz
             && standsOut
             && line.Magnitude is >= LeastDeviationHz and <= MostDeviationHz
-            && IsSteady(hz, isKnown, toneHz, line);
+            && IsSteady(hz, isKnown, toneHz, line)
+            && (IsEverAlone(hz, isKnown, toneHz) || HasNoRival(hz, toneHz));
+    }
+
+    private static bool IsEverAlone(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double toneHz)
+    {
+        int length = hz.Length / Parts;
+        for (int first = 0; first + length <= hz.Length; first += length)
+        {
+            int count = isKnown.Slice(first, length).Count(true);
+            double sizeHz = 2 * Line(hz.Slice(first, length), first, toneHz).Magnitude / count;
+            bool isAlone = sizeHz * sizeHz / 2 >= ShareOfToneAlone * Energy(hz.Slice(first, length)) / count;
+            if (2 * count > length && isAlone)
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static bool HasNoRival(ReadOnlySpan<float> hz, double toneHz)
+    {
+        double binHz = RateHz / hz.Length;
+        // Nearer than this lie the tone's own side lobes, and the carrier's drift.
+        double clearHz = 4 * binHz;
+        double belowHz = Strongest(hz, clearHz, toneHz - clearHz, binHz / 2);
+        double aboveHz = Strongest(hz, toneHz + clearHz, HighestHz, binHz / 2);
+        double rival = Math.Max(Line(hz, 0, belowHz).Magnitude, Line(hz, 0, aboveHz).Magnitude);
+        return rival < LargestRival * Line(hz, 0, toneHz).Magnitude;
     }
 
     private static double Strongest(ReadOnlySpan<float> hz, double fromHz, double toHz, double stepHz)
@@ -120,7 +165,6 @@ internal static class SquelchCodes
     /// </summary>
     private static bool IsSteady(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double toneHz, Complex line)
     {
-        const int Parts = 6;
         int length = hz.Length / Parts;
         int close = 0;
         for (int first = 0; first + length <= hz.Length; first += length)
@@ -156,6 +200,7 @@ internal static class SquelchCodes
 
     /// <summary>
     /// The word repeats without a pause, so its repeats are laid over each other, and all 23 bits must be right.
+    /// Random bits spell a code once in 3,500 tries, and data would also have to repeat every 171 ms.
     /// </summary>
     private static AccessCode? Dcs(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double energy)
     {
