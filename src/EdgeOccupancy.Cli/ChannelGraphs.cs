@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Analysis;
+using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Cli;
@@ -10,7 +11,7 @@ internal static class ChannelGraphs
     private const int BusiestRows = 40;
     private const int OtherColumnsWidth = 63;
     private const string Bars = "\u2581\u2582\u2583\u2584\u2585\u2586\u2587\u2588";
-    private const char Idle = '\u00B7';
+    private const char Least = '\u00B7';
     private const char Gap = '?';
 
     /// <returns>The cautions that go with the table.</returns>
@@ -31,15 +32,18 @@ internal static class ChannelGraphs
                 + $"{UtcTime.Iso(summary.StartUtc)} to {UtcTime.Iso(summary.EndUtc)} "
                 + $"({Quantity.Duration(summary.DurationS)})"
         );
-        string thresholds = Range(summary, total => total.ThresholdDb, db => $"{db:0.#}");
+        string thresholds = summary.Channels.Any(each => each.Flags.HasFlag(Quality.MixedThreshold))
+            ? seen.ThresholdRules(summary)
+            : $"{Range(summary, total => total.ThresholdDb, db => $"{db:0.#}")} {unit}";
         string revisits = Range(summary, total => total.RevisitS, Quantity.Duration);
-        Screen.Line($"Threshold {thresholds} {unit}, revisit time {revisits}\n");
+        Screen.Line($"Threshold {thresholds}, revisit time {revisits}\n");
         Screen.Table(
             ["MHz", "name", "busy %", "own %", "busy hour %", $"max {unit}", "over time"],
             shown.Zip(graphs, Row)
         );
         Screen.Line(
-            $"Each mark is {Quantity.Duration(stepS)}:  {Idle} idle  {Bars} up to 100 % busy  {Gap} not observed"
+            $"Each mark is {Quantity.Duration(stepS)}:  {Least} under {Usage.LeastPct} %  "
+                + $"{Bars} up to 100 % busy  {Gap} not observed"
         );
         if (shown.Length < summary.Channels.Count)
         {
@@ -96,7 +100,7 @@ internal static class ChannelGraphs
         busyPct switch
         {
             double.NaN => Gap,
-            < 0.1 => Idle,
+            < Usage.LeastPct => Least,
             _ => Bars[Math.Min(Bars.Length - 1, (int)(busyPct / 100 * Bars.Length))],
         };
 

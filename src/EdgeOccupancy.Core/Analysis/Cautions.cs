@@ -39,6 +39,11 @@ internal static partial class Cautions
         ),
         (Quality.Overlap, "Two sources cover {0} at the same time. For that time the two are averaged."),
         (
+            Quality.MixedThreshold,
+            "On {0} the records differ in their threshold or margin, so the occupancy mixes them and no threshold "
+                + "is shown. Choose a period with only one, or judge all records again at one level with --threshold."
+        ),
+        (
             Quality.Ghost,
             "On {0} the receiver made a signal of its own: a spur, an image or an alias. "
                 + "Where another tuning saw the channel clean, only that was counted. Elsewhere it still reads as busy."
@@ -254,7 +259,7 @@ internal static partial class Cautions
                 Distorts: true
             );
         }
-        if (channels.Any(each => each.Channel.LevelUnit == "dBFS" && each.Total.ThresholdDb > 3))
+        if (channels.Any(each => each.Channel.LevelUnit == "dBFS" && each.Total.MeanThresholdDb > 3))
         {
             yield return new(
                 "threshold_unreachable",

@@ -73,7 +73,7 @@ internal sealed record Question(TimeZoneInfo Zone)
     {
         if (Levels is null)
         {
-            return levels[channel.Channel.Index].FindRanges(channel.Total.ThresholdDb);
+            return levels[channel.Channel.Index].FindRanges(channel.Total.MeanThresholdDb);
         }
         return channel.Total.Busy > 0 ? Levels : [];
     }

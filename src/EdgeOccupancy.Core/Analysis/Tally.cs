@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Analysis;
@@ -16,6 +17,7 @@ internal struct Tally
     private double _spillS;
     private long _spill;
     private bool _mayHideSpill;
+    private RuleInForce _rule;
 
     /// <summary>Whether any record lists the channel, observed or not.</summary>
     public bool Listed { get; private set; }
@@ -42,11 +44,18 @@ internal struct Tally
     /// </summary>
     public readonly double UsePct => Math.Max(0, Occupancy.Percent - (100 * _spillS / Occupancy.CoveredS));
 
-    public readonly bool IsInUse => Usage.IsInUse(UsePct, Busy - _spill);
+    /// <summary>The busy observations that are not known to be spill.</summary>
+    public readonly long Own => Busy - _spill;
+
+    public readonly bool IsInUse => Usage.IsInUse(UsePct, Own);
 
     public readonly double LevelMaxDb => Observations > 0 ? _levelMaxDb : double.NaN;
 
-    public readonly double ThresholdDb => _thresholdDbS / Occupancy.CoveredS;
+    /// <summary>The fixed one, or the mean of one that followed the noise. NaN where the rule changed.</summary>
+    public readonly double ThresholdDb => Flags.HasFlag(Quality.MixedThreshold) ? double.NaN : MeanThresholdDb;
+
+    /// <summary>Where the rule changed, this was never in force. So it is for estimates, and never shown.</summary>
+    public readonly double MeanThresholdDb => _thresholdDbS / Occupancy.CoveredS;
 
     public readonly double NoiseDb => _noiseDbS / _noiseS;
 
@@ -101,6 +110,7 @@ internal struct Tally
         tally.Observations = observations;
         tally._levelMaxDb = channel.LevelMaxDb;
         tally._thresholdDbS = (thresholdDb ?? hop.ThresholdDb) * coveredS;
+        tally._rule = RuleInForce.Of(thresholdDb is { } db ? ThresholdRule.Fixed(db) : RuleInForce.RuleOf(hop));
         if (!double.IsNaN(hop.NoiseDb))
         {
             tally._noiseDbS = hop.NoiseDb * coveredS;
@@ -121,6 +131,7 @@ internal struct Tally
         {
             Occupancy = Occupancy.FromNumbers(numbers),
             Listed = numbers[7] != 0,
+            _rule = new(numbers[7]),
             Observations = (long)numbers[8],
             Busy = (long)numbers[9],
             Transmissions = (long)numbers[10],
@@ -140,9 +151,11 @@ internal struct Tally
     public readonly void ToNumbers(Span<double> numbers)
     {
         Occupancy.ToNumbers(numbers);
+        // Earlier releases read any number but 0 as listed, so the rule shares that place and they can read the row.
+        double listed = Listed ? 1 : 0;
         ReadOnlySpan<double> own =
         [
-            Listed ? 1 : 0,
+            _rule.IsKnown ? _rule.Number : listed,
             Observations,
             Busy,
             Transmissions,
@@ -182,6 +195,20 @@ internal struct Tally
         _spillS += other._spillS;
         _spill += other._spill;
         _mayHideSpill |= other._mayHideSpill;
+        AddRuleOf(other);
+    }
+
+    public void AddRuleOf(in Tally other)
+    {
+        Flags |= other.Flags & Quality.MixedThreshold;
+        if (_rule.Contradicts(other._rule))
+        {
+            Flags |= Quality.MixedThreshold;
+        }
+        if (other._rule.IsKnown)
+        {
+            _rule = other._rule;
+        }
     }
 
     /// <summary>Leaves this source its part of the time that others saw too.</summary>

@@ -125,9 +125,7 @@ internal sealed class Timeline
                 merger.Fill(slice, readable);
                 if (hour is not null && ThresholdDb is null)
                 {
-                    // An hour's records weigh all its looks alike. Its tallies are exact.
-                    slice.Cells.Clear();
-                    hour.AddTo(slice, Channels, FromUtc);
+                    TakeTallies(slice, hour);
                 }
                 yield return slice;
             }
@@ -186,6 +184,19 @@ internal sealed class Timeline
         {
             yield return run;
         }
+    }
+
+    /// <summary>An hour's records weigh all its looks alike. Its tallies are exact.</summary>
+    private void TakeTallies(Slice slice, RollUp hour)
+    {
+        for (int channel = 0; channel < Channels.Count; channel++)
+        {
+            // The tallies of earlier releases do not state their rule, but the records do.
+            Tally onlyRule = default;
+            onlyRule.AddRuleOf(slice.Cells[channel]);
+            slice.Cells[channel] = onlyRule;
+        }
+        hour.AddTo(slice, Channels, FromUtc);
     }
 
     private void NumberChannels(List<PackedRecord> records)

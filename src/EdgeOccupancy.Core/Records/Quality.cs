@@ -39,6 +39,7 @@ internal enum Quality
     Gap = 1 << 28,
     Overlap = 1 << 29,
     LogCut = 1 << 30,
+    MixedThreshold = 1 << 31,
 }
 
 internal static class QualityNames
@@ -64,6 +65,7 @@ internal static class QualityNames
         (Quality.LogCut, "log_cut"),
         (Quality.AntennaUnknown, "antenna_unknown"),
         (Quality.Simulated, "simulated"),
+        (Quality.MixedThreshold, "mixed_threshold"),
         (Quality.ClockDoubtful, "clock_doubtful"),
         (Quality.ClockCorrected, "clock_corrected"),
     ];

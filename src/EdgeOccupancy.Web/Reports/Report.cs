@@ -219,9 +219,7 @@ internal static class Report
         {
             return "fixed, applied to the stored levels";
         }
-        static string Rule(double marginDb) =>
-            double.IsNaN(marginDb) ? "fixed" : $"{marginDb} dB above the noise floor";
-        return string.Join("; ", figures.Seen.MarginsDb.Select(Rule));
+        return figures.Seen.ThresholdRules(figures.Summary);
     }
 
     private static IEnumerable<string> Equipment(Circumstances seen)

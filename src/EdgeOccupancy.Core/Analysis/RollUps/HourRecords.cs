@@ -30,9 +30,10 @@ internal static class HourRecords
     private static bool GoesOn(IntervalRecord last, IntervalRecord next)
     {
         static bool AreAlike(HopRecord a, HopRecord b) =>
-            (a.CenterHz, a.BandwidthHz, a.MarginDb, a.TellsSpill).Equals(
-                (b.CenterHz, b.BandwidthHz, b.MarginDb, b.TellsSpill)
-            )
+            (a.CenterHz, a.BandwidthHz, a.TellsSpill).Equals((b.CenterHz, b.BandwidthHz, b.TellsSpill))
+            && RuleInForce.RuleOf(a).Equals(RuleInForce.RuleOf(b))
+            // Emitters take this flag from their hop.
+            && a.Flags.HasFlag(Quality.OffFrequency) == b.Flags.HasFlag(Quality.OffFrequency)
             && a.Channels.Select(channel => channel.FrequencyHz)
                 .SequenceEqual(b.Channels.Select(channel => channel.FrequencyHz));
         static object Setting(IntervalRecord record) =>

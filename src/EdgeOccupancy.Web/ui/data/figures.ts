@@ -67,6 +67,7 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
       busyHour: startS === null ? null : shareOver(hourFrom(startS, steps), thresholdDb),
       busyHourStartS: startS,
       thresholdDb,
+      flags: channel.flags.filter((flag) => flag !== "mixed_threshold"),
       transmissionS: null,
       // As in a report that is made at this threshold, a user who is wholly under it is none.
       users: channel.users

@@ -73,6 +73,7 @@ export function siteTable(sites: SiteTotal[], chosen: string[], toggle: (node: s
   const alike = observed.every(
     (site) =>
       site.level_unit === "dBuV/m" &&
+      site.threshold_db !== null &&
       site.threshold_db === observed[0]?.threshold_db &&
       site.bandwidth_hz === observed[0].bandwidth_hz,
   );

@@ -132,7 +132,7 @@ function levels(channel: Channel): HTMLElement {
             x2: (each: Class) => each.db - 0.05,
             y1: 0,
             y2: "pct",
-            fill: (each: Class) => (each.db > (channel.thresholdDb ?? 0) ? userColor(channel, each.db) : GREY),
+            fill: (each: Class) => (each.db > (channel.thresholdDb ?? -Infinity) ? userColor(channel, each.db) : GREY),
           }),
           Plot.ruleY([0]),
           thresholdMark(channel),
@@ -195,7 +195,7 @@ function facts(channel: Channel): HTMLElement {
   const items = [
     `${widthText(channel.bandwidthHz)} wide`,
     `type of user: ${channel.userType ?? "missing"}`,
-    `threshold ${fixed(channel.thresholdDb)} ${channel.unit}`,
+    ...(channel.thresholdDb === null ? [] : [`threshold ${fixed(channel.thresholdDb)} ${channel.unit}`]),
     ...channel.flags.map((flag) => flag.replace("_", " ")),
   ];
   return note(items.join(" · "));

@@ -96,7 +96,7 @@ function measurementFacts(state: State): HTMLElement {
     ["Observed", observed(state)],
     ["Frequencies", `${count(channels.length, "channel")}, ${frequencies} MHz`],
     ["Type of user", listed([...new Set(userTypes)])],
-    ["Threshold", thresholds && `${thresholds} ${channels[0]?.unit} (${thresholdRule})`],
+    ["Threshold", thresholds ? `${thresholds} ${channels[0]?.unit} (${thresholdRule})` : thresholdRule],
     ["Busy hour", busyHours ? `${busyHours} % by channel` : "none: no hour was more than half observed"],
     ["Revisit time", spanOf((channel) => channel.revisitS, duration)],
   ]);
