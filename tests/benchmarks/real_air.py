@@ -37,7 +37,7 @@ def judge(name: str, keyings: Keyings, use_pct: dict[int, float], from_s: float,
 
     errors = [use_pct[hz] - true_pct(keying) for hz, keying in keyings.items()]
     false_users = sum(pct > 1 for hz, pct in use_pct.items() if hz not in keyings)
-    show(f"{name}: empty channels in use over 1 %", false_users, "", "at most 3, aim 0")
+    show(f"{name}: empty channels over 1 % of own use", false_users, "", "at most 3, aim 0")
     show(f"{name}: mean error", statistics.mean(map(abs, errors)), "points", "at most 1, aim 0.3")
     show(f"{name}: worst loss", max(0, -min(errors)), "points", "at most 5")
 

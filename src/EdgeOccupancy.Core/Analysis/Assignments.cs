@@ -5,8 +5,13 @@ namespace EdgeOccupancy.Core.Analysis;
 internal enum AssignmentState
 {
     InUse,
+    RarelyUsed,
     AssignedButIdle,
+    NotEnoughData,
     BusyButUnassigned,
+
+    /// <summary>It would be idle or unassigned, but the receiver may have shown its user in another channel.</summary>
+    FrequencyInDoubt,
     NotMeasured,
 }
 
@@ -34,6 +39,7 @@ internal static class Assignments
     {
         List<AssignmentMatch> matches = [];
         HashSet<int> assigned = [];
+        HashSet<int> perhapsAssigned = [];
         // A register has hundreds of thousands of assignments, so each looks only at the channels around it.
         ChannelSummary[] observed =
         [
@@ -43,31 +49,26 @@ internal static class Assignments
         double widestHz = observed.Select(each => each.Channel.BandwidthHz).DefaultIfEmpty().Max();
         foreach (ListedChannel assignment in assignments)
         {
-            double reachHz = Math.Ceiling(Math.Max(widestHz, assignment.Channel.BandwidthHz) / 2) + 0.5;
+            double halfWidthHz = Math.Max(widestHz, assignment.Channel.BandwidthHz) / 2;
+            double reachHz = Math.Ceiling(halfWidthHz + FrequencyDoubt.WorstHz(assignment.Channel.FrequencyHz)) + 0.5;
             // No frequency has a half, so these give the places between them.
             int first = ~Array.BinarySearch(observedHz, assignment.Channel.FrequencyHz - reachHz);
             int end = ~Array.BinarySearch(observedHz, assignment.Channel.FrequencyHz + reachHz);
-            ChannelSummary[] within = [.. observed[first..end].Where(each => assignment.Covers(each.Channel))];
+            ChannelSummary[] around = observed[first..end];
+            ChannelSummary[] within = Array.FindAll(around, each => assignment.Covers(each.Channel));
             assigned.UnionWith(within.Select(each => each.Channel.Index));
-            // An edge that was quiet says nothing of an assignment whose middle was never seen.
-            bool middleSeen = within.Any(each =>
-                Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz)
-                <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz
+            perhapsAssigned.UnionWith(
+                around.Where(each => MayShow(each, assignment)).Select(each => each.Channel.Index)
             );
-            ChannelSummary? busiest = within.Where(each => middleSeen || each.InUse).MaxBy(each => each.Total.UsePct);
-            AssignmentState state = busiest switch
-            {
-                null => AssignmentState.NotMeasured,
-                { InUse: true } => AssignmentState.InUse,
-                _ => AssignmentState.AssignedButIdle,
-            };
-            matches.Add(new(state, assignment, busiest));
+            matches.Add(Judge(assignment, within, around));
         }
-        matches.AddRange(
-            summary
-                .Channels.Where(each => each.InUse && !assigned.Contains(each.Channel.Index))
-                .Select(each => new AssignmentMatch(AssignmentState.BusyButUnassigned, null, each))
-        );
+        foreach (ChannelSummary each in observed.Where(each => each.InUse && !assigned.Contains(each.Channel.Index)))
+        {
+            AssignmentState state = perhapsAssigned.Contains(each.Channel.Index)
+                ? AssignmentState.FrequencyInDoubt
+                : AssignmentState.BusyButUnassigned;
+            matches.Add(new(state, null, each));
+        }
         return [.. matches.OrderBy(match => match.FrequencyHz)];
     }
 
@@ -75,8 +76,46 @@ internal static class Assignments
         state switch
         {
             AssignmentState.InUse => "in_use",
+            AssignmentState.RarelyUsed => "rarely_used",
             AssignmentState.AssignedButIdle => "assigned_but_idle",
+            AssignmentState.NotEnoughData => "not_enough_data",
+            AssignmentState.FrequencyInDoubt => "frequency_in_doubt",
             AssignmentState.BusyButUnassigned => "busy_but_unassigned",
             _ => "not_measured",
         };
+
+    /// <param name="within">The channels that it covers.</param>
+    /// <param name="around">Also those in which an error of the crystal could show it.</param>
+    private static AssignmentMatch Judge(ListedChannel assignment, ChannelSummary[] within, ChannelSummary[] around)
+    {
+        // An edge that was quiet says nothing of an assignment whose middle was never seen.
+        bool middleSeen = within.Any(each =>
+            Math.Abs(each.Channel.FrequencyHz - assignment.Channel.FrequencyHz)
+            <= (each.Channel.BandwidthHz / 2) + HopPlacement.RoundingHz
+        );
+        ChannelSummary? busiest = within
+            .Where(each => middleSeen || IsHeard(each))
+            .MaxBy(each => (each.Use, each.Total.UsePct));
+        AssignmentState state = busiest?.Use switch
+        {
+            null => AssignmentState.NotMeasured,
+            Use.InUse => AssignmentState.InUse,
+            Use.Rare => AssignmentState.RarelyUsed,
+            Use.NotEnoughData => AssignmentState.NotEnoughData,
+            _ when around.Any(each => IsHeard(each) && MayShow(each, assignment)) => AssignmentState.FrequencyInDoubt,
+            _ => AssignmentState.AssignedButIdle,
+        };
+        return new(state, assignment, busiest);
+    }
+
+    private static bool IsHeard(ChannelSummary channel) => channel.Use is Use.InUse or Use.Rare;
+
+    /// <summary>The receiver was mostly so unsure of its frequency that this may be the licensee.</summary>
+    private static bool MayShow(ChannelSummary channel, ListedChannel assignment)
+    {
+        double apartHz = Math.Abs(assignment.Channel.FrequencyHz - channel.Channel.FrequencyHz);
+        double halfWidthHz = Math.Max(assignment.Channel.BandwidthHz, channel.Channel.BandwidthHz) / 2;
+        return 2 * channel.OffFrequencyS > channel.Total.Occupancy.CoveredS
+            && apartHz <= halfWidthHz + FrequencyDoubt.WorstHz(assignment.Channel.FrequencyHz);
+    }
 }

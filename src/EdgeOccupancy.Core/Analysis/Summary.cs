@@ -8,7 +8,12 @@ namespace EdgeOccupancy.Core.Analysis;
 /// </param>
 internal sealed record ChannelSummary(ChannelInfo Channel, Tally Total, BusyHour BusyHour, double CoveredPct)
 {
+    /// <summary>The covered time in which the receiver doubted its own frequency.</summary>
+    public double OffFrequencyS { get; init; }
+
     public bool InUse => Total.IsInUse;
+
+    public Use Use => Usage.Of(Total);
 
     public Quality Flags
     {
@@ -31,13 +36,16 @@ internal sealed class Summary
     public Summary(Timeline timeline, TimeZoneInfo zone, Action<Slice>? alsoWatch = null)
     {
         PerChannel<Tally> totals = new();
+        PerChannel<double> offFrequencyS = new();
         BusyHours = new(timeline.Channels, timeline.StepS, zone);
         Coverage = new(timeline);
         foreach (Slice slice in timeline.Slices())
         {
             for (int channel = 0; channel < timeline.Channels.Count; channel++)
             {
-                totals[channel].Add(slice.Cells[channel]);
+                ref Tally cell = ref slice.Cells[channel];
+                totals[channel].Add(cell);
+                offFrequencyS[channel] += cell.Flags.HasFlag(Quality.OffFrequency) ? cell.Occupancy.CoveredS : 0;
             }
             BusyHours.Add(slice);
             Coverage.Add(slice);
@@ -49,7 +57,12 @@ internal sealed class Summary
             .Campaigns.Select(campaign => new Period(campaign.StartUtc, campaign.EndUtc).Within(Coverage.Measured))
             .Joined()
             .Sum(period => period.DurationS);
-        Channels = [.. timeline.Channels.ByFrequency.Select(channel => Summarise(channel, totals[channel.Index]))];
+        Channels =
+        [
+            .. timeline.Channels.ByFrequency.Select(channel =>
+                Summarise(channel, totals[channel.Index], offFrequencyS[channel.Index])
+            ),
+        ];
     }
 
     /// <summary>In rising order of frequency.</summary>
@@ -68,10 +81,10 @@ internal sealed class Summary
     /// <summary>How long the campaigns lasted, without the pauses between them.</summary>
     public double DurationS { get; }
 
-    private ChannelSummary Summarise(ChannelInfo channel, Tally total)
+    private ChannelSummary Summarise(ChannelInfo channel, Tally total, double offFrequencyS)
     {
         double coveredS = total.Occupancy.CoveredS;
         double coveredPct = coveredS > 0 ? 100 * coveredS / Math.Max(coveredS, Coverage.DueS) : 0;
-        return new(channel, total, BusyHours.OfPeriod(channel.Index), coveredPct);
+        return new(channel, total, BusyHours.OfPeriod(channel.Index), coveredPct) { OffFrequencyS = offFrequencyS };
     }
 }

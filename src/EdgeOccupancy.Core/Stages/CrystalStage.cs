@@ -12,7 +12,7 @@ namespace EdgeOccupancy.Core.Stages;
 /// <param name="setPpm">What the user set.</param>
 internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) : IStage
 {
-    private const double DoubtfulShareOfChannel = 0.1;
+    public const double DoubtfulShareOfChannel = 0.1;
 
     private readonly RasterWatch _raster = new(layout);
     private readonly ReferenceWatch? _reference = plan.Reference is { } reference ? new(reference.FrequencyHz) : null;

@@ -26,6 +26,7 @@ internal sealed class Findings(ReportFigures figures)
             Emitters(),
             Gaps(),
             Busiest(),
+            Rare(),
             Spill(),
             Ghosts(),
             Mixing(),
@@ -78,7 +79,13 @@ internal sealed class Findings(ReportFigures figures)
         string over = $"Over {Quantity.Duration(figures.Summary.DurationS)}";
         if (_observed.Length == 1)
         {
-            string state = inUse == 1 ? "in use" : "idle";
+            string state = _observed[0].Use switch
+            {
+                Use.InUse => "in use",
+                Use.Rare => "rarely used",
+                Use.Idle => "idle",
+                _ => "not heard, but that is too little to call it idle",
+            };
             return $"{over}, {Named(_observed[0].Channel)} was {state}.";
         }
         string lowest = Named(_observed[0].Channel.FrequencyHz, "");
@@ -208,6 +215,15 @@ internal sealed class Findings(ReportFigures figures)
                 .Select(each => Named(each.Channel)),
         ];
 
+    private string? Rare()
+    {
+        string[] names = Names(each => each.Use == Use.Rare);
+        return names.Length == 0 || _observed.Length == 1
+            ? null
+            : $"{Were(names.Length, "channel")} rarely used, for under {Pct(Usage.LeastPct)} of the time: "
+                + $"{List(names)}.";
+    }
+
     private string? Spill()
     {
         string[] names = Names(each => HasSpill(each) && !each.InUse);
@@ -304,12 +320,28 @@ internal sealed class Findings(ReportFigures figures)
             ];
             return names.Length > 0 ? $"{Were(names.Length, noun)} {what}: {List(names)}." : null;
         }
-        string unassigned = Those(AssignmentState.BusyButUnassigned, "channel", "busy with no assignment")
-            ?? "Every channel in use is assigned.";
-        string idle = Those(AssignmentState.AssignedButIdle, "assignment", "idle")
-            ?? "No measured assignment was idle.";
-        string? notMeasured = Those(AssignmentState.NotMeasured, "assignment", "not measured");
-        return $"{unassigned} {idle} {notMeasured}".TrimEnd();
+        string? inDoubt = Those(
+            AssignmentState.FrequencyInDoubt,
+            "channel",
+            "not judged, as the receiver's frequency was in doubt"
+        );
+        string? tooLittle = Those(
+            AssignmentState.NotEnoughData,
+            "assignment",
+            "not heard, but observed too little to be called idle"
+        );
+        string? allAssigned = inDoubt is null ? "Every channel in use is assigned." : null;
+        string? noneIdle = (inDoubt ?? tooLittle) is null ? "No measured assignment was idle." : null;
+        string?[] sentences =
+        [
+            Those(AssignmentState.BusyButUnassigned, "channel", "busy with no assignment") ?? allAssigned,
+            Those(AssignmentState.AssignedButIdle, "assignment", "idle") ?? noneIdle,
+            Those(AssignmentState.RarelyUsed, "assignment", "rarely used"),
+            tooLittle,
+            inDoubt,
+            Those(AssignmentState.NotMeasured, "assignment", "not measured"),
+        ];
+        return string.Join(' ', sentences.OfType<string>());
     }
 
     /// <summary>

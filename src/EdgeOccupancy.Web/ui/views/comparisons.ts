@@ -34,12 +34,18 @@ export function assignments(state: State): Content {
   return section(
     "assignments",
     "Against the assignments",
-    note(`${inUse} in use. A channel counts as in use from 0.1 % occupancy.`),
+    note(
+      `${inUse} in use. A channel is in use from 0.1 % of the time, without spill, and rarely used below that. ` +
+        "It is idle if it was never heard in at least 21 observed hours.",
+    ),
     el(
       "div",
       { className: "pair" },
       assignmentTable(state, "Busy but unassigned", those("busy_but_unassigned")),
       assignmentTable(state, "Assigned but idle", those("assigned_but_idle")),
+      assignmentTable(state, "Rarely used", those("rarely_used")),
+      assignmentTable(state, "Not heard, but observed too little", those("not_enough_data")),
+      assignmentTable(state, "Not judged: the receiver's frequency was in doubt", those("frequency_in_doubt")),
       assignmentTable(state, "Assigned but not measured", those("not_measured")),
     ),
   );

@@ -158,7 +158,7 @@ public class AnalysisTests
     [Fact]
     public void Assignments_show_who_is_missing_and_who_should_not_be_there()
     {
-        Recorded log = Recorded.Import(Logs.RtlPower(Logs.Every(10, 90), (_, step) => step is 2 or 9 ? Busy : Idle));
+        Recorded log = Recorded.Import(Logs.RtlPower(Logs.Every(60, 1440), (_, step) => step is 2 or 9 ? Busy : Idle));
         ListedChannel[] list =
         [
             .. ((long[])[100_025_000, 100_050_000, 200_000_000]).Select(hz => new ListedChannel(new(hz, 12_500), null)),
