@@ -104,12 +104,14 @@ internal static class Answer
                     ?? throw new InputException("Rows per assignment need a list of them. Add --assignments LIST.csv.");
                 summary = Summarise();
                 ResultTables.PerAssignment(summary, assignments, output);
+                ofTable = FrequencyDoubt.Cautions(question, seen);
                 break;
             case ResultRows.Emitter:
                 EmitterWatch emitters = new(timeline);
                 summary = Summarise(emitters.Add);
-                EmitterTables.PerEmitter(emitters.Rows(), new(question.Assignments), output);
-                ofTable = emitters.Cautions();
+                List<EmitterRow> heard = emitters.Rows();
+                EmitterTables.PerEmitter(heard, new(question.Assignments, heard), output);
+                ofTable = emitters.Cautions().Concat(FrequencyDoubt.Cautions(question, seen));
                 break;
             case ResultRows.Transmission:
                 using (IRowWriter rows = output(EmitterTables.TransmissionColumns))

@@ -41,6 +41,7 @@ internal sealed class ReportOptions(Command command)
     {
         OutputFile.RequireReplaceable(path, "<!doctype html");
         VerdictModel? verdict = null;
+        Caution? replacedSite = null;
         Screen.WithProgress("Writing the report", progress =>
         {
             timeline.Progress = share => progress(share);
@@ -48,7 +49,12 @@ internal sealed class ReportOptions(Command command)
             OutputFile.Write(path, file => Page.Write(file, report));
             timeline.Progress = null;
             verdict = report.Verdict;
+            replacedSite = Array.Find(report.Cautions, each => each.Key == StatedSite.Replaced);
         });
+        if (replacedSite is not null)
+        {
+            Screen.Warn(replacedSite.Text);
+        }
         Screen.Note($"Wrote the report to {path}. Open it in a browser.");
         if (verdict is not null)
         {

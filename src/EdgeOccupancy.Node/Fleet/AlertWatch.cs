@@ -171,11 +171,14 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
                     .Select(same => $"{Quantity.Hz(100 * Math.Round(same.Key / 100.0))} {same.Last().Code}".TrimEnd()),
             ];
             string more = names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "";
+            string caution = record.AllFlags.HasFlag(Quality.OffFrequency)
+                ? " The receiver's frequency was in doubt, so this may be a known emitter in another place."
+                : "";
             Set(
                 NewEmitter,
                 subject,
                 endUtc,
-                $"{subject}: not seen before: {string.Join(", ", names.Take(MostNamed))}{more}.",
+                $"{subject}: not seen before: {string.Join(", ", names.Take(MostNamed))}{more}.{caution}",
                 mayClear: false
             );
         }

@@ -13,7 +13,7 @@ internal sealed class EmitterFigures
     private const int MostTransmissions = 20_000;
 
     private readonly Complaint? _complaint;
-    private readonly Licences _licences;
+    private readonly Question _question;
     private readonly EmitterWatch _emitters;
     private readonly TransmissionWatch _log;
     private readonly LogCoverage _coverage = new();
@@ -25,7 +25,7 @@ internal sealed class EmitterFigures
     public EmitterFigures(Timeline timeline, Question question, Complaint? complaint)
     {
         _complaint = complaint;
-        _licences = new(question.Assignments);
+        _question = question;
         _emitters = new(timeline);
         _log = new(Keep);
         _inquiry = complaint is { Periods.Count: > 0 } ? new(timeline, complaint) : null;
@@ -53,8 +53,10 @@ internal sealed class EmitterFigures
     {
         _log.Finish();
         _verdict = complainedOf is null ? null : _inquiry?.Judge(complainedOf.Channel, complainedOf.Total.NoiseDb);
-        Verdict = _verdict is null ? null : ModelOf(_verdict);
-        Emitters = [.. _emitters.Rows().Select(ModelOf)];
+        List<EmitterRow> rows = _emitters.Rows();
+        Licences licences = new(_question.Assignments, rows);
+        Verdict = _verdict is null ? null : ModelOf(_verdict, licences);
+        Emitters = [.. rows.Select(row => ModelOf(row, licences.Of(row.Emitter)))];
     }
 
     /// <summary>Null when no band keeps one.</summary>
@@ -91,9 +93,8 @@ internal sealed class EmitterFigures
         }
     }
 
-    private EmitterModel ModelOf(EmitterRow row)
+    private EmitterModel ModelOf(EmitterRow row, Licence licence)
     {
-        Licence licence = _licences.Of(row.Emitter);
         bool isProduct = _verdict?.Causes.Any(cause =>
             cause is { IsAllOfIt: true, SeenAs: { } seen }
             && seen.Emitter.IsLike(row.Emitter)
@@ -116,9 +117,9 @@ internal sealed class EmitterFigures
         );
     }
 
-    private VerdictModel ModelOf(Verdict verdict)
+    private static VerdictModel ModelOf(Verdict verdict, Licences licences)
     {
-        VerdictText text = new(verdict, _licences);
+        VerdictText text = new(verdict, licences);
         CauseModel Model(Cause cause) =>
             new(
                 Kind: cause.Kind.ToString().ToLowerInvariant(),

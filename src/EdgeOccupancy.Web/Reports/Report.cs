@@ -38,13 +38,15 @@ internal static class Report
             EndS: UtcTime.UnixS(summary.EndUtc.AddSeconds(0.999)),
             DurationS: summary.DurationS,
             Period: PeriodOf(timeline, summary.Coverage),
-            Site: site ?? figures.Seen.LatestSite,
+            Site: StatedSite.Over(figures.Seen.LatestSite, site),
             Nodes: [.. figures.Seen.Nodes.Except(["", "import"])],
             Equipment: [.. Equipment(figures.Seen)],
             ThresholdRule: ThresholdRule(figures),
             Findings: new Findings(figures).Sentences(),
             Cautions:
             [
+                .. StatedSite.Cautions(figures.Seen.Sites, site),
+                .. FrequencyDoubt.Cautions(question, figures.Seen),
                 .. figures.Who.Cautions,
                 .. Cautions.For(timeline, summary, figures.Seen, channels.Select(channel => channel.UserType)),
             ],

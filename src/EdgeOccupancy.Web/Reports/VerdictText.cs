@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Analysis.Complaints;
 using EdgeOccupancy.Core.Analysis.Emitters;
+using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Web.Reports;
@@ -81,6 +82,10 @@ internal sealed class VerdictText(Verdict verdict, Licences licences)
             each.Code.IsKnown && suspect.Code.IsKnown && each.Code != suspect.Code
         );
         string holder = isShared && licence.Name != "" ? $"on the frequency of {licence.Name}" : licence.Name;
+        if (holder != "" && suspect.Emitter.Flags.HasFlag(Quality.OffFrequency))
+        {
+            holder += ", if the receiver was on frequency";
+        }
         string[] facts = [suspect.Code.ToString(), licence.Findings is ["unlicensed"] ? "unlicensed" : holder];
         string known = string.Join(", ", facts.Where(fact => fact != ""));
         string frequency = $"{suspect.Emitter.FrequencyHz / 1e6:0.000#}\u00A0MHz";

@@ -41,6 +41,8 @@ internal sealed class EmitterSum
 
     private readonly Dictionary<Identity, AirTime> _heard = [];
     private double _doubtfulLooks;
+    private double _uncheckedLooks;
+    private double _unflaggedDoubtHz;
     private bool _isUnconfirmed;
     private Quality _flags;
 
@@ -55,7 +57,10 @@ internal sealed class EmitterSum
         On = AirTime.Of(weight * seen.OnS, seen.LevelDb, record.StartUtc, seen.FirstS, seen.LastS);
         _flags = (seen.Flags | record.Flags | (weight < 1 ? Quality.Overlap : 0)) & ~OfChannels;
         _isUnconfirmed = seen.Flags.HasFlag(Quality.Unconfirmed);
-        _doubtfulLooks = seen.Flags.HasFlag(Quality.OffFrequency) ? seen.Looks : 0;
+        Quality withReceivers = seen.Flags | FrequencyDoubt.FlagAt(record, seen.FrequencyHz);
+        _doubtfulLooks = withReceivers.HasFlag(Quality.OffFrequency) ? seen.Looks : 0;
+        _uncheckedLooks = FrequencyDoubt.IsChecked(record.Source) ? 0 : seen.Looks;
+        _unflaggedDoubtHz = FrequencyDoubt.UnflaggedHz(record, seen.FrequencyHz);
         foreach (HeardAs each in seen.Heard)
         {
             AddHeard(each.Identity, AirTime.Of(each.HeardS, each.LevelDb, record.StartUtc, each.FirstS, each.LastS));
@@ -81,6 +86,19 @@ internal sealed class EmitterSum
         _flags
         | (_isUnconfirmed ? Quality.Ghost : Quality.None)
         | (2 * _doubtfulLooks > Looks ? Quality.OffFrequency : Quality.None);
+
+    /// <summary>How far the receiver may have moved its centre. Null where nothing checked that receiver.</summary>
+    public double? ReceiverDoubtHz
+    {
+        get
+        {
+            if (Flags.HasFlag(Quality.OffFrequency))
+            {
+                return FrequencyDoubt.WorstHz(FrequencyHz);
+            }
+            return 2 * (_doubtfulLooks + _uncheckedLooks) > Looks ? null : _unflaggedDoubtHz;
+        }
+    }
 
     /// <summary>The most by which two measurements of one transmitter's centre differ.</summary>
     public static double ToleranceHz(double widthHz) => Math.Max(1500, widthHz / 4);
@@ -116,6 +134,8 @@ internal sealed class EmitterSum
         _flags |= other._flags;
         _isUnconfirmed &= other._isUnconfirmed;
         _doubtfulLooks += other._doubtfulLooks;
+        _uncheckedLooks += other._uncheckedLooks;
+        _unflaggedDoubtHz = double.Lerp(_unflaggedDoubtHz, other._unflaggedDoubtHz, share);
         foreach (var (identity, time) in other._heard)
         {
             AddHeard(identity, time);

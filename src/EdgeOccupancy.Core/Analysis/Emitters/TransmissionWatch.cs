@@ -84,7 +84,7 @@ internal sealed class TransmissionWatch(Action<Transmission> handOn)
             each.LevelDb,
             record.Source.LevelUnit,
             each.Identity,
-            (each.Flags | flags) & ~OfChannels,
+            (each.Flags | flags | FrequencyDoubt.FlagAt(record, each.FrequencyHz)) & ~OfChannels,
             log.ResolutionS
         ));
     }
