@@ -22,7 +22,14 @@ internal sealed record SummaryPayload(
     double? CrystalPpm
 )
 {
-    private static readonly Quality[] ChannelFlags = [Quality.Spill, Quality.Ghost, Quality.Intermod];
+    private static readonly Quality[] ChannelFlags =
+    [
+        Quality.Spill,
+        Quality.Ghost,
+        Quality.Intermod,
+        Quality.Masked,
+        Quality.Learning,
+    ];
 
     public static SummaryPayload Of(IntervalRecord record)
     {
@@ -43,7 +50,7 @@ internal sealed record SummaryPayload(
             DurationS: record.DurationS,
             Band: record.Band.Name,
             FrequencyHz: [.. all.Select(each => each.Channel.FrequencyHz)],
-            OccupancyPct: [.. all.Select(each => Rounded(100.0 * each.Channel.Busy / each.Channel.Observations))],
+            OccupancyPct: [.. all.Select(each => Rounded(each.Channel.OccupancyPct))],
             Flags: found.Aggregate(record.AllFlags, (flags, flag) => flags | flag).Names(),
             OwnPct: [.. all.Select(each => Rounded(each.Hop.OwnPct(each.Channel)))],
             FlaggedHz: found.ToDictionary(flag => flag.Names()[0], Having),

@@ -51,7 +51,17 @@ internal static partial class Cautions
         (
             Quality.Intermod,
             "On {0} the receiver mixed strong signals into false ones. Those that were proven are left out, "
-                + "and a weaker user may hide under them. Lower gain_db by 7 or more, or add a filter for the band."
+                + "and the others still read as busy. Lower gain_db by 7 or more, or add a filter for the band."
+        ),
+        (
+            Quality.Masked,
+            "On {0} a false signal could have hidden a user for some of the time. That time is not observed. "
+                + "The occupancy is the least that it can have been, and its 95 % interval reaches up to the most."
+        ),
+        (
+            Quality.Learning,
+            "On {0} signals were counted just after a start, before the cross-check could tell the receiver's own. "
+                + "For those seconds, occupancy may read too high."
         ),
         (
             Quality.OffFrequency,

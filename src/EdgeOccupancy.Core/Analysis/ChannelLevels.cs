@@ -84,10 +84,11 @@ internal sealed class LevelWatch(int? thresholdDb)
     {
         foreach (IndexedHop each in slice.Hops.Where(each => each.Hop.Visits > 0))
         {
-            double spacingS = Occupancy.SpacingS(each.Hop);
             for (int place = 0; place < each.Indexes.Length; place++)
             {
-                this[each.Indexes[place]].Add(each.Hop.Channels[place], spacingS * each.WeightOf(place), thresholdDb);
+                ref readonly ChannelRecord channel = ref each.Hop.Channels[place];
+                double spacingS = Occupancy.SpacingS(each.Hop, channel) * each.WeightOf(place);
+                this[each.Indexes[place]].Add(channel, spacingS, thresholdDb);
             }
         }
     }

@@ -37,8 +37,16 @@ internal readonly record struct Occupancy(
     /// <summary>Keeps a weight for observations whose stamps were all the same.</summary>
     private const double ShortestSpacingS = 1e-6;
 
-    /// <summary>NaN when nothing was observed.</summary>
-    public double Percent => CoveredS > 0 ? 100 * BusyS / CoveredS : double.NaN;
+    /// <summary>Time that was looked at, but in which a user could not have been told. It is not covered.</summary>
+    public double MaskedS { get; init; }
+
+    public double LookedAtS => CoveredS + MaskedS;
+
+    /// <summary>
+    /// NaN when nothing was observed. With masked time it is the least that the occupancy can have been: a user who
+    /// is stronger than what masks the channel is observed only while on, and would else read 100 %.
+    /// </summary>
+    public double Percent => CoveredS > 0 ? 100 * BusyS / LookedAtS : double.NaN;
 
     public static Occupancy operator +(in Occupancy a, in Occupancy b) =>
         new(
@@ -49,10 +57,17 @@ internal readonly record struct Occupancy(
             a.PulseVarianceS2 + b.PulseVarianceS2,
             a.OverstatedS + b.OverstatedS,
             a.BlindS + b.BlindS
-        );
+        )
+        {
+            MaskedS = a.MaskedS + b.MaskedS,
+        };
 
     /// <summary>The time that one observation of the hop stands for.</summary>
     public static double SpacingS(HopRecord hop) => Math.Max(hop.CoveredS / hop.Visits, ShortestSpacingS);
+
+    /// <summary>The time that one look at the channel stands for. That is longer where others were left out.</summary>
+    public static double SpacingS(HopRecord hop, in ChannelRecord channel) =>
+        SpacingS(hop) * hop.VisitsPerObservation(channel);
 
     /// <summary>
     /// From counts whose changes of state are unknown. The interval then takes its cautious, binomial form.
@@ -115,10 +130,14 @@ internal readonly record struct Occupancy(
             factor * factor * PulseVarianceS2,
             OverstatedS,
             factor * BlindS
-        );
+        )
+        {
+            MaskedS = factor * MaskedS,
+        };
 
     /// <summary>
-    /// The range that holds, 95 times in 100, the share of the covered time for which the channel was really busy.
+    /// The range that holds, 95 times in 100, the share of the time for which the channel was really busy. Its low
+    /// end takes masked time for idle, and its high end for busy.
     /// </summary>
     public (double LowPct, double HighPct) Interval95()
     {
@@ -140,6 +159,7 @@ internal readonly record struct Occupancy(
         double half = Math.Sqrt((Z95 * Z95 * variance) + (unseen * unseen / 4)) / (1 + unseen);
         double lowShare = Math.Clamp(middle - half - (OverstatedS / CoveredS), 0, share);
         double highShare = Math.Clamp(middle + half, share, 1);
-        return (100 * lowShare, 100 * highShare);
+        double maskedShare = MaskedS / LookedAtS;
+        return (100 * lowShare * (1 - maskedShare), 100 * double.Lerp(highShare, 1, maskedShare));
     }
 }

@@ -76,8 +76,7 @@ internal static class Overlap
         {
             HopRecord hop = each.Hop;
             double spacingS = Occupancy.SpacingS(hop);
-            double coveredS =
-                spacingS * hop.Channels[place].Observations * hop.VisitsPerObservation(hop.Channels[place]);
+            double coveredS = hop.Channels[place].Looks * Occupancy.SpacingS(hop, hop.Channels[place]);
             double fromS = (each.Record.StartUtc - originUtc).TotalSeconds + hop.FirstVisitS;
             double lengthS = Math.Max(coveredS, hop.LastVisitS - hop.FirstVisitS + spacingS);
             return new(fromS, fromS + lengthS, coveredS);

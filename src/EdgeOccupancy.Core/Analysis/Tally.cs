@@ -28,7 +28,7 @@ internal struct Tally
 
     public long Transmissions { get; private set; }
 
-    public Occupancy Occupancy { get; private set; }
+    public Occupancy Occupancy { get; set; }
 
     public Quality Flags { get; private set; }
 
@@ -42,7 +42,7 @@ internal struct Tally
     /// <summary>
     /// The occupancy without what is known to be spill. It is <see cref="OwnPct"/> where that is known.
     /// </summary>
-    public readonly double UsePct => Math.Max(0, Occupancy.Percent - (100 * _spillS / Occupancy.CoveredS));
+    public readonly double UsePct => Math.Max(0, Occupancy.Percent - (100 * _spillS / Occupancy.LookedAtS));
 
     /// <summary>The busy observations that are not known to be spill.</summary>
     public readonly long Own => Busy - _spill;
@@ -79,8 +79,10 @@ internal struct Tally
     {
         Tally tally = new() { Listed = true, Flags = recordFlags | hop.Flags | channel.Flags };
         int observations = channel.Observations;
+        double maskedS = channel.Masked > 0 ? channel.Masked * Occupancy.SpacingS(hop, channel) : 0;
         if (observations == 0)
         {
+            tally.Occupancy = new() { MaskedS = maskedS };
             return tally;
         }
         double visitsEach = hop.VisitsPerObservation(channel);
@@ -107,6 +109,11 @@ internal struct Tally
             tally._mayHideSpill = !hop.TellsSpill;
         }
         double coveredS = tally.Occupancy.CoveredS;
+        if (maskedS > 0)
+        {
+            // Masked looks hide the changes of state.
+            tally.Occupancy = tally.Occupancy with { MaskedS = maskedS, BlindS = coveredS };
+        }
         tally.Observations = observations;
         tally._levelMaxDb = channel.LevelMaxDb;
         tally._thresholdDbS = (thresholdDb ?? hop.ThresholdDb) * coveredS;
@@ -119,7 +126,7 @@ internal struct Tally
         if (!double.IsNaN(hop.RevisitMeanS))
         {
             tally._revisitS = hop.RevisitMeanS * hop.Visits;
-            tally._revisits = observations;
+            tally._revisits = channel.Looks;
             tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
         }
         return tally;
@@ -224,7 +231,10 @@ internal struct Tally
             weight * pulseS2,
             weight * overstatedS,
             BlindS: weight * coveredS
-        );
+        )
+        {
+            MaskedS = weight * Occupancy.MaskedS,
+        };
         _thresholdDbS *= weight;
         _noiseDbS *= weight;
         _noiseS *= weight;

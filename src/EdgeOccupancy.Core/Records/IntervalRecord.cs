@@ -132,12 +132,11 @@ internal sealed record HopRecord
     /// <summary>
     /// The share of the time in which a channel was some emission's own. NaN where that cannot be told.
     /// </summary>
-    public double OwnPct(in ChannelRecord channel) =>
-        TellsSpill ? 100.0 * channel.Own / channel.Observations : double.NaN;
+    public double OwnPct(in ChannelRecord channel) => TellsSpill ? channel.UsePct : double.NaN;
 
     /// <summary>How many of the hop's visits each observation of a channel stands for.</summary>
     public double VisitsPerObservation(in ChannelRecord channel) =>
-        channel.Flags.HasFlag(Quality.LooksLeftOut) ? (double)Visits / Math.Max(1, channel.Observations) : 1;
+        channel.Flags.HasFlag(Quality.LooksLeftOut) ? (double)Visits / Math.Max(1, channel.Looks) : 1;
 }
 
 /// <param name="Rises">Changes from idle to busy within the record, at the threshold in force.</param>
@@ -160,10 +159,24 @@ internal readonly record struct ChannelRecord(
     /// <summary>The busy observations that held only a neighbour's skirts.</summary>
     public int Spill { get; init; }
 
+    /// <summary>The looks in which a user could not have been told. They are no observations.</summary>
+    public int Masked { get; init; }
+
     /// <summary>The busy observations that are not known to be spill.</summary>
     public int Own => Busy - Spill;
 
     public int Observations => Levels.CountAbove(LevelHistogram.LowestClassDb - 1);
+
+    /// <summary>Whatever their outcome: busy, idle or masked.</summary>
+    public int Looks => Observations + Masked;
+
+    /// <summary>The least that it can have been, as in <see cref="Analysis.Occupancy.Percent"/>.</summary>
+    public double OccupancyPct => PctOfLooks(Busy);
+
+    /// <summary>The same without what is known to be spill.</summary>
+    public double UsePct => PctOfLooks(Own);
+
+    private double PctOfLooks(int count) => Observations > 0 ? 100.0 * count / Looks : double.NaN;
 }
 
 /// <summary>

@@ -31,6 +31,18 @@ internal enum Quality
     /// </summary>
     Unconfirmed = 1 << 15,
 
+    /// <summary>In some looks a user could not have been told. They count neither as busy nor as idle.</summary>
+    Masked = 1 << 16,
+
+    /// <summary>It was busy before the cross-check had seen enough to tell a ghost.</summary>
+    Learning = 1 << 17,
+
+    /// <summary>An emitter of an interval that had more than a record holds.</summary>
+    EmittersCut = 1 << 18,
+
+    /// <summary>An emitter's width may be that of several. It has no name, and only keeps a licence from being judged.</summary>
+    WidthUnsure = 1 << 19,
+
     // Readers derive the rest; they are never stored.
     Averaged = 1 << 24,
     Simulated = 1 << 25,
@@ -55,6 +67,8 @@ internal static class QualityNames
         (Quality.Spill, "spill"),
         (Quality.Ghost, "ghost"),
         (Quality.Intermod, "intermod"),
+        (Quality.Masked, "masked"),
+        (Quality.Learning, "learning"),
         (Quality.OffFrequency, "off_frequency"),
         (Quality.NearDc, "near_dc"),
         (Quality.BandEdge, "band_edge"),
@@ -63,6 +77,7 @@ internal static class QualityNames
         (Quality.Averaged, "averaged"),
         (Quality.Overlap, "overlap"),
         (Quality.LogCut, "log_cut"),
+        (Quality.EmittersCut, "emitters_cut"),
         (Quality.AntennaUnknown, "antenna_unknown"),
         (Quality.Simulated, "simulated"),
         (Quality.MixedThreshold, "mixed_threshold"),

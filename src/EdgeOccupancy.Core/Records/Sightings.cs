@@ -88,6 +88,9 @@ internal sealed record EmitterRecord(
     Quality Flags
 )
 {
+    /// <summary>For one band and interval. Those that were on the least are left out.</summary>
+    public const int MostInRecord = 2000;
+
     public HeardAs[] Heard { get; init; } = [];
 
     public bool Holds(double hz) => Math.Abs(hz - FrequencyHz) <= BandwidthHz / 2;

@@ -64,8 +64,7 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         DateTime endUtc = record.StartUtc.AddSeconds(record.DurationS);
         HopRecord[] covered = [.. record.Hops.Where(hop => hop.CoveredS >= record.DurationS / 2.0)];
         bool isWhole =
-            covered.Length == record.Hops.Count
-            && covered.All(hop => hop.Channels.All(channel => channel.Observations > 0));
+            covered.Length == record.Hops.Count && covered.All(hop => hop.Channels.All(channel => channel.Looks > 0));
         if (band.Alerts.OverPct is { } limitPct)
         {
             string? problem = NameChannels($"{subject}: occupancy is over {limitPct} %", covered, channel =>
@@ -132,7 +131,7 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         Usage.IsInUse(Pct(channel), channel.Own) && !channel.Flags.HasFlag(Quality.Spur);
 
     /// <summary>A neighbour's spill raises no alert.</summary>
-    private static double Pct(ChannelRecord channel) => 100.0 * channel.Own / channel.Observations;
+    private static double Pct(ChannelRecord channel) => channel.UsePct;
 
     private static bool Watches(AlertRule rule, string kind) =>
         kind switch

@@ -72,7 +72,7 @@ internal sealed class Metrics
             select (
                 $"band={Quoted(record.Band.Name)},"
                     + $"frequency_hz=\"{channel.FrequencyHz}\",bandwidth_hz=\"{hop.BandwidthHz:0}\"",
-                (double)channel.Busy / channel.Observations
+                channel.OccupancyPct / 100
             )
         );
     }

@@ -6,8 +6,8 @@ namespace EdgeOccupancy.Web.Reports;
 
 /// <summary>
 /// One channel's level histograms over time, from which the page applies another threshold and tells users apart.
-/// Each step that was observed is a run of varints: steps since the last, covered milliseconds, busy count, first
-/// class, number of classes, counts.
+/// Each step that was observed is a run of varints: steps since the last, covered milliseconds, masked milliseconds,
+/// busy count, first class, number of classes, counts.
 /// </summary>
 internal sealed class HistogramSeries(int stepS)
 {
@@ -16,6 +16,7 @@ internal sealed class HistogramSeries(int stepS)
     private long _lastStep;
     private long _busy;
     private double _coveredS;
+    private double _maskedS;
 
     public int StepS => stepS;
 
@@ -34,6 +35,7 @@ internal sealed class HistogramSeries(int stepS)
         }
         _busy += cell.Busy;
         _coveredS += cell.Occupancy.CoveredS;
+        _maskedS += cell.Occupancy.MaskedS;
     }
 
     public void Close()
@@ -46,6 +48,7 @@ internal sealed class HistogramSeries(int stepS)
             counts = counts[first..(last + 1)];
             _bytes.Add(_openStep - _lastStep);
             _bytes.Add((long)Math.Max(1, Math.Round(1000 * _coveredS)));
+            _bytes.Add((long)Math.Round(1000 * _maskedS));
             _bytes.Add(_busy);
             _bytes.AddSigned(Counts.FirstClassDb + first);
             _bytes.Add(counts.Length);
@@ -58,6 +61,7 @@ internal sealed class HistogramSeries(int stepS)
         Counts.Clear();
         _busy = 0;
         _coveredS = 0;
+        _maskedS = 0;
     }
 }
 

@@ -142,6 +142,7 @@ internal static class Report
             Unit: channel.LevelUnit,
             Observations: total.Observations,
             EffectiveObservations: Known(effectiveObservations, 1) ?? 0,
+            MaskedS: Math.Round(total.Occupancy.MaskedS, 3),
             Share: Share.Of(total.Occupancy),
             OwnPct: Known(total.OwnPct, 4),
             BusyHour: Share.Of(busyHour.Occupancy),

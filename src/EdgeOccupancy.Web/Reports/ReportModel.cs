@@ -74,6 +74,7 @@ internal sealed record ChannelModel(
     string Unit,
     long Observations,
     double EffectiveObservations,
+    double MaskedS,
     Share? Share,
     double? OwnPct,
     Share? BusyHour,

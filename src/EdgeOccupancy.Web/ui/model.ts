@@ -28,6 +28,7 @@ export interface Channel {
   unit: string;
   observations: number;
   effectiveObservations: number;
+  maskedS: number;
   share: Share | null;
   ownPct: number | null;
   busyHour: Share | null;

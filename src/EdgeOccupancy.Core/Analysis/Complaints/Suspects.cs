@@ -66,7 +66,7 @@ internal sealed class Suspects(TimeBins bins, double shortestS)
     /// <summary>A record of version 0.1 lists no emitters, so each channel in use stands for one.</summary>
     private static IEnumerable<EmitterRecord> ChannelsInUse(IntervalRecord record) =>
         record.Hops.SelectMany(hop =>
-            hop.Channels.Where(channel => Usage.IsInUse(100.0 * channel.Own / channel.Observations, channel.Own))
+            hop.Channels.Where(channel => Usage.IsInUse(channel.UsePct, channel.Own))
                 .Select(channel => new EmitterRecord(
                     channel.FrequencyHz,
                     0.8 * hop.BandwidthHz,

@@ -10,6 +10,7 @@ internal sealed class EmitterWatch(Timeline timeline)
 
     /// <summary>From before the crystal's error was known. They wait for the first record that states it.</summary>
     private EmitterSet _uncorrected = new();
+    private bool _isCut;
 
     /// <summary>Some records were made by a version that did not look for emitters.</summary>
     public bool HasUnsearchedRecords { get; private set; }
@@ -55,6 +56,15 @@ internal sealed class EmitterWatch(Timeline timeline)
                 Distorts: true
             );
         }
+        if (_isCut)
+        {
+            yield return new(
+                "emitters_cut",
+                $"Some intervals had more than {EmitterRecord.MostInRecord} emitters in one band. Those that were on "
+                    + "the least are left out there. Split the band, or raise the threshold.",
+                Distorts: true
+            );
+        }
         if (timeline.ThresholdDb is not null)
         {
             yield return new(
@@ -70,11 +80,10 @@ internal sealed class EmitterWatch(Timeline timeline)
     {
         foreach (IndexedHop each in hops)
         {
-            foreach (var (place, channel) in each.Hop.Channels.Index().Where(channel => channel.Item.Observations > 0))
+            foreach (var (place, channel) in each.Hop.Channels.Index().Where(channel => channel.Item.Looks > 0))
             {
-                double observedS =
-                    channel.Observations * each.Hop.VisitsPerObservation(channel) * Occupancy.SpacingS(each.Hop);
-                _searchedS[each.Indexes[place]] += each.WeightOf(place) * observedS;
+                double lookedAtS = channel.Looks * Occupancy.SpacingS(each.Hop, channel);
+                _searchedS[each.Indexes[place]] += each.WeightOf(place) * lookedAtS;
             }
         }
     }
@@ -89,6 +98,7 @@ internal sealed class EmitterWatch(Timeline timeline)
         IndexedHop[] shared = Array.FindAll(hops, each => each.IsShared);
         foreach (EmitterRecord emitter in record.Emitters!)
         {
+            _isCut |= emitter.Flags.HasFlag(Quality.EmittersCut);
             double weight = shared.Min(each => each.WeightAt(emitter.FrequencyHz)) ?? 1;
             (waits ? _uncorrected : _emitters).Add(new(record, emitter, weight));
         }

@@ -6,7 +6,8 @@ namespace EdgeOccupancy.Core.Analysis.RollUps;
 /// Figures as rows of numbers. A row is a mask, and then the numbers that differ from those of the row before: idle
 /// channels of one hop differ in little but their highest level.
 /// </summary>
-internal sealed class FigureRows
+/// <param name="later">Of the same part.</param>
+internal sealed class FigureRows(LaterFigures later)
 {
     private const int HourNumbers = Occupancy.NumberCount + 2;
     private const int HoursAt = 2 * Tally.NumberCount;
@@ -14,12 +15,13 @@ internal sealed class FigureRows
     private const int RowNumbers = HoursAt + (2 * HourNumbers);
 
     /// <summary>
-    /// This fails to compile when a row outgrows its mask, whose bits would then wrap round in silence. A number that
-    /// is added anywhere but at the end of the row also needs a new version in <see cref="RollUpCodec"/>.
+    /// This fails to compile when a row outgrows its mask, whose bits would then wrap round in silence. Released hubs
+    /// read these rows, so a new figure goes into <see cref="LaterFigures"/>.
     /// </summary>
     public const uint SpareBits = (8 * sizeof(ulong)) - RowNumbers;
 
     private readonly double[] _last = new double[RowNumbers];
+    private int _rows;
 
     public void Write(BinaryWriter writer, in Figures figures)
     {
@@ -39,6 +41,8 @@ internal sealed class FigureRows
             writer.Write(row[(int)ulong.TrailingZeroCount(changed)]);
         }
         row.CopyTo(_last);
+        later.Keep(_rows, figures);
+        _rows++;
     }
 
     public Figures Read(BinaryReader reader)
@@ -48,12 +52,14 @@ internal sealed class FigureRows
             _last[ulong.TrailingZeroCount(changed)] = reader.ReadDouble();
         }
         ReadOnlySpan<double> row = _last;
-        return new(
+        Figures figures = new(
             Tally.FromNumbers(row),
             Tally.FromNumbers(row[Tally.NumberCount..]),
             HourOf(row[HoursAt..]),
             HourOf(row[(HoursAt + HourNumbers)..])
         );
+        _rows++;
+        return later.Complete(_rows - 1, figures);
     }
 
     private static void ToNumbers(in HourCandidate candidate, Span<double> numbers)

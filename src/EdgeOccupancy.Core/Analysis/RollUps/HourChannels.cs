@@ -30,12 +30,15 @@ internal static class HourChannels
         LevelHistogram levels = LevelsOf(parts, lookS);
         int observations = levels.CountAbove(LevelHistogram.LowestClassDb - 1);
         int busy = Math.Min(observations, Whole(Scaled(channel => channel.Busy)));
-        ChannelRecord[] channels = Array.ConvertAll(parts, part => part.Channel);
+        int roomForMasked = (int)Math.Clamp(hops.Sum(hop => (long)hop.Visits) - observations, 0, int.MaxValue);
+        ChannelRecord[] channels = [.. parts.Select(part => part.Channel).Where(each => each.Observations > 0)];
+        channels = channels is [] ? [parts[0].Channel] : channels;
         int risesBetween = channels.Zip(channels.Skip(1)).Count(pair => !pair.First.LastBusy && pair.Second.FirstBusy);
         return channels[0] with
         {
             Busy = busy,
             Spill = Math.Min(busy, Whole(Scaled(channel => channel.Spill))),
+            Masked = Math.Min(Whole(Scaled(channel => channel.Masked)), roomForMasked),
             Rises = Math.Min(busy, channels.Sum(channel => channel.Rises) + risesBetween),
             Singles = Math.Min(observations, channels.Sum(channel => channel.Singles)),
             LastBusy = channels[^1].LastBusy,
@@ -72,7 +75,7 @@ internal static class HourChannels
         public static Part Of(HopRecord hop, int place)
         {
             ChannelRecord channel = hop.Channels[place];
-            return new(channel, channel.Observations, Occupancy.SpacingS(hop) * hop.VisitsPerObservation(channel));
+            return new(channel, channel.Looks, Occupancy.SpacingS(hop, channel));
         }
     }
 }

@@ -31,15 +31,15 @@ internal static class RollUpCodec
             new(
                 channels.Min(each => each.Channel.FrequencyHz - (each.Channel.BandwidthHz / 2)),
                 channels.Max(each => each.Channel.FrequencyHz + (each.Channel.BandwidthHz / 2)),
-                Part(writer => WriteChannels(writer, channels))
+                Part((writer, rows) => WriteChannels(writer, rows, channels))
             );
         return new(
             rollUp.StartUtc,
             rollUp.SpanS,
-            Head: Part(writer => WriteHead(writer, rollUp)),
-            Steps: Part(writer => WriteSteps(writer, rollUp)),
+            Head: Part((writer, rows) => WriteHead(writer, rows, rollUp)),
+            Steps: Part((writer, rows) => WriteSteps(writer, rows, rollUp)),
             Records: Part(
-                writer => WriteAll(writer, rollUp.Records, record => WriteBytes(writer, record.Bytes)),
+                (writer, _) => WriteAll(writer, rollUp.Records, record => WriteBytes(writer, record.Bytes)),
                 CompressionLevel.NoCompression
             ),
             Chunks: [.. rollUp.Channels.Chunk(ChunkChannels).Select(PackChunk)]
@@ -55,18 +55,24 @@ internal static class RollUpCodec
         return head with
         {
             Steps = packed.Steps.Length == 0 ? [] : ReadSteps(Open(packed.Steps), head),
-            Records = packed.Records.Length == 0 ? [] : ReadRecords(Open(packed.Records)),
+            Records = packed.Records.Length == 0 ? [] : ReadRecords(Open(packed.Records).Reader),
             Channels = [.. packed.Chunks.SelectMany(chunk => ReadChannels(Open(chunk.Bytes)))],
         };
     }
 
-    private static byte[] Part(Action<BinaryWriter> write, CompressionLevel level = CompressionLevel.Fastest)
+    private static byte[] Part(
+        Action<BinaryWriter, FigureRows> write,
+        CompressionLevel level = CompressionLevel.Fastest
+    )
     {
         using MemoryStream plain = new();
-        write(new(plain));
+        BinaryWriter writer = new(plain);
+        LaterFigures later = new();
+        write(writer, new(later));
         using MemoryStream part = new();
         part.WriteByte(Version);
         part.Write(BitConverter.GetBytes((int)plain.Length));
+        later.WriteTo(writer);
         using (DeflateStream deflate = new(part, level, leaveOpen: true))
         {
             plain.WriteTo(deflate);
@@ -75,7 +81,7 @@ internal static class RollUpCodec
         return part.ToArray();
     }
 
-    private static BinaryReader Open(byte[] part)
+    private static OpenPart Open(byte[] part)
     {
         if (
             part is not [Version, _, _, _, _, _, _, _, _, ..]
@@ -87,7 +93,9 @@ internal static class RollUpCodec
         byte[] plain = new byte[BitConverter.ToInt32(part, 1)];
         using DeflateStream inflate = new(new MemoryStream(part, 5, part.Length - 9), CompressionMode.Decompress);
         inflate.ReadExactly(plain);
-        return new(new MemoryStream(plain));
+        using MemoryStream later = new();
+        inflate.CopyTo(later, bufferSize: 1024);
+        return new(new(new MemoryStream(plain)), new(LaterFigures.Read(later.ToArray())));
     }
 
     private static void WriteAll<T>(BinaryWriter writer, IReadOnlyCollection<T> items, Action<T> write)
@@ -124,7 +132,7 @@ internal static class RollUpCodec
     private static double? ReadKnown(BinaryReader reader) =>
         reader.ReadDouble() is not double.NaN and var number ? number : null;
 
-    private static void WriteHead(BinaryWriter writer, RollUp rollUp)
+    private static void WriteHead(BinaryWriter writer, FigureRows rows, RollUp rollUp)
     {
         writer.Write(rollUp.StepS);
         WriteTime(writer, rollUp.Starts.StartUtc);
@@ -132,7 +140,6 @@ internal static class RollUpCodec
         WriteText(writer, rollUp.Where.Site.Name);
         writer.Write(rollUp.Where.Site.LatitudeDeg ?? double.NaN);
         writer.Write(rollUp.Where.Site.LongitudeDeg ?? double.NaN);
-        FigureRows rows = new();
         WriteAll(writer, rollUp.Bands, band =>
         {
             writer.Write(band.Name);
@@ -155,9 +162,9 @@ internal static class RollUpCodec
         writer.Write(rollUp.Where.HasMoved);
     }
 
-    private static RollUp ReadHead(BinaryReader reader, PackedRollUp packed)
+    private static RollUp ReadHead(OpenPart part, PackedRollUp packed)
     {
-        FigureRows rows = new();
+        var (reader, rows) = part;
         FrequencySet ReadFrequencies() =>
             new([.. ReadAll(reader, () => (reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt32()))]);
         BandFigures ReadBand() =>
@@ -181,9 +188,8 @@ internal static class RollUpCodec
         return new(packed.StartUtc, packed.SpanS, stepS, starts, new(site, hasMoved), bands) { Entries = entries };
     }
 
-    private static void WriteSteps(BinaryWriter writer, RollUp rollUp)
+    private static void WriteSteps(BinaryWriter writer, FigureRows rows, RollUp rollUp)
     {
-        FigureRows rows = new();
         WriteAll(writer, rollUp.Steps, step =>
         {
             WriteTime(writer, step.StartUtc);
@@ -198,9 +204,9 @@ internal static class RollUpCodec
         });
     }
 
-    private static List<RollUp> ReadSteps(BinaryReader reader, RollUp head)
+    private static List<RollUp> ReadSteps(OpenPart part, RollUp head)
     {
-        FigureRows rows = new();
+        var (reader, rows) = part;
         BandFigures ReadBand() => head.Bands[reader.Read7BitEncodedInt()] with { Figures = rows.Read(reader) };
         return ReadAll(reader, () =>
         {
@@ -210,9 +216,12 @@ internal static class RollUpCodec
         });
     }
 
-    private static void WriteChannels(BinaryWriter writer, (ChannelInfo Channel, Figures Figures)[] channels)
+    private static void WriteChannels(
+        BinaryWriter writer,
+        FigureRows rows,
+        (ChannelInfo Channel, Figures Figures)[] channels
+    )
     {
-        FigureRows rows = new();
         WriteAll(writer, channels, each =>
         {
             writer.Write(each.Channel.FrequencyHz);
@@ -224,9 +233,9 @@ internal static class RollUpCodec
         });
     }
 
-    private static List<(ChannelInfo Channel, Figures Figures)> ReadChannels(BinaryReader reader)
+    private static List<(ChannelInfo Channel, Figures Figures)> ReadChannels(OpenPart part)
     {
-        FigureRows rows = new();
+        var (reader, rows) = part;
         ChannelInfo ReadChannel() =>
             new(
                 Index: 0,
@@ -239,4 +248,6 @@ internal static class RollUpCodec
             );
         return ReadAll(reader, () => (ReadChannel(), rows.Read(reader)));
     }
+
+    private readonly record struct OpenPart(BinaryReader Reader, FigureRows Rows);
 }

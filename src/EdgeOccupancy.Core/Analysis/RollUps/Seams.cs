@@ -69,7 +69,7 @@ internal static class Seams
         Span<double> numbers = stackalloc double[Tally.NumberCount];
         tally.ToNumbers(numbers);
         numbers[TransmissionsAt] = count;
-        return Tally.FromNumbers(numbers);
+        return Tally.FromNumbers(numbers) with { Occupancy = tally.Occupancy };
     }
 
     /// <summary>With all its time, and its changes of state unknown.</summary>

@@ -16,6 +16,7 @@ internal static class ChannelColumns
     private const int PeakDepth = 9;
     private const int Names = 10;
     private const int Spill = 11;
+    private const int Masked = 12;
 
     public static void Write(FieldWriter fields, ChannelRecord[] channels)
     {
@@ -31,6 +32,10 @@ internal static class ChannelColumns
         if (channels.Any(channel => channel.Spill > 0))
         {
             Column(fields, Spill, channels.Select(channel => channel.Spill));
+        }
+        if (channels.Any(channel => channel.Masked > 0))
+        {
+            Column(fields, Masked, channels.Select(channel => channel.Masked));
         }
         if (channels.Any(channel => channel.Name != ""))
         {
@@ -51,6 +56,8 @@ internal static class ChannelColumns
         VarintReader counts = new(fields.Bytes(Counts));
         VarintReader spill = new(fields.Bytes(Spill));
         bool hasSpill = fields.Has(Spill);
+        VarintReader masked = new(fields.Bytes(Masked));
+        bool hasMasked = fields.Has(Masked);
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
         int[] allCounts = new int[VarintReader.CountIn(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
@@ -91,6 +98,7 @@ internal static class ChannelColumns
             )
             {
                 Spill = hasSpill ? spill.NextInt() : 0,
+                Masked = hasMasked ? masked.NextInt() : 0,
             };
         }
         return channels;

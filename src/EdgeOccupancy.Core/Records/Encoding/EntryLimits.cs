@@ -180,7 +180,7 @@ internal static class EntryLimits
             "histogram",
             channel.Levels.FirstClassDb <= LevelHistogram.HighestClassDb + 1 - channel.Levels.Counts.Length
         );
-        Require("number of observations", observations <= visits);
+        Require("number of observations", observations + channel.Masked <= visits);
         Require("number of busy observations", channel.Busy <= observations);
         Require("number of observations of spill", channel.Spill <= channel.Busy);
         Require("number of changes", channel.Rises <= channel.Busy && channel.Singles <= observations);

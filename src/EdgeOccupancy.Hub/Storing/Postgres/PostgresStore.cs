@@ -315,7 +315,7 @@ internal sealed class PostgresStore : IFleetStore
             if (arrival.Entry is IntervalRecord record)
             {
                 var frequenciesHz = PerChannel(record, (_, channel) => channel.FrequencyHz);
-                float[] occupancyPct = PerChannel(record, (_, channel) => 100f * channel.Busy / channel.Observations);
+                float[] occupancyPct = PerChannel(record, (_, channel) => (float)channel.OccupancyPct);
                 float[] coveredS = PerChannel(record, (hop, channel) =>
                     (float)(
                         hop.CoveredS

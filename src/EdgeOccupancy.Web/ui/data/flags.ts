@@ -1,7 +1,10 @@
 const MEANINGS: Record<string, string> = {
   unlicensed: "no assignment holds its centre",
   too_wide: "over a quarter wider than its assignment",
-  ghost: "the receiver also made a signal here",
+  ghost: "the receiver may have made it, or another signal here",
+  masked: "a false signal could have hidden it for some of the time",
+  learning: "seen just after a start, before the receiver's own signals were known",
+  emitters_cut: "an interval had more emitters than its record holds",
   spur: "the receiver may have made it",
   intermod: "a mixing product, of the receiver or on the air",
   overload: "the receiver clipped",

@@ -13,14 +13,15 @@ export function sumAbove(firstClassDb: number, values: number[], aboveDb: number
 
 /**
  * The share of a step that was busy within a range of levels. At the recorded threshold, the busy observations are the
- * strongest.
+ * strongest. With masked time it is the least that the share can have been.
  */
 export function busyShare(step: Histogram, thresholdDb: number | null, range = ALL_LEVELS): number {
   const above = (db: number) => sumAbove(step.firstClassDb, step.counts, db);
   const busy = thresholdDb === null ? step.busy : above(thresholdDb);
-  if (range === ALL_LEVELS) return busy / step.observations;
+  const looks = step.observations * (1 + step.maskedS / step.coveredS);
+  if (range === ALL_LEVELS) return busy / looks;
   const busyInRange = Math.max(0, Math.min(busy, above(range.aboveDb)) - above(range.upToDb));
-  return busyInRange / step.observations;
+  return busyInRange / looks;
 }
 
 /** Wilson's interval: the cautious form, which takes every observation for a separate chance. */
@@ -36,23 +37,37 @@ export function cautious(share: number, observations: number): Share | null {
   };
 }
 
-/** Steps are weighted by the time that they cover. */
+/** From a share of the covered time to one of all the time looked at, in which masked time may be idle or busy. */
+function withMasked(share: Share | null, coveredS: number, maskedS: number): Share | null {
+  if (share === null) return null;
+  const covered = coveredS / (coveredS + maskedS);
+  return {
+    pct: covered * share.pct,
+    lowPct: covered * share.lowPct,
+    highPct: covered * share.highPct + 100 * (1 - covered),
+  };
+}
+
+/** Steps are weighted by the time that was looked at. */
 export function shareOver(steps: Histogram[], thresholdDb: number | null, range = ALL_LEVELS): Share | null {
   let busyS = 0;
   let coveredS = 0;
+  let maskedS = 0;
   let weightS2 = 0;
   for (const step of steps) {
-    busyS += step.coveredS * busyShare(step, thresholdDb, range);
+    busyS += (step.coveredS + step.maskedS) * busyShare(step, thresholdDb, range);
+    maskedS += step.maskedS;
     coveredS += step.coveredS;
     weightS2 += step.coveredS ** 2 / step.observations;
   }
-  return cautious(Math.min(1, busyS / coveredS), coveredS ** 2 / weightS2);
+  return withMasked(cautious(Math.min(1, busyS / coveredS), coveredS ** 2 / weightS2), coveredS, maskedS);
 }
 
 export function shareOfPeriod(channel: Channel, thresholdDb: number, range = ALL_LEVELS): Share | null {
   const aboveS = (db: number) => sumAbove(channel.firstClassDb, channel.levelsS, db);
   const busyS = Math.max(0, aboveS(Math.max(thresholdDb, range.aboveDb)) - aboveS(range.upToDb));
-  return cautious(busyS / aboveS(-Infinity), channel.effectiveObservations);
+  const coveredS = aboveS(-Infinity);
+  return withMasked(cautious(busyS / coveredS, channel.effectiveObservations), coveredS, channel.maskedS);
 }
 
 /** The share of the time, in percent, by class. */

@@ -4,6 +4,8 @@ import type { Channel } from "../model";
 export interface Histogram {
   startS: number;
   coveredS: number;
+  /** Looked at, but a user could not have been told. */
+  maskedS: number;
   observations: number;
   busy: number;
   firstClassDb: number;
@@ -37,6 +39,7 @@ export function histogramsOf(channel: Channel, bytes: Uint8Array): Histogram[] {
   while (at < channel.histogramsAt + channel.histogramsBytes) {
     step += readVarint();
     const coveredS = readVarint() / 1000;
+    const maskedS = readVarint() / 1000;
     const busy = readVarint();
     const zigzag = readVarint();
     const classes = readVarint();
@@ -50,6 +53,7 @@ export function histogramsOf(channel: Channel, bytes: Uint8Array): Histogram[] {
     histograms.push({
       startS: step * channel.histogramStepS,
       coveredS,
+      maskedS,
       observations,
       busy,
       firstClassDb: (zigzag >> 1) ^ -(zigzag & 1),

@@ -1,0 +1,91 @@
+using System.IO.Compression;
+using System.Text.Json;
+using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Messaging;
+
+namespace EdgeOccupancy.UnitTests;
+
+/// <summary>
+/// An hour in which a product masks a channel all the time. A stronger user is on for 360 s of the first quarter, which
+/// is a tenth of the hour.
+/// </summary>
+public class MaskedTimeTests
+{
+    private static readonly IntervalRecord[] Hour =
+    [
+        Quarter(0, busy: 360),
+        Quarter(1, 0),
+        Quarter(2, 0),
+        Quarter(3, 0),
+    ];
+
+    [Fact]
+    public void Intervals_with_no_observation_keep_their_weight() =>
+        AssertTenth(Recorded.Of(Hour).Channels.Single().Total);
+
+    [Fact]
+    public void A_roll_up_keeps_it_and_so_do_its_joined_records()
+    {
+        RollUp stored = RollUpCodec.Unpack(RollUpCodec.Pack(RollUpMaker.Of(Logs.Start, [], Hour)));
+
+        AssertTenth(stored.Channels.Single().Figures.Alone);
+        AssertTenth(stored.Bands.Single().Figures.Following);
+        Assert.Equal([540, 900, 900, 900], stored.Steps.Select(step => step.Bands[0].Figures.Alone.Occupancy.MaskedS));
+        AssertTenth(Recorded.Of(stored.Records.Select(packed => packed.Unpack())).Channels.Single().Total);
+    }
+
+    [Fact]
+    public void A_roll_up_holds_it_beyond_the_length_at_which_a_released_hub_stops_reading()
+    {
+        IntervalRecord[] unmasked = Array.ConvertAll(Hour, record => With(record, each => each with { Masked = 0 }));
+        static int BytesBeyond(IntervalRecord[] records)
+        {
+            byte[] part = RollUpCodec.Pack(RollUpMaker.Of(Logs.Start, [], records)).Chunks.Single().Bytes;
+            using DeflateStream inflate = new(new MemoryStream(part[5..^4]), CompressionMode.Decompress);
+            using MemoryStream plain = new();
+            inflate.CopyTo(plain);
+            return (int)plain.Length - BitConverter.ToInt32(part, 1);
+        }
+
+        // A row's number, a slot, a figure and a double, for each of the two totals.
+        Assert.Equal((2 * 11, 0), (BytesBeyond(Hour), BytesBeyond(unmasked)));
+    }
+
+    [Fact]
+    public void A_summary_gives_the_least_occupancy_or_none()
+    {
+        static JsonElement Summary(IntervalRecord record) => JsonElement.Parse(SummaryPayload.Of(record).ToJson());
+
+        Assert.Equal(40, Summary(Hour[0]).GetProperty("occupancy_pct")[0].GetDouble());
+        Assert.Equal(JsonValueKind.Null, Summary(Hour[1]).GetProperty("occupancy_pct")[0].ValueKind);
+        Assert.Equal(Logs.FirstHz, Summary(Hour[1]).GetProperty("flagged_hz").GetProperty("masked")[0].GetInt64());
+    }
+
+    private static void AssertTenth(Tally total)
+    {
+        Assert.Equal(10, total.Occupancy.Percent, 1e-6);
+        Assert.Equal(360, total.Occupancy.CoveredS, 1e-6);
+        Assert.Equal(100, total.Occupancy.Interval95().HighPct, 1e-6);
+        Assert.Equal(double.NaN, total.MeanTransmissionS);
+    }
+
+    private static IntervalRecord Quarter(int index, int busy)
+    {
+        IntervalRecord whole = Recorded.OneChannel(900, 1, _ => busy > 0 ? -20 : -60).Records[0];
+        return With(whole with { StartUtc = Logs.Start.AddSeconds(900 * index) }, channel =>
+            channel with
+            {
+                Busy = busy,
+                Masked = 900 - busy,
+                Levels = busy > 0 ? new(-20, (int[])[busy]) : default,
+                Flags = Quality.Masked | Quality.Intermod,
+            }
+        );
+    }
+
+    private static IntervalRecord With(IntervalRecord record, Func<ChannelRecord, ChannelRecord> change) =>
+        record with
+        {
+            Hops = [record.Hops[0] with { Channels = [change(record.Hops[0].Channels[0])] }],
+        };
+}
