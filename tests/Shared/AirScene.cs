@@ -5,6 +5,9 @@ internal sealed record Finding(double Hz, double OccupancyPct, double OwnPct, st
 {
     /// <summary>It has a flag that tells the reader that the figure may be no user's.</summary>
     public bool IsExplained => Flags.Intersect(["spill", "ghost", "intermod"]).Any();
+
+    /// <summary>A false signal hid it all the time, so it has no figure, and says why.</summary>
+    public bool IsWhollyMasked => double.IsNaN(OwnPct) && Flags.Contains("masked");
 }
 
 /// <summary>A measurement held against the truth.</summary>
@@ -88,7 +91,7 @@ internal sealed class AirScene(params IEnumerable<string> lines)
         Finding[] empty = [.. findings.Except(truthPct.Keys)];
         double[] errors = [.. truthPct.Select(each => each.Key.OwnPct - each.Value).DefaultIfEmpty(0)];
         return new(
-            FalseUsers: Array.FindAll(empty, each => !(each.OwnPct <= 1)),
+            FalseUsers: Array.FindAll(empty, each => !(each.OwnPct <= 1) && !each.IsWhollyMasked),
             Unexplained: Array.FindAll(empty, each => each.OccupancyPct > 1 && !each.IsExplained),
             InUse: Array.FindAll(empty, each => each.OwnPct >= 0.1),
             MeanErrorPoints: errors.Average(Math.Abs),

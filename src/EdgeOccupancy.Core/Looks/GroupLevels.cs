@@ -23,6 +23,9 @@ internal enum Mark : byte
 
     /// <summary>It is counted as busy, but at a level at which this tuning may show a ghost.</summary>
     Doubtful = 16,
+
+    /// <summary>A user could not have been told from what the receiver made, so it is neither busy nor idle.</summary>
+    Masked = 32,
 }
 
 /// <summary>The levels of one group's channels in one look.</summary>

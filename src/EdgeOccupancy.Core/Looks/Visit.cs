@@ -43,6 +43,12 @@ internal readonly record struct Visit(int Hop, long CenterHz, int Antenna = 0)
     /// <summary>Measuring has paused since the last look at these channels, as planned. That is no outage.</summary>
     public bool FollowsPause { get; init; }
 
+    /// <summary>
+    /// What a sweep takes, by the visits that have been timed. It is given only in the first sweeps, and is 0 later.
+    /// The plan's own figure is a guess, and a slow tuner can take several times as long.
+    /// </summary>
+    public double EarlySweepS { get; init; }
+
     /// <summary>The look is put off by this long, after the receiver has settled.</summary>
     public double WaitS { get; init; }
 

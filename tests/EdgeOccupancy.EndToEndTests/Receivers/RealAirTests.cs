@@ -62,9 +62,7 @@ public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
         output.WriteLine($"revisits {rows[0]["revisit_s"]} s and {rows[^1]["revisit_s"]} s");
         Assert.InRange(rows[0]["revisit_s"], 0.1, 0.2);
         Assert.InRange(rows[^1]["revisit_s"] / rows[0]["revisit_s"], 3, 8);
-
-        // Until a retune has been timed, the first three revisits of a slow sweep count as gaps.
-        Assert.All(rows, row => Assert.InRange(row["covered_pct"], 70, 100));
+        Assert.All(rows, row => Assert.InRange(row["covered_pct"], 85, 100));
     }
 
     private static string Raster(int channels) =>

@@ -36,7 +36,8 @@ internal sealed class ScheduleRun(double hopOverheadS, params Band[] bands)
             Visit visit = Schedule.Next(TimeSpan.FromSeconds(nowS));
             nowS += visit.WaitS + (visit.Purpose is Purpose.LowGain or Purpose.Confirm ? CheckLookS : hopOverheadS);
             Looks.Add((nowS, visit));
-            Schedule.AskForGainCheck(visit.Purpose == Purpose.Measure ? Asks(nowS) : Urgency.None);
+            Urgency urgency = visit.Purpose == Purpose.Measure ? Asks(nowS) : Urgency.None;
+            Schedule.AskForGainCheck(new(urgency, IsOfKeyedSignal: false));
             nowS += visit.SamplesAt(hops[visit.Hop]) / Plan.SampleRateHz;
         }
         return this;

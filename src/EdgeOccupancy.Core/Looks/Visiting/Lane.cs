@@ -12,6 +12,9 @@ internal sealed class Lane
     private const int MostHopsShuffled = 4;
     private const double AveragedOverS = 20;
 
+    /// <summary>After so many revisits, the stages go by their own median of them.</summary>
+    private const int EarlyRevisits = 3;
+
     private readonly Hop[] _allHops;
     private readonly Random _tuningChance = new(1793);
     private readonly Random _orderChance = new(242);
@@ -20,6 +23,8 @@ internal sealed class Lane
     private int _place = -1;
     private int _next;
     private int _revisits;
+    private long _beganAtVisit;
+    private long _visitsInSweep;
 
     /// <param name="isShuffled">Neighbouring hops then change places from sweep to sweep.</param>
     public Lane(HopPlan plan, double needS, bool isShuffled)
@@ -58,6 +63,9 @@ internal sealed class Lane
     /// <summary>The recent mean. NaN until its second sweep. Any thread may read it.</summary>
     public double RevisitS { get; private set; } = double.NaN;
 
+    /// <summary>See <see cref="Visit.EarlySweepS"/>. It goes by the median visit, so a stall does not lengthen it.</summary>
+    public double EarlySweepS => _revisits > EarlyRevisits ? 0 : Math.Max(_visitsInSweep, HopCount) * VisitS.Value;
+
     public bool IsSweeping => _next > 0;
 
     /// <summary>The slices of a wide channel are added up as they come, so no other hop may get between them.</summary>
@@ -79,12 +87,15 @@ internal sealed class Lane
 
     private int[] Hops => _hopsByTuning[Tuning];
 
-    public void BeginSweep(double atS)
+    /// <param name="atVisit">How many visits all lanes have had.</param>
+    public void BeginSweep(double atS, long atVisit)
     {
         if (double.IsFinite(BeganS))
         {
             AddRevisit(atS - BeganS);
+            _visitsInSweep = atVisit - _beganAtVisit;
         }
+        _beganAtVisit = atVisit;
         BeganS = atS;
         HasGivenWay = false;
         FollowsPause = IsPaused;

@@ -9,7 +9,7 @@ namespace EdgeOccupancy.Core.Looks.Visiting;
 internal sealed class LaneChoice
 {
     /// <summary>The longest of the usual TDMA frames, which is DMR's.</summary>
-    private const double FrameS = 0.06;
+    public const double FrameS = 0.06;
 
     /// <summary>The share by which a visit may take longer than usual.</summary>
     private const double LateShare = 0.06;

@@ -2,15 +2,6 @@ using EdgeOccupancy.Core.Plans;
 
 namespace EdgeOccupancy.Core.Looks.Visiting;
 
-/// <summary>How much a stage wants a check. Less urgent ones leave time in hand for the others.</summary>
-internal enum Urgency
-{
-    None,
-    Routine,
-    FirstCheck,
-    Suspicion,
-}
-
 /// <summary>
 /// Says which hop comes next, at which centre and gain, and for how long. <see cref="LaneChoice"/> orders the looks
 /// that measure. Checks, the reference and stays go in between.
@@ -41,18 +32,20 @@ internal sealed class VisitSchedule
     private readonly LaneChoice _lanes;
     private readonly double _checkShare;
     private readonly StaySchedule _stays;
+    private readonly Random _chance = new(7);
     private readonly RecentMedian _hopOverheadS = new(count: 9);
     private readonly RecentMedian _checkLookS = new(count: 6);
     private Lane _lane;
     private Visit _last;
     private Visit _lastMeasured;
-    private Urgency _asked;
+    private GainRequest _asked;
     private bool _hasEndedSweep;
     private double _lastS = double.NaN;
     private double _savedS;
     private double _stayLeftS;
     private double _referenceDueS;
     private double _correctionPpm;
+    private long _measurements;
     private int _referenceVisits;
     private int _checksPutOff;
 
@@ -93,7 +86,7 @@ internal sealed class VisitSchedule
     }
 
     /// <summary>For the look that was just taken. It is granted if there is time in hand.</summary>
-    public void AskForGainCheck(Urgency urgency) => _asked = urgency > _asked ? urgency : _asked;
+    public void AskForGainCheck(GainRequest request) => _asked = _asked.With(request);
 
     /// <summary>The next stay goes to the hop with the most interest in the sweep before it.</summary>
     public void AskForStay(int hop, double interest) => _stays.Ask(hop, interest);
@@ -108,7 +101,7 @@ internal sealed class VisitSchedule
         }
         _lastS = now.TotalSeconds;
         _last = (isFirst ? null : NextCheck()) ?? NextMeasurement(isFirst);
-        _asked = Urgency.None;
+        _asked = default;
         return _last;
     }
 
@@ -133,7 +126,7 @@ internal sealed class VisitSchedule
         if (_last.Purpose is Purpose.LowGain or Purpose.Confirm)
         {
             _savedS -= Math.Min(tookS, 1);
-            _checkLookS.Add(tookS);
+            _checkLookS.Add(tookS - _last.WaitS);
             return;
         }
         _savedS = Math.Min(MostSavedS, _savedS + (_checkShare * tookS));
@@ -154,11 +147,13 @@ internal sealed class VisitSchedule
     {
         if (_last.Purpose == Purpose.LowGain)
         {
-            return _last with { Purpose = Purpose.Confirm };
+            return _last with { Purpose = Purpose.Confirm, WaitS = 0 };
         }
-        if (_asked != Urgency.None && _savedS > KeptInHandS(_asked) && TryFindTime(2 * CheckLookS))
+        double longestWaitS = _asked.IsOfKeyedSignal ? LaneChoice.FrameS : 0;
+        bool hasTimeInHand = _asked.Urgency != Urgency.None && _savedS > KeptInHandS(_asked.Urgency);
+        if (hasTimeInHand && TryFindTime(longestWaitS + (2 * CheckLookS)))
         {
-            return _last with { Purpose = Purpose.LowGain, WaitS = 0 };
+            return _last with { Purpose = Purpose.LowGain, WaitS = longestWaitS * _chance.NextDouble() };
         }
         bool isReferenceDue = _plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS;
         if (isReferenceDue && TryFindTime(_lane.VisitS.Value))
@@ -201,9 +196,10 @@ internal sealed class VisitSchedule
         if (!_lane.IsSweeping)
         {
             waitS = _lanes.TakeWaitS(_lane, _lastS);
-            _lane.BeginSweep(_lastS + waitS);
+            _lane.BeginSweep(_lastS + waitS, _measurements);
             FollowTuning(isFirst);
         }
+        _measurements++;
         Visit visit = _lane.Next();
         _hasEndedSweep = _lanes.TakeWholeSweep();
         bool hasMoved = visit.Hop != _lastMeasured.Hop || _correctionPpm != _lastMeasured.CorrectionPpm;
@@ -212,6 +208,7 @@ internal sealed class VisitSchedule
         {
             CorrectionPpm = _correctionPpm,
             WaitS = waitS,
+            EarlySweepS = _lane.EarlySweepS,
             Samples = _plan.LookSamples(_hops[visit.Hop], _hopOverheadS.Value),
             FollowsPause = _plan.IsContinuous ? hasPaused : _lane.FollowsPause,
         };

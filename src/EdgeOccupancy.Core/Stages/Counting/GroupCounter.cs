@@ -17,6 +17,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
     private readonly RevisitTracker _revisits = new(cadence);
     private readonly int[] _noiseClasses = new int[LevelHistogram.ClassCount];
     private readonly int[] _spills = new int[group.Channels.Length];
+    private readonly int[] _masked = new int[group.Channels.Length];
     private Sums _sums;
 
     public void Add(Look look, GroupLevels levels)
@@ -27,7 +28,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             return;
         }
         _levels.Add(levels.CalibratedDb, (float)levels.ThresholdDb, levels.JudgedDb);
-        AddSpill(levels);
+        AddMarks(levels);
         AddRevisit(look);
         AddNoise(levels.NoiseDb);
         if (_sums.Visits == 0)
@@ -68,18 +69,23 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             LastVisitS = _sums.Visits == 0 ? 0 : (_sums.LastUtc - startUtc).TotalSeconds,
             Flags = FlagsOver(durationS, revisitS),
             TellsSpill = _sums.Visits > 0 && _sums.TellingSpill == _sums.Visits,
-            Channels = [.. _levels.Take(group.Channels).Zip(_spills, WithSpill)],
+            Channels = [.. _levels.Take(group.Channels).Select(WithMarks)],
         };
         _sums = default;
         Array.Clear(_noiseClasses);
         Array.Clear(_spills);
+        Array.Clear(_masked);
         return record;
     }
 
-    private static ChannelRecord WithSpill(ChannelRecord channel, int spill) =>
-        spill == 0 ? channel : channel with { Spill = spill, Flags = channel.Flags | Quality.Spill };
+    private ChannelRecord WithMarks(ChannelRecord channel, int place)
+    {
+        Quality spill = _spills[place] > 0 ? Quality.Spill : Quality.None;
+        Quality masked = _masked[place] > 0 ? Quality.Masked : Quality.None;
+        return channel with { Spill = _spills[place], Masked = _masked[place], Flags = channel.Flags | spill | masked };
+    }
 
-    private void AddSpill(GroupLevels levels)
+    private void AddMarks(GroupLevels levels)
     {
         _sums.TellingSpill += levels.TellsSpill ? 1 : 0;
         if (!MemoryMarshal.AsBytes<Mark>(levels.Marks).ContainsAnyExcept((byte)Mark.None))
@@ -89,12 +95,13 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         for (int channel = 0; channel < _spills.Length; channel++)
         {
             _spills[channel] += levels.Has(channel, Mark.Spill) && levels.IsBusy(channel) ? 1 : 0;
+            _masked[channel] += levels.Has(channel, Mark.Masked) ? 1 : 0;
         }
     }
 
     private void AddRevisit(Look look)
     {
-        var (coveredS, sinceS, isNormal) = _revisits.Visit(look.Time, look.Visit.FollowsPause);
+        var (coveredS, sinceS, isNormal) = _revisits.Add(look.Time, look.Visit);
         _sums.CoveredS += coveredS;
         if (isNormal)
         {

@@ -19,16 +19,16 @@ internal sealed class RevisitTracker(Cadence cadence)
     private DateTime? _previous;
 
     /// <summary>The time that this observation covers, and the time since the last one (NaN for the first).</summary>
-    public (double CoveredS, double SinceS, bool Normal) Visit(DateTime time, bool followsPause = false)
+    public (double CoveredS, double SinceS, bool Normal) Add(DateTime time, in Visit visit)
     {
         double sinceS = time >= _previous ? (time - _previous.Value).TotalSeconds : double.NaN;
         _previous = time;
-        double usualS = _recentS.Value;
+        double usualS = Math.Max(_recentS.Value, visit.EarlySweepS);
         if (!double.IsNaN(sinceS))
         {
             _recentS.Add(sinceS);
         }
-        bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS + (followsPause ? LongestPauseS : 0);
+        bool normal = sinceS <= (3 * usualS) + cadence.StampResolutionS + (visit.FollowsPause ? LongestPauseS : 0);
         return (normal ? sinceS : usualS, sinceS, normal);
     }
 }

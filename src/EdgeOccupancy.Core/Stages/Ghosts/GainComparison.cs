@@ -14,16 +14,6 @@ internal sealed class GainComparison(int channels)
     /// <summary>A receiver's real step may differ from its nominal one by this much.</summary>
     private const double StepErrorDb = 1;
 
-    /// <summary>
-    /// Scores are log odds. No single check weighs much, since a real signal may have dipped just then.
-    /// </summary>
-    private const double MostForProduct = 1.5;
-    private const double MostForReal = 3;
-    private const double Convicted = 4.4;
-    private const double Cleared = -2;
-    private const double LowestScore = -4;
-    private const double HighestScore = 7.5;
-
     /// <summary>The deviation of a channel's noise in one look, and of a signal from look to look, as shares.</summary>
     private const double NoiseSpread = 0.27;
     private const double SignalSpread = 0.4;
@@ -33,16 +23,12 @@ internal sealed class GainComparison(int channels)
     /// </summary>
     private const double FewestDeviations = 2;
 
-    /// <summary>A level this far over the highest product that was proven may be a real user on top of it.</summary>
-    private const double HeadroomDb = 4;
-
     /// <summary>Over the noise. Of a weaker signal nothing can be told at the lower gain.</summary>
     private const double RaisedDb = 2.5;
     private const double SkirtsUnderDb = 15;
-    private const double RecheckAfterS = 10;
-    private const double RetryAfterS = 0.1;
 
-    private readonly Case[] _cases = new Case[channels];
+    private readonly ProductEvidence[] _evidence = new ProductEvidence[channels];
+    private readonly ShamChecks _shams = new(channels);
     private readonly float[] _beforeDb = new float[channels];
     private readonly float[] _lowDb = new float[channels];
     private readonly bool[] _wasRaised = new bool[channels];
@@ -52,35 +38,29 @@ internal sealed class GainComparison(int channels)
     /// <summary>What is left at the lower gain of a real signal at the least, and of a product at the most.</summary>
     private (double Real, double Product) _leftShares;
 
-    /// <summary>Checks have shown products of this strength here, and nothing real under them.</summary>
-    public bool IsProduct(int channel, float levelDb) => _cases[channel].IsConvicted && _cases[channel].Covers(levelDb);
-
-    /// <summary>No check has shown anything real here of this strength.</summary>
-    public bool MayBeProduct(int channel, float levelDb) =>
-        _cases[channel].Score > Cleared && levelDb < _cases[channel].LastRealDb - HeadroomDb;
-
-    /// <summary>More than one check has pointed to a product.</summary>
-    public bool IsLikely(int channel) => _cases[channel].Score >= 2 * MostForProduct;
+    public ref readonly ProductEvidence this[int channel] => ref _evidence[channel];
 
     /// <summary>Takes a look that measures, which may turn out to be the first of a check.</summary>
-    public Urgency Add(Look look, GroupLevels levels)
+    public GainRequest Add(Look look, GroupLevels levels)
     {
-        Urgency urgency = Urgency.None;
+        // Real checks begin only where sham ones end, at random times, so that no rhythm keeps step with either.
+        bool isPicked = _shams.TryPick(look, levels);
+        GainRequest request = default;
         double raisedDb = levels.NoiseDb + RaisedDb;
         for (int channel = 0; channel < channels; channel++)
         {
             // Noise and short pulses are gone by the time of the check, so it is not spent on them.
             bool isRaised = levels.FlattenedDb[channel] > raisedDb && !levels.Has(channel, Mark.Mirror | Mark.Ghost);
-            if (isRaised && _wasRaised[channel] && levels.IsBusy(channel) && !levels.Has(channel, Mark.Spill))
+            if (isRaised && isPicked)
             {
-                Urgency own = _cases[channel].UrgencyAt(levels.FlattenedDb[channel], look);
-                urgency = own > urgency ? own : urgency;
+                AddSham(channel);
+                request = request.With(RequestFor(channel, look, levels));
             }
             _wasRaised[channel] = isRaised;
         }
         levels.FlattenedDb.AsSpan(0, channels).CopyTo(_beforeDb);
         _lowNoiseDb = double.NaN;
-        return urgency;
+        return request;
     }
 
     public void AddLowGain(Look look, GroupLevels levels)
@@ -90,7 +70,7 @@ internal sealed class GainComparison(int channels)
             Decibels.ToPower(-3 * (look.GainLoweredDb - StepErrorDb))
         );
         levels.FlattenedDb.AsSpan(0, channels).CopyTo(_lowDb);
-        _lowNoiseDb = levels.IsObserved ? levels.NoiseDb : double.NaN;
+        _lowNoiseDb = levels.IsObserved && !look.IsOverloaded ? levels.NoiseDb : double.NaN;
     }
 
     public void AddConfirmation(Look look, GroupLevels levels)
@@ -106,7 +86,7 @@ internal sealed class GainComparison(int channels)
             if (_wasRaised[channel] && !isSkirt)
             {
                 double logOdds = MayBeUnderUserOnProduct(channel) ? Math.Max(0, _logOdds[channel]) : _logOdds[channel];
-                _cases[channel].Weigh(logOdds, Math.Min(_beforeDb[channel], levels.FlattenedDb[channel]), look);
+                _evidence[channel].AddCheck(logOdds, CheckedLevelDb(channel, levels), look);
             }
         }
     }
@@ -117,6 +97,44 @@ internal sealed class GainComparison(int channels)
         double noiseVariance = NoiseSpread * NoiseSpread * noise * (noise + (2 * expected));
         return Math.Pow(found - expected, 2) / (noiseVariance + Math.Pow(SignalSpread * expected, 2));
     }
+
+    private void AddSham(int channel)
+    {
+        if (_evidence[channel].IsSuspected)
+        {
+            _evidence[channel].AddSham(_shams.LevelDb(channel), _shams.HasPaused(channel));
+        }
+    }
+
+    private GainRequest RequestFor(int channel, Look look, GroupLevels levels)
+    {
+        if (!_wasRaised[channel] || !levels.IsBusy(channel) || levels.Has(channel, Mark.Spill))
+        {
+            return default;
+        }
+        Urgency urgency = _evidence[channel].UrgencyAt(levels.FlattenedDb[channel], look);
+        return new(urgency, IsOfKeyedSignal: urgency != Urgency.None && _evidence[channel].IsKeyed);
+    }
+
+    /// <summary>
+    /// A signal that was there at the lower gain is real, even if it has ended since. Else only what was there both
+    /// before and after has been checked.
+    /// </summary>
+    private float CheckedLevelDb(int channel, GroupLevels after) =>
+        HasFallenAsReal(channel, _beforeDb[channel], after)
+            ? _beforeDb[channel]
+            : Math.Min(_beforeDb[channel], after.FlattenedDb[channel]);
+
+    private bool HasFallenAsReal(int channel, float fromDb, GroupLevels after)
+    {
+        double expected = _leftShares.Real * (Decibels.ToPower(fromDb) - Decibels.ToPower(after.NoiseDb));
+        return WouldShow(expected) && LeftAtLowGain(channel) > expected;
+    }
+
+    private bool WouldShow(double power) => power > FewestDeviations * NoiseSpread * Decibels.ToPower(_lowNoiseDb);
+
+    private double LeftAtLowGain(int channel) =>
+        Math.Max(0, Decibels.ToPower(_lowDb[channel]) - Decibels.ToPower(_lowNoiseDb));
 
     private int StrongerNeighbour(int channel)
     {
@@ -139,95 +157,27 @@ internal sealed class GainComparison(int channels)
     {
         int stronger = StrongerNeighbour(channel);
         bool isFarStronger = _beforeDb[stronger] > _beforeDb[channel] + SkirtsUnderDb;
-        return isFarStronger && _cases[stronger].IsConvicted && !_cases[stronger].Covers(_beforeDb[stronger]);
+        return isFarStronger && _evidence[stronger].HasProduct && !_evidence[stronger].IsProduct(_beforeDb[stronger]);
     }
 
     private double LogOddsOfProduct(int channel, GroupLevels after)
     {
-        double noise = Decibels.ToPower(after.NoiseDb);
-        double signal = Decibels.ToPower(Math.Min(_beforeDb[channel], after.FlattenedDb[channel])) - noise;
-        double lowNoise = Decibels.ToPower(_lowNoiseDb);
-        if (!(_leftShares.Real * signal > FewestDeviations * NoiseSpread * lowNoise))
+        float levelDb = CheckedLevelDb(channel, after);
+        double signal = Decibels.ToPower(levelDb) - Decibels.ToPower(after.NoiseDb);
+        if (!WouldShow(_leftShares.Real * signal))
         {
             return 0;
         }
-        double left = Math.Max(0, Decibels.ToPower(_lowDb[channel]) - lowNoise);
-        if (left > _leftShares.Real * signal)
+        if (HasFallenAsReal(channel, levelDb, after))
         {
-            return -MostForReal;
+            return -ProductEvidence.MostForReal;
         }
 
         // A strong product is given the same doubt as a weak one, or each would fit neither.
-        double blur = Math.Max(lowNoise, 3 * _leftShares.Product * signal);
+        double left = LeftAtLowGain(channel);
+        double blur = Math.Max(Decibels.ToPower(_lowNoiseDb), 3 * _leftShares.Product * signal);
         double logOdds =
             (Misfit(left, _leftShares.Real * signal, blur) - Misfit(left, _leftShares.Product * signal, blur)) / 2;
-        return Math.Clamp(logOdds, -MostForReal, MostForProduct);
-    }
-
-    /// <summary>The evidence about one channel.</summary>
-    private struct Case
-    {
-        private float _ceilingDb;
-        private DateTime _checkedUtc;
-
-        /// <summary>Checks since the last one that spoke for a product. Each doubles the wait for the next.</summary>
-        private int _fruitless;
-
-        /// <summary>
-        /// Where it last fell as a real signal does. An image or alias does too, so another tuning must say so next.
-        /// </summary>
-        private int? _realInTuning;
-        private float? _realDb;
-
-        public double Score { get; private set; }
-
-        public bool IsConvicted { get; private set; }
-
-        public readonly float LastRealDb => _realDb ?? float.PositiveInfinity;
-
-        public readonly bool Covers(float levelDb) => levelDb <= _ceilingDb + HeadroomDb;
-
-        public readonly Urgency UrgencyAt(float levelDb, Look look)
-        {
-            if (look.Visit.Tuning == _realInTuning)
-            {
-                return Urgency.None;
-            }
-
-            double sinceS = (look.Time - _checkedUtc).Duration().TotalSeconds;
-            bool isSettled = Score <= Cleared || (IsConvicted && Covers(levelDb));
-            if (!isSettled && sinceS > RetryAfterS * (1 << _fruitless))
-            {
-                return Score > 0 ? Urgency.Suspicion : Urgency.FirstCheck;
-            }
-            return sinceS > RecheckAfterS ? Urgency.Routine : Urgency.None;
-        }
-
-        public void Weigh(double logOdds, float levelDb, Look look)
-        {
-            if (look.Visit.Tuning == _realInTuning && logOdds < 0)
-            {
-                return;
-            }
-            if (logOdds < -1)
-            {
-                _realInTuning = look.Visit.Tuning;
-                _realDb = levelDb;
-            }
-            _checkedUtc = look.Time;
-            _fruitless = logOdds > 0.5 ? 0 : Math.Min(_fruitless + 1, 8);
-            if (logOdds > 0.5 || (logOdds > 0 && Score <= 0))
-            {
-                _ceilingDb = Score > 0 ? Math.Max(_ceilingDb, levelDb) : levelDb;
-            }
-
-            // A real user on top of a product does not show that the product has gone.
-            bool isUserOnTop = logOdds < 0 && Score > 0 && !Covers(levelDb);
-            if (!isUserOnTop)
-            {
-                Score = Math.Clamp(Score + logOdds, LowestScore, HighestScore);
-            }
-            IsConvicted = Score >= (IsConvicted ? MostForProduct : Convicted);
-        }
+        return Math.Clamp(logOdds, -ProductEvidence.MostForReal, ProductEvidence.MostForProduct);
     }
 }

@@ -19,21 +19,31 @@ internal sealed class GroupCleaner(int channels, int depth)
     /// <summary>Over the noise, in the last two clean looks that were handed on.</summary>
     private readonly (float Last, float Before)[] _cleanDb = new (float, float)[channels];
     private readonly Mark[] _cleanMarks = new Mark[channels];
+
+    /// <summary>The highest level at which a channel was taken for the skirt of a product beside it.</summary>
+    private readonly float[] _strongestSkirtDb = [.. Enumerable.Repeat(float.MinValue, channels)];
+
+    /// <summary>A bit for each tuning in which a channel has been busy, while the comparison is learning.</summary>
+    private readonly byte[] _busyTunings = new byte[channels];
     private long _looks;
 
     public GainComparison Gains { get; } = new(channels);
 
-    public Urgency Examine(Look look, GroupLevels levels)
+    public GainRequest Examine(Look look, GroupLevels levels)
     {
         _looks++;
-        _tunings.Add(look.Visit, levels);
+        _tunings.Add(look, levels);
         for (int channel = 0; channel < channels; channel++)
         {
             levels.Marks[channel] |= _tunings.IsConvicted(channel, look.Visit.Tuning) ? Mark.Ghost : Mark.None;
-            if (!levels.Has(channel, Mark.Ghost | Mark.Mirror))
+            if (!levels.Has(channel, Mark.Ghost | Mark.Mirror) && !look.IsOverloaded)
             {
                 _lastCleanLook[channel] = _looks;
             }
+        }
+        for (int k = _tunings.IsLearning ? levels.NextBusy(0) : -1; k >= 0; k = levels.NextBusy(k + 1))
+        {
+            _busyTunings[k] |= (byte)(1 << look.Visit.Tuning);
         }
         return Gains.Add(look, levels);
     }
@@ -54,10 +64,20 @@ internal sealed class GroupCleaner(int channels, int depth)
     {
         for (int channel = 0; channel < channels; channel++)
         {
-            draft.ChannelFlags[channel] |= _counts[channel].AllFlags();
+            draft.ChannelFlags[channel] |= _counts[channel].AllFlags() | DoubtsOf(channel);
         }
         draft.CleanTunings = Array.ConvertAll(_counts, each => each.LeftOut > 0 ? each.KeptTunings : AllTunings);
         Array.Clear(_counts);
+    }
+
+    /// <summary>About the busy looks that were counted, by what is known at the end of the interval.</summary>
+    private Quality DoubtsOf(int channel)
+    {
+        ref readonly Counts counts = ref _counts[channel];
+        bool mayHoldProduct = counts.KeptBusy > 0 && Gains[channel].IsLikely;
+        bool isCleared = !_tunings.IsLearning && counts.LeftOut == 0;
+        return (mayHoldProduct ? Quality.Intermod : Quality.None)
+            | (counts.WasBusyWhileLearning && !isCleared ? Quality.Learning : Quality.None);
     }
 
     private static void SetLevel(GroupLevels levels, int channel, float overNoiseDb)
@@ -67,10 +87,14 @@ internal sealed class GroupCleaner(int channels, int depth)
         levels.FlattenedDb[channel] = levelDb;
     }
 
-    private static void LeaveOut(GroupLevels levels, int channel)
+    /// <param name="reason">
+    /// <see cref="Mark.Ghost"/> where other looks stand for this one, and <see cref="Mark.Masked"/> where none can.
+    /// </param>
+    private static void LeaveOut(GroupLevels levels, int channel, Mark reason)
     {
-        levels.Marks[channel] |= Mark.Ghost;
-        if (levels.LeftOutDb.Length > 0)
+        bool wasLeftOut = levels.Has(channel, Mark.Masked);
+        levels.Marks[channel] = (levels.Marks[channel] & ~Mark.Masked) | reason;
+        if (levels.LeftOutDb.Length > 0 && !wasLeftOut)
         {
             levels.LeftOutDb[channel] = levels.CalibratedDb[channel];
         }
@@ -91,7 +115,16 @@ internal sealed class GroupCleaner(int channels, int depth)
             counts.LeftOut++;
             counts.LeftOutBusy += busy;
             counts.WasProven |= _tunings.IsProven(channel, look.Visit.Tuning);
-            LeaveOut(levels, channel);
+            LeaveOut(levels, channel, Mark.Ghost);
+        }
+        else if (levels.Has(channel, Mark.Masked))
+        {
+            counts.KeptTunings |= 1 << look.Visit.Tuning;
+        }
+        else if (busy > 0 && IsEarlySpur(channel, look.Visit.Tuning))
+        {
+            counts.Flags |= Quality.Learning;
+            LeaveOut(levels, channel, Mark.Masked);
         }
         else if (levels.Has(channel, Mark.OnlyMirror) && hasCleanLook)
         {
@@ -112,10 +145,15 @@ internal sealed class GroupCleaner(int channels, int depth)
                 levels.Marks[channel] |= Mark.Doubtful;
             }
             counts.Flags |= isConvicted && busy > 0 ? Quality.Ghost : Quality.None;
+            counts.WasBusyWhileLearning |= _tunings.IsLearning && busy > 0;
             _cleanDb[channel] = (levels.FlattenedDb[channel] - (float)levels.NoiseDb, _cleanDb[channel].Last);
             _cleanMarks[channel] = levels.Marks[channel];
         }
     }
+
+    /// <summary>It is too early for a conviction, but it has been in this tuning every time, and never in another.</summary>
+    private bool IsEarlySpur(int channel, int tuning) =>
+        _tunings.IsLearning && _busyTunings[channel] == 1 << tuning && _tunings.HasAlwaysStoodOut(channel, tuning);
 
     /// <summary>
     /// An image comes and goes with its signal, so leaving its looks out would weigh the rest of the time too much.
@@ -130,43 +168,48 @@ internal sealed class GroupCleaner(int channels, int depth)
 
     private void TakeOutProduct(GroupLevels levels, int channel)
     {
-        if (Gains.IsLikely(channel))
+        ref readonly ProductEvidence evidence = ref Gains[channel];
+        float levelDb = levels.FlattenedDb[channel];
+        if (evidence.IsProduct(levelDb))
         {
-            _counts[channel].Flags |= Quality.Intermod;
+            TakeOutSkirt(levels, channel, -1, levelDb, isUnderUser: false);
+            TakeOutSkirt(levels, channel, 1, levelDb, isUnderUser: false);
+            MaskProduct(levels, channel);
         }
-        if (Gains.IsProduct(channel, levels.FlattenedDb[channel]))
+        else if (evidence.HasProduct && levelDb > evidence.StrongestProductDb)
         {
-            TakeOutSkirt(levels, channel, -1);
-            TakeOutSkirt(levels, channel, 1);
-            Silence(levels, channel);
+            // A user covers the product, but not its skirts. The user's own spill is on the air, and stays.
+            TakeOutSkirt(levels, channel, -1, evidence.StrongestProductDb, isUnderUser: true);
+            TakeOutSkirt(levels, channel, 1, evidence.StrongestProductDb, isUnderUser: true);
         }
     }
 
     /// <summary>A product is up to three times as wide as its parents.</summary>
-    private void TakeOutSkirt(GroupLevels levels, int product, int side)
+    private void TakeOutSkirt(GroupLevels levels, int product, int side, float productDb, bool isUnderUser)
     {
-        float aboveDb = levels.FlattenedDb[product];
+        float aboveDb = productDb;
         for (int channel = product + side; channel >= 0 && channel < channels; channel += side)
         {
-            bool isFalling = levels.IsBusy(channel) && levels.FlattenedDb[channel] < aboveDb;
-            if (
-                !isFalling
-                || !(levels.Has(channel, Mark.Spill) || Gains.MayBeProduct(channel, levels.FlattenedDb[channel]))
-            )
+            float levelDb = levels.FlattenedDb[channel];
+            bool isFalling = levels.IsBusy(channel) && levelDb < aboveDb;
+            bool isSpill = levels.Has(channel, Mark.Spill);
+            bool mayBeSkirt = isUnderUser
+                ? !isSpill && levelDb <= _strongestSkirtDb[channel]
+                : isSpill || Gains[channel].MayBeProduct(levelDb);
+            if (!isFalling || !mayBeSkirt)
             {
                 return;
             }
-            aboveDb = levels.FlattenedDb[channel];
-            Silence(levels, channel);
+            aboveDb = levelDb;
+            _strongestSkirtDb[channel] = Math.Max(_strongestSkirtDb[channel], levelDb);
+            MaskProduct(levels, channel);
         }
     }
 
-    /// <summary>
-    /// The looks at the lower gain found nothing here, so the channel counts as idle, at the noise floor.
-    /// </summary>
-    private void Silence(GroupLevels levels, int channel)
+    /// <summary>A weak or brief user may be under the product, so the look is not idle.</summary>
+    private void MaskProduct(GroupLevels levels, int channel)
     {
-        SetLevel(levels, channel, overNoiseDb: 0);
+        LeaveOut(levels, channel, Mark.Masked);
         _counts[channel].Flags |= Quality.Intermod;
     }
 
@@ -179,6 +222,7 @@ internal sealed class GroupCleaner(int channels, int depth)
         public int LeftOut;
         public int LeftOutBusy;
         public bool WasProven;
+        public bool WasBusyWhileLearning;
         public Quality Flags;
 
         public readonly Quality AllFlags()

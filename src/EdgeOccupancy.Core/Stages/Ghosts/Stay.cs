@@ -15,8 +15,14 @@ internal sealed class Stay(int channels)
     private readonly float[] _firstSumsDb = new float[channels];
     private readonly float[] _latestDb = new float[channels];
     private int _looks;
+    private double _noiseSumDb;
 
     public bool IsLong => _looks >= 2 * ManyLooks;
+
+    /// <summary>The mean noise floor. NaN where there was no look.</summary>
+    public double NoiseDb => _noiseSumDb / _looks;
+
+    public bool WasOverloaded { get; private set; }
 
     public float MeanDb(int channel) => _sumsDb[channel] / _looks;
 
@@ -25,9 +31,11 @@ internal sealed class Stay(int channels)
 
     public float HigherEndDb(int channel) => Math.Max(_firstSumsDb[channel] / ManyLooks, _latestDb[channel]);
 
-    public void Add(GroupLevels levels)
+    public void Add(GroupLevels levels, bool isOverloaded)
     {
         _looks++;
+        _noiseSumDb += levels.NoiseDb;
+        WasOverloaded |= isOverloaded;
         float newShare = 1f / Math.Min(_looks, ManyLooks / 2);
         for (int channel = 0; channel < channels; channel++)
         {
@@ -47,6 +55,8 @@ internal sealed class Stay(int channels)
     public void Clear()
     {
         _looks = 0;
+        _noiseSumDb = 0;
+        WasOverloaded = false;
         Array.Clear(_sumsDb);
         Array.Clear(_latestDb);
     }

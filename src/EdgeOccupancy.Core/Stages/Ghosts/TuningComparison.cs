@@ -42,10 +42,26 @@ internal sealed class TuningComparison(int channels)
     /// <summary>Between tunings a real signal may differ by this much, through droop and steps in the gain.</summary>
     private const float LargestRealStepDb = 4;
 
+    /// <summary>Noise floors that differ by more than a step in the tuner's gain, 2.4 dB, did not hear alike.</summary>
+    private const double AlikeFloorsDb = 3;
+
+    /// <summary>The rounds that a steady ghost takes to be convicted, in a sweep and in long stays.</summary>
+    private const int LearningRounds = 5;
+    private const int LearningLongRounds = 3;
+
+    private readonly bool[] _hasHeardWell = new bool[Tunings];
     private readonly Stay[] _stays = [.. Enumerable.Range(0, Tunings).Select(_ => new Stay(channels))];
     private readonly Case[] _cases = new Case[Tunings * channels];
     private int _round;
+    private int _roundsCompared;
     private bool _areStaysLong;
+
+    /// <summary>Not even a steady ghost can have been convicted yet.</summary>
+    public bool IsLearning => _roundsCompared < (_areStaysLong ? LearningLongRounds : LearningRounds);
+
+    /// <summary>It has stood out in this tuning in every round so far, and more than once, as a steady ghost does.</summary>
+    public bool HasAlwaysStoodOut(int channel, int tuning) =>
+        _roundsCompared >= 2 && _cases[(tuning * channels) + channel].HitsInRow >= _roundsCompared;
 
     public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
 
@@ -58,14 +74,14 @@ internal sealed class TuningComparison(int channels)
     public bool MayBeGhost(int channel, int tuning, double overNoiseDb) =>
         _areStaysLong && _cases[(tuning * channels) + channel].Matches(overNoiseDb);
 
-    public void Add(Visit visit, GroupLevels levels)
+    public void Add(Look look, GroupLevels levels)
     {
-        if (visit.Round != _round)
+        if (look.Visit.Round != _round && _round > 0)
         {
             EndRound();
-            _round = visit.Round;
         }
-        _stays[visit.Tuning].Add(levels);
+        _round = look.Visit.Round;
+        _stays[look.Visit.Tuning].Add(levels, look.IsOverloaded);
     }
 
     private static float StepDb(float lowestDb, float raisedDb) =>
@@ -74,6 +90,11 @@ internal sealed class TuningComparison(int channels)
     private void EndRound()
     {
         _areStaysLong = _stays[0].IsLong && _stays[1].IsLong && _stays[2].IsLong;
+        _roundsCompared = Math.Min(_roundsCompared + 1, LearningRounds);
+        for (int tuning = 0; tuning < Tunings; tuning++)
+        {
+            _hasHeardWell[tuning] = HasHeardWell(tuning);
+        }
         for (int channel = 0; channel < channels; channel++)
         {
             Compare(channel, _areStaysLong);
@@ -82,6 +103,20 @@ internal sealed class TuningComparison(int channels)
         {
             stay.Clear();
         }
+    }
+
+    /// <summary>
+    /// Only such a tuning shows that a signal was not on the air. Overload or a lifted floor hides real signals, and a
+    /// floor that lies under both others may be that of a tuner which heard nothing.
+    /// </summary>
+    private bool HasHeardWell(int tuning)
+    {
+        double noiseDb = _stays[tuning].NoiseDb;
+        double quietestOtherDb = double.MinNumber(
+            _stays[(tuning + 1) % Tunings].NoiseDb,
+            _stays[(tuning + 2) % Tunings].NoiseDb
+        );
+        return !_stays[tuning].WasOverloaded && Math.Abs(noiseDb - quietestOtherDb) <= AlikeFloorsDb;
     }
 
     private float WeightInLongStay(int channel, int tuning)
@@ -96,14 +131,14 @@ internal sealed class TuningComparison(int channels)
 
     private void Compare(int channel, bool areLong)
     {
-        ReadOnlySpan<float> overNoiseDb =
-        [
-            _stays[0].MeanDb(channel),
-            _stays[1].MeanDb(channel),
-            _stays[2].MeanDb(channel),
-        ];
+        Span<float> overNoiseDb = stackalloc float[Tunings];
+        float lowestDb = float.NaN;
+        for (int tuning = 0; tuning < Tunings; tuning++)
+        {
+            overNoiseDb[tuning] = _stays[tuning].MeanDb(channel);
+            lowestDb = _hasHeardWell[tuning] ? float.MinNumber(lowestDb, overNoiseDb[tuning]) : lowestDb;
+        }
         float raisedDb = areLong ? RaisedOnAverageDb : RaisedDb;
-        float lowestDb = float.MinNumber(overNoiseDb[0], float.MinNumber(overNoiseDb[1], overNoiseDb[2]));
         float stepDb = StepDb(lowestDb, raisedDb);
         float standsOutDb = Math.Max(raisedDb, lowestDb + stepDb);
         Span<bool> wasConvicted = [IsConvicted(channel, 0), IsConvicted(channel, 1), IsConvicted(channel, 2)];
@@ -114,9 +149,11 @@ internal sealed class TuningComparison(int channels)
             int standingOut = 0;
             for (int other = 0; other < Tunings; other++)
             {
-                bool counts = !float.IsNaN(overNoiseDb[other]) && (other == tuning || !wasConvicted[other]);
+                bool standsOut = overNoiseDb[other] >= standsOutDb;
+                bool isKnown = standsOut || (_hasHeardWell[other] && !float.IsNaN(overNoiseDb[other]));
+                bool counts = isKnown && (other == tuning || !wasConvicted[other]);
                 seen += counts ? 1 : 0;
-                standingOut += counts && overNoiseDb[other] >= standsOutDb ? 1 : 0;
+                standingOut += counts && standsOut ? 1 : 0;
             }
             ref Case suspect = ref _cases[(tuning * channels) + channel];
             if (overNoiseDb[tuning] >= standsOutDb)
@@ -128,6 +165,7 @@ internal sealed class TuningComparison(int channels)
             }
             else if (
                 standingOut > 0
+                && _hasHeardWell[tuning]
                 && overNoiseDb[tuning] < lowestDb + (0.75f * stepDb)
                 && !suspect.IsStillThere(overNoiseDb[tuning], areLong)
             )
@@ -148,12 +186,14 @@ internal sealed class TuningComparison(int channels)
 
         /// <summary>Many show a channel of short transmissions, where runs of hits come by chance.</summary>
         private float _misses;
-        private bool _wasHit;
         private float _weakestHitDb;
 
         public bool IsConvicted { get; private set; }
 
         public bool IsProven { get; private set; }
+
+        /// <summary>It stops counting at the most that a byte holds.</summary>
+        public byte HitsInRow { get; private set; }
 
         /// <summary>
         /// A user who is on in the other tunings does not show that a weaker ghost has gone from this one.
@@ -175,9 +215,9 @@ internal sealed class TuningComparison(int channels)
         {
             _weakestHitDb = _score > 0 ? Math.Min(_weakestHitDb, overNoiseDb) : overNoiseDb;
             // Where short transmissions are common, one hit after another is nothing special.
-            float weight = _wasHit && _misses < FewMisses ? 1 + RepeatBonus : 1;
+            float weight = HitsInRow > 0 && _misses < FewMisses ? 1 + RepeatBonus : 1;
             _score = Math.Min(HighestScore, _score + (weight * logOdds));
-            _wasHit = true;
+            HitsInRow = (byte)Math.Min(HitsInRow + 1, byte.MaxValue);
             float needed = Convicted + (1.5f * MathF.Log(1 + _misses));
             IsConvicted |= _score >= needed;
             IsProven |= _score >= needed + ProvenBy;
@@ -197,7 +237,7 @@ internal sealed class TuningComparison(int channels)
             // Cutting off the tails keeps the arithmetic away from the slow, denormal floats.
             _score = score < 0.01f ? 0 : score;
             _misses = _misses < 0.01f ? 0 : _misses * MissesKept;
-            _wasHit = false;
+            HitsInRow = 0;
             IsConvicted &= _score > 0;
             IsProven &= IsConvicted;
         }

@@ -73,6 +73,7 @@ internal sealed class RunStage : IStage
     {
         int index = levels.Group.Index;
         double sinceS = (look.Time - _lookedUtc[index]).Duration().TotalSeconds;
+        _spacingsS[index] = Math.Max(_spacingsS[index], look.Visit.EarlySweepS);
         double bridgedS = TransmissionLog.BridgedS(_spacingsS[index]);
         bool wasOutage = sinceS > (2 * bridgedS) + (look.Visit.FollowsPause ? 1 : 0);
         _lookedUtc[index] = look.Time;
@@ -81,7 +82,7 @@ internal sealed class RunStage : IStage
         {
             ref OpenRun run = ref open[place];
             bool isUnseen = float.IsNaN(levels.JudgedDb[place]);
-            bool mayBeGhost = levels.Has(place, isUnseen ? Mark.Ghost : Mark.Doubtful);
+            bool mayBeGhost = levels.Has(place, isUnseen ? Mark.Ghost | Mark.Masked : Mark.Doubtful);
             double levelDb = isUnseen ? levels.LeftOutDb[place] : levels.CalibratedDb[place];
             bool isOn = mayBeGhost ? run.IsLike(levelDb) : levels.IsBusy(place) && !levels.Has(place, Mark.Spill);
             if (run.IsOpen)
