@@ -15,7 +15,8 @@ internal static class Logs
         IEnumerable<DateTime> times,
         Func<int, int, double> levelDb,
         int hops = 1,
-        int steps = 32
+        int steps = 32,
+        long stepHz = StepHz
     ) =>
         string.Concat(
             from sweep in times.Index()
@@ -24,8 +25,8 @@ internal static class Logs
                 .Range(hop * steps, steps)
                 .Select(step => $"{levelDb(sweep.Index, step):0.00}")
                 .ToList()
-            let lowHz = FirstHz + (hop * steps * StepHz)
-            select $"{sweep.Item:yyyy-MM-dd, HH:mm:ss}, {lowHz}, {lowHz + (steps * StepHz)}, {StepHz}.00, 400, "
+            let lowHz = FirstHz + (hop * steps * stepHz)
+            select $"{sweep.Item:yyyy-MM-dd, HH:mm:ss}, {lowHz}, {lowHz + (steps * stepHz)}, {stepHz}.00, 400, "
                 + $"{string.Join(", ", levels)}, {levels[^1]}\n"
         );
 

@@ -42,6 +42,7 @@ internal sealed class EmitterSum
     private readonly Dictionary<Identity, AirTime> _heard = [];
     private double _doubtfulLooks;
     private double _uncheckedLooks;
+    private double _looksOfUnsureWidth;
     private double _unflaggedDoubtHz;
     private bool _isUnconfirmed;
     private Quality _flags;
@@ -59,6 +60,7 @@ internal sealed class EmitterSum
         _isUnconfirmed = seen.Flags.HasFlag(Quality.Unconfirmed);
         Quality withReceivers = seen.Flags | FrequencyDoubt.FlagAt(record, seen.FrequencyHz);
         _doubtfulLooks = withReceivers.HasFlag(Quality.OffFrequency) ? seen.Looks : 0;
+        _looksOfUnsureWidth = seen.Flags.HasFlag(Quality.WidthUnsure) ? seen.Looks : 0;
         _uncheckedLooks = FrequencyDoubt.IsChecked(record.Source) ? 0 : seen.Looks;
         _unflaggedDoubtHz = FrequencyDoubt.UnflaggedHz(record, seen.FrequencyHz);
         foreach (HeardAs each in seen.Heard)
@@ -86,6 +88,9 @@ internal sealed class EmitterSum
         _flags
         | (_isUnconfirmed ? Quality.Ghost : Quality.None)
         | (2 * _doubtfulLooks > Looks ? Quality.OffFrequency : Quality.None);
+
+    /// <summary>For most of its time, its width may have been that of several users.</summary>
+    public bool IsWidthUnsure => 2 * _looksOfUnsureWidth > Looks;
 
     /// <summary>How far the receiver may have moved its centre. Null where nothing checked that receiver.</summary>
     public double? ReceiverDoubtHz
@@ -135,6 +140,7 @@ internal sealed class EmitterSum
         _isUnconfirmed &= other._isUnconfirmed;
         _doubtfulLooks += other._doubtfulLooks;
         _uncheckedLooks += other._uncheckedLooks;
+        _looksOfUnsureWidth += other._looksOfUnsureWidth;
         _unflaggedDoubtHz = double.Lerp(_unflaggedDoubtHz, other._unflaggedDoubtHz, share);
         foreach (var (identity, time) in other._heard)
         {

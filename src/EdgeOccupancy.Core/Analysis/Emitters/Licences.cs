@@ -87,7 +87,7 @@ internal sealed class Licences(IReadOnlyList<ListedChannel>? assignments, IEnume
         {
             findings.Add("off_frequency");
         }
-        if (isWide && isMeasured && !mayBeWiderNeighbour)
+        if (isWide && isMeasured && !emitter.IsWidthUnsure && !mayBeWiderNeighbour)
         {
             findings.Add("too_wide");
         }

@@ -7,6 +7,12 @@ namespace EdgeOccupancy.Core.Stages.Emitters;
 /// <summary>All that one interval found of one channel.</summary>
 internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shapes, int Place)
 {
+    /// <summary>In a look or two, the skirt of a wide signal may flare in one step and not the next.</summary>
+    private const int FewestLooksApart = 5;
+
+    /// <summary>Two parts of one signal are in use together in more of their looks than this share.</summary>
+    private const double TogetherShare = 0.7;
+
     public Channel Channel => Draft.Group.Channels[Place];
 
     public ChannelRecord Counts => Draft.Counts.Channels[Place];
@@ -31,8 +37,6 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
     /// </summary>
     public bool IsApartFrom(ChannelTrace next)
     {
-        // In a look or two, the skirt of a wide signal may flare in one step and not the next.
-        const int FewestLooksApart = 5;
         bool isCoarse = Shapes.Cells == 1 && Channel.BandwidthHz > EmitterFinder.CoarseCellHz;
         int fewerLooks = Math.Min(Shapes.BusyLooks(Place), next.Shapes.BusyLooks(next.Place));
         return isCoarse
@@ -40,14 +44,48 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
             && next.Draft == Draft
             && IsClear
             && next.IsClear
-            && Shapes.BusyWithNext(Place) < 0.7 * fewerLooks;
+            && Shapes.BusyWithNext(Place) < TogetherShare * fewerLooks;
+    }
+
+    /// <summary>It was in use while the other was not. Channels that were looked at apart give no evidence.</summary>
+    public bool ComesWithout(ChannelTrace other) =>
+        other.Draft == Draft && Shapes.Samples.CountWithout(Place, other.Place) >= FewestLooksApart;
+
+    /// <summary>
+    /// Each is often in use without the other, so they are two users. A look at samples is so short that it shows the
+    /// two tones of FSK in that way too, so only the sweeps of a log can tell.
+    /// </summary>
+    public bool KeepsOwnTimesFrom(ChannelTrace other)
+    {
+        bool IsOftenAlone(ChannelTrace one, ChannelTrace without) =>
+            one.IsClear
+            && one.ComesWithout(without)
+            && one.Shapes.Samples.CountWithout(one.Place, without.Place)
+                > (1 - TogetherShare) * one.Shapes.Samples.Count(one.Place);
+        return !Shapes.IsWindowed && IsOftenAlone(this, other) && IsOftenAlone(other, this);
+    }
+
+    /// <summary>
+    /// Both came and went, for the same time and between the same ends. Being always on is no evidence either way.
+    /// </summary>
+    public bool IsKeyedWith(ChannelTrace other)
+    {
+        // A weaker part of a signal crosses the threshold a little later, and is lost in a few fades.
+        const double AlikeShare = 0.1;
+        double endsWithinS = 2 * Math.Max(SecondsPerLook, other.SecondsPerLook);
+        bool areEndsAlike =
+            (Activity.FirstUtc - other.Activity.FirstUtc).Duration().TotalSeconds <= endsWithinS
+            && (Activity.LastUtc - other.Activity.LastUtc).Duration().TotalSeconds <= endsWithinS;
+        return areEndsAlike
+            && other.Counts.UsePct < 100 * (1 - AlikeShare)
+            && Math.Abs(Counts.OccupancyPct - other.Counts.OccupancyPct) <= AlikeShare * other.Counts.OccupancyPct;
     }
 
     /// <summary>Its signal is too strong to come and go by the noise alone.</summary>
-    private bool IsClear => Shapes.Own(Place, 0) > 20 * Noise * Shapes.BusyLooks(Place);
+    private bool IsClear => Shapes.Own(Place) > 20 * Noise * Shapes.BusyLooks(Place);
 
     public double SecondsPerLook => Draft.Counts.CoveredS / Math.Max(1, ObservedLooks);
 
     private int ObservedLooks =>
-        Draft.ChannelFlags[Place].HasFlag(Quality.LooksLeftOut) ? Counts.Observations : Draft.Counts.Visits;
+        Draft.ChannelFlags[Place].HasFlag(Quality.LooksLeftOut) ? Counts.Looks : Draft.Counts.Visits;
 }

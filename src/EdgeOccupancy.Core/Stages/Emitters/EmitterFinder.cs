@@ -31,9 +31,15 @@ internal sealed class EmitterFinder
     /// In cells as wide as this, a single one is a whole station, and smoothing would join it to the next.
     /// </summary>
     public const double CoarseCellHz = 6000;
+
+    /// <summary>A user and a neighbour on each side. After smoothing, a hump and its valley take four cells.</summary>
+    private const int CellsOfThreeUsers = 12;
     private const double RippleUnderDb = 25;
     private const double SidebandUnderDb = 8;
     private const double SidebandWithinDb = 5;
+
+    /// <summary>Midway between a side lobe's half of the main lobe's width, and a like neighbour's whole.</summary>
+    private const double SideLobeShare = 0.75;
 
     /// <summary>The ghosts that come for a look or two, from clipping and from keying, are seldom stronger.</summary>
     private const double LoneOverNoiseDb = 20;
@@ -46,6 +52,9 @@ internal sealed class EmitterFinder
     private readonly double[] _all;
     private readonly double[] _levelsDb;
     private readonly Humps _humps;
+
+    /// <summary>The humps before any were joined.</summary>
+    private readonly List<Hump> _parts;
 
     public EmitterFinder(ChannelTrace[] channels, bool isSweep)
     {
@@ -61,11 +70,12 @@ internal sealed class EmitterFinder
             _levelsDb,
             [.. _own.Select((_, cell) => ValleyDb + (RaggedDb / Math.Max(1, ChannelOf(cell).Looks)))]
         );
+        _parts = _humps.Find();
     }
 
     public IEnumerable<EmitterRecord> Find(DateTime startUtc)
     {
-        List<Hump> humps = WithSidebands(_humps.Find());
+        List<Hump> humps = WithSidebands([.. _parts]);
         MoveBoundaries(humps);
         return humps.Select(hump => Measure(hump, humps, startUtc)).OfType<EmitterRecord>();
     }
@@ -150,6 +160,10 @@ internal sealed class EmitterFinder
         bool areKeyedAlike = Math.Abs(weakLooks - strongLooks) <= 0.1 * strongLooks;
         bool areTones = apartHz < TonesApartHz && underDb < 2 * TwinWithinDb && depthDb < TonesValleyDb;
         bool areHorns = apartHz < HornsApartHz && underDb < TwinWithinDb && depthDb < HornsValleyDb && areKeyedAlike;
+        if (ChannelOf(weak.Peak).KeepsOwnTimesFrom(ChannelOf(strong.Peak)))
+        {
+            return false;
+        }
         if (areTones || areHorns)
         {
             return !AreOnOwnChannels(below, above);
@@ -157,7 +171,29 @@ internal sealed class EmitterFinder
         return apartHz < HornsApartHz
             && underDb > SidebandUnderDb
             && weakLooks <= 1.05 * strongLooks
-            && HasMirrorTwin(weak, strong);
+            && !ChannelOf(weak.Peak).ComesWithout(ChannelOf(strong.Peak))
+            && HasMirrorTwin(weak, strong)
+            && (ChannelOf(weak.Peak).IsKeyedWith(ChannelOf(strong.Peak)) || IsSideLobe(weak, strong, apartHz));
+    }
+
+    /// <summary>
+    /// The side lobes of a modulation are half as wide as its main lobe, and only a notch parts them from it. Between
+    /// two users lies a guard band, or they are of like width.
+    /// </summary>
+    private bool IsSideLobe(Hump weak, Hump strong, double apartHz)
+    {
+        double weakHz = WidthHz(_own, weak);
+        double strongHz = WidthHz(_own, strong);
+        double gapHz = apartHz - ((weakHz + strongHz) / 2);
+        return weakHz < SideLobeShare * strongHz && gapHz < weakHz;
+    }
+
+    private double WidthHz(double[] powers, Hump hump)
+    {
+        GroupShapes shapes = ChannelOf(hump.Peak).Shapes;
+        Hump core = Core(powers, hump);
+        bool isBlurred = shapes.IsWindowed && _cellHz < 1.5 * shapes.ResolutionHz;
+        return _cellHz * OccupiedWidth.Of(powers[core.First..core.End], isBlurred);
     }
 
     private bool AreOnOwnChannels(Hump below, Hump above)
@@ -232,13 +268,13 @@ internal sealed class EmitterFinder
         double summedLooks = home.Weight * Math.Max(1, isSpiltOn ? looks : home.Shapes.BusyLooks(home.Place));
         bool isFaint = energy / summedLooks < Decibels.ToPower(LoneOverNoiseDb) * home.Noise;
         Standing standing = TuningTest.Of(homes, looks, isFaint, _isSweep, startUtc);
-        if (standing == Standing.Ghost || !IsMoreThanNoise(home, looks, energy / summedLooks))
+        if (!IsMoreThanNoise(home, looks, energy / summedLooks, isFlagged: standing == Standing.Doubtful))
         {
             return null;
         }
 
-        bool isBlurred = home.Shapes.IsWindowed && _cellHz < 1.5 * home.Shapes.ResolutionHz;
-        double widthHz = _cellHz * OccupiedWidth.Of(powers[core.First..core.End], isBlurred);
+        double widthHz = WidthHz(powers, hump);
+        Quality flags = home.Flags | (MayBeSeveral(hump, widthHz) ? Quality.WidthUnsure : Quality.None);
         Activity[] active = [.. homes.Where(each => each.Counts.Own > 0).Select(each => each.Activity)];
         return new(
             FrequencyHz: (long)Math.Round(HzAt(CentreOf(powers, hump))),
@@ -250,11 +286,29 @@ internal sealed class EmitterFinder
             LastS: (active.Max(each => each.LastUtc) - startUtc).TotalSeconds,
             Flags: standing switch
             {
-                Standing.Confirmed => home.Flags & ~Quality.Ghost,
-                Standing.Doubtful => home.Flags | Quality.Unconfirmed,
-                _ => home.Flags,
+                Standing.Confirmed => flags & ~Quality.Ghost,
+                Standing.Doubtful => flags | Quality.Unconfirmed,
+                _ => flags,
             }
         );
+    }
+
+    /// <summary>
+    /// Its width may be that of several users: it was joined from parts, or some of it comes without its peak, or a
+    /// log's steps are too wide to show the valleys between users.
+    /// </summary>
+    private bool MayBeSeveral(Hump hump, double widthHz)
+    {
+        double centre = CentreOf(_own, hump);
+        bool IsWithin(int cell) => Math.Abs(cell + 0.5 - centre) * _cellHz < widthHz / 2;
+        ChannelTrace atPeak = ChannelOf(hump.Peak);
+        bool isJoined =
+            _parts.Count(part => part.Peak >= hump.First && part.Peak < hump.End && IsWithin(part.Peak)) > 1;
+        bool comesInParts = Enumerable
+            .Range(hump.First, hump.End - hump.First)
+            .Any(cell => IsWithin(cell) && ChannelOf(cell).ComesWithout(atPeak));
+        bool isCoarse = !atPeak.Shapes.IsWindowed && widthHz < CellsOfThreeUsers * _cellHz;
+        return isJoined || comesInParts || isCoarse;
     }
 
     /// <summary>
@@ -279,11 +333,12 @@ internal sealed class EmitterFinder
     }
 
     /// <summary>Noise crosses the threshold now and then, but only just, and seldom.</summary>
-    private static bool IsMoreThanNoise(ChannelTrace home, int looks, double power)
+    /// <param name="isFlagged">It is listed as in doubt, so a look or two are enough where noise seldom reaches.</param>
+    private static bool IsMoreThanNoise(ChannelTrace home, int looks, double power, bool isFlagged)
     {
         double overNoiseDb = Decibels.FromPower(power) - Decibels.FromPower(home.Noise);
         bool isOften = looks >= 0.05 * home.Counts.Observations && looks >= Math.Min(5, home.Counts.Observations);
-        bool isClear = overNoiseDb > 12 || (overNoiseDb > 7 && looks >= 3);
+        bool isClear = overNoiseDb > 12 || (overNoiseDb > 7 && (looks >= 3 || isFlagged));
         return power > 0 && (isClear || (isOften && overNoiseDb > 2));
     }
 }

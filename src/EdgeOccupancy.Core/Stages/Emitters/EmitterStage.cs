@@ -10,13 +10,13 @@ namespace EdgeOccupancy.Core.Stages.Emitters;
 /// </summary>
 internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
 {
-    /// <summary>For one band and interval. Those that were on the least are left out.</summary>
-    private const int MostEmitters = 2000;
-
     /// <summary>
     /// After a larger step of the crystal's correction, what was added up before lies at a wrong frequency.
     /// </summary>
     private const double LargestStepPpm = 2;
+
+    /// <summary>The skirts of two neighbours overlap by less than a channel of the usual raster.</summary>
+    private const double SharedStepsHz = 12_500;
 
     private readonly GroupShapes?[] _shapes = new GroupShapes?[layout.Groups.Count];
     private double _correctionPpm;
@@ -49,13 +49,17 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
                     .SelectMany(Stretches)
                     .SelectMany(stretch => new EmitterFinder(stretch, isSweep).Find(draft.StartUtc)),
             ];
-            draft.Emitters[groups.Key] =
-            [
-                .. WithoutRepeats(found).Take(MostEmitters).OrderBy(each => each.FrequencyHz),
-            ];
+            draft.Emitters[groups.Key] = [.. WithinLimit([.. WithoutRepeats(found)]).OrderBy(each => each.FrequencyHz)];
         }
         Clear();
     }
+
+    /// <param name="found">Those that were on the most come first.</param>
+    private static IEnumerable<EmitterRecord> WithinLimit(EmitterRecord[] found) =>
+        found.Length <= EmitterRecord.MostInRecord
+            ? found
+            : found[..EmitterRecord.MostInRecord]
+                .Select(each => each with { Flags = each.Flags | Quality.EmittersCut });
 
     /// <summary>Where channels overlap, each shows the same emitter.</summary>
     private static IEnumerable<EmitterRecord> WithoutRepeats(List<EmitterRecord> found)
@@ -76,6 +80,24 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
     private static bool Adjoin(Channel below, Channel above) =>
         (above.FrequencyHz - below.FrequencyHz) / below.BandwidthHz is > 0.6 and < 1.6;
 
+    /// <summary>The place of the nearest channel at a stretch's end that keeps other times than the next one.</summary>
+    private static int? LastOfAnotherUser(List<ChannelTrace> stretch, ChannelTrace next)
+    {
+        double fromHz = next.Channel.LowHz - SharedStepsHz;
+        for (int place = stretch.Count - 1; place >= 0 && stretch[place].Channel.HighHz >= fromHz; place--)
+        {
+            if (stretch[place].KeepsOwnTimesFrom(next))
+            {
+                return place;
+            }
+            if (stretch[place].Counts.Own == 0)
+            {
+                break;
+            }
+        }
+        return null;
+    }
+
     /// <summary>Runs of adjoining channels in which something was added up, across the seams of hops too.</summary>
     private IEnumerable<ChannelTrace[]> Stretches(IEnumerable<GroupDraft> groups)
     {
@@ -88,6 +110,12 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
                 || stretches[^1][^1].IsApartFrom(trace)
             )
             {
+                stretches.Add([]);
+            }
+            else if (LastOfAnotherUser(stretches[^1], trace) is { } last)
+            {
+                // The steps between the two hold some of both.
+                stretches[^1] = stretches[^1][..(last + 1)];
                 stretches.Add([]);
             }
             stretches[^1].Add(trace);

@@ -30,6 +30,7 @@ internal sealed class GroupShapes
         _looks = new int[group.Channels.Length];
         _busyLooks = new int[group.Channels.Length];
         _busyWithNext = new int[group.Channels.Length];
+        Samples = new(group.Channels.Length);
     }
 
     /// <summary>In each channel.</summary>
@@ -39,8 +40,13 @@ internal sealed class GroupShapes
 
     public bool IsWindowed { get; }
 
+    public BusySamples Samples { get; }
+
     /// <summary>The sum over the looks in which the channel was no spill.</summary>
     public double Own(int channel, int cell) => _own[(channel * Cells) + cell];
+
+    /// <summary>The same over all its cells.</summary>
+    public double Own(int channel) => Enumerable.Range(0, Cells).Sum(cell => Own(channel, cell));
 
     public double Spill(int channel, int cell) => _spill[(channel * Cells) + cell];
 
@@ -54,6 +60,7 @@ internal sealed class GroupShapes
 
     public void Add(Spectrum? spectrum, GroupLevels levels)
     {
+        Samples.BeginLook();
         int done = 0;
         int first = levels.NextBusy(0);
         double noise = first < 0 || double.IsNaN(levels.NoiseDb) ? 0 : Decibels.ToPower(levels.NoiseDb);
@@ -85,6 +92,7 @@ internal sealed class GroupShapes
         Array.Clear(_looks);
         Array.Clear(_busyLooks);
         Array.Clear(_busyWithNext);
+        Samples.Clear();
     }
 
     private void AddChannel(Spectrum? spectrum, GroupLevels levels, int channel, double noise)
@@ -95,6 +103,10 @@ internal sealed class GroupShapes
         }
         _looks[channel]++;
         _busyLooks[channel] += levels.IsBusy(channel) ? 1 : 0;
+        if (levels.IsBusy(channel) && !levels.Has(channel, Mark.Spill))
+        {
+            Samples.MarkBusy(channel);
+        }
         Span<float> sums = (levels.Has(channel, Mark.Spill) ? _spill : _own).AsSpan(channel * Cells, Cells);
         if (spectrum is null || Cells == 1)
         {

@@ -1,3 +1,5 @@
+using EdgeOccupancy.Core.Plans;
+
 namespace EdgeOccupancy.Core.Stages.Emitters;
 
 internal enum Standing
@@ -6,18 +8,17 @@ internal enum Standing
     Confirmed,
     Real,
     Doubtful,
-    Ghost,
 }
 
 /// <summary>
-/// A real emitter shows in every tuning sooner or later. This finds the ghosts that the cross-check has not convicted
-/// yet, or that come too seldom for it.
+/// A real emitter shows in every tuning sooner or later. This finds the emitters that may be ghosts which the
+/// cross-check has not convicted. It removes none: a real one that was seen three times falls in a single tuning in
+/// one case of nine, and a tuning that missed it may have been overloaded.
 /// </summary>
 internal static class TuningTest
 {
-    /// <summary>In a sweep: so many looks, all in one tuning or all in two, are hardly chance.</summary>
-    private const int GhostLooksInOne = 3;
-    private const int GhostLooksInTwo = 8;
+    /// <summary>In a sweep, fewer looks than there are tunings cannot be in all of them.</summary>
+    private const int LooksForAllTunings = HopPlan.CrossCheckTunings;
 
     /// <summary>On one hop, a real transmission that is longer than this meets another tuning.</summary>
     private const double LongerThanStayS = 0.6;
@@ -47,14 +48,7 @@ internal static class TuningTest
             bool mayBeSpur = fillsItsTunings || (isInOne && (hasLasted || isCutShort));
             return isFaint && mayBeSpur ? Standing.Doubtful : Standing.Real;
         }
-        if (isInOne)
-        {
-            return isFaint || looks >= GhostLooksInOne ? Standing.Ghost : Standing.Doubtful;
-        }
-        if (isFaint && looks >= GhostLooksInTwo)
-        {
-            return Standing.Ghost;
-        }
-        return isFaint && (fillsItsTunings || looks >= GhostLooksInOne) ? Standing.Doubtful : Standing.Real;
+        bool mayBeGhost = isInOne || (isFaint && (fillsItsTunings || looks >= LooksForAllTunings));
+        return mayBeGhost ? Standing.Doubtful : Standing.Real;
     }
 }

@@ -54,6 +54,21 @@ public class EmitterListTests
         Assert.All(rows, row => Assert.Equal(33.3, row.OccupancyPct, 0.5));
     }
 
+    [Theory]
+    [InlineData(2000, false)]
+    [InlineData(2001, true)]
+    public void An_interval_with_more_emitters_than_a_record_holds_says_so(int count, bool isCut)
+    {
+        string log = Logs.RtlPower(Logs.Every(10, 6), (_, step) => step % 4 == 1 ? -20 : -50, steps: 4 * count);
+        Timeline timeline = Recorded.Import(log).Timeline();
+        EmitterWatch watch = new(timeline);
+        _ = new Summary(timeline, TimeZoneInfo.Utc, watch.Add);
+
+        Assert.Equal(2000, watch.Rows().Count);
+        Assert.All(watch.Rows(), row => Assert.Equal(isCut, row.Emitter.Flags.Names().Contains("emitters_cut")));
+        Assert.Equal(isCut, watch.Cautions().Any(caution => caution.Key == "emitters_cut"));
+    }
+
     [Fact]
     public void Two_sources_of_the_same_time_are_averaged() =>
         Assert.Equal(

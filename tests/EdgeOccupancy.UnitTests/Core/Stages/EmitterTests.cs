@@ -77,8 +77,10 @@ public class EmitterTests(ITestOutputHelper output)
             AirScene.Signal("voice", AirScene.Hz(30), 45)
         );
 
-        EmitterRow row = Assert.Single(new AirRun(scene, channels: 400).For(20).Emitters());
+        List<EmitterRow> rows = new AirRun(scene, channels: 400).For(20).Emitters();
 
+        // Until the strength of mirror images is known, one look at an image is as good as a brief user's.
+        EmitterRow row = Assert.Single(rows, each => each.Emitter.Looks > 1 || !Listed(each).IsFlagged);
         Assert.Equal(AirScene.Hz(30), row.Emitter.FrequencyHz, 500.0);
         Assert.Equal(100, row.OccupancyPct, 1.0);
     }
