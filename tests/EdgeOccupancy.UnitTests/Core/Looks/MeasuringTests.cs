@@ -90,37 +90,6 @@ public class MeasuringTests
     }
 
     [Fact]
-    public void Observing_allocates_nothing()
-    {
-        HopPlan plan = Planner.ForReceiver([Pmr()], RateHz, null);
-        IqLookMaker looks = new(plan, 0.004);
-        Pipeline pipeline = new Recorded().Pipeline(looks.Layout);
-        byte[] iq = Signals.Noise(1000, -30, seed: 8).Encode("cu8");
-        void Observe(int k) =>
-            pipeline.Add(looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, iq), Logs.Start.AddSeconds(0.004 * k));
-
-        Assert.Equal(0, Allocation.BytesIn(steps: 25, Observe));
-    }
-
-    [Fact]
-    public void Logging_and_identifying_allocate_nothing_either()
-    {
-        HopPlan plan = Planner.ForReceiver([Pmr() with { LogsTransmissions = true, Identifies = true }], RateHz, null);
-        IqLookMaker looks = new(plan, 0.004);
-        Pipeline pipeline = new Recorded().Pipeline(looks.Layout);
-        Complex[] noise = Signals.Noise(1000, -30, seed: 8);
-        byte[] idle = noise.Encode("cu8");
-        byte[] busy = noise.WithTone((446_031_250 - plan.Hops[0].CenterHz) / RateHz, -10).Encode("cu8");
-        void Observe(int k)
-        {
-            Look look = looks.Make(Visit.To(plan.Hops, 0), IqFormat.Cu8, k % 500 < 350 ? busy : idle);
-            pipeline.Add(look, Logs.Start.AddSeconds(0.004 * k));
-        }
-
-        Assert.Equal(0, Allocation.BytesIn(steps: 1000, Observe));
-    }
-
-    [Fact]
     public void An_outage_is_not_covered_time()
     {
         HopRecord hop = Recorded

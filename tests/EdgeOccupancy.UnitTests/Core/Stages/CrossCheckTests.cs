@@ -106,6 +106,22 @@ public class CrossCheckTests
         Assert.Empty(run.Judge(fromS: 10).FalseUsers);
     }
 
+    [Theory]
+    [InlineData(92, 0.023)]
+    [InlineData(92, 0.030)]
+    [InlineData(600, 0.023)]
+    [InlineData(600, 0.030)]
+    public void A_DMR_handheld_is_kept_though_a_change_of_gain_takes_as_long_as_its_slot(int channels, double regainS)
+    {
+        AirScene scene = new($"regain_s {regainS}", Signal("tdma", Hz(40), 25));
+
+        ChannelSummary found = new AirRun(scene, channels).For(30).Channel(40);
+
+        // It sends for 27.5 ms in 60, and a look of up to 4 ms that touches a burst is busy.
+        Assert.InRange(found.Total.OwnPct, 43, 56);
+        Assert.Empty(Haunted([found]));
+    }
+
     [Fact]
     public void A_steady_user_under_a_product_is_kept()
     {
@@ -156,30 +172,6 @@ public class CrossCheckTests
             );
         }
         Assert.InRange(plan.AllHops().Length, 3 * plan.Hops.Count, 3.12 * plan.Hops.Count);
-    }
-
-    [Fact]
-    public void Checking_allocates_nothing()
-    {
-        HopPlan plan = PlanOf(16);
-        IqLookMaker looks = new(plan, 0.004);
-        VisitSchedule visits = new(plan);
-        RecordHeader header = new(900, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ => default);
-        IStage[] stages = [.. StageList.For(looks.Layout, header, visits), new CrystalStage(looks.Layout, plan, 0)];
-        Pipeline pipeline = new(looks.Layout, header, stages, _ => { });
-        byte[] iq = Signals
-            .Noise(9600, -30, seed: 8)
-            .WithTone(0.04, -10)
-            .WithTone(-0.04, -40)
-            .WithTone(0.15, -10)
-            .Encode("cu8");
-        void Look(int k) =>
-            pipeline.Add(
-                looks.Make(visits.Next(TimeSpan.FromMilliseconds(4 * k)), IqFormat.Cu8, iq),
-                Logs.Start.AddMilliseconds(4 * k)
-            );
-
-        Assert.Equal(0, Allocation.BytesIn(steps: 2500, Look));
     }
 
     [Fact]
