@@ -22,7 +22,8 @@ internal sealed class TalkScene
         "254.1",
     ];
 
-    public TalkScene(int seed, double overNoiseDb, double seconds)
+    /// <param name="quietS">Nobody talks before this.</param>
+    public TalkScene(int seed, double overNoiseDb, double seconds, double quietS = 0.5)
     {
         Random random = new(seed);
         List<string> lines = [$"seed {seed}", "droop_db 2.2", "phase_noise_dbc -98", "image_db 65", "spur 90000 -47"];
@@ -37,7 +38,11 @@ internal sealed class TalkScene
                 [],
             ];
             double hz = AirScene.Hz(channel) + (300 * random.Gaussian());
-            for (double startS = 0.5 + random.NextDouble(); startS < seconds - 4; startS += 0.6 + random.NextDouble())
+            for (
+                double startS = quietS + random.NextDouble();
+                startS < seconds - 4;
+                startS += 0.6 + random.NextDouble()
+            )
             {
                 int firm = random.Next(2);
                 double endS = startS + 1 + (2 * random.NextDouble());
@@ -70,19 +75,31 @@ internal sealed class TalkScene
     /// <param name="logged">With the times counted as in the scene.</param>
     public (double OnTimePct, double RightPct, int Wrong) Judge(IReadOnlyList<Talk> logged)
     {
-        Talk[] PartsOf(Talk talk) =>
-            [
-                .. logged.Where(each =>
-                    Math.Abs(each.Hz - talk.Hz) < 3000 && each.StartS < talk.EndS && each.EndS > talk.StartS
-                ),
-            ];
+        Talk[] PartsOf(Talk talk) => PartsIn(logged, talk);
         Talk[] coded = [.. Talks.Where(talk => talk.Code != "")];
         return (
-            OnTimePct: 100.0
-                * Talks.Count(talk => PartsOf(talk) is [var only] && Math.Abs(only.StartS - talk.StartS) <= 0.03)
-                / Talks.Count,
+            OnTimePct: 100.0 * Talks.Count(talk => IsOnTime(logged, talk)) / Talks.Count,
             RightPct: 100.0 * coded.Count(talk => PartsOf(talk).Any(part => part.Code == talk.Code)) / coded.Length,
             Wrong: Talks.Count(talk => PartsOf(talk).Any(part => part.Code != "" && part.Code != talk.Code))
         );
     }
+
+    /// <summary>Each talk that was not logged once and on time, with what was logged of it.</summary>
+    public IEnumerable<string> Misses(IReadOnlyList<Talk> logged)
+    {
+        static string Span(Talk talk) => $"{talk.StartS:0.000} to {talk.EndS:0.000} s";
+        return Talks
+            .Where(talk => !IsOnTime(logged, talk))
+            .Select(talk => $"{talk.Hz:0} Hz, {Span(talk)}: {string.Join(", ", PartsIn(logged, talk).Select(Span))}");
+    }
+
+    private static bool IsOnTime(IReadOnlyList<Talk> logged, Talk talk) =>
+        PartsIn(logged, talk) is [var only] && Math.Abs(only.StartS - talk.StartS) <= 0.03;
+
+    private static Talk[] PartsIn(IReadOnlyList<Talk> logged, Talk talk) =>
+        [
+            .. logged.Where(each =>
+                Math.Abs(each.Hz - talk.Hz) < 3000 && each.StartS < talk.EndS && each.EndS > talk.StartS
+            ),
+        ];
 }

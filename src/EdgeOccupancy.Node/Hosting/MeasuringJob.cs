@@ -8,7 +8,10 @@ namespace EdgeOccupancy.Node.Hosting;
 /// <summary>
 /// Measures, and checks on the measuring thread about once a second. The watchdog is fed only while that gets on.
 /// </summary>
-/// <param name="duration">Null runs until the node is stopped.</param>
+/// <param name="duration">
+/// It counts from when the receiver was first opened, or found missing, since some take many seconds to open. Null runs
+/// until the node is stopped.
+/// </param>
 internal sealed class MeasuringJob(
     PlanSupervisor supervisor,
     ClockKeeper keeper,
@@ -17,6 +20,8 @@ internal sealed class MeasuringJob(
     Action feedWatchdog
 ) : HostedJob
 {
+    private TimeSpan? _beganAt;
+
     /// <summary>Null until the job has started.</summary>
     public PlanRun? Run => supervisor.Run;
 
@@ -63,7 +68,7 @@ internal sealed class MeasuringJob(
         supervisor.Start();
         try
         {
-            Supervise(duration is null ? TimeSpan.MaxValue : Now + duration.Value, stopping);
+            Supervise(stopping);
         }
         finally
         {
@@ -71,11 +76,17 @@ internal sealed class MeasuringJob(
         }
     }
 
-    private void Supervise(TimeSpan end, CancellationToken stopping)
+    private TimeSpan TimeLeft()
     {
-        while (Now < end)
+        _beganAt ??= Run?.BeganAt;
+        return (_beganAt ?? Now) + duration - Now ?? TimeSpan.MaxValue;
+    }
+
+    private void Supervise(CancellationToken stopping)
+    {
+        while (TimeLeft() > TimeSpan.Zero)
         {
-            long waitTicks = Math.Clamp((end - Now).Ticks, 0, supervisor.UntilNextCheck.Ticks);
+            long waitTicks = Math.Clamp(TimeLeft().Ticks, 0, supervisor.UntilNextCheck.Ticks);
             stopping.WaitHandle.WaitOne(TimeSpan.FromTicks(waitTicks));
             if (stopping.IsCancellationRequested)
             {

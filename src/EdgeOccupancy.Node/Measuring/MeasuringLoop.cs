@@ -29,6 +29,7 @@ internal sealed class MeasuringLoop(
     private readonly TaskCompletionSource<Source> _firstLook = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private long _progressTicks = time.Monotonic().Ticks;
     private long _lostSamplesTicks = long.MinValue / 2;
+    private long _beganTicks = long.MinValue;
     private DateTime? _campaignEndUtc;
 
     /// <summary>Completes with the first usable look.</summary>
@@ -38,6 +39,10 @@ internal sealed class MeasuringLoop(
     /// Since the loop last came back from the device. Waiting for a missing one, or for a campaign, is progress too.
     /// </summary>
     public TimeSpan SinceProgress => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _progressTicks));
+
+    /// <summary>When it first came back from the device, or found no campaign due. Null until then.</summary>
+    public TimeSpan? BeganAt =>
+        Volatile.Read(ref _beganTicks) is var ticks and not long.MinValue ? TimeSpan.FromTicks(ticks) : null;
 
     public TimeSpan SinceLostSamples => time.Monotonic() - TimeSpan.FromTicks(Volatile.Read(ref _lostSamplesTicks));
 
@@ -202,5 +207,10 @@ internal sealed class MeasuringLoop(
         recovery.Succeeded();
     }
 
-    private void NoteProgress() => Volatile.Write(ref _progressTicks, time.Monotonic().Ticks);
+    private void NoteProgress()
+    {
+        long nowTicks = time.Monotonic().Ticks;
+        Volatile.Write(ref _progressTicks, nowTicks);
+        Interlocked.CompareExchange(ref _beganTicks, nowTicks, comparand: long.MinValue);
+    }
 }

@@ -109,6 +109,9 @@ internal sealed class PlanRun : IDisposable
 
     public Site Site => _pipeline.Site;
 
+    /// <inheritdoc cref="MeasuringLoop.BeganAt"/>
+    public TimeSpan? BeganAt => _loop.BeganAt;
+
     public bool HasObserved => _loop.FirstLook.IsCompleted;
 
     /// <summary>Not null once the run has ended because its plan does not suit the device.</summary>

@@ -112,6 +112,19 @@ public sealed class DongleTests(ITestOutputHelper output) : IDisposable
         );
     }
 
+    [Fact]
+    public void A_set_time_counts_from_when_a_slow_receiver_has_opened()
+    {
+        _bench.Fault("slow");
+
+        _bench.Run(Bench.Pmr, "--for", "2s").Succeeds();
+
+        double startS = _bench.DongleLog.First(entry => entry.What == "start").TimeS;
+        double stopS = _bench.DongleLog.Last(entry => entry.What == "stop").TimeS;
+        Assert.InRange(stopS - startS, 2, double.MaxValue);
+        Assert.All(_bench.Export(), row => Assert.InRange(row["observations"], 1, double.MaxValue));
+    }
+
     [Theory]
     [InlineData("[receiver]\nsample_rate = \"500k\"\n" + Bench.Pmr, "sample_rate")]
     [InlineData("[receiver]\ngain_db = 70\n" + Bench.Pmr, "gain_db")]

@@ -46,7 +46,8 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public void Transmissions_and_their_tones_reach_the_hub()
     {
-        TalkScene scene = new(212, overNoiseDb: 22, seconds: 22);
+        // The node checks the sample rate before it counts anything, which takes up to 2 s on a busy machine.
+        TalkScene scene = new(212, overNoiseDb: 22, seconds: 24, quietS: 2.5);
         using Headquarters fleet = new(onPostgres: false);
         fleet.Broker();
         fleet.CollectingHub();
@@ -58,8 +59,10 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
         _bench.Run(FiveSeconds + fleet.Mqtt + band, "--for", "25s").Succeeds();
 
         List<Row> rows = _bench.Export("--per", "transmission");
-        var (onTimePct, rightPct, wrong) = scene.Judge(InSceneTime(rows, scene));
+        List<Talk> logged = InSceneTime(rows, scene);
+        var (onTimePct, rightPct, wrong) = scene.Judge(logged);
         output.WriteLine($"Of {scene.Talks.Count}, {onTimePct:0} % on time, {rightPct:0} % right, {wrong} wrong");
+        output.WriteLine(string.Join('\n', scene.Misses(logged)));
         Assert.InRange(onTimePct, 90, 100);
         Assert.InRange(rightPct, 85, 100);
         Assert.Equal(0, wrong);

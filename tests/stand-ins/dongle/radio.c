@@ -106,6 +106,8 @@ void radio_open(struct radio *radio, double rate_hz, double gain_db)
         scene = scene_load(getenv("STANDIN_SCENE"));
         first_open_s = now_s();
     }
+    if (has_fault("slow", 0))
+        sleep_until(now_s() + 2);
     *radio = (struct radio){.rate_hz = rate_hz, .hardware = scene_hardware(scene)};
     change_tuning(radio, 0, gain_db);
     note("open");
