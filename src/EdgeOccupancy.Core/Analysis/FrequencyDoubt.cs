@@ -36,10 +36,11 @@ internal static class FrequencyDoubt
             : 0;
 
     /// <summary>Of several that hold the frequency, that with the narrowest channels doubts first.</summary>
+    /// <returns>An empty one for a record with no hops, by which the hub matches emitters between sites.</returns>
     private static HopRecord HopAt(IntervalRecord record, double hz)
     {
         double OutsideHz(HopRecord hop) =>
             Math.Max(0, Math.Max(hop.Channels[0].FrequencyHz - hz, hz - hop.Channels[^1].FrequencyHz));
-        return record.Hops.MinBy(hop => (OutsideHz(hop), hop.BandwidthHz))!;
+        return record.Hops.MinBy(hop => (OutsideHz(hop), hop.BandwidthHz)) ?? new();
     }
 }
