@@ -11,6 +11,7 @@ const MEANINGS: Record<string, string> = {
   band_edge: "it lies at the edge of what was measured",
   log_cut: "an interval had more transmissions than its log holds",
   coarse: "its times are no more exact than the revisit time",
+  moved: "the node was moved in this period, so the figures are of more than one place",
   code_unread: "the site heard this frequency but read no code, so it may be another user",
 };
 
