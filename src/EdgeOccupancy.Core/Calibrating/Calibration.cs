@@ -111,7 +111,21 @@ internal sealed record Calibration(string? Unit)
         return toDbm + CableLossDb - PreampGainDb + (Unit == Dbm ? 0 : DbuvAtZeroDbm) + antennaDb;
     }
 
-    public bool HasSpurIn(Channel channel) => SpursHz.Any(hz => hz >= channel.LowHz && hz <= channel.HighHz);
+    /// <summary>
+    /// The table lists spurs where the uncorrected receiver shows them. A correction for the crystal moves them.
+    /// </summary>
+    /// <param name="leastPpm">With <paramref name="mostPpm"/>, the range of the corrections in force.</param>
+    public bool HasSpurIn(Channel channel, double leastPpm, double mostPpm)
+    {
+        // The table names a spur's channel, and not where in it the spur lies. So once moved it may be in either of
+        // two. One within a tenth of the edge showed in both channels, and is listed twice.
+        bool isMoved = leastPpm != 0 || mostPpm != 0;
+        double slackHz = isMoved ? 0.4 * channel.BandwidthHz : 0;
+        return SpursHz.Any(hz =>
+            hz * (1 + (1e-6 * mostPpm)) >= channel.LowHz - slackHz
+            && hz * (1 + (1e-6 * leastPpm)) <= channel.HighHz + slackHz
+        );
+    }
 
     private double AntennaFactorDb(double hz)
     {

@@ -60,6 +60,12 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
 
     private double? _knownPpm = start.IsKnown ? start.Ppm : null;
     private DateTime? _confirmedUtc;
+    private bool _isCountSpoiled;
+
+    /// <summary>Earlier estimates. The older is from before any sample of the present count.</summary>
+    private CrystalEstimate _old = start;
+    private CrystalEstimate _older = start;
+    private DateTime? _oldUtc;
 
     public CrystalEstimate Estimate { get; private set; } = start;
 
@@ -67,6 +73,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
     public CrystalEstimate Weigh(CrystalEvidence evidence, bool isClockTrusted)
     {
         _confirmedUtc ??= evidence.NowUtc;
+        evidence = WithoutSpoiledCount(evidence);
         PpmCurve raster = RasterCurve(evidence);
         PpmCurve reference = ReferenceCurve(evidence.Reference);
         PpmCurve trustedCount = isClockTrusted ? TrustedCount(evidence.Count) : Flat;
@@ -78,9 +85,12 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         PpmCurve wary = measured * Prior(evidence.NowUtc, exactShare: 0.2) * LooseCount(looseCount, 0.1, 25);
 
         var (ppm, share) = likely.Heaviest(CorrectWithinPpm);
-        if (Array.Exists([raster, reference, trustedCount], source => source.Misfit(ppm) > Objection))
+        bool isRefuted = reference.Misfit(ppm) > Objection || trustedCount.Misfit(ppm) > Objection;
+        if (isRefuted || raster.Misfit(ppm) > Objection)
         {
-            Estimate = InDisagreement(evidence.Reference);
+            // The emitters may all be off alike, so they alone do not undo what was known.
+            _knownPpm = isRefuted ? null : _knownPpm;
+            Estimate = InDisagreement(evidence.Reference, share >= SureEnoughToCorrect ? ppm : null);
             return Estimate;
         }
 
@@ -137,11 +147,35 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         return Of(ppm => (goodShare * Near(ppm, 1.2)) + ((1 - goodShare) * Near(ppm, spreadPpm)) + (0.002 * Anywhere));
     }
 
-    /// <summary>The reference is the user's own word, so it is followed. Otherwise nothing moves.</summary>
-    private CrystalEstimate InDisagreement(List<PpmReading> reference)
+    /// <summary>Losses take some seconds to show. So what the count has said lately is taken back.</summary>
+    private CrystalEvidence WithoutSpoiledCount(CrystalEvidence evidence)
     {
-        _knownPpm = null;
-        CrystalEstimate held = reference is [var only] ? new(only.Ppm, ReachPpm) { IsMeasured = true } : Estimate;
+        bool isSpoiled = evidence.Count is { IsSpoiled: true };
+        if (isSpoiled && !_isCountSpoiled)
+        {
+            Estimate = _older;
+            _old = _older;
+            _knownPpm = Estimate.IsKnown ? Estimate.Ppm : null;
+        }
+        _oldUtc ??= evidence.NowUtc;
+        if ((evidence.NowUtc - _oldUtc.Value).Duration() >= RateCounter.Memory)
+        {
+            _older = _old;
+            _old = Estimate;
+            _oldUtc = evidence.NowUtc;
+        }
+        _isCountSpoiled = isSpoiled;
+        return isSpoiled ? evidence with { Count = null } : evidence;
+    }
+
+    /// <summary>
+    /// The reference is the user's own word, so it is followed. Otherwise the likeliest error is, lest the source that
+    /// happened to come first keep its hold.
+    /// </summary>
+    private CrystalEstimate InDisagreement(List<PpmReading> reference, double? likeliestPpm)
+    {
+        double? followedPpm = reference is [var only] ? only.Ppm : likeliestPpm;
+        CrystalEstimate held = followedPpm is { } ppm ? new(ppm, ReachPpm) { IsMeasured = true } : Estimate;
         return held with { DoubtPpm = ReachPpm, SourcesDisagree = true };
     }
 

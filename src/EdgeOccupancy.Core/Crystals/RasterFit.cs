@@ -10,6 +10,12 @@ internal static class RasterFit
 
     /// <summary>The chance that a band's users keep to no raster at all, as in the licence-free bands.</summary>
     private const double NoRaster = 0.3;
+
+    /// <summary>
+    /// The chance that all are off their raster alike: they may share one mast and its oscillator, or the band's first
+    /// channel may be set wrongly. It is assumed, and so large that the raster alone is never surer than 95 %.
+    /// </summary>
+    private const double SharedOffset = 0.05;
     private const double DriftPpmPerMinute = 0.3;
 
     /// <summary>How accurate the transmitters are is not known, so each of these is tried.</summary>
@@ -18,8 +24,27 @@ internal static class RasterFit
     public static PpmCurve Of(RasterEmitter[] emitters, DateTime nowUtc)
     {
         double[][] fits = Array.ConvertAll(AccuraciesPpm, accuracyPpm => Fit(emitters, accuracyPpm, nowUtc));
-        double LogAt(int point) => Math.Log(NoRaster + ((1 - NoRaster) * fits.Average(fit => fit[point])));
+        double[] onRaster = [.. Enumerable.Range(0, PpmCurve.Points).Select(point => fits.Average(fit => fit[point]))];
+        double channelPpm = emitters.Min(emitter => 1e6 * emitter.StepHz / emitter.Hz);
+        double LogAt(int point)
+        {
+            double fit = double.Lerp(onRaster[point], MeanAround(onRaster, point, channelPpm / 2), SharedOffset);
+            return Math.Log(NoRaster + ((1 - NoRaster) * fit));
+        }
         return new([.. Enumerable.Range(0, PpmCurve.Points).Select(LogAt)]);
+    }
+
+    /// <summary>A shared offset looks like an error of the crystal, of up to half a channel either way.</summary>
+    private static double MeanAround(double[] fit, int point, double reachPpm)
+    {
+        int reach = (int)Math.Min(fit.Length, reachPpm / PpmCurve.StepPpm);
+        ReadOnlySpan<double> near = fit.AsSpan(Math.Max(0, point - reach)..Math.Min(fit.Length, point + reach + 1));
+        double sum = 0;
+        foreach (double each in near)
+        {
+            sum += each;
+        }
+        return sum / near.Length;
     }
 
     /// <returns>For each error, how much likelier the emitters are than if they lay anywhere.</returns>

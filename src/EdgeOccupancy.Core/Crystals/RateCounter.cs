@@ -2,24 +2,29 @@ using EdgeOccupancy.Core.Dsp;
 
 namespace EdgeOccupancy.Core.Crystals;
 
-/// <summary>
-/// Counts samples against the monotonic clock. They arrive late by varying amounts, but never early, so the promptest
-/// arrival of each second shows how the two clocks drift apart.
-/// </summary>
+/// <summary>Counts samples against the monotonic clock, second by second, which gives the crystal's error.</summary>
 internal sealed class RateCounter(double sampleRateHz)
 {
     private const int MostSteps = 120;
     private const int FewestSteps = 4;
 
-    /// <summary>A step that differs from the others by less than this has lost no samples.</summary>
-    private const double SmallestLossS = 150e-6;
+    /// <summary>Losses that come every second leave most of these shorter steps whole.</summary>
+    private const int PartsOfSecond = 8;
 
-    private readonly Step[] _steps = new Step[MostSteps];
-    private long _stepCount;
+    /// <summary>A fifth of one USB packet at 2.4 MS/s. Smaller losses are left to the sign test.</summary>
+    private const double SmallestLossS = 20e-6;
+
+    /// <summary>For a sign test. Fair coins lean so far once in 700 times, and steps that cancel more seldom.</summary>
+    private const double LopsidedDeviations = 3;
+
+    /// <summary>A crystal drifts by so much within the steps, which makes them lopsided too.</summary>
+    private const double DriftPpm = 1;
+
+    private readonly LagSteps _seconds = new((long)sampleRateHz, MostSteps);
+    private readonly LagSteps _parts = new((long)(sampleRateHz / PartsOfSecond), PartsOfSecond * MostSteps);
     private long _samples;
-    private long _secondEnds = (long)sampleRateHz;
-    private Arrival? _promptest;
-    private Arrival? _promptestBefore;
+
+    public static TimeSpan Memory { get; } = TimeSpan.FromSeconds(MostSteps);
 
     public PpmReading? Reading { get; private set; }
 
@@ -27,14 +32,27 @@ internal sealed class RateCounter(double sampleRateHz)
     {
         _samples += samples;
         double lagS = monotonic.TotalSeconds - (_samples / sampleRateHz);
-        if (_promptest is null || lagS < _promptest.Value.LagS)
+        _parts.Add(_samples, monotonic.TotalSeconds, lagS);
+        bool hasSecondEnded = _seconds.Add(_samples, monotonic.TotalSeconds, lagS);
+        if (hasSecondEnded && _seconds.Steps.Length >= FewestSteps)
         {
-            _promptest = new(monotonic.TotalSeconds, lagS);
+            Reading = Estimate(_seconds.Steps) is { } reading ? Checked(reading) : null;
         }
-        if (_samples >= _secondEnds)
+    }
+
+    /// <summary>
+    /// A late arrival is made up for by the next, so half of all steps are ahead of the true rate. A loss never is: it
+    /// lowers the reading, and leaves most steps ahead of that.
+    /// </summary>
+    private static bool AreMostAhead(ReadOnlySpan<LagStep> steps, PpmReading reading)
+    {
+        double highestRate = 1e-6 * (reading.Ppm + (2 * reading.DeviationPpm) + DriftPpm);
+        int lead = 0;
+        foreach (LagStep step in steps)
         {
-            EndSecond(_promptest.Value);
+            lead += Math.Sign(step.AheadOf(highestRate));
         }
+        return lead > LopsidedDeviations * Math.Sqrt(steps.Length);
     }
 
     private static double Median(Span<double> values)
@@ -46,7 +64,7 @@ internal sealed class RateCounter(double sampleRateHz)
     /// <summary>
     /// Leaves out the steps in which samples were lost. The errors of the others cancel, but for the ends.
     /// </summary>
-    private static PpmReading? Estimate(ReadOnlySpan<Step> steps)
+    private static PpmReading? Estimate(ReadOnlySpan<LagStep> steps)
     {
         Span<double> scratch = stackalloc double[steps.Length];
         for (int k = 0; k < steps.Length; k++)
@@ -64,7 +82,7 @@ internal sealed class RateCounter(double sampleRateHz)
         double lengthS = 0;
         int losses = 0;
         double largestOffS = 0;
-        foreach (Step step in steps)
+        foreach (LagStep step in steps)
         {
             bool hasLoss = step.OffBy(usualRate) > Math.Max(SmallestLossS, 5 * jitterS);
             if (hasLoss)
@@ -81,27 +99,9 @@ internal sealed class RateCounter(double sampleRateHz)
         return 3 * losses > steps.Length ? null : new(1e6 * gainedS / lengthS, 1e6 * deviationS / lengthS);
     }
 
-    private void EndSecond(Arrival promptest)
-    {
-        if (_promptestBefore is { } before && promptest.AtS > before.AtS)
+    private PpmReading Checked(PpmReading reading) =>
+        reading with
         {
-            _steps[_stepCount % MostSteps] = new(promptest.AtS - before.AtS, before.LagS - promptest.LagS);
-            _stepCount++;
-        }
-        _promptestBefore = promptest;
-        _promptest = null;
-        _secondEnds = _samples + (long)sampleRateHz;
-        if (_stepCount >= FewestSteps)
-        {
-            Reading = Estimate(_steps.AsSpan(0, (int)Math.Min(_stepCount, MostSteps)));
-        }
-    }
-
-    private readonly record struct Arrival(double AtS, double LagS);
-
-    /// <summary>From one second's promptest arrival to the next one's.</summary>
-    private readonly record struct Step(double LengthS, double GainedS)
-    {
-        public double OffBy(double rate) => Math.Abs(GainedS - (rate * LengthS));
-    }
+            IsSpoiled = AreMostAhead(_seconds.Steps, reading) || AreMostAhead(_parts.Steps, reading),
+        };
 }

@@ -18,8 +18,14 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
         ),
     ];
 
+    /// <summary>The corrections for the crystal in this interval. Null until its first look.</summary>
+    private (double LeastPpm, double MostPpm)? _corrections;
+
     public void Take(Look look)
     {
+        double ppm = look.Visit.CorrectionPpm;
+        var (leastPpm, mostPpm) = _corrections ?? (ppm, ppm);
+        _corrections = (Math.Min(leastPpm, ppm), Math.Max(mostPpm, ppm));
         foreach (GroupLevels levels in look.Groups)
         {
             if (levels.IsObserved)
@@ -39,12 +45,14 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
 
     public void AddTo(RecordDraft draft)
     {
+        var (leastPpm, mostPpm) = _corrections ?? (0, 0);
+        _corrections = null;
         foreach (GroupDraft each in draft.Groups.Where(each => layout.IsObserved(each.Group)))
         {
             each.OffsetsDb = _offsets[each.Group.Index]?.Db;
             for (int channel = 0; channel < each.ChannelFlags.Length; channel++)
             {
-                if (calibration.HasSpurIn(each.Group.Channels[channel]))
+                if (calibration.HasSpurIn(each.Group.Channels[channel], leastPpm, mostPpm))
                 {
                     each.ChannelFlags[channel] |= Quality.Spur;
                 }

@@ -75,6 +75,13 @@ internal sealed class CrystalKeeper
         Problem = ProblemOf(evidence, estimate);
         double movedPpm = Math.Abs(estimate.Ppm - _kept.Ppm);
         bool isNews = !_kept.IsMeasured || estimate.IsKnown != _kept.IsKnown || movedPpm > 5 * KeptWithinPpm;
+        bool isTakenBack = _kept.IsMeasured && !estimate.IsMeasured;
+        if (isTakenBack)
+        {
+            _kept = estimate;
+            // It names no source, so the next start does not take it for a measurement.
+            _write(new(Source: "", _receiver.Ppm, _receiver.Ppm, estimate.DoubtPpm));
+        }
         if (estimate.IsMeasured && (isNews || (movedPpm > KeptWithinPpm && now - _written > WriteAtMostEvery)))
         {
             _kept = estimate;
@@ -91,6 +98,11 @@ internal sealed class CrystalKeeper
             return "The sample count, the transmitters' frequencies and the reference do not agree on "
                 + "the crystal's error, "
                 + "so records are flagged off_frequency. Check that the bands' rasters and the reference are right.";
+        }
+        if (evidence.Count is { IsSpoiled: true } && !estimate.IsKnown)
+        {
+            return "The receiver keeps losing a few samples, so their count cannot give the crystal's error. "
+                + "Lower sample_rate, check the cable, or set reference under [receiver].";
         }
         return evidence.IsReferenceMissing
             ? $"No steady signal is near the reference, {Quantity.Hz(_receiver.ReferenceHz ?? 0)}. "

@@ -36,6 +36,7 @@ internal sealed class CrystalLoop
     private void Adopt(CrystalEstimate estimate)
     {
         Stage.Adopt(estimate);
-        _visits.CorrectionPpm = estimate.Ppm;
+        // As the records state it. Finer digits are only noise.
+        _visits.CorrectionPpm = Math.Round(estimate.Ppm, 1);
     }
 }
