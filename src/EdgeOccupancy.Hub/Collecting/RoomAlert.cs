@@ -23,30 +23,36 @@ internal sealed class RoomAlert(Ledger ledger, HubConfig config, ILogger log)
 
     public void Raise(string message)
     {
+        EventPayload alert = ledger.Unwritten ?? Alert("raised", $"{message} Make room, or set keep under [hub].");
         try
         {
-            Change("raised", $"{message} Make room, or set keep under [hub].");
+            Write(alert);
         }
         catch (Exception error) when (Intake.IsStoreFailure(error))
         {
-            // There is no room even for that. The log, the page and the gauge "collecting" still tell of it.
+            ledger.Unwritten = alert;
         }
     }
 
-    public void Clear() => Change("cleared", message: null);
-
-    private void Change(string state, string? message)
+    public void Clear()
     {
-        if (ledger.State.IsRaised(Hub, Kind, band: null) != (state == "raised"))
+        if (ledger.Unwritten is { } raised)
         {
-            ledger.Append(
-                new()
-                {
-                    Alert = new(Hub, UtcTime.Iso(DateTime.UtcNow), Kind, state, message),
-                    ToWebhook = config.Webhook is null ? null : true,
-                }
-            );
-            log.AlertChanged(Hub, Kind, state, message ?? "");
+            Write(raised);
         }
+        Write(Alert("cleared", message: null));
+    }
+
+    private static EventPayload Alert(string state, string? message) =>
+        new(Hub, UtcTime.Iso(DateTime.UtcNow), Kind, state, message);
+
+    private void Write(EventPayload alert)
+    {
+        if (ledger.State.IsRaised(Hub, Kind, band: null) != (alert.State == "raised"))
+        {
+            ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true });
+            log.AlertChanged(Hub, Kind, alert.State, alert.Message ?? "");
+        }
+        ledger.Unwritten = null;
     }
 }

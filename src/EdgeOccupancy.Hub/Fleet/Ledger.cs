@@ -105,6 +105,9 @@ internal sealed class Ledger(IFleetStore store)
         }
     }
 
+    /// <summary>An alert that a full store had no room for. This hub shows it until it can be written.</summary>
+    public EventPayload? Unwritten { get; set; }
+
     public void Append(LedgerLine line)
     {
         store.AppendToLedger(JsonSerializer.Serialize(line, HubJson.Default.LedgerLine));

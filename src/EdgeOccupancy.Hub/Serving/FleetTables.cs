@@ -96,6 +96,8 @@ internal sealed class FleetTables(
             state.Raised.Values.SelectMany(raised => raised),
             ReferenceEqualityComparer.Instance
         );
+        EventPayload[] unwritten = ledger.Unwritten is { } waiting ? [waiting] : [];
+        standing.UnionWith(unwritten);
         using IRowWriter rows = output(["time_utc", "node", "kind", "band", "state", "standing", "message"]);
         foreach (EventPayload alert in state.RecentAlerts.Reverse().Concat(standing.Except(state.RecentAlerts)))
         {

@@ -104,9 +104,6 @@ public class RetentionTests
         string filler = Path.Combine(fleet.Database!.MoveToSmallDisk(sizeMB: 20), "filler");
         fleet.OpenBroker();
         fleet.CollectingHub();
-
-        // The alert goes into the room that is left in the ledger's last page. An empty ledger has none.
-        fleet.Command("enroll", "east").Succeeds();
         List<IntervalRecord> records = Past.Days("east", Start, 2, seed: 12);
         fleet.Take(records[..1]);
         fleet.AwaitRollUps();
