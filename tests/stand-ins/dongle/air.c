@@ -32,19 +32,47 @@ int emitter_parse(struct emitter *emitter, const char *line, unsigned short seed
     } else if (sscanf(line, "signal %15s %lf %lf %lf %lf%n", kind, &emitter->hz, &dbfs, &size_hz, &emitter->fading_hz,
                       &used) == 5) {
         emitter->wave = wave_of_kind(kind, size_hz);
-        emitter->has_slots = strcmp(kind, "tdma") == 0;
+        emitter->frame_s = strcmp(kind, "tdma") == 0 ? FRAME_S : 0;
         emitter->ramp_s = 0.001;
     } else {
         return 0;
     }
     emitter->amplitude_lsb = 128 * pow(10, dbfs / 20);
     emitter->wave_from_s = 1 + 10 * erand48(seed);
+    emitter->burst_s = BURST_S;
+    emitter->burst_middle_s = -emitter->wave_from_s;
     for (int k = 0; k < ECHOES; k++) {
         emitter->echo_hz[k] = emitter->fading_hz * cos(2 * M_PI * erand48(seed));
         emitter->echo_turns[k] = erand48(seed);
     }
     read_switches(emitter, line + used);
     return 1;
+}
+
+static void load_recording(struct emitter *emitter, const char *path, double rate_hz)
+{
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        perror(path);
+        exit(1);
+    }
+    fseek(file, 0, SEEK_END);
+    const int length = ftell(file) / sizeof(float complex);
+    rewind(file);
+    emitter->recording = malloc(length * sizeof(float complex));
+    emitter->wave =
+        (struct wave){emitter->recording, fread(emitter->recording, sizeof(float complex), length, file), rate_hz};
+    fclose(file);
+}
+
+void emitter_amend(struct emitter *emitter, const char *line)
+{
+    char path[1024];
+    double rate_hz, first_s;
+    if (sscanf(line, "slots %lf %lf %lf", &emitter->frame_s, &emitter->burst_s, &first_s) == 3)
+        emitter->burst_middle_s = first_s + emitter->burst_s / 2;
+    if (sscanf(line, "recording %lf %1023[^\n]", &rate_hz, path) == 2)
+        load_recording(emitter, path, rate_hz);
 }
 
 static double ramp(const struct emitter *emitter, double inside_s)
@@ -62,8 +90,9 @@ static double keying(const struct emitter *emitter, double time_s)
     double until_s = passed < emitter->switch_count ? emitter->switches_s[passed] - time_s : INFINITY;
     int is_on = emitter->switch_count == 0 || passed % 2 == 1;
     double level = ramp(emitter, (is_on ? 1 : -1) * fmin(since_s, until_s));
-    if (emitter->has_slots)
-        level *= ramp(emitter, BURST_S / 2 - fabs(remainder(time_s + emitter->wave_from_s, FRAME_S)));
+    if (emitter->frame_s > 0)
+        level *=
+            ramp(emitter, emitter->burst_s / 2 - fabs(remainder(time_s - emitter->burst_middle_s, emitter->frame_s)));
     return level;
 }
 

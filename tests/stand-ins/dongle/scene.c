@@ -34,6 +34,7 @@ struct scene {
     struct hardware hardware;
     double noise_lsb, back_noise_lsb, dc_lsb, droop_db, filter_share;
     double stop_band_db, image_db, mirror_db, phase_noise_dbc, intercept_dbfs;
+    double gain_slope, gain_before_mixer;
     struct emitter emitters[MOST_EMITTERS];
     struct product products[MOST_PRODUCTS];
     struct {
@@ -128,6 +129,8 @@ static void read_line(struct scene *scene, const char *line)
     sscanf(line, "mirror_db %lf", &scene->mirror_db);
     sscanf(line, "phase_noise_dbc %lf", &scene->phase_noise_dbc);
     sscanf(line, "intercept_dbfs %lf", &scene->intercept_dbfs);
+    sscanf(line, "gain_slope %lf", &scene->gain_slope);
+    sscanf(line, "gain_before_mixer %lf", &scene->gain_before_mixer);
     sscanf(line, "seed %hu", &scene->seed[1]);
     sscanf(line, "ppm %lf %lf", &scene->hardware.ppm, &scene->hardware.ppm_per_s);
     sscanf(line, "retune_s %lf", &scene->hardware.retune_s);
@@ -136,6 +139,8 @@ static void read_line(struct scene *scene, const char *line)
     int spur = scene->spur_count;
     if (spur < MOST_SPURS)
         scene->spur_count += sscanf(line, "spur %lf %lf", &scene->spurs[spur].offset_hz, &scene->spurs[spur].dbfs) == 2;
+    if (scene->emitter_count > 0)
+        emitter_amend(&scene->emitters[scene->emitter_count - 1], line);
     if (scene->emitter_count < MOST_EMITTERS)
         scene->emitter_count += emitter_parse(&scene->emitters[scene->emitter_count], line, scene->seed);
 }
@@ -146,6 +151,7 @@ struct scene *scene_load(const char *path)
     scene->hardware = (struct hardware){.retune_s = 0.010, .regain_s = 0.003, .late_s = 0.001};
     scene->noise_lsb = 2;
     scene->dc_lsb = 3;
+    scene->gain_slope = scene->gain_before_mixer = 1;
     scene->stop_band_db = scene->image_db = scene->mirror_db = scene->intercept_dbfs = 200;
     scene->phase_noise_dbc = -200;
     memcpy(scene->seed, (unsigned short[]){1, 7, 93}, sizeof scene->seed);
@@ -169,6 +175,8 @@ void scene_set_filter(struct scene *scene, double share)
 
 void scene_free(struct scene *scene)
 {
+    for (int k = 0; k < scene->emitter_count; k++)
+        free(scene->emitters[k].recording);
     free(scene);
 }
 
@@ -227,7 +235,9 @@ static void add_product(const struct scene *scene, struct chunk *chunk, const st
         return;
     for (int n = 0; n < CHUNK; n++)
         a[n] *= b[n] * conjf(c[n]);
-    mix_in(chunk, a, offset_hz, product->factor * pow(gain, 3) * passed(scene, chunk, offset_hz));
+    /* Gain before the stage that distorts acts three times on its product, and gain behind it once. */
+    const double product_gain = pow(gain, 1 + 2 * scene->gain_before_mixer);
+    mix_in(chunk, a, offset_hz, product->factor * product_gain * passed(scene, chunk, offset_hz));
 }
 
 static void add_spurs(const struct scene *scene, struct chunk *chunk)
@@ -272,7 +282,7 @@ static uint8_t convert(float value)
 
 void scene_render(struct scene *scene, uint8_t *iq, int samples, double start_s, struct tuning tuning)
 {
-    const double gain = amplitude_of(tuning.gain_db - NOMINAL_GAIN_DB);
+    const double gain = amplitude_of(scene->gain_slope * (tuning.gain_db - NOMINAL_GAIN_DB));
     const float zero_i = 128 + scene->dc_lsb, zero_q = 128 - scene->dc_lsb / 2;
     for (int done = 0; done < samples; done += CHUNK) {
         struct chunk chunk = {.start_s = start_s + done / tuning.rate_hz, .tuning = tuning};
