@@ -20,7 +20,7 @@ DONGLE := artifacts/stand-in-dongle/librtlsdr.so.0
 C_FILES := $(shell find tests -name "*.[ch]" -or -name "*.cpp")
 BLACK := black --quiet --line-length 120 image tests
 
-.PHONY: demo fleet-demo publish deb deb-test image keys bundle image-test test check format lint lint-tools bench test-packages released clean
+.PHONY: demo fleet-demo publish deb deb-test image keys bundle image-test test check format lint lint-tools bench score test-packages released clean
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
@@ -120,6 +120,12 @@ released:
 test: test-packages lint $(PROGRAMS) artifacts/linux-arm64/edgeocc $(DONGLE) released
 	dotnet format EdgeOccupancy.sln --verify-no-changes --no-restore
 	@scripts/run-tests
+
+score: $(DONGLE)
+	@scripts/need-packages $(BUILD_PACKAGES)
+	dotnet build tests/EdgeOccupancy.Scoring $(DOTNET_FLAGS) --verbosity quiet
+	dotnet artifacts/build/bin/EdgeOccupancy.Scoring/release/EdgeOccupancy.Scoring.dll $(if $(SCENES),--scenes $(SCENES)) \
+	  $(if $(SEED),--seed $(SEED)) $(if $(ONLY),--only '$(ONLY)') $(if $(DIGESTS),--digests '$(DIGESTS)')
 
 # The kernels as a Pi runs them, though SSE lacks NEON's fused multiply-add and half its registers.
 artifacts/128-bit/edgeocc: $(SOURCES)
