@@ -11,6 +11,9 @@ internal sealed record KeptAlerts(EventPayload[] Raised, Dictionary<string, doub
 {
     /// <summary>By band and range.</summary>
     public Dictionary<string, KnownEmitters>? Emitters { get; init; }
+
+    /// <summary>The channels that have had the problem since an alert was raised, by its kind and band.</summary>
+    public Dictionary<string, long[]>? CausesHz { get; init; }
 }
 
 /// <summary>
@@ -67,18 +70,19 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
             covered.Length == record.Hops.Count && covered.All(hop => hop.Channels.All(channel => channel.Looks > 0));
         if (band.Alerts.OverPct is { } limitPct)
         {
-            string? problem = NameChannels($"{subject}: occupancy is over {limitPct} %", covered, channel =>
-                Pct(channel) > limitPct
-            );
-            bool isWellBelow = covered
+            bool IsOver(ChannelRecord channel) => Pct(channel) > limitPct;
+            string? problem = NameChannels($"{subject}: occupancy is over {limitPct} %", covered, IsOver);
+            bool isWellBelow = !covered
                 .SelectMany(hop => hop.Channels)
-                .All(channel => Pct(channel) <= OccupancyClearsAtShare * limitPct);
-            Set(Occupancy, subject, endUtc, problem, mayClear: isWhole && isWellBelow);
+                .Any(channel => Pct(channel) > OccupancyClearsAtShare * limitPct);
+            bool sawCauses = FollowCauses(Occupancy, subject, covered, IsOver);
+            Set(Occupancy, subject, endUtc, problem, mayClear: isWhole && sawCauses && isWellBelow);
         }
         if (band.Alerts.IfActive)
         {
             string? problem = NameChannels($"{subject}: it should be silent, and is active", record.Hops, IsActive);
-            Set(Activity, subject, endUtc, problem, mayClear: isWhole);
+            bool sawCauses = FollowCauses(Activity, subject, record.Hops, IsActive);
+            Set(Activity, subject, endUtc, problem, mayClear: isWhole && sawCauses);
         }
         if (band.Alerts.NoiseRiseDb is { } limitDb)
         {
@@ -147,6 +151,29 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         bands.Count(other => other.Info.Name == band.Info.Name) == 1
             ? band.Info.Name
             : $"{band.Info.Name} from {Quantity.Hz(band.Channels[0].FrequencyHz)}";
+
+    /// <summary>
+    /// Notes the channels that have the problem. One that is masked may still have it, but a product that always masks
+    /// some other channel must not hold the alert for ever.
+    /// </summary>
+    /// <returns>Whether each channel that has caused the alert was observed for at least half of its looks.</returns>
+    private bool FollowCauses(
+        string kind,
+        string subject,
+        IReadOnlyList<HopRecord> hops,
+        Func<ChannelRecord, bool> hasProblem
+    )
+    {
+        ChannelRecord[] channels = [.. hops.SelectMany(hop => hop.Channels)];
+        Dictionary<string, long[]> byAlert = _kept.CausesHz ?? [];
+        string key = $"{kind} {subject}";
+        bool isRaised = Array.Exists(Raised, alert => (alert.Kind, alert.Band) == (kind, subject));
+        HashSet<long> causesHz = [.. isRaised ? byAlert.GetValueOrDefault(key, []) : []];
+        causesHz.UnionWith(channels.Where(hasProblem).Select(channel => channel.FrequencyHz));
+        byAlert[key] = [.. causesHz];
+        _kept = _kept with { CausesHz = byAlert };
+        return !channels.Any(each => each.Masked > each.Observations && causesHz.Contains(each.FrequencyHz));
+    }
 
     /// <summary>Each new emitter is announced once, and is known from then on.</summary>
     private void JudgeEmitters(IntervalRecord record, Band band, string subject, double learningS)

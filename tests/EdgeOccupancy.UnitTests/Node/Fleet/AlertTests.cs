@@ -106,6 +106,35 @@ public sealed class AlertTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData(50.0, false)]
+    [InlineData(null, true)]
+    public void A_masked_channel_holds_its_own_alert_and_no_other(double? overPct, bool ifActive)
+    {
+        IntervalRecord record = Recorded.OneChannel(900, 9, _ => -20).Records[0];
+        ChannelRecord busy = record.Hops[0].Channels[0];
+        ChannelRecord idle = Recorded.OneChannel(900, 9, _ => -60).Records[0].Hops[0].Channels[0];
+        ChannelRecord masked = idle with { Levels = default, Masked = 100, Flags = Quality.Masked };
+        ChannelRecord mostlyMasked = masked with { Levels = new(-60, (int[])[10]), Masked = 90 };
+        ChannelRecord product = masked with { FrequencyHz = busy.FrequencyHz + 25_000 };
+        Band band = new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default)
+        {
+            Alerts = new(overPct, ifActive, null),
+        };
+        string ChangeBy(ChannelRecord channel)
+        {
+            List<EventPayload> events = [];
+            StateFile<KeptAlerts> file = new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail);
+            HopRecord hop = record.Hops[0] with { Channels = [channel, product] };
+            new AlertWatch("n", file, events.Add).Judge(record with { Hops = [hop] }, [band]);
+            return events.SingleOrDefault()?.State ?? "-";
+        }
+
+        string[] changes = Array.ConvertAll([busy, masked, mostlyMasked, idle], ChangeBy);
+
+        Assert.Equal(["raised", "-", "-", "cleared"], changes);
+    }
+
     /// <summary>The node restarts before each interval.</summary>
     private string Changes(AlertRule rule, params (double? Pct, double NoiseDb)[] intervals) =>
         string.Join(
