@@ -118,9 +118,9 @@ internal sealed class BusyHours(ChannelTable channels, int stepS, TimeZoneInfo z
         for (int step = 0; step < _window.Count; step++)
         {
             ref Occupancy cell = ref _window[step].Cells[channel];
+            hour += cell;
             if (cell.CoveredS > 0)
             {
-                hour += cell;
                 first = first < 0 ? step : first;
                 last = step;
                 observedSteps++;

@@ -96,7 +96,7 @@ internal sealed class Findings(ReportFigures figures)
             return $"{over}, none of {channels} was in use.";
         }
         string were = inUse == 1 ? "was" : "were";
-        double usePct = _observed.Sum(each => each.Total.UsePct * each.Total.Occupancy.CoveredS) / all.CoveredS;
+        double usePct = _observed.Sum(each => each.Total.UsePct * each.Total.Occupancy.LookedAtS) / all.LookedAtS;
         string own = Pct(usePct) == Pct(all.Percent) ? "" : $", or {Pct(usePct)} without spill from neighbours";
         return $"{over}, {inUse:N0} of {channels} {were} in use. "
             + $"The average channel was busy {Pct(all.Percent)} of the time{own}.";

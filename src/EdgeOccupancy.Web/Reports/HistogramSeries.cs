@@ -6,8 +6,8 @@ namespace EdgeOccupancy.Web.Reports;
 
 /// <summary>
 /// One channel's level histograms over time, from which the page applies another threshold and tells users apart.
-/// Each step that was observed is a run of varints: steps since the last, covered milliseconds, masked milliseconds,
-/// busy count, first class, number of classes, counts.
+/// Each step that was looked at is a run of varints: steps since the last, covered milliseconds, masked milliseconds,
+/// busy count, first class, number of classes, counts. A step that was masked throughout has no classes.
 /// </summary>
 internal sealed class HistogramSeries(int stepS)
 {
@@ -42,12 +42,12 @@ internal sealed class HistogramSeries(int stepS)
     {
         ReadOnlySpan<double> counts = Counts.Sums;
         int first = counts.IndexOfAnyExcept(0);
-        if (first >= 0)
+        bool isObserved = first >= 0;
+        if (isObserved || _maskedS > 0)
         {
-            int last = counts.LastIndexOfAnyExcept(0);
-            counts = counts[first..(last + 1)];
+            counts = isObserved ? counts[first..(counts.LastIndexOfAnyExcept(0) + 1)] : [];
             _bytes.Add(_openStep - _lastStep);
-            _bytes.Add((long)Math.Max(1, Math.Round(1000 * _coveredS)));
+            _bytes.Add(isObserved ? (long)Math.Max(1, Math.Round(1000 * _coveredS)) : 0);
             _bytes.Add((long)Math.Round(1000 * _maskedS));
             _bytes.Add(_busy);
             _bytes.AddSigned(Counts.FirstClassDb + first);

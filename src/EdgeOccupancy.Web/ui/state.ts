@@ -1,6 +1,6 @@
 import { asRecorded, atThreshold, type Figures } from "./data/figures";
 import { recalled, remember } from "./data/memory";
-import { histogramsOf, inflate, type Histogram } from "./data/unpack";
+import { histogramsOf, inflate, isObserved, type Histogram } from "./data/unpack";
 import type { Channel, Period, Report } from "./model";
 import { focusOn } from "./place";
 import { Zone } from "./zone";
@@ -54,6 +54,10 @@ export class State {
   }
 
   steps(channel: Channel): Histogram[] {
+    return this.stepsLookedAt(channel).filter(isObserved);
+  }
+
+  stepsLookedAt(channel: Channel): Histogram[] {
     return histogramsOf(channel, this.histograms);
   }
 

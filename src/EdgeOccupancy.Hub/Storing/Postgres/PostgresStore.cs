@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using EdgeOccupancy.Core.Analysis;
 using Npgsql;
 
 namespace EdgeOccupancy.Hub.Storing.Postgres;
@@ -348,14 +349,25 @@ internal sealed class PostgresStore : IFleetStore
     private static void CopyDetails(NpgsqlConnection connection, List<Arrival> arrivals)
     {
         using NpgsqlBinaryImporter copy = connection.BeginBinaryImport(
-            "copy edgeocc.record_details (node, start_utc, stream, sequence, own_pct, channel_flags) "
+            "copy edgeocc.record_details (node, start_utc, stream, sequence, own_pct, channel_flags, masked_s) "
                 + "from stdin (format binary)"
         );
         foreach (IntervalRecord record in arrivals.Select(arrival => arrival.Entry).OfType<IntervalRecord>())
         {
             float[] ownPct = PerChannel(record, (hop, channel) => (float)hop.OwnPct(channel));
             int[] flags = PerChannel(record, (_, channel) => (int)channel.Flags);
-            copy.WriteRow(record.Id.Node, record.StartUtc, record.Id.Stream, record.Id.Sequence, ownPct, flags);
+            float[] maskedS = PerChannel(record, (hop, channel) =>
+                channel.Masked > 0 ? (float)(channel.Masked * Occupancy.SpacingS(hop, channel)) : 0
+            );
+            copy.WriteRow(
+                record.Id.Node,
+                record.StartUtc,
+                record.Id.Stream,
+                record.Id.Sequence,
+                ownPct,
+                flags,
+                maskedS
+            );
         }
         copy.Complete();
     }

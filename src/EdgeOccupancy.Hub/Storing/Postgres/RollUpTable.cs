@@ -101,7 +101,7 @@ internal sealed class RollUpTable(NpgsqlDataSource source) : IRollUpShelf
             {
                 connection.Execute(
                     "insert into edgeocc.rollups values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, "
-                        + "$14, $15::jsonb)",
+                        + "$14, $15::jsonb, $16)",
                     row
                 );
             }
@@ -144,6 +144,7 @@ internal sealed class RollUpTable(NpgsqlDataSource source) : IRollUpShelf
             PerChannel((_, total) => (float)total.OwnPct),
             PerChannel((_, total) => (float)total.Occupancy.CoveredS),
             EmittersJson(rollUp),
+            PerChannel((_, total) => (float)total.Occupancy.MaskedS),
         ];
     }
 

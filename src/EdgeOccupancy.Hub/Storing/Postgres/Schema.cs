@@ -4,8 +4,8 @@ namespace EdgeOccupancy.Hub.Storing.Postgres;
 
 /// <summary>
 /// Brings the schema up to date, by numbered files of two kinds. A migration shuts older hubs out. An addition does
-/// not, so it may add tables and extend the view, but must leave the columns of existing tables alone: older hubs fill
-/// those by position.
+/// not, so it may add tables and extend the views. Older hubs fill tables by position, so it must leave those of the
+/// migrations alone. To a table of an addition it may append a column that can be null.
 /// </summary>
 internal static class Schema
 {

@@ -1,5 +1,5 @@
 // As Core/Analysis/BusyHours.cs, which gives the reasons.
-import type { Histogram } from "./unpack";
+import { isObserved, lookedAtS, type Histogram } from "./unpack";
 
 export const HOUR_S = 3600;
 const MOST_OVERHANG_S = 300;
@@ -8,6 +8,7 @@ const ROUNDING_S = 0.001;
 interface Slide {
   startS: number;
   coveredS: number;
+  lookedAtS: number;
   busyS: number;
   weightS2: number;
 }
@@ -42,10 +43,11 @@ function slidesOf(steps: Histogram[], busyS: number[], slideS: number): Iterable
   const slides = new Map<number, Slide>();
   steps.forEach((step, k) => {
     const startS = Math.floor(step.startS / slideS) * slideS;
-    const slide = slides.get(startS) ?? { startS, coveredS: 0, busyS: 0, weightS2: 0 };
+    const slide = slides.get(startS) ?? { startS, coveredS: 0, lookedAtS: 0, busyS: 0, weightS2: 0 };
     slide.coveredS += step.coveredS;
+    slide.lookedAtS += lookedAtS(step);
     slide.busyS += busyS[k] ?? 0;
-    slide.weightS2 += step.coveredS ** 2 / step.observations;
+    slide.weightS2 += isObserved(step) ? step.coveredS ** 2 / step.observations : 0;
     slides.set(startS, slide);
   });
   return slides.values();
@@ -53,17 +55,19 @@ function slidesOf(steps: Histogram[], busyS: number[], slideS: number): Iterable
 
 function candidateOf(window: Slide[], slideS: number): Candidate | null {
   const sum = (value: (slide: Slide) => number): number => window.reduce((total, slide) => total + value(slide), 0);
-  const first = window[0];
-  const last = window.at(-1);
+  const observed = window.filter((slide) => slide.coveredS > 0);
+  const first = observed[0];
+  const last = observed.at(-1);
   const coveredS = sum((slide) => slide.coveredS);
   if (first === undefined || last === undefined || coveredS <= HOUR_S / 2 + ROUNDING_S) return null;
 
-  const startS = last.startS + slideS - HOUR_S;
+  const endS = (window.at(-1) ?? last).startS + slideS;
+  const startS = endS - HOUR_S;
   const lateS = first.startS - startS + Math.max(0, slideS - first.coveredS);
-  const earlyS = slideS - last.coveredS;
+  const earlyS = endS - last.startS - last.coveredS;
   const revisitS = sum((slide) => slide.weightS2) / coveredS;
   const allowedS = Math.max(revisitS, Math.min(MOST_OVERHANG_S, slideS / 3));
-  const share = sum((slide) => slide.busyS) / coveredS;
+  const share = sum((slide) => slide.busyS) / sum((slide) => slide.lookedAtS);
   const hangsOver = Math.max(lateS, earlyS) >= allowedS - ROUNDING_S;
-  return hangsOver ? { startS: first.startS, share, rank: window.length } : { startS, share, rank: Infinity };
+  return hangsOver ? { startS: first.startS, share, rank: observed.length } : { startS, share, rank: Infinity };
 }

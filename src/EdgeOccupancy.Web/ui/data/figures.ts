@@ -1,7 +1,7 @@
 import type { Channel, Report } from "../model";
 import { busyHourStartS, HOUR_S } from "./busyHour";
 import { busyShare, shareOfPeriod, shareOver } from "./levels";
-import { histogramsOf, type Histogram } from "./unpack";
+import { histogramsOf, isObserved, lookedAtS, type Histogram } from "./unpack";
 
 /** What the figures draw, at one threshold. The cells run channel after channel; a gap has no covered time. */
 export interface Figures {
@@ -47,17 +47,19 @@ export function atThreshold(report: Report, histograms: Uint8Array, thresholdDb:
   const rows = new Map(startsS.map((startS, row) => [startS, row]));
   const pct = new Float32Array(report.channels.length * startsS.length);
   const coveredS = new Float32Array(pct.length);
+  const weightsS = new Float32Array(pct.length);
   const channels = report.channels.map((channel, index) => {
     const steps = histogramsOf(channel, histograms);
-    const busyS = steps.map((step) => step.coveredS * busyShare(step, thresholdDb));
+    const busyS = steps.map((step) => (isObserved(step) ? lookedAtS(step) * busyShare(step, thresholdDb) : 0));
     steps.forEach((step, k) => {
       const row = rows.get(Math.floor(step.startS / stepS) * stepS);
       if (row === undefined) return;
       const cell = index * startsS.length + row;
-      const beforeS = coveredS[cell] ?? 0;
-      const afterS = beforeS + step.coveredS;
+      const beforeS = weightsS[cell] ?? 0;
+      const afterS = beforeS + lookedAtS(step);
       pct[cell] = ((pct[cell] ?? 0) * beforeS + 100 * (busyS[k] ?? 0)) / afterS;
-      coveredS[cell] = afterS;
+      weightsS[cell] = afterS;
+      coveredS[cell] = (coveredS[cell] ?? 0) + step.coveredS;
     });
     const startS = busyHourStartS(steps, busyS, channel.histogramStepS);
     return {

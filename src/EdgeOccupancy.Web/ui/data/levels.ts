@@ -1,5 +1,5 @@
 import type { Channel, Share, User } from "../model";
-import type { Histogram } from "./unpack";
+import { isObserved, lookedAtS, type Histogram } from "./unpack";
 
 export type Range = Pick<User, "aboveDb" | "upToDb">;
 
@@ -52,11 +52,10 @@ function withMasked(share: Share | null, coveredS: number, maskedS: number): Sha
 export function shareOver(steps: Histogram[], thresholdDb: number | null, range = ALL_LEVELS): Share | null {
   let busyS = 0;
   let coveredS = 0;
-  let maskedS = 0;
   let weightS2 = 0;
-  for (const step of steps) {
-    busyS += (step.coveredS + step.maskedS) * busyShare(step, thresholdDb, range);
-    maskedS += step.maskedS;
+  const maskedS = steps.reduce((sum, step) => sum + step.maskedS, 0);
+  for (const step of steps.filter(isObserved)) {
+    busyS += lookedAtS(step) * busyShare(step, thresholdDb, range);
     coveredS += step.coveredS;
     weightS2 += step.coveredS ** 2 / step.observations;
   }

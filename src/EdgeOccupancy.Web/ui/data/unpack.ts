@@ -12,6 +12,11 @@ export interface Histogram {
   counts: number[];
 }
 
+/** One that was masked throughout has no figures of its own, but its time counts in those of a longer period. */
+export const isObserved = (step: Histogram): boolean => step.observations > 0;
+
+export const lookedAtS = (step: Histogram): number => step.coveredS + step.maskedS;
+
 export async function inflate(base64: string): Promise<Uint8Array> {
   // Nothing deflates to no bytes at all, which a browser takes for a stream that was cut short.
   if (base64 === "") return new Uint8Array();

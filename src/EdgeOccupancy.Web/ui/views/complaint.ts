@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { figure, GREY, highest, plot, RED } from "../charts";
 import { distribution, shareOver } from "../data/levels";
 import { liesOutside } from "../data/reportUrl";
-import type { Histogram } from "../data/unpack";
+import { isObserved, type Histogram } from "../data/unpack";
 import { el, fill, legend, note, section, swatch, table, type Content } from "../dom";
 import { channelName, duration, interval, NOT_OBSERVED, pct } from "../format";
 import type { Channel, Period, Share } from "../model";
@@ -35,7 +35,7 @@ function result(state: State, periods: Period[]): Content[] {
   const { channel, zone } = state;
   const stepS = channel.histogramStepS;
   const { thresholdDb } = state.figures;
-  const steps = state.steps(channel);
+  const steps = state.stepsLookedAt(channel);
   const isThen = (step: Histogram) => periods.some(([fromS, toS]) => step.startS < toS && step.startS + stepS > fromS);
   const then = steps.filter(isThen);
   // They may well have been observed: the warning above says that the period leaves them out.
@@ -46,7 +46,7 @@ function result(state: State, periods: Period[]): Content[] {
   const row = (name: string, part: Histogram[]) => [
     name,
     duration(coveredS(part)),
-    part.length > 0 ? pct(shareOver(part, thresholdDb)?.pct) : NOT_OBSERVED,
+    part.some(isObserved) ? pct(shareOver(part, thresholdDb)?.pct) : NOT_OBSERVED,
     interval(shareOver(part, thresholdDb)),
     ...channel.users.map((user) => pct(shareOver(part, thresholdDb, user)?.pct)),
   ];
@@ -61,7 +61,7 @@ function result(state: State, periods: Period[]): Content[] {
     el("p", {}, sentence),
     note(`Every step of ${duration(stepS)} that touches these times counts as theirs.`),
     table(["", ">Observed", ">Occupancy %", ">95 % interval", ...userHeadings], rows),
-    then.length > 0 && levelsCompared(channel, then, other),
+    then.some(isObserved) && levelsCompared(channel, then, other),
   ];
 }
 

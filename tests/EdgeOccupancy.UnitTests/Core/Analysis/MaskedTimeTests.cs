@@ -61,6 +61,47 @@ public class MaskedTimeTests
         Assert.Equal(Logs.FirstHz, Summary(Hour[1]).GetProperty("flagged_hz").GetProperty("masked")[0].GetInt64());
     }
 
+    [Fact]
+    public void The_busy_hour_counts_the_intervals_that_were_masked_throughout()
+    {
+        IntervalRecord[] hour = [Quarter(0, 900), Quarter(1, 0), Quarter(2, 900), Quarter(3, 900)];
+
+        Occupancy busiest = Recorded.Of(hour).Channels.Single().BusyHour.Occupancy;
+
+        Assert.Equal(75, busiest.Percent, 1e-6);
+        Assert.Equal(100, busiest.Interval95().HighPct, 1e-6);
+    }
+
+    [Fact]
+    public void The_report_does_not_take_it_for_spill()
+    {
+        IntervalRecord masked = Quarter(0, busy: 360);
+        ChannelRecord idle = Recorded.OneChannel(900, 1, _ => -60).Records[0].Hops[0].Channels[0];
+        ChannelRecord[] both = [masked.Hops[0].Channels[0], idle with { FrequencyHz = idle.FrequencyHz + 25_000 }];
+
+        string findings = string.Join(
+            ' ',
+            new Asked([masked with { Hops = [masked.Hops[0] with { Channels = both }] }]).Reported().Findings
+        );
+
+        Assert.Contains("The average channel was busy 20.0\u00A0% of the time.", findings, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public void The_SQL_views_flag_it_and_give_the_weight_for_a_mean()
+    {
+        using Archive hub = new(onPostgres: true);
+        hub.Add(Hour.Select((record, k) => record with { Id = new(Archive.Node, Past.Stream, k + 1) }));
+        hub.Upkeep(Logs.Start.AddDays(1));
+        const string Mean = "sum(occupancy_pct * looked_at_s) / sum(looked_at_s), sum(looked_at_s)";
+
+        Assert.Equal(["4"], hub.Query("select count(*) from edgeocc.occupancy where 'masked' = any (flags)"));
+        Assert.All(["occupancy", "occupancy_hourly", "occupancy_daily"], view =>
+            Assert.Equal(["10,3600"], hub.Query($"select {Mean} from edgeocc.{view}"))
+        );
+    }
+
     private static void AssertTenth(Tally total)
     {
         Assert.Equal(10, total.Occupancy.Percent, 1e-6);

@@ -44,6 +44,8 @@ internal sealed class Archive : IDisposable
         Retention.Apply(Store, nowUtc, _ => null);
     }
 
+    public string[] Query(string sql) => _server!.Query(sql);
+
     public void Restore(Archive backup) => new StoreCopy(backup.Store, Store, Assert.Fail).Run(_ => { });
 
     public Archive Backup()
