@@ -89,37 +89,47 @@ internal static class SquelchCodes
     private static AccessCode? Ctcss(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double energy)
     {
         AccessCode? found = null;
+        double foundHz = 0;
         foreach (int tenths in Tones)
         {
-            if (HoldsTone(hz, isKnown, energy, tenths / 10.0))
+            if (SteadyLineHz(hz, isKnown, energy, tenths / 10.0) is { } lineHz)
             {
                 if (found is not null)
                 {
                     return null;
                 }
                 found = new(CodeSystem.Ctcss, tenths);
+                foundHz = lineHz;
             }
         }
-        return found;
+        bool standsAlone = found is not null && (IsEverAlone(hz, isKnown, foundHz) || HasNoRival(hz, foundHz));
+        return standsAlone ? found : null;
     }
 
-    private static bool HoldsTone(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double energy, double wantedHz)
+    /// <returns>Null where there is none near that tone.</returns>
+    private static double? SteadyLineHz(
+        ReadOnlySpan<float> hz,
+        ReadOnlySpan<bool> isKnown,
+        double energy,
+        double wantedHz
+    )
     {
         int count = isKnown.Count(true);
         if (2 * Line(hz, 0, wantedHz).Magnitude / count < LeastDeviationHz / 3)
         {
-            return false;
+            return null;
         }
         // Neighbouring tones lie 1.4 % apart or more.
         double allowedHz = 0.005 * wantedHz;
         double toneHz = Strongest(hz, wantedHz - (2 * allowedHz), wantedHz + (2 * allowedHz), allowedHz / 6);
         Complex line = 2 * Line(hz, 0, toneHz) / count;
         bool standsOut = line.Magnitude * line.Magnitude / 2 > LeastShareOfTone * energy / count;
-        return Math.Abs(toneHz - wantedHz) < allowedHz
+        bool fits =
+            Math.Abs(toneHz - wantedHz) < allowedHz
             && standsOut
             && line.Magnitude is >= LeastDeviationHz and <= MostDeviationHz
-            && IsSteady(hz, isKnown, toneHz, line)
-            && (IsEverAlone(hz, isKnown, toneHz) || HasNoRival(hz, toneHz));
+            && IsSteady(hz, isKnown, toneHz, line);
+        return fits ? toneHz : null;
     }
 
     private static bool IsEverAlone(ReadOnlySpan<float> hz, ReadOnlySpan<bool> isKnown, double toneHz)

@@ -85,6 +85,11 @@ public class FalseCodeTests
         Assert.Equal([sent], tone.Plus(Speech(pitchHz: 140, peakHz: 2100)).Identified(overNoiseDb));
     }
 
+    /// <summary>A product 2A-B carries the tone of A at twice the deviation of that of B.</summary>
+    [Fact]
+    public void A_mixing_product_gets_the_tone_of_neither_parent() =>
+        Assert.Equal([new(SignalKind.Unknown)], Tone(123.0, 700).Plus(Tone(88.5, 350)).Identified(overNoiseDb: 30));
+
     [Theory]
     [InlineData(12)]
     [InlineData(30)]
