@@ -32,7 +32,7 @@ internal static class FrequencyDoubt
     /// <summary>An error too small for the flag.</summary>
     public static double UnflaggedHz(IntervalRecord record, double hz) =>
         record.Source.Kind == SourceKind.IqReceiver
-            ? Math.Min(WorstHz(hz), CrystalStage.DoubtfulShareOfChannel * HopAt(record, hz).BandwidthHz)
+            ? Math.Min(WorstHz(hz), CrystalDoubt.DoubtfulShareOfChannel * HopAt(record, hz).BandwidthHz)
             : 0;
 
     /// <summary>Of several that hold the frequency, that with the narrowest channels doubts first.</summary>

@@ -1,9 +1,10 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using EdgeOccupancy.Core.Dsp;
 
 namespace EdgeOccupancy.Core.Looks;
 
-/// <summary>What stages have found out about one channel in one look.</summary>
+/// <summary>What the markers and the decision have found out about one channel in one look.</summary>
 [Flags]
 internal enum Mark : byte
 {
@@ -87,6 +88,8 @@ internal sealed class GroupLevels
 
     /// <summary>The threshold in the source's own unit.</summary>
     public double SourceThresholdDb => Group.Band.Threshold.OverNoise ? ThresholdDb : ThresholdDb - NoiseOffsetDb;
+
+    public bool HasMarks => MemoryMarshal.AsBytes<Mark>(Marks).ContainsAnyExcept((byte)Mark.None);
 
     public bool IsBusy(int channel) => JudgedDb[channel] > (float)ThresholdDb;
 

@@ -41,6 +41,12 @@ internal sealed class Layout(IReadOnlyList<Band> bands, Cadence cadence)
 
     public bool IsObserved(RecordedGroup group) => group.Index < _observedGroups;
 
+    /// <summary>An empty value for each channel, by group.</summary>
+    public T[][] PerChannel<T>() => [.. _groups.Select(group => new T[group.Channels.Length])];
+
+    /// <summary>A look at every channel that showed nothing, because the receiver failed.</summary>
+    public Look FailedLook() => new Look([.. _groups.Select(group => new GroupLevels(group))]).AsFailed();
+
     /// <summary>A group that cuts in on others comes sooner than a whole sweep takes.</summary>
     public Cadence CadenceOf(RecordedGroup group) =>
         group.NeedS < _loosestNeedS ? cadence with { ExpectedS = Math.Min(cadence.ExpectedS, group.NeedS) } : cadence;

@@ -110,7 +110,7 @@ internal sealed record HopPlan(IReadOnlyList<Band> Bands, IReadOnlyList<Hop> Hop
         [.. Tunings().SelectMany(hops => hops), .. Reference is null ? [] : (Hop[])[Reference.Hop]];
 
     /// <summary>The need by which a band is swept. It is stricter than its own where it shares another's hops.</summary>
-    public double LaneNeedS(Band band) =>
+    public double ListNeedS(Band band) =>
         Hops.FirstOrDefault(hop => hop.Groups.Any(group => group.Band == band))?.NeedS ?? Hops[0].NeedS;
 
     /// <summary>Where a retune is slow, a longer look costs little, and its noise is steadier.</summary>

@@ -21,10 +21,10 @@ internal static class PlanAdvice
                 yield return $"Band \"{band.Info.Name}\": the revisit time of {Quantity.Duration(revisitS(band))} is "
                     + $"{tooLong} Measure fewer channels.";
             }
-            else if (StaySchedule.IsWantedBy(plan) && band.NeedS < StaySchedule.StayS + revisitS(band))
+            else if (ListeningSchedule.IsWantedBy(plan) && band.NeedS < ListeningSchedule.LengthS + revisitS(band))
             {
                 yield return $"Band \"{band.Info.Name}\": to identify signals, the node stays at one hop for "
-                    + $"{Quantity.Duration(StaySchedule.StayS)} now and then. The revisit time is then "
+                    + $"{Quantity.Duration(ListeningSchedule.LengthS)} now and then. The revisit time is then "
                     + $"{tooLong} Turn identify off, or measure one hop only.";
             }
         }

@@ -5,19 +5,23 @@ using EdgeOccupancy.Core.Text;
 namespace EdgeOccupancy.Core.Stages;
 
 /// <summary>
-/// Passes looks through the stages, and closes each UTC-aligned interval into one record for each band.
+/// Takes one source's looks through the four steps: markers, decision, counters and assembly. Each UTC-aligned interval
+/// ends in one record for each band.
 /// </summary>
 /// <param name="output">Called on the thread that adds looks, so for a live receiver it must not wait.</param>
-internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stages, Action<IntervalRecord> output)
+internal sealed class Pipeline(Layout layout, RecordHeader header, Action<IntervalRecord> output, LiveStages? live = null)
 {
+    private readonly StageList _stages = new(layout, header, live);
     private DateTime _startUtc;
     private DateTime _endUtc;
 
-    public Pipeline(Layout layout, RecordHeader header, Action<IntervalRecord> output)
-        : this(layout, header, StageList.For(layout, header), output) { }
+    public Layout Layout => layout;
 
     /// <summary>The open interval is recorded with the header that is set when it closes.</summary>
     public RecordHeader Header { get; set; } = header;
+
+    /// <inheritdoc cref="StageList.Crystal"/>
+    public CrystalMarker? Crystal => _stages.Crystal;
 
     /// <param name="utc">When the look was taken.</param>
     public void Add(Look look, DateTime utc)
@@ -30,21 +34,41 @@ internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stag
         }
         look.Time = utc;
         look.Header = Header;
-        foreach (IStage stage in stages)
+
+        // A check at another gain repeats the look before it, and keeps that one's marks.
+        if (look.Visit.Purpose is Purpose.Measure or Purpose.Listen)
         {
-            if (look.Visit.Purpose == Purpose.Measure)
-            {
-                stage.Take(look);
-            }
-            else
-            {
-                stage.TakeCheck(look);
-            }
+            Array.ForEach(look.Groups, static levels => Array.Clear(levels.Marks));
+        }
+        if (look.Visit.Purpose == Purpose.Measure)
+        {
+            Measure(look);
+        }
+        else
+        {
+            Check(look);
         }
     }
 
     /// <summary>Hands over the open interval, if there is one.</summary>
     public void Close() => Close(isLast: true);
+
+    private void Measure(Look look)
+    {
+        foreach (IMarker marker in _stages.Markers)
+        {
+            marker.Examine(look);
+        }
+        _stages.Decider.Add(look);
+    }
+
+    private void Check(Look look)
+    {
+        foreach (IMarker marker in _stages.Markers)
+        {
+            marker.ExamineCheck(look);
+        }
+    }
 
     private void Close(bool isLast)
     {
@@ -53,12 +77,7 @@ internal sealed class Pipeline(Layout layout, RecordHeader header, IStage[] stag
             return;
         }
         _endUtc = _startUtc;
-        RecordDraft draft = new(layout, _startUtc, Header) { IsLast = isLast };
-        foreach (IStage stage in stages)
-        {
-            stage.AddTo(draft);
-        }
-        foreach (IntervalRecord record in draft.Records())
+        foreach (IntervalRecord record in RecordAssembly.Of(_stages.Finish(_startUtc, Header, isLast)))
         {
             output(record);
         }

@@ -82,7 +82,7 @@ internal sealed class BenchmarkCommand : Command
         IqLookMaker looks = new(plan, expectedRevisitS: 1);
         RecordHeader header = new(900, new(SourceKind.Simulator, "dBFS"), Site.Unknown, _ => new(ClockSource.Stated));
         VisitSchedule visits = new(plan);
-        Pipeline pipeline = new(looks.Layout, header, StageList.For(looks.Layout, header, visits), _ => { });
+        Pipeline pipeline = new(looks.Layout, header, _ => { }, new(visits));
         Random random = new(1);
         int noiseBytes = 2 * (plan.AllHops().Max(hop => hop.ObservationSamples) + SpareSamples);
         byte[] noise = [.. Enumerable.Range(0, noiseBytes).Select(_ => unchecked((byte)random.Next(-6, 7)))];

@@ -22,7 +22,7 @@ internal static class DemoSite
     private static readonly TimeSpan Length = TimeSpan.FromDays(2);
 
     /// <summary>Just long enough for a CTCSS tone to be read.</summary>
-    private static readonly TimeSpan Stay = TimeSpan.FromSeconds(0.47);
+    private static readonly TimeSpan ListenFor = TimeSpan.FromSeconds(0.47);
 
     /// <summary>The receiver is unplugged for a while, to show how a gap looks.</summary>
     private static readonly TimeSpan OutageStart = TimeSpan.FromHours(27);
@@ -81,7 +81,7 @@ internal static class DemoSite
         RecordHeader header = new(IntervalS, source, Site, _ => new(ClockSource.Stated));
         IqLookSource looks = new(Plan, RevisitS, time, () => receiver);
 
-        // The schedule is not told that a band identifies, so it plans no stays beside those of the demo.
+        // The schedule is not told that a band identifies, so it plans no listening beside that of the demo.
         VisitSchedule visits = new(
             Plan with
             {
@@ -89,9 +89,9 @@ internal static class DemoSite
             }
         );
         NewcomerWatch newcomers = new(DemoStory.VoiceChannelsHz);
-        IStage[] stages = StageList.For(looks.Layout, header, visits, newcomers);
-        Pipeline pipeline = new(looks.Layout, header, stages, record => store.Add(record));
-        Look failure = new Look([.. looks.Layout.Groups.Select(group => new GroupLevels(group))]).AsFailed();
+        LiveStages stages = new(visits) { DecisionWatchers = [newcomers] };
+        Pipeline pipeline = new(looks.Layout, header, record => store.Add(record), stages);
+        Look failure = looks.Layout.FailedLook();
         looks.Open();
 
         for (TimeSpan sweep = default; sweep < Length; sweep += TimeSpan.FromSeconds(RevisitS))
@@ -120,7 +120,7 @@ internal static class DemoSite
     {
         // The hops rise in frequency, and the beacon's is the first.
         Visit visit = Visit.To(Plan.Hops, Plan.Hops.Count - 1) with { Purpose = Purpose.Listen };
-        TimeSpan end = time.Elapsed + Stay;
+        TimeSpan end = time.Elapsed + ListenFor;
         while (time.Elapsed < end)
         {
             DateTime nowUtc = time.GetUtcNow().UtcDateTime;

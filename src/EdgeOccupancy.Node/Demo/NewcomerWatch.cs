@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Stages;
+using EdgeOccupancy.Core.Stages.Deciding;
 
 namespace EdgeOccupancy.Node.Demo;
 
@@ -7,7 +8,7 @@ namespace EdgeOccupancy.Node.Demo;
 /// Tells the demo when to listen for a code: once for each transmission on some channels. A node listens a tenth of
 /// all the time, which would take minutes to simulate.
 /// </summary>
-internal sealed class NewcomerWatch(long[] channelsHz) : IStage
+internal sealed class NewcomerWatch(long[] channelsHz) : ICounter
 {
     /// <summary>The cross-check leaves some looks out, which ends no transmission.</summary>
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
@@ -15,18 +16,15 @@ internal sealed class NewcomerWatch(long[] channelsHz) : IStage
     private readonly DateTime[] _usedUtc = new DateTime[channelsHz.Length];
     private bool _hasNewcomer;
 
-    public void Take(Look look)
+    public void Count(in DecidedLook look)
     {
-        foreach (GroupLevels levels in look.Groups)
+        for (int k = look.IsObserved ? look.NextBusy(0) : -1; k >= 0; k = look.NextBusy(k + 1))
         {
-            for (int k = levels.IsObserved ? levels.NextBusy(0) : -1; k >= 0; k = levels.NextBusy(k + 1))
+            int place = Array.IndexOf(channelsHz, look.Group.Channels[k].FrequencyHz);
+            if (place >= 0 && !look.Has(k, Mark.Spill | Mark.OnlyMirror | Mark.Ghost))
             {
-                int place = Array.IndexOf(channelsHz, levels.Group.Channels[k].FrequencyHz);
-                if (place >= 0 && !levels.Has(k, Mark.Spill | Mark.OnlyMirror | Mark.Ghost))
-                {
-                    _hasNewcomer |= look.Time - _usedUtc[place] > Silence;
-                    _usedUtc[place] = look.Time;
-                }
+                _hasNewcomer |= look.Time - _usedUtc[place] > Silence;
+                _usedUtc[place] = look.Time;
             }
         }
     }

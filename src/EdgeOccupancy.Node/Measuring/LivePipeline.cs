@@ -10,18 +10,11 @@ namespace EdgeOccupancy.Node.Measuring;
 /// A pipeline and the clock that dates its looks, behind a lock that is never held across a call to the device.
 /// So the open interval can be saved even when such a call never returns.
 /// </summary>
-internal sealed class LivePipeline(
-    Layout layout,
-    RecordHeader header,
-    IStage[] stages,
-    NodeClock clock,
-    TimeProvider time,
-    Action<Entry> output
-)
+/// <param name="output">Takes clock corrections.</param>
+internal sealed class LivePipeline(Pipeline pipeline, NodeClock clock, TimeProvider time, Action<Entry> output)
 {
     private readonly Lock _gate = new();
-    private readonly Pipeline _pipeline = new(layout, header, stages, output);
-    private readonly Look _failure = new Look([.. layout.Groups.Select(group => new GroupLevels(group))]).AsFailed();
+    private readonly Look _failure = pipeline.Layout.FailedLook();
     private TimeSpan _latest;
     private DateTime? _endUtc;
     private bool _isClosed;
@@ -37,7 +30,10 @@ internal sealed class LivePipeline(
         }
     }
 
-    public Site Site => _pipeline.Header.Site;
+    /// <summary>Use it only <see cref="BetweenLooks(Action)"/>.</summary>
+    public CrystalMarker? Crystal => pipeline.Crystal;
+
+    public Site Site => pipeline.Header.Site;
 
     /// <param name="takenAt">On the monotonic clock.</param>
     /// <param name="notAfterUtc">The end of a scheduled campaign.</param>
@@ -51,7 +47,7 @@ internal sealed class LivePipeline(
             bool isOver = _isClosed || utc >= notAfterUtc || utc >= _endUtc;
             if (!isOver && !clock.IsRepeating(_latest))
             {
-                _pipeline.Add(look, utc);
+                pipeline.Add(look, utc);
             }
         }
     }
@@ -76,7 +72,7 @@ internal sealed class LivePipeline(
             {
                 return;
             }
-            ClockCorrection? correction = clock.Follow(reading, time.Monotonic(), beforeStep: _pipeline.Close);
+            ClockCorrection? correction = clock.Follow(reading, time.Monotonic(), beforeStep: pipeline.Close);
             if (correction is not null)
             {
                 output(correction);
@@ -89,9 +85,9 @@ internal sealed class LivePipeline(
     {
         lock (_gate)
         {
-            Source before = _pipeline.Header.Source;
+            Source before = pipeline.Header.Source;
             Source source = device with { PlanVersion = before.PlanVersion, Software = before.Software };
-            _pipeline.Header = _pipeline.Header with { Source = source };
+            pipeline.Header = pipeline.Header with { Source = source };
         }
     }
 
@@ -116,7 +112,7 @@ internal sealed class LivePipeline(
     {
         lock (_gate)
         {
-            _pipeline.Header = _pipeline.Header with { Site = site };
+            pipeline.Header = pipeline.Header with { Site = site };
         }
     }
 
@@ -127,7 +123,7 @@ internal sealed class LivePipeline(
         lock (_gate)
         {
             _isClosed |= forGood;
-            _pipeline.Close();
+            pipeline.Close();
         }
     }
 }

@@ -1,6 +1,5 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Looks;
-using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Timing;
 using EdgeOccupancy.Node.Board;
@@ -13,9 +12,7 @@ namespace EdgeOccupancy.Node.Measuring;
 /// The measuring thread: opens the receiver, takes look after look to the pipeline, and starts again after any fault.
 /// </summary>
 internal sealed class MeasuringLoop(
-    ILookSource receiver,
-    VisitSchedule visits,
-    LivePipeline pipeline,
+    ReceiverChain chain,
     Schedule? schedule,
     Pins pins,
     Recovery recovery,
@@ -27,6 +24,7 @@ internal sealed class MeasuringLoop(
     private static readonly TimeSpan CheckScheduleEvery = TimeSpan.FromSeconds(0.25);
 
     private readonly TaskCompletionSource<Source> _firstLook = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Func<int, bool> _selectAntenna = pins.SelectAntenna;
     private long _progressTicks = time.Monotonic().Ticks;
     private long _lostSamplesTicks = long.MinValue / 2;
     private long _beganTicks = long.MinValue;
@@ -71,7 +69,7 @@ internal sealed class MeasuringLoop(
             }
             if (IsBetweenCampaigns)
             {
-                pipeline.Close(forGood: false);
+                chain.Pipeline.Close(forGood: false);
                 pins.PowerDongle(on: false);
                 health.Report(Part.Receiver, null);
             }
@@ -86,7 +84,7 @@ internal sealed class MeasuringLoop(
         {
             return;
         }
-        DateTime nowUtc = pipeline.NowUtc;
+        DateTime nowUtc = chain.Pipeline.NowUtc;
         bool isInSameCampaign = nowUtc < _campaignEndUtc && nowUtc >= _campaignEndUtc - schedule.Duration;
         if (!isInSameCampaign)
         {
@@ -116,14 +114,14 @@ internal sealed class MeasuringLoop(
         {
             health.Report(Part.Receiver, fault.Message);
             FailedSweeps += hasOpened ? 1 : 0;
-            pipeline.AddFailure();
+            chain.Pipeline.AddFailure();
             NoteProgress();
-            receiver.Close();
+            chain.Source.Close();
             recovery.Failed(hasOpened);
         }
         finally
         {
-            receiver.Close();
+            chain.Source.Close();
             IsOpening = false;
         }
     }
@@ -131,8 +129,8 @@ internal sealed class MeasuringLoop(
     private Source Open()
     {
         IsOpening = true;
-        Source device = receiver.Open();
-        pipeline.Describe(device);
+        Source device = chain.Source.Open();
+        chain.Pipeline.Describe(device);
         NoteProgress();
         IsOpening = false;
         return device;
@@ -141,12 +139,12 @@ internal sealed class MeasuringLoop(
     /// <summary>Until the node stops, or the campaign ends.</summary>
     private void Measure(Source device, CancellationToken stop)
     {
-        visits.Restart();
+        chain.Visits.Restart();
         int looks = 0;
         int usable = 0;
         while (true)
         {
-            Look look = TakeLook(visits.Next(time.Monotonic()));
+            Look look = TakeLook();
             bool measures = look.Visit.Purpose == Purpose.Measure;
             looks += measures ? 1 : 0;
             if (measures && look.IsUsable)
@@ -159,7 +157,7 @@ internal sealed class MeasuringLoop(
             {
                 return;
             }
-            if (visits.IsBetweenSweeps)
+            if (chain.Visits.IsBetweenSweeps)
             {
                 JudgeSweep(looks, usable);
                 looks = 0;
@@ -168,20 +166,14 @@ internal sealed class MeasuringLoop(
         }
     }
 
-    private Look TakeLook(Visit visit)
+    private Look TakeLook()
     {
-        bool isOnItsAntenna = pins.SelectAntenna(visit.Antenna);
-        var (look, takenAt) = receiver.Take(visit);
+        Look look = chain.TakeLook(_selectAntenna, _campaignEndUtc);
         NoteProgress();
-        if (!isOnItsAntenna)
-        {
-            look.Flags |= Quality.AntennaUnknown;
-        }
         if (look.Flags.HasFlag(Quality.SamplesLost))
         {
             Volatile.Write(ref _lostSamplesTicks, time.Monotonic().Ticks);
         }
-        pipeline.Add(look, takenAt, _campaignEndUtc);
         return look;
     }
 

@@ -15,7 +15,7 @@ internal sealed class NeedWatch(VisitSchedule visits, Health health)
 
     private readonly Dictionary<Band, double> _laneNeedsS = visits
         .Plan.Bands.Where(band => double.IsFinite(band.NeedS))
-        .ToDictionary(band => band, visits.Plan.LaneNeedS);
+        .ToDictionary(band => band, visits.Plan.ListNeedS);
     private int _checksSkipped;
     private int _unmet = -1;
 

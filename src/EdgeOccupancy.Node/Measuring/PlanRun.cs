@@ -1,6 +1,4 @@
 using EdgeOccupancy.Core;
-using EdgeOccupancy.Core.Looks;
-using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
@@ -23,7 +21,7 @@ internal enum Outlook
 }
 
 /// <summary>
-/// One plan being measured: its pipeline, its thread, and the watch kept over that thread from outside.
+/// One plan being measured: its receiver's chain, its thread, and the watch kept over that thread from outside.
 /// </summary>
 internal sealed class PlanRun : IDisposable
 {
@@ -42,14 +40,12 @@ internal sealed class PlanRun : IDisposable
 
     private readonly TimeProvider _time = TimeProvider.System;
     private readonly CancellationTokenSource _stop = new();
-    private readonly ILookSource _receiver;
+    private readonly ReceiverChain _chain;
     private readonly NodeBoard _board;
     private readonly Health _health;
-    private readonly LiveLevelStage _liveLevels;
+    private readonly LiveLevels _liveLevels;
     private readonly ScanWriter? _scanWriter;
-    private readonly LivePipeline _pipeline;
     private readonly CrystalKeeper _crystal;
-    private readonly CrystalLoop? _crystalLoop;
     private readonly NeedWatch _needs;
     private readonly Recovery _recovery;
     private readonly MeasuringLoop _loop;
@@ -76,38 +72,39 @@ internal sealed class PlanRun : IDisposable
         _began = _time.Monotonic();
         _callMayTake = LongestCall(config.Receiver, config.Plan);
 
-        ILookSource receiver = config.Receiver.LookSource(config.Plan, _time, log.Warn);
-        _receiver = receiver;
-        RecordHeader header = HeaderOf(config, clock);
-        _liveLevels = new(receiver.Layout, config.Receiver.ExpectedRevisitS(config.Plan));
-        VisitSchedule visits = new(config.Plan);
-        _needs = new(visits, health);
-        IStage[] recorders = [];
+        ILookSource source = config.Receiver.LookSource(config.Plan, _time, log.Warn);
+        _liveLevels = new(source.Layout, config.Receiver.ExpectedRevisitS(config.Plan));
+        LiveStages stages = new(new(config.Plan))
+        {
+            CrystalPpm = config.Receiver.HasCrystal ? config.Receiver.Ppm : null,
+            LookWatchers = [_liveLevels],
+        };
         if (config.Scans is not null)
         {
             _scanWriter = new(config.Scans, Path.Combine(config.DataDirectory, "scans"), log.Warn);
-            recorders = [new ScanStage(receiver.Layout, config.Scans, _scanWriter.TryAdd)];
+            stages = stages with { DecisionWatchers = [new ScanCounter(source.Layout, config.Scans, _scanWriter.TryAdd)] };
         }
-        List<IStage> stages = [.. StageList.For(receiver.Layout, header, visits, recorders), _liveLevels];
-        if (config.Receiver.HasCrystal)
+        void HandOn(Entry entry)
         {
-            _crystalLoop = new(crystal, receiver.Layout, visits, config.Receiver.Ppm);
-            stages.Add(_crystalLoop.Stage);
+            if (entry is IntervalRecord record)
+            {
+                _liveLevels.Add(record);
+            }
+            output(entry);
         }
-
-        _pipeline = new(receiver.Layout, header, [.. stages], clock, _time, output);
-
+        _chain = new(source, stages, HeaderOf(config, clock), crystal, clock, _time, HandOn);
+        _needs = new(_chain.Visits, health);
         _recovery = new(Recovery.ResetOf(config.UsbResetId), board.Pins, health, Thread.Sleep);
-        _loop = new(receiver, visits, _pipeline, config.Schedule, board.Pins, _recovery, health, _time);
+        _loop = new(_chain, config.Schedule, board.Pins, _recovery, health, _time);
         LogStart(log);
         _thread = Task.Factory.StartNew(() => _loop.Run(_stop.Token), TaskCreationOptions.LongRunning);
     }
 
     public NodeConfig Config { get; }
 
-    public DateTime NowUtc => _pipeline.NowUtc;
+    public DateTime NowUtc => _chain.Pipeline.NowUtc;
 
-    public Site Site => _pipeline.Site;
+    public Site Site => _chain.Pipeline.Site;
 
     /// <inheritdoc cref="MeasuringLoop.BeganAt"/>
     public TimeSpan? BeganAt => _loop.BeganAt;
@@ -117,13 +114,13 @@ internal sealed class PlanRun : IDisposable
     /// <summary>Not null once the run has ended because its plan does not suit the device.</summary>
     public ReceiverFit? NeededFit => (_thread.Exception?.InnerException as MisfitException)?.Fit;
 
-    public double? RetuneS => Config.Receiver.Kind == ReceiverKind.Soapy ? _receiver.RetuneS : null;
+    public double? RetuneS => Config.Receiver.Kind == ReceiverKind.Soapy ? _chain.Source.RetuneS : null;
 
     public bool HasSweptAll => _loop.HasSweptAll;
 
     public bool IsBetweenCampaigns => _loop.IsBetweenCampaigns;
 
-    public bool IsOverloaded => _liveLevels.SinceOverload(NowUtc) < LiveLevelStage.OverloadShowsFor;
+    public bool IsOverloaded => _liveLevels.SinceOverload(NowUtc) < LiveLevels.OverloadShowsFor;
 
     /// <summary>
     /// Why the plan cannot be measured, once that is clear. A receiver that is absent says nothing about the plan.
@@ -141,7 +138,7 @@ internal sealed class PlanRun : IDisposable
         {
             _thread.GetAwaiter().GetResult();
         }
-        _pipeline.Follow(_board.Time);
+        _chain.Pipeline.Follow(_board.Time);
         FollowPosition();
         FollowCrystal();
         ReportSignalFaults();
@@ -155,7 +152,7 @@ internal sealed class PlanRun : IDisposable
         return _recovery.IsExhausted && !isYoung ? Outlook.NeedsRestart : Outlook.GoesOn;
     }
 
-    public void EndAt(DateTime? utc) => _pipeline.EndAt(utc);
+    public void EndAt(DateTime? utc) => _chain.Pipeline.EndAt(utc);
 
     public void WriteLiveLevels(Stream output) =>
         _liveLevels.Write(output, Config.Calibration.Unit ?? Config.Receiver.LevelUnit, NowUtc);
@@ -166,7 +163,7 @@ internal sealed class PlanRun : IDisposable
     public bool Stop(bool patiently)
     {
         _stop.Cancel();
-        _pipeline.Close(forGood: true);
+        _chain.Pipeline.Close(forGood: true);
         bool hasStopped = Task.WaitAny([_thread], patiently ? _callMayTake : DriverReturnsWithin) == 0;
         Dispose();
         return hasStopped;
@@ -235,7 +232,7 @@ internal sealed class PlanRun : IDisposable
             && Math.Abs(fix.LongitudeDeg - longitudeDeg) < MovedDeg;
         if (!isStillThere)
         {
-            _pipeline.MoveTo(
+            _chain.Pipeline.MoveTo(
                 site with
                 {
                     LatitudeDeg = Math.Round(fix.LatitudeDeg, 5),
@@ -248,7 +245,7 @@ internal sealed class PlanRun : IDisposable
     private void FollowCrystal()
     {
         // GPS and an RTC vouch for the time of day, but only NTP steers the rate of the monotonic clock.
-        _crystalLoop?.Follow(_pipeline, SystemClock.Read(_time).Source == ClockSource.Ntp, _time.Monotonic());
+        _chain.FollowCrystal(isClockTrusted: SystemClock.Read(_time).Source == ClockSource.Ntp);
         _health.Report(Part.Crystal, _crystal.Problem);
     }
 
@@ -277,7 +274,7 @@ internal sealed class PlanRun : IDisposable
             "A call to the receiver's driver does not return. "
                 + "If that lasts, the node saves its records and exits, to be restarted."
         );
-        _pipeline.AddFailure();
+        _chain.Pipeline.AddFailure();
         _unsticking ??= UnstickAsync();
         return _unsticking.IsCompleted ? Outlook.NeedsRestart : Outlook.GoesOn;
     }

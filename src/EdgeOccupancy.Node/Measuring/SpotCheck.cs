@@ -15,7 +15,7 @@ internal sealed class SpotCheck
 {
     private const int FewestSweeps = 3;
 
-    private readonly MeanLevelStage _meanLevel = new();
+    private readonly MeanLevel _meanLevel = new();
 
     private SpotCheck(ReceiverSettings settings, HopPlan plan, TimeSpan duration)
     {
@@ -25,9 +25,8 @@ internal sealed class SpotCheck
         );
         List<PackedRecord> records = [];
         VisitSchedule visits = new(plan);
-        CrystalStage crystal = new(receiver.Layout, plan, settings.Ppm);
-        IStage[] stages = [.. StageList.For(receiver.Layout, header, visits), _meanLevel, crystal];
-        Pipeline pipeline = new(receiver.Layout, header, stages, record => records.Add(PackedRecord.Of(record)));
+        LiveStages stages = new(visits) { CrystalPpm = settings.Ppm, LookWatchers = [_meanLevel] };
+        Pipeline pipeline = new(receiver.Layout, header, record => records.Add(PackedRecord.Of(record)), stages);
         try
         {
             Device = receiver.Open();
@@ -40,7 +39,7 @@ internal sealed class SpotCheck
         pipeline.Close();
         Fit = new(plan.SampleRateHz, plan.SpanHz);
         RetuneS = settings.Kind == ReceiverKind.Soapy ? receiver.RetuneS : null;
-        Crystal = crystal.Evidence();
+        Crystal = pipeline.Crystal!.Evidence();
         Channels = new Summary(new(records), TimeZoneInfo.Utc, Levels.Add).Channels;
     }
 
@@ -78,14 +77,14 @@ internal sealed class SpotCheck
         }
     }
 
-    private sealed class MeanLevelStage : IStage
+    private sealed class MeanLevel : IMarker
     {
         private double _sumDb;
         private int _looks;
 
         public double MeanDb => _sumDb / _looks;
 
-        public void Take(Look look)
+        public void Examine(Look look)
         {
             if (look.Groups is [{ IsObserved: true } levels, ..])
             {

@@ -27,7 +27,7 @@ internal sealed class SceneTrial
         {
             IntervalS = RandomScene.IntervalS,
             IsClockTrusted = true,
-            MoreStages = [times],
+            LookWatchers = [times],
         }.For(scene.Seconds);
         Recorded judged = Recorded.Of(
             _run.Records.Where(record => record.StartUtc >= Logs.Start.AddSeconds(scene.LearningS))

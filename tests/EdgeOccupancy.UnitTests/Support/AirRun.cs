@@ -25,44 +25,33 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
 
     public Func<Band, Band> Equip { get; init; } = band => band;
 
-    public IStage[] MoreStages { get; init; } = [];
+    public IMarker[] LookWatchers { get; init; } = [];
 
     public List<IntervalRecord> Records { get; } = [];
 
     public AirRun For(double seconds)
     {
-        Band band = new(
-            new("band"),
-            Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz),
-            ThresholdRule.Default
-        );
-        HopPlan plan = Receiver.Plan([Equip(band)], null, CrossCheck);
+        foreach (int _ in Seconds(seconds)) { }
+        return this;
+    }
+
+    /// <summary>Measures one more second for each that is taken, so that several runs can take turns.</summary>
+    public IEnumerable<int> Seconds(double seconds)
+    {
         FakeTimeProvider time = new(DateTimeOffset.MinValue);
-        IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () =>
-            new StandInDongle(scene, time) { ClockPpm = ClockPpm }
-        );
-        NodeClock clock = new("boot", new(ClockSource.Ntp, Logs.Start), default, null);
-        RecordHeader header = new(IntervalS, source.Open(), Site.Unknown, clock.Stamp);
-        VisitSchedule visits = new(plan);
-        Crystal = new(Receiver, Kept, kept => Kept = kept);
-        CrystalLoop loop = new(Crystal, source.Layout, visits, Receiver.Ppm);
-        IStage[] stages = [.. StageList.For(source.Layout, header, visits), loop.Stage, .. MoreStages];
-        LivePipeline pipeline = new(source.Layout, header, stages, clock, time, entry =>
-            Records.Add((IntervalRecord)entry)
-        );
-        pipeline.EndAt(Logs.Start.AddSeconds(seconds));
+        ReceiverChain chain = NewChain(time);
+        chain.Pipeline.EndAt(Logs.Start.AddSeconds(seconds));
         for (int second = 1; second <= Math.Ceiling(seconds); second++)
         {
             while (time.Monotonic().TotalSeconds < Math.Min(second, seconds))
             {
-                var (look, takenAt) = source.Take(visits.Next(time.Monotonic()));
-                pipeline.Add(look, takenAt);
+                chain.TakeLook();
             }
-            loop.Follow(pipeline, IsClockTrusted, time.Monotonic());
+            chain.FollowCrystal(IsClockTrusted);
+            yield return second;
         }
-        pipeline.Close(forGood: true);
-        source.Close();
-        return this;
+        chain.Pipeline.Close(forGood: true);
+        chain.Source.Close();
     }
 
     /// <summary>Through the records' bytes, as a reader gets them.</summary>
@@ -80,5 +69,23 @@ internal sealed class AirRun(AirScene scene, int channels = 2000, double firstHz
         static Finding Of(ChannelSummary each) =>
             new(each.Channel.FrequencyHz, each.Total.Occupancy.Percent, each.Total.OwnPct, each.Flags.Names());
         return scene.Judge([.. Channels(fromS).Select(Of)], fromS, Records.Count * IntervalS);
+    }
+
+    private ReceiverChain NewChain(FakeTimeProvider time)
+    {
+        Band band = new(
+            new("band"),
+            Band.Raster(firstHz, firstHz + ((channels - 1) * AirScene.StepHz), AirScene.StepHz),
+            ThresholdRule.Default
+        );
+        HopPlan plan = Receiver.Plan([Equip(band)], null, CrossCheck);
+        IqLookSource source = new(plan, Receiver.ExpectedRevisitS(plan), time, () =>
+            new StandInDongle(scene, time) { ClockPpm = ClockPpm }
+        );
+        NodeClock clock = new("boot", new(ClockSource.Ntp, Logs.Start), default, null);
+        RecordHeader header = new(IntervalS, source.Open(), Site.Unknown, clock.Stamp);
+        LiveStages stages = new(new(plan)) { CrystalPpm = Receiver.Ppm, LookWatchers = LookWatchers };
+        Crystal = new(Receiver, Kept, kept => Kept = kept);
+        return new(source, stages, header, Crystal, clock, time, entry => Records.Add((IntervalRecord)entry));
     }
 }

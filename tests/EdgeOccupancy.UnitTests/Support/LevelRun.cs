@@ -54,12 +54,7 @@ internal sealed class LevelRun(int channels, Func<Moment, double?> signalDb)
         RecordHeader header = new(IntervalS, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ =>
             new(ClockSource.Ntp)
         );
-        Pipeline pipeline = new(
-            looks.Layout,
-            header,
-            StageList.For(looks.Layout, header, visits),
-            Recorded.Records.Add
-        );
+        Pipeline pipeline = new(looks.Layout, header, Recorded.Records.Add, new(visits));
         Visit last = default;
         for (double nowS = 0; nowS < seconds; nowS += looks.SamplesFor(last) / plan.SampleRateHz)
         {

@@ -131,8 +131,7 @@ internal sealed class SimulatedNode : IDisposable
         HopPlan plan = Planner.ForLevels([band], 1);
         RecordHeader header = new(IntervalS, new(SourceKind.LevelReceiver, "dB"), Site.Unknown, keeper.Clock.Stamp);
         Receivers.LevelLookSource receiver = new(plan, 1, _time, () => new TimeSignal(this));
-        IStage[] stages = StageList.For(receiver.Layout, header);
-        LivePipeline pipeline = new(receiver.Layout, header, stages, keeper.Clock, _time, entries.Add);
+        LivePipeline pipeline = new(new(receiver.Layout, header, entries.Add), keeper.Clock, _time, entries.Add);
         receiver.Open();
         return new(store, keeper, queue, receiver, Visit.To(plan.Hops, 0), pipeline, entries);
     }

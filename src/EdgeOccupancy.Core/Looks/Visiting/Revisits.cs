@@ -17,7 +17,7 @@ internal sealed class Revisits
     {
         _plan = plan;
 
-        // The time for the cross-check and for stays is told separately.
+        // The time for the cross-check and for listening is told separately.
         HopPlan bare = plan with { Bands = [], OtherTunings = [], Reference = null };
         VisitSchedule visits = new(bare);
         Dictionary<int, List<double>> timesS = bare
@@ -42,7 +42,7 @@ internal sealed class Revisits
 
     public double SlowestS => _byNeedS.Values.Max();
 
-    public double Of(Band band) => _byNeedS[_plan.LaneNeedS(band)];
+    public double Of(Band band) => _byNeedS[_plan.ListNeedS(band)];
 
     /// <summary>A sentence for each band that is revisited sooner than the rest. Empty where none is.</summary>
     public string Sooner() =>

@@ -3,8 +3,8 @@ using EdgeOccupancy.Core.Plans;
 namespace EdgeOccupancy.Core.Looks.Visiting;
 
 /// <summary>
-/// Says which hop comes next, at which centre and gain, and for how long. <see cref="LaneChoice"/> orders the looks
-/// that measure. Checks, the reference and stays go in between.
+/// Says which hop comes next, at which centre and gain, and for how long. <see cref="HopListChoice"/> orders the looks
+/// that measure. Checks, the reference and listening go in between.
 /// </summary>
 internal sealed class VisitSchedule
 {
@@ -17,8 +17,8 @@ internal sealed class VisitSchedule
 
     /// <summary>The share of the time that a plan of one hop may lose to retuning.</summary>
     private const double RetuneShare = 0.032;
-    private const double ShortestStayS = 0.3;
-    private const double LongestStayS = 5;
+    private const double ShortestDwellS = 0.3;
+    private const double LongestDwellS = 5;
     private const double SmallestCorrectionPpm = 0.2;
     private const int EarlyReferenceVisits = 5;
     private const double EarlyReferenceEveryS = 1;
@@ -29,20 +29,20 @@ internal sealed class VisitSchedule
 
     private readonly HopPlan _plan;
     private readonly Hop[] _hops;
-    private readonly LaneChoice _lanes;
+    private readonly HopListChoice _choice;
     private readonly double _checkShare;
-    private readonly StaySchedule _stays;
+    private readonly ListeningSchedule _listening;
     private readonly Random _chance = new(7);
     private readonly RecentMedian _hopOverheadS = new(count: 9);
     private readonly RecentMedian _checkLookS = new(count: 6);
-    private Lane _lane;
+    private HopList _list;
     private Visit _last;
     private Visit _lastMeasured;
     private GainRequest _asked;
     private bool _hasEndedSweep;
     private double _lastS = double.NaN;
     private double _savedS;
-    private double _stayLeftS;
+    private double _dwellLeftS;
     private double _referenceDueS;
     private double _correctionPpm;
     private long _measurements;
@@ -53,11 +53,11 @@ internal sealed class VisitSchedule
     {
         _plan = plan;
         _hops = plan.AllHops();
-        _lanes = new(plan);
-        _lane = _lanes.Lanes[0];
+        _choice = new(plan);
+        _list = _choice.Lists[0];
         _checkShare = plan.IsContinuous ? ContinuousCheckShare : HoppingCheckShare;
         _savedS = MostSavedS;
-        _stays = new(plan, _hops.Length);
+        _listening = new(plan, _hops.Length);
     }
 
     public HopPlan Plan => _plan;
@@ -70,16 +70,16 @@ internal sealed class VisitSchedule
 
     private double MostSavedS => _checkShare * SavedOverS;
 
-    private double CheckLookS => _checkLookS.Value > 0 ? _checkLookS.Value : _lane.VisitS.Value;
+    private double CheckLookS => _checkLookS.Value > 0 ? _checkLookS.Value : _list.VisitS.Value;
 
     /// <summary>The recent mean for the hops with that need. NaN while it is unknown. Any thread may ask.</summary>
     public double RevisitS(double needS)
     {
-        foreach (Lane lane in _lanes.Lanes)
+        foreach (HopList list in _choice.Lists)
         {
-            if (lane.NeedS == needS)
+            if (list.NeedS == needS)
             {
-                return lane.RevisitS;
+                return list.RevisitS;
             }
         }
         return double.NaN;
@@ -88,8 +88,8 @@ internal sealed class VisitSchedule
     /// <summary>For the look that was just taken. It is granted if there is time in hand.</summary>
     public void AskForGainCheck(GainRequest request) => _asked = _asked.With(request);
 
-    /// <summary>The next stay goes to the hop with the most interest in the sweep before it.</summary>
-    public void AskForStay(int hop, double interest) => _stays.Ask(hop, interest);
+    /// <summary>The node next listens at the hop with the most interest in the sweep before it.</summary>
+    public void AskToListen(int hop, double interest) => _listening.Ask(hop, interest);
 
     /// <param name="now">On the monotonic clock. The schedule learns from it what each visit costs.</param>
     public Visit Next(TimeSpan now)
@@ -108,19 +108,19 @@ internal sealed class VisitSchedule
     /// <summary>For a receiver that was opened anew.</summary>
     public void Restart()
     {
-        foreach (Lane lane in _lanes.Lanes)
+        foreach (HopList list in _choice.Lists)
         {
-            lane.Restart();
+            list.Restart();
         }
         _lastS = double.NaN;
-        _stays.Cancel();
+        _listening.Cancel();
     }
 
     private void Account(double tookS)
     {
         if (_last.Purpose == Purpose.Listen)
         {
-            _stays.Spend(tookS);
+            _listening.Spend(tookS);
             return;
         }
         if (_last.Purpose is Purpose.LowGain or Purpose.Confirm)
@@ -133,14 +133,14 @@ internal sealed class VisitSchedule
         double overheadS = tookS - _last.WaitS - (_last.SamplesAt(_hops[_last.Hop]) / _plan.SampleRateHz);
         if (_last.Purpose == Purpose.Measure && !_plan.IsContinuous)
         {
-            _lane.VisitS.Add(tookS - _last.WaitS);
+            _list.VisitS.Add(tookS - _last.WaitS);
             _hopOverheadS.Add(overheadS);
         }
-        if (double.IsPositiveInfinity(_stayLeftS))
+        if (double.IsPositiveInfinity(_dwellLeftS))
         {
-            _stayLeftS = Math.Clamp(overheadS / RetuneShare, ShortestStayS, LongestStayS);
+            _dwellLeftS = Math.Clamp(overheadS / RetuneShare, ShortestDwellS, LongestDwellS);
         }
-        _stayLeftS -= tookS;
+        _dwellLeftS -= tookS;
     }
 
     private Visit? NextCheck()
@@ -149,28 +149,28 @@ internal sealed class VisitSchedule
         {
             return _last with { Purpose = Purpose.Confirm, WaitS = 0 };
         }
-        double longestWaitS = _asked.IsOfKeyedSignal ? LaneChoice.FrameS : 0;
+        double longestWaitS = _asked.IsOfKeyedSignal ? HopListChoice.FrameS : 0;
         bool hasTimeInHand = _asked.Urgency != Urgency.None && _savedS > KeptInHandS(_asked.Urgency);
         if (hasTimeInHand && TryFindTime(longestWaitS + (2 * CheckLookS)))
         {
             return _last with { Purpose = Purpose.LowGain, WaitS = longestWaitS * _chance.NextDouble() };
         }
         bool isReferenceDue = _plan.Reference is not null && IsBetweenSweeps && _lastS >= _referenceDueS;
-        if (isReferenceDue && TryFindTime(_lane.VisitS.Value))
+        if (isReferenceDue && TryFindTime(_list.VisitS.Value))
         {
             _referenceVisits++;
             _referenceDueS =
                 _lastS + (_referenceVisits < EarlyReferenceVisits ? EarlyReferenceEveryS : ReferenceEveryS);
             return Visit.To(_hops, _hops.Length - 1) with { Purpose = Purpose.Reference };
         }
-        bool mayBeginStay = _hasEndedSweep && _last.Purpose != Purpose.Listen;
-        if (_stays.GoesOn || (mayBeginStay && _stays.TryBegin(_lastS)))
+        bool mayBeginListening = _hasEndedSweep && _last.Purpose != Purpose.Listen;
+        if (_listening.GoesOn || (mayBeginListening && _listening.TryBegin(_lastS)))
         {
-            foreach (Lane lane in _lanes.Lanes)
+            foreach (HopList list in _choice.Lists)
             {
-                lane.IsPaused = true;
+                list.IsPaused = true;
             }
-            return Visit.To(_hops, _stays.Hop) with { Purpose = Purpose.Listen, CorrectionPpm = _correctionPpm };
+            return Visit.To(_hops, _listening.Hop) with { Purpose = Purpose.Listen, CorrectionPpm = _correctionPpm };
         }
         return null;
     }
@@ -185,39 +185,39 @@ internal sealed class VisitSchedule
 
     private bool TryFindTime(double takesS)
     {
-        _checksPutOff = _lanes.CanSpare(_lastS + takesS) ? 0 : (_checksPutOff + 1) % MostChecksPutOff;
+        _checksPutOff = _choice.CanSpare(_lastS + takesS) ? 0 : (_checksPutOff + 1) % MostChecksPutOff;
         return _checksPutOff == 0;
     }
 
     private Visit NextMeasurement(bool isFirst)
     {
-        _lane = _lanes.Next(_lastS);
+        _list = _choice.Next(_lastS);
         double waitS = 0;
-        if (!_lane.IsSweeping)
+        if (!_list.IsSweeping)
         {
-            waitS = _lanes.TakeWaitS(_lane, _lastS);
-            _lane.BeginSweep(_lastS + waitS, _measurements);
+            waitS = _choice.TakeWaitS(_list, _lastS);
+            _list.BeginSweep(_lastS + waitS, _measurements);
             FollowTuning(isFirst);
         }
         _measurements++;
-        Visit visit = _lane.Next();
-        _hasEndedSweep = _lanes.TakeWholeSweep();
+        Visit visit = _list.Next();
+        _hasEndedSweep = _choice.TakeWholeSweep();
         bool hasMoved = visit.Hop != _lastMeasured.Hop || _correctionPpm != _lastMeasured.CorrectionPpm;
         bool hasPaused = !isFirst && (hasMoved || _last.Purpose != Purpose.Measure);
         _lastMeasured = visit with
         {
             CorrectionPpm = _correctionPpm,
             WaitS = waitS,
-            EarlySweepS = _lane.EarlySweepS,
+            EarlySweepS = _list.EarlySweepS,
             Samples = _plan.LookSamples(_hops[visit.Hop], _hopOverheadS.Value),
-            FollowsPause = _plan.IsContinuous ? hasPaused : _lane.FollowsPause,
+            FollowsPause = _plan.IsContinuous ? hasPaused : _list.FollowsPause,
         };
         return _lastMeasured;
     }
 
     private void FollowTuning(bool isFirst)
     {
-        if (_plan.IsContinuous && !isFirst && _stayLeftS > 0)
+        if (_plan.IsContinuous && !isFirst && _dwellLeftS > 0)
         {
             return;
         }
@@ -225,9 +225,9 @@ internal sealed class VisitSchedule
         {
             _correctionPpm = CorrectionPpm;
         }
-        _lane.ChangeTuning();
+        _list.ChangeTuning();
 
-        // How long to stay is known once the retune has been timed.
-        _stayLeftS = double.PositiveInfinity;
+        // How long to dwell is known once the retune has been timed.
+        _dwellLeftS = double.PositiveInfinity;
     }
 }

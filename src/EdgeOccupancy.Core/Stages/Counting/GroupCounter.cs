@@ -1,7 +1,7 @@
-using System.Runtime.InteropServices;
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages.Deciding;
 
 namespace EdgeOccupancy.Core.Stages.Counting;
 
@@ -13,24 +13,24 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
     /// </summary>
     private const double LiftedFloorShare = 0.01;
 
-    private readonly LevelCounter _levels = new(group.Channels.Length);
+    private readonly LevelKernel _levels = new(group.Channels.Length);
     private readonly RevisitTracker _revisits = new(cadence);
     private readonly int[] _noiseClasses = new int[LevelHistogram.ClassCount];
     private readonly int[] _spills = new int[group.Channels.Length];
     private readonly int[] _masked = new int[group.Channels.Length];
     private Sums _sums;
 
-    public void Add(Look look, GroupLevels levels)
+    public void Add(in DecidedLook look)
     {
         _sums.Flags |= look.Flags;
-        if (!levels.IsObserved || double.IsNaN(levels.ThresholdDb))
+        if (!look.IsCounted)
         {
             return;
         }
-        _levels.Add(levels.CalibratedDb, (float)levels.ThresholdDb, levels.JudgedDb);
-        AddMarks(levels);
+        _levels.Add(look.LevelsDb, (float)look.ThresholdDb, look.JudgedDb);
+        AddMarks(look);
         AddRevisit(look);
-        AddNoise(levels.NoiseDb);
+        AddNoise(look.NoiseDb);
         if (_sums.Visits == 0)
         {
             _sums.FirstUtc = look.Time;
@@ -38,7 +38,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         _sums.LastUtc = look.Time;
         _sums.Visits++;
         _sums.DwellS += look.DwellS;
-        _sums.Crowded += levels.IsFloorCrowded ? 1 : 0;
+        _sums.Crowded += look.IsFloorCrowded ? 1 : 0;
         _sums.Overloaded += look.IsOverloaded ? 1 : 0;
     }
 
@@ -85,21 +85,21 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         return channel with { Spill = _spills[place], Masked = _masked[place], Flags = channel.Flags | spill | masked };
     }
 
-    private void AddMarks(GroupLevels levels)
+    private void AddMarks(in DecidedLook look)
     {
-        _sums.TellingSpill += levels.TellsSpill ? 1 : 0;
-        if (!MemoryMarshal.AsBytes<Mark>(levels.Marks).ContainsAnyExcept((byte)Mark.None))
+        _sums.TellingSpill += look.TellsSpill ? 1 : 0;
+        if (!look.HasMarks)
         {
             return;
         }
         for (int channel = 0; channel < _spills.Length; channel++)
         {
-            _spills[channel] += levels.Has(channel, Mark.Spill) && levels.IsBusy(channel) ? 1 : 0;
-            _masked[channel] += levels.Has(channel, Mark.Masked) ? 1 : 0;
+            _spills[channel] += look.Has(channel, Mark.Spill) && look.IsBusy(channel) ? 1 : 0;
+            _masked[channel] += look.Has(channel, Mark.Masked) ? 1 : 0;
         }
     }
 
-    private void AddRevisit(Look look)
+    private void AddRevisit(in DecidedLook look)
     {
         var (coveredS, sinceS, isNormal) = _revisits.Add(look.Time, look.Visit);
         _sums.CoveredS += coveredS;

@@ -5,7 +5,7 @@ using EdgeOccupancy.Core.Records;
 namespace EdgeOccupancy.Core.Stages.Emitters;
 
 /// <summary>All that one interval found of one channel.</summary>
-internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shapes, int Place)
+internal readonly record struct ChannelTrace(GroupParts Parts, GroupShapes Shapes, int Place)
 {
     /// <summary>In a look or two, the skirt of a wide signal may flare in one step and not the next.</summary>
     private const int FewestLooksApart = 5;
@@ -13,24 +13,24 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
     /// <summary>Two parts of one signal are in use together in more of their looks than this share.</summary>
     private const double TogetherShare = 0.7;
 
-    public Channel Channel => Draft.Group.Channels[Place];
+    public Channel Channel => Parts.Group.Channels[Place];
 
-    public ChannelRecord Counts => Draft.Counts.Channels[Place];
+    public ChannelRecord Counts => Parts.Counts.Channels[Place];
 
-    public Activity Activity => Draft.Activities[Place];
+    public Activity Activity => Parts.Activities[Place];
 
     public int Looks => Shapes.Looks(Place);
 
-    public Quality Flags => (Draft.Flags | Draft.Counts.Flags | Draft.ChannelFlags[Place]) & ~Quality.LooksLeftOut;
+    public Quality Flags => (Parts.Counts.Flags | Parts.FlagsOf(Place)) & ~Quality.LooksLeftOut;
 
     /// <summary>Makes up for the looks that the cross-check left out.</summary>
-    public double Weight => ObservedLooks == 0 ? 1 : (double)Draft.Counts.Visits / ObservedLooks;
+    public double Weight => ObservedLooks == 0 ? 1 : (double)Parts.Counts.Visits / ObservedLooks;
 
     /// <summary>What takes a level to the record's unit.</summary>
-    public double OffsetDb => Draft.OffsetsDb?[Place] ?? 0;
+    public double OffsetDb => Parts.Calibration.OffsetsDb?[Place] ?? 0;
 
     /// <summary>In the channel's width. It is 0 where a fixed threshold needed no floor.</summary>
-    public double Noise => double.IsNaN(Draft.Counts.NoiseDb) ? 0 : Decibels.ToPower(Draft.Counts.NoiseDb);
+    public double Noise => double.IsNaN(Parts.Counts.NoiseDb) ? 0 : Decibels.ToPower(Parts.Counts.NoiseDb);
 
     /// <summary>
     /// Where a channel is one step, no valley parts two neighbours. But each comes and goes without the other.
@@ -41,7 +41,7 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
         int fewerLooks = Math.Min(Shapes.BusyLooks(Place), next.Shapes.BusyLooks(next.Place));
         return isCoarse
             && fewerLooks >= FewestLooksApart
-            && next.Draft == Draft
+            && next.Parts == Parts
             && IsClear
             && next.IsClear
             && Shapes.BusyWithNext(Place) < TogetherShare * fewerLooks;
@@ -49,7 +49,7 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
 
     /// <summary>It was in use while the other was not. Channels that were looked at apart give no evidence.</summary>
     public bool ComesWithout(ChannelTrace other) =>
-        other.Draft == Draft && Shapes.Samples.CountWithout(Place, other.Place) >= FewestLooksApart;
+        other.Parts == Parts && Shapes.Samples.CountWithout(Place, other.Place) >= FewestLooksApart;
 
     /// <summary>
     /// Each is often in use without the other, so they are two users. A look at samples is so short that it shows the
@@ -84,8 +84,8 @@ internal readonly record struct ChannelTrace(GroupDraft Draft, GroupShapes Shape
     /// <summary>Its signal is too strong to come and go by the noise alone.</summary>
     private bool IsClear => Shapes.Own(Place) > 20 * Noise * Shapes.BusyLooks(Place);
 
-    public double SecondsPerLook => Draft.Counts.CoveredS / Math.Max(1, ObservedLooks);
+    public double SecondsPerLook => Parts.Counts.CoveredS / Math.Max(1, ObservedLooks);
 
     private int ObservedLooks =>
-        Draft.ChannelFlags[Place].HasFlag(Quality.LooksLeftOut) ? Counts.Looks : Draft.Counts.Visits;
+        Parts.FlagsOf(Place).HasFlag(Quality.LooksLeftOut) ? Counts.Looks : Parts.Counts.Visits;
 }

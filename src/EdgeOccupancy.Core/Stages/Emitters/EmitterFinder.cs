@@ -200,7 +200,7 @@ internal sealed class EmitterFinder
     {
         bool IsCentred(Hump hump) =>
             Math.Abs(HzAt(CentreOf(_own, hump)) - ChannelOf(hump.Peak).Channel.FrequencyHz) < _cells * _cellHz / 8;
-        return _cells > 1 && !_channels[0].Draft.Group.Band.IsSearch && IsCentred(below) && IsCentred(above);
+        return _cells > 1 && !_channels[0].Parts.Group.Band.IsSearch && IsCentred(below) && IsCentred(above);
     }
 
     /// <summary>A sideband has its like on the other side of its signal. A neighbour seldom has.</summary>

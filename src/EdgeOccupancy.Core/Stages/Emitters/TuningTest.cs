@@ -12,7 +12,7 @@ internal enum Standing
 
 /// <summary>
 /// A real emitter shows in every tuning sooner or later. This finds the emitters that may be ghosts which the
-/// cross-check has not convicted. It removes none: a real one that was seen three times falls in a single tuning in
+/// cross-check has not found. It removes none: a real one that was seen three times falls in a single tuning in
 /// one case of nine, and a tuning that missed it may have been overloaded.
 /// </summary>
 internal static class TuningTest
@@ -21,7 +21,7 @@ internal static class TuningTest
     private const int LooksForAllTunings = HopPlan.CrossCheckTunings;
 
     /// <summary>On one hop, a real transmission that is longer than this meets another tuning.</summary>
-    private const double LongerThanStayS = 0.6;
+    private const double LongerThanDwellS = 0.6;
 
     /// <summary>A steady ghost is in a third of the looks, or fewer when the last round is cut short.</summary>
     private const double ShareOfSpur = 0.15;
@@ -31,7 +31,7 @@ internal static class TuningTest
     public static Standing Of(ChannelTrace[] homes, int looks, bool isFaint, bool isSweep, DateTime startUtc)
     {
         int seenIn = homes.Aggregate(0, (mask, each) => mask | each.Activity.Tunings);
-        int cleanIn = homes[0].Draft.CleanTunings?[homes[0].Place] ?? 0;
+        int cleanIn = homes[0].Parts.Decisions?.CleanTunings[homes[0].Place] ?? 0;
         bool isInOne = int.PopCount(seenIn) == 1;
         if ((cleanIn & ~seenIn) == 0)
         {
@@ -43,8 +43,8 @@ internal static class TuningTest
         if (!isSweep)
         {
             Activity activity = homes[0].Activity;
-            bool hasLasted = (activity.LastUtc - activity.FirstUtc).TotalSeconds > LongerThanStayS;
-            bool isCutShort = (activity.LastUtc - startUtc).TotalSeconds >= homes[0].Draft.Counts.LastVisitS;
+            bool hasLasted = (activity.LastUtc - activity.FirstUtc).TotalSeconds > LongerThanDwellS;
+            bool isCutShort = (activity.LastUtc - startUtc).TotalSeconds >= homes[0].Parts.Counts.LastVisitS;
             bool mayBeSpur = fillsItsTunings || (isInOne && (hasLasted || isCutShort));
             return isFaint && mayBeSpur ? Standing.Doubtful : Standing.Real;
         }

@@ -13,27 +13,27 @@ internal sealed class TuningComparison(int channels)
     private const int Tunings = HopPlan.CrossCheckTunings;
 
     /// <summary>Scores are log odds. A steady ghost reaches this in five rounds.</summary>
-    private const float Convicted = 6.5f;
+    private const float GhostScore = 6.5f;
     private const float ProvenBy = 3;
     private const float HighestScore = 18;
     private const float RepeatBonus = 0.5f;
     private const float MissPenalty = 2.5f;
 
     /// <summary>
-    /// Lets a suspicion fade within a minute, so that rare transmissions never add up to a conviction.
+    /// Lets a suspicion fade within a minute, so that rare transmissions never add up to a ghost.
     /// </summary>
     private const float SuspicionKept = 0.985f;
 
-    /// <summary>A ghost comes back with its cause, so a conviction lasts for thousands of quiet rounds.</summary>
-    private const float ConvictionFade = 0.002f;
+    /// <summary>A ghost comes back with its cause, so it is remembered for thousands of quiet rounds.</summary>
+    private const float GhostFade = 0.002f;
     private const float FewMisses = 3;
     private const float MissesKept = 0.99f;
 
     /// <summary>
     /// A signal that is there from one retune to the next, and only then, is far likelier a ghost than a burst is.
     /// </summary>
-    private const float WholeStayWeight = 1.5f;
-    private const float PartOfStayWeight = 0.5f;
+    private const float WholeDwellWeight = 1.5f;
+    private const float PartOfDwellWeight = 0.5f;
 
     /// <summary>Over the noise: more than it rises by chance in one look, and in the mean of many.</summary>
     private const float RaisedDb = 3;
@@ -45,34 +45,34 @@ internal sealed class TuningComparison(int channels)
     /// <summary>Noise floors that differ by more than a step in the tuner's gain, 2.4 dB, did not hear alike.</summary>
     private const double AlikeFloorsDb = 3;
 
-    /// <summary>The rounds that a steady ghost takes to be convicted, in a sweep and in long stays.</summary>
+    /// <summary>The rounds that a steady ghost takes to be found, in a sweep and in long dwells.</summary>
     private const int LearningRounds = 5;
     private const int LearningLongRounds = 3;
 
     private readonly bool[] _hasHeardWell = new bool[Tunings];
-    private readonly Stay[] _stays = [.. Enumerable.Range(0, Tunings).Select(_ => new Stay(channels))];
-    private readonly Case[] _cases = new Case[Tunings * channels];
+    private readonly TuningLevels[] _levels = [.. Enumerable.Range(0, Tunings).Select(_ => new TuningLevels(channels))];
+    private readonly GhostEvidence[] _evidence = new GhostEvidence[Tunings * channels];
     private int _round;
     private int _roundsCompared;
-    private bool _areStaysLong;
+    private bool _areDwellsLong;
 
-    /// <summary>Not even a steady ghost can have been convicted yet.</summary>
-    public bool IsLearning => _roundsCompared < (_areStaysLong ? LearningLongRounds : LearningRounds);
+    /// <summary>Not even a steady ghost can have been found yet.</summary>
+    public bool IsLearning => _roundsCompared < (_areDwellsLong ? LearningLongRounds : LearningRounds);
 
     /// <summary>It has stood out in this tuning in every round so far, and more than once, as a steady ghost does.</summary>
     public bool HasAlwaysStoodOut(int channel, int tuning) =>
-        _roundsCompared >= 2 && _cases[(tuning * channels) + channel].HitsInRow >= _roundsCompared;
+        _roundsCompared >= 2 && _evidence[(tuning * channels) + channel].HitsInRow >= _roundsCompared;
 
-    public bool IsConvicted(int channel, int tuning) => _cases[(tuning * channels) + channel].IsConvicted;
+    public bool HasGhost(int channel, int tuning) => _evidence[(tuning * channels) + channel].HasGhost;
 
-    /// <summary>Its conviction was borne out afterwards. One that is not may be a run of short transmissions.</summary>
-    public bool IsProven(int channel, int tuning) => _cases[(tuning * channels) + channel].IsProven;
+    /// <summary>Its ghost was borne out afterwards. One that is not may be a run of short transmissions.</summary>
+    public bool IsProven(int channel, int tuning) => _evidence[(tuning * channels) + channel].IsProven;
 
     /// <summary>
-    /// Whole stays in this tuning have stood out at about this level, though not yet enough to convict it.
+    /// Whole dwells in this tuning have stood out at about this level, though not yet enough to call it a ghost.
     /// </summary>
     public bool MayBeGhost(int channel, int tuning, double overNoiseDb) =>
-        _areStaysLong && _cases[(tuning * channels) + channel].Matches(overNoiseDb);
+        _areDwellsLong && _evidence[(tuning * channels) + channel].Matches(overNoiseDb);
 
     public void Add(Look look, GroupLevels levels)
     {
@@ -81,7 +81,7 @@ internal sealed class TuningComparison(int channels)
             EndRound();
         }
         _round = look.Visit.Round;
-        _stays[look.Visit.Tuning].Add(levels, look.IsOverloaded);
+        _levels[look.Visit.Tuning].Add(levels, look.IsOverloaded);
     }
 
     private static float StepDb(float lowestDb, float raisedDb) =>
@@ -89,7 +89,7 @@ internal sealed class TuningComparison(int channels)
 
     private void EndRound()
     {
-        _areStaysLong = _stays[0].IsLong && _stays[1].IsLong && _stays[2].IsLong;
+        _areDwellsLong = _levels[0].IsLong && _levels[1].IsLong && _levels[2].IsLong;
         _roundsCompared = Math.Min(_roundsCompared + 1, LearningRounds);
         for (int tuning = 0; tuning < Tunings; tuning++)
         {
@@ -97,11 +97,11 @@ internal sealed class TuningComparison(int channels)
         }
         for (int channel = 0; channel < channels; channel++)
         {
-            Compare(channel, _areStaysLong);
+            Compare(channel, _areDwellsLong);
         }
-        foreach (Stay stay in _stays)
+        foreach (TuningLevels levels in _levels)
         {
-            stay.Clear();
+            levels.Clear();
         }
     }
 
@@ -111,22 +111,22 @@ internal sealed class TuningComparison(int channels)
     /// </summary>
     private bool HasHeardWell(int tuning)
     {
-        double noiseDb = _stays[tuning].NoiseDb;
+        double noiseDb = _levels[tuning].NoiseDb;
         double quietestOtherDb = double.MinNumber(
-            _stays[(tuning + 1) % Tunings].NoiseDb,
-            _stays[(tuning + 2) % Tunings].NoiseDb
+            _levels[(tuning + 1) % Tunings].NoiseDb,
+            _levels[(tuning + 2) % Tunings].NoiseDb
         );
-        return !_stays[tuning].WasOverloaded && Math.Abs(noiseDb - quietestOtherDb) <= AlikeFloorsDb;
+        return !_levels[tuning].WasOverloaded && Math.Abs(noiseDb - quietestOtherDb) <= AlikeFloorsDb;
     }
 
-    private float WeightInLongStay(int channel, int tuning)
+    private float WeightInLongDwell(int channel, int tuning)
     {
         float othersDb = float.MinNumber(
-            _stays[(tuning + 1) % Tunings].HigherEndDb(channel),
-            _stays[(tuning + 2) % Tunings].HigherEndDb(channel)
+            _levels[(tuning + 1) % Tunings].HigherEndDb(channel),
+            _levels[(tuning + 2) % Tunings].HigherEndDb(channel)
         );
-        bool isWholeStay = _stays[tuning].LowerEndDb(channel) >= othersDb + StepDb(othersDb, RaisedOnAverageDb);
-        return isWholeStay ? WholeStayWeight : PartOfStayWeight;
+        bool isWholeDwell = _levels[tuning].LowerEndDb(channel) >= othersDb + StepDb(othersDb, RaisedOnAverageDb);
+        return isWholeDwell ? WholeDwellWeight : PartOfDwellWeight;
     }
 
     private void Compare(int channel, bool areLong)
@@ -135,31 +135,31 @@ internal sealed class TuningComparison(int channels)
         float lowestDb = float.NaN;
         for (int tuning = 0; tuning < Tunings; tuning++)
         {
-            overNoiseDb[tuning] = _stays[tuning].MeanDb(channel);
+            overNoiseDb[tuning] = _levels[tuning].MeanDb(channel);
             lowestDb = _hasHeardWell[tuning] ? float.MinNumber(lowestDb, overNoiseDb[tuning]) : lowestDb;
         }
         float raisedDb = areLong ? RaisedOnAverageDb : RaisedDb;
         float stepDb = StepDb(lowestDb, raisedDb);
         float standsOutDb = Math.Max(raisedDb, lowestDb + stepDb);
-        Span<bool> wasConvicted = [IsConvicted(channel, 0), IsConvicted(channel, 1), IsConvicted(channel, 2)];
+        Span<bool> hadGhost = [HasGhost(channel, 0), HasGhost(channel, 1), HasGhost(channel, 2)];
         for (int tuning = 0; tuning < Tunings; tuning++)
         {
-            // What a convicted tuning shows is no evidence about the others.
+            // What a tuning with a ghost shows is no evidence about the others.
             int seen = 0;
             int standingOut = 0;
             for (int other = 0; other < Tunings; other++)
             {
                 bool standsOut = overNoiseDb[other] >= standsOutDb;
                 bool isKnown = standsOut || (_hasHeardWell[other] && !float.IsNaN(overNoiseDb[other]));
-                bool counts = isKnown && (other == tuning || !wasConvicted[other]);
+                bool counts = isKnown && (other == tuning || !hadGhost[other]);
                 seen += counts ? 1 : 0;
                 standingOut += counts && standsOut ? 1 : 0;
             }
-            ref Case suspect = ref _cases[(tuning * channels) + channel];
+            ref GhostEvidence suspect = ref _evidence[(tuning * channels) + channel];
             if (overNoiseDb[tuning] >= standsOutDb)
             {
                 suspect.Hit(
-                    MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongStay(channel, tuning) : 1),
+                    MathF.Log((float)seen / standingOut) * (areLong ? WeightInLongDwell(channel, tuning) : 1),
                     overNoiseDb[tuning]
                 );
             }
@@ -180,7 +180,7 @@ internal sealed class TuningComparison(int channels)
     }
 
     /// <summary>The evidence against one channel in one tuning.</summary>
-    private struct Case
+    private struct GhostEvidence
     {
         private float _score;
 
@@ -188,7 +188,7 @@ internal sealed class TuningComparison(int channels)
         private float _misses;
         private float _weakestHitDb;
 
-        public bool IsConvicted { get; private set; }
+        public bool HasGhost { get; private set; }
 
         public bool IsProven { get; private set; }
 
@@ -198,12 +198,12 @@ internal sealed class TuningComparison(int channels)
         /// <summary>
         /// A user who is on in the other tunings does not show that a weaker ghost has gone from this one.
         /// </summary>
-        public readonly bool IsStillThere(float overNoiseDb, bool isLongStay)
+        public readonly bool IsStillThere(float overNoiseDb, bool isLongDwell)
         {
             const float AlikeDb = 1.5f;
-            // A long stay may hold the user for a part of it, and so any level above the ghost's.
+            // A long dwell may hold the user for a part of it, and so any level above the ghost's.
             bool isAlike =
-                overNoiseDb > _weakestHitDb - AlikeDb && (isLongStay || overNoiseDb < _weakestHitDb + AlikeDb);
+                overNoiseDb > _weakestHitDb - AlikeDb && (isLongDwell || overNoiseDb < _weakestHitDb + AlikeDb);
             return _score > 0 && overNoiseDb > RaisedDb && isAlike;
         }
 
@@ -218,8 +218,8 @@ internal sealed class TuningComparison(int channels)
             float weight = HitsInRow > 0 && _misses < FewMisses ? 1 + RepeatBonus : 1;
             _score = Math.Min(HighestScore, _score + (weight * logOdds));
             HitsInRow = (byte)Math.Min(HitsInRow + 1, byte.MaxValue);
-            float needed = Convicted + (1.5f * MathF.Log(1 + _misses));
-            IsConvicted |= _score >= needed;
+            float needed = GhostScore + (1.5f * MathF.Log(1 + _misses));
+            HasGhost |= _score >= needed;
             IsProven |= _score >= needed + ProvenBy;
         }
 
@@ -230,7 +230,7 @@ internal sealed class TuningComparison(int channels)
             Lower(_score - MissPenalty);
         }
 
-        public void Rest() => Lower(IsConvicted ? _score - ConvictionFade : _score * SuspicionKept);
+        public void Rest() => Lower(HasGhost ? _score - GhostFade : _score * SuspicionKept);
 
         private void Lower(float score)
         {
@@ -238,8 +238,8 @@ internal sealed class TuningComparison(int channels)
             _score = score < 0.01f ? 0 : score;
             _misses = _misses < 0.01f ? 0 : _misses * MissesKept;
             HitsInRow = 0;
-            IsConvicted &= _score > 0;
-            IsProven &= IsConvicted;
+            HasGhost &= _score > 0;
+            IsProven &= HasGhost;
         }
     }
 }

@@ -173,7 +173,7 @@ public class KernelTests
                             .ToArray()
                     ),
             ];
-            LevelCounter counter = new(count);
+            LevelKernel counter = new(count);
             Array.ForEach(visits, levels => counter.Add(levels, -40));
 
             foreach (var (k, channel) in counter.Take(Band.Raster(1e6, 2e6, 1e4)).Index())

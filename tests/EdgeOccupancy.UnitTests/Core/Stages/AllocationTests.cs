@@ -51,8 +51,7 @@ public class AllocationTests
         IqLookMaker looks = new(plan, 0.004);
         VisitSchedule visits = new(plan);
         RecordHeader header = new(900, new(SourceKind.IqReceiver, "dBFS"), Site.Unknown, _ => default);
-        IStage[] stages = [.. StageList.For(looks.Layout, header, visits), new CrystalStage(looks.Layout, plan, 0)];
-        Pipeline pipeline = new(looks.Layout, header, stages, _ => { });
+        Pipeline pipeline = new(looks.Layout, header, _ => { }, new(visits) { CrystalPpm = 0 });
         byte[] iq = Signals
             .Noise(9600, -30, seed: 8)
             .WithTone(0.04, -10)

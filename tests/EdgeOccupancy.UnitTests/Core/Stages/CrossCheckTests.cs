@@ -47,9 +47,9 @@ public class CrossCheckTests
         AirScene scene = new(
             used.Select(k => Signal("fsk", Hz(k), 20, Every(periodS, onS, firstS: 0.0137 * k).Take(500)))
         );
-        SeenStage seen = new();
+        SeenBusy seen = new();
 
-        IReadOnlyList<ChannelSummary> found = new AirRun(scene, channels) { MoreStages = [seen] }
+        IReadOnlyList<ChannelSummary> found = new AirRun(scene, channels) { LookWatchers = [seen] }
             .For(20)
             .Channels();
 
@@ -209,11 +209,11 @@ public class CrossCheckTests
         );
 
     /// <summary>Counts what was busy before the cross-check took anything out.</summary>
-    private sealed class SeenStage : IStage
+    private sealed class SeenBusy : IMarker
     {
         public Dictionary<double, long> Busy { get; } = [];
 
-        public void Take(Look look)
+        public void Examine(Look look)
         {
             foreach (GroupLevels levels in look.Groups.Where(_ => look.Time < Logs.Start.AddSeconds(20)))
             {

@@ -85,7 +85,7 @@ public class EmitterTests(ITestOutputHelper output)
         Assert.Equal(100, row.OccupancyPct, 1.0);
     }
 
-    /// <summary>A node that starts just before an interval ends makes such a record, with no ghost convicted yet.</summary>
+    /// <summary>A node that starts just before an interval ends makes such a record, with no ghost found yet.</summary>
     [Theory]
     [InlineData(100, 0.15)]
     [InlineData(400, 0.02)]

@@ -98,7 +98,7 @@ public class TuningTests
     [Fact]
     public void A_spur_that_has_shown_in_three_rounds_is_no_use_of_its_channel()
     {
-        // A round of two hops takes 0.15 s, and a conviction five rounds.
+        // A round of two hops takes 0.15 s, and finding a ghost five rounds.
         LevelRun run = new LevelRun(160, at => at.Channel == Used && at.Tuning == 1 ? 12 : null).For(0.55);
 
         ChannelSummary found = run.Recorded.Channels[Used];

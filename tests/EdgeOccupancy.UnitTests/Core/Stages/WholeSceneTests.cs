@@ -21,6 +21,23 @@ public class WholeSceneTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void Two_receivers_that_take_turns_give_the_records_that_each_gives_alone()
+    {
+        static AirRun Sweeping() => new(AirScene.FromSeed(107, "--channels 400 --users 10 --ppm 20"), channels: 400);
+        static AirRun Dwelling() => new(AirScene.FromSeed(108, "--channels 40 --users 3 --zero-if"), channels: 40);
+        static byte[][] Bytes(AirRun run) => [.. run.Records.Select(record => PackedRecord.Of(record).Bytes)];
+        AirRun[] together = [Sweeping(), Dwelling()];
+        using IEnumerator<int> first = together[0].Seconds(4).GetEnumerator();
+        using IEnumerator<int> second = together[1].Seconds(4).GetEnumerator();
+
+        while (first.MoveNext() | second.MoveNext()) { }
+
+        Assert.Single(together[0].Records);
+        Assert.Equal(Bytes(Sweeping().For(4)), Bytes(together[0]));
+        Assert.Equal(Bytes(Dwelling().For(4)), Bytes(together[1]));
+    }
+
+    [Fact]
     public void Without_the_cross_check_the_same_scene_shows_false_users()
     {
         Score score = new AirRun(AirScene.FromSeed(101, "--masts")) { CrossCheck = false }

@@ -146,10 +146,8 @@ public sealed class ClockTests : IDisposable
             );
             RecordHeader header = new(900, new(SourceKind.LevelReceiver, "dB"), Site.Unknown, clock.Stamp);
             Receivers.LevelLookSource receiver = new(plan, 1, time, () => new Keyed(time));
-            IStage[] stages = StageList.For(receiver.Layout, header);
-            Node.Measuring.LivePipeline pipeline = new(receiver.Layout, header, stages, clock, time, entry =>
-                store.Add(entry)
-            );
+            void Store(Entry entry) => store.Add(entry);
+            Node.Measuring.LivePipeline pipeline = new(new(receiver.Layout, header, Store), clock, time, Store);
             receiver.Open();
             for (int s = 0; s < seconds; s++, time.Advance(TimeSpan.FromSeconds(1)))
             {

@@ -5,15 +5,26 @@ using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages;
 
-/// <summary>
-/// Gathers the evidence about the receiver's crystal, and flags the channels whose frequency is in doubt. Weighing the
-/// evidence takes milliseconds, so a <see cref="CrystalJudge"/> does that away from the measuring thread.
-/// </summary>
-/// <param name="setPpm">What the user set.</param>
-internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) : IStage
+/// <summary>What was known of the crystal in one interval.</summary>
+/// <param name="DoubtPpm">The most by which a look may have been tuned wrongly.</param>
+internal sealed record CrystalDoubt(double? MeasuredPpm, double DoubtPpm)
 {
     public const double DoubtfulShareOfChannel = 0.1;
 
+    public Quality FlagOf(RecordedGroup group)
+    {
+        double doubtHz = 1e-6 * DoubtPpm * group.Channels[^1].FrequencyHz;
+        return doubtHz >= DoubtfulShareOfChannel * group.BandwidthHz ? Quality.OffFrequency : Quality.None;
+    }
+}
+
+/// <summary>
+/// Gathers the evidence about the receiver's crystal. Weighing it
+/// takes milliseconds, so a <see cref="CrystalJudge"/> does that away from the measuring thread.
+/// </summary>
+/// <param name="setPpm">What the user set.</param>
+internal sealed class CrystalMarker(Layout layout, HopPlan plan, double setPpm) : IMarker
+{
     private readonly RasterWatch _raster = new(layout);
     private readonly ReferenceWatch? _reference = plan.Reference is { } reference ? new(reference.FrequencyHz) : null;
     private bool _cannotTuneReference;
@@ -45,7 +56,7 @@ internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) :
         NoteError();
     }
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         if (!look.IsUsable)
         {
@@ -64,7 +75,7 @@ internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) :
         }
     }
 
-    public void TakeCheck(Look look)
+    public void ExamineCheck(Look look)
     {
         if (look.Visit.Purpose != Purpose.Reference)
         {
@@ -77,22 +88,16 @@ internal sealed class CrystalStage(Layout layout, HopPlan plan, double setPpm) :
         }
     }
 
-    public void AddTo(RecordDraft draft)
+    public CrystalDoubt Finish()
     {
         CrystalEstimate estimate = Estimate;
-        draft.Source = draft.Source with
-        {
-            CrystalPpm = estimate.IsMeasured ? Math.Round(setPpm + estimate.Ppm, 1) : null,
-        };
-        double doubtPpm = _correctionPpm is null ? 0 : Math.Max(estimate.DoubtPpm, _worstErrorPpm);
-        foreach (GroupDraft each in draft.Groups)
-        {
-            double doubtHz = 1e-6 * doubtPpm * each.Group.Channels[^1].FrequencyHz;
-            each.Flags |=
-                doubtHz >= DoubtfulShareOfChannel * each.Group.BandwidthHz ? Quality.OffFrequency : Quality.None;
-        }
+        CrystalDoubt state = new(
+            MeasuredPpm: estimate.IsMeasured ? Math.Round(setPpm + estimate.Ppm, 1) : null,
+            DoubtPpm: _correctionPpm is null ? 0 : Math.Max(estimate.DoubtPpm, _worstErrorPpm)
+        );
         _worstErrorPpm = 0;
         _correctionPpm = null;
+        return state;
     }
 
     private void NoteError() => _worstErrorPpm = Math.Max(_worstErrorPpm, Math.Abs(_correctionPpm - Estimate.Ppm ?? 0));

@@ -1,80 +1,55 @@
 using EdgeOccupancy.Core.Looks;
-using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages.Ghosts;
 
-namespace EdgeOccupancy.Core.Stages.Ghosts;
+namespace EdgeOccupancy.Core.Stages.Deciding;
 
-/// <summary>Gathers the evidence about one group's channels, and later takes the ghosts out of its looks.</summary>
-/// <param name="depth">How many looks lie between <see cref="Examine"/> and <see cref="Clean"/>.</param>
-internal sealed class GroupCleaner(int channels, int depth)
+/// <summary>Takes the ghosts out of one group's looks, by the evidence of those looks and of later ones.</summary>
+/// <param name="depth">By how many looks the evidence is ahead.</param>
+internal sealed class GroupDecider(GroupEvidence evidence, int depth)
 {
     private const float LevelWaversDb = 4;
     private const int AllTunings = (1 << HopPlan.CrossCheckTunings) - 1;
 
-    private readonly TuningComparison _tunings = new(channels);
-    private readonly long[] _lastCleanLook = [.. Enumerable.Repeat(long.MinValue, channels)];
-    private readonly Counts[] _counts = new Counts[channels];
+    private readonly TuningComparison _tunings = evidence.Tunings;
+    private readonly GainComparison _gains = evidence.Gains;
+    private readonly Counts[] _counts = new Counts[evidence.Channels];
 
     /// <summary>Over the noise, in the last two clean looks that were handed on.</summary>
-    private readonly (float Last, float Before)[] _cleanDb = new (float, float)[channels];
-    private readonly Mark[] _cleanMarks = new Mark[channels];
+    private readonly (float Last, float Before)[] _cleanDb = new (float, float)[evidence.Channels];
+    private readonly Mark[] _cleanMarks = new Mark[evidence.Channels];
 
     /// <summary>The highest level at which a channel was taken for the skirt of a product beside it.</summary>
-    private readonly float[] _strongestSkirtDb = [.. Enumerable.Repeat(float.MinValue, channels)];
+    private readonly float[] _strongestSkirtDb = [.. Enumerable.Repeat(float.MinValue, evidence.Channels)];
 
-    /// <summary>A bit for each tuning in which a channel has been busy, while the comparison is learning.</summary>
-    private readonly byte[] _busyTunings = new byte[channels];
-    private long _looks;
-
-    public GainComparison Gains { get; } = new(channels);
-
-    public GainRequest Examine(Look look, GroupLevels levels)
-    {
-        _looks++;
-        _tunings.Add(look, levels);
-        for (int channel = 0; channel < channels; channel++)
-        {
-            levels.Marks[channel] |= _tunings.IsConvicted(channel, look.Visit.Tuning) ? Mark.Ghost : Mark.None;
-            if (!levels.Has(channel, Mark.Ghost | Mark.Mirror) && !look.IsOverloaded)
-            {
-                _lastCleanLook[channel] = _looks;
-            }
-        }
-        for (int k = _tunings.IsLearning ? levels.NextBusy(0) : -1; k >= 0; k = levels.NextBusy(k + 1))
-        {
-            _busyTunings[k] |= (byte)(1 << look.Visit.Tuning);
-        }
-        return Gains.Add(look, levels);
-    }
-
-    public void Clean(Look look, GroupLevels levels)
+    public void Decide(Look look, GroupLevels levels)
     {
         for (int channel = levels.NextBusy(0); channel >= 0; channel = levels.NextBusy(channel + 1))
         {
             TakeOutProduct(levels, channel);
         }
-        for (int channel = 0; channel < channels; channel++)
+        for (int channel = 0; channel < _counts.Length; channel++)
         {
             TakeOutGhost(look, levels, channel);
         }
     }
 
-    public void AddTo(GroupDraft draft)
+    public Decisions Finish()
     {
-        for (int channel = 0; channel < channels; channel++)
-        {
-            draft.ChannelFlags[channel] |= _counts[channel].AllFlags() | DoubtsOf(channel);
-        }
-        draft.CleanTunings = Array.ConvertAll(_counts, each => each.LeftOut > 0 ? each.KeptTunings : AllTunings);
+        Decisions decisions = new(
+            Flags: [.. _counts.Select((counts, channel) => counts.AllFlags() | DoubtsOf(channel))],
+            CleanTunings: Array.ConvertAll(_counts, each => each.LeftOut > 0 ? each.KeptTunings : AllTunings)
+        );
         Array.Clear(_counts);
+        return decisions;
     }
 
     /// <summary>About the busy looks that were counted, by what is known at the end of the interval.</summary>
     private Quality DoubtsOf(int channel)
     {
         ref readonly Counts counts = ref _counts[channel];
-        bool mayHoldProduct = counts.KeptBusy > 0 && Gains[channel].IsLikely;
+        bool mayHoldProduct = counts.KeptBusy > 0 && _gains[channel].IsLikely;
         bool isCleared = !_tunings.IsLearning && counts.LeftOut == 0;
         return (mayHoldProduct ? Quality.Intermod : Quality.None)
             | (counts.WasBusyWhileLearning && !isCleared ? Quality.Learning : Quality.None);
@@ -107,9 +82,9 @@ internal sealed class GroupCleaner(int channels, int depth)
 
         // How far skirts reach depends a little on the tuning, and that is no ghost.
         int busy = levels.IsBusy(channel) && !levels.Has(channel, Mark.Spill) ? 1 : 0;
-        bool isConvicted = _tunings.IsConvicted(channel, look.Visit.Tuning);
-        bool hasCleanLook = _lastCleanLook[channel] >= _looks - depth;
-        if (isConvicted && hasCleanLook)
+        bool hasGhost = _tunings.HasGhost(channel, look.Visit.Tuning);
+        bool hasCleanLook = evidence.WasSeenClean(channel, withinLooks: depth);
+        if (hasGhost && hasCleanLook)
         {
             // Idle looks are left out with the busy ones, or a real user of the channel would read too low.
             counts.LeftOut++;
@@ -121,7 +96,7 @@ internal sealed class GroupCleaner(int channels, int depth)
         {
             counts.KeptTunings |= 1 << look.Visit.Tuning;
         }
-        else if (busy > 0 && IsEarlySpur(channel, look.Visit.Tuning))
+        else if (busy > 0 && evidence.IsEarlySpur(channel, look.Visit.Tuning))
         {
             counts.Flags |= Quality.Learning;
             LeaveOut(levels, channel, Mark.Masked);
@@ -144,16 +119,12 @@ internal sealed class GroupCleaner(int channels, int depth)
             {
                 levels.Marks[channel] |= Mark.Doubtful;
             }
-            counts.Flags |= isConvicted && busy > 0 ? Quality.Ghost : Quality.None;
+            counts.Flags |= hasGhost && busy > 0 ? Quality.Ghost : Quality.None;
             counts.WasBusyWhileLearning |= _tunings.IsLearning && busy > 0;
             _cleanDb[channel] = (levels.FlattenedDb[channel] - (float)levels.NoiseDb, _cleanDb[channel].Last);
             _cleanMarks[channel] = levels.Marks[channel];
         }
     }
-
-    /// <summary>It is too early for a conviction, but it has been in this tuning every time, and never in another.</summary>
-    private bool IsEarlySpur(int channel, int tuning) =>
-        _tunings.IsLearning && _busyTunings[channel] == 1 << tuning && _tunings.HasAlwaysStoodOut(channel, tuning);
 
     /// <summary>
     /// An image comes and goes with its signal, so leaving its looks out would weigh the rest of the time too much.
@@ -168,19 +139,19 @@ internal sealed class GroupCleaner(int channels, int depth)
 
     private void TakeOutProduct(GroupLevels levels, int channel)
     {
-        ref readonly ProductEvidence evidence = ref Gains[channel];
+        ref readonly ProductEvidence products = ref _gains[channel];
         float levelDb = levels.FlattenedDb[channel];
-        if (evidence.IsProduct(levelDb))
+        if (products.IsProduct(levelDb))
         {
             TakeOutSkirt(levels, channel, -1, levelDb, isUnderUser: false);
             TakeOutSkirt(levels, channel, 1, levelDb, isUnderUser: false);
             MaskProduct(levels, channel);
         }
-        else if (evidence.HasProduct && levelDb > evidence.StrongestProductDb)
+        else if (products.HasProduct && levelDb > products.StrongestProductDb)
         {
-            // A user covers the product, but not its skirts. The user's own spill is on the air, and stays.
-            TakeOutSkirt(levels, channel, -1, evidence.StrongestProductDb, isUnderUser: true);
-            TakeOutSkirt(levels, channel, 1, evidence.StrongestProductDb, isUnderUser: true);
+            // A user covers the product, but not its skirts. The user's own spill is on the air, and dwells.
+            TakeOutSkirt(levels, channel, -1, products.StrongestProductDb, isUnderUser: true);
+            TakeOutSkirt(levels, channel, 1, products.StrongestProductDb, isUnderUser: true);
         }
     }
 
@@ -188,14 +159,14 @@ internal sealed class GroupCleaner(int channels, int depth)
     private void TakeOutSkirt(GroupLevels levels, int product, int side, float productDb, bool isUnderUser)
     {
         float aboveDb = productDb;
-        for (int channel = product + side; channel >= 0 && channel < channels; channel += side)
+        for (int channel = product + side; channel >= 0 && channel < _counts.Length; channel += side)
         {
             float levelDb = levels.FlattenedDb[channel];
             bool isFalling = levels.IsBusy(channel) && levelDb < aboveDb;
             bool isSpill = levels.Has(channel, Mark.Spill);
             bool mayBeSkirt = isUnderUser
                 ? !isSpill && levelDb <= _strongestSkirtDb[channel]
-                : isSpill || Gains[channel].MayBeProduct(levelDb);
+                : isSpill || _gains[channel].MayBeProduct(levelDb);
             if (!isFalling || !mayBeSkirt)
             {
                 return;

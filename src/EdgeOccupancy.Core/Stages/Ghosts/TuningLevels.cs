@@ -6,7 +6,7 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 /// A group's levels over the noise in one tuning of one round. That is one look in a sweep, and about a hundred in a
 /// plan of one hop. NaN stands for a channel that was not seen, or that a mirror image fell on.
 /// </summary>
-internal sealed class Stay(int channels)
+internal sealed class TuningLevels(int channels)
 {
     /// <summary>The mean of this many looks is steady to a few tenths of a dB.</summary>
     private const int ManyLooks = 16;
@@ -26,7 +26,7 @@ internal sealed class Stay(int channels)
 
     public float MeanDb(int channel) => _sumsDb[channel] / _looks;
 
-    /// <summary>Of the levels at the two ends of a long stay.</summary>
+    /// <summary>Of the levels at the two ends of a long dwell.</summary>
     public float LowerEndDb(int channel) => Math.Min(_firstSumsDb[channel] / ManyLooks, _latestDb[channel]);
 
     public float HigherEndDb(int channel) => Math.Max(_firstSumsDb[channel] / ManyLooks, _latestDb[channel]);
@@ -39,7 +39,7 @@ internal sealed class Stay(int channels)
         float newShare = 1f / Math.Min(_looks, ManyLooks / 2);
         for (int channel = 0; channel < channels; channel++)
         {
-            // A mirror image is known look by look, and needs no conviction that would outlast it.
+            // A mirror image is known look by look, and needs no finding that would outlast it.
             float levelDb = levels.Has(channel, Mark.Mirror)
                 ? float.NaN
                 : levels.FlattenedDb[channel] - (float)levels.NoiseDb;

@@ -2,6 +2,7 @@ using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
+using EdgeOccupancy.Core.Stages.Deciding;
 
 namespace EdgeOccupancy.Node.Measuring;
 
@@ -16,7 +17,7 @@ internal sealed record ScannedBand(string Name, List<Channel[]> Rasters);
 internal sealed record Scan(ScannedBand Band, DateTime Utc, float[] LevelsDb, RecordHeader Header);
 
 /// <summary>Gathers the looks of one sweep into a scan of each chosen band.</summary>
-internal sealed class ScanStage : IStage
+internal sealed class ScanCounter : ICounter
 {
     private readonly ScanSettings _settings;
     private readonly Func<Scan, bool> _offer;
@@ -25,7 +26,7 @@ internal sealed class ScanStage : IStage
     private readonly (OpenScan Scan, int[] Places)?[] _groups;
 
     /// <param name="offer">Says whether it took the scan. It must not wait.</param>
-    public ScanStage(Layout layout, ScanSettings settings, Func<Scan, bool> offer)
+    public ScanCounter(Layout layout, ScanSettings settings, Func<Scan, bool> offer)
     {
         _settings = settings;
         _offer = offer;
@@ -49,32 +50,29 @@ internal sealed class ScanStage : IStage
         }
     }
 
-    public void Take(Look look)
+    public void Count(in DecidedLook look)
     {
-        foreach (GroupLevels levels in look.Groups)
+        if (look.IsObserved && _groups[look.Group.Index] is var (scan, places))
         {
-            if (levels.IsObserved && _groups[levels.Group.Index] is var (scan, places))
-            {
-                Add(look, levels, scan, places);
-            }
+            Add(look, scan, places);
         }
     }
 
-    private void Add(Look look, GroupLevels levels, OpenScan scan, int[] places)
+    private void Add(in DecidedLook look, OpenScan scan, int[] places)
     {
         // A group that comes again begins the next sweep.
-        if (scan.Groups.Contains(levels.Group.Index))
+        if (scan.Groups.Contains(look.Group.Index))
         {
-            Finish(scan, look.Header!);
+            Finish(scan, look.Header);
         }
         if (scan.Groups.Count == 0)
         {
             scan.Utc = look.Time;
         }
-        scan.Groups.Add(levels.Group.Index);
+        scan.Groups.Add(look.Group.Index);
         for (int k = 0; k < places.Length; k++)
         {
-            scan.LevelsDb[places[k]] = levels.CalibratedDb[k];
+            scan.LevelsDb[places[k]] = look.LevelsDb[k];
         }
     }
 

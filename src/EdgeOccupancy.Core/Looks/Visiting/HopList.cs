@@ -6,7 +6,7 @@ namespace EdgeOccupancy.Core.Looks.Visiting;
 /// The hops that share one need, and how far their sweep has got. A sweep visits each of their channels once. With the
 /// cross-check, a round has each tuning once, in a random order so that no traffic can keep step with it.
 /// </summary>
-internal sealed class Lane
+internal sealed class HopList
 {
     /// <summary>More would make the revisit time so uneven that a long one could be taken for an outage.</summary>
     private const int MostHopsShuffled = 4;
@@ -27,7 +27,7 @@ internal sealed class Lane
     private long _visitsInSweep;
 
     /// <param name="isShuffled">Neighbouring hops then change places from sweep to sweep.</param>
-    public Lane(HopPlan plan, double needS, bool isShuffled)
+    public HopList(HopPlan plan, double needS, bool isShuffled)
     {
         NeedS = needS;
         _allHops = plan.AllHops();
@@ -71,12 +71,12 @@ internal sealed class Lane
     /// <summary>The slices of a wide channel are added up as they come, so no other hop may get between them.</summary>
     public bool IsWithinChannel => _allHops[Hops[_next]].Slice is { Index: > 0 };
 
-    /// <summary>A less urgent lane has had a visit since its last sweep began.</summary>
+    /// <summary>A less urgent list has had a visit since its last sweep began.</summary>
     public bool HasGivenWay { get; set; } = true;
 
     public bool HasSwept { get; set; }
 
-    /// <summary>A stay has come between its last sweep and the next.</summary>
+    /// <summary>Listening has come between its last sweep and the next.</summary>
     public bool IsPaused { get; set; }
 
     public bool FollowsPause { get; private set; }
@@ -87,7 +87,7 @@ internal sealed class Lane
 
     private int[] Hops => _hopsByTuning[Tuning];
 
-    /// <param name="atVisit">How many visits all lanes have had.</param>
+    /// <param name="atVisit">How many visits all lists have had.</param>
     public void BeginSweep(double atS, long atVisit)
     {
         if (double.IsFinite(BeganS))

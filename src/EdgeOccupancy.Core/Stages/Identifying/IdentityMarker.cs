@@ -8,9 +8,9 @@ namespace EdgeOccupancy.Core.Stages.Identifying;
 
 /// <summary>
 /// Finds the kind and access code of the transmissions in the bands that ask for it. It needs unbroken samples: every
-/// look of a recording or of one hop, and when sweeping the longer stays that the schedule grants.
+/// look of a recording or of one hop, and when sweeping the listening times that the schedule grants.
 /// </summary>
-internal sealed class IdentifyStage : IStage
+internal sealed class IdentityMarker : IMarker
 {
     private const int MostAtOnce = 8;
     private const int MostHearings = 4 * TransmissionLog.Budget;
@@ -20,9 +20,6 @@ internal sealed class IdentifyStage : IStage
     /// <summary>A shorter hearing is a click, or too short for any kind to be told.</summary>
     private const double ShortestS = 0.02;
     private const double NarrowHz = 12_500;
-
-    /// <summary>None of the kinds is wider.</summary>
-    private const double WidestHz = 18_000;
 
     private readonly VisitSchedule? _visits;
     private readonly bool _isOn;
@@ -34,7 +31,7 @@ internal sealed class IdentifyStage : IStage
     private Visit _lastVisit;
     private DateTime _nextUtc;
 
-    public IdentifyStage(Layout layout, VisitSchedule? visits)
+    public IdentityMarker(Layout layout, VisitSchedule? visits)
     {
         _visits = visits is { Plan.IsContinuous: false } ? visits : null;
         _isOn = layout.Bands.Any(band => band.Identifies);
@@ -44,7 +41,7 @@ internal sealed class IdentifyStage : IStage
         _im = new float[_re.Length];
     }
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         if (_isOn && _visits is null)
         {
@@ -53,11 +50,11 @@ internal sealed class IdentifyStage : IStage
         else if (_isOn)
         {
             EndAll();
-            _visits!.AskForStay(look.Visit.Hop, Interest(look));
+            _visits!.AskToListen(look.Visit.Hop, Interest(look));
         }
     }
 
-    public void TakeCheck(Look look)
+    public void ExamineCheck(Look look)
     {
         if (look.Visit.Purpose == Purpose.Listen)
         {
@@ -65,11 +62,13 @@ internal sealed class IdentifyStage : IStage
         }
     }
 
-    public void AddTo(RecordDraft draft)
+    /// <param name="isLast">No look follows on from this interval.</param>
+    /// <returns>Null where it has never had samples to listen to.</returns>
+    public Hearing[]? Finish(bool isLast)
     {
         foreach (Listener listener in _listeners.Where(listener => listener.Group is not null))
         {
-            if (draft.IsLast)
+            if (isLast)
             {
                 listener.End();
             }
@@ -78,37 +77,9 @@ internal sealed class IdentifyStage : IStage
                 listener.EndInterval();
             }
         }
-        draft.Hearings = [.. _hearings];
+        Hearing[] hearings = [.. _hearings];
         _hearings.Clear();
-        foreach (Band band in draft.Emitters.Keys.Where(band => band.Identifies && _listeners.Length > 0).ToList())
-        {
-            draft.Emitters[band] = Array.ConvertAll(draft.Emitters[band], emitter =>
-                emitter with
-                {
-                    Heard = HeardOf(emitter, draft),
-                }
-            );
-        }
-    }
-
-    private static HeardAs[] HeardOf(EmitterRecord emitter, RecordDraft draft)
-    {
-        HeardAs Sum(IGrouping<Identity, Hearing> same) =>
-            new(
-                same.Key,
-                HeardS: same.Sum(each => each.LengthS),
-                LevelDb: Math.Clamp(same.Average(each => each.LevelDb), -999, 999),
-                FirstS: Math.Max(0, (same.Min(each => each.FromUtc) - draft.StartUtc).TotalSeconds),
-                LastS: Math.Max(0, (same.Max(each => each.ToUtc) - draft.StartUtc).TotalSeconds)
-            );
-        HeardAs[] heard =
-        [
-            .. draft.Hearings.Where(each => each.IsOf(emitter)).GroupBy(each => each.Identity).Select(Sum),
-        ];
-        // A code shows a narrow signal that only measures wide. But a slice of a broadcast can hold a tone by chance.
-        bool hasCode = heard.Any(each => each.Identity.Code.IsKnown);
-        bool isTooWide = emitter.BandwidthHz > (hasCode ? 2 * WidestHz : WidestHz);
-        return isTooWide ? [new(new(SignalKind.Unknown), 0, emitter.LevelDb, emitter.FirstS, emitter.LastS)] : heard;
+        return _listeners.Length == 0 ? null : hearings;
     }
 
     private static bool IsUser(GroupLevels levels, int place) =>
@@ -134,7 +105,7 @@ internal sealed class IdentifyStage : IStage
             : centreHz;
     }
 
-    /// <summary>The longer its users have not been listened to, the more a hop is worth a stay.</summary>
+    /// <summary>The longer its users have not been listened to, the more a hop is worth listening to.</summary>
     private double Interest(Look look)
     {
         const double MostS = 600;

@@ -9,7 +9,7 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 /// A zero-IF receiver shows each signal again, weaker, as far on the other side of its centre. This marks the channels
 /// on which such an image falls, and flags those that it made busy. It takes nothing out: that needs another tuning.
 /// </summary>
-internal sealed class MirrorStage(Layout layout) : IStage
+internal sealed class MirrorMarker(Layout layout) : IMarker
 {
     private const double StrongOverNoiseDb = 20;
 
@@ -18,9 +18,9 @@ internal sealed class MirrorStage(Layout layout) : IStage
     private const int FewestToFlag = 2;
 
     private readonly MirrorRejection _rejection = new();
-    private readonly int[][] _explained = [.. layout.Groups.Select(group => new int[group.Channels.Length])];
+    private readonly int[][] _explained = layout.PerChannel<int>();
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         if (look.Spectrum is not BinSpectrum spectrum)
         {
@@ -42,7 +42,7 @@ internal sealed class MirrorStage(Layout layout) : IStage
         }
     }
 
-    public void TakeCheck(Look look)
+    public void ExamineCheck(Look look)
     {
         if (
             look is { Visit.Purpose: Purpose.Listen, Spectrum: BinSpectrum spectrum }
@@ -56,17 +56,13 @@ internal sealed class MirrorStage(Layout layout) : IStage
         }
     }
 
-    public void AddTo(RecordDraft draft)
+    /// <returns>The flags, by group and channel.</returns>
+    public Quality[][] Finish()
     {
-        foreach (GroupDraft each in draft.Groups)
-        {
-            int[] explained = _explained[each.Group.Index];
-            for (int channel = 0; channel < explained.Length && _rejection.Db is not null; channel++)
-            {
-                each.ChannelFlags[channel] |= explained[channel] >= FewestToFlag ? Quality.Ghost : Quality.None;
-            }
-            Array.Clear(explained);
-        }
+        Quality FlagOf(int looks) => _rejection.Db is not null && looks >= FewestToFlag ? Quality.Ghost : Quality.None;
+        Quality[][] flags = Array.ConvertAll(_explained, channels => Array.ConvertAll(channels, FlagOf));
+        Array.ForEach(_explained, Array.Clear);
+        return flags;
     }
 
     private static double MirrorHz(BinSpectrum spectrum, Channel channel) =>

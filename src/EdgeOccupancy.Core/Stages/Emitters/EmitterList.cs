@@ -1,57 +1,28 @@
-using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages.Emitters;
 
 /// <summary>
-/// Gathers each interval's emissions into emitters. It needs the spectrum, so it takes looks as they come; whether an
-/// emitter is real it learns from the counts, which the cross-check has cleaned.
+/// Makes one band's list of emitters for an interval. The summed spectrum gives their shapes. The counts, from which the
+/// ghosts have been taken out, say whether they are real.
 /// </summary>
-internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
+internal static class EmitterList
 {
-    /// <summary>
-    /// After a larger step of the crystal's correction, what was added up before lies at a wrong frequency.
-    /// </summary>
-    private const double LargestStepPpm = 2;
-
     /// <summary>The skirts of two neighbours overlap by less than a channel of the usual raster.</summary>
     private const double SharedStepsHz = 12_500;
 
-    private readonly GroupShapes?[] _shapes = new GroupShapes?[layout.Groups.Count];
-    private double _correctionPpm;
-
-    public void Take(Look look)
+    /// <returns>In rising order of frequency.</returns>
+    public static EmitterRecord[] Of(GroupParts[] groups, DateTime startUtc, bool isSweep)
     {
-        if (look.IsUsable && Math.Abs(look.Visit.CorrectionPpm - _correctionPpm) > LargestStepPpm)
-        {
-            Clear();
-        }
-        _correctionPpm = look.IsUsable ? look.Visit.CorrectionPpm : _correctionPpm;
-        foreach (GroupLevels levels in look.Groups)
-        {
-            if (levels.IsObserved)
-            {
-                _shapes[levels.Group.Index] ??= new(levels.Group, look.Spectrum);
-                _shapes[levels.Group.Index]!.Add(look.Spectrum, levels);
-            }
-        }
-    }
-
-    public void AddTo(RecordDraft draft)
-    {
-        foreach (var groups in draft.Groups.GroupBy(each => each.Group.Band))
-        {
-            List<EmitterRecord> found =
-            [
-                .. groups
-                    .GroupBy(each => each.Group.BandwidthHz)
-                    .SelectMany(Stretches)
-                    .SelectMany(stretch => new EmitterFinder(stretch, isSweep).Find(draft.StartUtc)),
-            ];
-            draft.Emitters[groups.Key] = [.. WithinLimit([.. WithoutRepeats(found)]).OrderBy(each => each.FrequencyHz)];
-        }
-        Clear();
+        List<EmitterRecord> found =
+        [
+            .. groups
+                .GroupBy(each => each.Group.BandwidthHz)
+                .SelectMany(Stretches)
+                .SelectMany(stretch => new EmitterFinder(stretch, isSweep).Find(startUtc)),
+        ];
+        return [.. WithinLimit([.. WithoutRepeats(found)]).OrderBy(each => each.FrequencyHz)];
     }
 
     /// <param name="found">Those that were on the most come first.</param>
@@ -99,7 +70,7 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
     }
 
     /// <summary>Runs of adjoining channels in which something was added up, across the seams of hops too.</summary>
-    private IEnumerable<ChannelTrace[]> Stretches(IEnumerable<GroupDraft> groups)
+    private static IEnumerable<ChannelTrace[]> Stretches(IEnumerable<GroupParts> groups)
     {
         List<List<ChannelTrace>> stretches = [];
         foreach (ChannelTrace trace in groups.SelectMany(Traces).OrderBy(each => each.Channel.FrequencyHz))
@@ -125,19 +96,11 @@ internal sealed class EmitterStage(Layout layout, bool isSweep) : IStage
             .Select(stretch => stretch.ToArray());
     }
 
-    private IEnumerable<ChannelTrace> Traces(GroupDraft draft) =>
-        _shapes[draft.Group.Index] is { } shapes
+    private static IEnumerable<ChannelTrace> Traces(GroupParts parts) =>
+        parts.Shapes is { } shapes
             ? Enumerable
-                .Range(0, draft.Group.Channels.Length)
+                .Range(0, parts.Group.Channels.Length)
                 .Where(place => shapes.Looks(place) > 0)
-                .Select(place => new ChannelTrace(draft, shapes, place))
+                .Select(place => new ChannelTrace(parts, shapes, place))
             : [];
-
-    private void Clear()
-    {
-        foreach (GroupShapes? shapes in _shapes)
-        {
-            shapes?.Clear();
-        }
-    }
 }

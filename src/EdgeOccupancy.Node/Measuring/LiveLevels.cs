@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages;
 
@@ -10,17 +12,17 @@ namespace EdgeOccupancy.Node.Measuring;
 /// a level one look old does no harm.
 /// </summary>
 /// <param name="revisitS">Of the band that is revisited least often.</param>
-internal sealed class LiveLevelStage(Layout layout, double revisitS) : IStage
+internal sealed class LiveLevels(Layout layout, double revisitS) : IMarker
 {
     public static readonly TimeSpan OverloadShowsFor = TimeSpan.FromSeconds(10);
 
     private static readonly TimeSpan PeakHeldFor = TimeSpan.FromSeconds(2);
 
     private readonly Latest[] _groups = [.. layout.Groups.Select(group => new Latest(group))];
+    private readonly ConcurrentDictionary<BandInfo, EmitterRecord[]> _emittersByBand = [];
     private DateTime _overloadedUtc;
-    private EmitterRecord[] _emitters = [];
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         foreach (GroupLevels levels in look.Groups)
         {
@@ -32,9 +34,7 @@ internal sealed class LiveLevelStage(Layout layout, double revisitS) : IStage
         }
     }
 
-    /// <summary>It must come after the stages that find and name the emitters.</summary>
-    public void AddTo(RecordDraft draft) =>
-        _emitters = [.. draft.Emitters.Values.SelectMany(band => band).OrderBy(each => each.FrequencyHz)];
+    public void Add(IntervalRecord record) => _emittersByBand[record.Band] = record.Emitters ?? [];
 
     /// <summary>Beyond the time until the same hop comes round again.</summary>
     public TimeSpan SinceOverload(DateTime nowUtc) =>
@@ -57,7 +57,7 @@ internal sealed class LiveLevelStage(Layout layout, double revisitS) : IStage
         WriteArray(json, "threshold_db", readings.Select(each => each.ThresholdDb));
         WriteArray(json, "bandwidth_hz", readings.Select(each => each.BandwidthHz));
         json.WriteStartArray("emitters");
-        foreach (EmitterRecord emitter in _emitters)
+        foreach (EmitterRecord emitter in _emittersByBand.Values.SelectMany(band => band).OrderBy(each => each.FrequencyHz))
         {
             WriteEmitter(json, emitter);
         }

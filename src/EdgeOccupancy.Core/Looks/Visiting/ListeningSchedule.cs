@@ -3,13 +3,13 @@ using EdgeOccupancy.Core.Plans;
 namespace EdgeOccupancy.Core.Looks.Visiting;
 
 /// <summary>
-/// When a sweeping node stays at one hop to identify its signals. The traffic chooses only the hop. The times are drawn
+/// When a sweeping node listens at one hop to identify its signals. The traffic chooses only the hop. The times are drawn
 /// at random and kept even when nothing is on, or busy times would be observed less than idle ones.
 /// </summary>
-internal sealed class StaySchedule(HopPlan plan, int hopCount)
+internal sealed class ListeningSchedule(HopPlan plan, int hopCount)
 {
     public const double Share = 0.1;
-    public const double StayS = 0.7;
+    public const double LengthS = 0.7;
 
     private readonly bool _isWanted = IsWantedBy(plan);
     private readonly Random _chance = new(2256);
@@ -17,7 +17,7 @@ internal sealed class StaySchedule(HopPlan plan, int hopCount)
     private double? _dueS;
     private double _leftS;
 
-    /// <summary>Of the stay that is going on.</summary>
+    /// <summary>Where it is listening.</summary>
     public int Hop { get; private set; }
 
     public bool GoesOn => _leftS > 0;
@@ -34,8 +34,8 @@ internal sealed class StaySchedule(HopPlan plan, int hopCount)
         if (_isWanted && nowS >= _dueS)
         {
             Hop = Array.IndexOf(_interests, _interests.Max());
-            _leftS = StayS;
-            _dueS = nowS + StayS + Gap();
+            _leftS = LengthS;
+            _dueS = nowS + LengthS + Gap();
         }
         Array.Clear(_interests);
         return GoesOn;
@@ -45,5 +45,5 @@ internal sealed class StaySchedule(HopPlan plan, int hopCount)
 
     public void Cancel() => _leftS = 0;
 
-    private double Gap() => StayS * ((1 / Share) - 1) * (0.55 + _chance.NextDouble());
+    private double Gap() => LengthS * ((1 / Share) - 1) * (0.55 + _chance.NextDouble());
 }

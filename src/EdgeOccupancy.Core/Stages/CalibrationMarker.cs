@@ -2,14 +2,18 @@ using System.Numerics;
 using EdgeOccupancy.Core.Calibrating;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
 namespace EdgeOccupancy.Core.Stages;
 
+/// <param name="OffsetsDb">What takes each channel's level to the record's unit. Null where there is no calibration.</param>
+internal sealed record GroupCalibration(float[]? OffsetsDb, Quality[] Flags);
+
 /// <summary>
 /// Gives each look its levels in the record's unit, and flags the channels on which the receiver has a known spur.
 /// </summary>
-internal sealed class CalibrationStage(Layout layout, Calibration calibration, string sourceUnit) : IStage
+internal sealed class CalibrationMarker(Layout layout, Calibration calibration, string sourceUnit) : IMarker
 {
     private readonly Offsets?[] _offsets =
     [
@@ -21,7 +25,7 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
     /// <summary>The corrections for the crystal in this interval. Null until its first look.</summary>
     private (double LeastPpm, double MostPpm)? _corrections;
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         double ppm = look.Visit.CorrectionPpm;
         var (leastPpm, mostPpm) = _corrections ?? (ppm, ppm);
@@ -35,29 +39,27 @@ internal sealed class CalibrationStage(Layout layout, Calibration calibration, s
         }
     }
 
-    public void TakeCheck(Look look)
+    public void ExamineCheck(Look look)
     {
         if (look.Visit.Purpose == Purpose.Listen)
         {
-            Take(look);
+            Examine(look);
         }
     }
 
-    public void AddTo(RecordDraft draft)
+    /// <returns>By group.</returns>
+    public GroupCalibration[] Finish()
     {
         var (leastPpm, mostPpm) = _corrections ?? (0, 0);
         _corrections = null;
-        foreach (GroupDraft each in draft.Groups.Where(each => layout.IsObserved(each.Group)))
+        GroupCalibration PartOf(RecordedGroup group)
         {
-            each.OffsetsDb = _offsets[each.Group.Index]?.Db;
-            for (int channel = 0; channel < each.ChannelFlags.Length; channel++)
-            {
-                if (calibration.HasSpurIn(each.Group.Channels[channel], leastPpm, mostPpm))
-                {
-                    each.ChannelFlags[channel] |= Quality.Spur;
-                }
-            }
+            bool HasSpur(Channel channel) =>
+                layout.IsObserved(group) && calibration.HasSpurIn(channel, leastPpm, mostPpm);
+            Quality[] flags = Array.ConvertAll(group.Channels, each => HasSpur(each) ? Quality.Spur : Quality.None);
+            return new(_offsets[group.Index]?.Db, flags);
         }
+        return [.. layout.Groups.Select(PartOf)];
     }
 
     private sealed class Offsets

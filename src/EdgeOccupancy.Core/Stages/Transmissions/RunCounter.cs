@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Stages.Deciding;
 
 namespace EdgeOccupancy.Core.Stages.Transmissions;
 
@@ -11,22 +12,25 @@ internal readonly record struct Run(RecordedGroup Group, int Place, DateTime Fir
     public Channel Channel => Group.Channels[Place];
 }
 
+/// <param name="LeftOut">How many more found no room.</param>
+internal sealed record BandRuns(Run[] Runs, int LeftOut);
+
 /// <summary>Follows the runs on each channel of the bands that log their transmissions.</summary>
-internal sealed class RunStage : IStage
+internal sealed class RunCounter : ICounter
 {
     /// <summary>A wide transmission makes a run on each of its channels, so there are more runs than entries.</summary>
     private const int MostRuns = 4 * TransmissionLog.Budget;
 
     private readonly Layout _layout;
     private readonly OpenRun[]?[] _open;
-    private readonly BandRuns?[] _ended;
+    private readonly EndedRuns?[] _ended;
     private readonly DateTime[] _lookedUtc;
     private readonly double[] _spacingsS;
 
-    public RunStage(Layout layout)
+    public RunCounter(Layout layout)
     {
         _layout = layout;
-        var byBand = layout.Bands.Where(band => band.LogsTransmissions).ToDictionary(band => band, _ => new BandRuns());
+        var byBand = layout.Bands.Where(band => band.LogsTransmissions).ToDictionary(band => band, _ => new EndedRuns());
         _ended = [.. layout.Groups.Select(group => byBand.GetValueOrDefault(group.Band))];
         _open =
         [
@@ -36,18 +40,15 @@ internal sealed class RunStage : IStage
         _spacingsS = [.. layout.Groups.Select(group => layout.CadenceOf(group).ExpectedS)];
     }
 
-    public void Take(Look look)
+    public void Count(in DecidedLook look)
     {
-        foreach (GroupLevels levels in look.Groups)
+        if (look.IsObserved && _open[look.Group.Index] is { } open)
         {
-            if (levels.IsObserved && _open[levels.Group.Index] is { } open)
-            {
-                Follow(look, levels, open);
-            }
+            Follow(look, open);
         }
     }
 
-    public void AddTo(RecordDraft draft)
+    public Dictionary<Band, BandRuns> Finish()
     {
         // A run that goes on is cut here, and readers join its parts.
         foreach (RecordedGroup group in _layout.Groups.Where(group => _open[group.Index] is not null))
@@ -58,20 +59,22 @@ internal sealed class RunStage : IStage
                 _open[group.Index]![place] = run.Continuation();
             }
         }
+        Dictionary<Band, BandRuns> byBand = [];
         foreach (RecordedGroup group in _layout.Groups.DistinctBy(group => group.Band))
         {
             if (_ended[group.Index] is { } ended)
             {
-                draft.Runs[group.Band] = ([.. ended.Runs], ended.LeftOut);
+                byBand[group.Band] = new([.. ended.Runs], ended.LeftOut);
                 ended.Runs.Clear();
                 ended.LeftOut = 0;
             }
         }
+        return byBand;
     }
 
-    private void Follow(Look look, GroupLevels levels, OpenRun[] open)
+    private void Follow(in DecidedLook look, OpenRun[] open)
     {
-        int index = levels.Group.Index;
+        int index = look.Group.Index;
         double sinceS = (look.Time - _lookedUtc[index]).Duration().TotalSeconds;
         _spacingsS[index] = Math.Max(_spacingsS[index], look.Visit.EarlySweepS);
         double bridgedS = TransmissionLog.BridgedS(_spacingsS[index]);
@@ -81,17 +84,17 @@ internal sealed class RunStage : IStage
         for (int place = 0; place < open.Length; place++)
         {
             ref OpenRun run = ref open[place];
-            bool isUnseen = float.IsNaN(levels.JudgedDb[place]);
-            bool mayBeGhost = levels.Has(place, isUnseen ? Mark.Ghost | Mark.Masked : Mark.Doubtful);
-            double levelDb = isUnseen ? levels.LeftOutDb[place] : levels.CalibratedDb[place];
-            bool isOn = mayBeGhost ? run.IsLike(levelDb) : levels.IsBusy(place) && !levels.Has(place, Mark.Spill);
+            bool isUnseen = float.IsNaN(look.JudgedDb[place]);
+            bool mayBeGhost = look.Has(place, isUnseen ? Mark.Ghost | Mark.Masked : Mark.Doubtful);
+            double levelDb = isUnseen ? look.LeftOutDb[place] : look.LevelsDb[place];
+            bool isOn = mayBeGhost ? run.IsLike(levelDb) : look.IsBusy(place) && !look.Has(place, Mark.Spill);
             if (run.IsOpen)
             {
                 // Only a look that showed the transmission to be gone counts towards the silence that ends it.
                 run.IdleS += isOn || (isUnseen && !mayBeGhost) ? 0 : _spacingsS[index];
                 if (run.IdleS > bridgedS || wasOutage)
                 {
-                    End(levels.Group, place);
+                    End(look.Group, place);
                 }
             }
             if (mayBeGhost)
@@ -100,7 +103,7 @@ internal sealed class RunStage : IStage
             }
             else if (isOn)
             {
-                run.Add(look.Time, levelDb, levels.JudgedDb[place] - levels.ThresholdDb);
+                run.Add(look.Time, levelDb, look.JudgedDb[place] - look.ThresholdDb);
             }
             else
             {
@@ -112,7 +115,7 @@ internal sealed class RunStage : IStage
     private void End(RecordedGroup group, int place)
     {
         ref OpenRun run = ref _open[group.Index]![place];
-        BandRuns ended = _ended[group.Index]!;
+        EndedRuns ended = _ended[group.Index]!;
         if (run is { Looks: > 0, IsSure: true } && ended.Runs.Count < MostRuns)
         {
             ended.Runs.Add(new(group, place, run.FirstUtc, run.LastUtc, run.LevelDb));
@@ -124,7 +127,7 @@ internal sealed class RunStage : IStage
         run = default;
     }
 
-    private sealed class BandRuns
+    private sealed class EndedRuns
     {
         public List<Run> Runs { get; } = new(MostRuns);
 

@@ -1,13 +1,13 @@
 using EdgeOccupancy.Core.Looks;
 
-namespace EdgeOccupancy.Core.Stages.Ghosts;
+namespace EdgeOccupancy.Core.Stages.Deciding;
 
 /// <summary>
-/// Holds copies of the latest looks, one group to a copy, and hands on in their order those of groups that are swept
+/// Holds copies of the latest levels and marks, one group to a copy, and hands on in their order those of groups that are swept
 /// together. Groups that come often must not push the others out early.
 /// </summary>
 /// <param name="depth">How many it holds of each group.</param>
-internal sealed class DelayLine(Layout layout, int depth, Action<Look> handOn)
+internal sealed class DelayLine(Layout layout, int depth, Action<Look, GroupLevels> handOn)
 {
     private readonly Dictionary<double, Queue<Look>> _heldByNeedS = layout
         .Groups.CountBy(group => group.NeedS)
@@ -75,7 +75,7 @@ internal sealed class DelayLine(Layout layout, int depth, Action<Look> handOn)
     private void HandOnOldest(Queue<Look> held)
     {
         Look look = held.Dequeue();
-        handOn(look);
+        handOn(look, look.Groups[0]);
         _spare[look.Groups[0].Group.Index].Push(look);
     }
 }

@@ -1,5 +1,4 @@
 using EdgeOccupancy.Core.Dsp;
-using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 using EdgeOccupancy.Core.Stages.Identifying;
@@ -7,38 +6,25 @@ using EdgeOccupancy.Core.Stages.Identifying;
 namespace EdgeOccupancy.Core.Stages.Transmissions;
 
 /// <summary>Makes a band's log from its runs, its emitters and what was heard of them.</summary>
-internal sealed class LogStage : IStage
+internal static class LogMaker
 {
-    public void Take(Look look) { }
-
-    public void AddTo(RecordDraft draft)
+    /// <param name="groups">Those of the band.</param>
+    public static TransmissionLog Of(IntervalParts parts, GroupParts[] groups, BandRuns band, EmitterRecord[] emitters)
     {
-        foreach (var (band, (runs, leftOut)) in draft.Runs)
-        {
-            double[] revisitsS =
-            [
-                .. draft
-                    .Groups.Where(each => each.Group.Band == band)
-                    .Select(each => each.Counts.RevisitMeanS)
-                    .Where(double.IsFinite),
-            ];
-            double resolutionS = revisitsS.Length == 0 ? draft.Cadence.ExpectedS : revisitsS.Max();
-            EmitterRecord[] emitters = draft.Emitters[band];
-            // A run that belongs to no emitter is noise, a skirt or a ghost.
-            List<TransmissionRecord> entries =
-            [
-                .. runs.GroupBy(run => run.Channel)
-                    .GroupBy(same => EmitterOn(emitters, same.Key))
-                    .Where(same => same.Key is not null)
-                    .SelectMany(same => Entries(draft, same.Key!, [.. same.SelectMany(each => each)], resolutionS)),
-            ];
-            // The longest tell most, so the shortest are left out first.
-            IEnumerable<TransmissionRecord> kept = entries
-                .OrderByDescending(each => each.DurationS)
-                .Take(TransmissionLog.Budget);
-            int overBudget = Math.Max(0, entries.Count - TransmissionLog.Budget);
-            draft.Logs[band] = new([.. kept.OrderBy(each => each.StartS)], resolutionS, leftOut + overBudget);
-        }
+        double[] revisitsS = [.. groups.Select(each => each.Counts.RevisitMeanS).Where(double.IsFinite)];
+        double resolutionS = revisitsS.Length == 0 ? parts.Cadence.ExpectedS : revisitsS.Max();
+        // A run that belongs to no emitter is noise, a skirt or a ghost.
+        List<TransmissionRecord> entries =
+        [
+            .. band.Runs.GroupBy(run => run.Channel)
+                .GroupBy(same => EmitterOn(emitters, same.Key))
+                .Where(same => same.Key is not null)
+                .SelectMany(same => Entries(parts, same.Key!, [.. same.SelectMany(each => each)], resolutionS)),
+        ];
+        // The longest tell most, so the shortest are left out first.
+        IEnumerable<TransmissionRecord> kept = entries.OrderByDescending(each => each.DurationS).Take(TransmissionLog.Budget);
+        int overBudget = Math.Max(0, entries.Count - TransmissionLog.Budget);
+        return new([.. kept.OrderBy(each => each.StartS)], resolutionS, band.LeftOut + overBudget);
     }
 
     private static EmitterRecord? EmitterOn(EmitterRecord[] emitters, Channel channel) =>
@@ -50,7 +36,7 @@ internal sealed class LogStage : IStage
 
     /// <summary>The runs on an emitter's channels that overlap in time are one transmission.</summary>
     private static IEnumerable<TransmissionRecord> Entries(
-        RecordDraft draft,
+        IntervalParts parts,
         EmitterRecord emitter,
         Run[] runs,
         double resolutionS
@@ -67,12 +53,12 @@ internal sealed class LogStage : IStage
             together[^1].Add(run);
             untilUtc = run.LastUtc > untilUtc ? run.LastUtc : untilUtc;
         }
-        return together.SelectMany(same => ByUser(draft, emitter, same, resolutionS));
+        return together.SelectMany(same => ByUser(parts, emitter, same, resolutionS));
     }
 
     /// <summary>One entry, or several where one user followed another with no pause.</summary>
     private static IEnumerable<TransmissionRecord> ByUser(
-        RecordDraft draft,
+        IntervalParts parts,
         EmitterRecord emitter,
         List<Run> runs,
         double resolutionS
@@ -84,7 +70,7 @@ internal sealed class LogStage : IStage
         Quality flags = emitter.Flags | (emitter.Flags.HasFlag(Quality.Unconfirmed) ? Quality.Ghost : Quality.None);
         TransmissionRecord Entry(DateTime fromUtc, DateTime toUtc, Identity identity) =>
             new(
-                StartS: (fromUtc - draft.StartUtc).TotalSeconds,
+                StartS: (fromUtc - parts.StartUtc).TotalSeconds,
                 DurationS: Math.Max(0, (toUtc - fromUtc).TotalSeconds),
                 emitter.FrequencyHz,
                 emitter.BandwidthHz,
@@ -95,7 +81,7 @@ internal sealed class LogStage : IStage
 
         bool isTooWide = emitter.Heard is [{ HeardS: 0 }];
         Identity identity = isTooWide ? new(SignalKind.Unknown) : default;
-        var heard = draft.Hearings.Where(each =>
+        var heard = (parts.Hearings ?? []).Where(each =>
             !isTooWide && each.IsOf(emitter) && each.FromUtc < lastUtc && each.ToUtc > firstUtc
         );
         DateTime? heardUntilUtc = null;

@@ -4,7 +4,7 @@ using EdgeOccupancy.Core.Looks;
 namespace EdgeOccupancy.Core.Stages.Spill;
 
 /// <summary>Marks the busy channels that hold only the skirts of a neighbour's emission.</summary>
-internal sealed class SpillStage(Layout layout) : IStage
+internal sealed class SpillMarker(Layout layout) : IMarker
 {
     /// <summary>With fewer, a channel's middle cannot be told from its edges.</summary>
     private const double FewestStepsInChannel = 3.9;
@@ -12,14 +12,13 @@ internal sealed class SpillStage(Layout layout) : IStage
     /// <summary>Looks this close together see one transmission several times.</summary>
     private const double CloseLooksS = 0.02;
 
-    private readonly bool[][] _wasOwn = [.. layout.Groups.Select(group => new bool[group.Channels.Length])];
+    private readonly bool[][] _wasOwn = layout.PerChannel<bool>();
     private readonly bool[] _isOwn = new bool[layout.Groups.Max(group => group.Channels.Length)];
 
-    public void Take(Look look)
+    public void Examine(Look look)
     {
         foreach (GroupLevels levels in look.Groups)
         {
-            Array.Clear(levels.Marks);
             levels.TellsSpill = levels.Group.BandwidthHz >= FewestStepsInChannel * look.Spectrum?.ResolutionHz;
             if (levels.IsObserved && levels.TellsSpill)
             {
@@ -28,11 +27,11 @@ internal sealed class SpillStage(Layout layout) : IStage
         }
     }
 
-    public void TakeCheck(Look look)
+    public void ExamineCheck(Look look)
     {
         if (look.Visit.Purpose == Purpose.Listen)
         {
-            Take(look);
+            Examine(look);
         }
     }
 
@@ -48,7 +47,7 @@ internal sealed class SpillStage(Layout layout) : IStage
             isOwn[channel] = !test.IsSpill();
             if (!isOwn[channel] || (MayBeSplatter(wasOwn, channel) && test.IsFlank()))
             {
-                levels.Marks[channel] = Mark.Spill;
+                levels.Marks[channel] |= Mark.Spill;
             }
         }
         isOwn.CopyTo(wasOwn);
