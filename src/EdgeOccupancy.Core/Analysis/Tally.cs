@@ -1,5 +1,6 @@
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Figures;
 
 namespace EdgeOccupancy.Core.Analysis;
 
@@ -18,6 +19,7 @@ internal struct Tally
     private long _spill;
     private bool _mayHideSpill;
     private RuleInForce _rule;
+    private FigureMeans _means;
 
     /// <summary>Whether any record lists the channel, observed or not.</summary>
     public bool Listed { get; private set; }
@@ -28,7 +30,7 @@ internal struct Tally
 
     public long Transmissions { get; private set; }
 
-    public Occupancy Occupancy { get; set; }
+    public Occupancy Occupancy { get; private set; }
 
     public Quality Flags { get; private set; }
 
@@ -79,13 +81,16 @@ internal struct Tally
     {
         Tally tally = new() { Listed = true, Flags = recordFlags | hop.Flags | channel.Flags };
         int observations = channel.Observations;
-        double maskedS = channel.Masked > 0 ? channel.Masked * Occupancy.SpacingS(hop, channel) : 0;
+        int looks = observations + channel.Masked;
+        double visitsEach = hop.VisitsPerObservation(channel);
+        double lookS = looks > 0 ? Occupancy.SpacingS(hop) * visitsEach : 0;
+        double maskedS = channel.Masked * lookS;
+        tally._means = FigureMeans.Of(channel.Sums, looks, lookS);
         if (observations == 0)
         {
             tally.Occupancy = new() { MaskedS = maskedS };
             return tally;
         }
-        double visitsEach = hop.VisitsPerObservation(channel);
         if (thresholdDb is { } otherDb && !(double.IsNaN(hop.MarginDb) && hop.ThresholdDb == otherDb))
         {
             int busy = channel.Levels.CountAbove(otherDb);
@@ -126,7 +131,7 @@ internal struct Tally
         if (!double.IsNaN(hop.RevisitMeanS))
         {
             tally._revisitS = hop.RevisitMeanS * hop.Visits;
-            tally._revisits = channel.Looks;
+            tally._revisits = looks;
             tally.RevisitLongestS = double.IsNaN(hop.RevisitLongestS) ? 0 : hop.RevisitLongestS;
         }
         return tally;
@@ -181,6 +186,19 @@ internal struct Tally
         own.CopyTo(numbers[Occupancy.NumberCount..]);
     }
 
+    /// <param name="figure">Its place in <see cref="ChannelFigures.All"/>.</param>
+    public readonly FigureMean MeanOf(int figure) => _means[figure];
+
+    /// <summary>With what <see cref="FromNumbers"/> has no room for.</summary>
+    public readonly Tally WithLaterFigures(double maskedS, in FigureMeans means) =>
+        this with
+        {
+            Occupancy = Occupancy with { MaskedS = maskedS },
+            _means = means,
+        };
+
+    public readonly Tally WithTransmissions(long count) => this with { Transmissions = count };
+
     public void Add(in Tally other)
     {
         if (other.Observations > 0)
@@ -202,6 +220,7 @@ internal struct Tally
         _spillS += other._spillS;
         _spill += other._spill;
         _mayHideSpill |= other._mayHideSpill;
+        _means.Add(other._means);
         AddRuleOf(other);
     }
 
@@ -239,6 +258,9 @@ internal struct Tally
         _noiseDbS *= weight;
         _noiseS *= weight;
         _spillS *= weight;
+        FigureMeans whole = _means;
+        _means = default;
+        _means.Add(whole, weight);
         Flags |= Quality.Overlap;
     }
 

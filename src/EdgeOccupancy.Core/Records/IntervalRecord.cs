@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Records;
@@ -159,8 +160,10 @@ internal readonly record struct ChannelRecord(
     /// <summary>The busy observations that held only a neighbour's skirts.</summary>
     public int Spill { get; init; }
 
+    public FigureSums Sums { get; init; }
+
     /// <summary>The looks in which a user could not have been told. They are no observations.</summary>
-    public int Masked { get; init; }
+    public int Masked => (int)(Sums.Of(ChannelFigures.Masked) ?? 0);
 
     /// <summary>The busy observations that are not known to be spill.</summary>
     public int Own => Busy - Spill;

@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Core.Stages.Deciding;
 using EdgeOccupancy.Core.Stages.Emitters;
 using EdgeOccupancy.Core.Stages.Identifying;
@@ -50,7 +51,16 @@ internal sealed class GroupParts
     /// <summary>With the noise still in the source's own unit.</summary>
     public required HopRecord Counts { get; init; }
 
+    public required FigureSums[] Figures { get; init; }
+
     public required Activity[] Activities { get; init; }
+
+    /// <summary>A channel as the counters saw it, before the flags of <see cref="FlagsOf"/>.</summary>
+    public ChannelRecord CountsOf(int channel)
+    {
+        ChannelRecord counts = Counts.Channels[channel] with { Sums = Figures[channel] };
+        return counts.Masked > 0 ? counts with { Flags = counts.Flags | Quality.Masked } : counts;
+    }
 
     /// <summary>What the layout, the markers and the decision say of a channel.</summary>
     public Quality FlagsOf(int channel) =>

@@ -9,7 +9,12 @@ namespace EdgeOccupancy.Core.Stages;
 /// ends in one record for each band.
 /// </summary>
 /// <param name="output">Called on the thread that adds looks, so for a live receiver it must not wait.</param>
-internal sealed class Pipeline(Layout layout, RecordHeader header, Action<IntervalRecord> output, LiveStages? live = null)
+internal sealed class Pipeline(
+    Layout layout,
+    RecordHeader header,
+    Action<IntervalRecord> output,
+    LiveStages? live = null
+)
 {
     private readonly StageList _stages = new(layout, header, live);
     private DateTime _startUtc;

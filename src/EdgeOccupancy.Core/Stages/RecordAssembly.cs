@@ -45,15 +45,15 @@ internal static class RecordAssembly
 
     private static IEnumerable<HopRecord> HopsOf(GroupParts parts, CrystalDoubt? crystal)
     {
-        ChannelRecord Flagged(ChannelRecord channel, int place) =>
-            channel with
-            {
-                Flags = channel.Flags | parts.FlagsOf(place),
-            };
+        ChannelRecord ChannelAt(int place)
+        {
+            ChannelRecord counts = parts.CountsOf(place);
+            return counts with { Flags = counts.Flags | parts.FlagsOf(place) };
+        }
         HopRecord hop = parts.Counts with
         {
             Flags = parts.Counts.Flags | (crystal?.FlagOf(parts.Group) ?? Quality.None),
-            Channels = [.. parts.Counts.Channels.Select(Flagged)],
+            Channels = [.. Enumerable.Range(0, parts.Group.Channels.Length).Select(ChannelAt)],
         };
         return parts.Calibration.OffsetsDb is { } offsetsDb
             ? SplitByOffset(hop, offsetsDb, parts.Group.Band.Threshold)

@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core.Looks;
 using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Core.Stages.Counting;
 using EdgeOccupancy.Core.Stages.Deciding;
 using EdgeOccupancy.Core.Stages.Emitters;
@@ -34,6 +35,7 @@ internal sealed class StageList
     private readonly ShapeMarker _shapes;
     private readonly IdentityMarker _identities;
     private readonly LevelCounter _levels;
+    private readonly FigureCounter _figures;
     private readonly ActivityCounter _activities;
     private readonly RunCounter _runs;
 
@@ -54,9 +56,11 @@ internal sealed class StageList
         Markers = [.. inOrder.OfType<IMarker>(), .. live?.LookWatchers ?? []];
 
         _levels = new(layout);
+        _figures = new(layout);
         _activities = new(layout);
         _runs = new(layout);
-        Decider = new(layout, crossCheck, counters: [_levels, _activities, _runs, .. live?.DecisionWatchers ?? []]);
+        ICounter[] counters = [_levels, _figures, _activities, _runs];
+        Decider = new(layout, crossCheck, [.. counters, .. live?.DecisionWatchers ?? []]);
     }
 
     /// <summary>In their order. Each may use the marks of those before it.</summary>
@@ -73,6 +77,7 @@ internal sealed class StageList
     {
         Decisions[]? decisions = Decider.Finish();
         HopRecord[] counts = _levels.Finish(startUtc, header.IntervalS);
+        FigureSums[][] figures = _figures.Finish();
         Activity[][] activities = _activities.Finish();
         GroupCalibration[] calibrations = _calibration.Finish();
         Quality[][] mirrorFlags = _mirrors.Finish();
@@ -86,6 +91,7 @@ internal sealed class StageList
                 Shapes = shapes[group.Index],
                 Decisions = decisions?[group.Index],
                 Counts = counts[group.Index],
+                Figures = figures[group.Index],
                 Activities = activities[group.Index],
             };
         return new()

@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core.Analysis;
 using EdgeOccupancy.Core.Analysis.RollUps;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Formats.Tables;
@@ -16,6 +17,8 @@ internal static partial class ResultTables
 
     /// <summary>A longer silence lies between campaigns, where empty rows would only bury the results.</summary>
     private const int MostGapRows = 7 * 96;
+
+    private static IEnumerable<string> FigureHeadings => ChannelFigures.All.Select(figure => figure.Column);
 
     public static void PerChannel(Summary summary, TableOutput output)
     {
@@ -43,6 +46,7 @@ internal static partial class ResultTables
             "busy_hour_low_pct",
             "busy_hour_high_pct",
             "own_pct",
+            .. FigureHeadings,
         ]);
         foreach (ChannelSummary each in summary.Channels)
         {
@@ -62,6 +66,7 @@ internal static partial class ResultTables
             rows.Words(each.Flags.Names());
             Limits(rows, busyHour.Occupancy);
             rows.Number(total.OwnPct, PctDecimals);
+            FigureCells(rows, total);
             rows.EndRow();
         }
     }
@@ -87,6 +92,7 @@ internal static partial class ResultTables
             "occupancy_high_pct",
             "covered_s",
             "own_pct",
+            .. FigureHeadings,
         ]);
         ChannelInfo[] listed = [];
         DateTime next = default;
@@ -125,7 +131,16 @@ internal static partial class ResultTables
         Limits(rows, cell.Occupancy);
         rows.Number(cell.Occupancy.CoveredS, 3);
         rows.Number(cell.OwnPct, PctDecimals);
+        FigureCells(rows, cell);
         rows.EndRow();
+    }
+
+    private static void FigureCells(IRowWriter rows, in Tally tally)
+    {
+        for (int figure = 0; figure < ChannelFigures.Count; figure++)
+        {
+            rows.Number(ChannelFigures.All[figure].Scale * tally.MeanOf(figure).PerLook, PctDecimals);
+        }
     }
 
     private static void Identity(IRowWriter rows, ChannelInfo channel)

@@ -38,7 +38,7 @@ internal sealed class Upkeep(
     private readonly SureClock _clock = new(
         store,
         TimeProvider.System,
-        config.Retention.Records is null ? _ => { } : log.Warn
+        config.Retention.Records is null ? SayNothing : log.Warn
     );
     private DateTime? _expiredBeforeUtc;
     private DateTime _bundlesTidiedOn;
@@ -182,4 +182,7 @@ internal sealed class Upkeep(
             throw new OperationCanceledException();
         }
     }
+
+    /// <summary>Where nothing expires, a leap of the clock is no matter for the upkeep.</summary>
+    private static void SayNothing(string _) { }
 }

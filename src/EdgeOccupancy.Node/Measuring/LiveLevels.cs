@@ -57,7 +57,9 @@ internal sealed class LiveLevels(Layout layout, double revisitS) : IMarker
         WriteArray(json, "threshold_db", readings.Select(each => each.ThresholdDb));
         WriteArray(json, "bandwidth_hz", readings.Select(each => each.BandwidthHz));
         json.WriteStartArray("emitters");
-        foreach (EmitterRecord emitter in _emittersByBand.Values.SelectMany(band => band).OrderBy(each => each.FrequencyHz))
+        foreach (
+            EmitterRecord emitter in _emittersByBand.Values.SelectMany(band => band).OrderBy(each => each.FrequencyHz)
+        )
         {
             WriteEmitter(json, emitter);
         }

@@ -82,7 +82,10 @@ internal sealed class PlanRun : IDisposable
         if (config.Scans is not null)
         {
             _scanWriter = new(config.Scans, Path.Combine(config.DataDirectory, "scans"), log.Warn);
-            stages = stages with { DecisionWatchers = [new ScanCounter(source.Layout, config.Scans, _scanWriter.TryAdd)] };
+            stages = stages with
+            {
+                DecisionWatchers = [new ScanCounter(source.Layout, config.Scans, _scanWriter.TryAdd)],
+            };
         }
         void HandOn(Entry entry)
         {

@@ -21,7 +21,6 @@ internal sealed class FigureRows(LaterFigures later)
     public const uint SpareBits = (8 * sizeof(ulong)) - RowNumbers;
 
     private readonly double[] _last = new double[RowNumbers];
-    private int _rows;
 
     public void Write(BinaryWriter writer, in Figures figures)
     {
@@ -41,8 +40,7 @@ internal sealed class FigureRows(LaterFigures later)
             writer.Write(row[(int)ulong.TrailingZeroCount(changed)]);
         }
         row.CopyTo(_last);
-        later.Keep(_rows, figures);
-        _rows++;
+        later.Write(figures);
     }
 
     public Figures Read(BinaryReader reader)
@@ -58,8 +56,7 @@ internal sealed class FigureRows(LaterFigures later)
             HourOf(row[HoursAt..]),
             HourOf(row[(HoursAt + HourNumbers)..])
         );
-        _rows++;
-        return later.Complete(_rows - 1, figures);
+        return later.Complete(figures);
     }
 
     private static void ToNumbers(in HourCandidate candidate, Span<double> numbers)

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Records.Figures;
 
 namespace EdgeOccupancy.Core.Analysis.RollUps;
 
@@ -30,7 +31,7 @@ internal static class HourChannels
         LevelHistogram levels = LevelsOf(parts, lookS);
         int observations = levels.CountAbove(LevelHistogram.LowestClassDb - 1);
         int busy = Math.Min(observations, Whole(Scaled(channel => channel.Busy)));
-        int roomForMasked = (int)Math.Clamp(hops.Sum(hop => (long)hop.Visits) - observations, 0, int.MaxValue);
+        FigureSums sums = SumsOf(parts, lookS, observations, visits: hops.Sum(hop => (long)hop.Visits));
         ChannelRecord[] channels = [.. parts.Select(part => part.Channel).Where(each => each.Observations > 0)];
         channels = channels is [] ? [parts[0].Channel] : channels;
         int risesBetween = channels.Zip(channels.Skip(1)).Count(pair => !pair.First.LastBusy && pair.Second.FirstBusy);
@@ -38,7 +39,7 @@ internal static class HourChannels
         {
             Busy = busy,
             Spill = Math.Min(busy, Whole(Scaled(channel => channel.Spill))),
-            Masked = Math.Min(Whole(Scaled(channel => channel.Masked)), roomForMasked),
+            Sums = sums,
             Rises = Math.Min(busy, channels.Sum(channel => channel.Rises) + risesBetween),
             Singles = Math.Min(observations, channels.Sum(channel => channel.Singles)),
             LastBusy = channels[^1].LastBusy,
@@ -50,6 +51,19 @@ internal static class HourChannels
 
     /// <summary>What was seen at all is never rounded away.</summary>
     private static int Whole(double count) => count > 0 ? Math.Max(1, (int)Math.Round(count)) : 0;
+
+    /// <summary>A figure that some part lacks is left out. Rounding must not take a sum beyond what is possible.</summary>
+    private static FigureSums SumsOf(Part[] parts, double lookS, int observations, long visits)
+    {
+        FigureSums sums = default;
+        foreach (var (place, figure) in ChannelFigures.All.Index())
+        {
+            double scaled = parts.Sum(part => (part.Channel.Sums.Of(place) ?? double.NaN) * part.LookS) / lookS;
+            long looks = place == ChannelFigures.Masked ? Math.Max(0, visits - observations) : visits;
+            sums[place] = double.IsNaN(scaled) ? null : figure.WithinLimits((long)Math.Round(scaled), looks);
+        }
+        return sums;
+    }
 
     /// <summary>The count above each level is rounded, so that the errors of the classes do not add up.</summary>
     private static LevelHistogram LevelsOf(Part[] parts, double lookS)

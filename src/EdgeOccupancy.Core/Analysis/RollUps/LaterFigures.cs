@@ -1,89 +1,103 @@
+using EdgeOccupancy.Core.Records.Figures;
+
 namespace EdgeOccupancy.Core.Analysis.RollUps;
 
 /// <summary>
-/// The figures that version 1 of a row has no room for. They follow a part's own bytes, where a reader of version 1
-/// stops, and only those that are not 0 are written. A reader passes over the numbers that it does not know.
+/// The numbers that version 1 of a row has no room for. They follow a part's own bytes, where a reader of version 1
+/// stops. For each row there are those that differ from the row before, each after its id, and then the id 0. A reader
+/// passes over the ids that it does not know, and takes what is missing for 0.
 /// </summary>
-internal sealed class LaterFigures
+internal sealed class LaterFigures(byte[]? stored = null)
 {
-    private readonly Dictionary<(int Row, Slot Slot, Figure Figure), double> _values = [];
+    private const int EndOfRow = 0;
 
-    /// <summary>The values are stored, so they never change.</summary>
-    private enum Figure : byte
-    {
-        MaskedS = 0,
-    }
+    /// <summary>
+    /// Stored, in the order of <see cref="ToNumbers"/>. First comes the masked time of a row's four occupancies. Each
+    /// figure then has four, for the two sums of its two totals.
+    /// </summary>
+    private static readonly int[] Ids =
+    [
+        1,
+        2,
+        3,
+        4,
+        .. ChannelFigures.All.SelectMany(figure => Enumerable.Range(4 * figure.Key, 4)),
+    ];
 
-    /// <summary>Which of a row's four occupancies a figure belongs to.</summary>
-    private enum Slot : byte
-    {
-        Following = 0,
-        Alone = 1,
-        HourFollowing = 2,
-        HourAlone = 3,
-    }
+    private readonly double[] _last = new double[Ids.Length];
+    private readonly BinaryReader _reader = new(new MemoryStream(stored ?? []));
+    private readonly BinaryWriter _writer = new(new MemoryStream());
 
-    public static LaterFigures Read(byte[] bytes)
+    public void WriteTo(Stream output) => ((MemoryStream)_writer.BaseStream).WriteTo(output);
+
+    public void Write(in Figures figures)
     {
-        LaterFigures later = new();
-        using BinaryReader reader = new(new MemoryStream(bytes));
-        while (reader.BaseStream.Position < bytes.Length)
+        Span<double> row = stackalloc double[Ids.Length];
+        ToNumbers(figures, row);
+        for (int place = 0; place < row.Length; place++)
         {
-            var key = (reader.Read7BitEncodedInt(), (Slot)reader.ReadByte(), (Figure)reader.ReadByte());
-            later._values[key] = reader.ReadDouble();
+            if (!row[place].Equals(_last[place]))
+            {
+                _writer.Write7BitEncodedInt(Ids[place]);
+                _writer.Write(row[place]);
+            }
         }
-        return later;
+        _writer.Write7BitEncodedInt(EndOfRow);
+        row.CopyTo(_last);
     }
 
-    public void WriteTo(BinaryWriter writer)
+    /// <param name="figures">As version 1 of the next row gives them.</param>
+    public Figures Complete(in Figures figures)
     {
-        foreach (var ((row, slot, figure), value) in _values)
+        if (_reader.BaseStream.Length == 0)
         {
-            writer.Write7BitEncodedInt(row);
-            writer.Write((byte)slot);
-            writer.Write((byte)figure);
-            writer.Write(value);
+            return figures;
+        }
+        for (int id = _reader.Read7BitEncodedInt(); id != EndOfRow; id = _reader.Read7BitEncodedInt())
+        {
+            double number = _reader.ReadDouble();
+            int place = Array.IndexOf(Ids, id);
+            if (place >= 0)
+            {
+                _last[place] = number;
+            }
+        }
+        return new(
+            Completed(figures.Following, maskedS: _last[0], firstPlace: 4),
+            Completed(figures.Alone, maskedS: _last[1], firstPlace: 6),
+            Completed(figures.HourFollowing, maskedS: _last[2]),
+            Completed(figures.HourAlone, maskedS: _last[3])
+        );
+    }
+
+    private static void ToNumbers(in Figures figures, Span<double> row)
+    {
+        row[0] = figures.Following.Occupancy.MaskedS;
+        row[1] = figures.Alone.Occupancy.MaskedS;
+        row[2] = figures.HourFollowing.Hour.Occupancy.MaskedS;
+        row[3] = figures.HourAlone.Hour.Occupancy.MaskedS;
+        for (int figure = 0; figure < ChannelFigures.Count; figure++)
+        {
+            Span<double> own = row.Slice(4 + (4 * figure), 4);
+            (own[0], own[1]) = figures.Following.MeanOf(figure);
+            (own[2], own[3]) = figures.Alone.MeanOf(figure);
         }
     }
 
-    public void Keep(int row, in Figures figures)
+    private static HourCandidate Completed(HourCandidate candidate, double maskedS)
     {
-        Keep(row, Slot.Following, figures.Following.Occupancy);
-        Keep(row, Slot.Alone, figures.Alone.Occupancy);
-        Keep(row, Slot.HourFollowing, figures.HourFollowing.Hour.Occupancy);
-        Keep(row, Slot.HourAlone, figures.HourAlone.Hour.Occupancy);
+        Occupancy occupancy = candidate.Hour.Occupancy with { MaskedS = maskedS };
+        return candidate with { Hour = candidate.Hour with { Occupancy = occupancy } };
     }
 
-    /// <param name="figures">As version 1 of the row gives them.</param>
-    public Figures Complete(int row, Figures figures)
+    private Tally Completed(in Tally tally, double maskedS, int firstPlace)
     {
-        Tally OfTally(Tally tally, Slot slot) => tally with { Occupancy = Complete(row, slot, tally.Occupancy) };
-        HourCandidate OfHour(HourCandidate candidate, Slot slot)
+        FigureMeans means = default;
+        for (int figure = 0; figure < ChannelFigures.Count; figure++)
         {
-            BusyHour hour = candidate.Hour with { Occupancy = Complete(row, slot, candidate.Hour.Occupancy) };
-            return candidate with { Hour = hour };
+            int place = firstPlace + (4 * figure);
+            means[figure] = new(_last[place], _last[place + 1]);
         }
-        return _values.Count == 0
-            ? figures
-            : new(
-                OfTally(figures.Following, Slot.Following),
-                OfTally(figures.Alone, Slot.Alone),
-                OfHour(figures.HourFollowing, Slot.HourFollowing),
-                OfHour(figures.HourAlone, Slot.HourAlone)
-            );
+        return tally.WithLaterFigures(maskedS, means);
     }
-
-    private void Keep(int row, Slot slot, in Occupancy occupancy)
-    {
-        if (occupancy.MaskedS != 0)
-        {
-            _values[(row, slot, Figure.MaskedS)] = occupancy.MaskedS;
-        }
-    }
-
-    private Occupancy Complete(int row, Slot slot, Occupancy occupancy) =>
-        occupancy with
-        {
-            MaskedS = _values.GetValueOrDefault((row, slot, Figure.MaskedS)),
-        };
 }

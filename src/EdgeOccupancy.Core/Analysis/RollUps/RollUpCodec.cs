@@ -72,7 +72,7 @@ internal static class RollUpCodec
         using MemoryStream part = new();
         part.WriteByte(Version);
         part.Write(BitConverter.GetBytes((int)plain.Length));
-        later.WriteTo(writer);
+        later.WriteTo(plain);
         using (DeflateStream deflate = new(part, level, leaveOpen: true))
         {
             plain.WriteTo(deflate);
@@ -95,7 +95,7 @@ internal static class RollUpCodec
         inflate.ReadExactly(plain);
         using MemoryStream later = new();
         inflate.CopyTo(later, bufferSize: 1024);
-        return new(new(new MemoryStream(plain)), new(LaterFigures.Read(later.ToArray())));
+        return new(new(new MemoryStream(plain)), new(new(later.ToArray())));
     }
 
     private static void WriteAll<T>(BinaryWriter writer, IReadOnlyCollection<T> items, Action<T> write)

@@ -8,9 +8,6 @@ namespace EdgeOccupancy.Core.Analysis.RollUps;
 /// </summary>
 internal static class Seams
 {
-    /// <summary>Among the numbers that a roll-up stores of a tally.</summary>
-    private const int TransmissionsAt = 10;
-
     /// <param name="parts">Of one hour, with their records and channels. No entry is in two of them.</param>
     /// <param name="before">The joined records of the hour before.</param>
     public static RollUp Join(RollUp[] parts, IEnumerable<PackedRecord> before)
@@ -32,8 +29,8 @@ internal static class Seams
             long alone = figures.Alone.Transmissions - seamsWithin;
             return figures with
             {
-                Following = WithTransmissions(figures.Following, alone - seamsAtStart),
-                Alone = WithTransmissions(figures.Alone, alone),
+                Following = figures.Following.WithTransmissions(alone - seamsAtStart),
+                Alone = figures.Alone.WithTransmissions(alone),
             };
         }
         return hour with
@@ -62,14 +59,6 @@ internal static class Seams
         {
             Channels = hour.Channels.ConvertAll(each => (each.Channel, WithClockHour(each.Channel, each.Figures))),
         };
-    }
-
-    private static Tally WithTransmissions(Tally tally, long count)
-    {
-        Span<double> numbers = stackalloc double[Tally.NumberCount];
-        tally.ToNumbers(numbers);
-        numbers[TransmissionsAt] = count;
-        return Tally.FromNumbers(numbers) with { Occupancy = tally.Occupancy };
     }
 
     /// <summary>With all its time, and its changes of state unknown.</summary>

@@ -1,4 +1,5 @@
 using EdgeOccupancy.Core.Plans;
+using EdgeOccupancy.Core.Records.Figures;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
 
@@ -16,7 +17,8 @@ internal static class ChannelColumns
     private const int PeakDepth = 9;
     private const int Names = 10;
     private const int Spill = 11;
-    private const int Masked = 12;
+
+    // The keys from 12 up are those of ChannelFigures.
 
     public static void Write(FieldWriter fields, ChannelRecord[] channels)
     {
@@ -33,10 +35,7 @@ internal static class ChannelColumns
         {
             Column(fields, Spill, channels.Select(channel => channel.Spill));
         }
-        if (channels.Any(channel => channel.Masked > 0))
-        {
-            Column(fields, Masked, channels.Select(channel => channel.Masked));
-        }
+        FigureColumns.Write(fields, channels);
         if (channels.Any(channel => channel.Name != ""))
         {
             fields.Text(Names, string.Join('\n', channels.Select(channel => channel.Name.ReplaceLineEndings(" "))));
@@ -56,8 +55,6 @@ internal static class ChannelColumns
         VarintReader counts = new(fields.Bytes(Counts));
         VarintReader spill = new(fields.Bytes(Spill));
         bool hasSpill = fields.Has(Spill);
-        VarintReader masked = new(fields.Bytes(Masked));
-        bool hasMasked = fields.Has(Masked);
         string[] names = fields.Text(Names)?.Split('\n') ?? [];
         int[] allCounts = new int[VarintReader.CountIn(fields.Bytes(Counts))];
         for (int k = 0; k < allCounts.Length; k++)
@@ -73,6 +70,7 @@ internal static class ChannelColumns
         }
 
         var channels = new ChannelRecord[channelCount];
+        FigureSums[] sums = FigureColumns.Read(fields, channelCount);
         long frequencyHz = 0;
         long firstClassDb = 0;
         for (int k = 0; k < channels.Length; k++)
@@ -98,7 +96,7 @@ internal static class ChannelColumns
             )
             {
                 Spill = hasSpill ? spill.NextInt() : 0,
-                Masked = hasMasked ? masked.NextInt() : 0,
+                Sums = sums[k],
             };
         }
         return channels;

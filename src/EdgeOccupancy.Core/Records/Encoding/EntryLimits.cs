@@ -1,3 +1,4 @@
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Core.Records.Encoding;
@@ -180,6 +181,7 @@ internal static class EntryLimits
             "histogram",
             channel.Levels.FirstClassDb <= LevelHistogram.HighestClassDb + 1 - channel.Levels.Counts.Length
         );
+        Require("sum of a figure", FigureColumns.ArePossible(channel.Sums, visits));
         Require("number of observations", observations + channel.Masked <= visits);
         Require("number of busy observations", channel.Busy <= observations);
         Require("number of observations of spill", channel.Spill <= channel.Busy);

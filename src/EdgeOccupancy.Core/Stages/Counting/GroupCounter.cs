@@ -17,7 +17,6 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
     private readonly RevisitTracker _revisits = new(cadence);
     private readonly int[] _noiseClasses = new int[LevelHistogram.ClassCount];
     private readonly int[] _spills = new int[group.Channels.Length];
-    private readonly int[] _masked = new int[group.Channels.Length];
     private Sums _sums;
 
     public void Add(in DecidedLook look)
@@ -28,7 +27,7 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             return;
         }
         _levels.Add(look.LevelsDb, (float)look.ThresholdDb, look.JudgedDb);
-        AddMarks(look);
+        AddSpill(look);
         AddRevisit(look);
         AddNoise(look.NoiseDb);
         if (_sums.Visits == 0)
@@ -69,23 +68,18 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
             LastVisitS = _sums.Visits == 0 ? 0 : (_sums.LastUtc - startUtc).TotalSeconds,
             Flags = FlagsOver(durationS, revisitS),
             TellsSpill = _sums.Visits > 0 && _sums.TellingSpill == _sums.Visits,
-            Channels = [.. _levels.Take(group.Channels).Select(WithMarks)],
+            Channels = [.. _levels.Take(group.Channels).Zip(_spills, WithSpill)],
         };
         _sums = default;
         Array.Clear(_noiseClasses);
         Array.Clear(_spills);
-        Array.Clear(_masked);
         return record;
     }
 
-    private ChannelRecord WithMarks(ChannelRecord channel, int place)
-    {
-        Quality spill = _spills[place] > 0 ? Quality.Spill : Quality.None;
-        Quality masked = _masked[place] > 0 ? Quality.Masked : Quality.None;
-        return channel with { Spill = _spills[place], Masked = _masked[place], Flags = channel.Flags | spill | masked };
-    }
+    private static ChannelRecord WithSpill(ChannelRecord channel, int spill) =>
+        spill == 0 ? channel : channel with { Spill = spill, Flags = channel.Flags | Quality.Spill };
 
-    private void AddMarks(in DecidedLook look)
+    private void AddSpill(in DecidedLook look)
     {
         _sums.TellingSpill += look.TellsSpill ? 1 : 0;
         if (!look.HasMarks)
@@ -95,7 +89,6 @@ internal sealed class GroupCounter(RecordedGroup group, Cadence cadence)
         for (int channel = 0; channel < _spills.Length; channel++)
         {
             _spills[channel] += look.Has(channel, Mark.Spill) && look.IsBusy(channel) ? 1 : 0;
-            _masked[channel] += look.Has(channel, Mark.Masked) ? 1 : 0;
         }
     }
 

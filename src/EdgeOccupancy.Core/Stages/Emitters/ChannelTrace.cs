@@ -15,7 +15,7 @@ internal readonly record struct ChannelTrace(GroupParts Parts, GroupShapes Shape
 
     public Channel Channel => Parts.Group.Channels[Place];
 
-    public ChannelRecord Counts => Parts.Counts.Channels[Place];
+    public ChannelRecord Counts => Parts.CountsOf(Place);
 
     public Activity Activity => Parts.Activities[Place];
 

@@ -9,7 +9,10 @@ namespace EdgeOccupancy.Core.Stages.Ghosts;
 /// </summary>
 internal sealed class CrossCheckMarker(Layout layout, VisitSchedule visits) : IMarker
 {
-    private readonly GroupEvidence[] _groups = [.. layout.Groups.Select(group => new GroupEvidence(group.Channels.Length))];
+    private readonly GroupEvidence[] _groups =
+    [
+        .. layout.Groups.Select(group => new GroupEvidence(group.Channels.Length)),
+    ];
 
     public bool IsOfOneHop => visits.Plan.IsContinuous;
 

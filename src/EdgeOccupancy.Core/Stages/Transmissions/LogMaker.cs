@@ -16,13 +16,16 @@ internal static class LogMaker
         // A run that belongs to no emitter is noise, a skirt or a ghost.
         List<TransmissionRecord> entries =
         [
-            .. band.Runs.GroupBy(run => run.Channel)
+            .. band
+                .Runs.GroupBy(run => run.Channel)
                 .GroupBy(same => EmitterOn(emitters, same.Key))
                 .Where(same => same.Key is not null)
                 .SelectMany(same => Entries(parts, same.Key!, [.. same.SelectMany(each => each)], resolutionS)),
         ];
         // The longest tell most, so the shortest are left out first.
-        IEnumerable<TransmissionRecord> kept = entries.OrderByDescending(each => each.DurationS).Take(TransmissionLog.Budget);
+        IEnumerable<TransmissionRecord> kept = entries
+            .OrderByDescending(each => each.DurationS)
+            .Take(TransmissionLog.Budget);
         int overBudget = Math.Max(0, entries.Count - TransmissionLog.Budget);
         return new([.. kept.OrderBy(each => each.StartS)], resolutionS, band.LeftOut + overBudget);
     }

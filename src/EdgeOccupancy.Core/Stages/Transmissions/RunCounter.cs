@@ -30,7 +30,9 @@ internal sealed class RunCounter : ICounter
     public RunCounter(Layout layout)
     {
         _layout = layout;
-        var byBand = layout.Bands.Where(band => band.LogsTransmissions).ToDictionary(band => band, _ => new EndedRuns());
+        var byBand = layout
+            .Bands.Where(band => band.LogsTransmissions)
+            .ToDictionary(band => band, _ => new EndedRuns());
         _ended = [.. layout.Groups.Select(group => byBand.GetValueOrDefault(group.Band))];
         _open =
         [

@@ -1,6 +1,8 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Text.Json;
 using EdgeOccupancy.Core.Analysis.RollUps;
+using EdgeOccupancy.Core.Records.Figures;
 using EdgeOccupancy.Messaging;
 
 namespace EdgeOccupancy.UnitTests;
@@ -35,20 +37,35 @@ public class MaskedTimeTests
     }
 
     [Fact]
-    public void A_roll_up_holds_it_beyond_the_length_at_which_a_released_hub_stops_reading()
+    public void A_released_hub_stops_reading_a_roll_up_before_it()
     {
-        IntervalRecord[] unmasked = Array.ConvertAll(Hour, record => With(record, each => each with { Masked = 0 }));
-        static int BytesBeyond(IntervalRecord[] records)
-        {
-            byte[] part = RollUpCodec.Pack(RollUpMaker.Of(Logs.Start, [], records)).Chunks.Single().Bytes;
-            using DeflateStream inflate = new(new MemoryStream(part[5..^4]), CompressionMode.Decompress);
-            using MemoryStream plain = new();
-            inflate.CopyTo(plain);
-            return (int)plain.Length - BitConverter.ToInt32(part, 1);
-        }
+        PackedRollUp packed = RollUpCodec.Pack(RollUpMaker.Of(Logs.Start, [], Hour));
+        Chunk chunk = packed.Chunks.Single();
 
-        // A row's number, a slot, a figure and a double, for each of the two totals.
-        Assert.Equal((2 * 11, 0), (BytesBeyond(Hour), BytesBeyond(unmasked)));
+        Tally read = RollUpCodec
+            .Unpack(packed with { Chunks = [chunk with { Bytes = CutToItsLength(chunk.Bytes) }] })
+            .Channels.Single()
+            .Figures.Alone;
+
+        Assert.Equal((360, 360, 0), (read.Occupancy.CoveredS, read.Occupancy.BusyS, read.Occupancy.MaskedS));
+        Assert.Equal(double.NaN, read.MeanOf(ChannelFigures.Masked).PerLook);
+    }
+
+    [Fact]
+    public void Records_that_were_made_without_the_figure_do_not_count_as_0()
+    {
+        IntervalRecord older = With(Quarter(1, busy: 900), each => each with { Sums = default });
+
+        Assert.Equal(double.NaN, Recorded.Of([older]).Channels[0].Total.MeanOf(ChannelFigures.Masked).PerLook);
+        Assert.Equal(0.6, Recorded.Of([Hour[0], older]).Channels[0].Total.MeanOf(ChannelFigures.Masked).PerLook, 1e-9);
+    }
+
+    [Fact]
+    public void Every_figure_has_a_place_a_key_and_a_column_of_its_own()
+    {
+        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.DistinctBy(figure => figure.Key).Count());
+        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.DistinctBy(figure => figure.Column).Count());
+        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.Count(figure => figure.Key >= 12));
     }
 
     [Fact]
@@ -108,16 +125,34 @@ public class MaskedTimeTests
         Assert.Equal(360, total.Occupancy.CoveredS, 1e-6);
         Assert.Equal(100, total.Occupancy.Interval95().HighPct, 1e-6);
         Assert.Equal(double.NaN, total.MeanTransmissionS);
+        Assert.Equal(0.9, total.MeanOf(ChannelFigures.Masked).PerLook, 1e-9);
+    }
+
+    /// <summary>A part with only as much content as its head says, which is all that a released hub inflates.</summary>
+    private static byte[] CutToItsLength(byte[] part)
+    {
+        byte[] plain = new byte[BitConverter.ToInt32(part, 1)];
+        using DeflateStream inflate = new(new MemoryStream(part[5..^4]), CompressionMode.Decompress);
+        inflate.ReadExactly(plain);
+        using MemoryStream cut = new();
+        cut.Write(part.AsSpan(0, 5));
+        using (DeflateStream deflate = new(cut, CompressionLevel.Fastest, leaveOpen: true))
+        {
+            deflate.Write(plain);
+        }
+        return [.. cut.ToArray(), .. Crc32.Hash(cut.ToArray())];
     }
 
     private static IntervalRecord Quarter(int index, int busy)
     {
+        FigureSums sums = default;
+        sums[ChannelFigures.Masked] = 900 - busy;
         IntervalRecord whole = Recorded.OneChannel(900, 1, _ => busy > 0 ? -20 : -60).Records[0];
         return With(whole with { StartUtc = Logs.Start.AddSeconds(900 * index) }, channel =>
             channel with
             {
                 Busy = busy,
-                Masked = 900 - busy,
+                Sums = sums,
                 Levels = busy > 0 ? new(-20, (int[])[busy]) : default,
                 Flags = Quality.Masked | Quality.Intermod,
             }
