@@ -109,6 +109,8 @@ internal sealed class Findings(ReportFigures figures)
         {
             return null;
         }
+        static string DoubtOf(EmitterModel emitter) =>
+            emitter.Flags.Intersect(["ghost", "intermod"]).Any() ? " (perhaps made by the receiver)" : "";
         string Those(string finding, string what)
         {
             string[] names =
@@ -116,7 +118,7 @@ internal sealed class Findings(ReportFigures figures)
                 .. emitters
                     .Where(each => each.Licence.Contains(finding))
                     .OrderByDescending(each => each.OccupancyPct)
-                    .Select(each => Named(100 * ((each.FrequencyHz + 50) / 100), each.Name)),
+                    .Select(each => Named(100 * ((each.FrequencyHz + 50) / 100), each.Name) + DoubtOf(each)),
             ];
             return names.Length == 0 ? "" : $" {what}: {List(names)}.";
         }

@@ -117,6 +117,22 @@ public class EmitterListTests
         Assert.Equal((name, findings), (licence.Name, string.Join(' ', licence.Findings)));
     }
 
+    [Theory]
+    [InlineData((int)Quality.Unconfirmed)]
+    [InlineData((int)Quality.Intermod)]
+    public void The_findings_call_nothing_unlicensed_outright_that_the_receiver_may_have_made(int flags)
+    {
+        EmitterRecord sure = Seen(Logs.FirstHz, onS: 90);
+        EmitterRecord doubtful = Seen(Logs.FirstHz + 50_000, onS: 2) with { Flags = (Quality)flags };
+
+        string[] findings = new Asked([With(0, sure, doubtful)], Asked.Licence(2 * Logs.FirstHz)).Reported().Findings;
+
+        Assert.Contains(
+            "2 emitters were found. Unlicensed: 100.000\u00A0MHz and 100.050\u00A0MHz (perhaps made by the receiver).",
+            findings
+        );
+    }
+
     internal static EmitterRecord Seen(long hz, double onS) =>
         new(hz, 8000, -30, onS, Looks: (int)onS, FirstS: 100, LastS: 800, Quality.None);
 
