@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using EdgeOccupancy.Core.Records.Figures;
 
 namespace EdgeOccupancy.Core.Analysis.RollUps;
@@ -7,59 +8,56 @@ namespace EdgeOccupancy.Core.Analysis.RollUps;
 /// stops. For each row there are those that differ from the row before, each after its id, and then the id 0. A reader
 /// passes over the ids that it does not know, and takes what is missing for 0.
 /// </summary>
-internal sealed class LaterFigures(byte[]? stored = null)
+/// <param name="bytes">Where they are written, or read from. It is empty in a part that a released hub wrote.</param>
+internal sealed class LaterFigures(MemoryStream bytes)
 {
-    private const int EndOfRow = 0;
+    private const byte EndOfRow = 0;
+    private const int EntryBytes = 1 + sizeof(double);
 
     /// <summary>
     /// Stored, in the order of <see cref="ToNumbers"/>. First comes the masked time of a row's four occupancies. Each
     /// figure then has four, for the two sums of its two totals.
     /// </summary>
-    private static readonly int[] Ids =
+    private static readonly byte[] Ids =
     [
         1,
         2,
         3,
         4,
-        .. ChannelFigures.All.SelectMany(figure => Enumerable.Range(4 * figure.Key, 4)),
+        .. ChannelFigures.All.SelectMany(figure => Enumerable.Range(4 * figure.Key, 4)).Select(id => checked((byte)id)),
     ];
 
     private readonly double[] _last = new double[Ids.Length];
-    private readonly BinaryReader _reader = new(new MemoryStream(stored ?? []));
-    private readonly BinaryWriter _writer = new(new MemoryStream());
-
-    public void WriteTo(Stream output) => ((MemoryStream)_writer.BaseStream).WriteTo(output);
 
     public void Write(in Figures figures)
     {
         Span<double> row = stackalloc double[Ids.Length];
+        Span<byte> entry = stackalloc byte[EntryBytes];
         ToNumbers(figures, row);
         for (int place = 0; place < row.Length; place++)
         {
             if (!row[place].Equals(_last[place]))
             {
-                _writer.Write7BitEncodedInt(Ids[place]);
-                _writer.Write(row[place]);
+                entry[0] = Ids[place];
+                BinaryPrimitives.WriteDoubleLittleEndian(entry[1..], row[place]);
+                bytes.Write(entry);
             }
         }
-        _writer.Write7BitEncodedInt(EndOfRow);
+        bytes.WriteByte(EndOfRow);
         row.CopyTo(_last);
     }
 
     /// <param name="figures">As version 1 of the next row gives them.</param>
     public Figures Complete(in Figures figures)
     {
-        if (_reader.BaseStream.Length == 0)
+        Span<byte> number = stackalloc byte[sizeof(double)];
+        for (int id = bytes.ReadByte(); id > EndOfRow; id = bytes.ReadByte())
         {
-            return figures;
-        }
-        for (int id = _reader.Read7BitEncodedInt(); id != EndOfRow; id = _reader.Read7BitEncodedInt())
-        {
-            double number = _reader.ReadDouble();
-            int place = Array.IndexOf(Ids, id);
+            bytes.ReadExactly(number);
+            int place = Array.IndexOf(Ids, (byte)id);
             if (place >= 0)
             {
-                _last[place] = number;
+                _last[place] = BinaryPrimitives.ReadDoubleLittleEndian(number);
             }
         }
         return new(

@@ -67,8 +67,8 @@ internal static class RollUpCodec
     {
         using MemoryStream plain = new();
         BinaryWriter writer = new(plain);
-        LaterFigures later = new();
-        write(writer, new(later));
+        using MemoryStream later = new();
+        write(writer, new(new(later)));
         using MemoryStream part = new();
         part.WriteByte(Version);
         part.Write(BitConverter.GetBytes((int)plain.Length));
@@ -93,9 +93,10 @@ internal static class RollUpCodec
         byte[] plain = new byte[BitConverter.ToInt32(part, 1)];
         using DeflateStream inflate = new(new MemoryStream(part, 5, part.Length - 9), CompressionMode.Decompress);
         inflate.ReadExactly(plain);
-        using MemoryStream later = new();
+        MemoryStream later = new();
         inflate.CopyTo(later, bufferSize: 1024);
-        return new(new(new MemoryStream(plain)), new(new(later.ToArray())));
+        later.Position = 0;
+        return new(new(new MemoryStream(plain)), new(new(later)));
     }
 
     private static void WriteAll<T>(BinaryWriter writer, IReadOnlyCollection<T> items, Action<T> write)

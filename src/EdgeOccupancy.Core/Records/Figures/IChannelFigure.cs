@@ -8,7 +8,7 @@ namespace EdgeOccupancy.Core.Records.Figures;
 /// </summary>
 internal interface IChannelFigure
 {
-    /// <summary>Its column in a record, from 12 up. It is stored, so it never changes and is never used again.</summary>
+    /// <summary>Its column in a record, from 12 to 63. It is stored, so it never changes and is never used again.</summary>
     int Key { get; }
 
     /// <summary>In `--per channel` and `--per interval`. It ends in its unit.</summary>

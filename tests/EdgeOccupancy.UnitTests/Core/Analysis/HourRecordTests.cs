@@ -75,12 +75,12 @@ public class HourRecordTests
         Figures figures = new(Tally.FromNumbers(numbers), Tally.FromNumbers(numbers), hour, hour);
         using MemoryStream row = new();
 
-        new FigureRows(new()).Write(new(row), figures);
+        new FigureRows(new(new())).Write(new(row), figures);
 
         Assert.Equal((1UL << 62) - 1, BitConverter.ToUInt64(row.ToArray()));
         Assert.Equal(8 + (62 * 8), row.Length);
         row.Position = 0;
-        Assert.Equal(figures, new FigureRows(new()).Read(new(row)));
+        Assert.Equal(figures, new FigureRows(new(new())).Read(new(row)));
     }
 
     private static IntervalRecord Quarter(int place, double revisitS, Func<double, double?> levelDb, int noiseDb = -60)

@@ -63,9 +63,9 @@ public class MaskedTimeTests
     [Fact]
     public void Every_figure_has_a_place_a_key_and_a_column_of_its_own()
     {
-        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.DistinctBy(figure => figure.Key).Count());
-        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.DistinctBy(figure => figure.Column).Count());
-        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.Count(figure => figure.Key >= 12));
+        Assert.Distinct(ChannelFigures.All.Select(figure => figure.Key));
+        Assert.Distinct(ChannelFigures.All.Select(figure => figure.Column));
+        Assert.Equal(ChannelFigures.Count, ChannelFigures.All.Count(figure => figure.Key is >= 12 and <= 63));
     }
 
     [Fact]
@@ -145,14 +145,12 @@ public class MaskedTimeTests
 
     private static IntervalRecord Quarter(int index, int busy)
     {
-        FigureSums sums = default;
-        sums[ChannelFigures.Masked] = 900 - busy;
         IntervalRecord whole = Recorded.OneChannel(900, 1, _ => busy > 0 ? -20 : -60).Records[0];
         return With(whole with { StartUtc = Logs.Start.AddSeconds(900 * index) }, channel =>
             channel with
             {
                 Busy = busy,
-                Sums = sums,
+                Sums = MaskedLooks.Sums(900 - busy),
                 Levels = busy > 0 ? new(-20, (int[])[busy]) : default,
                 Flags = Quality.Masked | Quality.Intermod,
             }

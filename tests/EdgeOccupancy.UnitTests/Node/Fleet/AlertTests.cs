@@ -114,8 +114,8 @@ public sealed class AlertTests : IDisposable
         IntervalRecord record = Recorded.OneChannel(900, 9, _ => -20).Records[0];
         ChannelRecord busy = record.Hops[0].Channels[0];
         ChannelRecord idle = Recorded.OneChannel(900, 9, _ => -60).Records[0].Hops[0].Channels[0];
-        ChannelRecord masked = idle with { Levels = default, Masked = 100, Flags = Quality.Masked };
-        ChannelRecord mostlyMasked = masked with { Levels = new(-60, (int[])[10]), Masked = 90 };
+        ChannelRecord masked = idle with { Levels = default, Sums = MaskedLooks.Sums(100), Flags = Quality.Masked };
+        ChannelRecord mostlyMasked = masked with { Levels = new(-60, (int[])[10]), Sums = MaskedLooks.Sums(90) };
         ChannelRecord product = masked with { FrequencyHz = busy.FrequencyHz + 25_000 };
         Band band = new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default)
         {
