@@ -40,6 +40,9 @@ internal static class Usage
     /// </summary>
     private const double LongCallS = 25;
 
+    /// <summary>A product keeps the working hours of its parents, and a user of the channel may keep the same.</summary>
+    private const double MostMaskedShareOfIdle = 0.1;
+
     public static bool IsInUse(double pct, long busyObservations) => pct >= LeastPct && busyObservations >= 2;
 
     public static Use Of(in Tally total)
@@ -52,7 +55,8 @@ internal static class Usage
         {
             return Use.Rare;
         }
-        return IndependentQuietLooks(total) >= FewestQuietLooks ? Use.Idle : Use.NotEnoughData;
+        bool isOftenMasked = total.Occupancy.MaskedS > MostMaskedShareOfIdle * total.Occupancy.LookedAtS;
+        return IndependentQuietLooks(total) >= FewestQuietLooks && !isOftenMasked ? Use.Idle : Use.NotEnoughData;
     }
 
     /// <summary>Noise crosses the threshold seldom, by little, and for one look at a time.</summary>

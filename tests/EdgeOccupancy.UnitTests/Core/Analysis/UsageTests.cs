@@ -45,6 +45,24 @@ public class UsageTests
         Assert.Equal("not_enough_data", StateOf(WithHops(records, AsSpill)));
     }
 
+    [Theory]
+    [InlineData(9, "assigned_but_idle")]
+    [InlineData(72, "not_enough_data")]
+    public void A_channel_that_is_often_masked_is_not_shown_idle(int maskedOf180, string state)
+    {
+        var records = Recorded.OneChannel(3 * DayS, 5, _ => Quiet).Records;
+        HopRecord Masked(HopRecord hop)
+        {
+            LevelHistogram levels = new((int)Quiet, (int[])[180 - maskedOf180]);
+            return hop with
+            {
+                Channels = [hop.Channels[0] with { Levels = levels, Sums = MaskedLooks.Sums(maskedOf180) }],
+            };
+        }
+
+        Assert.Equal(state, StateOf(WithHops(records, Masked)));
+    }
+
     /// <summary>Of 86,400 looks, noise may cross the threshold in about nine, each time alone and by little.</summary>
     [Theory]
     [InlineData(9, 1, -39.5, "assigned_but_idle")]
