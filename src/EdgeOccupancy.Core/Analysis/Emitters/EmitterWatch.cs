@@ -5,11 +5,8 @@ namespace EdgeOccupancy.Core.Analysis.Emitters;
 /// <summary>Gathers the emitters of every interval, so that one transmitter becomes one row.</summary>
 internal sealed class EmitterWatch(Timeline timeline)
 {
-    private readonly EmitterSet _emitters = new();
+    private readonly CorrectedEmitters _emitters = new();
     private readonly PerChannel<double> _searchedS = new();
-
-    /// <summary>From before the crystal's error was known. They wait for the first record that states it.</summary>
-    private EmitterSet _uncorrected = new();
     private bool _isCut;
 
     /// <summary>Some records were made by a version that did not look for emitters.</summary>
@@ -24,7 +21,7 @@ internal sealed class EmitterWatch(Timeline timeline)
                 HasUnsearchedRecords = true;
                 continue;
             }
-            AddSearchedTime(hops);
+            AddSearchedTime(hops, hops.Key.Emitters);
             AddEmitters(hops.Key, [.. hops]);
         }
     }
@@ -32,8 +29,6 @@ internal sealed class EmitterWatch(Timeline timeline)
     /// <summary>In rising order of frequency. Call it once all slices are added.</summary>
     public List<EmitterRow> Rows()
     {
-        CorrectWaiting(ppm: 0);
-        _emitters.Settle();
         var searched = timeline
             .Channels.ByFrequency.Where(each => _searchedS[each.Index] > 0)
             .ToLookup(each => (each.LevelUnit, each.Calibration));
@@ -43,7 +38,7 @@ internal sealed class EmitterWatch(Timeline timeline)
                 .MinBy(each => Math.Abs(each.FrequencyHz - emitter.FrequencyHz));
             return nearest is null ? double.NaN : _searchedS[nearest.Index];
         }
-        return [.. _emitters.All.SelectMany(emitter => EmitterRow.Of(emitter, SearchedS(emitter)))];
+        return [.. _emitters.Finish().SelectMany(emitter => EmitterRow.Of(emitter, SearchedS(emitter)))];
     }
 
     public IEnumerable<Caution> Cautions()
@@ -76,41 +71,48 @@ internal sealed class EmitterWatch(Timeline timeline)
         }
     }
 
-    private void AddSearchedTime(IEnumerable<IndexedHop> hops)
+    /// <summary>
+    /// For how long a user of the channel would have been taken for a part of a wider emitter. Neighbours that are told
+    /// apart in some intervals and not in others would else seem silent in those.
+    /// </summary>
+    /// <param name="unsure">Those of <paramref name="all"/> that may be several users.</param>
+    private static double HiddenS(long channelHz, double widthHz, EmitterRecord[] unsure, EmitterRecord[] all)
     {
+        double hiddenS = 0;
+        foreach (EmitterRecord emitter in unsure)
+        {
+            hiddenS = emitter.Holds(channelHz) ? Math.Max(hiddenS, emitter.OnS) : hiddenS;
+        }
+        bool IsListedHere(EmitterRecord emitter) =>
+            Math.Abs(emitter.FrequencyHz - channelHz) <= (widthHz / 2) + EmitterSum.ToleranceHz(emitter.BandwidthHz);
+        return hiddenS > 0 && !Array.Exists(all, IsListedHere) ? hiddenS : 0;
+    }
+
+    private void AddSearchedTime(IEnumerable<IndexedHop> hops, EmitterRecord[] emitters)
+    {
+        EmitterRecord[] unsure = Array.FindAll(emitters, emitter => emitter.Flags.HasFlag(Quality.WidthUnsure));
         foreach (IndexedHop each in hops)
         {
             foreach (var (place, channel) in each.Hop.Channels.Index().Where(channel => channel.Item.Looks > 0))
             {
                 double lookedAtS = channel.Looks * Occupancy.SpacingS(each.Hop, channel);
-                _searchedS[each.Indexes[place]] += each.WeightOf(place) * lookedAtS;
+                double hiddenS = unsure is []
+                    ? 0
+                    : HiddenS(channel.FrequencyHz, each.Hop.BandwidthHz, unsure, emitters);
+                _searchedS[each.Indexes[place]] += each.WeightOf(place) * Math.Max(0, lookedAtS - hiddenS);
             }
         }
     }
 
     private void AddEmitters(IntervalRecord record, IndexedHop[] hops)
     {
-        if (record.Source.CrystalPpm is { } ppm)
-        {
-            CorrectWaiting(ppm - (record.Source.Ppm ?? 0));
-        }
-        bool waits = record.Source is { Kind: SourceKind.IqReceiver, CrystalPpm: null };
+        EmitterSet set = _emitters.SetFor(record);
         IndexedHop[] shared = Array.FindAll(hops, each => each.IsShared);
         foreach (EmitterRecord emitter in record.Emitters!)
         {
             _isCut |= emitter.Flags.HasFlag(Quality.EmittersCut);
             double weight = shared.Min(each => each.WeightAt(emitter.FrequencyHz)) ?? 1;
-            (waits ? _uncorrected : _emitters).Add(new(record, emitter, weight));
+            set.Add(new(record, emitter, weight));
         }
-    }
-
-    private void CorrectWaiting(double ppm)
-    {
-        foreach (EmitterSum emitter in _uncorrected.All)
-        {
-            emitter.Correct(ppm);
-            _emitters.Add(emitter);
-        }
-        _uncorrected = new();
     }
 }

@@ -89,6 +89,29 @@ public class EmitterListTests
     }
 
     [Theory]
+    [InlineData("same", 1)]
+    [InlineData("other", 2)]
+    public void So_is_what_was_seen_under_a_doubtful_estimate_that_the_same_start_mended(string nextStream, int rows)
+    {
+        IntervalRecord wrong = With(0, Seen((long)(Hz * (1 + 28e-6)), onS: 450)) with
+        {
+            Id = new("n", "same", 1),
+            Source = Quiet.Source with { CrystalPpm = 65 },
+            Hops = [Quiet.Hops[0] with { Flags = Quality.OffFrequency }],
+        };
+        IntervalRecord right = With(1, Seen(Hz, onS: 450)) with
+        {
+            Id = new("n", nextStream, 2),
+            Source = Quiet.Source with { CrystalPpm = 37 },
+        };
+
+        List<EmitterRow> found = Recorded.Of([wrong, right]).Emitters();
+
+        Assert.Equal(rows, found.Count);
+        Assert.Equal(Hz, found[0].Emitter.FrequencyHz, 5.0);
+    }
+
+    [Theory]
     [InlineData(300, 9_000, 50, false, "Taxis", "licensed")]
     [InlineData(3_000, 9_000, 50, false, "Taxis", "off_frequency")]
     [InlineData(0, 17_000, 50, false, "Taxis", "too_wide")]

@@ -88,6 +88,29 @@ public class NeighbourTests
     }
 
     [Fact]
+    public void Intervals_in_which_they_cannot_be_parted_do_not_count_as_their_silence()
+    {
+        // Each minute but the first, skirts fill the steps between the three.
+        static double LevelDb(int sweep, int step) =>
+            Logs.QuietDb
+            + step switch
+            {
+                14 or 18 => 25,
+                16 => 40,
+                15 or 17 when sweep >= 12 => 25,
+                _ => 0,
+            };
+
+        Recorded recorded = Recorded.Import(
+            Logs.RtlPower(Logs.Every(5, 120), LevelDb),
+            Recorded.Options(intervalS: 60)
+        );
+
+        Assert.Equal([3, 1], recorded.Records[..2].Select(record => record.Emitters!.Length));
+        Assert.Equal([100, 100, 100], recorded.Emitters().Select(row => Math.Round(row.OccupancyPct)));
+    }
+
+    [Fact]
     [Trait("Speed", "Slow")]
     public void One_user_that_really_is_too_wide_is_called_so()
     {
