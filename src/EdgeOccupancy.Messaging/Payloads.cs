@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Messaging;
@@ -82,7 +83,7 @@ internal sealed record StatusPayload(string Node, bool Online)
     /// <summary>Of the system slot that runs. A node without slots has none, and takes no updates.</summary>
     public string? SystemVersion { get; init; }
 
-    public UpdateState? Update { get; init; }
+    public UpdateStatePayload? Update { get; init; }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.StatusPayload);
 
@@ -106,11 +107,16 @@ internal sealed record StatusPayload(string Node, bool Online)
     }
 }
 
-/// <param name="State">"raised" or "cleared".</param>
-internal sealed record EventPayload(string Node, string TimeUtc, string Kind, string State, string? Message)
+internal sealed record EventPayload(string Node, string TimeUtc, string Kind, [property: JsonPropertyName("state")] string StateWord, string? Message)
 {
+    internal EventPayload(string node, string timeUtc, string kind, AlertState state, string? message)
+        : this(node, timeUtc, kind, state.Word(), message) { }
+
     /// <summary>For an alert on a band.</summary>
     public string? Band { get; init; }
+
+    /// <summary>Null for a word that this release does not know.</summary>
+    internal AlertState? State => EnumWords.Parse<AlertState>(StateWord);
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.EventPayload);
 }
@@ -121,9 +127,15 @@ internal sealed record PlanPayload(string Version, string Toml)
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.PlanPayload);
 }
 
-/// <param name="State">"pending", "trying", "applied", "refused" or "reverted".</param>
-internal sealed record PlanStatePayload(string Version, string State, string? Reason = null)
+/// <param name="StateWord">As it came: a word of a later release is stored and shown too.</param>
+internal sealed record PlanStatePayload(string Version, [property: JsonPropertyName("state")] string StateWord, string? Reason = null)
 {
+    internal PlanStatePayload(string version, PlanState state, string? reason = null)
+        : this(version, state.Word(), reason) { }
+
+    /// <summary>Null for a word that this release does not know.</summary>
+    internal PlanState? State => EnumWords.Parse<PlanState>(StateWord);
+
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, PayloadJson.Default.PlanStatePayload);
 }
 
@@ -179,5 +191,5 @@ internal sealed record CommandPayload(string Kind, SequenceRange[]? Ranges = nul
 [JsonSerializable(typeof(SummaryPayload))]
 [JsonSerializable(typeof(StatusPayload))]
 [JsonSerializable(typeof(EventPayload))]
-[JsonSerializable(typeof(UpdateState))]
+[JsonSerializable(typeof(UpdateStatePayload))]
 internal sealed partial class PayloadJson : JsonSerializerContext;

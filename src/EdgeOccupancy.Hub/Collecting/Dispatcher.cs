@@ -79,7 +79,7 @@ internal sealed class Dispatcher(BrokerConnection connection, ILogger log)
                 string reason =
                     $"The plan has {sent.Message.Payload.Length:N0} bytes, which is more than the broker takes. "
                     + "Shorten it, or raise the broker's limit.";
-                refusedPlans.Add((sent.Node, new(version, "refused", reason)));
+                refusedPlans.Add((sent.Node, new(version, PlanState.Refused, reason)));
             }
         }
         return refusedPlans;

@@ -142,6 +142,6 @@ internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Acti
             + "The node's directory was probably restored or cloned. "
             + "Upgrade the node, and check that no other has its id.";
         warn($"{id.Node}: {message}");
-        raise(new(id.Node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), "identity_conflict", "raised", message));
+        raise(new(id.Node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), "identity_conflict", AlertState.Raised, message));
     }
 }

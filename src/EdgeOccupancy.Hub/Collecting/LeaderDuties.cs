@@ -47,7 +47,7 @@ internal sealed class LeaderDuties(
                 break;
             case PlanStatePayload answer when answer != ledger.State.Answers.GetValueOrDefault((node, answer.Version)):
                 ledger.Append(new() { Answered = new(node, answer) });
-                log.PlanAnswered(node, answer.Version, answer.State, answer.Reason ?? "");
+                log.PlanAnswered(node, answer.Version, answer.StateWord, answer.Reason ?? "");
                 break;
         }
     }
@@ -79,24 +79,24 @@ internal sealed class LeaderDuties(
             bool isRaised = state.IsRaised(node, Silent, band: null);
             if (isRaised && isHeard)
             {
-                ChangeSilence(node, "cleared", message: null);
+                ChangeSilence(node, AlertState.Cleared, message: null);
             }
             else if (!isRaised && !isHeard && hasListenedEnough)
             {
                 string length = Quantity.Duration(config.SilentAfter.TotalSeconds);
-                ChangeSilence(node, "raised", $"Nothing was heard for {length}.");
+                ChangeSilence(node, AlertState.Raised, $"Nothing was heard for {length}.");
             }
         }
     }
 
-    private void ChangeSilence(string node, string state, string? message) =>
+    private void ChangeSilence(string node, AlertState state, string? message) =>
         Change(new(node, UtcTime.Iso(time.GetUtcNow().UtcDateTime), Silent, state, message));
 
     /// <param name="message">Null clears the alert.</param>
     private void ChangeOwn(string kind, string? message)
     {
         string nowUtc = UtcTime.Iso(time.GetUtcNow().UtcDateTime);
-        Change(new(RoomAlert.Hub, nowUtc, kind, message is null ? "cleared" : "raised", message));
+        Change(new(RoomAlert.Hub, nowUtc, kind, message is null ? AlertState.Cleared : AlertState.Raised, message));
     }
 
     private void Take(StatusPayload status)
@@ -112,7 +112,7 @@ internal sealed class LeaderDuties(
         // An event can be lost with a broker's queue. The status tells how things stand.
         if (status is { Online: true, Faults: { } faults, TimeUtc: { } timeUtc })
         {
-            var faultAlerts = faults.Select(fault => new EventPayload(node, timeUtc, fault.Key, "raised", fault.Value));
+            var faultAlerts = faults.Select(fault => new EventPayload(node, timeUtc, fault.Key, AlertState.Raised, fault.Value));
             var bandAlerts = (status.Alerts ?? []).Select(alert => alert with { Node = node });
             EventPayload[] standing = [.. faultAlerts.Concat(bandAlerts).Where(alert => alert.Kind != Silent)];
             var raised = ledger.State.RaisedAt(node).Where(alert => alert.Kind != Silent);
@@ -121,7 +121,7 @@ internal sealed class LeaderDuties(
             );
             foreach (EventPayload over in ended)
             {
-                Change(over with { TimeUtc = timeUtc, State = "cleared", Message = null });
+                Change(over with { TimeUtc = timeUtc, StateWord = AlertState.Cleared.Word(), Message = null });
             }
             Array.ForEach(standing, Change);
         }
@@ -132,11 +132,11 @@ internal sealed class LeaderDuties(
         FleetState state = ledger.State;
         bool isRaised = state.IsRaised(alert.Node, alert.Kind, alert.Band);
         bool hasRoom = state.RaisedAt(alert.Node).Count < MostRaisedPerNode;
-        bool isChange = alert.State == "raised" ? !isRaised && hasRoom : isRaised;
+        bool isChange = alert.State == AlertState.Raised ? !isRaised && hasRoom : isRaised;
         if (isChange)
         {
             ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true });
-            log.AlertChanged(alert.Node, alert.Kind, alert.State, alert.Message ?? "");
+            log.AlertChanged(alert.Node, alert.Kind, alert.StateWord, alert.Message ?? "");
         }
     }
 }

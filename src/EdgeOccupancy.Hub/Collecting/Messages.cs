@@ -81,16 +81,16 @@ internal static class Messages
             && isPlaceSound;
     }
 
-    private static bool IsSound(UpdateState update) =>
-        update is { Id.Length: <= LongestName, State.Length: <= LongestName }
+    private static bool IsSound(UpdateStatePayload update) =>
+        update is { Id.Length: <= LongestName, StateWord.Length: <= LongestName }
         && update.Reason is null or { Length: <= 2000 }
         && update.FetchedBytes is null or >= 0;
 
     private static bool IsSound(EventPayload? happening) =>
-        happening is { Kind.Length: <= LongestName, State: "raised" or "cleared" } && UtcTime.IsIso(happening.TimeUtc);
+        happening is { Kind.Length: <= LongestName, State: not null } && UtcTime.IsIso(happening.TimeUtc);
 
     private static bool IsSound(PlanStatePayload answer) =>
-        answer is { Version.Length: <= LongestName, State.Length: <= LongestName };
+        answer is { Version.Length: <= LongestName, StateWord.Length: <= LongestName };
 
     private static bool IsSound(CommandPayload reply) =>
         reply.Kind is not null

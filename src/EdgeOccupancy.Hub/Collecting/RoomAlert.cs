@@ -23,7 +23,7 @@ internal sealed class RoomAlert(Ledger ledger, HubConfig config, ILogger log)
 
     public void Raise(string message)
     {
-        EventPayload alert = ledger.Unwritten ?? Alert("raised", $"{message} Make room, or set keep under [hub].");
+        EventPayload alert = ledger.Unwritten ?? Alert(AlertState.Raised, $"{message} Make room, or set keep under [hub].");
         try
         {
             Write(alert);
@@ -40,18 +40,18 @@ internal sealed class RoomAlert(Ledger ledger, HubConfig config, ILogger log)
         {
             Write(raised);
         }
-        Write(Alert("cleared", message: null));
+        Write(Alert(AlertState.Cleared, message: null));
     }
 
-    private static EventPayload Alert(string state, string? message) =>
+    private static EventPayload Alert(AlertState state, string? message) =>
         new(Hub, UtcTime.Iso(DateTime.UtcNow), Kind, state, message);
 
     private void Write(EventPayload alert)
     {
-        if (ledger.State.IsRaised(Hub, Kind, band: null) != (alert.State == "raised"))
+        if (ledger.State.IsRaised(Hub, Kind, band: null) != (alert.State == AlertState.Raised))
         {
             ledger.Append(new() { Alert = alert, ToWebhook = config.Webhook is null ? null : true });
-            log.AlertChanged(Hub, Kind, alert.State, alert.Message ?? "");
+            log.AlertChanged(Hub, Kind, alert.StateWord, alert.Message ?? "");
         }
         ledger.Unwritten = null;
     }

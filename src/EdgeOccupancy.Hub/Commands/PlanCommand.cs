@@ -44,22 +44,22 @@ internal sealed class PlanCommand : HubCommand
             return Array.ConvertAll(plan.Nodes, node => state.AnswerOf(node)!);
         }
         var waited = Stopwatch.StartNew();
-        while (waited.Elapsed < wait && Answers().Any(answer => answer.State is "sent" or "pending" or "trying"))
+        while (waited.Elapsed < wait && Answers().Any(answer => answer.State.AwaitsOutcome()))
         {
             Thread.Sleep(200);
         }
         PlanStatePayload[] answers = Answers();
         Screen.Table(
             ["node", "plan", "state", "reason"],
-            plan.Nodes.Zip(answers, (node, answer) => new[] { node, answer.Version, answer.State, answer.Reason ?? "" })
+            plan.Nodes.Zip(answers, (node, answer) => new[] { node, answer.Version, answer.StateWord, answer.Reason ?? "" })
         );
-        if (answers.Any(answer => answer.State is "sent" or "pending"))
+        if (answers.Any(answer => answer.State.AwaitsTrial()))
         {
             Screen.Note(
                 "A node that has not answered gets the plan when it and the hub are both online. "
                     + "One that is pending applies it when its interval ends."
             );
         }
-        return answers.Any(answer => answer.State is "refused" or "reverted") ? 2 : 0;
+        return answers.Any(answer => answer.State.HasFailed()) ? 2 : 0;
     }
 }

@@ -66,14 +66,14 @@ internal sealed class UpdateCommand : HubCommand
 
     private static int Show(Ledger ledger, string id, TimeSpan wait)
     {
-        (Rollout Rollout, UpdateState[] Answers) Read()
+        (Rollout Rollout, UpdateStatePayload[] Answers) Read()
         {
             Rollouts all = ledger.Refresh().Rollouts;
             Rollout current = all.Recent.Single(each => each.Id == id);
             return (current, Array.ConvertAll(current.Nodes, node => all.StateOf(current, node)));
         }
-        static bool IsUnderWay(UpdateState answer) =>
-            !Rollouts.IsFinal(answer.State) && answer.State is not ("stopped" or "replaced");
+        static bool IsUnderWay(UpdateStatePayload answer) =>
+            answer.State.IsUnderWay();
         var waited = Stopwatch.StartNew();
         while (waited.Elapsed < wait && Read().Answers.Any(IsUnderWay))
         {
@@ -83,7 +83,7 @@ internal sealed class UpdateCommand : HubCommand
         Screen.Table(
             ["node", "version", "state", "reason"],
             rollout.Nodes.Zip(answers, (node, answer) =>
-                new[] { node, rollout.Version ?? "", answer.State, answer.Reason ?? "" }
+                new[] { node, rollout.Version ?? "", answer.StateWord, answer.Reason ?? "" }
             )
         );
         if (rollout.Stopped is not null)
@@ -97,7 +97,7 @@ internal sealed class UpdateCommand : HubCommand
                     + "`edgeocc-hub update` shows how it stands."
             );
         }
-        return answers.Any(answer => answer.State is "refused" or "reverted") ? 2 : 0;
+        return answers.Any(answer => answer.State.HasFailed()) ? 2 : 0;
     }
 
     private Rollout Begin(ParseResult parsed, HubConfig config, Ledger ledger, Updates updates)

@@ -35,7 +35,7 @@ internal sealed record Account(string Name, Role Role, string? Hash)
 
     internal bool IsSession => Name.StartsWith(SessionPrefix, StringComparison.Ordinal);
 
-    internal string RoleName => Role.ToString().ToLowerInvariant();
+    internal string RoleName => Role.Word();
 
     public static void RequireSoundName(string name)
     {

@@ -61,10 +61,10 @@ internal sealed record FleetState
     /// <summary>A plan that a later one overtook before it had an outcome is "replaced".</summary>
     public PlanStatePayload AnswerOf(string node, PlanChange plan)
     {
-        PlanStatePayload answer = Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, "sent");
-        bool isOpen = answer.State is "sent" or "pending";
-        bool isOvertaken = isOpen && Wanted[node].Version != plan.Version && AnswerOf(node)!.State != "refused";
-        return isOvertaken ? answer with { State = "replaced" } : answer;
+        PlanStatePayload answer = Answers.GetValueOrDefault((node, plan.Version)) ?? new(plan.Version, PlanState.Sent);
+        bool isOpen = answer.State.AwaitsTrial();
+        bool isOvertaken = isOpen && Wanted[node].Version != plan.Version && AnswerOf(node)!.State != PlanState.Refused;
+        return isOvertaken ? answer with { StateWord = PlanState.Replaced.Word() } : answer;
     }
 
     /// <summary>
@@ -132,7 +132,7 @@ internal sealed record FleetState
     private FleetState AfterAlert(long position, EventPayload alert, bool toWebhook)
     {
         var others = RaisedAt(alert.Node).RemoveAll(other => (other.Kind, other.Band) == (alert.Kind, alert.Band));
-        var raised = alert.State == "raised" ? others.Add(alert) : others;
+        var raised = alert.State == AlertState.Raised ? others.Add(alert) : others;
         return this with
         {
             Raised = Raised.SetItem(alert.Node, raised),
@@ -154,21 +154,21 @@ internal sealed record FleetState
     }
 
     private bool HasFailed(string node, PlanChange plan) =>
-        Answers.GetValueOrDefault((node, plan.Version))?.State is "refused" or "reverted";
+        Answers.GetValueOrDefault((node, plan.Version)) is { } answer && answer.State.HasFailed();
 
     private FleetState AfterAnswer(string node, PlanStatePayload answer)
     {
         FleetState state = this with { Answers = Answers.SetItem((node, answer.Version), answer) };
         PlanChange?[] likely = [Wanted.GetValueOrDefault(node), LastAccepted.GetValueOrDefault(node)];
         PlanChange? plan = likely.Concat(RecentPlans).FirstOrDefault(each => each?.Version == answer.Version);
-        if (plan is null || answer.State is not ("pending" or "trying" or "applied"))
+        if (plan is null || !answer.State.IsAccepted())
         {
             return state;
         }
         return state with
         {
             LastAccepted = LastAccepted.SetItem(node, plan),
-            LastApplied = answer.State == "applied" ? LastApplied.SetItem(node, plan) : LastApplied,
+            LastApplied = answer.State == PlanState.Applied ? LastApplied.SetItem(node, plan) : LastApplied,
         };
     }
 

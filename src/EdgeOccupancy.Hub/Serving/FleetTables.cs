@@ -55,13 +55,13 @@ internal sealed class FleetTables(
             "update_reason",
             "update_fetched_bytes",
         ]);
-        foreach (var (node, holding, presence, standing) in nodes)
+        foreach (var (node, holding, presence, nodeState) in nodes)
         {
             StatusPayload? status = presence?.Status;
             PlanStatePayload? answer = state.AnswerOf(node);
             rows.Text(node);
             rows.Text(holding.Site?.Name);
-            rows.Text(standing);
+            rows.Text(nodeState.Word());
             rows.Text(holding.LastUtc is { } last ? UtcTime.Iso(last) : null);
             rows.Number(holding.CoveredPct(DateTime.UtcNow), 1);
             rows.Text(status?.Clock);
@@ -73,7 +73,7 @@ internal sealed class FleetTables(
             rows.Text(status?.Version);
             rows.Text(status?.PlanVersion);
             rows.Text(answer?.Version);
-            rows.Text(answer?.State);
+            rows.Text(answer?.StateWord);
             rows.Text(answer?.Reason);
             rows.Number(status?.LatitudeDeg ?? holding.Site?.LatitudeDeg ?? double.NaN, 6);
             rows.Number(status?.LongitudeDeg ?? holding.Site?.LongitudeDeg ?? double.NaN, 6);
@@ -105,7 +105,7 @@ internal sealed class FleetTables(
             rows.Text(alert.Node);
             rows.Text(alert.Kind);
             rows.Text(alert.Band);
-            rows.Text(alert.State);
+            rows.Text(alert.StateWord);
             rows.Number(standing.Contains(alert) ? 1 : 0);
             rows.Text(alert.Message);
             rows.EndRow();
@@ -122,7 +122,7 @@ internal sealed class FleetTables(
             rows.Text(plan.By);
             rows.Words(plan.Nodes);
             rows.Text(plan.Toml);
-            var countsByState = plan.Nodes.CountBy(node => state.AnswerOf(node, plan).State);
+            var countsByState = plan.Nodes.CountBy(node => state.AnswerOf(node, plan).StateWord);
             rows.Text(string.Join(", ", countsByState.Select(same => $"{same.Value} {same.Key}")));
             rows.EndRow();
         }
@@ -173,7 +173,7 @@ internal sealed class FleetTables(
             );
         }
         metrics.Counter("rejected_total", "Malformed or oversized messages.", collector.Rejected);
-        PerNode("online", "Absent while the hub has no broker.", each => OnlineGauge(each.Standing));
+        PerNode("online", "Absent while the hub has no broker.", each => OnlineGauge(each.State));
         PerNode("last_record_timestamp_seconds", "When the latest record's interval began.", each =>
             each.Holding.LastUtc is { } last ? UtcTime.UnixS(last) : null
         );
@@ -187,21 +187,21 @@ internal sealed class FleetTables(
 
     private static void WriteUpdate(IRowWriter rows, Rollouts all, string node, StatusPayload? status)
     {
-        UpdateState? update = all.WantedOf(node) is { } rollout ? all.StateOf(rollout, node) : null;
+        UpdateStatePayload? update = all.WantedOf(node) is { } rollout ? all.StateOf(rollout, node) : null;
         // The ledger has the count only as it was at the last change of state.
         long? fetchedSoFar = status?.Update?.Id == update?.Id ? status?.Update?.FetchedBytes : null;
         rows.Text(status?.SystemVersion);
         rows.Text(update?.Id);
-        rows.Text(update?.State);
+        rows.Text(update?.StateWord);
         rows.Text(update?.Reason);
         rows.Number(fetchedSoFar ?? update?.FetchedBytes ?? double.NaN);
     }
 
-    private static double? OnlineGauge(string standing) =>
-        standing switch
+    private static double? OnlineGauge(NodeState state) =>
+        state switch
         {
-            "unknown" => null,
-            "online" => 1,
+            NodeState.Unknown => null,
+            NodeState.Online => 1,
             _ => 0,
         };
 
@@ -209,29 +209,29 @@ internal sealed class FleetTables(
     {
         FleetState state = ledger.Refresh();
         var holdings = store.Holdings();
-        string StandingOf(string node, Presence? presence)
+        NodeState StateOf(string node, Presence? presence)
         {
             if (roster.ConnectedAt is null)
             {
-                return "unknown";
+                return NodeState.Unknown;
             }
             if (state.IsRaised(node, LeaderDuties.Silent, band: null))
             {
-                return "silent";
+                return NodeState.Silent;
             }
             if (presence?.Status.Online == true)
             {
-                return "online";
+                return NodeState.Online;
             }
             bool wasEverHeard =
                 presence is not null || holdings.ContainsKey(node) || state.Nodes.GetValueOrDefault(node);
-            return wasEverHeard ? "offline" : "enrolled";
+            return wasEverHeard ? NodeState.Offline : NodeState.Enrolled;
         }
         Member MemberOf(string node)
         {
             Presence? presence = roster.Nodes.GetValueOrDefault(node);
             Holding holding = holdings.GetValueOrDefault(node) ?? Holding.Empty;
-            return new(node, _corrected.Of(node, holding, DateTime.UtcNow), presence, StandingOf(node, presence));
+            return new(node, _corrected.Of(node, holding, DateTime.UtcNow), presence, StateOf(node, presence));
         }
         IEnumerable<string> nodes = state
             .Nodes.Keys.Union(holdings.Keys)
@@ -240,5 +240,5 @@ internal sealed class FleetTables(
         return [.. nodes.Order(StringComparer.Ordinal).Select(MemberOf)];
     }
 
-    private sealed record Member(string Node, Holding Holding, Presence? Presence, string Standing);
+    private sealed record Member(string Node, Holding Holding, Presence? Presence, NodeState State);
 }

@@ -70,7 +70,7 @@ internal sealed class BundleSender(BrokerConnection connection, IBundleShelf bun
         string topic = Topics.Of(node).Command;
         Rollouts all = ledger.State.Rollouts;
         Rollout? rollout = all.WantedOf(node);
-        if (rollout is null || all.StateOf(rollout, node).State is not ("sent" or "downloading"))
+        if (rollout is null || !all.StateOf(rollout, node).State.IsFetching())
         {
             return [new(topic, new CommandPayload(CommandPayload.UpdateKind).ToJson())];
         }

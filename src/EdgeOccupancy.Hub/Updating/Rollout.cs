@@ -26,7 +26,7 @@ internal sealed record Rollout(
 
 internal sealed record RolloutStop(string Id, string Reason);
 
-internal sealed record UpdateAnswer(string Node, UpdateState Answer);
+internal sealed record UpdateAnswer(string Node, UpdateStatePayload Answer);
 
 /// <summary>How the roll-outs stand after the ledger's lines so far.</summary>
 internal sealed record Rollouts
@@ -37,34 +37,31 @@ internal sealed record Rollouts
     public ImmutableList<Rollout> Recent { get; init; } = [];
 
     /// <summary>By roll-out and node.</summary>
-    public ImmutableDictionary<string, ImmutableDictionary<string, UpdateState>> Answers { get; init; } = [];
+    public ImmutableDictionary<string, ImmutableDictionary<string, UpdateStatePayload>> Answers { get; init; } = [];
 
     /// <summary>The id of each node's latest roll-out.</summary>
     public ImmutableDictionary<string, string> Wanted { get; init; } = [];
 
-    /// <summary>The node will say nothing more of this update.</summary>
-    public static bool IsFinal(string state) => state is "applied" or "refused" or "reverted";
-
     public Rollout? WantedOf(string node) => Recent.Find(each => each.Id == Wanted.GetValueOrDefault(node));
 
-    public UpdateState StateOf(Rollout rollout, string node)
+    public UpdateStatePayload StateOf(Rollout rollout, string node)
     {
-        UpdateState state = Answers[rollout.Id].GetValueOrDefault(node) ?? new(rollout.Id, "waiting");
-        if (state.State is not ("waiting" or "sent" or "downloading"))
+        UpdateStatePayload answer = Answers[rollout.Id].GetValueOrDefault(node) ?? new(rollout.Id, UpdateState.Waiting);
+        if (!answer.State.AwaitsBundle())
         {
-            return state;
+            return answer;
         }
         if (Wanted.GetValueOrDefault(node) != rollout.Id)
         {
-            return new(rollout.Id, "replaced");
+            return new(rollout.Id, UpdateState.Replaced);
         }
-        return rollout.Stopped is null ? state : new(rollout.Id, "stopped");
+        return rollout.Stopped is null ? answer : new(rollout.Id, UpdateState.Stopped);
     }
 
     /// <summary>Whether some node may still fetch its bundle.</summary>
     public bool IsOpen(Rollout rollout) =>
         rollout.Stopped is null
-        && rollout.Nodes.Any(node => StateOf(rollout, node).State is "waiting" or "sent" or "downloading");
+        && rollout.Nodes.Any(node => StateOf(rollout, node).State.AwaitsBundle());
 
     public Rollouts After(Rollout rollout)
     {

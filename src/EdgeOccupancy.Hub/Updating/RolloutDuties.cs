@@ -30,9 +30,9 @@ internal sealed class RolloutDuties(
         {
             return;
         }
-        UpdateState? known = All.Answers[rollout.Id].GetValueOrDefault(status.Node);
-        bool isNews = known is not null && (known.State, known.Reason) != (answer.State, answer.Reason);
-        if (isNews && !Rollouts.IsFinal(known!.State))
+        UpdateStatePayload? known = All.Answers[rollout.Id].GetValueOrDefault(status.Node);
+        bool isNews = known is not null && (known.StateWord, known.Reason) != (answer.StateWord, answer.Reason);
+        if (isNews && !known!.State.IsFinal())
         {
             // The node's service forgets the count when the board restarts.
             Log(status.Node, answer with { FetchedBytes = answer.FetchedBytes ?? known.FetchedBytes });
@@ -69,19 +69,18 @@ internal sealed class RolloutDuties(
         int room = rules.Room(node => StatusOf(node) is not null);
         foreach (StatusPayload status in rules.Waiting.Select(StatusOf).OfType<StatusPayload>())
         {
-            // A slot on trial has not shown yet that it will stay.
-            bool isSettled = status.Update?.State is not ("pending" or "trying" or "retrying");
+            bool isSettled = status.Update is null || !status.Update.State.IsOnTrial();
             if (status.SystemVersion is null)
             {
-                Log(status.Node, new(rollout.Id, "refused", NoSlots));
+                Log(status.Node, new(rollout.Id, UpdateState.Refused, NoSlots));
             }
             else if (isSettled && status.SystemVersion == rollout.Version)
             {
-                Log(status.Node, new(rollout.Id, "applied", "It runs this version already."));
+                Log(status.Node, new(rollout.Id, UpdateState.Applied, "It runs this version already."));
             }
             else if (isSettled && room > 0)
             {
-                Log(status.Node, new(rollout.Id, "sent"));
+                Log(status.Node, new(rollout.Id, UpdateState.Sent));
                 room--;
             }
         }
@@ -91,7 +90,7 @@ internal sealed class RolloutDuties(
     {
         foreach (string node in rollout.Nodes)
         {
-            bool needsBundle = All.StateOf(rollout, node).State is "sent" or "downloading";
+            bool needsBundle = All.StateOf(rollout, node).State.IsFetching();
             if (!needsBundle || StatusOf(node) is not { } status || status.Update?.Id == rollout.Id)
             {
                 continue;
@@ -105,9 +104,9 @@ internal sealed class RolloutDuties(
         }
     }
 
-    private void Log(string node, UpdateState answer)
+    private void Log(string node, UpdateStatePayload answer)
     {
         ledger.Append(new() { UpdateAnswered = new(node, answer) });
-        log.UpdateAnswered(node, answer.Id, answer.State, answer.Reason ?? "");
+        log.UpdateAnswered(node, answer.Id, answer.StateWord, answer.Reason ?? "");
     }
 }

@@ -12,14 +12,14 @@ internal sealed class RolloutRules(Rollout rollout, Rollouts all, Func<string, b
     /// <summary>In a large fleet some node will always fail for a reason of its own.</summary>
     private const int SuccessesForEachFailure = 10;
 
-    private readonly (string Node, UpdateState Answer)[] _nodes =
+    private readonly (string Node, UpdateStatePayload Answer)[] _nodes =
     [
         .. rollout.Nodes.Select(node => (node, all.StateOf(rollout, node))),
     ];
 
-    public IEnumerable<string> Waiting => In("waiting");
+    public IEnumerable<string> Waiting => In(state => state == UpdateState.Waiting);
 
-    private int Applied => In("applied").Count();
+    private int Applied => In(state => state == UpdateState.Applied).Count();
 
     /// <summary>Null while it may go on.</summary>
     public string? ReasonToStop()
@@ -27,10 +27,10 @@ internal sealed class RolloutRules(Rollout rollout, Rollouts all, Func<string, b
         string[] failures =
         [
             .. _nodes
-                .Where(each => each.Answer.State == "reverted")
+                .Where(each => each.Answer.State == UpdateState.Reverted)
                 .Select(each => $"{each.Node} went back to its old system. {each.Answer.Reason}"),
             // A slot is judged within minutes, and may fail later.
-            .. In("pending", "trying", "retrying", "applied")
+            .. In(state => state.IsOnTrial() || state == UpdateState.Applied)
                 .Where(isSilent)
                 .Select(node => $"{node} fell silent after it took the update."),
         ];
@@ -45,11 +45,11 @@ internal sealed class RolloutRules(Rollout rollout, Rollouts all, Func<string, b
     /// <param name="isOnline">A node that went away before its download ended holds no place.</param>
     public int Room(Func<string, bool> isOnline)
     {
-        int busy = In("sent", "downloading").Count(isOnline) + In("pending", "trying", "retrying").Count();
+        int busy = In(UpdateStates.IsFetching).Count(isOnline) + In(UpdateStates.IsOnTrial).Count();
         int places = Applied < rollout.First ? rollout.First - Applied : MostAtOnce;
         return Math.Max(0, places - busy);
     }
 
-    private IEnumerable<string> In(params string[] states) =>
-        _nodes.Where(each => states.Contains(each.Answer.State)).Select(each => each.Node);
+    private IEnumerable<string> In(Func<UpdateState?, bool> isWanted) =>
+        _nodes.Where(each => isWanted(each.Answer.State)).Select(each => each.Node);
 }

@@ -22,7 +22,7 @@ internal sealed class Updates(IBundleShelf bundles, Ledger ledger)
     public static string Tally(Rollouts all, Rollout rollout) =>
         string.Join(
             ", ",
-            rollout.Nodes.CountBy(node => all.StateOf(rollout, node).State).Select(same => $"{same.Value} {same.Key}")
+            rollout.Nodes.CountBy(node => all.StateOf(rollout, node).StateWord).Select(same => $"{same.Value} {same.Key}")
         );
 
     public static void Write(Rollouts all, IEnumerable<Rollout> rollouts, TableOutput output)

@@ -1,5 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
+using EdgeOccupancy.Core.Text;
 
 namespace EdgeOccupancy.Messaging.Updates;
 
@@ -31,11 +33,15 @@ internal sealed record BundleRange(string Id, long Offset, int Bytes)
 }
 
 /// <summary>How a node's latest update stands.</summary>
-/// <param name="State">
-/// "downloading", "pending", "trying", "retrying", "applied", "refused" or "reverted". A hub has more of its own.
-/// </param>
-internal sealed record UpdateState(string Id, string State, string? Reason = null)
+/// <param name="StateWord">As it came: a word of a later release is stored and shown too.</param>
+internal sealed record UpdateStatePayload(string Id, [property: JsonPropertyName("state")] string StateWord, string? Reason = null)
 {
+    internal UpdateStatePayload(string id, UpdateState state, string? reason = null)
+        : this(id, state.Word(), reason) { }
+
     /// <summary>Since the node's service started.</summary>
     public long? FetchedBytes { get; init; }
+
+    /// <summary>Null for a word that this release does not know.</summary>
+    internal UpdateState? State => EnumWords.Parse<UpdateState>(StateWord);
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Configuration;
 using EdgeOccupancy.Node.Diagnosis;
 
@@ -20,7 +21,7 @@ internal sealed class DoctorCommand : Command
             Doctor doctor = new(NodeConfig.Load(parsed.GetValue(config), Screen.Warn), new());
             foreach (Check check in doctor.Examine())
             {
-                string verdict = check.Verdict.ToString().ToLowerInvariant();
+                string verdict = check.Verdict.Word();
                 if (check.Verdict == Verdict.Problem)
                 {
                     verdict = "PROBLEM";

@@ -1,5 +1,7 @@
 using System.Text.Json;
+using EdgeOccupancy.Core.Crystals;
 using EdgeOccupancy.Core.Records;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Node.Board;
 using EdgeOccupancy.Node.Measuring;
 using EdgeOccupancy.Receivers;
@@ -22,7 +24,7 @@ internal static class CrystalCheck
         if (status.TryGetProperty("crystal", out JsonElement state))
         {
             double? ppm = status.TryGetProperty("crystal_ppm", out JsonElement value) ? value.GetDouble() : null;
-            yield return Describe(state.ToString(), ppm);
+            yield return Describe(EnumWords.Parse<CrystalState>(state.ToString()), ppm);
         }
     }
 
@@ -40,10 +42,10 @@ internal static class CrystalCheck
             : Describe(keeper.State, keeper.Ppm);
     }
 
-    private static Check Describe(string state, double? ppm) =>
+    private static Check Describe(CrystalState? state, double? ppm) =>
         (state, ppm) switch
         {
-            ("known", not null) => new(
+            (CrystalState.Known, not null) => new(
                 "crystal",
                 Verdict.Ok,
                 $"It is {ppm:+0.0;-0.0;0.0} ppm off, and the node makes up for that."

@@ -166,7 +166,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
         [
             .. checks,
             .. health.Problems.Select(fault => new Check(fault.Key.Replace('_', ' '), Verdict.Problem, fault.Value)),
-            Clock(board.Time.Source.ToString().ToLowerInvariant()),
+            Clock(board.Time.Source.Word()),
         ];
     }
 
@@ -260,7 +260,7 @@ internal sealed class Doctor(NodeConfig config, UsbDevices usb)
                 .ConnectAsync(broker, $"edgeocc-{config.Id}-doctor", will: null, default)
                 .GetAwaiter()
                 .GetResult();
-            EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", "cleared", null);
+            EventPayload greeting = new(config.Id, UtcTime.Iso(DateTime.UtcNow), "doctor", AlertState.Cleared, null);
             connection
                 .PublishAsync(new(Topics.Of(config.Id).Event, greeting.ToJson()), default)
                 .GetAwaiter()

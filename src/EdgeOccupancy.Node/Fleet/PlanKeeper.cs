@@ -95,12 +95,12 @@ internal sealed class PlanKeeper
     {
         _good = Current;
         Keep(new(Good: _kept.OnTrial));
-        _answer(new(Current.PlanVersion, "applied"));
+        _answer(new(Current.PlanVersion, PlanState.Applied));
     }
 
     public void Revert(string reason)
     {
-        PlanStatePayload failed = new(_kept.OnTrial!.Version, "reverted", reason);
+        PlanStatePayload failed = new(_kept.OnTrial!.Version, PlanState.Reverted, reason);
         Current = _good;
         Keep(new(_kept.Good, Failed: failed));
         _answer(failed);
@@ -125,7 +125,7 @@ internal sealed class PlanKeeper
         if (plan.Version == Current.RemoteVersion)
         {
             _pending = null;
-            _answer(new(plan.Version, IsOnTrial ? "trying" : "applied"));
+            _answer(new(plan.Version, IsOnTrial ? PlanState.Trying : PlanState.Applied));
             return;
         }
         NodeConfig? config = Check(plan);
@@ -136,11 +136,11 @@ internal sealed class PlanKeeper
         if (config.Schedule is { } schedule && schedule.CampaignAt(nowUtc) is null)
         {
             const string Reason = "Its schedule is over, so nothing would be measured. Check start under [schedule].";
-            _answer(new(plan.Version, "refused", Reason));
+            _answer(new(plan.Version, PlanState.Refused, Reason));
             return;
         }
         _pending = (plan, config);
-        _answer(new(plan.Version, "pending"));
+        _answer(new(plan.Version, PlanState.Pending));
     }
 
     private void Keep(KeptPlans plans)
@@ -153,7 +153,7 @@ internal sealed class PlanKeeper
     {
         Current = config;
         Keep(new(_kept.Good, OnTrial: plan, unfinishedRuns));
-        _answer(new(plan.Version, "trying"));
+        _answer(new(plan.Version, PlanState.Trying));
     }
 
     private PlanPayload? Parse(byte[] payload)
@@ -173,7 +173,7 @@ internal sealed class PlanKeeper
         _answer(
             new(
                 "",
-                "refused",
+                PlanState.Refused,
                 "The message is not a plan. Send JSON with the texts version (up to 64 characters) and toml."
             )
         );
@@ -193,7 +193,7 @@ internal sealed class PlanKeeper
         // A plan is retained, so one that ended the process would do so at every start.
         catch (Exception error)
         {
-            _answer(new(plan.Version, "refused", error.Message));
+            _answer(new(plan.Version, PlanState.Refused, error.Message));
             return null;
         }
     }

@@ -231,13 +231,13 @@ internal sealed partial class NodeHost : IDisposable
 
     private void AnnounceFault(Part part, string? problem) =>
         _uplink?.Announce(
-            new(_config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? "cleared" : "raised", problem)
+            new(_config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? AlertState.Cleared : AlertState.Raised, problem)
         );
 
     private void AnswerPlan(PlanStatePayload answer)
     {
         LogLevel level = answer.Reason is null ? LogLevel.Information : LogLevel.Warning;
-        _log.PlanAnswered(level, answer.Version, answer.State, answer.Reason ?? "");
+        _log.PlanAnswered(level, answer.Version, answer.StateWord, answer.Reason ?? "");
         _uplink?.Answer(answer);
     }
 

@@ -44,14 +44,13 @@ internal sealed class CrystalKeeper
     /// <summary>The crystal's whole error. Null until it has been measured.</summary>
     public double? Ppm => Estimate.IsMeasured ? Math.Round(_receiver.Ppm + Estimate.Ppm, 1) : null;
 
-    /// <summary>One word, for the status.</summary>
-    public string State =>
+    public CrystalState State =>
         Estimate switch
         {
-            { SourcesDisagree: true } => "disputed",
-            { IsKnown: true } => "known",
-            { IsMeasured: true } => "estimated",
-            _ => "unknown",
+            { SourcesDisagree: true } => CrystalState.Disputed,
+            { IsKnown: true } => CrystalState.Known,
+            { IsMeasured: true } => CrystalState.Estimated,
+            _ => CrystalState.Unknown,
         };
 
     /// <summary>What the user should look into, if anything.</summary>

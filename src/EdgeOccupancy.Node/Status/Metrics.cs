@@ -39,7 +39,7 @@ internal sealed class Metrics
         metrics.Gauge(
             "clock_trusted",
             "Whether a trusted source vouches for the time.",
-            status.Clock == "unsynchronised" ? 0 : 1
+            status.Clock == ClockSource.Unsynchronised.Word() ? 0 : 1
         );
         metrics.Gauge(
             "overload",

@@ -1,13 +1,27 @@
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
+using EdgeOccupancy.Core.Text;
 using EdgeOccupancy.Messaging;
 using EdgeOccupancy.Messaging.Updates;
 
 namespace EdgeOccupancy.Node.Updating;
 
-/// <param name="State">"pending", "busy" or "refused".</param>
-internal sealed record InstallAnswer(string State, string? Reason);
+internal enum InstallState
+{
+    /// <summary>The other slot is written.</summary>
+    Pending,
+
+    /// <summary>The installer cannot begin now, and is to be asked again.</summary>
+    Busy,
+    Refused,
+}
+
+/// <param name="StateWord">As the installer gave it. Unless it is busy, that becomes the update's state.</param>
+internal sealed record InstallAnswer(string StateWord, string? Reason)
+{
+    public InstallState? State => EnumWords.Parse<InstallState>(StateWord);
+}
 
 /// <summary>
 /// What the node's service sees of the card image's two systems. Root installs, switches and judges them; the service
@@ -30,7 +44,7 @@ internal sealed class SystemSlots(string directory, string version)
     }
 
     /// <summary>Of the last update that was written to a slot. Null when there was none.</summary>
-    public UpdateState? ReadState()
+    public UpdateStatePayload? ReadState()
     {
         string path = Path.Combine(directory, "state.json");
         try
@@ -38,7 +52,7 @@ internal sealed class SystemSlots(string directory, string version)
             // File.Exists is true of a link that leads nowhere.
             return File.ResolveLinkTarget(path, returnFinalTarget: true) is { Exists: false }
                 ? null
-                : JsonSerializer.Deserialize(File.ReadAllBytes(path), PayloadJson.Default.UpdateState);
+                : JsonSerializer.Deserialize(File.ReadAllBytes(path), PayloadJson.Default.UpdateStatePayload);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {

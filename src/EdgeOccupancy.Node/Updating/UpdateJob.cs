@@ -20,15 +20,15 @@ internal sealed partial class UpdateJob(
     /// <summary>Each attempt reads both slots, and adds to the hub's ledger. So the pauses double, up to this.</summary>
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(30);
 
-    private volatile UpdateState? _state = slots.ReadState();
+    private volatile UpdateStatePayload? _state = slots.ReadState();
     private volatile RemoteBundle? _bundle;
 
     /// <summary>The last state that root has written. Only a change to it outdates what this job has to say.</summary>
-    private UpdateState? _ofSlots = slots.ReadState();
+    private UpdateStatePayload? _ofSlots = slots.ReadState();
 
     public StatusPayload Describe(StatusPayload status)
     {
-        UpdateState? state = _state;
+        UpdateStatePayload? state = _state;
         if (_bundle is { } bundle && bundle.Offer.Id == state?.Id)
         {
             state = state with { FetchedBytes = bundle.FetchedBytes };
@@ -61,17 +61,17 @@ internal sealed partial class UpdateJob(
     private static partial void LogState(ILogger log, string id, string state, string reason);
 
     private bool IsAnswered(UpdateOffer offer) =>
-        offer.Id == _ofSlots?.Id || (offer.Id == _state?.Id && _state.State != "downloading");
+        offer.Id == _ofSlots?.Id || (offer.Id == _state?.Id && _state.State != UpdateState.Downloading);
 
     private void FollowSlots()
     {
-        UpdateState? read = slots.ReadState();
+        UpdateStatePayload? read = slots.ReadState();
         if (read != _ofSlots)
         {
             _ofSlots = read;
             Tell(read);
         }
-        else if (link.Offer is null && _state?.State == "downloading")
+        else if (link.Offer is null && _state?.State == UpdateState.Downloading)
         {
             Tell(read);
         }
@@ -82,7 +82,7 @@ internal sealed partial class UpdateJob(
     {
         RemoteBundle bundle = _bundle?.Offer == offer ? _bundle : new(offer, link, directory);
         _bundle = bundle;
-        UpdateState downloading = new(offer.Id, "downloading");
+        UpdateStatePayload downloading = new(offer.Id, UpdateState.Downloading);
         if (_state?.Id != offer.Id)
         {
             Tell(downloading);
@@ -113,21 +113,21 @@ internal sealed partial class UpdateJob(
     /// <returns>False when it is to be tried again.</returns>
     private bool Take(InstallAnswer answer, RemoteBundle bundle)
     {
-        if (answer.State == "busy")
+        if (answer.State == InstallState.Busy)
         {
-            Tell(new(bundle.Offer.Id, "downloading", answer.Reason));
+            Tell(new(bundle.Offer.Id, UpdateState.Downloading, answer.Reason));
             return false;
         }
-        if (answer.State == "refused" && bundle.IsCutOff)
+        if (answer.State == InstallState.Refused && bundle.IsCutOff)
         {
             throw new LinkException("the hub does not send the bundle");
         }
-        Tell(new(bundle.Offer.Id, answer.State, answer.Reason));
+        Tell(new(bundle.Offer.Id, answer.StateWord, answer.Reason));
         RemoteBundle.Discard(directory);
         return true;
     }
 
-    private void Tell(UpdateState? state)
+    private void Tell(UpdateStatePayload? state)
     {
         if (state == _state)
         {
@@ -136,7 +136,7 @@ internal sealed partial class UpdateJob(
         _state = state;
         if (state is not null)
         {
-            LogState(log, state.Id, state.State, state.Reason ?? "");
+            LogState(log, state.Id, state.StateWord, state.Reason ?? "");
         }
         changed();
     }

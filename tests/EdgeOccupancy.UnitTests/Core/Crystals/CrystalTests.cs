@@ -27,7 +27,7 @@ public class CrystalTests
     {
         AirRun run = new AirRun(FromSeed(115, "--ppm 37")) { ClockPpm = 28 }.For(40);
 
-        Assert.Equal((37, "known"), (Math.Round(run.Crystal.Ppm!.Value), run.Crystal.State));
+        Assert.Equal((37, CrystalState.Known), (Math.Round(run.Crystal.Ppm!.Value), run.Crystal.State));
     }
 
     [Theory]
@@ -88,7 +88,7 @@ public class CrystalTests
     {
         AirRun run = new AirRun(FromSeed(116, "--ppm 10")) { IsClockTrusted = true, ClockPpm = 12 }.For(40);
 
-        Assert.Equal("disputed", run.Crystal.State);
+        Assert.Equal(CrystalState.Disputed, run.Crystal.State);
         Assert.True(run.Records[^1].AllFlags.HasFlag(Quality.OffFrequency));
     }
 

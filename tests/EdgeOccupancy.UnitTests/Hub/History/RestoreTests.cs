@@ -118,7 +118,7 @@ public class RestoreTests
         hub.Ledger.Append(new() { Alert = alert, ToWebhook = true });
         hub.Ledger.Append(new() { Delivered = hub.Store.LedgerAfter(0)[^1].Position });
         using Archive backup = hub.Backup();
-        hub.Ledger.Append(new() { Alert = alert with { State = "cleared" } });
+        hub.Ledger.Append(new() { Alert = alert with { StateWord = "cleared" } });
 
         hub.Restore(backup);
 

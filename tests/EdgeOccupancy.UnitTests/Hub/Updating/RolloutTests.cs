@@ -64,7 +64,7 @@ public class RolloutTests
 
         Assert.Equal(
             ["applied", "stopped", "trying", "replaced", "stopped"],
-            Hundred.Nodes[..5].Select(node => read.StateOf(read.Recent[0], node).State)
+            Hundred.Nodes[..5].Select(node => read.StateOf(read.Recent[0], node).StateWord)
         );
         Assert.Equal([false, true], read.Recent.Select(read.IsOpen));
     }

@@ -62,7 +62,7 @@ public sealed class AlertTests : IDisposable
             watch.Judge(record, [band]);
         }
 
-        Assert.Equal(["raised", "cleared", "raised"], events.Select(each => each.State));
+        Assert.Equal(["raised", "cleared", "raised"], events.Select(each => each.StateWord));
         Assert.EndsWith($"not seen before: {Core.Text.Quantity.Hz(stranger.FrequencyHz)}.", events[0].Message);
         Assert.EndsWith(" CC 3.", events[2].Message);
     }
@@ -158,7 +158,7 @@ public sealed class AlertTests : IDisposable
                     },
                     [new(record.Band, [new(Logs.FirstHz, Logs.StepHz)], ThresholdRule.Default) { Alerts = rule }]
                 );
-                return events.SingleOrDefault()?.State ?? "-";
+                return events.SingleOrDefault()?.StateWord ?? "-";
             })
         );
 }

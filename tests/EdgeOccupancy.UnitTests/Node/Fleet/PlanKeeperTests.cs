@@ -24,7 +24,7 @@ public sealed class PlanKeeperTests : IDisposable
         node.ApplyPending();
         node.Confirm();
 
-        Assert.Equal(["applied", "refused"], _hub.RecentPlans.Select(plan => _hub.AnswerOf("n", plan).State));
+        Assert.Equal(["applied", "refused"], _hub.RecentPlans.Select(plan => _hub.AnswerOf("n", plan).StateWord));
         Assert.Equal(300, Start().Current.IntervalS);
     }
 
@@ -39,7 +39,7 @@ public sealed class PlanKeeperTests : IDisposable
         node = Start();
         Send(node, "deadly", "[measurement]\ninterval = \"5m\"");
 
-        Assert.Equal((900, null, "reverted"), (node.Current.IntervalS, node.DueUtc, _hub.AnswerOf("n")!.State));
+        Assert.Equal((900, null, "reverted"), (node.Current.IntervalS, node.DueUtc, _hub.AnswerOf("n")!.StateWord));
     }
 
     private PlanKeeper Start() =>

@@ -1,0 +1,7 @@
+namespace EdgeOccupancy.Messaging;
+
+internal enum AlertState
+{
+    Raised,
+    Cleared,
+}
