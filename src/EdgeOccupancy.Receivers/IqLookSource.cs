@@ -1,6 +1,7 @@
 using EdgeOccupancy.Core;
 using EdgeOccupancy.Core.Dsp;
 using EdgeOccupancy.Core.Looks;
+using EdgeOccupancy.Core.Looks.Visiting;
 using EdgeOccupancy.Core.Plans;
 using EdgeOccupancy.Core.Records;
 
@@ -13,7 +14,9 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     private const int FewestRetunes = 3;
 
     private readonly IqLookMaker _looks = new(plan, expectedRevisitS);
-    private readonly double[] _retunesS = new double[32];
+
+    /// <summary>Negated, so that of two middle times the longer counts. <see cref="RecentMedian"/> takes the lower.</summary>
+    private readonly RecentMedian _negatedRetuneS = new(count: 32);
     private long _retunes;
     private IIqReceiver? _receiver;
     private byte[] _iq = [];
@@ -23,14 +26,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     public Layout Layout => _looks.Layout;
 
     /// <summary>The median of the latest. A reader on another thread may miss one, which does no harm.</summary>
-    public double? RetuneS
-    {
-        get
-        {
-            int count = (int)Math.Min(_retunes, _retunesS.Length);
-            return count < FewestRetunes ? null : _retunesS.Take(count).Order().ElementAt(count / 2);
-        }
-    }
+    public double? RetuneS => _retunes < FewestRetunes ? null : -_negatedRetuneS.Value;
 
     public Source Open()
     {
@@ -96,7 +92,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
             _tunedTo = receiver.Tune(wanted.CenterHz) ? wanted : null;
             if (_tunedTo is not null)
             {
-                _retunesS[_retunes % _retunesS.Length] = (receiver.TunedAt - asked).TotalSeconds;
+                _negatedRetuneS.Add(-(receiver.TunedAt - asked).TotalSeconds);
                 _retunes++;
             }
         }

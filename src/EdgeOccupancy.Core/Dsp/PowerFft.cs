@@ -44,7 +44,7 @@ internal sealed unsafe class PowerFft
         twiddles.CopyTo(_twiddles.Span);
     }
 
-    /// <summary>In the order in which the first pass reads it: a row from each quarter in turn.</summary>
+    /// <summary>With a mean of 1, and in the order in which the first pass reads it: a row from each quarter in turn.</summary>
     private static AlignedBuffer<float> Window(int size)
     {
         AlignedBuffer<float> window = new(size);
@@ -52,7 +52,7 @@ internal sealed unsafe class PowerFft
         {
             var (quarter, inQuarter) = Math.DivRem(n, size / 4);
             var (row, lane) = Math.DivRem(inQuarter, Lanes.Count);
-            window.Span[(((4 * row) + quarter) * Lanes.Count) + lane] = (float)(1 - Math.Cos(Math.Tau * n / size));
+            window.Span[(((4 * row) + quarter) * Lanes.Count) + lane] = 2 * Hann.At(n, size);
         }
         return window;
     }

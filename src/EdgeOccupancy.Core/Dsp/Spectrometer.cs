@@ -29,7 +29,7 @@ internal sealed unsafe class Spectrometer
         _bins = new float[fftSize + Lanes.Count];
         for (int n = 0; n < fftSize; n++)
         {
-            _window.Span[n] = (float)(0.5 - (0.5 * Math.Cos(2 * Math.PI * n / fftSize)));
+            _window.Span[n] = Hann.At(n, fftSize);
         }
     }
 
