@@ -1,14 +1,14 @@
 import { figure } from "../charts";
 import type { CodeColours } from "../data/codes";
-import { gapsOf, lanesOf, toleranceHz, type Lane } from "../data/lanes";
+import { gapsOf, rowsOf, toleranceHz, type Row } from "../data/timelineRows";
 import { button, controls, el, fill, labelled, legend, note, section, select, swatch, type Content } from "../dom";
 import { count, duration, NOT_OBSERVED } from "../format";
 import type { Log, Period } from "../model";
 import type { State } from "../state";
 import { COMPLAINED_OF, timelineChart } from "./timelineChart";
 
-const FIRST_LANES = 24;
-const MORE_LANES = 100;
+const FIRST_ROWS = 24;
+const MORE_ROWS = 100;
 const SHORTEST_VIEW_S = 2;
 const ZOOM_STEP = 4;
 
@@ -32,13 +32,13 @@ function keptWithin([fromS, toS]: Period, [firstS, lastS]: Period): Period {
 }
 
 /** Those of the complaint and its suspects come first, and then the busiest. */
-function chosenLanes(state: State, lanes: Lane[], most: number): Lane[] {
+function chosenRows(state: State, rows: Row[], most: number): Row[] {
   const { complaint, verdict } = state.report;
   const suspectsHz = verdict?.causes.flatMap((cause) => cause.frequenciesHz) ?? [];
   const wantedHz = complaint ? [state.channelAt(complaint.channel).frequencyHz, ...suspectsHz] : [];
-  const isWanted = (lane: Lane) =>
-    wantedHz.some((hz) => Math.abs(hz - lane.frequencyHz) <= 3 * toleranceHz(lane.entries[0]?.bandwidthHz ?? 0));
-  return lanes
+  const isWanted = (row: Row) =>
+    wantedHz.some((hz) => Math.abs(hz - row.frequencyHz) <= 3 * toleranceHz(row.entries[0]?.bandwidthHz ?? 0));
+  return rows
     .toSorted((a, b) => Number(isWanted(b)) - Number(isWanted(a)) || b.onS - a.onS)
     .slice(0, most)
     .sort((a, b) => a.frequencyHz - b.frequencyHz);
@@ -60,8 +60,8 @@ function remarks(log: Log): Content[] {
   ];
 }
 
-function gapKeys(log: Log, lanes: Lane[], view: Period): Content[] {
-  const gaps = lanes.map((lane) => gapsOf(log, lane.frequencyHz, view));
+function gapKeys(log: Log, rows: Row[], view: Period): Content[] {
+  const gaps = rows.map((row) => gapsOf(log, row.frequencyHz, view));
   const partKey = swatch("gap", "partly observed, or the log was cut (log_cut)");
   partKey.firstElementChild?.classList.add("part");
   return [
@@ -97,46 +97,46 @@ export function timeline(state: State, colours: CodeColours): Content {
   const { log, startS, endS } = state.report;
   if (!log) return null;
   const emittersHz = state.report.emitters.map((each) => each.frequencyHz);
-  const allLanes = lanesOf(log.entries, emittersHz);
+  const allRows = rowsOf(log.entries, emittersHz);
   const whole: Period = [startS, endS];
   const body = el("div");
   let view = whole;
-  let mostLanes = FIRST_LANES;
+  let mostRows = FIRST_ROWS;
   const zoom = (next: Period) => {
     view = keptWithin(next, whole);
     draw();
   };
   const showMore = () => {
-    mostLanes += MORE_LANES;
+    mostRows += MORE_ROWS;
     draw();
   };
   const draw = () => {
-    const inRange = allLanes.filter(state.shownFilter());
-    const lanes = chosenLanes(state, inRange, mostLanes);
-    if (lanes.length === 0) {
+    const inRange = allRows.filter(state.shownFilter());
+    const rows = chosenRows(state, inRange, mostRows);
+    if (rows.length === 0) {
       fill(body, note("None was logged on the channels that are shown."));
       return;
     }
-    const inView = lanes
-      .flatMap((lane) => lane.entries)
+    const inView = rows
+      .flatMap((row) => row.entries)
       .filter((each) => each.startS <= view[1] && each.startS + each.durationS >= view[0]);
     const readout = el("p", { className: "note unprinted" }, "Point at a bar for its details. Drag sideways to zoom.");
     const say = (text: string) => fill(readout, text);
-    const scene = { log, lanes, view, complaints: state.periods, zone: state.zone, colours, zoom, say };
+    const scene = { log, rows, view, complaints: state.periods, zone: state.zone, colours, zoom, say };
     const complaintKey = state.periods.length > 0 && swatch(COMPLAINED_OF, "times complained of");
-    const isCut = lanes.length < inRange.length;
+    const isCut = rows.length < inRange.length;
     fill(
       body,
       zoomControls(state, view, whole, zoom),
       figure(
         `${count(inView.length, "transmission")} in ${duration(view[1] - view[0])}, by frequency`,
         (width) => timelineChart(scene, width),
-        legend(...colours.swatches(inView), complaintKey, ...gapKeys(log, lanes, view)),
+        legend(...colours.swatches(inView), complaintKey, ...gapKeys(log, rows, view)),
         readout,
       ),
       ...remarks(log),
       isCut &&
-        note(`These are ${lanes.length} of ${inRange.length} frequencies: the busiest, and any of the complaint.`),
+        note(`These are ${rows.length} of ${inRange.length} frequencies: the busiest, and any of the complaint.`),
       isCut && controls(button("Show more", showMore)),
     );
   };

@@ -2,13 +2,13 @@ import type { Log, Period, Transmission } from "../model";
 import { nearestChannel } from "./places";
 
 /** The transmissions on one frequency. */
-export interface Lane {
+export interface Row {
   frequencyHz: number;
   entries: Transmission[];
   onS: number;
 }
 
-/** The part of a lane's height that one colour fills, over a run of pixel columns. */
+/** The part of a row's height that one colour fills, over a run of pixel columns. */
 export interface Block {
   colour: string;
   first: number;
@@ -21,7 +21,7 @@ export interface Block {
 export const toleranceHz = (widthHz: number): number => Math.max(1500, widthHz / 4);
 
 /** It is named as the list of emitters has it, where that can be found. */
-function laneOf(entries: Transmission[], emittersHz: number[]): Lane {
+function rowOf(entries: Transmission[], emittersHz: number[]): Row {
   const { frequencyHz = 0, bandwidthHz = 0 } = entries[entries.length >> 1] ?? {};
   const emitterHz = emittersHz[nearestChannel(frequencyHz, emittersHz)] ?? Infinity;
   const isListed = Math.abs(emitterHz - frequencyHz) <= toleranceHz(bandwidthHz);
@@ -30,7 +30,7 @@ function laneOf(entries: Transmission[], emittersHz: number[]): Lane {
 }
 
 /** In rising order of frequency. */
-export function lanesOf(entries: Transmission[], emittersHz: number[]): Lane[] {
+export function rowsOf(entries: Transmission[], emittersHz: number[]): Row[] {
   const groups: Transmission[][] = [];
   for (const each of entries.toSorted((a, b) => a.frequencyHz - b.frequencyHz)) {
     const group = groups.at(-1) ?? [];
@@ -39,7 +39,7 @@ export function lanesOf(entries: Transmission[], emittersHz: number[]): Lane[] {
     if (first && each.frequencyHz - first.frequencyHz <= reachHz) group.push(each);
     else groups.push([each]);
   }
-  return groups.map((group) => laneOf(group, emittersHz));
+  return groups.map((group) => rowOf(group, emittersHz));
 }
 
 function without([fromS, toS]: Period, periods: Period[]): Period[] {
@@ -62,14 +62,14 @@ export function gapsOf(log: Log, hz: number, view: Period): { none: Period[]; pa
 }
 
 function sharesByColour(
-  lane: Lane,
+  row: Row,
   [fromS, toS]: Period,
   columns: number,
   colourOf: (code: string) => string,
 ): Map<string, Float32Array> {
   const byColour = new Map<string, Float32Array>();
   const columnAt = (utcS: number) => (columns * (utcS - fromS)) / (toS - fromS);
-  for (const each of lane.entries) {
+  for (const each of row.entries) {
     const from = Math.max(0, columnAt(each.startS));
     const to = Math.min(columns, columnAt(each.startS + Math.max(each.durationS, 0.001)));
     if (to <= from) continue;
@@ -87,9 +87,9 @@ function sharesByColour(
  * A pixel column is filled as high as the share of its time that was busy. Whole bars of one pixel would make a week
  * of light traffic look solid. The least height keeps a lone click in sight.
  */
-export function blocksOf(lane: Lane, view: Period, columns: number, colourOf: (code: string) => string): Block[] {
+export function blocksOf(row: Row, view: Period, columns: number, colourOf: (code: string) => string): Block[] {
   const leastHeight = 0.2;
-  const byColour = [...sharesByColour(lane, view, columns, colourOf)];
+  const byColour = [...sharesByColour(row, view, columns, colourOf)];
   const heightOf = (share = 0) => (share > 0 ? Math.max(leastHeight, Math.min(1, Math.round(20 * share) / 20)) : 0);
   const blocks: Block[] = [];
   const latest = new Map<string, Block>();
