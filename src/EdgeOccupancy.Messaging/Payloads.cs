@@ -107,7 +107,13 @@ internal sealed record StatusPayload(string Node, bool Online)
     }
 }
 
-internal sealed record EventPayload(string Node, string TimeUtc, string Kind, [property: JsonPropertyName("state")] string StateWord, string? Message)
+internal sealed record EventPayload(
+    string Node,
+    string TimeUtc,
+    string Kind,
+    [property: JsonPropertyName("state")] string StateWord,
+    string? Message
+)
 {
     internal EventPayload(string node, string timeUtc, string kind, AlertState state, string? message)
         : this(node, timeUtc, kind, state.Word(), message) { }
@@ -128,7 +134,11 @@ internal sealed record PlanPayload(string Version, string Toml)
 }
 
 /// <param name="StateWord">As it came: a word of a later release is stored and shown too.</param>
-internal sealed record PlanStatePayload(string Version, [property: JsonPropertyName("state")] string StateWord, string? Reason = null)
+internal sealed record PlanStatePayload(
+    string Version,
+    [property: JsonPropertyName("state")] string StateWord,
+    string? Reason = null
+)
 {
     internal PlanStatePayload(string version, PlanState state, string? reason = null)
         : this(version, state.Word(), reason) { }

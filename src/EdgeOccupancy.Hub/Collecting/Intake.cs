@@ -121,14 +121,14 @@ internal sealed class Intake(IFleetStore store, Action<EventPayload> raise, Acti
     {
         FleetEntry wanted = arrival.Stored;
         FleetEntry? stored = store
-            .Entries(arrival.Node, wanted.Shelf, wanted.StartUtc, wanted.StartUtc.AddSeconds(1))
+            .Entries(arrival.Node, wanted.Kind, wanted.StartUtc, wanted.StartUtc.AddSeconds(1))
             .FirstOrDefault(entry => entry.Stream == wanted.Stream && entry.Sequence == wanted.Sequence);
         return stored is null ? HasExpired(arrival.Node, wanted) : HasSameContent(stored, arrival);
     }
 
     /// <summary>Nothing is left to compare it with, and the roll-ups have counted it.</summary>
     private bool HasExpired(string node, FleetEntry entry) =>
-        entry.Shelf != Shelf.Corrections && entry.StartUtc < store.RollUps.StateOf(node).RecordsFromUtc;
+        entry.Kind != EntryKind.Corrections && entry.StartUtc < store.RollUps.StateOf(node).RecordsFromUtc;
 
     private void ReportConflict(EntryId id)
     {

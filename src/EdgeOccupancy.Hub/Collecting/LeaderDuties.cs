@@ -112,7 +112,13 @@ internal sealed class LeaderDuties(
         // An event can be lost with a broker's queue. The status tells how things stand.
         if (status is { Online: true, Faults: { } faults, TimeUtc: { } timeUtc })
         {
-            var faultAlerts = faults.Select(fault => new EventPayload(node, timeUtc, fault.Key, AlertState.Raised, fault.Value));
+            var faultAlerts = faults.Select(fault => new EventPayload(
+                node,
+                timeUtc,
+                fault.Key,
+                AlertState.Raised,
+                fault.Value
+            ));
             var bandAlerts = (status.Alerts ?? []).Select(alert => alert with { Node = node });
             EventPayload[] standing = [.. faultAlerts.Concat(bandAlerts).Where(alert => alert.Kind != Silent)];
             var raised = ledger.State.RaisedAt(node).Where(alert => alert.Kind != Silent);

@@ -23,7 +23,8 @@ internal sealed class RoomAlert(Ledger ledger, HubConfig config, ILogger log)
 
     public void Raise(string message)
     {
-        EventPayload alert = ledger.Unwritten ?? Alert(AlertState.Raised, $"{message} Make room, or set keep under [hub].");
+        EventPayload alert = ledger.Unwritten
+            ?? Alert(AlertState.Raised, $"{message} Make room, or set keep under [hub].");
         try
         {
             Write(alert);

@@ -51,7 +51,9 @@ internal sealed class PlanCommand : HubCommand
         PlanStatePayload[] answers = Answers();
         Screen.Table(
             ["node", "plan", "state", "reason"],
-            plan.Nodes.Zip(answers, (node, answer) => new[] { node, answer.Version, answer.StateWord, answer.Reason ?? "" })
+            plan.Nodes.Zip(answers, (node, answer) =>
+                new[] { node, answer.Version, answer.StateWord, answer.Reason ?? "" }
+            )
         );
         if (answers.Any(answer => answer.State.AwaitsTrial()))
         {

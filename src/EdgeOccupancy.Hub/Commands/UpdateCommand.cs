@@ -72,8 +72,7 @@ internal sealed class UpdateCommand : HubCommand
             Rollout current = all.Recent.Single(each => each.Id == id);
             return (current, Array.ConvertAll(current.Nodes, node => all.StateOf(current, node)));
         }
-        static bool IsUnderWay(UpdateStatePayload answer) =>
-            answer.State.IsUnderWay();
+        static bool IsUnderWay(UpdateStatePayload answer) => answer.State.IsUnderWay();
         var waited = Stopwatch.StartNew();
         while (waited.Elapsed < wait && Read().Answers.Any(IsUnderWay))
         {

@@ -6,7 +6,7 @@ using EdgeOccupancy.Hub.Storing;
 namespace EdgeOccupancy.Hub.History;
 
 /// <summary>Makes one node's hours anew from its records.</summary>
-internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader records, RollUpState state)
+internal sealed class HourRoller(IRollUpStore rollUps, string node, FleetReader records, RollUpState state)
 {
     /// <param name="hours">In rising order, and within a day or so.</param>
     /// <returns>Null for an hour with no record.</returns>
@@ -104,7 +104,7 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
     }
 
     private RollUp? Kept(DateTime hour, Parts parts) =>
-        shelf
+        rollUps
             .Read([node], RollUp.HourS, new(hour, hour.AddHours(1)), parts)[node]
             .Select(RollUpCodec.Unpack)
             .FirstOrDefault();
@@ -112,7 +112,7 @@ internal sealed class HourRoller(IRollUpShelf shelf, string node, FleetReader re
     /// <summary>Those that a correction has moved out of the hour are still there too.</summary>
     private bool HasAllOf(RollUp kept, List<IntervalRecord> within)
     {
-        IEnumerable<SequenceRange> stamped = ((Shelf[])[Shelf.Trusted, Shelf.Doubtful])
+        IEnumerable<SequenceRange> stamped = ((EntryKind[])[EntryKind.Trusted, EntryKind.Doubtful])
             .SelectMany(each => records.Entries(each, kept.StartUtc, kept.StartUtc.AddHours(1)))
             .Select(entry => entry.Range);
         var placed = within.Select(record => new SequenceRange(

@@ -55,7 +55,7 @@ internal sealed class NodeHistory(
     public bool ReachesExpired(Period period) =>
         state.RecordsFromUtc is { } keptUtc
         && period.StartUtc < keptUtc
-        && (holding.FirstUtc < keptUtc || holding.Shelves.Count > 1);
+        && (holding.FirstUtc < keptUtc || holding.Kinds.Count > 1);
 
     public IEnumerable<PackedRecord> Records(DateTime? fromUtc = null, DateTime? toUtc = null) =>
         _records.Records(new[] { fromUtc, state.RecordsFromUtc }.Max(), toUtc);

@@ -137,17 +137,17 @@ internal sealed record Retention(TimeSpan? Records, TimeSpan? RollUps)
             double leastAgeS =
                 (double)(runningLast - entry.Sequence) * entry.DurationS / Math.Max(1, records.Holding.Bands.Count);
             bool mayYetMove =
-                entry.Shelf == Shelf.Doubtful
+                entry.Kind == EntryKind.Doubtful
                 && placed.Correction?.Trusted != true
                 && entry.Stream == runningStream
                 && leastAgeS < Records!.Value.TotalSeconds;
             return hasNewCorrection || mayYetMove || placed.StartUtc >= fromUtc;
         }
-        Shelf[] shelves = records.Corrections.MayMove(doubtful: false)
-            ? [Shelf.Doubtful, Shelf.Trusted]
-            : [Shelf.Doubtful];
-        return shelves
-            .SelectMany(shelf => records.Entries(shelf, DateTime.MinValue, fromUtc))
+        EntryKind[] kinds = records.Corrections.MayMove(doubtful: false)
+            ? [EntryKind.Doubtful, EntryKind.Trusted]
+            : [EntryKind.Doubtful];
+        return kinds
+            .SelectMany(kind => records.Entries(kind, DateTime.MinValue, fromUtc))
             .Where(IsNeeded)
             .Select(entry => entry.Range);
     }

@@ -8,7 +8,7 @@ namespace EdgeOccupancy.Hub.History;
 /// <summary>
 /// Adds the roll-ups of one node's expired records to another store. That store keeps every entry that it has counted.
 /// </summary>
-internal sealed class RollUpCopy(IRollUpShelf from, IFleetStore to, string node, Action<string> warn)
+internal sealed class RollUpCopy(IRollUpStore from, IFleetStore to, string node, Action<string> warn)
 {
     private readonly FleetReader _records = FleetReader.Open(to, node);
 
@@ -88,6 +88,6 @@ internal sealed class RollUpCopy(IRollUpShelf from, IFleetStore to, string node,
         return null;
     }
 
-    private IEnumerable<RollUp> HoursOf(IRollUpShelf shelf, Period period) =>
-        shelf.Read([node], RollUp.HourS, period, Parts.All)[node].Select(RollUpCodec.Unpack);
+    private IEnumerable<RollUp> HoursOf(IRollUpStore rollUps, Period period) =>
+        rollUps.Read([node], RollUp.HourS, period, Parts.All)[node].Select(RollUpCodec.Unpack);
 }

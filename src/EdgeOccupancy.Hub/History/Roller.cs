@@ -20,16 +20,16 @@ internal static class Roller
         Action pause
     )
     {
-        IRollUpShelf shelf = store.RollUps;
-        RollUpState state = shelf.StateOf(node);
+        IRollUpStore rollUps = store.RollUps;
+        RollUpState state = rollUps.StateOf(node);
         FleetReader records = new(store, node, holding, state);
         SortedSet<DateTime> changed = ChangedHours.Find(records, state)!;
-        HourRoller roller = new(shelf, node, records, state);
+        HourRoller roller = new(rollUps, node, records, state);
         foreach (var day in changed.Where(hour => !(hour < state.RollUpsFromUtc)).GroupBy(hour => hour.Date))
         {
             pause();
             var made = roller.Make([.. day]).ToList();
-            var unchanged = shelf
+            var unchanged = rollUps
                 .Read([node], RollUp.HourS, new(day.Key, day.Key.AddDays(1)), new(Steps: true, Channels: true))[node]
                 .Where(hour => !changed.Contains(hour.StartUtc));
             List<RollUp> written = [.. made.Select(each => each.Hour).OfType<RollUp>()];
@@ -46,7 +46,7 @@ internal static class Roller
             {
                 removed.Add((day.Key, RollUp.DayS));
             }
-            shelf.Write(node, state, written, removed);
+            rollUps.Write(node, state, written, removed);
         }
         RollUpState done = state with
         {
@@ -55,19 +55,19 @@ internal static class Roller
             Moves = records.Moves,
             Reprieves = retention.WithReprieve(state.Reprieves, records, changed, nowUtc),
         };
-        shelf.SetState(node, state, done);
+        rollUps.SetState(node, state, done);
         return changed.Count > 0 ? changed.Min : null;
     }
 
     /// <summary>
     /// Throws away all that can be made again. The state goes first, so that readers turn to the records.
     /// </summary>
-    public static void Reset(IRollUpShelf shelf, string node, string request)
+    public static void Reset(IRollUpStore rollUps, string node, string request)
     {
-        RollUpState state = shelf.StateOf(node);
+        RollUpState state = rollUps.StateOf(node);
         RollUpState emptied = state with { Entries = [], LastUtc = null };
-        shelf.SetState(node, state, emptied);
-        shelf.Remove(node, new(state.RecordsFromUtc ?? DateTime.MinValue, DateTime.MaxValue));
-        shelf.SetState(node, emptied, emptied with { Rebuilt = request });
+        rollUps.SetState(node, state, emptied);
+        rollUps.Remove(node, new(state.RecordsFromUtc ?? DateTime.MinValue, DateTime.MaxValue));
+        rollUps.SetState(node, emptied, emptied with { Rebuilt = request });
     }
 }

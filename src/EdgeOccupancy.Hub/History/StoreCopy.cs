@@ -54,7 +54,7 @@ internal sealed class StoreCopy(IFleetStore from, IFleetStore to, Action<string>
             return;
         }
         FleetReader records = new(from, node, holding);
-        foreach (FleetEntry[] batch in Enum.GetValues<Shelf>().SelectMany(records.All).Chunk(BatchEntries))
+        foreach (FleetEntry[] batch in Enum.GetValues<EntryKind>().SelectMany(records.All).Chunk(BatchEntries))
         {
             to.RequireRoom();
             _intake.Add([.. batch.Select(entry => Read(node, entry)).OfType<Arrival>()]);

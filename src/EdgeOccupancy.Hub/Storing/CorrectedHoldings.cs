@@ -17,7 +17,7 @@ internal sealed class CorrectedHoldings(IFleetStore store)
 
     public Holding Of(string node, Holding holding, DateTime nowUtc)
     {
-        if (!holding.Shelves.Contains(Shelf.Corrections))
+        if (!holding.Kinds.Contains(EntryKind.Corrections))
         {
             return holding;
         }

@@ -9,7 +9,7 @@ namespace EdgeOccupancy.Hub.Storing;
 internal sealed class FleetReader(IFleetStore store, string node, Holding holding, RollUpState? state = null)
     : IRecordSource
 {
-    private static readonly Shelf[] RecordShelves = [Shelf.Doubtful, Shelf.Trusted];
+    private static readonly EntryKind[] RecordKinds = [EntryKind.Doubtful, EntryKind.Trusted];
 
     /// <summary>New entries are nearly always the latest, so the search goes further back only when it must.</summary>
     private static readonly TimeSpan[] Reaches = [TimeSpan.Zero, TimeSpan.FromDays(2), TimeSpan.FromDays(60)];
@@ -18,7 +18,7 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
 
     public Corrections Corrections => field ??= new(CorrectionEntries.Select(entry => entry.Bytes));
 
-    public FleetEntry[] CorrectionEntries => field ??= [.. All(Shelf.Corrections)];
+    public FleetEntry[] CorrectionEntries => field ??= [.. All(EntryKind.Corrections)];
 
     /// <summary>Where the records lie that corrections apply to.</summary>
     public List<Move> Moves => field ??= FindMoves();
@@ -47,14 +47,14 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
     public List<SequenceRange> RangesIn(Period period) => Placed(period).Select(each => each.Entry.Range).Joined();
 
     /// <summary>By their own stamps, with no correction.</summary>
-    public IEnumerable<FleetEntry> Entries(Shelf shelf, DateTime fromUtc, DateTime toUtc) =>
-        holding.Shelves.Contains(shelf)
+    public IEnumerable<FleetEntry> Entries(EntryKind kind, DateTime fromUtc, DateTime toUtc) =>
+        holding.Kinds.Contains(kind)
             ? store
-                .Entries(node, shelf, fromUtc, toUtc)
+                .Entries(node, kind, fromUtc, toUtc)
                 .Where(entry => holding.Ranges.Holds(entry.Stream, entry.Sequence))
             : [];
 
-    public IEnumerable<FleetEntry> All(Shelf shelf) => Entries(shelf, DateTime.MinValue, DateTime.MaxValue);
+    public IEnumerable<FleetEntry> All(EntryKind kind) => Entries(kind, DateTime.MinValue, DateTime.MaxValue);
 
     /// <summary>The records that the roll-ups lack, by their own stamps.</summary>
     public IEnumerable<FleetEntry> NewSince(RollUpState rolled)
@@ -66,9 +66,9 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         DateTime toUtc = DateTime.MaxValue;
         foreach (DateTime fromUtc in startsUtc.Append(DateTime.MinValue))
         {
-            foreach (Shelf shelf in RecordShelves)
+            foreach (EntryKind kind in RecordKinds)
             {
-                foreach (FleetEntry entry in unfound > 0 ? Entries(shelf, fromUtc, toUtc).Where(IsNew) : [])
+                foreach (FleetEntry entry in unfound > 0 ? Entries(kind, fromUtc, toUtc).Where(IsNew) : [])
                 {
                     unfound--;
                     yield return entry;
@@ -78,8 +78,8 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         }
     }
 
-    /// <summary>The shelves on which a correction that the roll-ups lack may have moved any record.</summary>
-    public Shelf[] UnsettledSince(RollUpState rolled)
+    /// <summary>The kinds of which a correction that the roll-ups lack may have moved any record.</summary>
+    public EntryKind[] UnsettledSince(RollUpState rolled)
     {
         static string? BootOf(FleetEntry entry) => (EntryCodec.TryDecode(entry.Bytes) as ClockCorrection)?.BootId;
         HashSet<string?> boots = [.. CorrectionEntries.Where(entry => !rolled.Holds(entry)).Select(BootOf)];
@@ -87,14 +87,15 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
             boots.Count == 0 ? [] : Array.FindAll(CorrectionEntries, entry => boots.Contains(BootOf(entry)));
         Corrections now = new(ofBoots.Select(entry => entry.Bytes));
         Corrections before = new(ofBoots.Where(rolled.Holds).Select(entry => entry.Bytes));
-        return Array.FindAll(RecordShelves, shelf => MayMove(now, shelf) || MayMove(before, shelf));
+        return Array.FindAll(RecordKinds, kind => MayMove(now, kind) || MayMove(before, kind));
     }
 
     /// <summary>The record at its true time. It is decoded only if a correction may apply.</summary>
     public PackedRecord Place(FleetEntry entry) =>
-        MayMove(Corrections, entry.Shelf) ? Corrections.Apply(Pack(entry)) : Pack(entry);
+        MayMove(Corrections, entry.Kind) ? Corrections.Apply(Pack(entry)) : Pack(entry);
 
-    private static bool MayMove(Corrections corrections, Shelf shelf) => corrections.MayMove(shelf == Shelf.Doubtful);
+    private static bool MayMove(Corrections corrections, EntryKind kind) =>
+        corrections.MayMove(kind == EntryKind.Doubtful);
 
     private static IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Merge(
         IEnumerable<(FleetEntry Entry, PackedRecord)> first,
@@ -124,8 +125,8 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
 
     private IEnumerable<(FleetEntry Entry, PackedRecord Packed)> Placed(Period period)
     {
-        IEnumerable<(FleetEntry, PackedRecord)> Staying(Shelf shelf) =>
-            from entry in Entries(shelf, period.StartUtc, period.EndUtc)
+        IEnumerable<(FleetEntry, PackedRecord)> Staying(EntryKind kind) =>
+            from entry in Entries(kind, period.StartUtc, period.EndUtc)
             let packed = Moves.Exists(move => move.MayHold(entry)) ? Place(entry) : Pack(entry)
             where packed.StartUtc == entry.StartUtc
             select (entry, packed);
@@ -136,7 +137,7 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
                 .SelectMany(move => MovedInto(period, move))
                 .OrderBy(each => each.Entry, FleetEntry.Order),
         ];
-        return Merge(Merge(Staying(Shelf.Trusted), Staying(Shelf.Doubtful)), arriving);
+        return Merge(Merge(Staying(EntryKind.Trusted), Staying(EntryKind.Doubtful)), arriving);
     }
 
     private IEnumerable<(FleetEntry Entry, PackedRecord Packed)> MovedInto(Period period, Move move)
@@ -147,7 +148,7 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
             return [];
         }
         return from entry in Entries(
-                move.Shelf,
+                move.Kind,
                 wanted.StartUtc.AddSeconds(-move.ByS),
                 wanted.EndUtc.AddSeconds(-move.ByS)
             )
@@ -162,7 +163,7 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
     /// </summary>
     private List<Move> FindMoves()
     {
-        if (!holding.Shelves.Contains(Shelf.Corrections))
+        if (!holding.Kinds.Contains(EntryKind.Corrections))
         {
             return [];
         }
@@ -173,15 +174,15 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         {
             return noted;
         }
-        Shelf[] movable = Array.FindAll(RecordShelves, shelf => MayMove(Corrections, shelf));
-        Shelf[] unknown = noted is null ? movable : [.. movable.Intersect(UnsettledSince(rolled))];
-        Shelf[] known = [.. movable.Except(unknown)];
-        IEnumerable<FleetEntry> added = known is [] ? [] : NewSince(rolled).Where(entry => known.Contains(entry.Shelf));
+        EntryKind[] movable = Array.FindAll(RecordKinds, kind => MayMove(Corrections, kind));
+        EntryKind[] unknown = noted is null ? movable : [.. movable.Intersect(UnsettledSince(rolled))];
+        EntryKind[] known = [.. movable.Except(unknown)];
+        IEnumerable<FleetEntry> added = known is [] ? [] : NewSince(rolled).Where(entry => known.Contains(entry.Kind));
         IEnumerable<Move> found =
             from entry in unknown.SelectMany(All).Concat(added)
             let placed = Place(entry)
             where placed.Correction is not null
             select Move.Of(entry, placed);
-        return Move.Joined(found.Concat(noted?.Where(move => known.Contains(move.Shelf)) ?? []));
+        return Move.Joined(found.Concat(noted?.Where(move => known.Contains(move.Kind)) ?? []));
     }
 }

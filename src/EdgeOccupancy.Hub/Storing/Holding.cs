@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace EdgeOccupancy.Hub.Storing;
 
@@ -11,7 +12,7 @@ internal sealed record SeenBand(string Name, long FirstHz, long LastHz, DateTime
 /// <param name="CoveredUnixS">The seconds of about the last day in which any band was covered.</param>
 internal sealed record Holding(
     List<SequenceRange> Ranges,
-    List<Shelf> Shelves,
+    [property: JsonPropertyName("shelves")] List<EntryKind> Kinds,
     List<SeenBand> Bands,
     List<SequenceRange> CoveredUnixS
 )
@@ -42,7 +43,7 @@ internal sealed record Holding(
         (LastUtc >= other.LastUtc ? this : other) with
         {
             Ranges = Ranges.Concat(other.Ranges).Joined(),
-            Shelves = [.. Shelves.Union(other.Shelves)],
+            Kinds = [.. Kinds.Union(other.Kinds)],
             FirstUtc = new[] { FirstUtc, other.FirstUtc }.Min(),
         };
 
@@ -69,7 +70,7 @@ internal sealed record Holding(
         Holding held = this with
         {
             Ranges = Ranges.Append(new(stream, sequence, sequence)).Joined(),
-            Shelves = [.. Shelves.Union([arrival.Stored.Shelf])],
+            Kinds = [.. Kinds.Union([arrival.Stored.Kind])],
         };
         if (arrival.Entry is not IntervalRecord record || record.StartUtc > nowUtc + MostAhead)
         {

@@ -1,7 +1,9 @@
 namespace EdgeOccupancy.Hub.Storing;
 
-/// <summary>Records of a doubtful clock lie apart, since a correction may move them to any time.</summary>
-internal enum Shelf
+/// <summary>
+/// Records of a doubtful clock lie apart, since a correction may move them to any time. These names are stored.
+/// </summary>
+internal enum EntryKind
 {
     Trusted,
     Doubtful,
@@ -10,7 +12,7 @@ internal enum Shelf
 
 /// <summary>A stored entry, with what readers select by. A correction has no start or duration.</summary>
 internal sealed record FleetEntry(
-    Shelf Shelf,
+    EntryKind Kind,
     DateTime StartUtc,
     int DurationS,
     string Stream,
@@ -49,7 +51,7 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
             if (Entry is not IntervalRecord record)
             {
                 return new(
-                    Shelf.Corrections,
+                    EntryKind.Corrections,
                     DateTime.UnixEpoch,
                     DurationS: 0,
                     Entry.Id.Stream,
@@ -57,8 +59,8 @@ internal sealed record Arrival(Entry Entry, byte[] Bytes)
                     Bytes
                 );
             }
-            Shelf shelf = record.Clock.Source == ClockSource.Unsynchronised ? Shelf.Doubtful : Shelf.Trusted;
-            return new(shelf, record.StartUtc, record.DurationS, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
+            EntryKind kind = record.Clock.Source == ClockSource.Unsynchronised ? EntryKind.Doubtful : EntryKind.Trusted;
+            return new(kind, record.StartUtc, record.DurationS, Entry.Id.Stream, Entry.Id.Sequence, Bytes);
         }
     }
 }
@@ -72,9 +74,9 @@ internal interface IFleetStore : IDisposable
     const int MostRejected = 100;
     const int MostRejectedBytes = 64 << 10;
 
-    IRollUpShelf RollUps { get; }
+    IRollUpStore RollUps { get; }
 
-    IBundleShelf Bundles { get; }
+    IBundleStore Bundles { get; }
 
     /// <param name="known">Told of each that was left out, because its identity is taken.</param>
     /// <returns>How many were new.</returns>
@@ -103,7 +105,7 @@ internal interface IFleetStore : IDisposable
     void RequireRoom();
 
     /// <summary>Those that start in the period, in <see cref="FleetEntry.Order"/>.</summary>
-    IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc);
+    IEnumerable<FleetEntry> Entries(string node, EntryKind kind, DateTime fromUtc, DateTime toUtc);
 
     void SetAside(string topic, string reason, byte[] payload);
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EdgeOccupancy.Core.Timing;
 
 namespace EdgeOccupancy.Hub.Storing;
@@ -7,19 +8,24 @@ namespace EdgeOccupancy.Hub.Storing;
 /// </summary>
 /// <param name="FirstUtc">The earliest of their own stamps.</param>
 /// <param name="ByS">Zero for those that a correction only confirms.</param>
-internal sealed record Move(Shelf Shelf, DateTime FirstUtc, DateTime LastUtc, long ByS)
+internal sealed record Move(
+    [property: JsonPropertyName("shelf")] EntryKind Kind,
+    DateTime FirstUtc,
+    DateTime LastUtc,
+    long ByS
+)
 {
     public static Move Of(FleetEntry entry, PackedRecord placed) =>
-        new(entry.Shelf, entry.StartUtc, entry.StartUtc, (long)(placed.StartUtc - entry.StartUtc).TotalSeconds);
+        new(entry.Kind, entry.StartUtc, entry.StartUtc, (long)(placed.StartUtc - entry.StartUtc).TotalSeconds);
 
-    /// <summary>One for each shelf and amount.</summary>
+    /// <summary>One for each kind of entry and amount.</summary>
     public static List<Move> Joined(IEnumerable<Move> moves)
     {
-        OrderedDictionary<(Shelf, long), Move> joined = [];
+        OrderedDictionary<(EntryKind, long), Move> joined = [];
         foreach (Move move in moves)
         {
-            Move other = joined.GetValueOrDefault((move.Shelf, move.ByS), move);
-            joined[(move.Shelf, move.ByS)] = move with
+            Move other = joined.GetValueOrDefault((move.Kind, move.ByS), move);
+            joined[(move.Kind, move.ByS)] = move with
             {
                 FirstUtc = UtcTimes.Earlier(move.FirstUtc, other.FirstUtc),
                 LastUtc = UtcTimes.Later(move.LastUtc, other.LastUtc),
@@ -29,7 +35,7 @@ internal sealed record Move(Shelf Shelf, DateTime FirstUtc, DateTime LastUtc, lo
     }
 
     public bool MayHold(FleetEntry entry) =>
-        entry.Shelf == Shelf && entry.StartUtc >= FirstUtc && entry.StartUtc <= LastUtc;
+        entry.Kind == Kind && entry.StartUtc >= FirstUtc && entry.StartUtc <= LastUtc;
 
     /// <summary>In which their records start by their own stamps.</summary>
     public Period Stamped() => new(FirstUtc, LastUtc.AddSeconds(1));

@@ -10,7 +10,7 @@ namespace EdgeOccupancy.Hub.Updating;
 /// Sends offers and pieces of bundles on one connection, beside the collector's loop. A node has one request open at a
 /// time, so only its latest is kept. What fails is asked for again.
 /// </summary>
-internal sealed class BundleSender(BrokerConnection connection, IBundleShelf bundles, Ledger ledger, ILogger log)
+internal sealed class BundleSender(BrokerConnection connection, IBundleStore bundles, Ledger ledger, ILogger log)
 {
     private const int MostPieceBytes = 16 << 10;
 

@@ -60,8 +60,7 @@ internal sealed record Rollouts
 
     /// <summary>Whether some node may still fetch its bundle.</summary>
     public bool IsOpen(Rollout rollout) =>
-        rollout.Stopped is null
-        && rollout.Nodes.Any(node => StateOf(rollout, node).State.AwaitsBundle());
+        rollout.Stopped is null && rollout.Nodes.Any(node => StateOf(rollout, node).State.AwaitsBundle());
 
     public Rollouts After(Rollout rollout)
     {

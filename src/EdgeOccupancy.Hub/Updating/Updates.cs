@@ -5,7 +5,7 @@ using EdgeOccupancy.Hub.Storing;
 namespace EdgeOccupancy.Hub.Updating;
 
 /// <summary>What an operator does with updates, at the command line and on the page. The leading hub does the rest.</summary>
-internal sealed class Updates(IBundleShelf bundles, Ledger ledger)
+internal sealed class Updates(IBundleStore bundles, Ledger ledger)
 {
     public const string StoppedBy = "Stopped by ";
 
@@ -22,7 +22,9 @@ internal sealed class Updates(IBundleShelf bundles, Ledger ledger)
     public static string Tally(Rollouts all, Rollout rollout) =>
         string.Join(
             ", ",
-            rollout.Nodes.CountBy(node => all.StateOf(rollout, node).StateWord).Select(same => $"{same.Value} {same.Key}")
+            rollout
+                .Nodes.CountBy(node => all.StateOf(rollout, node).StateWord)
+                .Select(same => $"{same.Value} {same.Key}")
         );
 
     public static void Write(Rollouts all, IEnumerable<Rollout> rollouts, TableOutput output)

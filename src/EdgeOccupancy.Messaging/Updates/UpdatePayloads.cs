@@ -34,7 +34,11 @@ internal sealed record BundleRange(string Id, long Offset, int Bytes)
 
 /// <summary>How a node's latest update stands.</summary>
 /// <param name="StateWord">As it came: a word of a later release is stored and shown too.</param>
-internal sealed record UpdateStatePayload(string Id, [property: JsonPropertyName("state")] string StateWord, string? Reason = null)
+internal sealed record UpdateStatePayload(
+    string Id,
+    [property: JsonPropertyName("state")] string StateWord,
+    string? Reason = null
+)
 {
     internal UpdateStatePayload(string id, UpdateState state, string? reason = null)
         : this(id, state.Word(), reason) { }

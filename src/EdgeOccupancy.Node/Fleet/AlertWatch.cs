@@ -243,7 +243,13 @@ internal sealed class AlertWatch(string node, StateFile<KeptAlerts> file, Action
         bool raises = problem is not null && !isRaised;
         if (clears || raises)
         {
-            EventPayload change = new(node, UtcTime.Iso(utc), kind, clears ? AlertState.Cleared : AlertState.Raised, problem)
+            EventPayload change = new(
+                node,
+                UtcTime.Iso(utc),
+                kind,
+                clears ? AlertState.Cleared : AlertState.Raised,
+                problem
+            )
             {
                 Band = band,
             };

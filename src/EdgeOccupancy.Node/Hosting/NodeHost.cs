@@ -231,7 +231,13 @@ internal sealed partial class NodeHost : IDisposable
 
     private void AnnounceFault(Part part, string? problem) =>
         _uplink?.Announce(
-            new(_config.Id, UtcTime.Iso(NowUtc), Health.NameOf(part), problem is null ? AlertState.Cleared : AlertState.Raised, problem)
+            new(
+                _config.Id,
+                UtcTime.Iso(NowUtc),
+                Health.NameOf(part),
+                problem is null ? AlertState.Cleared : AlertState.Raised,
+                problem
+            )
         );
 
     private void AnswerPlan(PlanStatePayload answer)

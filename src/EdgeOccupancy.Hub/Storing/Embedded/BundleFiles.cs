@@ -3,7 +3,7 @@ namespace EdgeOccupancy.Hub.Storing.Embedded;
 /// <summary>
 /// The files lie in the hub's directory itself. A folder that a command made as root would be closed to the hub.
 /// </summary>
-internal sealed class BundleFiles(string root) : IBundleShelf
+internal sealed class BundleFiles(string root) : IBundleStore
 {
     public void Add(string hash, Stream content)
     {

@@ -71,9 +71,9 @@ internal sealed class EmbeddedStore : IFleetStore
         }
     }
 
-    public IRollUpShelf RollUps => _rollUps;
+    public IRollUpStore RollUps => _rollUps;
 
-    public IBundleShelf Bundles => new BundleFiles(_root);
+    public IBundleStore Bundles => new BundleFiles(_root);
 
     /// <summary>Where another process leaves entries for the running hub to store.</summary>
     public string OffersPath => Path.Combine(_root, "offered");
@@ -149,11 +149,11 @@ internal sealed class EmbeddedStore : IFleetStore
     public IEnumerable<string> Nodes() => _loading.IsValueCreated ? _holdings.Keys : FiledNodes();
 
     /// <summary>The inbox is looked at before the files, so that an entry on its way between them is seen.</summary>
-    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
+    public IEnumerable<FleetEntry> Entries(string node, EntryKind kind, DateTime fromUtc, DateTime toUtc)
     {
         EnsureLoaded();
-        bool IsWanted(FleetEntry entry) => entry.Shelf == shelf && entry.StartUtc >= fromUtc && entry.StartUtc < toUtc;
-        return FilesOf(node).Entries(shelf, fromUtc, toUtc, _waiting.Of(node, IsWanted));
+        bool IsWanted(FleetEntry entry) => entry.Kind == kind && entry.StartUtc >= fromUtc && entry.StartUtc < toUtc;
+        return FilesOf(node).Entries(kind, fromUtc, toUtc, _waiting.Of(node, IsWanted));
     }
 
     public void Inherit(string node, Holding holding)
@@ -173,7 +173,7 @@ internal sealed class EmbeddedStore : IFleetStore
             FilesOf(node).Expire(beforeUtc, ranges);
         }
         // Only now, since filing needs room.
-        if (_waiting.Any(entry => entry.Shelf == Shelf.Trusted && entry.StartUtc < beforeUtc))
+        if (_waiting.Any(entry => entry.Kind == EntryKind.Trusted && entry.StartUtc < beforeUtc))
         {
             FileInbox();
             Expire(beforeUtc, mayGo);

@@ -5,7 +5,7 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Hub.Storing.Embedded;
 
-/// <summary>One node's directory: a LiteDB file for each shelf, quarter of a day and stream, and its holding.</summary>
+/// <summary>One node's directory: a LiteDB file for each kind of entry, quarter of a day and stream, and its holding.</summary>
 internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 {
     /// <summary>A file is rewritten whenever it grows, so both its period and its entries are bounded.</summary>
@@ -24,8 +24,8 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
         }
         catch (Exception error) when (error is FileNotFoundException or JsonException)
         {
-            return Enum.GetValues<Shelf>()
-                .SelectMany(shelf => Entries(shelf, DateTime.MinValue, DateTime.MaxValue, []))
+            return Enum.GetValues<EntryKind>()
+                .SelectMany(kind => Entries(kind, DateTime.MinValue, DateTime.MaxValue, []))
                 .Aggregate(Holding.Empty, With);
         }
     }
@@ -58,21 +58,21 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 
     /// <param name="waiting">The node's entries in the inbox, which may be in the files too.</param>
     public IEnumerable<FleetEntry> Entries(
-        Shelf shelf,
+        EntryKind kind,
         DateTime fromUtc,
         DateTime toUtc,
         IEnumerable<FleetEntry> waiting
     )
     {
-        string directory = DirectoryOf(shelf);
+        string directory = DirectoryOf(kind);
         string first = fromUtc <= DateTime.UnixEpoch ? "" : PeriodOf(fromUtc);
         string last = PeriodOf(toUtc);
         IEnumerable<string> paths = Directory.Exists(directory) ? Directory.EnumerateFiles(directory, "*-*-*.db") : [];
         var files = paths.ToLookup(path => Path.GetFileName(path).Split('-')[0]);
-        var unfiled = waiting.Where(entry => entry.Shelf == shelf).ToLookup(entry => PeriodOf(entry.StartUtc));
+        var unfiled = waiting.Where(entry => entry.Kind == kind).ToLookup(entry => PeriodOf(entry.StartUtc));
         IEnumerable<FleetEntry> EntriesIn(string period) =>
             files[period]
-                .SelectMany(path => Read(shelf, path))
+                .SelectMany(path => Read(kind, path))
                 .Concat(unfiled[period])
                 .Where(entry => entry.StartUtc >= fromUtc && entry.StartUtc < toUtc)
                 .DistinctBy(entry => (entry.Stream, entry.Sequence))
@@ -89,15 +89,15 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
     public void Expire(DateTime beforeUtc, List<SequenceRange> mayGo)
     {
         foreach (
-            Shelf shelf in ((Shelf[])[Shelf.Trusted, Shelf.Doubtful]).Where(shelf =>
-                Directory.Exists(DirectoryOf(shelf))
+            EntryKind kind in ((EntryKind[])[EntryKind.Trusted, EntryKind.Doubtful]).Where(kind =>
+                Directory.Exists(DirectoryOf(kind))
             )
         )
         {
             bool IsOld(string path) =>
                 string.CompareOrdinal(Path.GetFileName(path).Split('-')[0], PeriodOf(beforeUtc)) < 0;
-            bool MayGo(string path) => Read(shelf, path).All(entry => mayGo.Holds(entry.Stream, entry.Sequence));
-            Directory.GetFiles(DirectoryOf(shelf), "*-*-*.db").Where(IsOld).Where(MayGo).ToList().ForEach(disk.Delete);
+            bool MayGo(string path) => Read(kind, path).All(entry => mayGo.Holds(entry.Stream, entry.Sequence));
+            Directory.GetFiles(DirectoryOf(kind), "*-*-*.db").Where(IsOld).Where(MayGo).ToList().ForEach(disk.Delete);
         }
     }
 
@@ -117,15 +117,15 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
         }
     }
 
-    private string DirectoryOf(Shelf shelf) => Path.Combine(root, shelf.ToString().ToLowerInvariant());
+    private string DirectoryOf(EntryKind kind) => Path.Combine(root, kind.Word());
 
     private string PathOf(FleetEntry entry) =>
         Path.Combine(
-            DirectoryOf(entry.Shelf),
+            DirectoryOf(entry.Kind),
             $"{PeriodOf(entry.StartUtc)}-{entry.Stream}-{entry.Sequence / MostEntries}.db"
         );
 
-    private IEnumerable<FleetEntry> Read(Shelf shelf, string path)
+    private IEnumerable<FleetEntry> Read(EntryKind kind, string path)
     {
         if (!File.Exists(path))
         {
@@ -140,7 +140,7 @@ internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
         }
         string stream = Path.GetFileName(path).Split('-')[1];
         return entries.Select(entry => new FleetEntry(
-            shelf,
+            kind,
             entry.StartUtc,
             entry.DurationS,
             stream,

@@ -13,7 +13,7 @@ namespace EdgeOccupancy.Hub.Storing.Embedded;
 /// A file for each node's hour and day, in a folder for each month. It begins with the lengths of its parts, so that a
 /// reader takes only those that it needs.
 /// </summary>
-internal sealed class RollUpFiles(string nodesPath, Disk disk, Func<IEnumerable<string>> nodes) : IRollUpShelf
+internal sealed class RollUpFiles(string nodesPath, Disk disk, Func<IEnumerable<string>> nodes) : IRollUpStore
 {
     private const int CountsBytes = 4 * sizeof(int);
     private const int ChunkEntryBytes = (2 * sizeof(double)) + sizeof(int);

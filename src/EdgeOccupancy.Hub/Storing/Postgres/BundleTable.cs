@@ -2,7 +2,7 @@ using Npgsql;
 
 namespace EdgeOccupancy.Hub.Storing.Postgres;
 
-internal sealed class BundleTable(NpgsqlDataSource source) : IBundleShelf
+internal sealed class BundleTable(NpgsqlDataSource source) : IBundleStore
 {
     private const int PieceBytes = 1 << 20;
 

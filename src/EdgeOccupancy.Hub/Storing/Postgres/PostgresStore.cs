@@ -30,16 +30,16 @@ internal sealed class PostgresStore : IFleetStore
         RollUps = new RollUpTable(_source);
     }
 
-    public IRollUpShelf RollUps { get; }
+    public IRollUpStore RollUps { get; }
 
-    public IBundleShelf Bundles => new BundleTable(_source);
+    public IBundleStore Bundles => new BundleTable(_source);
 
     public int Add(IReadOnlyList<Arrival> arrivals, DateTime nowUtc, Action<Arrival>? known = null)
     {
         _partitions.Prepare(
             arrivals
                 .Select(arrival => arrival.Stored)
-                .Where(entry => entry.Shelf == Shelf.Trusted)
+                .Where(entry => entry.Kind == EntryKind.Trusted)
                 .Select(entry => entry.StartUtc),
             nowUtc
         );
@@ -120,18 +120,18 @@ internal sealed class PostgresStore : IFleetStore
     /// <summary>The server does not tell until a write fails.</summary>
     public void RequireRoom() { }
 
-    public IEnumerable<FleetEntry> Entries(string node, Shelf shelf, DateTime fromUtc, DateTime toUtc)
+    public IEnumerable<FleetEntry> Entries(string node, EntryKind kind, DateTime fromUtc, DateTime toUtc)
     {
         FleetEntry Read(NpgsqlDataReader row) =>
             new(
-                shelf,
+                kind,
                 StartUtc: row.GetDateTime(0),
                 DurationS: row.GetInt32(1),
                 Stream: row.GetString(2),
                 Sequence: row.GetInt64(3),
                 Bytes: row.GetFieldValue<byte[]>(4)
             );
-        if (shelf == Shelf.Corrections)
+        if (kind == EntryKind.Corrections)
         {
             return Query(
                 "select 'epoch'::timestamptz, 0, stream, sequence, entry from edgeocc.corrections "
@@ -144,14 +144,14 @@ internal sealed class PostgresStore : IFleetStore
         IEnumerable<FleetEntry> Pages()
         {
             const string AfterLast = "start_utc >= $2 and (start_utc, stream, sequence) > ($2, $3, $4)";
-            string onShelf = shelf == Shelf.Doubtful ? "doubtful" : "not doubtful";
-            FleetEntry? last = new(shelf, fromUtc, DurationS: 0, Stream: "", Sequence: 0, Bytes: []);
+            string ofKind = kind == EntryKind.Doubtful ? "doubtful" : "not doubtful";
+            FleetEntry? last = new(kind, fromUtc, DurationS: 0, Stream: "", Sequence: 0, Bytes: []);
             while (last is not null)
             {
                 List<FleetEntry> page = Query(
                     $"""
                     select start_utc, duration_s, stream, sequence, entry from edgeocc.records
-                    where node = $1 and {onShelf} and {AfterLast} and start_utc < $5
+                    where node = $1 and {ofKind} and {AfterLast} and start_utc < $5
                     order by start_utc, stream, sequence limit {PageEntries}
                     """,
                     Read,
@@ -330,7 +330,7 @@ internal sealed class PostgresStore : IFleetStore
                     record.StartUtc,
                     record.Id.Stream,
                     record.Id.Sequence,
-                    arrival.Stored.Shelf == Shelf.Doubtful,
+                    arrival.Stored.Kind == EntryKind.Doubtful,
                     record.DurationS,
                     arrival.Bytes,
                     Database.Storable(record.Band.Name),

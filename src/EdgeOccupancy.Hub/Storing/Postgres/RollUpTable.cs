@@ -9,7 +9,7 @@ using Npgsql;
 namespace EdgeOccupancy.Hub.Storing.Postgres;
 
 /// <summary>A row for each node's hour and day. Beside its parts it has what the SQL views show.</summary>
-internal sealed class RollUpTable(NpgsqlDataSource source) : IRollUpShelf
+internal sealed class RollUpTable(NpgsqlDataSource source) : IRollUpStore
 {
     public IReadOnlyDictionary<string, RollUpState> States() =>
         source

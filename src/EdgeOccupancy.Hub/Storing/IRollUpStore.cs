@@ -65,7 +65,7 @@ internal readonly record struct Parts(
 }
 
 /// <summary>Where a store keeps its roll-ups. Only the leading hub writes.</summary>
-internal interface IRollUpShelf
+internal interface IRollUpStore
 {
     IReadOnlyDictionary<string, RollUpState> States();
 

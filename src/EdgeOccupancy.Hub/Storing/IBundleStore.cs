@@ -1,7 +1,7 @@
 namespace EdgeOccupancy.Hub.Storing;
 
 /// <summary>Update bundles by their hash, where every hub that may come to lead can read them.</summary>
-internal interface IBundleShelf
+internal interface IBundleStore
 {
     /// <summary>All of it or nothing. Any process may add one.</summary>
     void Add(string hash, Stream content);
