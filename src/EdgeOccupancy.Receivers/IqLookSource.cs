@@ -15,7 +15,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
 
     private readonly IqLookMaker _looks = new(plan, expectedRevisitS);
 
-    /// <summary>Negated, so that of two middle times the longer counts. <see cref="RecentMedian"/> takes the lower.</summary>
+    /// <summary>Negated, since the median takes the lower of two middle values, and the longer time counts.</summary>
     private readonly RecentMedian _negatedRetuneS = new(count: 32);
     private long _retunes;
     private IIqReceiver? _receiver;

@@ -44,7 +44,7 @@ internal sealed unsafe class PowerFft
         twiddles.CopyTo(_twiddles.Span);
     }
 
-    /// <summary>With a mean of 1, and in the order in which the first pass reads it: a row from each quarter in turn.</summary>
+    /// <summary>With a mean of 1, in the order that the first pass reads: a row from each quarter in turn.</summary>
     private static AlignedBuffer<float> Window(int size)
     {
         AlignedBuffer<float> window = new(size);

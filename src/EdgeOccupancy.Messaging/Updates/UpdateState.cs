@@ -27,7 +27,7 @@ internal enum UpdateState
     Replaced,
 }
 
-/// <summary>Null stands for a word that this release does not know. Only <see cref="IsUnderWay"/> is true of it.</summary>
+/// <summary>Null stands for an unknown word. Only <see cref="IsUnderWay"/> is true of it.</summary>
 internal static class UpdateStates
 {
     /// <summary>The node has its turn, and needs the offer or pieces of the bundle.</summary>

@@ -5,7 +5,9 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.Hub.Storing.Embedded;
 
-/// <summary>One node's directory: a LiteDB file for each kind of entry, quarter of a day and stream, and its holding.</summary>
+/// <summary>
+/// One node's directory: a LiteDB file for each kind of entry, quarter of a day and stream, and its holding.
+/// </summary>
 internal sealed class NodeFiles(string root, Disk disk, Action<string> warn)
 {
     /// <summary>A file is rewritten whenever it grows, so both its period and its entries are bounded.</summary>

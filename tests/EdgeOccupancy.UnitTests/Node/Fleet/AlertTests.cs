@@ -127,7 +127,7 @@ public sealed class AlertTests : IDisposable
             StateFile<KeptAlerts> file = new(new(_scratch.Root), "alerts", StateJson.Default.KeptAlerts, Assert.Fail);
             HopRecord hop = record.Hops[0] with { Channels = [channel, product] };
             new AlertWatch("n", file, events.Add).Judge(record with { Hops = [hop] }, [band]);
-            return events.SingleOrDefault()?.State ?? "-";
+            return events.SingleOrDefault()?.StateWord ?? "-";
         }
 
         string[] changes = Array.ConvertAll([busy, masked, mostlyMasked, idle], ChangeBy);
