@@ -14,9 +14,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     private const int FewestRetunes = 3;
 
     private readonly IqLookMaker _looks = new(plan, expectedRevisitS);
-
-    /// <summary>Negated, since the median takes the lower of two middle values, and the longer time counts.</summary>
-    private readonly RecentMedian _negatedRetuneS = new(count: 32);
+    private readonly RecentMedian _retuneS = new(count: 32);
     private long _retunes;
     private IIqReceiver? _receiver;
     private byte[] _iq = [];
@@ -26,7 +24,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
     public Layout Layout => _looks.Layout;
 
     /// <summary>The median of the latest. A reader on another thread may miss one, which does no harm.</summary>
-    public double? RetuneS => _retunes < FewestRetunes ? null : -_negatedRetuneS.Value;
+    public double? RetuneS => _retunes < FewestRetunes ? null : _retuneS.UpperValue;
 
     public Source Open()
     {
@@ -92,7 +90,7 @@ internal sealed class IqLookSource(HopPlan plan, double expectedRevisitS, TimePr
             _tunedTo = receiver.Tune(wanted.CenterHz) ? wanted : null;
             if (_tunedTo is not null)
             {
-                _negatedRetuneS.Add(-(receiver.TunedAt - asked).TotalSeconds);
+                _retuneS.Add((receiver.TunedAt - asked).TotalSeconds);
                 _retunes++;
             }
         }

@@ -147,11 +147,9 @@ internal sealed class FleetReader(IFleetStore store, string node, Holding holdin
         {
             return [];
         }
-        return from entry in Entries(
-                move.Kind,
-                wanted.StartUtc.AddSeconds(-move.ByS),
-                wanted.EndUtc.AddSeconds(-move.ByS)
-            )
+        DateTime fromUtc = wanted.StartUtc.AddSeconds(-move.ByS);
+        DateTime toUtc = wanted.EndUtc.AddSeconds(-move.ByS);
+        return from entry in Entries(move.Kind, fromUtc, toUtc)
             let packed = Place(entry)
             where packed.StartUtc == entry.StartUtc.AddSeconds(move.ByS)
             select (entry with { StartUtc = packed.StartUtc }, packed);

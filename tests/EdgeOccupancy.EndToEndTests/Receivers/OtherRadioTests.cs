@@ -13,6 +13,9 @@ public sealed class OtherRadioTests : IDisposable
     /// <summary>The first lies at the edge of a hop, whatever its span.</summary>
     private static readonly double[] CarriersHz = [145e6, 145.9e6, 146.8e6, 148.7375e6];
 
+    /// <summary>In the usual noise, the highest of some hundred looks is now and then half a dB too high.</summary>
+    private static readonly string[] LoneCarrier = ["noise_lsb 1", $"emitter 145050000 {CarrierDbfs} 0"];
+
     private readonly Bench _bench = new();
 
     public OtherRadioTests() => _bench.Scene(CarriersHz.Select(hz => $"emitter {hz} {CarrierDbfs} 0"));
@@ -93,7 +96,7 @@ public sealed class OtherRadioTests : IDisposable
         double riseDb
     )
     {
-        _bench.Scene($"emitter 145050000 {CarrierDbfs} 0");
+        _bench.Scene(LoneCarrier);
 
         Run(driver, driver, $"gain_db = {askedDb}\n{Narrow}", "--for", "2s").Succeeds();
 
@@ -105,7 +108,7 @@ public sealed class OtherRadioTests : IDisposable
     [Fact]
     public void A_calibration_is_looked_up_by_the_gain_that_was_asked_for()
     {
-        _bench.Scene($"emitter 145050000 {CarrierDbfs} 0");
+        _bench.Scene(LoneCarrier);
         _bench.Files.Write("offsets.csv", "frequency_hz,gain_db,offset_db\n145000000,30,-50\n146000000,30,-50\n");
 
         Run(

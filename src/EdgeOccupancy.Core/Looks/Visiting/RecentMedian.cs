@@ -9,7 +9,11 @@ internal sealed class RecentMedian(int count)
     private int _known;
     private int _oldest;
 
+    /// <summary>Of an even number of times, the shorter of the two in the middle.</summary>
     public double Value { get; private set; }
+
+    /// <summary>The longer of them.</summary>
+    public double UpperValue { get; private set; }
 
     /// <summary>It holds to a guess until most of the values have been measured.</summary>
     public static RecentMedian FilledWith(double guess, int count)
@@ -31,5 +35,6 @@ internal sealed class RecentMedian(int count)
         _latest.AsSpan(0, _known).CopyTo(sorted);
         sorted.SortWithoutAllocating();
         Value = sorted[(_known - 1) / 2];
+        UpperValue = sorted[_known / 2];
     }
 }
