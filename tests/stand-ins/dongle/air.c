@@ -117,12 +117,20 @@ int emitter_render(const struct emitter *emitter, double start_s, double rate_hz
     const struct wave wave = emitter->wave;
     const double first = fmod((start_s + emitter->wave_from_s) * wave.rate_hz, wave.length);
     const double step = wave.rate_hz / rate_hz;
+    /* In three loops, since the compiler can then do the first and the last on vectors. */
+    int wholes[CHUNK];
+    float fractions[CHUNK];
     for (int n = 0; n < CHUNK; n++) {
         double place = first + n * step;
-        int whole = (int)place;
-        float complex before = wave.samples[whole & (wave.length - 1)];
-        float complex after = wave.samples[(whole + 1) & (wave.length - 1)];
-        envelope[n] = (from + (float)n * slope) * (before + (float)(place - whole) * (after - before));
+        wholes[n] = (int)place;
+        fractions[n] = place - wholes[n];
     }
+    for (int n = 0; n < CHUNK; n++) {
+        float complex before = wave.samples[wholes[n] & (wave.length - 1)];
+        float complex after = wave.samples[(wholes[n] + 1) & (wave.length - 1)];
+        envelope[n] = before + fractions[n] * (after - before);
+    }
+    for (int n = 0; n < CHUNK; n++)
+        envelope[n] *= from + (float)n * slope;
     return 1;
 }

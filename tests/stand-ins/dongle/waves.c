@@ -79,14 +79,21 @@ static float complex *make_voice(void)
 static float complex *make_speech(double pitch_hz)
 {
     float complex *track = calloc(LOOP, sizeof *track);
+    const int harmonics = ceil(3000 / pitch_hz);
+    double complex shifts[harmonics + 2];
+    double roots[harmonics + 2];
+    for (int k = 0; k < harmonics + 2; k++) {
+        shifts[k] = cexp(I * 0.7 * k);
+        roots[k] = sqrt(k);
+    }
     double phase = 0;
     for (int n = 0; n < LOOP; n++) {
         double turn = 2 * M_PI * n / LOOP, hz = pitch_hz * (1 + 0.04 * sin(2 * turn) + 0.02 * sin(9 * turn)), sum = 0;
         phase += 2 * M_PI * hz / RATE_HZ;
         double complex step = cexp(I * phase), harmonic = step;
-        for (int k = 1; k * pitch_hz < 3000; k++, harmonic *= step * cexp(I * 0.7 * k)) {
+        for (int k = 1; k * pitch_hz < 3000; k++, harmonic *= step * shifts[k]) {
             double ratio = k * pitch_hz / 300;
-            sum += creal(harmonic) * ratio * ratio / (1 + ratio * ratio) / sqrt(k);
+            sum += creal(harmonic) * ratio * ratio / (1 + ratio * ratio) / roots[k];
         }
         track[n] = tanh(sum * fmax(0, 0.35 + 0.6 * sin(6 * turn) * sin(turn + 1)));
     }
