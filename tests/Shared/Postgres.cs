@@ -9,6 +9,14 @@ internal sealed class Postgres : IDisposable
         .Where(bin => File.Exists($"{bin}/initdb"))
         .Max()!;
 
+    /// <summary>PostgreSQL and PgBouncer refuse to run as root.</summary>
+    private static readonly string[] AsNobody = Environment.IsPrivilegedProcess
+        ? ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups"]
+        : [];
+
+    /// <summary>Each server starts from a copy of it, which takes a tenth of the time of making it.</summary>
+    private static readonly Lazy<Scratch> Template = new(MakeTemplate);
+
     private readonly Scratch _files = new();
     private readonly List<Child> _helpers = [];
     private readonly bool _hasTls;
@@ -22,33 +30,11 @@ internal sealed class Postgres : IDisposable
     public Postgres(bool hasTls = false)
     {
         _hasTls = hasTls;
-        string password = _files.Write("password", "p@ss word");
+        new Child("cp", ["-a", $"{Template.Value.Root}/.", _files.Root]).Succeeds();
         if (hasTls)
         {
             IssueCertificates();
-        }
-        if (Environment.IsPrivilegedProcess)
-        {
-            new Child("chown", ["-R", "nobody", _files.Root]).Succeeds();
-        }
-        Unprivileged(
-                "initdb",
-                "-D",
-                _files["data"],
-                "-U",
-                "hub",
-                "--pwfile",
-                password,
-                "-A",
-                "scram-sha-256",
-                "-E",
-                "UTF8",
-                "--no-locale",
-                "--no-sync"
-            )
-            .Succeeds();
-        if (hasTls)
-        {
+            GiveAway(_files);
             _files.Write("data/pg_hba.conf", "hostssl all holder 127.0.0.1/32 cert\nhost all hub all scram-sha-256\n");
         }
         Start();
@@ -162,6 +148,25 @@ internal sealed class Postgres : IDisposable
 
     private static string UrlAt(int port) => $"postgresql://hub:p%40ss%20word@127.0.0.1:{port}/postgres";
 
+    private static Scratch MakeTemplate()
+    {
+        Scratch files = new();
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => files.Dispose();
+        files.Write("password", "p@ss word");
+        GiveAway(files);
+        string[] options = "-D data -U hub --pwfile password -A scram-sha-256 -E UTF8 --no-locale --no-sync".Split(' ');
+        new Child("env", [.. AsNobody, $"{Programs}/initdb", .. options], directory: files.Root).Succeeds();
+        return files;
+    }
+
+    private static void GiveAway(Scratch files)
+    {
+        if (Environment.IsPrivilegedProcess)
+        {
+            new Child("chown", ["-R", "nobody", files.Root]).Succeeds();
+        }
+    }
+
     private void IssueCertificates()
     {
         void Issue(string name, string more)
@@ -180,21 +185,10 @@ internal sealed class Postgres : IDisposable
         File.AppendAllText(_files["holder.crt"], File.ReadAllText(_files["middle.crt"]));
     }
 
-    /// <summary>PostgreSQL and PgBouncer refuse to run as root.</summary>
     private Child Unprivileged(string program, params object[] arguments) =>
-        Environment.IsPrivilegedProcess
-            ? new(
-                _wrapper[0],
-                [
-                    .. _wrapper[1..],
-                    "setpriv",
-                    "--reuid=nobody",
-                    "--regid=nogroup",
-                    "--clear-groups",
-                    Path.Combine(Programs, program),
-                    .. arguments,
-                ],
-                directory: _files.Root
-            )
-            : new(Path.Combine(Programs, program), arguments);
+        new(
+            _wrapper[0],
+            [.. _wrapper[1..], .. AsNobody, Path.Combine(Programs, program), .. arguments],
+            directory: _files.Root
+        );
 }

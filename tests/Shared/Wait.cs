@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net;
 using System.Net.NetworkInformation;
@@ -10,6 +11,9 @@ internal static class Wait
     // Below the range that the kernel hands to outgoing connections, so none of those takes a port between its choice
     // and its use.
     private static int s_port = 20_000 + (Environment.ProcessId % 50 * 200);
+
+    // Holding the UDP port of the same number keeps other runs of tests from choosing a TCP port that is not yet in use.
+    private static readonly ConcurrentBag<UdpClient> Claims = [];
 
     /// <summary>The deadline is generous: it ends a failure, and measures nothing.</summary>
     public static void Until(Func<bool> condition, Func<string> what)
@@ -30,6 +34,7 @@ internal static class Wait
             int port = Interlocked.Increment(ref s_port);
             try
             {
+                Claims.Add(new(new IPEndPoint(IPAddress.Loopback, port)));
                 using TcpListener probe = new(IPAddress.Loopback, port);
                 probe.Start();
                 return port;
