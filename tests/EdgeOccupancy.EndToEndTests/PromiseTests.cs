@@ -50,6 +50,7 @@ public class PromiseTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Suite", "Release")]
     public void The_released_hub_reads_the_roll_ups_that_the_new_one_made(bool onPostgres)
     {
         using Headquarters fleet = new(onPostgres);
@@ -73,6 +74,7 @@ public class PromiseTests
     [Theory]
     [InlineData(First)]
     [InlineData(Second)]
+    [Trait("Suite", "Release")]
     public void The_released_node_starts_on_a_directory_that_the_new_one_wrote(string release)
     {
         using Bench bench = new();
@@ -94,6 +96,7 @@ public class PromiseTests
     [InlineData(First, false, true, true)]
     [InlineData(Second, true, false, true)]
     [InlineData(Second, false, true, false)]
+    [Trait("Suite", "Release")]
     public void Old_and_new_work_together_under_the_released_access_rules(
         string release,
         bool nodeIsReleased,
@@ -134,6 +137,7 @@ public class PromiseTests
     [InlineData(First, "session")]
     [InlineData(First, "transaction")]
     [InlineData(Second, "direct")]
+    [Trait("Suite", "Release")]
     public void A_released_hub_and_a_new_one_share_a_database_and_one_of_them_leads(string release, string pooling)
     {
         using Headquarters fleet = new(onPostgres: true);

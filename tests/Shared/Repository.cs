@@ -15,11 +15,14 @@ internal static class Repository
     public static string Published(string program) =>
         PathOf($"artifacts/linux-{RuntimeInformation.OSArchitecture.ToString().ToLowerInvariant()}/{program}");
 
-    /// <summary>A program as it was released. A shallow clone cannot build it, and skips the test.</summary>
+    /// <summary>A program as it was released. Only `make release-test` builds these.</summary>
     public static string Released(string program, string release = FirstRelease)
     {
         string path = PathOf($"artifacts/released/{release}/{program}");
-        Assert.SkipUnless(File.Exists(path), $"Release {release} is not built. Run `make released` in a full clone.");
+        Assert.True(
+            File.Exists(path),
+            $"Release {release} is not built. Give the test the trait Suite=Release, and run `make release-test`."
+        );
         return path;
     }
 

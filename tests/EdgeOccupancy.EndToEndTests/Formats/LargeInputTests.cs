@@ -19,6 +19,7 @@ public sealed class LargeInputTests : IDisposable
     [InlineData("raw")]
     [InlineData("gzip")]
     [InlineData("pipe")]
+    [Trait("Suite", "Release")]
     public void A_recording_past_4_GiB_is_read_to_its_end(string how)
     {
         string path = how == "gzip" ? Gzipped() : Sparse();

@@ -17,6 +17,7 @@ public class IdentityTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Suite", "Release")]
     public void When_the_released_node_reuses_identities_the_hub_keeps_both_entries_and_says_so(bool onPostgres)
     {
         string released = Repository.Released("edgeocc");

@@ -93,6 +93,7 @@ public sealed class LoginTests : IDisposable
     }
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void The_released_hub_keeps_its_logins_and_admits_nobody_by_a_token()
     {
         using Headquarters fleet = new();

@@ -104,6 +104,7 @@ public sealed class UpdateTests : IDisposable
     }
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void A_released_node_is_told_apart_and_a_released_hub_opens_the_store_afterwards()
     {
         using Headquarters fleet = new();

@@ -76,6 +76,7 @@ public sealed class BrokerLimitTests : IDisposable
     }
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void The_released_hub_gets_every_record_that_fits()
     {
         _fleet.HubProgram = Repository.Released("edgeocc-hub");

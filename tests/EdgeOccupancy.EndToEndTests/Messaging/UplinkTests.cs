@@ -134,6 +134,7 @@ public sealed class UplinkTests : IDisposable
     }
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void A_month_of_backlog_drains()
     {
         Edgeocc.Analyze(

@@ -1,6 +1,7 @@
 namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>Under qemu-user, as the Cortex-A53 of a Pi 3 and a Zero 2 W.</summary>
+[Trait("Suite", "Release")]
 public sealed class Arm64Tests : IDisposable
 {
     private readonly Scratch _files = new();

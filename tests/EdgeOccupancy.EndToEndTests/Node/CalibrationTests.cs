@@ -1,7 +1,6 @@
 namespace EdgeOccupancy.EndToEndTests;
 
-[Collection<RealTime>]
-[Trait("RealTime", "Figures")]
+[Trait("Needs", "RealTime")]
 public sealed class CalibrationTests : IDisposable
 {
     private readonly Bench _bench = new();

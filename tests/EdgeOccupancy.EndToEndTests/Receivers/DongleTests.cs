@@ -1,13 +1,13 @@
 namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>
-/// The stand-in keeps real time, so each of these tests has a core to itself. Their trait puts them in one of two runs.
+/// The stand-in keeps real time, and a crowded scene takes much of a core. So these tests run one after the other.
 /// </summary>
-[CollectionDefinition(DisableParallelization = true)]
-public sealed class RealTime;
+[CollectionDefinition]
+public sealed class Figures;
 
-[Collection<RealTime>]
-[Trait("RealTime", "Figures")]
+[Collection<Figures>]
+[Trait("Needs", "RealTime")]
 public sealed class DongleTests(ITestOutputHelper output) : IDisposable
 {
     private readonly Bench _bench = new();

@@ -1,8 +1,7 @@
 namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>The devices besides the usual dongle, each with the habits of its real driver.</summary>
-[Collection<RealTime>]
-[Trait("RealTime", "Faults")]
+[Trait("Needs", "RealTime")]
 public sealed class OtherRadioTests : IDisposable
 {
     private const int Channels = 300;

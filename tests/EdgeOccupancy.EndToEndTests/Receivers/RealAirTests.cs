@@ -5,8 +5,8 @@ namespace EdgeOccupancy.EndToEndTests;
 /// <summary>
 /// The published node with its default settings, through SoapyRTLSDR, on scenes that were not used for tuning.
 /// </summary>
-[Collection<RealTime>]
-[Trait("RealTime", "Figures")]
+[Collection<Figures>]
+[Trait("Needs", "RealTime")]
 public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
 {
     private const string TenSeconds = "[measurement]\ninterval = \"10s\"\n";
@@ -16,6 +16,7 @@ public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
     public void Dispose() => _bench.Dispose();
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void Users_are_told_from_spill_and_ghosts_and_the_crystal_is_found_and_kept()
     {
         AirScene scene = AirScene.FromSeed(201, "--masts --ppm 37");
@@ -38,6 +39,7 @@ public sealed class RealAirTests(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void One_hop_of_a_zero_IF_receiver_has_no_empty_channel_in_use_and_is_observed_95_percent_of_the_time()
     {
         AirScene scene = AirScene.FromSeed(202, "--zero-if --channels 92 --users 10");

@@ -4,8 +4,7 @@ namespace EdgeOccupancy.EndToEndTests;
 /// One suite for every kind of receiver. Two bands, a hop apart, each have one carrier, at different places in the
 /// band.
 /// </summary>
-[Collection<RealTime>]
-[Trait("RealTime", "Faults")]
+[Trait("Needs", "RealTime")]
 public sealed class ReceiverContractTests : IDisposable
 {
     private static readonly double[] CarriersHz = [145_012_500, 150_025_000];

@@ -7,8 +7,7 @@ namespace EdgeOccupancy.EndToEndTests;
 /// Each hop has a carrier that never stops, so any figure under 100 % there is time that was not measured and reads as
 /// idle.
 /// </summary>
-[Collection<RealTime>]
-[Trait("RealTime", "Faults")]
+[Trait("Needs", "RealTime")]
 public sealed class ReceiverFaultTests : IDisposable
 {
     private const double LowHz = 145e6;

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace EdgeOccupancy.EndToEndTests;
 
 /// <summary>The published node, through SoapyRTLSDR, on scenes that were not used for tuning.</summary>
-[Collection<RealTime>]
-[Trait("RealTime", "Figures")]
+[Collection<Figures>]
+[Trait("Needs", "RealTime")]
 public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
 {
     private const string FiveSeconds = "[measurement]\ninterval = \"5s\"\n";
@@ -14,6 +14,7 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
     public void Dispose() => _bench.Dispose();
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void A_range_with_no_step_lists_its_emitters_and_their_licences()
     {
         AirScene scene = AirScene.FromSeed(211, "--no-raster --users 30 --masts");

@@ -57,6 +57,7 @@ public sealed class MutationTests : IDisposable
     [InlineData("RF64")]
     [InlineData("auxi")]
     [InlineData("sdriq")]
+    [Trait("Suite", "Release")]
     public Task Of_a_measurement(string kind)
     {
         byte[] log = Encoding.UTF8.GetBytes(Logs.RtlPower(Logs.Every(10, 3), (_, step) => -step, hops: 2, steps: 4));
@@ -103,6 +104,7 @@ public sealed class MutationTests : IDisposable
 
     [Theory(Timeout = 300_000)]
     [MemberData(nameof(ListKindTests.Kinds), MemberType = typeof(ListKindTests))]
+    [Trait("Suite", "Release")]
     public Task Of_a_register_bookmarks_or_a_workbook(string kind) =>
         Survives(SampleLists.Of(kind), 3000, bytes =>
             ChannelList.Read(

@@ -1,6 +1,6 @@
 namespace EdgeOccupancy.UnitTests;
 
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class TokenTests
 {
     [Fact]

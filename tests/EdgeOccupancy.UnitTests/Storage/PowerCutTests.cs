@@ -10,6 +10,7 @@ public sealed class PowerCutTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    [Trait("Suite", "Release")]
     public void A_cut_at_any_of_1200_points_loses_nothing_that_was_stored_and_reuses_no_identity() =>
         Assert.Null(FirstBreach(new(), cuts: 1200));
 

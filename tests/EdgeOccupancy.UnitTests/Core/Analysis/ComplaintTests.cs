@@ -25,6 +25,7 @@ public class ComplaintTests(ITestOutputHelper output)
     [InlineData("neighbour")]
     [InlineData("2A-B")]
     [InlineData("none")]
+    [Trait("Suite", "Release")]
     public void Without_a_log_the_intervals_do_for_disturbances_that_are_as_long(string cause) =>
         Assert.InRange(TimesRight(cause, revisitS: 60, intervalS: 900, logsTransmissions: false), 0.9 * Scenes, Scenes);
 

@@ -45,6 +45,7 @@ public class MergingTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void No_figure_of_any_table_depends_on_the_order_of_the_records()
     {
         ResultRows[] tables = [.. Enum.GetValues<ResultRows>().Except([ResultRows.Assignment])];

@@ -13,6 +13,7 @@ public class MeasuringTests
     [InlineData("446.00625M:446.19375M:12.5k", 5)]
     [InlineData("446.00625M:446.19375M:6.25k", 3)]
     [InlineData("446M:446.15M:8.33k", 5)]
+    [Trait("Speed", "Slow")]
     public void Pure_noise_reads_under_a_tenth_of_a_percent(string band, double marginDb)
     {
         var channels = Measure(Band.Parse(band, ThresholdRule.Margin(marginDb)), _ =>

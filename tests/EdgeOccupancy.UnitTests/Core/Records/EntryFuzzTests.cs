@@ -13,7 +13,7 @@ namespace EdgeOccupancy.UnitTests;
 /// <summary>
 /// An entry with a valid checksum is either refused at the border, or harmless to all that reads it later.
 /// </summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public sealed class EntryFuzzTests : IDisposable
 {
     private readonly Scratch _scratch = new();
@@ -59,6 +59,7 @@ public sealed class EntryFuzzTests : IDisposable
     [Theory]
     [InlineData(false, 1500)]
     [InlineData(true, 300)]
+    [Trait("Suite", "Release")]
     public void What_passes_the_border_can_be_stored_exported_and_reported(bool onPostgres, int rounds)
     {
         using Postgres? server = onPostgres ? new() : null;

@@ -75,6 +75,7 @@ public class CrossCheckTests
     [Theory]
     [InlineData("noise_lsb 2")]
     [InlineData("noise_lsb 0\nback_noise_lsb 2")]
+    [Trait("Suite", "Release")]
     public void In_a_quarter_of_an_hour_no_weak_user_or_skirt_is_taken_for_a_product(string noise)
     {
         string[] kinds = ["voice", "fsk", "psk"];

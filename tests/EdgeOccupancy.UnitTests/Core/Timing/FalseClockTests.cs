@@ -152,6 +152,7 @@ public sealed class FalseClockTests : IDisposable
     /// <summary>Glitches of any size, and leaps of any length, are all undone once the source is right again.</summary>
     [Theory]
     [MemberData(nameof(Seeds))]
+    [Trait("Speed", "Slow")]
     public void Random_glitches_leaps_restarts_and_sources_leave_every_look_at_its_true_time(int seed)
     {
         Random random = new(seed);
@@ -179,6 +180,7 @@ public sealed class FalseClockTests : IDisposable
     /// </summary>
     [Theory]
     [MemberData(nameof(Seeds))]
+    [Trait("Speed", "Slow")]
     public void Random_small_steps_and_restarts_record_no_time_twice(int seed)
     {
         const int MostErrorS = 400;

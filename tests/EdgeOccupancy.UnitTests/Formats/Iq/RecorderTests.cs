@@ -55,6 +55,7 @@ public sealed class RecorderTests : IDisposable
         RequireTheRecording(Import(Wav(auxi: Auxi(hour: 13), statedBytes: statedBytes), "x.wav"), warnings);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Beyond_4_GiB_the_size_has_wrapped_round_and_a_later_chunk_is_still_no_sample()
     {
         const long LengthBytes = (1L << 32) + 4000;

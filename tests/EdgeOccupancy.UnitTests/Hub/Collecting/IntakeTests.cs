@@ -6,7 +6,7 @@ using EdgeOccupancy.Messaging;
 
 namespace EdgeOccupancy.UnitTests;
 
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class IntakeTests
 {
     private const string Stream = "0123456789abcdef";

@@ -1,7 +1,7 @@
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>Several hubs on one broker. No node is there to send again what a hub has missed.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class SharingTests
 {
     private static readonly List<IntervalRecord> Records = Past.Days("east", Logs.Start, 1, seed: 1);

@@ -3,7 +3,7 @@ using EdgeOccupancy.Core.Analysis.RollUps;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>Records whose time has expired when they arrive, by a slow link or by a false date.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class LateRecordTests
 {
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);

@@ -4,7 +4,7 @@ using EdgeOccupancy.Storage;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The commands that remove and move data, while the hub runs.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class MovingTests
 {
     private static readonly DateTime Start = DateTime.UtcNow.Date.AddDays(-12);

@@ -4,7 +4,7 @@ using EdgeOccupancy.Messaging;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>A restore only ever adds.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class RestoreTests
 {
     private static readonly DateTime Start = Logs.Start;

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace EdgeOccupancy.UnitTests;
 
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class RetentionTests
 {
     private static readonly DateTime Start = DateTime.UtcNow.Date.AddDays(-24);

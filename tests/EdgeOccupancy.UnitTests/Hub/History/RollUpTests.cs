@@ -6,7 +6,7 @@ using EdgeOccupancy.Hub.Storing.Embedded;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The released hub has no roll-ups, so its answers are those of the records.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class RollUpTests
 {
     private const string ReleasedRows =
@@ -18,6 +18,7 @@ public class RollUpTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Suite", "Release")]
     public void Answers_are_those_of_the_records_after_an_upgrade_late_records_a_correction_and_a_rebuild(
         bool onPostgres
     )

@@ -3,7 +3,7 @@ using EdgeOccupancy.Hub.History;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>A hub that keeps 730 days and holds one, while its own clock leaps.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class SureClockTests
 {
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);

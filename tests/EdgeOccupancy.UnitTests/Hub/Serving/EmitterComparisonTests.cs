@@ -5,7 +5,7 @@ using EdgeOccupancy.Hub.Storing.Embedded;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The published hub, on a store in which each site's emitters are stated.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public sealed class EmitterComparisonTests : IDisposable
 {
     private static readonly string Hour = $"from={Logs.Start:s}Z&to={Logs.Start.AddHours(1):s}Z";

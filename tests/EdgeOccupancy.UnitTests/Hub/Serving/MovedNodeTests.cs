@@ -4,7 +4,7 @@ using EdgeOccupancy.Hub.Storing.Embedded;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The published hub, on nodes that were moved in space or in time.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class MovedNodeTests
 {
     [Fact]

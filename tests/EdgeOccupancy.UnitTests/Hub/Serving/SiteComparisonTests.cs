@@ -4,7 +4,7 @@ using EdgeOccupancy.Hub.Storing.Embedded;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>The published hub, on a store with known content.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public class SiteComparisonTests
 {
     [Fact]

@@ -8,7 +8,7 @@ using EdgeOccupancy.Storage;
 
 namespace EdgeOccupancy.UnitTests;
 
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public sealed class FleetStoreTests : IDisposable
 {
     private static readonly DateTime Now = Logs.Start.AddDays(9);

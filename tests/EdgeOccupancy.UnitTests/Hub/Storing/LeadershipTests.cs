@@ -3,7 +3,7 @@ using EdgeOccupancy.Hub.Storing.Postgres;
 
 namespace EdgeOccupancy.UnitTests;
 
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public sealed class LeadershipTests : IDisposable
 {
     private const string Leader =

@@ -3,7 +3,7 @@ using EdgeOccupancy.Hub.Storing.Postgres;
 namespace EdgeOccupancy.UnitTests;
 
 /// <summary>What is expected is what libpq documents. FILES stands for the directory of the certificates.</summary>
-[Trait("Speed", "Slow")]
+[Trait("Needs", "Servers")]
 public sealed class PostgresAddressTests(PostgresAddressTests.TlsServer tls)
     : IClassFixture<PostgresAddressTests.TlsServer>
 {
