@@ -247,7 +247,15 @@ internal sealed class Findings(ReportFigures figures)
 
     private string? Mixing()
     {
-        string[] names = Names(each => each.Flags.HasFlag(Quality.Intermod));
+        // A product that was taken out left masked time, and no occupancy.
+        string[] names =
+        [
+            .. _observed
+                .Where(each => each.Flags.HasFlag(Quality.Intermod))
+                .OrderByDescending(each => each.Total.Occupancy.MaskedS)
+                .ThenByDescending(each => each.Total.Occupancy.Percent)
+                .Select(each => Named(each.Channel)),
+        ];
         return names.Length == 0
             ? null
             : $"Strong signals mixed in the receiver, and made false ones on {List(names)}. Those that fell too fast "
