@@ -57,10 +57,11 @@ def measure(name: str, scratch: Path, keyings: Keyings, setting: str) -> tuple[f
     rows = export(scratch / name, "--from", intervals[skipped]["start_utc"])
 
     first_s = retune_times_s(scratch)[0]
-    own_pct = {int(row["frequency_hz"]): float(row["own_pct"]) for row in rows}
+    # A channel that was masked all the time has no figure. For a user of it, that counts as a loss.
+    own_pct = {int(row["frequency_hz"]): float(row["own_pct"] or 0) for row in rows}
     judge(name, keyings, own_pct, first_s + sum(covered_s[:skipped]), first_s + sum(covered_s))
     empty = [row for row in rows if int(row["frequency_hz"]) not in keyings]
-    unexplained = sum(float(row["occupancy_pct"]) > 1 and not CAUSES & set(row["flags"].split()) for row in empty)
+    unexplained = sum(float(row["occupancy_pct"] or 0) > 1 and not CAUSES & set(row["flags"].split()) for row in empty)
     show(f"{name}: empty channels over 1 % busy with no flag", unexplained, "", "at most 3, aim 0")
     return min(float(row["revisit_s"]) for row in rows), mean_record_bytes(scratch / name, len(intervals))
 
