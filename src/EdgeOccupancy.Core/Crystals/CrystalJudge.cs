@@ -47,6 +47,12 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
     private const int FewestEmitters = 3;
     private const double ConfirmWithinPpm = 2;
 
+    /// <summary>
+    /// On a busy machine the delay of the samples wanders for seconds, and a rough count can be off by four of its
+    /// deviations. It would then choose the wrong channel of the raster. It gets finer with every second.
+    /// </summary>
+    private const double RoughestCountPpm = 4;
+
     /// <summary>A source objects when the estimate is 150 times less likely to it than its own.</summary>
     private const double Objection = 5;
 
@@ -73,7 +79,7 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
     public CrystalEstimate Weigh(CrystalEvidence evidence, bool isClockTrusted)
     {
         _confirmedUtc ??= evidence.NowUtc;
-        evidence = WithoutSpoiledCount(evidence);
+        evidence = WithoutRoughCount(WithoutSpoiledCount(evidence));
         PpmCurve raster = RasterCurve(evidence);
         PpmCurve reference = ReferenceCurve(evidence.Reference);
         PpmCurve trustedCount = isClockTrusted ? TrustedCount(evidence.Count) : Flat;
@@ -108,6 +114,9 @@ internal sealed class CrystalJudge(bool isSetByUser, CrystalEstimate start)
         }
         return Estimate;
     }
+
+    private static CrystalEvidence WithoutRoughCount(CrystalEvidence evidence) =>
+        evidence.Count?.DeviationPpm > RoughestCountPpm ? evidence with { Count = null } : evidence;
 
     private static PpmCurve RasterCurve(CrystalEvidence evidence)
     {

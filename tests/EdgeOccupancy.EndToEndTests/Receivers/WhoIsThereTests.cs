@@ -57,7 +57,7 @@ public sealed class WhoIsThereTests(ITestOutputHelper output) : IDisposable
             $"[[band]]\nfirst = {AirScene.Hz(0)}\nlast = {AirScene.Hz(TalkScene.Channels - 1)}\nstep = 12500\n"
             + "log_transmissions = true\nidentify = true\n";
 
-        _bench.Run(FiveSeconds + fleet.Mqtt + band, "--for", "25s").Succeeds();
+        output.WriteLine(_bench.Run(FiveSeconds + fleet.Mqtt + band, "--for", "25s").Succeeds().Errors);
 
         List<Row> rows = _bench.Export("--per", "transmission");
         List<Talk> logged = InSceneTime(rows, scene);

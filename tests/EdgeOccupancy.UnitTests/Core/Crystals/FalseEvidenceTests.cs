@@ -93,6 +93,28 @@ public class FalseEvidenceTests
         Assert.InRange(Math.Abs(judge.Estimate.Ppm), 0, judge.Estimate.DoubtPpm);
     }
 
+    /// <summary>
+    /// The steps were timed on a busy machine, with an exact crystal. At 446 MHz, 28 ppm move every user by a channel.
+    /// </summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Delays_that_wander_on_a_busy_machine_move_nobody_by_a_channel(bool isClockTrusted)
+    {
+        int[] laterByUs = [0, 96, 6, 186, 132, 6, 63, -72, 137, -85, 123, 161, 17, -298, -56, -1, -4, 376, -582];
+        RasterEmitter[] onRaster = [.. Shifted(5, 87_500, default).Emitters.Select(e => e with { Hz = e.ChannelHz })];
+        RateCounter counter = new(RateHz);
+        CrystalJudge judge = new(isSetByUser: false, CrystalEstimate.None);
+
+        for (int second = 1; second <= laterByUs.Length; second++)
+        {
+            counter.Arrived((int)RateHz, TimeSpan.FromSeconds(second + (1e-6 * laterByUs[..second].Sum())));
+            judge.Weigh(new(Logs.Start.AddSeconds(second), counter.Reading, onRaster, []), isClockTrusted);
+
+            Assert.Equal(0, judge.Estimate.Ppm, 1.0);
+        }
+    }
+
     /// <summary>A spur does not move with the tuning, so 28 ppm at 446 MHz show it one channel further on.</summary>
     [Theory]
     [InlineData(0, new[] { 4 })]
