@@ -96,10 +96,15 @@ public class FalseEvidenceTests
     /// <summary>
     /// The steps were timed on a busy machine, with an exact crystal. At 446 MHz, 28 ppm move every user by a channel.
     /// </summary>
+    /// <param name="scale">For machines that are less busy.</param>
     [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public void Delays_that_wander_on_a_busy_machine_move_nobody_by_a_channel(bool isClockTrusted)
+    [InlineData(true, 1)]
+    [InlineData(true, 0.5)]
+    [InlineData(true, 0.3)]
+    [InlineData(false, 1)]
+    [InlineData(false, 0.5)]
+    [InlineData(false, 0.3)]
+    public void Delays_that_wander_on_a_busy_machine_move_nobody_by_a_channel(bool isClockTrusted, double scale)
     {
         int[] laterByUs = [0, 96, 6, 186, 132, 6, 63, -72, 137, -85, 123, 161, 17, -298, -56, -1, -4, 376, -582];
         RasterEmitter[] onRaster = [.. Shifted(5, 87_500, default).Emitters.Select(e => e with { Hz = e.ChannelHz })];
@@ -108,7 +113,8 @@ public class FalseEvidenceTests
 
         for (int second = 1; second <= laterByUs.Length; second++)
         {
-            counter.Arrived((int)RateHz, TimeSpan.FromSeconds(second + (1e-6 * laterByUs[..second].Sum())));
+            double delayS = scale * 1e-6 * laterByUs[..second].Sum();
+            counter.Arrived((int)RateHz, TimeSpan.FromSeconds(second + delayS));
             judge.Weigh(new(Logs.Start.AddSeconds(second), counter.Reading, onRaster, []), isClockTrusted);
 
             Assert.Equal(0, judge.Estimate.Ppm, 1.0);
